@@ -1,0 +1,1 @@
+"""Decisions, runs and their tasks, and the statistician's workbench."""

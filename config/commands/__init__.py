@@ -1,0 +1,37 @@
+"""The `ringtrial` command.
+
+Each subcommand is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the one
+asked for is imported, so `analyse` never waits for Django.
+"""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+COMMANDS = {
+    "serve": "Run the web application",
+    "demo": "Run the web application with example studies",
+    "worker": "Run a Celery worker for a scaled-out installation",
+    "analyse": "Analyse a file of results, with no server",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
+    parser = argparse.ArgumentParser(
+        prog="ringtrial",
+        description="Interlaboratory precision studies (ISO 5725).",
+        allow_abbrev=False,
+    )
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        subparser = subparsers.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False
+        )
+        if argv and argv[0] == name:
+            module = import_module(f"config.commands.{name}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    arguments = parser.parse_args(argv)
+    return int(arguments.run(arguments))

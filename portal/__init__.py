@@ -1,0 +1,1 @@
+"""What spans the apps: the home page, the study overview and the demo."""

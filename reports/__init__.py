@@ -1,0 +1,1 @@
+"""Report versions, the panel's review and signatures."""

@@ -1,0 +1,1 @@
+"""Precision of measurement methods by ISO 5725."""

@@ -1,0 +1,1 @@
+"""Statistics and prose as PDF, Word, Excel, HTML and text."""

@@ -1,0 +1,59 @@
+"""The table of results: what the reader makes and the engine takes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple, Self
+
+
+class Qualifier(StrEnum):
+    """What kind of answer a result is. Only a measured one enters the arithmetic."""
+
+    MEASURED = "measured"
+    BELOW = "below"
+    ABOVE = "above"
+    MISSING = "missing"
+
+
+class Row(NamedTuple):
+    """One result. A label that the design does not use is the empty string."""
+
+    measurand: str
+    lab: str
+    level: str
+    sample: str  # a or b, the sample, the test or the day: the place between cell and replicate
+    replicate: str
+    value: Decimal | None  # the limit of a censored result, if it gave one
+    qualifier: Qualifier = Qualifier.MEASURED
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    """Results as columns of equal length, with the meanings of `Row`.
+
+    Labels are text, and their order is that of first appearance. Values keep their trailing zeros.
+    """
+
+    measurand: Sequence[str]
+    lab: Sequence[str]
+    level: Sequence[str]
+    sample: Sequence[str]
+    replicate: Sequence[str]
+    value: Sequence[Decimal | None]
+    qualifier: Sequence[Qualifier]
+    units: Mapping[str, str] = field(default_factory=dict)  # by measurand
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Row], units: Mapping[str, str] | None = None) -> Self:
+        measurand, lab, level, sample, replicate, value, qualifier = list(
+            zip(*rows, strict=True)
+        ) or [()] * len(Row._fields)
+        return cls(measurand, lab, level, sample, replicate, value, qualifier, units or {})
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def rows(self) -> Iterable[Row]:
+        columns = (self.measurand, self.lab, self.level, self.sample, self.replicate)
+        return map(Row, *columns, self.value, self.qualifier)

@@ -1,0 +1,1 @@
+"""Statistics as matplotlib figures."""

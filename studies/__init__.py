@@ -1,0 +1,1 @@
+"""Studies, levels, laboratories, roles, samples, files and the audit trail."""

@@ -1,0 +1,1 @@
+"""Result forms, uploads and the versions of a laboratory's results."""
