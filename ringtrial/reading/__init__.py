@@ -1,1 +1,18 @@
-"""Bytes to a table of results."""
+"""Files as people save them, and results as people type them → exact values."""
+
+from ringtrial.reading.outcome import Column, ReadError, Reading, Role, Understanding
+from ringtrial.reading.results import read_results
+from ringtrial.reading.values import Value, infer_mark, parse_value, parse_values
+
+__all__ = [
+    "Column",
+    "ReadError",
+    "Reading",
+    "Role",
+    "Understanding",
+    "Value",
+    "infer_mark",
+    "parse_value",
+    "parse_values",
+    "read_results",
+]

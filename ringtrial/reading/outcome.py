@@ -1,0 +1,80 @@
+"""What reading gives back: the results, and how the file was understood."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Literal
+
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import ResultTable
+
+Choice = Literal["sheet", "decimal", "columns"]
+
+
+class Role(StrEnum):
+    """What a column holds."""
+
+    MEASURAND = "measurand"
+    LAB = "lab"
+    LEVEL = "level"
+    SAMPLE = "sample"  # also the day or the test
+    REPLICATE = "replicate"
+    CODE = "code"  # a blind sample code
+    VALUE = "value"
+    UNIT = "unit"
+    IGNORED = "ignored"
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of the file, and what was made of it."""
+
+    index: int  # from 0, as `columns=` takes it
+    letter: str
+    heading: str
+    role: Role
+    labels: dict[Role, str] = field(default_factory=dict)  # what the heading says of its results
+
+
+@dataclass
+class Understanding:
+    """How a file was understood, as far as reading got. Rows are numbered as the user sees them."""
+
+    format: str = ""  # text, xlsx, xls or ods
+    encoding: str = ""
+    encoding_guessed: bool = False
+    separator: str = ""
+    decimal: str | None = None  # point or comma; None if the file shows neither or both
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+    header_row: int | None = None
+    layout: str = ""  # long, replicates across, levels across or measurands across
+    columns: tuple[Column, ...] = ()
+    skipped_rows: dict[int, str] = field(default_factory=dict)  # the first hundred, with why
+    preview: dict[int, list[str]] = field(default_factory=dict)  # the first rows, by number
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file's results. `texts`, `places` and `codes` run parallel to the table."""
+
+    table: ResultTable
+    warnings: tuple[str, ...]
+    texts: Sequence[str]  # as typed
+    places: Sequence[str]  # "row 6" or "cell D12"
+    codes: Sequence[str]  # blind sample codes; "" where the file has none
+    understanding: Understanding
+
+
+class ReadError(InputError):
+    """A file that cannot be used. `choice` names the argument that may put that right."""
+
+    def __init__(
+        self,
+        *problems: str,
+        understanding: Understanding | None = None,
+        choice: Choice | None = None,
+    ) -> None:
+        super().__init__(*problems)
+        self.understanding = understanding or Understanding()
+        self.choice = choice
