@@ -1,0 +1,108 @@
+"""Making inline text. Only our own templates are parsed; what is put into them never is."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from ringtrial.documents.content import Paragraph, Run, Style, Text
+
+_TOKEN = re.compile(r"\$([^$]+)\$|\{(\w+)\}|\*\*([^*]+)\*\*")
+_BREAK = re.compile(r"\r\n|[\r\v\f\x85\u2028\u2029]")
+# Controls, halves of surrogate pairs, non-characters, and the overrides that reverse what follows.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff\u202a-\u202e\u2066-\u2069]"
+)
+# Subscripts that are themselves quantities are italic; those that abbreviate a word are upright.
+_QUANTITIES = {"r", "R", "i", "j"}
+
+
+def printable(text: str) -> str:
+    """Replace what no format can hold with U+FFFD, so that its loss shows."""
+    return _UNPRINTABLE.sub("\ufffd", _BREAK.sub("\n", text).replace("\t", " "))
+
+
+def literal(text: str | Text, style: Style = Style.PLAIN) -> Text:
+    if not isinstance(text, str):
+        return text
+    return (Run(printable(text), style),) if text else ()
+
+
+def symbol(name: str) -> Text:
+    """Return a quantity's symbol, such as `s_R`, with a real subscript."""
+    base, _, subscript = name.partition("_")
+    head = Run(base, Style.PLAIN if base.isupper() and len(base) > 1 else Style.SYMBOL)
+    if not subscript:
+        return (head,)
+    return head, Run(subscript, Style.SUB_SYMBOL if subscript in _QUANTITIES else Style.SUB)
+
+
+def reference(key: str) -> Text:
+    """Point to a section, table or figure. Numbering the document fills in its label."""
+    return (Run("", Style.REFERENCE, key),)
+
+
+def phrase(template: str, /, **values: str | int | Text) -> Text:
+    """Fill a template in which `$s_r$` is a symbol, `**this**` is bold and `{name}` is a value.
+
+    >>> plain(phrase("$s_r$ of {lab}", lab="$x_y$ {0}"))
+    's_r of $x_y$ {0}'
+    """
+    runs: list[Run] = []
+    position = 0
+    for match in _TOKEN.finditer(template):
+        runs += literal(template[position : match.start()])
+        name, placeholder, bold = match.groups()
+        if name:
+            runs += symbol(name)
+        elif bold:
+            runs += literal(bold, Style.STRONG)
+        else:
+            value = values[placeholder]
+            runs += literal(str(value) if isinstance(value, int) else value)
+        position = match.end()
+    return (*runs, *literal(template[position:]))
+
+
+def say(template: str, /, **values: str | int | Text) -> Paragraph:
+    return Paragraph(phrase(template, **values))
+
+
+def prose(text: str) -> tuple[Paragraph, ...]:
+    """Split someone's plain text at its blank lines."""
+    parts = re.split(r"\n\s*\n", printable(text))
+    return tuple(Paragraph(literal(part.strip())) for part in parts if part.strip())
+
+
+def joined(parts: Iterable[str | Text], separator: str = " ") -> Text:
+    runs: list[Run] = []
+    for part in filter(None, parts):
+        runs += (*literal(separator if runs else ""), *literal(part))
+    return tuple(runs)
+
+
+def listed(parts: Sequence[str | Text]) -> Text:
+    """Return "a, b and c"."""
+    return joined([joined(parts[:-1], ", "), *parts[-1:]], " and ")
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    """Return "1 level" or "5 levels"."""
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def laboratories(codes: Sequence[str]) -> str:
+    """Return "laboratory 1" or "laboratories 1 and 6"."""
+    return f"{'laboratory' if len(codes) == 1 else 'laboratories'} {plain(listed(codes))}"
+
+
+def levels(labels: Sequence[str]) -> str:
+    return f"{'level' if len(labels) == 1 else 'levels'} {plain(listed(labels))}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def plain(text: Text) -> str:
+    """Flatten text for a place that has no subscripts."""
+    lowered = (Style.SUB, Style.SUB_SYMBOL)
+    return "".join(f"_{run.text}" if run.style in lowered else run.text for run in text)
