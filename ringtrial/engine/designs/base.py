@@ -1,0 +1,63 @@
+"""What a design must say."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from ringtrial.engine.arrays import Floats, Integers
+from ringtrial.engine.series import MEANS, Observations, SeriesRule
+
+
+class Source(NamedTuple):
+    """A source of variation, and the series that shows it."""
+
+    name: str
+    title: str
+    series: SeriesRule
+
+
+LABORATORY = Source("laboratory", "Between laboratories", MEANS)
+
+
+class Design(ABC):
+    """A hierarchy of sources of variation, and how they make up s_r, s_I and s_R.
+
+    Lists and matrices run from the innermost source to the laboratory. The defaults are those of
+    a hierarchy in which every source is part of reproducibility.
+    """
+
+    name: str
+    title: str
+    standard: str
+    sample_title: str | None = None  # what the `sample` column holds; None if it is not used
+    replicate_title: str | None = "Replicate"  # the same of the `replicate` column
+    sample_labels: tuple[str, ...] = ()  # the only labels allowed, where they are fixed
+    replicate_labels: tuple[str, ...] = ()
+    least_places = 0  # where labels are fixed, how many of them a cell has at least
+    materials = 1  # how many materials, each with its own mean, make a level
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        """The fixed places of a cell. Only REML can use a cell that lacks one."""
+        return self.sample_labels or self.replicate_labels
+
+    @abstractmethod
+    def sources(self, places: int) -> tuple[Source, ...]:
+        """Return the sources of variation of a cell with so many fixed places."""
+
+    @abstractmethod
+    def expectations(self, samples: int, replicates: int) -> list[list[float]]:
+        """Return each series' expected variance, in multiples of the components, in equal cells."""
+
+    def series(self, places: int = 0) -> tuple[SeriesRule, ...]:
+        """Return the series in the order of testing. Only `staggered` depends on `places`."""
+        return tuple(source.series for source in self.sources(max(places, self.least_places)))
+
+    def groupings(self, data: Observations, sources: int) -> list[Integers]:
+        """Return, for each source between result and laboratory, what a cell's results share."""
+        return []
+
+    def measures(self, sources: int, replicates: int) -> Floats:
+        """Return the multiples of the components that make s_r², each s_I² and s_R²."""
+        return np.tri(sources)

@@ -1,0 +1,19 @@
+"""Each laboratory makes several tests, and a test result is the mean of several determinations."""
+
+import numpy as np
+
+from ringtrial.engine.arrays import Floats
+from ringtrial.engine.designs.nested import Nested
+
+
+class Determinations(Nested):
+    name = "determinations"
+    title = "Tests of several determinations"
+    standard = "ISO 5725-5, 5.1.5"
+    sample_title = "Test"
+    replicate_title = "Determination"
+    innermost = "determination"
+
+    def measures(self, sources: int, replicates: int) -> Floats:
+        """Precision is that of a test result, the mean of `replicates` determinations."""
+        return np.array([[1 / replicates, 1, 0], [1 / replicates, 1, 1]])

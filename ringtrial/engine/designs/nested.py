@@ -1,0 +1,38 @@
+"""Each laboratory repeats the measurement on each of several days."""
+
+from ringtrial.engine.arrays import Integers
+from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.series import (
+    Observations,
+    SeriesRule,
+    spreads_between_samples,
+    spreads_within_samples,
+)
+
+
+class Nested(Design):
+    name = "nested"
+    title = "Fully nested"
+    standard = "ISO 5725-3, by the formulae of ISO 5725-5, 5.9"
+    sample_title = "Day"
+    innermost = "repeatability"
+
+    def sources(self, places: int) -> tuple[Source, ...]:
+        middle = str(self.sample_title).lower()
+        within, between = (
+            f"Standard deviations within {middle}s",
+            f"Standard deviations between {middle}s",
+        )
+        spreads = SeriesRule("spreads", within, "k", spreads_within_samples, by_sample=True)
+        samples = SeriesRule("samples", between, "k", spreads_between_samples)
+        return (
+            Source(self.innermost, f"Within {middle}s", spreads),
+            Source(middle, f"Between {middle}s", samples),
+            LABORATORY,
+        )
+
+    def expectations(self, samples: int, replicates: int) -> list[list[float]]:
+        return [[1, 0, 0], [1 / replicates, 1, 0], [1 / (samples * replicates), 1 / samples, 1]]
+
+    def groupings(self, data: Observations, sources: int) -> list[Integers]:
+        return [data.sample]

@@ -1,0 +1,31 @@
+"""Each laboratory measures two similar materials, a and b, once each."""
+
+import numpy as np
+
+from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.series import Observations, SeriesRule, Values, leading_results
+
+
+def cell_differences(data: Observations) -> Values:
+    first, y = leading_results(data, 2)
+    return Values(first, np.full(len(first), 2), y[:, 0] - y[:, 1])
+
+
+DIFFERENCES = SeriesRule("differences", "Cell differences, a − b", "h", cell_differences)
+
+
+class Split(Design):
+    name = "split"
+    title = "Split-level"
+    standard = "ISO 5725-5, clause 4"
+    sample_title = "Sample"
+    replicate_title = None
+    sample_labels = ("a", "b")
+    least_places = 2
+    materials = 2
+
+    def sources(self, places: int) -> tuple[Source, ...]:
+        return Source("repeatability", "Within laboratories", DIFFERENCES), LABORATORY
+
+    def expectations(self, samples: int, replicates: int) -> list[list[float]]:
+        return [[2, 0], [1 / 2, 1]]

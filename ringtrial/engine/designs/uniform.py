@@ -1,0 +1,18 @@
+"""Each laboratory repeats the measurement on identical samples."""
+
+from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.series import SeriesRule, spreads_within_cells
+
+SPREADS = SeriesRule("spreads", "Standard deviations within cells", "k", spreads_within_cells)
+
+
+class Uniform(Design):
+    name = "uniform"
+    title = "Uniform-level"
+    standard = "ISO 5725-2, clause 8"
+
+    def sources(self, places: int) -> tuple[Source, ...]:
+        return Source("repeatability", "Within laboratories", SPREADS), LABORATORY
+
+    def expectations(self, samples: int, replicates: int) -> list[list[float]]:
+        return [[1, 0], [1 / replicates, 1]]

@@ -1,0 +1,99 @@
+"""What the statistician chooses before an analysis."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.plain import Plain
+
+ESTIMATORS = {
+    "classical": "Classical analysis of variance",
+    "robust": "Robust (Algorithms A and S)",
+    "reml": "Restricted maximum likelihood (REML)",
+}
+PROCEDURES = {
+    "keep": "Test, and discard nothing",
+    "iso5725": "Discard outliers as in ISO 5725-2",
+    "tr21074": "Discard outliers as in ISO/TR 21074",
+}
+DISCARDING_PROCEDURES = ("iso5725", "tr21074")
+INCOMPLETE_CELLS = ("keep", "drop")
+NEGATIVE_VARIANCE = ("carry", "zero")
+
+
+@dataclass(frozen=True)
+class Exclusion(Plain):
+    """Results to leave out: those that match every label given. `None` matches any label.
+
+    `Exclusion("6")` is a laboratory and `Exclusion("6", "5")` a cell. Add `sample` for one
+    sample, and `replicate` for one result.
+    """
+
+    lab: str
+    level: str | None = None
+    sample: str | None = None
+    replicate: str | None = None
+    measurand: str | None = None
+
+
+@dataclass(frozen=True)
+class Reference(Plain):
+    """A level's accepted value. `uncertainty` is the expanded one, at about 95 %."""
+
+    level: str
+    value: Decimal
+    uncertainty: Decimal | None = None
+    measurand: str | None = None  # None: every measurand that has no reference of its own
+
+
+@dataclass(frozen=True)
+class Options(Plain):
+    """The choices of an analysis. Exclusions and references that match nothing have no effect."""
+
+    design: str = "uniform"
+    estimator: str = "classical"
+    outliers: str = "keep"
+    exclusions: tuple[Exclusion, ...] = ()
+    references: tuple[Reference, ...] = ()
+    incomplete_cells: str = "keep"
+    negative_variance: str = "carry"
+    # The plan: samples (tests, days) in a cell, and results on each. A uniform or staggered cell
+    # has replicates alone, and a split one needs neither. None: as is most common in the data.
+    planned_samples: int | None = None
+    planned_replicates: int | None = None
+
+    def __post_init__(self) -> None:
+        choices = {
+            "design": tuple(DESIGNS),
+            "estimator": tuple(ESTIMATORS),
+            "outliers": tuple(PROCEDURES),
+            "incomplete_cells": INCOMPLETE_CELLS,
+            "negative_variance": NEGATIVE_VARIANCE,
+        }
+        problems = [
+            f"“{getattr(self, name)}” is not a choice for {name}. Use one of: {', '.join(allowed)}."
+            for name, allowed in choices.items()
+            if getattr(self, name) not in allowed
+        ]
+        if self.estimator == "robust" and self.outliers in DISCARDING_PROCEDURES:
+            problems.append(
+                "The robust estimator discards no outliers (ISO 5725-5, 6.1.4), so it cannot follow"
+                f" the {self.outliers} procedure. Keep the outliers, or choose another estimator."
+            )
+        if any(n is not None and n < 1 for n in (self.planned_samples, self.planned_replicates)):
+            problems.append("A planned number of samples or replicates must be at least 1.")
+        problems += [
+            f"The reference for level {reference.level} needs a value within ±1e100, and an"
+            " uncertainty (if any) that is not negative."
+            for reference in self.references
+            if not _usable(reference)
+        ]
+        if problems:
+            raise InputError(*problems)
+
+
+def _usable(reference: Reference) -> bool:
+    uncertainty = reference.uncertainty or Decimal(0)
+    numbers = (reference.value, uncertainty)
+    return all(x.is_finite() and x.adjusted() <= 100 for x in numbers) and uncertainty >= 0

@@ -1,0 +1,340 @@
+"""What an analysis gives: frozen records that hold all that a table or a plot needs.
+
+Figures are in the measurand's unit and are not rounded. What cannot be estimated is `None`, never
+zero or NaN. Data with an entry for each result or cell is held in columns of equal length.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, NamedTuple, Self
+
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.options import Options
+from ringtrial.engine.plain import Plain
+from ringtrial.engine.relationships import Fit
+from ringtrial.engine.table import Qualifier
+
+FORMAT_VERSION = 1
+LIMIT_FACTOR = 2.8  # r = 2.8 s_r, and likewise R_w and R
+
+Interval = tuple[float, float]
+
+
+class Status(StrEnum):
+    """Whether a result entered the estimates and, if not, why."""
+
+    USED = "used"
+    UNMEASURED = "unmeasured"  # censored or missing: see its qualifier
+    EXCLUDED = "excluded"
+    INCOMPLETE = "incomplete"  # its cell was left out for lack of results
+    DISCARDED = "discarded"  # by the outlier procedure
+
+
+class Result(NamedTuple):
+    lab: str
+    sample: str  # empty where the design has no such place
+    replicate: str
+    value: Decimal | None  # exact, with its trailing zeros; the limit of a censored result
+    qualifier: Qualifier
+    status: Status
+
+
+@dataclass(frozen=True)
+class Results(Plain):
+    """Every result of a level, by laboratory and place. Iterating gives each as a `Result`."""
+
+    lab: tuple[str, ...]
+    sample: tuple[str, ...]
+    replicate: tuple[str, ...]
+    value: tuple[Decimal | None, ...]
+    qualifier: tuple[Qualifier, ...]
+    status: tuple[Status, ...]
+
+    def __len__(self) -> int:
+        return len(self.lab)
+
+    def __iter__(self) -> Iterator[Result]:
+        return map(Result, *(getattr(self, name) for name in Result._fields))
+
+
+class Entry(NamedTuple):
+    lab: str
+    sample: str | None  # only where the entry belongs to one sample
+    n: int  # how many values the mean or standard deviation is of; 2 for a difference or a w
+    value: float
+    mandel: float | None  # h or k
+    status: Status
+
+
+@dataclass(frozen=True)
+class Entries(Plain):
+    """Entries of a series, in the order of the laboratories. Iterating gives each as an `Entry`."""
+
+    lab: tuple[str, ...] = ()
+    sample: tuple[str | None, ...] = ()
+    n: tuple[int, ...] = ()
+    value: tuple[float, ...] = ()
+    mandel: tuple[float | None, ...] = ()
+    status: tuple[Status, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lab)
+
+    def __iter__(self) -> Iterator[Entry]:
+        return map(Entry, *(getattr(self, name) for name in Entry._fields))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Plain):
+    """One set of cell statistics at a level, after exclusions and before the outlier procedure.
+
+    `means` are cell means and `differences` are a − b. `spreads` are standard deviations within a
+    cell or sample, and `samples` those of a cell's sample means; a lone result has no entry.
+    `w1`, `w2`… are the distances of a staggered cell.
+    """
+
+    name: str
+    title: str
+    statistic: str  # "h" for a location series, "k" for a spread series
+    entries: Entries  # used, or discarded afterwards by the procedure
+    left_out: Entries  # of excluded and incomplete cells, for display; they have no h or k
+    centre: float | None  # what h is measured from
+    scale: float | None  # the denominator of h or k
+    indicator_5: float | None  # h is compared with plus and minus these
+    indicator_1: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class OutlierTest(Plain):
+    """One step of the scrutiny. The pair tests signal by a small statistic, the rest by a large."""
+
+    # cochran, grubbs_low, grubbs_high, grubbs_two_low, grubbs_two_high; or grubbs_within, the
+    # advisory test of the most extreme result of a cell or sample that Cochran's test suspects
+    test: str
+    on: str  # the series
+    statistic: float
+    critical_5: float
+    critical_1: float
+    verdict: str  # ok, straggler or outlier
+    labs: tuple[str, ...]  # whose entry was tested, whatever the verdict
+    sample: str | None = None
+    replicate: str | None = None  # grubbs_within alone
+    p: int  # how many values were tested
+    n: int | None = None  # Cochran's n
+    discarded: bool = False
+    action: str = ""  # what became of a straggler or outlier, and why, as a sentence
+
+
+@dataclass(frozen=True)
+class AnovaRow(Plain):
+    source: str
+    df: int
+    sum_of_squares: float
+    mean_square: float | None
+    expectation: tuple[float, ...]  # of the mean square: a multiple of each of the components
+
+
+@dataclass(frozen=True)
+class Component(Plain):
+    """A variance component."""
+
+    name: str  # repeatability, determination, sample, test, day, factor1…, laboratory
+    title: str
+    variance: float | None  # as estimated, so it may be negative
+    s: float | None  # its root, or zero if it is negative
+
+
+@dataclass(frozen=True, kw_only=True)
+class Precision(Plain):
+    """The estimates at one level."""
+
+    level: str
+    p: int  # laboratories used, after every exclusion
+    n_results: int  # results used
+    samples: int | None = None  # the most common number of samples (tests, days) in a cell
+    replicates: int | None = None  # the same of results in a sample, or in a cell without samples
+    mean: float | None = None
+    mean_standard_error: float | None = None
+    mean_difference: float | None = None  # split: a − b
+    s_r: float | None = None
+    s_I: tuple[float | None, ...] = ()  # nested, staggered: fewest factors changed first
+    s_R: float | None = None
+    s_L: float | None = None
+    s_H: float | None = None  # heterogeneous
+    s_r_interval: Interval | None = None  # 95 %; the classical estimator alone has intervals
+    s_I_intervals: tuple[Interval | None, ...] = ()
+    s_R_interval: Interval | None = None
+    components: tuple[Component, ...] = ()  # between laboratories first
+    anova: tuple[AnovaRow, ...] = ()  # in the same order; the classical estimator alone
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def r(self) -> float | None:
+        return limit(self.s_r)
+
+    @property
+    def R_w(self) -> tuple[float | None, ...]:
+        return tuple(map(limit, self.s_I))
+
+    @property
+    def R(self) -> float | None:
+        return limit(self.s_R)
+
+    @property
+    def deviations(self) -> dict[str, float | None]:
+        """The standard deviations by quantity: s_r, s_I1, s_I2…, s_R."""
+        return dict(zip(quantities(len(self.s_I)), (self.s_r, *self.s_I, self.s_R), strict=True))
+
+    @property
+    def intervals(self) -> dict[str, Interval | None]:
+        """Their confidence intervals, under the same keys."""
+        intervals = (self.s_r_interval, *self.s_I_intervals, self.s_R_interval)
+        return dict(zip(self.deviations, intervals, strict=True))
+
+    def to_dict(self) -> dict[str, Any]:
+        return Plain.to_dict(self) | {"r": self.r, "R_w": list(self.R_w), "R": self.R}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Level(Precision):
+    """The estimates at one level, with the results and the scrutiny behind them."""
+
+    results: Results
+    series: tuple[Series, ...]  # in the order of testing, so `means` is last
+    tests: tuple[OutlierTest, ...]  # in the order run
+    share_excluded: float  # of the measured results, from 0 to 1
+    share_discarded: float  # of the results that the procedure was given
+    decimals: int  # decimal places of the most finely reported result
+    cv_r: float | None = None  # per cent
+    cv_R: float | None = None
+    aimed_cv_R: float | None = None  # these three under tr21074
+    max_cv_R: float | None = None
+    cv_verdict: str | None = None  # adopt, consider or reject
+    reference: Decimal | None = None
+    reference_uncertainty: Decimal | None = None
+    bias: float | None = None
+    bias_half_width: float | None = None
+    biased: bool | None = None
+    combined_half_width: float | None = None  # these two allow for the reference's uncertainty
+    biased_beyond_uncertainty: bool | None = None
+
+    def series_named(self, name: str) -> Series:
+        return {series.name: series for series in self.series}[name]
+
+    def to_dict(self) -> dict[str, Any]:
+        mandel = [
+            {"statistic": s.statistic, "on": s.name, "lab": lab, "sample": sample, "value": value}
+            for s in self.series
+            for lab, sample, value in zip(
+                s.entries.lab, s.entries.sample, s.entries.mandel, strict=True
+            )
+            if value is not None
+        ]
+        return Precision.to_dict(self) | {"mandel": mandel}
+
+
+@dataclass(frozen=True)
+class Crossing(Plain):
+    """A range of levels in which the function for `lower` lies above the one for `upper`."""
+
+    lower: str
+    upper: str
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Smoothing(Plain):
+    """How ISO/TR 21074 smooths one quantity (6.6.5)."""
+
+    quantity: str
+    fit: Fit  # of s: relationship IV or, where that correlates too weakly, a constant
+    correlation: float | None  # of relationship IV
+    tolerance: float | None  # the permissible tolerance (a limit), where it replaces the line
+
+
+@dataclass(frozen=True)
+class SmoothedRow(Plain):
+    """A row of ISO/TR 21074 table 3."""
+
+    m: float
+    r: float
+    R_w: tuple[float, ...]
+    R: float
+    cv_R: float
+    aimed_cv_R: float
+    max_cv_R: float
+    note: str = ""  # such as "R_w = r", beyond a crossing
+
+
+@dataclass(frozen=True)
+class SmoothedPrecision(Plain):
+    """ISO/TR 21074, 6.6 and clause 7."""
+
+    smoothings: tuple[Smoothing, ...]
+    crossings: tuple[Crossing, ...]
+    scope: Interval | None  # the longest run of levels with no CV above the maximum
+    rows: tuple[SmoothedRow, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measurand(Plain):
+    """The whole analysis of one measurand."""
+
+    name: str
+    unit: str
+    options: Options
+    labs: tuple[str, ...]  # in the table's order, excluded ones too
+    levels: tuple[Level, ...]
+    # By quantity (s_r, s_I1…, s_R), then relationship. One that cannot be made is absent.
+    fits: Mapping[str, Mapping[str, Fit]] = field(default_factory=dict)
+    tr21074: SmoothedPrecision | None = None
+    warnings: tuple[str, ...] = ()  # those that concern no single level
+
+    @property
+    def design(self) -> str:
+        return self.options.design
+
+    @property
+    def estimator(self) -> str:
+        return self.options.estimator
+
+    @property
+    def outliers(self) -> str:
+        return self.options.outliers
+
+    def level(self, label: str) -> Level:
+        return {level.level: level for level in self.levels}[label]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format_version": FORMAT_VERSION} | Plain.to_dict(self)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        if stored["format_version"] > FORMAT_VERSION:
+            raise InputError("A later release stored this analysis. Upgrade Ringtrial to read it.")
+        return super().from_dict(stored)
+
+
+@dataclass(frozen=True)
+class Analysis(Plain):
+    measurands: tuple[Measurand, ...]
+
+    def measurand(self, name: str) -> Measurand:
+        return {measurand.name: measurand for measurand in self.measurands}[name]
+
+
+def limit(s: float | None) -> float | None:
+    """Return the limit (r, R_w or R) that goes with a standard deviation."""
+    return None if s is None else LIMIT_FACTOR * s
+
+
+def quantities(intermediates: int) -> tuple[str, ...]:
+    """Name the standard deviations, from the smallest to the largest.
+
+    >>> quantities(2)
+    ('s_r', 's_I1', 's_I2', 's_R')
+    """
+    return ("s_r", *(f"s_I{i + 1}" for i in range(intermediates)), "s_R")
