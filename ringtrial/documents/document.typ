@@ -1,6 +1,6 @@
 // Sets the JSON that pdf.py passes. Strings from it are only ever shown, never evaluated.
 #let doc = json(bytes(sys.inputs.document))
-#let accent = rgb("#17406d")
+#let (accent, head-fill) = doc.colours.map(rgb)
 #let quiet = luma(85)
 #let digit = 0.465em
 #let (year, month, day) = doc.date
@@ -26,24 +26,17 @@
   else { link(label(target), body.replace(" ", "\u{a0}")) }
 }
 #let anchor(key) = [#metadata(none)#label(key)]
-#let shortened(words, limit) = {
-  let letters = words.replace("\n", " ").clusters()
-  if letters.len() > limit { letters.slice(0, limit).join() + "…" } else { letters.join() }
-}
 
 #set page(
   paper: "a4",
   margin: (x: 22.5mm, top: 27mm, bottom: 24mm),
   header: context if here().page() > 1 {
     set text(size: 9pt, fill: quiet)
-    grid(
-      columns: (1fr, auto), column-gutter: 2em, inset: (bottom: 5pt), stroke: (bottom: 0.4pt + quiet),
-      grid.cell(colspan: 2)[#shortened(doc.title, 72) #h(1fr) #doc.edition],
-    )
+    block(width: 100%, inset: (bottom: 5pt), stroke: (bottom: 0.4pt + quiet))[#doc.running.first() #h(1fr) #doc.edition]
   },
   footer: context {
     set text(size: 9pt, fill: quiet)
-    shortened(doc.organisation, 70)
+    doc.running.last()
     h(1fr)
     if doc.draft [*Draft* #h(1.5em)]
     [Page #here().page() of #counter(page).final().first()]
@@ -83,13 +76,10 @@
     context if pages.get().first() > 1 [ _(continued)_]
   })
   let starts = t.spans.map(span => span.at(1).first())
-  let entry((runs, signs, marks, before, after)) = {
+  let entry((runs, signs, fill, before, after)) = {
     let body = inline(runs) + signs
     if before + after > 0 { body = box(h(before * digit) + body + h(after * digit)) }
-    if "excluded" in marks { table.cell(fill: luma(228), body) }
-    else if "outlier" in marks { table.cell(fill: rgb("#fbe0dc"), body) }
-    else if "straggler" in marks { table.cell(fill: rgb("#fdf2d3"), body) }
-    else { [#body] }
+    if fill == "" { [#body] } else { table.cell(fill: rgb(fill), body) }
   }
   let (rule, hair) = (0.7pt + black, 0.3pt + luma(185))
   let foot-start = body-start + t.rows.len() - t.foot
@@ -99,7 +89,7 @@
       columns: t.widths.map(width => width * 1fr),
       inset: (x: 3.5pt, y: 3.6pt),
       align: (x, _) => side(x) + top,
-      fill: (_, y) => if y >= first and y < body-start { rgb("#eef2f7") },
+      fill: (_, y) => if y >= first and y < body-start { head-fill },
       stroke: (x, y) => if y >= first {
         (
           top: if y in (first, body-start, foot-start) { rule } else { hair },

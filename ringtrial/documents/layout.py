@@ -1,4 +1,4 @@
-"""The geometry of tables, shared by every format. Lengths are in widths of a digit."""
+"""Layout that every format shares, mostly of tables. Lengths are in widths of a digit."""
 
 import re
 import unicodedata
@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 
-from ringtrial.documents.content import Cell, Column, Figure, Style, Table, Text
+from ringtrial.documents.content import Cell, Column, Figure, Items, Mark, Style, Table, Text
 from ringtrial.documents.phrases import joined, plain
 
 PAGE = 100.0
 GUTTER = 2.2
+ACCENT = "#17406D"
+HEAD_FILL = "#EEF2F7"
 
+_FILLS = {Mark.EXCLUDED: "#E4E4E4", Mark.OUTLIER: "#FBE0DC", Mark.STRAGGLER: "#FDF2D3"}
 _WHOLE_PART = re.compile(r"[<>≤≥]?\s?[−+]?\d+")
 _NARROW = frozenset(" \u00a0.,:;'’!|()[]ijlftI-")
 _BROAD = frozenset("mwMW%—@")
@@ -42,6 +45,21 @@ def typeset_width(text: str) -> float:
 
 def title(block: Table | Figure) -> Text:
     return joined([block.label, block.caption], " — ")
+
+
+def shortened(text: str, limit: int = 70) -> str:
+    """Make one line of at most `limit` characters, as for a running head."""
+    line = text.replace("\n", " ")
+    return line if len(line) <= limit else f"{line[: limit - 1]}…"
+
+
+def bullet(items: Items, index: int) -> str:
+    return f"{chr(ord('a') + index)})" if items.lettered else "–"
+
+
+def fill(cell: Cell) -> str:
+    """Return the colour behind a marked cell, or nothing."""
+    return next((colour for mark, colour in _FILLS.items() if mark in cell.marks), "")
 
 
 def split_number(cell: Cell) -> tuple[str, str]:

@@ -38,6 +38,10 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
         "title": printable(document.title),
         "kind": printable(document.kind),
         "organisation": printable(document.organisation),
+        "running": [
+            layout.shortened(printable(s)) for s in (document.title, document.organisation)
+        ],
+        "colours": [layout.ACCENT, layout.HEAD_FILL],
         "edition": printable(document.edition),
         "details": [list(map(printable, pair)) for pair in document.details],
         "date": [date.year, date.month, date.day],
@@ -143,7 +147,10 @@ def _table(table: Table) -> dict[str, Any]:
         "heads": [_text(column.head) for column in table.columns],
         "spans": [[_text(group), indices] for group, indices in layout.spans(table.columns)],
         "rows": [
-            [[_text(c.text), c.signs, c.marks, *pad] for c, pad in zip(row, pads, strict=True)]
+            [
+                [_text(c.text), c.signs, layout.fill(c), *pad]
+                for c, pad in zip(row, pads, strict=True)
+            ]
             for row, pads in rows
         ],
         "foot": len(table.foot),

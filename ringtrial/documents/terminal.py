@@ -1,0 +1,83 @@
+"""Blocks as plain text in a fixed-width font."""
+
+import textwrap
+import unicodedata
+
+from ringtrial.documents import layout
+from ringtrial.documents.content import Block, Figure, Items, Paragraph, Table, Text
+from ringtrial.documents.phrases import plain
+
+WIDTH = 100
+_GAP = 2
+_LONGEST_LABEL = 40
+
+
+def render_text(block: Block) -> str:
+    match block:
+        case Paragraph():
+            return _wrapped(plain(block.text))
+        case Items():
+            leads = (f"{layout.bullet(block, i)} " for i in range(len(block.items)))
+            return "\n".join(map(_wrapped, map(plain, block.items), leads))
+        case Figure():
+            return _wrapped(f"{plain(layout.title(block))}. {block.alternative}")
+        case Table():
+            needs = [width + _GAP for width in _widths(block, _entries(block))]
+            return "\n\n".join(map(_table, layout.split(block, needs, WIDTH + _GAP)))
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + layout.is_wide(c) for c in text)
+
+
+def _wrapped(text: str, lead: str = "") -> str:
+    indent = " " * len(lead)
+    lines = textwrap.fill(text, WIDTH, initial_indent=lead, subsequent_indent=indent)
+    return lines.replace("\u00a0", " ")
+
+
+def _flat(text: Text) -> str:
+    return layout.shortened(plain(text).replace("\u00a0", " "), _LONGEST_LABEL)
+
+
+def _entries(table: Table) -> list[list[str]]:
+    rows = zip((*table.rows, *table.foot), layout.padding(table, _width), strict=True)
+    return [
+        [
+            " " * int(before) + _flat(cell.text) + cell.signs + " " * int(after)
+            for cell, (before, after) in zip(row, pads, strict=True)
+        ]
+        for row, pads in rows
+    ]
+
+
+def _widths(table: Table, entries: list[list[str]]) -> list[int]:
+    heads = [_flat(column.head) for column in table.columns]
+    widths = [max(map(_width, texts)) for texts in zip(heads, *entries, strict=True)]
+    for group, indices in layout.spans(table.columns):
+        lack = _width(_flat(group)) - sum(widths[j] + _GAP for j in indices) + _GAP
+        for position, j in enumerate(indices):
+            widths[j] += (max(lack, 0) + position) // len(indices)
+    return widths
+
+
+def _table(table: Table) -> str:
+    entries = _entries(table)
+    widths = _widths(table, entries)
+
+    def line(texts: list[str]) -> str:
+        fills = (" " * (width - _width(text)) for text, width in zip(texts, widths, strict=True))
+        cells = zip(table.columns, texts, fills, strict=True)
+        return (" " * _GAP).join(f + t if c.numeric else t + f for c, t, f in cells).rstrip()
+
+    groups = ""
+    for group, indices in layout.spans(table.columns):
+        spare = sum(widths[j] + _GAP for j in indices) - _GAP - _width(_flat(group))
+        groups += " " * (spare // 2) + _flat(group) + " " * (spare - spare // 2 + _GAP)
+    rule = line(["-" * width for width in widths])
+    lines = [_wrapped(plain(layout.title(table))), groups.rstrip()]
+    lines += [line([_flat(column.head) for column in table.columns]), rule]
+    lines += map(line, entries[: len(table.rows)])
+    lines += [rule, *map(line, entries[len(table.rows) :])] if table.foot else []
+    lines += (_wrapped(plain(note)) for note in table.notes)
+    return "\n".join(filter(None, lines))
