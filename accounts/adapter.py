@@ -1,0 +1,46 @@
+"""How django-allauth behaves here: no open sign-up, and mail through our own queue."""
+
+from typing import Any
+
+from allauth.account.adapter import DefaultAccountAdapter
+from django.http import HttpRequest
+from django.urls import reverse
+
+from accounts.actions import verify_address
+from accounts.models import User
+from jobs import mail
+
+
+class Adapter(DefaultAccountAdapter):
+    def is_open_for_signup(self, request: HttpRequest) -> bool:
+        return False
+
+    def add_message(
+        self,
+        request: HttpRequest,
+        level: int,
+        message_template: str | None = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> None:
+        if not (message_template or "").endswith(("logged_in.txt", "logged_out.txt")):
+            super().add_message(request, level, message_template, *args, **kwargs)
+
+    def get_reset_password_from_key_url(self, key: str) -> str:
+        user, _, token = key.partition("-")
+        return mail.site_link(reverse("account_reset_password_from_key", args=[user, token]))
+
+    def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        secret = context.get("password_reset_url", "")
+        message = self.render_mail(
+            template_prefix, email, {**context, "password_reset_url": mail.SECRET}
+        )
+        mail.send(to=email, subject=message.subject, body=message.body, secret=secret)
+
+    def format_email_subject(self, subject: str) -> str:
+        return subject
+
+    def set_password(self, user: User, password: str) -> None:
+        super().set_password(user, password)
+        if self.request.resolver_match.url_name == "account_reset_password_from_key":
+            verify_address(user)  # The link was mailed to that address.

@@ -1,0 +1,31 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+
+class User(AbstractBaseUser):
+    """A person. What they may do in a study comes from their memberships, never from here."""
+
+    email = models.EmailField(unique=True)
+    name = models.CharField(max_length=200)
+    # Set once a link mailed to the address was followed, or the administrator vouched for it.
+    verified_at = models.DateTimeField(null=True)
+    is_administrator = models.BooleanField(default=False)
+    may_create_studies = models.BooleanField(default=False)
+    is_active = models.BooleanField(default=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = BaseUserManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                condition=models.Q(email=Lower("email")), name="email_in_lower_case"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,69 @@
+"""Every view states who may reach it, with one of these decorators or `studies.pages.study_page`."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar
+
+from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponseBase, QueryDict
+from django.utils.cache import add_never_cache_headers
+from django_htmx.http import HttpResponseClientRedirect
+from django_htmx.middleware import HtmxDetails
+
+from accounts.models import User
+
+View = Callable[..., HttpResponseBase]
+V = TypeVar("V", bound=View)
+
+
+class Request(HttpRequest):
+    """A request from someone who is signed in."""
+
+    user: User
+    htmx: HtmxDetails
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    """Return what to bind a form to. Unlike `request.POST or None`, an empty post still counts."""
+    return request.POST if request.method == "POST" else None
+
+
+def stating(rule: str | frozenset[str], view: V) -> V:
+    """Note on the view who may reach it, for the test that walks every route."""
+    view.rule = rule  # type: ignore[attr-defined]
+    return view
+
+
+def public_page(view: V) -> V:
+    return stating("anyone", view)
+
+
+def personal_page(view: View) -> View:
+    @wraps(view)
+    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_authenticated:
+            return _ask_to_sign_in(request)
+        response = view(request, **arguments)
+        add_never_cache_headers(response)  # A shared computer keeps no results after signing out.
+        return response
+
+    return stating("signed in", guarded)
+
+
+def administrator_page(view: View) -> View:
+    @wraps(view)
+    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+        if not request.user.is_administrator:
+            raise PermissionDenied("This page is for the installation's administrator.")
+        return view(request, **arguments)
+
+    return stating("administrator", personal_page(guarded))
+
+
+def _ask_to_sign_in(request: Request) -> HttpResponseBase:
+    if request.htmx:  # The sign-in page must replace the whole page, not a part of it.
+        return HttpResponseClientRedirect(
+            redirect_to_login(request.htmx.current_url_abs_path or "/").url
+        )
+    return redirect_to_login(request.get_full_path())

@@ -1,0 +1,38 @@
+from django.contrib import messages
+from django.contrib.auth import login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.actions import create_administrator, rename
+from accounts.forms import AdministratorForm, NameForm
+from accounts.models import User
+from accounts.pages import Request, administrator_page, personal_page, posted, public_page
+from accounts.refusal import refusals_on
+from accounts.setup import opens_setup
+
+
+@public_page
+def setup(request: HttpRequest, token: str) -> HttpResponse:
+    if not opens_setup(token):
+        return render(request, "accounts/setup_closed.html", status=404)
+    form = AdministratorForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            login(request, create_administrator(**form.cleaned_data))
+            return redirect("home")
+    return render(request, "accounts/setup.html", {"form": form})
+
+
+@personal_page
+def account(request: Request) -> HttpResponse:
+    form = NameForm(posted(request), initial={"name": request.user.name})
+    if form.is_valid():
+        rename(actor=request.user, **form.cleaned_data)
+        messages.success(request, "Your name is saved.")
+        return redirect("accounts:account")
+    return render(request, "accounts/account.html", {"form": form})
+
+
+@administrator_page
+def people(request: Request) -> HttpResponse:
+    return render(request, "accounts/people.html", {"people": User.objects.order_by("name")})

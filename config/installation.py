@@ -1,0 +1,69 @@
+"""The data folder of an installation, and starting Django on it."""
+
+import argparse
+import os
+import secrets
+from pathlib import Path
+
+DEFAULT_FOLDER = "ringtrial-data"
+DEMO_MARKER = "demo"
+
+
+def add_data_argument(parser: argparse.ArgumentParser, default: str | None = None) -> None:
+    shown = default or f"$RINGTRIAL_DATA or {DEFAULT_FOLDER}"
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=default,
+        metavar="DIR",
+        help=f"the data folder (default: {shown})",
+    )
+
+
+def configure(data: Path | None = None, *, demo: bool = False) -> Path:
+    """Point Django at the data folder, making it and its secret key if they are new."""
+    folder = Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
+    if demo:
+        # The demo's passwords are public, so it must never reach real services.
+        for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"):
+            os.environ.pop(name, None)
+    os.environ["RINGTRIAL_DATA"] = str(folder)
+    os.environ["RINGTRIAL_DEMO"] = str(demo)
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    if "DATABASE_URL" in os.environ:
+        if missing := [name for name in ("SECRET_KEY", "SITE_URL") if not os.environ.get(name)]:
+            raise SystemExit(f"With DATABASE_URL, also set {' and '.join(missing)}.")
+        return folder
+    try:
+        _prepare(folder, demo=demo)
+    except OSError as error:
+        raise SystemExit(
+            f"Cannot use {folder} as the data folder: {error.strerror}. Name another with --data."
+        ) from error
+    return folder
+
+
+def start(data: Path | None = None, *, demo: bool = False) -> None:
+    """Set Django up on the data folder."""
+    import django
+
+    configure(data, demo=demo)
+    django.setup()
+
+
+def _prepare(folder: Path, *, demo: bool) -> None:
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    key = folder / "secret-key"
+    if not key.exists() and not (folder / "ringtrial.sqlite3").exists() and demo:
+        (folder / DEMO_MARKER).touch()
+    if demo and not (folder / DEMO_MARKER).exists():
+        raise SystemExit(
+            f"{folder} holds a real installation. Give the demo another --data folder."
+        )
+    if not demo and (folder / DEMO_MARKER).exists():
+        raise SystemExit(
+            f"{folder} holds the demo, whose passwords are public. Name another --data folder."
+        )
+    if not key.exists():
+        key.touch(mode=0o600)
+        key.write_text(secrets.token_urlsafe(50))

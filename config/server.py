@@ -1,0 +1,63 @@
+"""Serving the web application, with its workers when there is no Redis."""
+
+import contextlib
+import os
+import signal
+import socket
+import sys
+from pathlib import Path
+
+from config.installation import start
+
+LOOPBACK = "127.0.0.1"
+LARGEST_REQUEST = 60_000_000  # above the largest file, so that the page can name that limit
+
+
+def prepare(host: str, port: int, data: Path | None, *, demo: bool = False) -> socket.socket:
+    """Take the address, start Django and bring the database up to date."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family)
+    except (OSError, OverflowError) as error:
+        raise SystemExit(
+            f"Cannot listen on {host}, port {port}: {error}. Choose another --port."
+        ) from error
+    name = (
+        socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+    )
+    if demo or not (os.environ.get("SITE_URL") or "DATABASE_URL" in os.environ):
+        os.environ["SITE_URL"] = f"http://{name}:{listener.getsockname()[1]}"
+    start(data, demo=demo)
+
+    from django.core.management import call_command
+
+    call_command("migrate", interactive=False, verbosity=0)
+    call_command("createcachetable", verbosity=0)
+    return listener
+
+
+def serve(listener: socket.socket, greeting: str) -> int:
+    """Serve until interrupted."""
+    from django.conf import settings
+    from django.core.wsgi import get_wsgi_application
+    from waitress.server import create_server
+
+    from config.workers import start_workers
+    from jobs.running import resume
+
+    server = create_server(
+        get_wsgi_application(),
+        sockets=[listener],
+        threads=8,
+        connection_limit=500,
+        max_request_body_size=LARGEST_REQUEST,
+        ident="Ringtrial",
+    )
+    if settings.EMBEDDED_WORKERS:
+        resume()
+        start_workers(scheduler=True)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    print(greeting, flush=True)
+    with contextlib.suppress(KeyboardInterrupt):
+        server.run()
+    return 0

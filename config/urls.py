@@ -1,0 +1,13 @@
+from django.conf import settings
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("accounts.urls")),
+    path("", include("studies.urls")),
+    path("", include("portal.urls")),
+    path("studies/<slug:slug>/", include("submissions.urls")),
+    path("studies/<slug:slug>/", include("analysis.urls")),
+    path("studies/<slug:slug>/", include("reports.urls")),
+]
+if settings.DEMO:
+    urlpatterns.append(path("demo/", include("portal.demo.urls")))

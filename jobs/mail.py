@@ -1,0 +1,46 @@
+"""Outgoing mail: stored with the change that causes it, and sent by a worker."""
+
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.mail import EmailMessage
+from django.db import transaction
+from django.utils import timezone
+
+from jobs.models import Job, Mail, Queue
+from jobs.registry import job
+from jobs.running import enqueue
+
+SECRET = "[personal link]"  # stands in a body where the secret goes
+
+
+def site_link(path: str) -> str:
+    """Return a full address. It never comes from a request, whose host the sender chooses."""
+    return f"{settings.SITE_URL}{path}"
+
+
+@transaction.atomic
+def send(*, to: str, subject: str, body: str, secret: str = "", reply_to: str = "") -> Mail | None:
+    """Queue a message, or return None if this installation sends no mail."""
+    if not settings.SENDS_MAIL:
+        return None
+    subject = " ".join(subject.split())[:300]
+    mail = Mail.objects.create(to=to, reply_to=reply_to, subject=subject, body=body, secret=secret)
+    mail.job = enqueue(deliver, mail_id=mail.pk)
+    mail.save(update_fields=["job"])
+    return mail
+
+
+@job("jobs.deliver", Queue.MAIL, pauses=(timedelta(minutes=1), timedelta(minutes=15)))
+def deliver(job: Job, mail_id: int) -> None:
+    unsent = Mail.objects.filter(pk=mail_id, sent_at=None)
+    if (mail := unsent.first()) is None:
+        return
+    body = mail.body.replace(SECRET, mail.secret) if mail.secret else mail.body
+    reply_to = [mail.reply_to] if mail.reply_to else None
+    try:
+        EmailMessage(mail.subject, body, to=[mail.to], reply_to=reply_to).send()
+    except OSError as error:
+        unsent.update(refusal=str(error))
+        raise
+    unsent.update(sent_at=timezone.now(), secret="", refusal="")

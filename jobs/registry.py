@@ -1,0 +1,41 @@
+"""The kinds of job and the periodic duties, which each app declares in its `tasks` module."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta
+
+from jobs.models import Queue
+
+
+@dataclass(frozen=True)
+class Kind:
+    """`work(job, **arguments)` may run more than once for one job, so it must bear repeating."""
+
+    name: str
+    queue: Queue
+    work: Callable[..., None]
+    pauses: tuple[timedelta, timedelta]  # before the second attempt and the third
+
+
+KINDS: dict[str, Kind] = {}
+DUTIES: list[Callable[[], None]] = []
+
+
+def job(
+    name: str,
+    queue: Queue,
+    pauses: tuple[timedelta, timedelta] = (timedelta(seconds=1), timedelta(seconds=5)),
+) -> Callable[[Callable[..., None]], Kind]:
+    """Declare a kind of job. Its name is stored with every job, so it must never change."""
+
+    def register(work: Callable[..., None]) -> Kind:
+        KINDS[name] = Kind(name, queue, work, pauses)
+        return KINDS[name]
+
+    return register
+
+
+def duty(work: Callable[[], None]) -> Callable[[], None]:
+    """Declare something quick that every sweep does. Two sweeps may do it at once."""
+    DUTIES.append(work)
+    return work

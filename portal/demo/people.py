@@ -1,0 +1,17 @@
+from django.conf import settings
+
+from accounts.actions import create_user
+from accounts.models import User
+from studies.models import Role
+
+
+def account(role: Role) -> User:
+    """Return the demo's account for a role, making it the first time."""
+    email = f"{role}@example.org"
+    return User.objects.filter(email=email).first() or create_user(
+        email=email,
+        name=f"Demo {role.label.lower()}",
+        password=settings.DEMO_PASSWORD,
+        verified=True,
+        may_create_studies=role == Role.COORDINATOR,
+    )

@@ -1,0 +1,1 @@
+"""Report versions and signatures."""

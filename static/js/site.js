@@ -1,0 +1,44 @@
+// What every page does: focus on errors, ignore a double click, copy, print, and say when a request fails.
+"use strict";
+
+document.querySelector(".error-summary")?.focus();
+
+window.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (event.defaultPrevented || form.method !== "post") return;
+  if (form.ariaBusy === "true") return event.preventDefault();
+  form.ariaBusy = "true";
+  // A download, or a request that was stopped, leaves the page where it is.
+  setTimeout(() => (form.ariaBusy = null), 4000);
+});
+window.addEventListener("pageshow", () => {
+  for (const form of document.forms) form.ariaBusy = null;
+});
+
+document.addEventListener("click", async (event) => {
+  if (event.target.closest("[data-print]")) window.print();
+  const button = event.target.closest("[data-copy]");
+  if (!button) return;
+  const source = document.getElementById(button.dataset.copy);
+  if (source.select) source.select();
+  else getSelection().selectAllChildren(source);
+  const label = (button.dataset.label ??= button.textContent);
+  // navigator.clipboard exists only on HTTPS and loopback, and loses a table's formatting.
+  button.textContent = document.execCommand("copy") ? "Copied" : "Press Ctrl+C";
+  setTimeout(() => (button.textContent = label), 2500);
+});
+
+function showFailure(text) {
+  const notice = document.getElementById("request-failed") ?? document.createElement("p");
+  Object.assign(notice, { id: "request-failed", className: "notice error", textContent: text });
+  document.getElementById("messages").append(notice);
+}
+document.addEventListener("htmx:sendError", () =>
+  showFailure("The server cannot be reached. Check your connection, then try again."),
+);
+document.addEventListener("htmx:responseError", () =>
+  showFailure("The server could not do that. Reload the page, then try again."),
+);
+document.addEventListener("htmx:afterRequest", (event) => {
+  if (event.detail.successful) document.getElementById("request-failed")?.remove();
+});

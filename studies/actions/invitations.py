@@ -1,0 +1,154 @@
+"""Inviting people, and their accepting."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.db import transaction
+from django.http import Http404
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.actions import create_user, verify_address
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs import mail
+from studies import audit
+from studies.access import require_role
+from studies.audit import Private
+from studies.models import Invitation, Laboratory, Membership, Role, State, Study
+from studies.states import lock, require_state
+
+VALIDITY = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Issued:
+    invitation: Invitation
+    link: str | None  # for the coordinator to copy, this once; none if it went by mail
+
+
+@transaction.atomic
+def invite(
+    *,
+    actor: User,
+    study: Study,
+    email: str,
+    role: Role,
+    laboratory: Laboratory | None = None,
+    by_mail: bool = True,
+) -> Issued:
+    """Invite someone. An earlier link to the same person for the same role stops working."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *State)
+    if laboratory is not None and laboratory.study_id != study.pk:
+        raise Http404
+    email = email.strip().lower()
+    if (
+        study.memberships.current()
+        .filter(user__email=email, role=role, laboratory=laboratory)
+        .exists()
+    ):
+        raise Refused(f"{email} already has this role.", field="email")
+    earlier = study.invitations.unanswered().filter(email=email, role=role, laboratory=laboratory)
+    earlier.update(revoked_at=timezone.now())
+
+    token = secrets.token_urlsafe(24)
+    link = mail.site_link(reverse("studies:invitation", args=[token]))
+    invitation = Invitation(
+        study=study,
+        role=role,
+        laboratory=laboratory,
+        email=email,
+        token_hash=_hash(token),
+        expires_at=timezone.now() + VALIDITY,
+    )
+    if by_mail:
+        with timezone.override(study.zone):
+            context = {
+                "invitation": invitation,
+                "study": study,
+                "sender": actor,
+                "link": mail.SECRET,
+            }
+            body = render_to_string("studies/mail/invitation.txt", context)
+        subject = f"Invitation: {study.title}"
+        invitation.mail = mail.send(
+            to=email, reply_to=actor.email, subject=subject, body=body, secret=link
+        )
+    invitation.save()
+    after = {
+        "role": role,
+        "address": Private(email),
+        "laboratory": Private(laboratory.code) if laboratory else None,
+    }
+    audit.record(study, coordinator, "invitation.issued", after=after)
+    return Issued(invitation, None if invitation.mail else link)
+
+
+def find_invitation(token: str) -> Invitation | None:
+    return (
+        Invitation.objects.select_related("study", "laboratory")
+        .filter(token_hash=_hash(token))
+        .first()
+    )
+
+
+def require_open(invitation: Invitation) -> None:
+    if invitation.accepted_at:
+        raise Refused("This invitation has already been used. Sign in to reach the study.")
+    if invitation.revoked_at:
+        raise Refused(
+            "This link was withdrawn, or replaced by a newer one. Ask the coordinator for the current link."
+        )
+    if invitation.expired:
+        raise Refused("This link has expired. Ask the coordinator for a new one.")
+    require_state(invitation.study, *State)
+
+
+@transaction.atomic
+def accept_as_newcomer(*, invitation: Invitation, name: str, password: str) -> Membership:
+    user = create_user(email=invitation.email, name=name, password=password, verified=False)
+    return accept(actor=user, invitation=invitation)
+
+
+@transaction.atomic
+def accept(*, actor: User, invitation: Invitation) -> Membership:
+    study = lock(invitation.study)
+    invitation = study.invitations.get(pk=invitation.pk)
+    require_open(invitation)
+    if actor.email != invitation.email:
+        raise Refused(
+            f"This invitation is for {invitation.email}. Sign out, and open the link again."
+        )
+    if invitation.mail_id is not None:
+        verify_address(actor)
+    # Whoever copied an earlier link could have made this account, so it stays in that study.
+    if actor.verified_at is None and actor.memberships.exclude(study=study).exists():
+        raise Refused(
+            "Your account was made from a copied link, so it is confined to its first study. Ask the "
+            "installation's administrator to confirm your address, then open this link again."
+        )
+    invitation.accepted_at = timezone.now()
+    invitation.save(update_fields=["accepted_at"])
+    membership, _ = Membership.objects.get_or_create(
+        study=study,
+        user=actor,
+        role=invitation.role,
+        laboratory=invitation.laboratory,
+        ended_at=None,
+    )
+    audit.record(
+        study,
+        membership,
+        "invitation.accepted",
+        after={"role": invitation.role, "name": Private(actor.name)},
+    )
+    return membership
+
+
+def _hash(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

@@ -1,0 +1,148 @@
+"""Who takes part."""
+
+import re
+from datetime import datetime
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from studies.models.study import Study
+
+
+class Role(models.TextChoices):
+    COORDINATOR = "coordinator"
+    SUPERVISOR = "supervisor"
+    STATISTICIAN = "statistician"
+    PANEL = "panel", "Panel member"
+
+
+def code_order(code: str) -> tuple[list[str], str]:
+    """Sort 2 before 10. Laboratories in any other order could give their names away."""
+    return [part.zfill(40) if part.isdecimal() else part for part in re.split(r"(\d+)", code)], code
+
+
+class Laboratory(models.Model):
+    """One operator, equipment and site.
+
+    `name`, `position` and `id` follow the coordinator's list, and are for the coordinator alone.
+    """
+
+    class Status(models.TextChoices):
+        INVITED = "invited"
+        ACCEPTED = "accepted"
+        DECLINED = "declined"
+        WITHDRAWN = "withdrawn"
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="laboratories")
+    position = models.PositiveIntegerField()
+    code = models.CharField(max_length=20)
+    name = models.CharField(max_length=200)
+    status = models.CharField(max_length=20, choices=Status, default=Status.INVITED)
+    status_reason = models.TextField(blank=True)  # why it declined or was withdrawn
+    enlistment = models.JSONField(default=list)  # [{"question": text, "answer": true or false}]
+    may_be_named = models.BooleanField(default=False)
+    own_deadline = models.DateTimeField(null=True)
+    dispatched_on = models.DateField(null=True)
+    received_on = models.DateField(null=True)
+    receipt_note = models.TextField(blank=True)  # the state in which the samples arrived
+    reopened = models.BooleanField(default=False)  # may submit once more after collection closed
+
+    class Meta:
+        ordering = ["position"]
+        verbose_name_plural = "laboratories"
+        constraints = [models.UniqueConstraint(fields=["study", "code"], name="code_given_once")]
+
+    def __str__(self) -> str:
+        return f"laboratory {self.code}"
+
+    @property
+    def deadline(self) -> datetime | None:
+        return self.own_deadline or self.study.deadline
+
+    @property
+    def takes_part(self) -> bool:
+        return self.status in (self.Status.INVITED, self.Status.ACCEPTED)
+
+
+_SUPERVISORS_HAVE_A_LABORATORY = Q(role="supervisor", laboratory__isnull=False) | (
+    ~Q(role="supervisor") & Q(laboratory__isnull=True)
+)
+
+
+class MembershipQuerySet(models.QuerySet["Membership"]):
+    def current(self) -> "MembershipQuerySet":
+        return self.filter(ended_at=None)
+
+
+class Membership(models.Model):
+    """One role of one person. Records point here, so that a person's roles cannot be linked."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="memberships")
+    role = models.CharField(max_length=20, choices=Role)
+    laboratory = models.ForeignKey(
+        Laboratory, models.RESTRICT, null=True, related_name="memberships"
+    )
+    created_at = models.DateTimeField(default=timezone.now)
+    ended_at = models.DateTimeField(null=True)
+
+    objects = MembershipQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=_SUPERVISORS_HAVE_A_LABORATORY, name="member_fits_role"
+            ),
+            models.UniqueConstraint(
+                fields=["study", "user", "role"],
+                condition=Q(ended_at=None, laboratory=None),
+                name="role_held_once",
+            ),
+            models.UniqueConstraint(
+                fields=["laboratory", "user"], condition=Q(ended_at=None), name="supervised_once"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        """Say who this is in words that anyone in the study may read."""
+        if self.laboratory is not None:
+            return f"the supervisor of {self.laboratory.code}"
+        return "a panel member" if self.role == Role.PANEL else f"the {self.role}"
+
+
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def unanswered(self) -> "InvitationQuerySet":
+        return self.filter(accepted_at=None, revoked_at=None)
+
+
+class Invitation(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="invitations")
+    role = models.CharField(max_length=20, choices=Role)
+    laboratory = models.ForeignKey(
+        Laboratory, models.CASCADE, null=True, related_name="invitations"
+    )
+    email = models.EmailField()
+    token_hash = models.CharField(max_length=64, unique=True)
+    # Only a link that went by mail, unseen by the coordinator, proves the address.
+    mail = models.ForeignKey("jobs.Mail", models.PROTECT, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    accepted_at = models.DateTimeField(null=True)
+    revoked_at = models.DateTimeField(null=True)
+
+    objects = InvitationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.CheckConstraint(
+                condition=_SUPERVISORS_HAVE_A_LABORATORY, name="invitation_fits_role"
+            )
+        ]
+
+    @property
+    def expired(self) -> bool:
+        return self.expires_at <= timezone.now()

@@ -1,0 +1,102 @@
+"""What is to be measured, and how."""
+
+from zoneinfo import ZoneInfo
+
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from studies.models.fields import ExactDecimalField
+
+
+class State(models.TextChoices):
+    DRAFT = "draft"
+    COLLECTING = "collecting"
+    ANALYSIS = "analysis"
+    REVIEW = "review"
+    APPROVED = "approved"
+
+
+class Study(models.Model):
+    slug = models.SlugField(max_length=60, unique=True)
+    title = models.CharField(max_length=200)
+    method = models.CharField(max_length=300)
+    organisation = models.CharField(max_length=200, blank=True)
+    instructions = models.TextField(blank=True)
+
+    design = models.CharField(max_length=20, default="uniform")  # a name in the engine's registry
+    # A cell is `samples` (a and b, samples, tests or days) times `replicates`; an unused one is 1.
+    samples = models.PositiveSmallIntegerField(default=1)
+    replicates = models.PositiveSmallIntegerField(default=2)
+    coded_replicates = models.BooleanField(default=False)  # ISO 5725-2 6.1.2 c
+    procedure = models.CharField(max_length=20, default="iso5725")  # proposes what to exclude
+    # A method whose results Ringtrial computes from readings, and what the coordinator fixed for it.
+    built_in = models.CharField(max_length=20, blank=True)
+    built_in_settings = models.JSONField(default=dict)
+
+    deadline = models.DateTimeField(null=True)  # none where the results were imported
+    time_zone = models.CharField(max_length=64, default="UTC")
+    state = models.CharField(max_length=20, choices=State, default=State.DRAFT)
+    created_at = models.DateTimeField(default=timezone.now)
+    archived_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name_plural = "studies"
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("overview", args=[self.slug])
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+
+class Measurand(models.Model):
+    study = models.ForeignKey(Study, models.CASCADE, related_name="measurands")
+    position = models.PositiveIntegerField()
+    name = models.CharField(max_length=100)
+    unit = models.CharField(max_length=40, blank=True)
+    decimals = models.PositiveSmallIntegerField(null=True)  # to report
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["study", "name"], name="measurand_named_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Level(models.Model):
+    """One material. Laboratories see its name, but not its description."""
+
+    study = models.ForeignKey(Study, models.CASCADE, related_name="levels")
+    position = models.PositiveIntegerField()
+    name = models.CharField(max_length=60)
+    description = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["study", "name"], name="level_named_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Target(models.Model):
+    """What is known of a measurand at a level, if anything. Laboratories never see the reference."""
+
+    measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="targets")
+    level = models.ForeignKey(Level, models.CASCADE, related_name="targets")
+    decimals = models.PositiveSmallIntegerField(null=True)  # overrides the measurand's
+    reference = ExactDecimalField(null=True)
+    reference_uncertainty = ExactDecimalField(null=True)  # expanded, at about 95 %
+    plausible_low = ExactDecimalField(null=True)
+    plausible_high = ExactDecimalField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["measurand", "level"], name="one_target")]

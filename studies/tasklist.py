@@ -1,0 +1,26 @@
+"""What each app tells the overview and the home page: its tabs, and what waits for a person."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tab:
+    label: str
+    url: str  # The tab is current on every page below this address.
+
+
+@dataclass(frozen=True)
+class Task:
+    """Something that this person can do now."""
+
+    label: str  # an order in a few words: "Enter your results"
+    url: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the study stands, in words that this person may read."""
+
+    next: str  # "The statistician examines the results and the report goes to the panel."
+    waiting_for: str = ""  # "3 of 9 laboratories"

@@ -1,0 +1,68 @@
+"""Storing a version of a laboratory's results. Every way in ends here."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from accounts.refusal import Refused
+from ringtrial.chain import digest
+from studies import audit
+from studies.models import Laboratory, Membership, Study
+from submissions.models import Result, Submission
+
+
+def store_version(
+    study: Study,
+    member: Membership,
+    laboratory: Laboratory,
+    results: Sequence[Result],
+    **details: Any,
+) -> Submission:
+    """Store unsaved results as the next version, with `details` as further fields of `Submission`.
+
+    The caller holds the study's lock, and has checked the role and the state. One that stores
+    several laboratories takes them in the order of their codes, since the audit chain shows it.
+    """
+    if not laboratory.takes_part:
+        raise Refused(
+            f"Laboratory {laboratory.code} has {laboratory.status}, so it cannot report results."
+        )
+    submission = Submission(
+        laboratory=laboratory,
+        number=laboratory.submissions.count() + 1,
+        entered_by=member,
+        **details,
+    )
+    if submission.number > 1 and not submission.reason.strip():
+        raise Refused("Say why the results are corrected.", field="reason")
+    submission.save()
+    for result in results:
+        result.submission = submission
+    Result.objects.bulk_create(results)
+    laboratory.status, laboratory.reopened = Laboratory.Status.ACCEPTED, False
+    laboratory.save(update_fields=["status", "reopened"])
+    after = {
+        "laboratory": laboratory.code,
+        "version": submission.number,
+        "source": submission.source,
+        "results": len(results),
+        "digest": results_digest(results),
+    }
+    audit.record(study, member, "results.submitted", after=after, reason=submission.reason)
+    return submission
+
+
+def results_digest(results: Sequence[Result]) -> str:
+    """Return the fingerprint by which the audit chain vouches for a version's results."""
+    return digest(
+        sorted(
+            [
+                r.measurand.name,
+                r.level.name,
+                r.sample,
+                r.replicate,
+                "" if r.value is None else str(r.value),
+                r.qualifier,
+            ]
+            for r in results
+        )
+    )

@@ -1,0 +1,14 @@
+"""Settings for tests that run in this process. Browser tests start the real command instead."""
+
+import os
+
+for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "RINGTRIAL_DEMO"):
+    os.environ.pop(name, None)
+if address := os.environ.get("TEST_DATABASE_URL"):
+    os.environ["DATABASE_URL"] = address
+
+from config.settings import *  # noqa: E402, F403
+
+SECRET_KEY = "for tests alone"
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # or every test's client would list the static files again

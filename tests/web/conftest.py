@@ -1,0 +1,20 @@
+import pytest
+
+from tests.web.cast import make_study
+
+
+@pytest.fixture(autouse=True)
+def database(db):
+    pass
+
+
+@pytest.fixture
+def cast():
+    """A uniform-level study that is collecting: laboratories 1 to 3, levels 1 and 2."""
+    return make_study()
+
+
+@pytest.fixture
+def mailing(settings):
+    """The installation sends mail. `run_jobs()` then delivers it to `mailoutbox`."""
+    settings.SENDS_MAIL = True
