@@ -1,0 +1,70 @@
+"""What the statistician is told."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Severity(StrEnum):
+    SERIOUS = "serious"  # needs a decision
+    DOUBTFUL = "doubtful"  # needs a look, and perhaps a question to the laboratory
+    NOTE = "note"
+
+
+class Kind(StrEnum):
+    """The kinds of finding, from the worst."""
+
+    POWER_OF_TEN = "power_of_ten"
+    SWAPPED_LEVELS = "swapped_levels"
+    SWAPPED_SAMPLES = "swapped_samples"
+    WRONG_LEVEL = "wrong_level"
+    METHOD_IN_DOUBT = "method_in_doubt"
+    OUTLIER = "outlier"
+    TWO_POPULATIONS = "two_populations"
+    ONE_SIDED = "one_sided"
+    OFTEN_EXTREME = "often_extreme"
+    TREND = "trend"
+    STRAGGLER = "straggler"
+    COARSE_ROUNDING = "coarse_rounding"
+    SMALL_SPREADS = "small_spreads"
+    INDICATOR = "indicator"
+
+    @property
+    def rank(self) -> int:
+        return list(Kind).index(self)
+
+
+class Place(NamedTuple):
+    """A cell or, with `sample` or `replicate`, a part of it. The fields are those of `Exclusion`."""
+
+    lab: str
+    level: str
+    sample: str | None = None
+    replicate: str | None = None
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing to look into. It is advice: nothing is excluded because of it."""
+
+    kind: Kind
+    headline: str
+    evidence: tuple[str, ...]  # sentences
+    advice: str
+    clause: str
+    places: tuple[Place, ...]  # those that the headline speaks of come first
+    also: tuple[Kind, ...] = ()  # lesser findings on the same results, told in the evidence
+
+    @property
+    def severity(self) -> Severity:
+        if self.kind.rank <= Kind.OUTLIER.rank:
+            return Severity.SERIOUS
+        return Severity.DOUBTFUL if self.kind.rank <= Kind.COARSE_ROUNDING.rank else Severity.NOTE
+
+    @property
+    def labs(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(place.lab for place in self.places))
+
+    @property
+    def levels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(place.level for place in self.places))

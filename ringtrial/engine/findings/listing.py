@@ -1,0 +1,74 @@
+"""Runs every check and joins what they find, so that each thing is said once."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ringtrial.engine.findings.finding import Finding, Kind
+from ringtrial.engine.findings.magnitudes import powers_of_ten
+from ringtrial.engine.findings.patterns import bars, indicators, patterns
+from ringtrial.engine.findings.peers import Sheet
+from ringtrial.engine.findings.populations import two_populations
+from ringtrial.engine.findings.spreads import coarse_rounding, small_spreads
+from ringtrial.engine.findings.strays import wrong_levels
+from ringtrial.engine.findings.swaps import swapped_levels, swapped_samples
+from ringtrial.engine.findings.verdicts import method_in_doubt, tested, verdict_sentence, verdicts
+from ringtrial.engine.findings.wording import first_few
+from ringtrial.engine.outcome import Measurand
+
+
+def find(result: Measurand) -> list[Finding]:
+    """Return what the statistician should look into, worst first. Excluded results are ignored."""
+    sheets = [Sheet(result, level) for level in result.levels]
+    # The order matters: between levels of 1 and 10, a swap is also two factors of ten.
+    blunders = swapped_levels(result, sheets)
+    for check in (powers_of_ten, swapped_samples, wrong_levels):
+        blunders += check(result, sheets, _cells(blunders))
+    explained = _cells(blunders)
+
+    all_bars = bars(result, explained)
+    by_subject: dict[tuple[str, bool], list[Finding]] = defaultdict(list)
+    for of_means, finding in (*tested(result, explained), *patterns(result, all_bars)):
+        by_subject[finding.labs[0], of_means].append(finding)
+    told = {
+        (*cell, of_means) for (_, of_means), same in by_subject.items() for cell in _cells(same)
+    }
+
+    rounding = coarse_rounding(result, sheets, explained)
+    rounders = {finding.labs for finding in rounding}
+    findings = [
+        *(_with_verdicts(result, blunder) for blunder in blunders),
+        *method_in_doubt(result, explained),
+        *map(_joined, by_subject.values()),
+        *two_populations(result, explained),
+        *rounding,
+        *(finding for finding in small_spreads(result, sheets) if finding.labs not in rounders),
+        *indicators(all_bars, told),
+    ]
+    return sorted(findings, key=lambda finding: (finding.kind.rank, -len(finding.places)))
+
+
+def _cells(findings: Sequence[Finding]) -> set[tuple[str, str]]:
+    return {(place.lab, place.level) for finding in findings for place in finding.places}
+
+
+def _joined(same: Sequence[Finding]) -> Finding:
+    """Tell one laboratory's lesser findings as evidence for its worst."""
+    worst, *lesser = ordered = sorted(same, key=lambda finding: finding.kind.rank)
+    return replace(
+        worst,
+        evidence=tuple(sentence for finding in ordered for sentence in finding.evidence),
+        places=tuple(dict.fromkeys(place for finding in ordered for place in finding.places)),
+        also=tuple(dict.fromkeys(each.kind for each in lesser if each.kind != worst.kind)),
+    )
+
+
+def _with_verdicts(result: Measurand, blunder: Finding) -> Finding:
+    cells = _cells([blunder])
+    found = [(level, test) for level, test, lab in verdicts(result) if (lab, level.level) in cells]
+    sentences = [verdict_sentence(result, level, test) for level, test in found]
+    return replace(
+        blunder,
+        evidence=blunder.evidence + (first_few(sentences) or ("No outlier test picks this out.",)),
+        also=tuple(dict.fromkeys(Kind(test.verdict) for _, test in found)),
+    )

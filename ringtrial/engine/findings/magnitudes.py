@@ -1,0 +1,58 @@
+"""Results that are out by a power of ten: a slipped decimal mark, or another unit."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.peers import Sheet
+from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.outcome import Measurand
+
+_FAR = 5.0  # standard deviations of the other laboratories
+_NEAR = 3.5
+_NEAR_RATIO = 0.15  # so close to a power of ten is telling, however well the others agree
+
+
+def powers_of_ten(
+    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+) -> list[Finding]:
+    slips: dict[tuple[str, int], list[tuple[Place, str]]] = defaultdict(list)
+    for sheet in sheets:
+        for i in sheet.remote:
+            each, y = sheet.results[i], float(sheet.y[i])
+            median = y - float(sheet.deviations[i])
+            if (each.lab, sheet.label) in explained or not median or y / median <= 0:
+                continue
+            power = round(math.log10(y / median))
+            others = sheet.others(int(sheet.lab[i]), bool(sheet.material[i])) if power else None
+            if not others or not each.value or others.distance(y) < _FAR:
+                continue
+            mended = each.value.scaleb(-power)
+            # Near zero, where the results scatter as widely as they are large, any ratio occurs.
+            if others.distance(0) < _FAR and others.distance(y) < 3 * _FAR:
+                continue
+            tolerance = max(_NEAR * others.s, _NEAR_RATIO * abs(others.centre))
+            if abs(float(mended) - others.centre) <= tolerance:
+                centre = figure(others.centre, sheet.level.decimals, result.unit)
+                sentence = (
+                    f"At level {sheet.label} it reports {each.value:f} where the others find about"
+                    f" {centre}; {mended:f} would fit."
+                )
+                slips[each.lab, power].append((sheet.place(i), sentence))
+    return [_finding(lab, power, found) for (lab, power), found in slips.items()]
+
+
+def _finding(lab: str, power: int, found: Sequence[tuple[Place, str]]) -> Finding:
+    places = tuple(place for place, _ in found)
+    subject = "A result" if len(places) == 1 else f"{len(places)} results"
+    factor = f"{10 ** abs(power):,}".replace(",", "\N{NO-BREAK SPACE}")
+    return Finding(
+        Kind.POWER_OF_TEN,
+        f"{subject} of laboratory {lab} at {levels_named(place.level for place in places)}"
+        f" {'looks' if len(places) == 1 else 'look'} {factor} times too {'large' if power > 0 else 'small'}.",
+        first_few([sentence for _, sentence in found]),
+        "Ask the laboratory to check the unit, the dilution and the decimal mark.",
+        "ISO 5725-2, 8.3.3.1 b)",
+        places,
+    )

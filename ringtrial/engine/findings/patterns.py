@@ -1,0 +1,184 @@
+"""Patterns in Mandel's h and k: ISO 5725-2:2019, 8.3.2.4 to 8.3.2.7."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from statistics import correlation
+from typing import NamedTuple
+
+from scipy.special import bdtrc, stdtr
+
+from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.wording import (
+    figure,
+    first_few,
+    in_turn,
+    levels_named,
+    uncapitalised,
+)
+from ringtrial.engine.outcome import Measurand, Series
+from ringtrial.engine.wording import laboratories
+
+_FALSE_ALARMS = 0.1  # in a study; a pattern only asks for a look
+_ADVICE = "Ask the laboratory for the cause, and judge its results as a whole."
+
+
+class Bar(NamedTuple):
+    """One value of h or k."""
+
+    place: Place
+    series: Series
+    value: float
+
+    @property
+    def beyond(self) -> bool:
+        return abs(self.value) > (self.series.indicator_5 or math.inf)
+
+    @property
+    def far_beyond(self) -> bool:
+        return abs(self.value) > (self.series.indicator_1 or math.inf)
+
+
+def bars(result: Measurand, explained: set[tuple[str, str]]) -> list[Bar]:
+    """Return h and k of the cells that no blunder explains."""
+    return [
+        Bar(Place(entry.lab, level.level, entry.sample), series, entry.mandel)
+        for level in result.levels
+        for series in level.series
+        if series.indicator_5 is not None
+        for entry in series.entries
+        if entry.mandel is not None and (entry.lab, level.level) not in explained
+    ]
+
+
+def patterns(result: Measurand, all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
+    """Yield each laboratory's patterns, and whether they are of its cell means."""
+    by_lab: dict[tuple[str, str], list[Bar]] = defaultdict(list)
+    by_level: dict[str, list[float]] = defaultdict(list)
+    for bar in all_bars:
+        by_lab[bar.place.lab, bar.series.name].append(bar)
+        if bar.series.name == "means":
+            by_level[bar.place.level].append(bar.value)
+    for values in by_level.values():
+        values.sort()
+    means = {level.level: level.mean or 0.0 for level in result.levels}
+    for (_, name), own in by_lab.items():
+        found = [_often_extreme(own, len(result.labs))]
+        if name == "means":
+            ascending = sorted(own, key=lambda bar: means[bar.place.level])
+            found += [_one_sided(own, by_level), _trend(ascending, len(result.labs))]
+        yield from ((name == "means", finding) for finding in found if finding)
+
+
+def indicators(all_bars: Sequence[Bar], told: set[tuple[str, str, bool]]) -> list[Finding]:
+    """Gather the values beyond an indicator that no other finding covers: one for h, one for k."""
+    findings = []
+    for statistic, clause in (("h", "8.3.2.5"), ("k", "8.3.2.6")):
+        among = [bar for bar in all_bars if bar.series.statistic == statistic]
+        left = [
+            bar
+            for bar in among
+            if bar.beyond and (*bar.place[:2], bar.series.name == "means") not in told
+        ]
+        left.sort(key=lambda bar: -abs(bar.value) / (bar.series.indicator_5 or 1))
+        if not left:
+            continue
+        evidence = [
+            f"Laboratory {bar.place.lab} at level {bar.place.level} has {statistic} ="
+            f" {figure(bar.value, 2)} for {uncapitalised(bar.series.title)}, beyond the"
+            f" {1 if bar.far_beyond else 5} % indicator."
+            for bar in left
+        ]
+        findings.append(
+            Finding(
+                Kind.INDICATOR,
+                f"Mandel’s {statistic} passes an indicator for"
+                f" {laboratories(bar.place.lab for bar in left)}.",
+                first_few(evidence),
+                f"Chance alone puts one value in twenty beyond the 5 % indicator, and there are"
+                f" {len(among)}. Compare each with the others of its level.",
+                f"ISO 5725-2, {clause}",
+                tuple(dict.fromkeys(bar.place for bar in left)),
+            )
+        )
+    return findings
+
+
+def _often_extreme(own: Sequence[Bar], labs: int) -> Finding | None:
+    beyond = [bar for bar in own if bar.beyond]
+    levels = {bar.place.level for bar in beyond}
+    if len(levels) < 2 or bdtrc(len(beyond) - 1, len(own), 0.05) * labs > _FALSE_ALARMS:
+        return None
+    series, lab = own[0].series, own[0].place.lab
+    if series.name != "means":
+        how = "has poorer agreement between its results than the others"
+    elif len({bar.value > 0 for bar in beyond}) > 1:
+        how = "is far from the others, now high and now low,"
+    else:
+        how = f"is unusually {'high' if beyond[0].value > 0 else 'low'}"
+    evidence = (
+        f"Its {series.statistic} for {uncapitalised(series.title)} is beyond the 5 % indicator at"
+        f" {levels_named(bar.place.level for bar in beyond)}: {_values(beyond)}."
+    )
+    return Finding(
+        Kind.OFTEN_EXTREME,
+        f"Laboratory {lab} {how} at {len(levels)} of {len({bar.place.level for bar in own})} levels.",
+        (evidence,),
+        _ADVICE,
+        "ISO 5725-2, 8.3.2.4" if series.statistic == "h" else "ISO 5725-2, 8.3.2.6",
+        tuple(bar.place for bar in beyond),
+    )
+
+
+def _one_sided(own: Sequence[Bar], by_level: dict[str, list[float]]) -> Finding | None:
+    """Find a laboratory that is the outermost at every level, and far out at some."""
+    if len(own) < 3 or not any(bar.beyond for bar in own):
+        return None
+    sign = 1 if own[0].value > 0 else -1
+    rivals = []
+    for bar in own:
+        values = by_level[bar.place.level]
+        if len(values) < 3:
+            return None
+        rivals.append(values[-2] if sign > 0 else values[1])
+    if any(sign * bar.value <= sign * rival for bar, rival in zip(own, rivals, strict=True)):
+        return None
+    end = "highest" if sign > 0 else "lowest"
+    evidence = [f"It has the {end} cell mean at every level, with h = {_values(own)}."]
+    if all(sign * rival < 0 for rival in rivals):
+        evidence.append("Every other laboratory is on the other side of the general mean.")
+    return Finding(
+        Kind.ONE_SIDED,
+        f"Laboratory {own[0].place.lab} is the {end} at all {len(own)} levels.",
+        tuple(evidence),
+        _ADVICE,
+        "ISO 5725-2, 8.3.2.5",
+        tuple(bar.place for bar in own),
+    )
+
+
+def _trend(ascending: Sequence[Bar], labs: int) -> Finding | None:
+    h, df = [bar.value for bar in ascending], len(ascending) - 2
+    if df < 2 or max(h) - min(h) < 1.5 or not any(bar.beyond for bar in ascending):
+        return None
+    r = correlation(range(len(h)), h)
+    if 2 * stdtr(df, -abs(r) * math.sqrt(df / max(1 - r * r, 1e-12))) * labs > _FALSE_ALARMS:
+        return None
+    first, last = ascending[0], ascending[-1]
+    evidence = (
+        f"Its h for cell means goes from {figure(first.value, 2)} at the lowest level"
+        f" ({first.place.level}) to {figure(last.value, 2)} at the highest ({last.place.level});"
+        f" the correlation with the order of the levels is {figure(r, 2)}."
+    )
+    return Finding(
+        Kind.TREND,
+        f"The bias of laboratory {first.place.lab} {'rises' if r > 0 else 'falls'} with the level.",
+        (evidence,),
+        "Ask the laboratory about its calibration and its blank.",
+        "ISO 5725-2, 8.3.2.5",
+        tuple(bar.place for bar in ascending),
+    )
+
+
+def _values(own: Sequence[Bar]) -> str:
+    return in_turn([figure(bar.value, 2) for bar in own])

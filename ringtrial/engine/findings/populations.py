@@ -1,0 +1,76 @@
+"""Cell means that fall into two groups: ISO 5725-2:2019, 8.3.2.8."""
+
+import math
+from statistics import fmean
+
+import numpy as np
+from scipy.special import ndtr
+
+from ringtrial.engine.arrays import Floats
+from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.wording import laboratories
+
+_FEWEST_LABS = 8
+_SMALLEST_GROUP = 3  # one or two apart are for Grubbs' tests
+_FALSE_ALARMS = 0.02  # in a study
+
+
+def two_populations(result: Measurand, explained: set[tuple[str, str]]) -> list[Finding]:
+    evidence, places = [], []
+    for level in result.levels:
+        entries = level.series_named("means").entries
+        cells = sorted(
+            (value, lab)
+            for lab, value in zip(entries.lab, entries.value, strict=True)
+            if (lab, level.level) not in explained
+        )
+        if len(cells) < _FEWEST_LABS or cells[0][0] == cells[-1][0]:
+            continue
+        means = np.array([value for value, _ in cells])
+        cut, chance = best_cut(means, 10.0**-level.decimals)
+        if chance * len(result.levels) > _FALSE_ALARMS:
+            continue
+        few, many = sorted((cells[:cut], cells[cut:]), key=len)
+        apart = {lab for _, lab in few}
+        labs = [lab for lab in result.labs if lab in apart]
+        theirs, others = (
+            figure(fmean(value for value, _ in group), level.decimals, result.unit)
+            for group in (few, many)
+        )
+        evidence.append(
+            f"At level {level.level}, {laboratories(labs)} lie around {theirs}, and the other"
+            f" {len(many)} around {others}."
+        )
+        places += [Place(lab, level.level) for lab in labs]
+    if not places:
+        return []
+    return [
+        Finding(
+            Kind.TWO_POPULATIONS,
+            f"The laboratories fall into two groups at {levels_named(place.level for place in places)}.",
+            first_few(evidence),
+            "The analysis assumes one population. Look at the histogram, and for what the groups do"
+            " differently: equipment, reagents or a reading of the method.",
+            "ISO 5725-2, 8.3.2.8",
+            tuple(places),
+        )
+    ]
+
+
+def best_cut(ascending: Floats, step: float) -> tuple[int, float]:
+    """Return the cut that leaves least variance within two groups, and the chance of so little.
+
+    For one normal population, the logarithm of the total over the within-group sum of squares is
+    close to normal, with mean −ln(1 − 2/π) + 2.4/(p − 2) and variance 1/(p − 2).
+    """
+    p, span = len(ascending), ascending[-1] - ascending[0]
+    x = (ascending - ascending.mean()) / span
+    sizes = np.arange(_SMALLEST_GROUP, p - _SMALLEST_GROUP + 1)
+    between = np.cumsum(x)[sizes - 1] ** 2 * p / (sizes * (p - sizes))
+    total = float(x @ x)
+    # Rounding alone makes groups of equal values.
+    within = max(total - between.max(), p * min(step / span, 1) ** 2 / 4, 1e-300)
+    z = (math.log(total / within) + math.log(1 - 2 / math.pi) - 2.4 / (p - 2)) * math.sqrt(p - 2)
+    return int(sizes[between.argmax()]), float(ndtr(-z))

@@ -1,0 +1,151 @@
+"""Laboratories whose results agree too well, or are rounded too coarsely to tell."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from statistics import median, median_low
+
+import numpy as np
+from scipy.special import chdtrc, fdtr
+
+from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.peers import FEWEST_PEERS, Sheet
+from ringtrial.engine.findings.wording import figure, in_turn, levels_named
+from ringtrial.engine.outcome import Measurand
+
+_FALSE_ALARMS = 0.01  # allowed in a study
+_SMALL = 0.5  # of the others' standard deviation
+
+
+def coarse_rounding(
+    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+) -> list[Finding]:
+    """Find laboratories that round more coarsely than most, and to more than half of s_r."""
+    values: dict[str, set[Decimal]] = defaultdict(set)
+    for sheet in sheets:
+        for each in sheet.results:
+            if each.value and (each.lab, sheet.label) not in explained:
+                values[each.lab].add(each.value)
+    steps = {lab: _step(own) for lab, own in values.items()}
+    if len(steps) <= FEWEST_PEERS:
+        return []
+    usual = median_low(steps.values())
+    findings = []
+    for lab, step in steps.items():
+        if step <= usual or float(usual / step) ** len(values[lab]) * len(steps) > _FALSE_ALARMS:
+            continue
+        number = result.labs.index(lab)
+        spoilt = {
+            sheet.label: s_r
+            for sheet in sheets
+            if sheet.size[number] and (s_r := _usual_repeatability(sheet)) and step > s_r / 2
+        }
+        if spoilt:
+            least = min(spoilt, key=spoilt.__getitem__)
+            least_s_r = figure(
+                spoilt[least], 1 - math.floor(math.log10(spoilt[least])), result.unit
+            )
+            evidence = (
+                f"All its results are multiples of {step:f}, where most report in steps of {usual:f}.",
+                f"That is more than half the repeatability standard deviation at"
+                f" {levels_named(spoilt)} (about {least_s_r} at level {least}).",
+            )
+            findings.append(
+                Finding(
+                    Kind.COARSE_ROUNDING,
+                    f"Laboratory {lab} rounds its results coarsely.",
+                    evidence,
+                    "Ask the laboratory for its unrounded results.",
+                    "ISO 5725-2, 8.3.2.6",
+                    tuple(Place(lab, level) for level in spoilt),
+                )
+            )
+    return findings
+
+
+def small_spreads(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
+    """Compare each laboratory's variance with the others' at each level, and join the chances."""
+    seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
+    for sheet in sheets:
+        squares, df = _sums_of_squares(sheet)
+        if len(df) <= FEWEST_PEERS or not sum(squares.values()):
+            continue
+        ordinary = _ordinary(sheet, df)
+        all_squares, all_df = (sum(sums[lab] for lab in ordinary) for sums in (squares, df))
+        for lab in df:
+            own = lab in ordinary
+            rest, rest_df = all_squares - own * squares[lab], all_df - own * df[lab]
+            if rest > 0 and rest_df:
+                # Equal results are only known to agree within the rounding.
+                ratio = max(squares[lab] / df[lab], sheet.step**2 / 6) / (rest / rest_df)
+                shown = math.sqrt(squares[lab] / df[lab] / (rest / rest_df))
+                seen[lab].append((sheet.label, shown, float(fdtr(df[lab], rest_df, ratio))))
+    findings = []
+    for lab, found in seen.items():
+        levels, ratios, chances = zip(*found, strict=True)
+        joint = chdtrc(2 * len(found), -2 * np.log(np.maximum(chances, 1e-300)).sum())  # Fisher
+        if joint * len(seen) < _FALSE_ALARMS and median(ratios) < _SMALL:
+            shares = in_turn([figure(100 * ratio, 0, "%") for ratio in ratios])
+            findings.append(
+                Finding(
+                    Kind.SMALL_SPREADS,
+                    f"The results of laboratory {lab} agree suspiciously well.",
+                    (
+                        f"At {levels_named(levels)} its standard deviation is {shares} of the others’.",
+                    ),
+                    "It may have better equipment, or have changed the method, or its results may"
+                    " not be independent. Tell the panel; this is no ground for exclusion.",
+                    "ISO 5725-2, 8.3.4.5",
+                    tuple(Place(lab, level) for level in levels),
+                )
+            )
+    return findings
+
+
+def _step(values: Iterable[Decimal]) -> Decimal:
+    """Return the largest of 1, 2 or 5 times a power of ten that divides all the values.
+
+    >>> _step(map(Decimal, ["3.50", "7.00", "12"]))
+    Decimal('0.5')
+    """
+    ratios = [value.as_integer_ratio() for value in values]
+    top, bottom = math.gcd(*(n for n, _ in ratios)), math.lcm(*(d for _, d in ratios))
+    power = len(str(top))
+    while True:
+        for digit in (5, 2, 1):
+            step = Decimal(digit).scaleb(power)
+            n, d = step.as_integer_ratio()
+            if (top * d) % (bottom * n) == 0:
+                return step
+        power -= 1
+
+
+def _sums_of_squares(sheet: Sheet) -> tuple[dict[str, float], dict[str, int]]:
+    """Return each laboratory's sum of squares under repeatability conditions, and its freedom."""
+    series = sheet.level.series[0]
+    squares: dict[str, float] = defaultdict(float)
+    df: dict[str, int] = defaultdict(int)
+    entries = series.entries
+    centre = median(entries.value) if series.statistic == "h" and entries else 0.0
+    # A difference of two results has twice their variance.
+    share = 1.0 if series.name == "spreads" else 0.5
+    for lab, n, value in zip(entries.lab, entries.n, entries.value, strict=True):
+        squares[lab] += share * (n - 1) * (value - centre) ** 2
+        df[lab] += n - 1
+    return squares, df
+
+
+def _ordinary(sheet: Sheet, labs: Iterable[str]) -> dict[str, None]:
+    """Return the laboratories, less those whose large spread would make all others look small."""
+    series = sheet.level.series[0]
+    limit = series.indicator_1 or math.inf
+    pairs = zip(series.entries.lab, series.entries.mandel, strict=True)
+    large = {lab for lab, mandel in pairs if abs(mandel or 0) > limit}
+    return dict.fromkeys(lab for lab in labs if lab not in large)
+
+
+def _usual_repeatability(sheet: Sheet) -> float:
+    squares, df = _sums_of_squares(sheet)
+    labs = _ordinary(sheet, df)
+    return math.sqrt(sum(squares[lab] for lab in labs) / max(sum(df[lab] for lab in labs), 1))

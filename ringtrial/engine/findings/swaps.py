@@ -1,0 +1,118 @@
+"""Two levels, or the samples a and b of a split level, that changed places."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ringtrial.engine.arrays import Floats
+from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.peers import Sheet, Yardstick, yardstick
+from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.outcome import Measurand
+
+_ADVICE = "Ask the laboratory to check the labels of its samples and where it entered the results."
+_CLAUSE = "ISO 5725-2, 8.3.3.1 b)"
+_FALSE_ALARMS = 0.02  # allowed in a study, before a swap must also fit
+_FITS = 0.002  # the least chance of a value that is said to fit
+_NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
+
+
+def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
+    measured = [sheet for sheet in sheets if not np.isnan(sheet.means).all()]
+    comparisons = len(result.labs) * len(measured)
+    candidates = []
+    for first, second in combinations(measured, 2):
+        step = max(first.step, second.step)
+        for lab, usual in _reversals(first.means - second.means, step, comparisons):
+            here, there = (_others(sheet.means, lab, sheet.step) for sheet in (first, second))
+            if not here or not there:
+                continue
+            a, b = float(first.means[lab]), float(second.means[lab])
+            if _fits(here, b, usual.centre) and _fits(there, a, usual.centre):
+                misfit = here.distance(b) + there.distance(a)
+                candidates.append((misfit, lab, (first, a, here), (second, b, there)))
+
+    findings = []
+    taken: set[Place] = set()
+    for _, lab, *sides in sorted(candidates, key=lambda candidate: candidate[0]):
+        places = tuple(Place(result.labs[lab], sheet.label) for sheet, _, _ in sides)
+        if not taken.isdisjoint(places):
+            continue
+        taken.update(places)
+        evidence = [
+            f"At level {sheet.label} its mean is {figure(own, sheet.level.decimals, result.unit)},"
+            f" where the others find about {figure(others.centre, sheet.level.decimals)}."
+            for sheet, own, others in sides
+        ]
+        headline = (
+            f"Laboratory {result.labs[lab]} may have swapped"
+            f" {levels_named(place.level for place in places)}."
+        )
+        evidence.append("Each would fit in the other’s place.")
+        findings.append(
+            Finding(Kind.SWAPPED_LEVELS, headline, tuple(evidence), _ADVICE, _CLAUSE, places)
+        )
+    return findings
+
+
+def swapped_samples(
+    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+) -> list[Finding]:
+    swaps: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for sheet in (sheet for sheet in sheets if sheet.split):
+        signed = np.where(sheet.material, -sheet.y, sheet.y)
+        sums = np.bincount(sheet.lab, signed, minlength=len(sheet.size))
+        differences = np.where(sheet.size == 2, sums, np.nan)
+        for lab, usual in _reversals(differences, sheet.step, len(result.labs) * len(sheets)):
+            if (result.labs[lab], sheet.label) not in explained:
+                own = figure(differences[lab], sheet.level.decimals, result.unit)
+                sentence = (
+                    f"At level {sheet.label} its a − b is {own}, where the others find about"
+                    f" {figure(usual.centre, sheet.level.decimals)}."
+                )
+                swaps[result.labs[lab]].append((sheet.label, sentence))
+    return [
+        Finding(
+            Kind.SWAPPED_SAMPLES,
+            f"Laboratory {lab} may have swapped a and b at {levels_named(dict(found))}.",
+            first_few([sentence for _, sentence in found]),
+            _ADVICE,
+            _CLAUSE,
+            tuple(Place(lab, level) for level, _ in found),
+        )
+        for lab, found in swaps.items()
+    ]
+
+
+def _reversals(
+    differences: Floats, step: float, comparisons: int
+) -> Iterator[tuple[int, Yardstick]]:
+    """Yield the laboratories whose difference is far from the others' and fits with its sign changed.
+
+    A laboratory's own bias cancels in a difference, so a swap shows even between close materials.
+    """
+    rising, falling = differences > 0, differences < 0
+    minority = min(rising, falling, key=np.count_nonzero)
+    if 3 * minority.sum() > rising.sum() + falling.sum():
+        return
+    majority = np.where(minority, np.nan, differences)
+    rough = _others(majority, -1, step) if minority.any() else None
+    for lab in np.flatnonzero(minority).tolist():
+        own = float(differences[lab])
+        if not rough or rough.distance(own) < 3:
+            continue
+        usual = _others(differences, lab, step)
+        if usual and usual.chance(own) * comparisons < _FALSE_ALARMS and _fits(usual, -own, own):
+            yield lab, usual
+
+
+def _others(by_lab: Floats, lab: int, step: float) -> Yardstick | None:
+    labs = np.flatnonzero(~np.isnan(by_lab))
+    labs = labs[labs != lab]
+    return yardstick(by_lab[labs], labs, step)
+
+
+def _fits(others: Yardstick, value: float, gap: float) -> bool:
+    return others.chance(value) > _FITS or abs(value - others.centre) < _NEAR_RATIO * abs(gap)

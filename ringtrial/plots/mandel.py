@@ -1,0 +1,153 @@
+"""Mandel's h and k: ISO 5725-2:2019, 8.3.2."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+
+from ringtrial.engine.findings.wording import place_named, uncapitalised
+from ringtrial.engine.outcome import Entry, Measurand, Series
+from ringtrial.engine.wording import listing
+from ringtrial.plots import look
+from ringtrial.plots.chart import Axis, Chart, Datum, Groups, Key, Line, Mark, Paint, Pen
+from ringtrial.plots.specification import Plot
+from ringtrial.plots.text import symbol, text
+from ringtrial.plots.view import View, cell_name, status_note
+
+_COLUMNS = ("lab", "level", "sample", "value", "indicator_5", "indicator_1", "status")
+_PENS = {5: Pen(look.GREY, look.DASHED, 0.6), 1: Pen(look.INK, width=0.6)}
+_BEYOND = ("", ", beyond the 5 % indicator", ", beyond the 1 % indicator")
+_FILLED = 0.8  # of a group's width; the rest parts it from its neighbours
+_ROOM_FOR_A_BAR = 1.9
+
+
+def title(result: Measurand, plot: Plot) -> str:
+    what = uncapitalised(next(iter(_by_level(result, plot).values())).title)
+    return (
+        f"Mandel’s {plot.kind} for {what}, by {'laboratory' if plot.grouping == 'lab' else 'level'}"
+    )
+
+
+def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+    by_level = _by_level(result, plot)
+    columns = tuple(plot.kind if name == "value" else name for name in _COLUMNS)
+    cells: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for level, series in by_level.items():
+        for entry in series.entries:
+            if entry.mandel is not None:
+                cells[entry.lab, level].append(entry)
+    if not cells:
+        return Chart(f"No level has enough results that differ to give {plot.kind}.", columns)
+
+    by_lab = plot.grouping == "lab"
+    outer, inner = (result.labs, tuple(by_level)) if by_lab else (tuple(by_level), result.labs)
+    per_cell = max(map(len, cells.values()))
+    width = _FILLED / (len(inner) * per_cell)
+    marks: list[Mark] = []
+    rows: list[tuple[Datum, ...]] = []
+    slots: list[tuple[float, Series]] = []  # where each cell's place on the axis begins
+    for i, group in enumerate(outer):
+        for j, member in enumerate(inner):
+            lab, level = (group, member) if by_lab else (member, group)
+            series = by_level[level]
+            start = i + (1 - _FILLED) / 2 + j * per_cell * width
+            slots.append((start if j else i, series))
+            for n, entry in enumerate(cells.get((lab, level), ())):
+                value = entry.mandel or 0.0
+                stars = sum(abs(value) > x for x in (series.indicator_5, series.indicator_1) if x)
+                place = place_named(result, entry.sample, None)
+                name = (
+                    f"{cell_name(lab, level, place)}: {plot.kind} = {view.numerals.fixed(value, 2)}"
+                    f"{_BEYOND[stars]}{status_note(entry.status)}"
+                )
+                x = start + (n + 0.5) * width
+                paint = _paint(view, lab, stars)
+                marks.append(Mark(x, value, paint, name, level, lab, width, stars=stars))
+                limits = (series.indicator_5, series.indicator_1)
+                rows.append((lab, level, entry.sample, value, *limits, str(entry.status)))
+
+    signs = (1, -1) if plot.kind == "h" else (1,)
+    lines = [line for sign in signs for line in _indicators(slots, len(outer), sign)]
+    reach = max([abs(mark.y) for mark in marks] + [abs(y) for line in lines for y in line.y])
+    legend = _legend(marks, view, has_indicators=bool(lines))
+    if len(inner) > 1:
+        order = listing(inner) if len(inner) == 2 else f"{inner[0]} to {inner[-1]}"
+        legend.append(Key(text(f"In each group: {'levels' if by_lab else 'laboratories'} {order}")))
+    if plot.kind == "h":
+        lines.append(Line((0, len(outer)), (0, 0), Pen(look.INK, width=look.HAIRLINE)))
+    return Chart(
+        _description(plot.kind, marks, view),
+        columns,
+        rows,
+        Groups(
+            text("Laboratory" if by_lab else "Level"),
+            outer,
+            room=max(_ROOM_FOR_A_BAR / width, 8),
+            chosen=view.highlight if by_lab else None,
+            prominent=frozenset(mark.lab for mark in marks if mark.stars and by_lab),
+        ),
+        Axis(text("Mandel’s ", symbol(plot.kind)), -reach if plot.kind == "h" else 0, reach),
+        # By level the groups do not say whose a bar is, so those that stand out say it themselves.
+        [m._replace(label=m.lab) if not by_lab and m.stars else m for m in marks],
+        lines,
+        legend,
+    )
+
+
+def _by_level(result: Measurand, plot: Plot) -> dict[str, Series]:
+    return {
+        level.level: series
+        for level in result.levels
+        for series in level.series
+        if series.name == plot.series
+    }
+
+
+def _paint(view: View, lab: str, stars: int) -> Paint:
+    if stars and view.highlight is None:
+        return Paint("bar", look.BEYOND if stars == 2 else look.BEYOND_TINT)
+    return view.area(lab, "bar")
+
+
+def _indicators(slots: Sequence[tuple[float, Series]], end: float, sign: int) -> list[Line]:
+    """Return the indicator lines, which step wherever the next level has other indicators."""
+    lines = []
+    spans = list(zip(slots, [start for start, _ in slots[1:]] + [end], strict=True))
+    for percent, pen in _PENS.items():
+        steps = [(a, b, getattr(series, f"indicator_{percent}")) for (a, series), b in spans]
+        for known, stretch in groupby(steps, key=lambda step: step[2] is not None):
+            if known:
+                x, y = [], []
+                for height, same in groupby(stretch, key=lambda step: step[2]):
+                    flat = list(same)
+                    x += [flat[0][0], flat[-1][1]]
+                    y += [sign * height] * 2
+                lines.append(Line(x, y, pen))
+    return lines
+
+
+def _legend(marks: Sequence[Mark], view: View, *, has_indicators: bool) -> list[Key]:
+    keys = [Key(text(f"{n} % indicator"), pen=pen) for n, pen in _PENS.items() if has_indicators]
+    for stars, words in ((1, "* beyond 5 %"), (2, "** beyond 1 %")):
+        if any(mark.stars == stars for mark in marks):
+            keys.append(
+                Key(text(words), _paint(view, "", stars) if view.highlight is None else None)
+            )
+    return keys + view.keys("bar")
+
+
+def _description(statistic: str, marks: Sequence[Mark], view: View) -> str:
+    values = [mark.y for mark in marks]
+    low, high = (view.numerals.fixed(value, 2) for value in (min(values), max(values)))
+    sentences = [f"{len(marks)} bars, with {statistic} from {low} to {high}."]
+    for stars, words in ((2, "Beyond the 1 % indicator"), (1, "Beyond the 5 % indicator only")):
+        cells = list(dict.fromkeys((mark.lab, mark.level) for mark in marks if mark.stars == stars))
+        named = []
+        for lab, count in Counter(lab for lab, _ in cells).most_common():
+            levels = listing([level for each, level in cells if each == lab])
+            named.append(f"laboratory {lab} at level{'s' if count > 1 else ''} {levels}")
+        if named:
+            rest = f"; and {len(named) - 5} more" if len(named) > 5 else ""
+            sentences.append(f"{words}: {'; '.join(named[:5])}{rest}.")
+    if len(sentences) == 1:
+        sentences.append("No bar passes an indicator.")
+    return " ".join(sentences)

@@ -1,0 +1,107 @@
+"""A plot's words, numbers and pictures. Only the pictures import Matplotlib."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.relationships import Fit
+from ringtrial.plots import histogram, look, mandel, precision, results, variation, youden
+from ringtrial.plots.chart import Chart, Datum
+from ringtrial.plots.drawing import Drawing
+from ringtrial.plots.listing import resolve
+from ringtrial.plots.specification import Plot
+from ringtrial.plots.text import Numerals
+from ringtrial.plots.view import View
+
+MEDIA_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
+_WIDTHS = range(240, 2001)
+_KINDS = {
+    "h": mandel,
+    "k": mandel,
+    "youden": youden,
+    "results": results,
+    "histogram": histogram,
+    "precision": precision,
+    "fits": precision,
+    "cv": variation,
+}
+
+
+class Numbers(NamedTuple):
+    """The unrounded figures behind a plot, as a table."""
+
+    columns: tuple[str, ...]
+    rows: list[tuple[Datum, ...]]
+
+
+def title(result: Measurand, plot: Plot) -> str:
+    """Return the caption. It is not part of the picture."""
+    return str(_KINDS[plot.kind].title(result, resolve(result, plot.key)))
+
+
+def description(result: Measurand, plot: Plot, *, decimal_comma: bool = False) -> str:
+    """Return the text alternative, which says what is to be seen."""
+    return _chart(result, plot, View(Numerals(decimal_comma))).description
+
+
+def numbers(result: Measurand, plot: Plot, *, curves: Mapping[str, Fit] | None = None) -> Numbers:
+    chart = _chart(result, plot, View(Numerals(), curves=curves))
+    return Numbers(chart.columns, list(chart.rows))
+
+
+def render(
+    result: Measurand,
+    plot: Plot,
+    format: str = "svg",
+    *,
+    decimal_comma: bool = False,
+    highlight: str | None = None,
+    curves: Mapping[str, Fit] | None = None,
+    width: float = look.PRINT_WIDTH,
+) -> bytes:
+    """Return the plot as an "svg", "pdf" or "png" file: the same bytes every time.
+
+    `highlight` is the code of a laboratory to set off from the rest. `curves` are the final
+    relationships by quantity ("s_r", "s_I1"…, "s_R"), which the precision plot then shows in place
+    of its provisional ones. `width` is in points, from 240 to 2000; the height follows from the data.
+    """
+    from ringtrial.plots.export import export
+
+    if format not in MEDIA_TYPES:
+        raise ValueError(f"“{format}” is not a format for plots. Use {', '.join(MEDIA_TYPES)}.")
+    view = View(Numerals(decimal_comma), highlight, curves)
+    return export(_drawing(_chart(result, plot, view), width, view), format, title(result, plot))
+
+
+def inline_svg(
+    result: Measurand,
+    plot: Plot,
+    *,
+    decimal_comma: bool = False,
+    highlight: str | None = None,
+    curves: Mapping[str, Fit] | None = None,
+    width: float = look.PAGE_WIDTH,
+) -> str:
+    """Return escaped markup to put in a page; the options are those of `render`.
+
+    Each bar or point is a `<g class="mark" data-lab data-level tabindex="-1">` with a `<title>`.
+    `data-lab` is empty where the mark stands for a whole level, and on a Youden plot of two levels
+    `data-level` is the first.
+    """
+    from ringtrial.plots.inline import inline
+
+    view = View(Numerals(decimal_comma), highlight, curves)
+    chart = _chart(result, plot, view)
+    return inline(_drawing(chart, width, view), title(result, plot), chart.description)
+
+
+def _chart(result: Measurand, plot: Plot, view: View) -> Chart:
+    return _KINDS[plot.kind].chart(result, resolve(result, plot.key), view)
+
+
+def _drawing(chart: Chart, width: float, view: View) -> Drawing:
+    from ringtrial.plots.layout import lay_out
+
+    if round(width) not in _WIDTHS:
+        raise ValueError(f"A plot is from {_WIDTHS[0]} to {_WIDTHS[-1]} points wide, not {width}.")
+    return lay_out(chart, width, view.numerals)

@@ -1,0 +1,60 @@
+"""The coefficient of variation against level: ISO/TR 21074:2016, figure 5."""
+
+from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.tr21074 import aimed_cv, max_cv
+from ringtrial.engine.wording import listing
+from ringtrial.plots import look
+from ringtrial.plots.chart import Chart, Key, Mark, Paint, Pen
+from ringtrial.plots.specification import Plot
+from ringtrial.plots.text import Run, text
+from ringtrial.plots.trend import Trend, scale_note
+from ringtrial.plots.view import View
+
+_COLUMNS = ("level", "mean", "cv_r", "cv_R", "aimed_cv_R", "max_cv_R")
+_REPRODUCIBILITY = Paint("square", look.ACCENT)
+_REPEATABILITY = Paint("circle", look.INK)
+_ABOVE_MAXIMUM = Paint("diamond", look.BEYOND)
+_AIMED = Pen(look.GREY, look.DASHED)
+_MAXIMUM = Pen(look.INK)
+
+
+def title(result: Measurand, plot: Plot) -> str:
+    return f"Coefficients of variation against level{scale_note(plot)}"
+
+
+def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+    trend = Trend(result, plot)
+    rows = [tuple(getattr(level, name) for name in _COLUMNS) for level in result.levels]
+    above = []
+    for level in result.levels:
+        for cv, words, paint in (
+            (level.cv_R, "reproducibility", _REPRODUCIBILITY),
+            (level.cv_r, "repeatability", _REPEATABILITY),
+        ):
+            if cv is None or level.mean is None:
+                continue
+            name = f"Level {level.level}: {words} CV {view.numerals.significant(cv)} %"
+            if paint == _REPRODUCIBILITY and level.cv_verdict == "reject":
+                paint, name = _ABOVE_MAXIMUM, f"{name}, above the maximum"
+                above.append(level.level)
+            trend.add(Mark(level.mean, cv, paint, name, level.level))
+
+    legend = [
+        Key(text("CV", (Run(index, "subscript"),), note), paint)
+        for index, note, paint in (
+            ("R", "", _REPRODUCIBILITY),
+            ("R", " above the maximum", _ABOVE_MAXIMUM),
+            ("r", "", _REPEATABILITY),
+        )
+        if any(mark.paint == paint for mark in trend.marks)
+    ]
+    description = "No level has a coefficient of variation for reproducibility."
+    if known := [level.cv_R for level in result.levels if level.cv_R is not None]:
+        low, high = (view.numerals.significant(pick(known)) for pick in (min, max))
+        description = f"The reproducibility CV runs from {low} % to {high} %."
+    if any(level.max_cv_R is not None for level in result.levels):
+        trend.add_curve(aimed_cv, _AIMED)
+        trend.add_curve(max_cv, _MAXIMUM)
+        legend += [Key(text("Aimed"), pen=_AIMED), Key(text("Maximum"), pen=_MAXIMUM)]
+        description += f" Levels above the maximum of ISO/TR 21074: {listing(above or ['none'])}."
+    return trend.chart(description, _COLUMNS, rows, text("Coefficient of variation (%)"), legend)
