@@ -59,6 +59,10 @@ class Fit(Plain):
             return None
         return s if 0 <= s < math.inf else None
 
+    def at_levels(self, means: Sequence[float | None]) -> Self:
+        """Return the same function, with its smoothed values at these levels."""
+        return replace(self, smoothed=tuple(None if m is None else self.at(m) for m in means))
+
     def to_dict(self) -> dict[str, Any]:
         stored = Plain.to_dict(self)
         return stored.pop("coefficients") | stored
@@ -140,5 +144,4 @@ def _judged(fit: Fit, means: Sequence[float | None], fitted: Floats) -> Fit:
         reason = "The exponent d is above 1."
     elif None in values:
         reason = "It gives a negative standard deviation within the range of the levels."
-    smoothed = tuple(None if m is None else fit.at(m) for m in means)
-    return replace(fit, admissible=not reason, reason=reason, smoothed=smoothed)
+    return replace(fit.at_levels(means), admissible=not reason, reason=reason)

@@ -7,22 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ringtrial.engine.arrays import Floats, Integers, Runs
-
-
-@dataclass(frozen=True)
-class Observations:
-    """The results in use, sorted by level, cell, sample and place.
-
-    Levels are numbered through all measurands, and cells and samples through all levels.
-    """
-
-    levels: int
-    row: Integers  # its position among all results
-    level: Integers
-    cell: Integers
-    sample: Integers
-    place: Integers  # in a design whose places are fixed: a is 0 and b 1, or A is 0, B 1…
-    y: Floats  # from the level's origin, in the level's step
+from ringtrial.engine.observations import Observations
 
 
 class Values(NamedTuple):

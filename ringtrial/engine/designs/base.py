@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ringtrial.engine.arrays import Floats, Integers
-from ringtrial.engine.series import MEANS, Observations, SeriesRule
+from ringtrial.engine.observations import Observations
+from ringtrial.engine.series import MEANS, SeriesRule
 
 
 class Source(NamedTuple):
@@ -42,6 +43,11 @@ class Design(ABC):
         """The fixed places of a cell. Only REML can use a cell that lacks one."""
         return self.sample_labels or self.replicate_labels
 
+    @property
+    def sampled(self) -> bool:
+        """Whether a cell holds any number of samples (tests, days), each with its replicates."""
+        return self.sample_title is not None and not self.sample_labels
+
     @abstractmethod
     def sources(self, places: int) -> tuple[Source, ...]:
         """Return the sources of variation of a cell with so many fixed places."""
@@ -57,6 +63,10 @@ class Design(ABC):
     def groupings(self, data: Observations, sources: int) -> list[Integers]:
         """Return, for each source between result and laboratory, what a cell's results share."""
         return []
+
+    def material_differences(self, data: Observations) -> Floats:
+        """Return each level's mean difference between its materials, if it has two."""
+        return np.zeros(data.levels)
 
     def measures(self, sources: int, replicates: int) -> Floats:
         """Return the multiples of the components that make s_r², each s_I² and s_R²."""

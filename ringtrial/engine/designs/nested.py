@@ -2,8 +2,8 @@
 
 from ringtrial.engine.arrays import Integers
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.observations import Observations
 from ringtrial.engine.series import (
-    Observations,
     SeriesRule,
     spreads_between_samples,
     spreads_within_samples,

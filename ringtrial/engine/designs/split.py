@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from ringtrial.engine.arrays import Floats, ratio, totals
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.series import Observations, SeriesRule, Values, leading_results
+from ringtrial.engine.observations import Observations
+from ringtrial.engine.series import SeriesRule, Values, leading_results
 
 
 def cell_differences(data: Observations) -> Values:
@@ -29,3 +31,9 @@ class Split(Design):
 
     def expectations(self, samples: int, replicates: int) -> list[list[float]]:
         return [[2, 0], [1 / 2, 1]]
+
+    def material_differences(self, data: Observations) -> Floats:
+        first, _, differences = cell_differences(data)
+        level = data.level[first]
+        cells = np.bincount(level, minlength=data.levels)
+        return ratio(totals(level, differences, data.levels), cells)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ringtrial.engine.arrays import Integers
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.series import Observations, SeriesRule, Values, leading_results
+from ringtrial.engine.observations import Observations
+from ringtrial.engine.series import SeriesRule, Values, leading_results
 
 
 def distances(m: int, data: Observations) -> Values:
@@ -34,7 +35,7 @@ class Staggered(Design):
         )
         if m == 1:
             return Source("repeatability", "Between repeats", series)
-        return Source(f"factor{m - 1}", f"Factor changed for result {last}", series)
+        return Source(f"factor{m - 1}", f"Between conditions of factor {m - 1}", series)
 
     def expectations(self, samples: int, replicates: int) -> list[list[float]]:
         n = replicates

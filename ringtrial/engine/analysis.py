@@ -1,0 +1,148 @@
+"""The steps of an analysis, in order."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ringtrial.engine import tr21074
+from ringtrial.engine.arrays import slices
+from ringtrial.engine.mandel import describe_series
+from ringtrial.engine.options import DISCARDING_PROCEDURES, Options
+from ringtrial.engine.outcome import Analysis, Level, Measurand, Precision, Results, Status
+from ringtrial.engine.precision import estimate_levels
+from ringtrial.engine.procedure import run_procedure
+from ringtrial.engine.relationships import differ_in_sign, fit_relationships
+from ringtrial.engine.selection import CODE, STATUSES, Selection, select
+from ringtrial.engine.table import ResultTable
+from ringtrial.engine.trueness import reference_for, trueness
+
+_PER_CENT_BY_MASS = (
+    "",
+    "%",
+    "%(m/m)",
+    "%m/m",
+    "%w/w",
+    "%(w/w)",
+    "wt%",
+    "mass%",
+    "%bymass",
+    "g/100g",
+)
+
+
+def analyse(table: ResultTable, options: Options | None = None) -> Analysis:
+    """Scrutinise each measurand of a table, estimate its precision and relate that to the level.
+
+    Raises `InputError` if the labels do not suit the design. Thin data gives warnings instead.
+    """
+    measurands = []
+    for selection in select(table, options or Options()):
+        levels = list(_levels(selection))
+        for name, part in _measurands(selection):
+            measurands.append(_measurand(selection, name, table.units.get(name, ""), levels, part))
+    return Analysis(tuple(measurands))
+
+
+def estimate(table: ResultTable, options: Options | None = None) -> dict[str, list[Precision]]:
+    """Return only the estimates of `analyse`, by measurand. It is quicker, so it suits previews."""
+    estimates = {}
+    for selection in select(table, options or Options()):
+        data = selection.results.observe(selection.having(Status.USED))
+        if selection.options.outliers in DISCARDING_PROCEDURES:
+            run_procedure(selection, data)
+        levels = estimate_levels(selection, data.select(selection.having(Status.USED)[data.row]))
+        estimates |= {name: levels[part] for name, part in _measurands(selection)}
+    return estimates
+
+
+def _measurands(selection: Selection) -> Iterator[tuple[str, slice]]:
+    """Yield each measurand's name, and which of the levels are its own."""
+    measurand, first = selection.results.measurand, selection.results.levels.first
+    return zip(measurand.labels, slices(measurand.code[first], len(measurand.labels)), strict=True)
+
+
+def _levels(selection: Selection) -> Iterator[Level]:
+    results, options = selection.results, selection.options
+    used = selection.having(Status.USED)
+    data = results.observe(used)
+    in_use = np.logical_or.reduceat(used, results.cells.first)[results.cells.index]
+    left_out = results.observe(results.measured & ~in_use)
+    tests = run_procedure(selection, data)
+    estimates = estimate_levels(selection, data.select(selection.having(Status.USED)[data.row]))
+    rules = selection.design.series(selection.places)
+    series = zip(*(describe_series(selection, rule, data, left_out) for rule in rules), strict=True)
+    for i, rows in enumerate(slices(results.levels.index, data.levels)):
+        found, status = estimates[i], selection.status[rows]
+        count = np.bincount(status, minlength=len(STATUSES)).tolist()
+        excluded, discarded = count[CODE[Status.EXCLUDED]], count[CODE[Status.DISCARDED]]
+        columns = (results.lab, results.sample, results.replicate, results.value, results.qualifier)
+        reference = reference_for(options, results.measurand[rows.start], found.level)
+        yield Level(
+            **vars(found),
+            results=Results(
+                *(tuple(c[rows].tolist()) for c in columns), tuple(STATUSES[status].tolist())
+            ),
+            series=next(series),
+            tests=tuple(tests[i]),
+            share_excluded=excluded / max(len(status) - count[CODE[Status.UNMEASURED]], 1),
+            share_discarded=discarded / max(found.n_results + discarded, 1),
+            decimals=(data if found.p else left_out).scales[i].decimals,
+            **(trueness(found, reference, options) if reference else {}),
+        )
+
+
+def _measurand(
+    selection: Selection, name: str, unit: str, all_levels: Sequence[Level], part: slice
+) -> Measurand:
+    options, results, levels = selection.options, selection.results, all_levels[part]
+    means = [level.mean for level in levels]
+    steel, warnings = options.outliers == "tr21074", []
+    if differ_in_sign(means):
+        warnings.append(
+            "The levels differ in sign, so there is no coefficient of variation, and only a constant"
+            " is fitted."
+        )
+    else:
+        levels = [replace(level, **_relative(level, steel=steel)) for level in levels]
+    if steel and "".join(unit.lower().split()) not in _PER_CENT_BY_MASS:
+        warnings.append(
+            f"The aimed and maximum CV of ISO/TR 21074 assume per cent by mass, not {unit}."
+        )
+    start = results.levels.first[part.start]
+    present = np.bincount(results.lab.code[start : start + results.levels.size[part].sum()])
+    return Measurand(
+        name=name,
+        unit=unit,
+        options=options,
+        labs=tuple(results.lab.labels[np.flatnonzero(present)]),
+        levels=tuple(levels),
+        fits={
+            quantity: fits
+            for quantity in levels[0].deviations
+            if (fits := fit_relationships(means, [level.deviations[quantity] for level in levels]))
+        },
+        tr21074=tr21074.smoothed_precision(levels) if steel else None,
+        warnings=tuple(warnings),
+    )
+
+
+def _relative(level: Level, *, steel: bool) -> dict[str, Any]:
+    """Return the fields of a `Level` that are relative to its mean."""
+    if not level.mean:
+        return {}
+    fields: dict[str, Any] = {
+        name: cv
+        for name, s in (("cv_r", level.s_r), ("cv_R", level.s_R))
+        if s is not None and math.isfinite(cv := 100 * s / abs(level.mean))
+    }
+    if steel:
+        fields |= {
+            "aimed_cv_R": tr21074.aimed_cv(level.mean),
+            "max_cv_R": tr21074.max_cv(level.mean),
+        }
+        if "cv_R" in fields:
+            fields["cv_verdict"] = tr21074.cv_verdict(fields["cv_R"], level.mean)
+    return fields
