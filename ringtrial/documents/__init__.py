@@ -1,1 +1,52 @@
-"""Statistics and prose as PDF, Word, Excel, HTML and text."""
+"""Statistics and prose as PDF, Word, Excel, HTML and plain text.
+
+Facts are built into a `Document`, which any renderer takes and `to_json` stores:
+
+    document = build_report(facts)
+    pdf = render_pdf(document, drawing(facts))
+
+Names are imported when first used, so that printing a table loads no typesetter.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ringtrial.documents.certificate import build_certificate as build_certificate
+    from ringtrial.documents.excel import render_xlsx as render_xlsx
+    from ringtrial.documents.feedback import build_feedback as build_feedback
+    from ringtrial.documents.files import write_report as write_report
+    from ringtrial.documents.html import Html as Html
+    from ringtrial.documents.pdf import render_pdf as render_pdf
+    from ringtrial.documents.report.assembly import build_report as build_report
+    from ringtrial.documents.report.assembly import build_statement as build_statement
+    from ringtrial.documents.report.drafts import draft_answers as draft_answers
+    from ringtrial.documents.report.drafts import draft_prose as draft_prose
+    from ringtrial.documents.report.illustrations import drawing as drawing
+    from ringtrial.documents.storage import from_json as from_json
+    from ringtrial.documents.storage import to_json as to_json
+    from ringtrial.documents.word import render_docx as render_docx
+
+_HOMES = {
+    "Html": "html",
+    "build_certificate": "certificate",
+    "build_feedback": "feedback",
+    "build_report": "report.assembly",
+    "build_statement": "report.assembly",
+    "draft_answers": "report.drafts",
+    "draft_prose": "report.drafts",
+    "drawing": "report.illustrations",
+    "from_json": "storage",
+    "render_docx": "word",
+    "render_pdf": "pdf",
+    "render_xlsx": "excel",
+    "to_json": "storage",
+    "write_report": "files",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -109,6 +109,7 @@ class Figure:
     measurand: str
     plot: str
     all_data: bool = False  # drawn from the analysis before any exclusion
+    highlight: str | None = None  # a laboratory
     label: str = ""  # "Figure 3", once numbered
 
 

@@ -135,8 +135,8 @@
   text(size: 13pt, weight: "bold", doc.organisation),
   if doc.logo {
     context {
-      let natural = measure(image("logo.png"))
-      image("logo.png", width: calc.min(55mm, 18mm * (natural.width / natural.height)), alt: "Logo")
+      let natural = measure(image("logo.svg"))
+      image("logo.svg", width: calc.min(55mm, 18mm * (natural.width / natural.height)), alt: "Logo")
     }
   },
 )

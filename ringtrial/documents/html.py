@@ -5,7 +5,7 @@ A table is `div.table-scroll > table.data`, followed by its `p.table-note`s. Cel
 right-aligned in tabular figures and `.sign` is an inline block of no width.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from html import escape
 
@@ -44,7 +44,7 @@ def inline(text: Text) -> str:
     )
 
 
-def _attributes(values: dict[str, str | None]) -> str:
+def _attributes(values: Mapping[str, str | None]) -> str:
     return "".join(f' {name}="{escape(value)}"' for name, value in values.items() if value)
 
 
@@ -125,8 +125,7 @@ class Html:
             if content and self.link and (address := self.link(table, cell)):
                 content = f'<a href="{escape(address)}">{content}</a>'
             if cell.signs:
-                meaning = ", ".join(cell.marks)
-                content += f'<abbr class="sign" title="{meaning}">{cell.signs}</abbr>'
+                content += f'<span class="sign">{cell.signs}</span>'
             if column.numeric and cell.value is not None:
                 tail = len(layout.split_number(cell)[1])
                 mark = tails[j] > 0 and tail == 0
@@ -144,7 +143,7 @@ class Html:
 
 def _head(table: Table) -> str:
     grouped = any(column.group for column in table.columns)
-    groups, upper, lower = [], [], []
+    groups, upper, lower = list[str](), list[str](), list[str]()
     for group, indices in layout.spans(table.columns):
         groups.append(f'<colgroup span="{len(indices)}"></colgroup>')
         if group:

@@ -1,6 +1,8 @@
 """PDF/A through typst. Content reaches the template as JSON, so nothing in it is ever code."""
 
+import base64
 import datetime
+import io
 import json
 import re
 import unicodedata
@@ -10,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import typst
-from fontTools.ttLib import TTFont
+from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 from noto_cjk_sans_jp_regular import FONT_PATH
+from PIL import Image
 
 from ringtrial.documents import layout
 from ringtrial.documents.content import Block, Document, Figure, Items, Paragraph, Table, Text
@@ -32,7 +35,7 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
     """
     files = {"main.typ": _TEMPLATE.read_bytes()}
     if document.logo:
-        files["logo.png"] = logo_png(document.logo)
+        files["logo.svg"] = _as_svg(logo_png(document.logo))
     date = document.date or datetime.datetime.now(datetime.UTC).date()
     data = {
         "title": printable(document.title),
@@ -81,6 +84,13 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
             )
         else:
             return pdf
+
+
+def _as_svg(png: bytes) -> bytes:
+    """Wrap a picture in text, which is all that typst accepts from memory."""
+    size = 'width="{}" height="{}"'.format(*Image.open(io.BytesIO(png)).size)
+    image = f'<image {size} href="data:image/png;base64,{base64.b64encode(png).decode()}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{image}</svg>'.encode()
 
 
 def _code_points(character: str) -> str:

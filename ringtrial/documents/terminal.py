@@ -9,13 +9,13 @@ from ringtrial.documents.phrases import plain
 
 WIDTH = 100
 _GAP = 2
-_LONGEST_LABEL = 40
+_LONGEST_LABEL = 56
 
 
 def render_text(block: Block) -> str:
     match block:
         case Paragraph():
-            return _wrapped(plain(block.text))
+            return "\n".join(map(_wrapped, plain(block.text).split("\n")))
         case Items():
             leads = (f"{layout.bullet(block, i)} " for i in range(len(block.items)))
             return "\n".join(map(_wrapped, map(plain, block.items), leads))

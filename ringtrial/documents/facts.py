@@ -1,0 +1,104 @@
+"""What a report is made from. Laboratories appear by code, except in `thanks`."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from ringtrial.documents.numbers import DecimalMark
+from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import Measurand
+
+PROSE = {
+    "purpose": "Purpose",
+    "organisation": "Organisation of the study",
+    "discussion": "The statistician’s assessment",
+    "conclusions": "Conclusions",
+}
+# The first four are the matters of ISO 5725-2, 8.7.2, and the last is that of 8.3.6.2.
+QUESTIONS = {
+    "defects": "Does the wording of the method explain any discordant result?",
+    "laboratories": "What is to be done about rejected laboratories?",
+    "improvements": "Does the method need to be improved?",
+    "values": "Can precision values be published, in what form and for what range?",
+    "share": "Is the share of rejected results acceptable?",
+}
+
+
+@dataclass(frozen=True)
+class Observation:
+    lab: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """A decision in force. `target` names the results, whether they are excluded or retained."""
+
+    target: Exclusion
+    reason: str
+    exclude: bool = True
+    technical: bool = False  # its grounds; otherwise they are statistical
+
+
+@dataclass(frozen=True, kw_only=True)
+class Correction:
+    """A result that was changed or moved. `before` and `after` are printed as they are."""
+
+    target: Exclusion
+    before: str
+    after: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class FinalValue:
+    """The form in which one standard deviation is published.
+
+    `form` is "levels", "tr21074" (its smoothing), "constant", or "I" to "IV". `stated` holds values
+    that replace computed ones, by level or by the coefficient's name, and needs a `reason`.
+    """
+
+    form: str = "levels"
+    stated: Mapping[str, float] = field(default_factory=dict)
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class MeasurandFacts:
+    """`all_data` is the analysis without exclusions; it is needed whenever there are any."""
+
+    result: Measurand
+    all_data: Measurand | None = None
+    decimals: int | None = None
+    estimator_reason: str = ""
+    # By quantity (s_r, s_I1…, s_R). Absent: by level, or smoothed under the tr21074 procedure.
+    final: Mapping[str, FinalValue] = field(default_factory=dict)
+    scope: tuple[float, float] | None = None  # where the final values hold; None: as was studied
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """A key that `prose` or `answers` lacks is drafted. Empty prose leaves its section out."""
+
+    measurands: Sequence[MeasurandFacts]
+    title: str = "Interlaboratory precision study"
+    method: str = ""
+    organisation: str = ""
+    logo: bytes | None = None
+    version: str = ""
+    date: datetime.date | None = None
+    decimal: DecimalMark = "point"
+    period: tuple[datetime.date, datetime.date] | None = None  # in which results were obtained
+    coordinator: str = ""
+    statistician: str = ""
+    levels: Mapping[str, str] = field(default_factory=dict)  # the material, by the level's label
+    prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
+    answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
+    observations: Sequence[Observation] = ()
+    decisions: Sequence[Decision] = ()
+    corrections: Sequence[Correction] = ()
+    thanks: Sequence[str] = ()  # names of the laboratories that agreed to be named
+    panel: Sequence[str] = ()
+    quorum: int | None = None
+    notes: Sequence[str] = ()  # what a reader must know of the study's conduct
+    replaces: str = ""  # the earlier report, such as "version 1 of 2026-03-02"

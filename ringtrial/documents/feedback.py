@@ -1,0 +1,123 @@
+"""A laboratory's private account of how its results stood."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ringtrial.documents.content import Block, Cell, Document, Part, Section, Table
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.numbers import ABSENT
+from ringtrial.documents.phrases import joined, literal, phrase, say
+from ringtrial.documents.report import illustrations, records
+from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.report.assembly import document
+from ringtrial.documents.report.chapter import introduced
+from ringtrial.documents.tables.cells import (
+    entry_cell,
+    indicator_note,
+    legend,
+    mandel_cell,
+    result_cell,
+    series_name,
+)
+from ringtrial.documents.view import LEFT_OUT, figures, label, level_cell, words
+from ringtrial.engine.options import Exclusion
+
+
+def build_feedback(facts: Facts, lab: str, name: str = "") -> Document:
+    """Return the feedback for the laboratory with the code `lab`.
+
+    Other laboratories appear only as points in its plots, by code, as they do in the report.
+    """
+    opening = say(
+        "Thank you for taking part. In the report your laboratory has the code {lab}. This document "
+        "is for you alone. It compares your results with those of the other laboratories, and is "
+        "not an assessment of proficiency.",
+        lab=lab,
+    )
+    sections = [Section("about", literal("About this document"), (opening,), part=Part.FRONT)]
+    for account in accounts(facts):
+        title = literal(f"Your results for {account.name}" if account.name else "Your results")
+        blocks = tuple(_blocks(account, lab))
+        sections.append(Section(account.view.key("results"), title, blocks, part=Part.FRONT))
+    details = {"Laboratory": name, "Code": lab}
+    return document(facts, "Private feedback to a laboratory", sections, details, cover=False)
+
+
+def _blocks(account: Account, lab: str) -> Iterator[Block]:
+    if not any(lab in level.results.lab for level in account.view.levels):
+        yield say("No result from your laboratory is on record.")
+        return
+    yield from introduced(
+        "{table} sets your results beside the general means.", _results(account, lab)
+    )
+    yield from introduced(
+        "In {table}, $h$ is your distance from the other laboratories in standard deviations. A $k$ "
+        "of about 1 means that your spread is like theirs.",
+        _mandel(account, lab),
+    )
+    findings = records.findings(account, lab)
+    yield from introduced("The tests marked the results in {table}.", findings) or [
+        say("No test marked any of your results as a straggler or an outlier.")
+    ]
+    own = [decision for decision in account.decisions if decision.target.lab == lab]
+    decided = records.decisions(account, own, "decisions", "Decisions on your results")
+    yield from introduced("{table} gives what was decided about your results.", decided)
+    corrected = records.corrections(
+        account, [c for c in account.corrections if c.target.lab == lab]
+    )
+    yield from introduced("The results in {table} were corrected.", corrected)
+    statuses = [result.status for _, result in account.results(Exclusion(lab))]
+    used = sum(status not in LEFT_OUT for status in statuses)
+    yield say(
+        "Measured results used in the estimates: {used} of {all}.", used=used, all=len(statuses)
+    )
+    yield from illustrations.youden_figures(account, lab)
+    yield from illustrations.mandel_figures(account, lab)
+
+
+def _results(account: Account, lab: str) -> Table:
+    view, rows, shown = account.view, [], []
+    for level in view.levels:
+        own = [result_cell(view, level, r) for r in level.results if r.lab == lab]
+        means = level.series_named("means")
+        entry = next((e for e in (*means.entries, *means.left_out) if e.lab == lab), None)
+        mean = entry_cell(view, level, means, entry) if entry else label(ABSENT)
+        gap = None if entry is None or level.mean is None else entry.value - level.mean
+        texts = joined([cell.text + literal(cell.signs) for cell in own], "; ") or literal(ABSENT)
+        values = [
+            mean,
+            view.mean(level, level.mean),
+            view.mean(level, gap),
+            view.deviation(level, level.s_R),
+        ]
+        rows.append([level_cell(level), Cell(texts, lab=lab, level=level.level), *values])
+        shown += own
+    columns = [words("Level"), words("Your results")]
+    columns += (figures(phrase(h)) for h in ("Your mean", "General mean", "Difference", "$s_R$"))
+    notes = [phrase("$s_R$: reproducibility standard deviation."), legend(shown)]
+    caption = view.with_unit("Your results and the general means")
+    return view.table("own-results", caption, columns, rows, joined(notes))
+
+
+def _mandel(account: Account, lab: str) -> Table:
+    """Take h and k from all the data, since an excluded cell has none afterwards."""
+    view = account.view
+    source = replace(view, result=view.all_data or view.result)
+    rows = []
+    for level in source.levels:
+        row = [level_cell(level)]
+        for name in source.series:
+            found = [
+                (s, e) for s in level.series if s.name == name for e in s.entries if e.lab == lab
+            ]
+            cells = [mandel_cell(source, level, *pair) for pair in found]
+            texts = joined([cell.text + literal(cell.signs) for cell in cells], "; ")
+            row.append(cells[0] if len(cells) == 1 else label(texts or ABSENT))
+        rows.append(row)
+    heads = [
+        phrase(f"${statistic}$ of {{name}}", name=series_name(source, name))
+        for name, (_, statistic) in source.series.items()
+    ]
+    caption = "Your values of Mandel’s statistics" + " (all data)" * bool(view.all_data)
+    columns = [words("Level"), *map(figures, heads)]
+    return view.table("own-mandel", caption, columns, rows, indicator_note(view))

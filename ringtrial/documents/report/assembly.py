@@ -1,0 +1,195 @@
+"""The full report (ISO 5725-2, 8.7.3), and the precision statement alone."""
+
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from ringtrial.documents import tables
+from ringtrial.documents.content import Block, Cell, Document, Items, Part, Section, Table
+from ringtrial.documents.facts import PROSE, Facts
+from ringtrial.documents.numbering import numbered
+from ringtrial.documents.phrases import joined, listed, literal, phrase, prose, reference, say
+from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.report.chapter import chapter, introduced
+from ringtrial.documents.report.drafts import prose_drafts
+from ringtrial.documents.report.statement import statement
+from ringtrial.documents.report.summary import summary
+from ringtrial.documents.view import View, label, words
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.outcome import LIMIT_FACTOR
+
+_TERMS = (
+    "A **level** is one of the materials tested, and a **cell** is one laboratory’s results at one level.",
+    "A **straggler** is a value that Cochran’s or Grubbs’ test finds significant at 5\u00a0%, and an "
+    "**outlier** one that it finds significant at 1\u00a0%.",
+    "The **repeatability standard deviation** $s_r$ is the spread of results within a laboratory when "
+    "nothing is changed between them.",
+    "The **reproducibility standard deviation** $s_R$ is the spread of results from different "
+    "laboratories. It combines $s_r$ with the variation between laboratories, $s_L$.",
+    "The **limits** $r$ and $R$ are {factor} times $s_r$ and $s_R$.",
+)
+
+
+def build_report(facts: Facts) -> Document:
+    """Return the whole report, or raise `InputError` if a final value cannot be given as chosen."""
+    chapters = _chapters(facts)
+    written = prose_drafts(facts, chapters) | dict(facts.prose)
+
+    def written_section(key: str, *more: Block) -> Section:
+        return Section(key, literal(PROSE[key]), (*prose(written[key]), *more))
+
+    sections = [
+        summary(facts, chapters),
+        written_section("purpose"),
+        written_section("organisation", *_conduct(facts)),
+        Section("methods", literal("Statistical methods and terms"), tuple(_methods(chapters))),
+        Section("observations", literal("Observations of the laboratories"), _observations(facts)),
+        *map(chapter, chapters),
+        written_section("discussion"),
+        written_section("conclusions"),
+        statement(chapters),
+        Section("panel", literal("The panel"), tuple(_panel(facts))),
+        Section("thanks", literal("Acknowledgements"), tuple(_thanks(facts))),
+        _annex("forms", "Results and cell statistics", chapters, tables.forms),
+        _annex("scrutiny", "Scrutiny of the results used", chapters, _scrutiny),
+        _annex("variance", "Variance components and fitted values", chapters, _variance),
+    ]
+    kept = [section for section in sections if section.blocks or section.sections]
+    people = {"Coordinator": facts.coordinator, "Statistician": facts.statistician}
+    return document(facts, "Report of an interlaboratory study", kept, people, cover=True)
+
+
+def build_statement(facts: Facts) -> Document:
+    """Return the precision statement as a document of its own."""
+    section = statement(_chapters(facts))
+    alone = Section(section.key, section.title, section.blocks, section.sections, Part.FRONT)
+    return document(facts, "From the report of an interlaboratory study", [alone], {}, cover=False)
+
+
+def document(
+    facts: Facts, kind: str, sections: Iterable[Section], details: dict[str, str], *, cover: bool
+) -> Document:
+    details = {"Method": facts.method, **details, "Version": facts.version}
+    details |= {"Date": facts.date.isoformat() if facts.date else "", "Replaces": facts.replaces}
+    given = tuple((name, value) for name, value in details.items() if value)
+    return numbered(
+        Document(
+            facts.title,
+            kind,
+            tuple(sections),
+            facts.date,
+            facts.version,
+            facts.organisation,
+            facts.logo,
+            given,
+            cover,
+        )
+    )
+
+
+def _chapters(facts: Facts) -> list[Account]:
+    if not facts.measurands:
+        raise InputError("A report needs the analysis of at least one measurand.")
+    return accounts(facts)
+
+
+def _conduct(facts: Facts) -> Iterator[Block]:
+    rows = tuple(
+        (Cell(literal(level), level=level), label(material))
+        for level, material in facts.levels.items()
+        if material
+    )
+    table = Table("materials", literal("Materials"), (words("Level"), words("Material")), rows)
+    yield from introduced("The materials are listed in {table}.", table if rows else None)
+    yield from (say("**Note.** {note}", note=note) for note in facts.notes)
+
+
+def _methods(chapters: Sequence[Account]) -> Iterator[Block]:
+    view = chapters[0].view
+    yield say(
+        "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
+        "statistics and with Cochran’s and Grubbs’ tests (ISO 5725-2, 8.3). They are all in {forms}. "
+        "Figures were computed with Ringtrial and rounded only for printing, half to even.",
+        standard=view.design.standard,
+        design=view.design.title.lower(),
+        forms=reference("forms"),
+    )
+    terms = [phrase(term, factor=view.numbers.fixed(LIMIT_FACTOR, 1)) for term in _TERMS]
+    if len(view.quantities) > 2:
+        middle = view.quantities[1:-1]
+        terms.append(
+            phrase(
+                "**Intermediate precision** ({s}, with {limits}) is the spread within a laboratory "
+                "when a factor such as the day changes between results. That variation is part of $s_R$.",
+                s=listed([view.symbol(quantity) for quantity in middle]),
+                limits=joined(
+                    [
+                        "the limit" + "s" * (len(middle) > 1),
+                        listed([view.symbol(q, limit=True) for q in middle]),
+                    ]
+                ),
+            )
+        )
+    yield Items(tuple(terms))
+
+
+def _observations(facts: Facts) -> tuple[Block, ...]:
+    if not facts.observations:
+        return (say("No observation on the method is on record."),)
+    rows = tuple((Cell(literal(o.lab), lab=o.lab), label(o.text)) for o in facts.observations)
+    columns = (words("Laboratory"), words("Observation"))
+    table = Table("observations-table", literal("Observations received"), columns, rows)
+    return tuple(introduced("{table} gives what supervisors and operators reported.", table))
+
+
+def _alphabetical(names: Iterable[str]) -> Items:
+    """Sort names, so that their order says nothing of their codes."""
+    ordered = sorted(
+        set(names), key=lambda name: (unicodedata.normalize("NFKD", name).casefold(), name)
+    )
+    return Items(tuple(map(literal, ordered)))
+
+
+def _panel(facts: Facts) -> Iterator[Block]:
+    if facts.panel:
+        quorum = f" Approval needs at least {facts.quorum} of them, and no objection."
+        yield say(
+            "This report is put to the members below.{quorum} Their answers are on a separate certificate.",
+            quorum=quorum * bool(facts.quorum),
+        )
+        yield Items(tuple(map(literal, facts.panel)))
+
+
+def _thanks(facts: Facts) -> Iterator[Block]:
+    if facts.thanks:
+        yield say(
+            "Thanks are due to every laboratory that took part. Those that agreed to be named follow "
+            "in alphabetical order, which has nothing to do with their codes."
+        )
+        yield _alphabetical(facts.thanks)
+
+
+def _scrutiny(view: View) -> list[Table | None]:
+    return [*tables.mandel(view), tables.outlier_tests(view)]
+
+
+def _variance(view: View) -> list[Table | None]:
+    return [tables.anova(view), *tables.fitted_values(view)]
+
+
+def _annex(
+    key: str,
+    title: str,
+    chapters: Sequence[Account],
+    make: Callable[[View], Sequence[Table | None]],
+) -> Section:
+    parts = [
+        Section(
+            account.view.key(key), literal(account.name), tuple(filter(None, make(account.view)))
+        )
+        for account in chapters
+    ]
+    if len(parts) == 1:
+        return Section(key, literal(title), parts[0].blocks, part=Part.ANNEX)
+    return Section(
+        key, literal(title), sections=tuple(p for p in parts if p.blocks), part=Part.ANNEX
+    )

@@ -1,0 +1,203 @@
+"""The statistician's report on one measurand (ISO 5725-2, 8.7.1 b to d)."""
+
+from collections.abc import Iterable, Iterator
+
+from ringtrial.documents import tables
+from ringtrial.documents.content import Block, Items, Section, Table, Text
+from ringtrial.documents.phrases import (
+    capital,
+    joined,
+    laboratories,
+    levels,
+    listed,
+    literal,
+    prose,
+    reference,
+    say,
+)
+from ringtrial.documents.report import illustrations, records, wording
+from ringtrial.documents.report.account import Account
+from ringtrial.documents.report.statement import ESTIMATES
+from ringtrial.engine.options import Exclusion
+
+_PROCEDURES = {
+    "iso5725": "Outliers were discarded by the procedure of ISO 5725-2, 8.6.",
+    "tr21074": "Outliers were discarded by the procedure of ISO/TR 21074, clause 6.",
+}
+_FORMS = {
+    "levels": "is given at each level",
+    "constant": "is taken as constant, at the mean of its values",
+    "tr21074": "is smoothed as in ISO/TR 21074, 6.6",
+}
+
+
+def chapter(account: Account) -> Section:
+    parts = {
+        "consistency": ("Consistency of the laboratories", _consistency),
+        "outliers": ("Stragglers and outliers", _outliers),
+        "rejected": ("Rejected laboratories", _rejected),
+        "decided": ("Other decisions and corrections", _decided),
+        "share": ("Share of results rejected", _share),
+        "estimates": ("Precision at each level", _estimates),
+        "bias": ("Trueness", _trueness),
+        "dependence": ("Dependence on the level", _dependence),
+        "final": ("Final values", _final),
+    }
+    built = (
+        Section(account.view.key(key), literal(title), tuple(build(account)))
+        for key, (title, build) in parts.items()
+    )
+    title = f"Results for {account.name}" if account.name else "Results"
+    sections = tuple(section for section in built if section.blocks)
+    return Section(account.view.key("results"), literal(title), sections=sections)
+
+
+def _references(blocks: Iterable[Block]) -> Text:
+    return listed([reference(getattr(block, "key", "")) for block in blocks])
+
+
+def introduced(template: str, table: Table | None, **values: str | Text) -> list[Block]:
+    """Return a table after a sentence in which `{table}` refers to it, or nothing."""
+    return [say(template, table=reference(table.key), **values), table] if table else []
+
+
+def _consistency(account: Account) -> Iterator[Block]:
+    mandel, youden = illustrations.mandel_figures(account), illustrations.youden_figures(account)
+    if mandel:
+        spreads = any(statistic == "k" for _, statistic in account.view.series.values())
+        yield say(
+            "Mandel’s $h$ shows how far a laboratory lies from the others"
+            + ", and $k$ how its spread compares with theirs" * spreads
+            + " ({figures}). A laboratory that passes the indicator lines at several levels deserves "
+            "more attention than one that does so once.",
+            figures=_references(mandel),
+        )
+        yield from mandel
+    if youden:
+        yield say(
+            "In a Youden plot ({figures}) each point is a laboratory. One far along the diagonal has "
+            "a consistent bias, and one far from it has results that disagree with each other.",
+            figures=_references(youden),
+        )
+        yield from youden
+
+
+def _outliers(account: Account) -> Iterator[Block]:
+    view = account.view
+    found = joined([wording.scrutiny([account]), _PROCEDURES.get(view.result.outliers, "")])
+    if view.result.options.exclusions and account.total.rejected and not view.all_data:
+        found = joined([found, "Results that had been excluded were not tested."])
+    table = records.findings(account)
+    yield from introduced("{found} {table} tells what became of each.", table, found=found) or [
+        say("{found}", found=found)
+    ]
+
+
+def _rejected(account: Account) -> Iterator[Block]:
+    labs = account.rejected_labs
+    if not labs:
+        yield say("No laboratory was rejected as a whole.")
+        return
+    chosen = [decision for decision in account.decisions if decision.target.lab in labs]
+    table = records.decisions(account, chosen, "rejections", "Rejected laboratories")
+    sentence = f"Every result of {laboratories(labs)} was rejected."
+    if by_rule := [lab for lab in labs if not account.decisions_on(Exclusion(lab))]:
+        sentence += f" The outlier procedure discarded those of {laboratories(by_rule)}."
+    yield from introduced("{sentence} See {table}.", table, sentence=sentence) or prose(sentence)
+
+
+def _decided(account: Account) -> Iterator[Block]:
+    chosen = [d for d in account.decisions if d.target.lab not in account.rejected_labs]
+    table = records.decisions(account, chosen, "decisions", "Decisions on other results")
+    yield from introduced(
+        "{table} gives every other decision to exclude or retain results.", table
+    ) or [say("No other decision to exclude or retain results is on record.")]
+    corrected = records.corrections(account, account.corrections)
+    yield from introduced(
+        "The results in {table} were corrected. All tests and estimates use the corrected values.",
+        corrected,
+    ) or [say("No correction is on record.")]
+
+
+def _share(account: Account) -> list[Block]:
+    sentence = wording.rejections(account)
+    return introduced(
+        "{sentence} {table} counts the results.", records.shares(account), sentence=sentence
+    )
+
+
+def _estimates(account: Account) -> Iterator[Block]:
+    view, reason = account.view, account.measurand.estimator_reason
+    zeroed = view.result.options.negative_variance == "zero"
+    yield from introduced(
+        "The estimates in {table} were made {how}.{negative}",
+        tables.precision(view),
+        how=ESTIMATES[view.result.estimator],
+        negative=" A negative variance component was set to zero before it was added." * zeroed,
+    )
+    if reason:
+        yield say("**Choice of estimator.** {reason}", reason=reason)
+    yield from introduced(
+        "{table} shows how well the standard deviations are known.", tables.intervals(view)
+    )
+    yield from introduced(
+        "{table} sets out the results as ISO/TR 21074 does.", tables.tr21074_summary(view)
+    )
+    where: dict[str, list[str]] = {warning: [] for warning in view.result.warnings}
+    for level in view.levels:
+        for warning in level.warnings:
+            where.setdefault(warning, []).append(level.level)
+    if where:
+        yield say("The estimates are subject to these cautions:")
+        leads = (capital(levels(labels)) if labels else "" for labels in where.values())
+        yield Items(tuple(joined(pair, ": ") for pair in zip(leads, where, strict=True)))
+
+
+def _trueness(account: Account) -> list[Block]:
+    biased = [level.level for level in account.view.levels if level.biased]
+    return introduced(
+        "{table} compares the general means with the reference values. Taking those as exact, the "
+        "bias is significant at {where}.",
+        tables.trueness(account.view),
+        where=levels(biased) if biased else "no level",
+    )
+
+
+def _dependence(account: Account) -> Iterator[Block]:
+    view = account.view
+    plot = illustrations.level_figures(account, "precision")
+    if plot:
+        yield say("{figure} shows how precision changes with the level.", figure=_references(plot))
+        yield from plot
+    yield from introduced(
+        "{table} gives the relationships that could be fitted.", tables.fits(view)
+    )
+    if verdicts := tables.cv_verdicts(view):
+        yield from introduced(
+            "The scope is judged by the coefficients of variation in {table}.", verdicts
+        )
+        yield from illustrations.level_figures(account, "cv")
+
+
+def _final(account: Account) -> Iterator[Block]:
+    view, final = account.view, account.final
+    if not final.scope:
+        yield say("The results are too few to give final values.")
+        return
+    yield say("For results {scope}:", scope=final.scope_words())
+    formulae = dict(zip(final.curves, final.formulae(limits=False), strict=True))
+    items = []
+    for quantity, choice in final.choices.items():
+        form = _FORMS.get(choice.form, f"follows relationship {choice.form}")
+        if choice.form == "constant" and choice.stated:
+            form = "is taken as constant"
+        item = joined([joined([view.symbol(quantity), form]), formulae.get(quantity, "")], ": ")
+        fit = final.computed.get(quantity)
+        doubt = "" if not fit or fit.admissible else f"The fit is not admissible. {fit.reason}"
+        items.append(joined([item + literal("."), doubt, "" if choice.stated else choice.reason]))
+    yield Items(tuple(items))
+    yield from introduced("The values in {table} replace the computed ones.", final.departures())
+    yield say(
+        "The limits that follow from them are in the precision statement ({clause}).",
+        clause=reference(view.key("statement") if view.named else "statement"),
+    )

@@ -1,0 +1,132 @@
+"""First drafts of what people write. They state facts, and propose only what follows from them."""
+
+from collections.abc import Sequence
+
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.phrases import capital, counted, laboratories, listed, plain
+from ringtrial.documents.report import wording
+from ringtrial.documents.report.account import USUAL_SHARE, Account, accounts, total
+
+_MOST_ITEMISED = 4  # measurands
+
+
+def draft_prose(facts: Facts) -> dict[str, str]:
+    """Return plain text for each key of `PROSE`."""
+    return prose_drafts(facts, accounts(facts))
+
+
+def draft_answers(facts: Facts) -> dict[str, str]:
+    """Return a proposed answer for each key of `QUESTIONS`."""
+    return answer_drafts(facts, accounts(facts))
+
+
+def prose_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
+    labs, levels = wording.extent(chapters)
+    names = [account.name for account in chapters if account.name]
+    subject = plain(listed(names)) if len(names) <= _MOST_ITEMISED else f"{len(names)} measurands"
+    organiser = facts.organisation and f"{facts.organisation} organised the study. "
+    return {
+        "purpose": (
+            f"The study was made to estimate the repeatability and reproducibility of "
+            f"{wording.method(facts)}{subject and f' for {subject}'}. They tell its users how far "
+            "two results may be expected to differ, within one laboratory and between two."
+        ),
+        "organisation": (
+            f"{organiser}Results were obtained{wording.when(facts)} by {labs} at {levels}. "
+            f"At each level, a laboratory {wording.cell_plan(chapters[0])}.\n\n"
+            "Laboratories appear in this report by code alone."
+        ),
+        "discussion": "\n\n".join(_named(a, _assessment(a)) for a in chapters),
+        "conclusions": f"{_values(chapters)} {_share(chapters)}",
+    }
+
+
+def answer_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
+    rejected = list(dict.fromkeys(lab for account in chapters for lab in account.rejected_labs))
+    discordant = any(account.verdicts or account.total.rejected for account in chapters)
+    observers = len({observation.lab for observation in facts.observations})
+    return {
+        "defects": (
+            "No discordant result has been traced to the wording of the method."
+            if discordant
+            else "No discordant result was found."
+        ),
+        "laboratories": (
+            f"{capital(laboratories(rejected))} should be told the reasons and asked to look for "
+            "the cause."
+            if rejected
+            else "Nothing: no laboratory was rejected."
+        ),
+        "improvements": "No change is proposed."
+        + (
+            f" The panel should weigh the observations of {counted(observers, 'laboratory', 'laboratories')}."
+            if observers
+            else ""
+        ),
+        "values": _values(chapters),
+        "share": _share(chapters),
+    }
+
+
+def _named(account: Account, text: str) -> str:
+    return f"{account.name}: {text}" if account.view.named else text
+
+
+def _assessment(account: Account) -> str:
+    sentences = [wording.scrutiny([account]), wording.rejections(account)]
+    ratios = [level.s_R / level.s_r for level in account.view.levels if level.s_r and level.s_R]
+    if ratios:
+        low, high = (account.view.numbers.fixed(x, 1) for x in (min(ratios), max(ratios)))
+        span = low if low == high else f"from {low} to {high}"
+        sentences.append(
+            f"The reproducibility standard deviation is {span} times that of repeatability."
+        )
+    return " ".join(sentences)
+
+
+def _form(account: Account) -> str:
+    final = account.final
+    kinds = {
+        "a value at each level"
+        if quantity not in final.curves
+        else "a constant"
+        if final.curves[quantity].relationship == "constant"
+        else "a function of the level"
+        for quantity in account.view.quantities
+    }
+    return " or ".join(sorted(kinds))
+
+
+def _values(chapters: Sequence[Account]) -> str:
+    able = [account for account in chapters if account.final.scope]
+    if not able:
+        return "The results are too few for any precision value to be published."
+    if len(chapters) == 1:
+        return (
+            f"The final values can be published, each as {_form(able[0])}, for results "
+            f"{able[0].final.scope_words()}."
+        )
+    unable = [account.name for account in chapters if not account.final.scope]
+    rest = f" The results for {plain(listed(unable))} are too few." if unable else ""
+    return f"The final values can be published, in the forms and ranges of the precision statement.{rest}"
+
+
+def _share(chapters: Sequence[Account]) -> str:
+    overall = total([account.total for account in chapters])
+    if not overall.rejected:
+        return "No result was rejected."
+    numbers = chapters[0].view.numbers
+    most = max(tally.share(tally.statistical) for account in chapters for tally in account.tallies)
+    opening = f"{numbers.percent(overall.share(overall.rejected))} of the results were rejected"
+    if not most:
+        return f"{opening}, all on technical grounds."
+    unexplained = "without a technical explanation"
+    if most > USUAL_SHARE + 1e-12:
+        return (
+            f"{opening}, and up to {numbers.percent(most)} of a level {unexplained}. That is more "
+            "than the usual 2/9, so the panel must judge whether it is excessive."
+        )
+    return (
+        f"{opening}, and at most {numbers.percent(most)} of a level {unexplained}. That does not "
+        "exceed the usual 2/9, and is not excessive."
+    )

@@ -1,0 +1,186 @@
+"""The values to be published: as computed, or as stated with a reason."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.facts import FinalValue, MeasurandFacts
+from ringtrial.documents.numbers import places_for
+from ringtrial.documents.phrases import literal, phrase
+from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
+from ringtrial.documents.tables.functions import formula
+from ringtrial.documents.view import View, figures, label, words
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.outcome import Level, limit
+from ringtrial.engine.relationships import Fit
+
+_PROBES = 64  # points at which functions are compared across the scope
+
+
+@dataclass(frozen=True)
+class Final:
+    """Keeps s_r ≤ s_I ≤ s_R by raising each to the one before it where it falls short."""
+
+    view: View
+    facts: MeasurandFacts
+
+    @cached_property
+    def choices(self) -> dict[str, FinalValue]:
+        smoothing = self.view.result.tr21074
+        smoothed = (
+            {each.quantity for each in smoothing.smoothings} if smoothing and smoothing.rows else ()
+        )
+        defaults = {
+            q: FinalValue("tr21074" if q in smoothed else "levels") for q in self.view.quantities
+        }
+        for quantity, choice in self.facts.final.items():
+            if quantity not in defaults:
+                raise InputError(f"This design has no {quantity}, so it can have no final value.")
+            if choice.stated and not choice.reason.strip():
+                raise InputError(
+                    f"The final {quantity} departs from the computed one. Give a reason."
+                )
+        return defaults | dict(self.facts.final)
+
+    @cached_property
+    def computed(self) -> dict[str, Fit]:
+        """The chosen functions as they were fitted."""
+        result, found = self.view.result, {}
+        for quantity, choice in self.choices.items():
+            fits = dict(result.fits.get(quantity, {}))
+            smoothings = result.tr21074.smoothings if result.tr21074 else ()
+            fits.update(("tr21074", each.fit) for each in smoothings if each.quantity == quantity)
+            if choice.form == "levels":
+                names = [level.level for level in result.levels]
+            elif choice.form in fits:
+                found[quantity] = fits[choice.form]
+                names = list(found[quantity].coefficients)
+            else:
+                raise InputError(
+                    f"The form “{choice.form}” cannot be fitted to {quantity} with these results. "
+                    f"Choose one of: {', '.join(['levels', *fits])}."
+                )
+            if unknown := [name for name in choice.stated if name not in names]:
+                raise InputError(
+                    f"A final {quantity} is stated for “{unknown[0]}”. Use: {', '.join(names)}."
+                )
+        return found
+
+    @cached_property
+    def curves(self) -> dict[str, Fit]:
+        """The chosen functions as they are to be published."""
+        return {
+            quantity: replace(
+                fit, coefficients={**fit.coefficients, **self.choices[quantity].stated}
+            )
+            for quantity, fit in self.computed.items()
+        }
+
+    @property
+    def follows_tr21074(self) -> bool:
+        untouched = all(c.form == "tr21074" and not c.stated for c in self.choices.values())
+        return untouched and self.facts.scope is None
+
+    @cached_property
+    def scope(self) -> tuple[float, float] | None:
+        smoothing = self.view.result.tr21074
+        means = [lv.mean for lv in self.view.levels if lv.mean is not None and self._estimated(lv)]
+        studied = (min(means), max(means)) if means else None
+        return self.facts.scope or (smoothing and smoothing.scope) or studied
+
+    def _estimated(self, level: Level) -> bool:
+        return any(s is not None for s in level.deviations.values())
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        """The levels within the scope, taking each mean as it is printed."""
+        if not self.scope:
+            return []
+        low, high = self.scope
+        return [
+            level
+            for level in self.view.levels
+            if level.mean is not None
+            and low - (slack := 0.5 * 10 ** -self.view.places(level)) <= level.mean <= high + slack
+        ]
+
+    def scope_words(self) -> str:
+        """Return "from 3.94 % to 20.41 %", or "near 3.94 %" for a single level."""
+        low, high = map(self._bound, self.scope or (0, 0))
+        return f"near {low}" if low == high else f"from {low} to {high}"
+
+    def _bound(self, m: float) -> str:
+        view = self.view
+        nearest = min(view.levels, key=lambda level: abs((level.mean or 0) - m))
+        places = view.places(nearest)
+        return view.amount(view.numbers.fixed(m, max(places, min(places + 1, places_for(m, 2)))))
+
+    def _own(self, quantity: str, level: Level) -> float | None:
+        if quantity in self.curves:
+            return None if level.mean is None else self.curves[quantity].at(level.mean)
+        return self.choices[quantity].stated.get(level.level, level.deviations.get(quantity))
+
+    def at(self, quantity: str, level: Level) -> float | None:
+        if self._own(quantity, level) is None:
+            return None
+        lesser = self.view.quantities[: self.view.quantities.index(quantity) + 1]
+        return max(self._own(each, level) or 0 for each in lesser)
+
+    @cached_property
+    def crossed(self) -> bool:
+        """Whether any value has to be raised within the scope."""
+        low, high = self.scope or (0, 0)
+        probes = [low + (high - low) * i / _PROBES for i in range(_PROBES + 1)]
+        rows = [[self._own(q, level) for q in self.view.quantities] for level in self.levels]
+        rows += [[curve.at(m) for curve in self.curves.values()] for m in probes]
+        known = ([s for s in row if s is not None] for row in rows)
+        return any(a > b * (1 + 1e-9) for row in known for a, b in pairwise(row))
+
+    def cell(self, quantity: str, level: Level, *, as_limit: bool) -> Cell:
+        s = self.at(quantity, level)
+        return self.view.deviation(level, limit(s) if as_limit else s)
+
+    def table(self, name: str, caption: str, *notes: str | Text) -> Table:
+        """Return the final standard deviations and limits at the levels within the scope."""
+        view = self.view
+
+        def reading(quantity: str, as_limit: bool) -> Reading:
+            return lambda level: self.cell(quantity, level, as_limit=as_limit)
+
+        parts: list[tuple[Column, Reading]] = [
+            (figures(phrase("$p$")), lambda level: view.count(level.p)),
+            mean_column(view),
+        ]
+        for as_limit, group in (False, "Standard deviation"), (True, "Limit"):
+            for quantity in view.quantities:
+                head = view.symbol(quantity, limit=as_limit)
+                parts.append((figures(head, view.with_unit(group)), reading(quantity, as_limit)))
+            if view.result.design == "heterogeneous" and not as_limit:
+                column = figures(phrase("$s_H$"), view.with_unit(group))
+                parts.append((column, lambda level: view.deviation(level, level.s_H)))
+        return by_level(view, name, caption, parts, *notes, levels=self.levels)
+
+    def formulae(self, *, limits: bool) -> list[Text]:
+        return [formula(self.view, q, fit, limit=limits) for q, fit in self.curves.items()]
+
+    def departures(self) -> Table | None:
+        """Return each stated value beside the computed one, with the reason."""
+        view, rows = self.view, []
+        for quantity, choice in self.choices.items():
+            s, reason = view.symbol(quantity), label(choice.reason)
+            if quantity in self.curves and choice.stated:
+                both = (
+                    formula(view, quantity, fits[quantity]) for fits in (self.computed, self.curves)
+                )
+                rows.append([label(s), *map(label, both), reason])
+                continue
+            for name, value in choice.stated.items():
+                level = view.result.level(name)
+                values = (view.deviation(level, x) for x in (level.deviations.get(quantity), value))
+                rows.append([label(s + literal(f" at level {name}")), *values, reason])
+        if not rows:
+            return None
+        columns = [words("Quantity"), figures("Computed"), figures("Final"), words("Reason")]
+        caption = view.with_unit("Final values that depart from the computed ones")
+        return view.table("departures", caption, columns, rows)

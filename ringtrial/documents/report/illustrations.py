@@ -1,0 +1,87 @@
+"""Which plots a document shows, and how they are drawn."""
+
+from typing import Literal
+
+from ringtrial import plots
+from ringtrial.documents.content import Figure
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.pictures import Draw
+from ringtrial.documents.report.account import Account, accounts
+from ringtrial.engine.outcome import Measurand
+from ringtrial.plots import Plot
+
+_MOST_YOUDEN_PLOTS = 3
+_WIDE_RANGE = 20  # levels that span this factor are better seen on logarithmic axes
+
+
+def _source(account: Account, all_data: bool) -> Measurand:
+    return (account.view.all_data if all_data else None) or account.view.result
+
+
+def figure(
+    account: Account, plot: Plot, *, all_data: bool = False, lab: str | None = None
+) -> Figure:
+    view, source = account.view, _source(account, all_data)
+    before = source is not view.result
+    return Figure(
+        view.key(f"plot-{plot.key}"),
+        view.caption(plots.title(source, plot) + " (all data)" * before),
+        plots.description(source, plot, decimal_comma=view.numbers.decimal == "comma"),
+        account.name,
+        plot.key,
+        before,
+        lab,
+    )
+
+
+def mandel_figures(account: Account, lab: str | None = None) -> list[Figure]:
+    listed = plots.catalogue(_source(account, True))
+    chosen = (plot for plot in listed if plot.kind in ("h", "k") and plot.grouping == "lab")
+    return [figure(account, plot, all_data=True, lab=lab) for plot in chosen]
+
+
+def youden_figures(account: Account, lab: str | None = None) -> list[Figure]:
+    """Choose a few: those with the most flagged cells, and no level twice while others remain."""
+    view, source = account.view, _source(account, True)
+    present = {
+        lv.level for lv in source.levels if lab in (None, *lv.series_named("means").entries.lab)
+    }
+    listed = [p for p in plots.catalogue(source) if p.kind == "youden" and present >= set(p.levels)]
+    flags = {
+        level.level: sum(lab in (None, *test.labs) for test, _ in view.flagged(level))
+        for level in view.levels
+    }
+    chosen: list[Plot] = []
+    for plot in sorted(listed, key=lambda plot: -sum(flags[label] for label in plot.levels)):
+        fresh = not any(set(plot.levels) & set(other.levels) for other in chosen)
+        if fresh and len(chosen) < _MOST_YOUDEN_PLOTS:
+            chosen.append(plot)
+    return [figure(account, plot, all_data=True, lab=lab) for plot in listed if plot in chosen]
+
+
+def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Figure]:
+    """Return the plot of precision or of the coefficient of variation against level, if any."""
+    view = account.view
+    sizes = [abs(mean) for mean in view.means]
+    wide = len(sizes) > 1 and max(sizes) > _WIDE_RANGE * min(sizes)
+    listed = plots.catalogue(view.result) if len(sizes) > 1 else []
+    wanted = [Plot(kind, scale="log")] * wide + [Plot(kind)]
+    return [figure(account, plot) for plot in wanted if plot in listed][:1]
+
+
+def drawing(facts: Facts) -> Draw:
+    """Return what draws the figures of a document that was built from `facts`."""
+    by_name = {account.name: account for account in accounts(facts)}
+
+    def draw(item: Figure, format: str) -> bytes:
+        account = by_name[item.measurand]
+        return plots.render(
+            _source(account, item.all_data),
+            Plot.parse(item.plot),
+            format,
+            decimal_comma=facts.decimal == "comma",
+            highlight=item.highlight,
+            curves=account.final.curves,
+        )
+
+    return draw

@@ -1,0 +1,145 @@
+"""The precision statement, written to stand alone in the method's standard."""
+
+from collections.abc import Iterator, Sequence
+
+from ringtrial.documents import tables
+from ringtrial.documents.content import Block, Items, Paragraph, Section, Text
+from ringtrial.documents.phrases import counted, joined, listed, literal, phrase, say
+from ringtrial.documents.report import wording
+from ringtrial.documents.report.account import Account
+from ringtrial.documents.view import View
+
+ESTIMATES = {
+    "classical": "by analysis of variance",
+    "robust": "by the robust methods of ISO 5725-5, clause 6",
+    "reml": "by restricted maximum likelihood (ISO 5725-2, annex B)",
+}
+
+
+def statement(chapters: Sequence[Account]) -> Section:
+    title = literal("Precision statement")
+    if len(chapters) == 1:
+        return Section("statement", title, tuple(statement_blocks(chapters[0])))
+    parts = (
+        Section(a.view.key("statement"), literal(a.name), tuple(statement_blocks(a)))
+        for a in chapters
+    )
+    return Section("statement", title, sections=tuple(parts))
+
+
+def statement_blocks(account: Account) -> Iterator[Block]:
+    view, facts, final = account.view, account.facts, account.final
+    if not final.scope:
+        yield say("The results are too few to state the precision of the method.")
+        return
+    labs, levels = wording.extent([account])
+    yield say(
+        "The precision of {method}{subject} was found in an interlaboratory study{when}, in which "
+        "{labs} took part at {levels}. The design was that of {standard}: at each level, a "
+        "laboratory {plan}. {rejected} The estimates were made {how}.",
+        method=wording.method(facts),
+        subject=account.name and f" for {account.name}",
+        when=wording.when(facts),
+        labs=labs,
+        levels=levels,
+        standard=view.design.standard,
+        plan=wording.cell_plan(account),
+        rejected=_rejected(account),
+        how=ESTIMATES[view.result.estimator],
+    )
+    yield from _meanings(view)
+    yield from _conditions(account)
+    yield from _values(account)
+
+
+def _rejected(account: Account) -> str:
+    """Say what was left out without codes, which mean nothing outside the report."""
+    total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
+    incomplete = f" Incomplete cells, with {counted(total.incomplete, 'result')}, were not used."
+    if not total.rejected:
+        return "No result was rejected." + incomplete * bool(total.incomplete)
+    others = len({lab for lab, _ in cells})
+    parts = [f"all those of {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
+    who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
+    parts += [f"some of {who}"] * bool(others)
+    verb = "was" if total.rejected == 1 else "were"
+    sentence = (
+        f"Of {total.measured} results, {total.rejected} {verb} rejected: {' and '.join(parts)}."
+    )
+    return sentence + incomplete * bool(total.incomplete)
+
+
+def _meanings(view: View) -> Iterator[Paragraph]:
+    bound = "differ by more than {limit} in about one case in twenty."
+    yield say(
+        "**Repeatability.** Two results on the same material, obtained in one laboratory by one "
+        f"operator with the same equipment within a short time, {bound}",
+        limit=phrase("the repeatability limit $r$"),
+    )
+    for i, quantity in enumerate(view.quantities[1:-1]):
+        change = "on different days"
+        if view.result.design == "staggered":
+            which = "the factor" if i == 0 else f"the first {i + 1} factors"
+            change = f"with a change in {which} that the study varied"
+            if i == 0 and len(view.quantities) > 3:
+                change = "with a change in the first factor that the study varied"
+        yield say(
+            f"**Intermediate precision.** Two such results from one laboratory, obtained {change}, "
+            + bound,
+            limit=joined(["the limit", view.symbol(quantity, limit=True)]),
+        )
+    yield say(
+        f"**Reproducibility.** Two results on the same material, obtained in two laboratories, {bound}",
+        limit=phrase("the reproducibility limit $R$"),
+    )
+
+
+def _conditions(account: Account) -> Iterator[Paragraph]:
+    design = account.view.result.design
+    if design == "determinations":
+        sizes = sorted({level.replicates for level in account.final.levels if level.replicates})
+        size = " or ".join(map(str, sizes))
+        yield say(
+            "A result is the mean of {size} determinations{varied}. The limits do not hold for "
+            "another number.",
+            size=size,
+            varied=", according to the level" * (len(sizes) > 1),
+        )
+    else:
+        yield say("The limits are for single results, each obtained as the method prescribes.")
+    if design == "heterogeneous":
+        yield say(
+            "The material is heterogeneous, and neither $r$ nor $R$ includes the variation between "
+            "its samples. That variation has the standard deviation $s_H$, and results on different "
+            "samples differ by correspondingly more."
+        )
+
+
+def _values(account: Account) -> Iterator[Block]:
+    view, final = account.view, account.final
+    unit = view.result.unit
+    yield say(
+        "The values hold for results {scope}. The study gives no evidence outside that range.",
+        scope=final.scope_words(),
+    )
+    if final.curves:
+        varying = any(fit.relationship != "constant" for fit in final.curves.values())
+        yield say(
+            "The limits are as follows{unit}"
+            + (", where $m$ is the mean of the two results:" if varying else ":"),
+            unit=unit and f", in {unit}",
+        )
+        yield Items(tuple(final.formulae(limits=True)))
+    smoothed = tables.smoothed(view) if final.follows_tr21074 else None
+    if smoothed:
+        yield smoothed
+        return
+    if final.crossed:
+        yield say(
+            "Where a limit comes out below the one before it, it is taken as equal to that one."
+        )
+    key: Text = phrase("$p$: laboratories used; $m$: general mean.")
+    if final.curves:
+        fitted = listed([view.symbol(quantity) for quantity in final.curves])
+        key = joined([key, phrase("Values of {fitted} are smoothed.", fitted=fitted)])
+    yield final.table("statement-values", "Precision at the levels studied", key)

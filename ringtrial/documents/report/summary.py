@@ -1,0 +1,90 @@
+"""The page with which the panel begins: what was done, what is proposed, what is to be decided."""
+
+from collections.abc import Iterator, Sequence
+
+from ringtrial.documents.content import Block, Items, Paragraph, Part, Section, Style, Table, Text
+from ringtrial.documents.facts import QUESTIONS, Facts
+from ringtrial.documents.numbers import ABSENT
+from ringtrial.documents.phrases import capital, joined, literal, phrase, reference, say
+from ringtrial.documents.report import wording
+from ringtrial.documents.report.account import Account
+from ringtrial.documents.report.drafts import answer_drafts
+from ringtrial.documents.view import figures, label, words
+
+_MOST_LEVELS = 8  # more would push the questions off the page
+
+
+def summary(facts: Facts, chapters: Sequence[Account]) -> Section:
+    answers = answer_drafts(facts, chapters) | dict(facts.answers)
+    questions = (
+        joined([literal(question, Style.STRONG), answers[key].strip() or "No answer is proposed."])
+        for key, question in QUESTIONS.items()
+    )
+    blocks = (
+        *_outcome(facts, chapters),
+        say("The panel is asked to approve the final values and these answers:"),
+        Items(tuple(questions), lettered=True),
+    )
+    return Section("summary", literal("Summary for decision"), blocks, part=Part.FRONT)
+
+
+def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
+    labs, levels = wording.extent(chapters)
+    first, single = chapters[0], len(chapters) == 1
+    sentences = [
+        f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",
+        wording.scrutiny(chapters),
+        wording.rejections(first) if single else "",
+        facts.replaces and f"This report replaces {facts.replaces}.",
+        phrase("See the notes in {clause}.", clause=reference("organisation"))
+        if facts.notes
+        else "",
+    ]
+    yield Paragraph(joined(sentences))
+    departing = [a for a in chapters if any(choice.stated for choice in a.final.choices.values())]
+    notes = [
+        phrase(
+            "$p$: laboratories used; $m$: general mean. Two results differ by more than $r$ within a "
+            "laboratory, or $R$ between two, in about one case in twenty."
+        )
+    ]
+    if departing:
+        where = joined([reference(account.view.key("departures")) for account in departing], ", ")
+        notes.append(phrase("Some values depart from the computed ones: see {where}.", where=where))
+    if single and 0 < len(first.final.levels) <= _MOST_LEVELS and not first.final.follows_tr21074:
+        formulae = joined(first.final.formulae(limits=True), "; ")
+        notes += [phrase("The limits follow from {formulae}.", formulae=formulae)] * bool(formulae)
+        yield first.final.table("summary-values", "Proposed final values", *notes)
+    else:
+        notes[0] = phrase("$r$: repeatability limit; $R$: reproducibility limit.")
+        yield _overview(chapters, tuple(notes))
+
+
+def _limits(account: Account, quantity: str) -> str | Text:
+    final = account.final
+    formulae = dict(zip(final.curves, final.formulae(limits=True), strict=True))
+    if quantity in formulae:
+        return formulae[quantity]
+    cells = [final.cell(quantity, level, as_limit=True) for level in final.levels]
+    known = sorted((cell for cell in cells if cell.value is not None), key=lambda c: c.value or 0)
+    return joined(dict.fromkeys(cell.text for cell in known[:1] + known[-1:]), " to ") or ABSENT
+
+
+def _overview(chapters: Sequence[Account], notes: tuple[Text, ...]) -> Table:
+    rows = []
+    for account in chapters:
+        view, total = account.view, account.total
+        scope = capital(account.final.scope_words()) if account.final.scope else ABSENT
+        texts = (
+            view.with_unit(account.name or "All levels"),
+            scope,
+            *(_limits(account, q) for q in ("s_r", "s_R")),
+        )
+        rows.append((*map(label, texts), view.fixed(100 * total.share(total.rejected), 1)))
+    columns = (
+        *(words(phrase(head)) for head in ("Measurand", "Range", "$r$", "$R$")),
+        figures("Rejected (%)"),
+    )
+    return Table(
+        "summary-values", literal("Proposed final values"), columns, tuple(rows), notes=notes
+    )

@@ -1,0 +1,102 @@
+"""Sentences about a study that several parts of a report share."""
+
+from collections.abc import Sequence
+
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.phrases import counted, laboratories, levels, listed, plain
+from ringtrial.documents.report.account import Account
+
+_MOST_NAMED = 6
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def method(facts: Facts) -> str:
+    """Name the method so that it can stand anywhere in a sentence, whatever its title is."""
+    return f"the method “{facts.method}”" if facts.method else "the method"
+
+
+def when(facts: Facts) -> str:
+    """Return " in March 2026", " from March to May 2026" and the like, or nothing."""
+    if not facts.period:
+        return ""
+    start, end = facts.period
+    first, last = (f"{_MONTHS.split()[day.month - 1]} {day.year}" for day in facts.period)
+    if first == last:
+        return f" in {last}"
+    return f" from {first.split()[0] if start.year == end.year else first} to {last}"
+
+
+def extent(chapters: Sequence[Account]) -> tuple[str, str]:
+    """Return "9 laboratories" and "5 levels"."""
+    labs = {lab for account in chapters for lab in account.view.result.labs}
+    labels = {level.level for account in chapters for level in account.view.levels}
+    return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
+
+
+def usual_cell(account: Account) -> tuple[int, int]:
+    """Return the most common numbers of samples in a cell and of results on each."""
+    shapes = [(lv.samples or 1, lv.replicates) for lv in account.view.levels if lv.replicates]
+    return max(shapes, key=shapes.count) if shapes else (1, 1)
+
+
+def cell_plan(account: Account) -> str:
+    """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
+    samples, replicates = usual_cell(account)
+    results = counted(replicates, "result")
+    match account.view.result.design:
+        case "split":
+            return "obtained one result on each of two similar materials, a and b"
+        case "heterogeneous":
+            return f"obtained {results} on each of {counted(samples, 'sample')}"
+        case "determinations":
+            return f"made {counted(samples, 'test')} of {counted(replicates, 'determination')} each"
+        case "nested":
+            return f"obtained {results} on each of {counted(samples, 'day')}"
+        case "staggered":
+            later = max(len(account.view.quantities) - 2, 1)
+            changed = "one more with a factor changed"
+            if later > 1:
+                changed = f"{later} more, each with one further factor changed"
+            return f"obtained two results under repeatability conditions and {changed}"
+    return f"obtained {results}" + " under repeatability conditions" * (replicates > 1)
+
+
+def rejections(account: Account) -> str:
+    """Say which results were rejected."""
+    total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
+    if not total.rejected:
+        return "No result was rejected."
+    parts = [f"all those of {laboratories(labs)}"] if labs else []
+    by_lab: dict[str, list[str]] = {}
+    for lab, level in cells:
+        by_lab.setdefault(lab, []).append(level)
+    if len(by_lab) > _MOST_NAMED:
+        parts.append(f"results of {len(by_lab)} {'other ' * bool(labs)}laboratories at some levels")
+    else:
+        parts += (
+            f"results of laboratory {lab} at {levels(found)}" for lab, found in by_lab.items()
+        )
+    share = account.view.numbers.percent(total.share(total.rejected))
+    verb = "was" if total.rejected == 1 else "were"
+    return f"Of {total.measured} results, {total.rejected} ({share}) {verb} rejected: {'; '.join(parts)}."
+
+
+def flagged(outliers: int, stragglers: int) -> str:
+    """Return "2 cells as outliers and 1 cell as a straggler"."""
+    kinds = {"an outlier": outliers, "a straggler": stragglers}
+    parts = [
+        f"{counted(number, 'cell')} as {kind if number == 1 else kind.split()[1] + 's'}"
+        for kind, number in kinds.items()
+        if number
+    ]
+    return plain(listed(parts)) or "no cell as a straggler or an outlier"
+
+
+def scrutiny(chapters: Sequence[Account]) -> str:
+    """Say what the tests found."""
+    if not any(level.tests for account in chapters for level in account.view.levels):
+        return "There were too few results to test for outliers."
+    counts = (
+        sum(account.verdicts[kind] for account in chapters) for kind in ("outlier", "straggler")
+    )
+    return f"Cochran’s and Grubbs’ tests mark {flagged(*counts)}."

@@ -1,0 +1,205 @@
+"""Tables with a row for each laboratory: forms A, B and C, and Mandel's statistics."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
+from ringtrial.documents.numbers import ABSENT
+from ringtrial.documents.phrases import literal, phrase
+from ringtrial.documents.view import LEFT_OUT, View, figures, label, verdict_marks, words
+from ringtrial.engine.outcome import Entry, Level, Result, Series, Status
+from ringtrial.engine.table import Qualifier
+
+Grid = dict[str, dict[str, Cell]]  # of one level: by the head of the column, then by laboratory
+
+_LEGEND = {
+    Mark.STRAGGLER: "* Straggler: significant at 5\u00a0%, but not at 1\u00a0%.",
+    Mark.OUTLIER: "** Outlier: significant at 1\u00a0%.",
+    Mark.EXCLUDED: "† Left out of the estimates.",
+    Mark.CENSORED: "A result below (<) or above (>) a limit is not used.",
+}
+
+
+def legend(cells: Iterable[Cell]) -> str:
+    """Explain the marks that occur among the cells."""
+    marks = {mark for cell in cells for mark in cell.marks}
+    return " ".join(meaning for mark, meaning in _LEGEND.items() if mark in marks)
+
+
+def forms(view: View) -> list[Table]:
+    """Return form A (results), form B (cell means) and a form C for each other series."""
+    others = [name for name in view.series if name != "means"]
+    letters = {name: f"C{i + 1}" if len(others) > 1 else "C" for i, name in enumerate(others)}
+    return [_results(view), *(_series(view, name, letters.get(name, "B")) for name in view.series)]
+
+
+def mandel(view: View) -> list[Table]:
+    """Return h or k for each series, with the indicators."""
+    return [_mandel(view, name) for name in view.series]
+
+
+def result_cell(view: View, level: Level, result: Result) -> Cell:
+    """Show a result with the digits that the laboratory gave."""
+    number = "" if result.value is None else view.numbers.exact(result.value)
+    cell = Cell(literal(ABSENT), lab=result.lab, level=level.level)
+    if result.qualifier in (Qualifier.BELOW, Qualifier.ABOVE):
+        sign = "<" if result.qualifier == Qualifier.BELOW else ">"
+        return replace(cell, text=literal(sign + (number or "limit")), marks=(Mark.CENSORED,))
+    if result.value is None:
+        return cell
+    return replace(cell, text=literal(number), value=float(result.value), marks=_use(result.status))
+
+
+def entry_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
+    show = view.mean if series.statistic == "h" else view.deviation
+    return replace(show(level, entry.value, entry.lab), marks=_use(entry.status))
+
+
+def mandel_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
+    cell = replace(view.fixed(entry.mandel, 2), lab=entry.lab, level=level.level)
+    for indicator, mark in (series.indicator_1, Mark.OUTLIER), (series.indicator_5, Mark.STRAGGLER):
+        if entry.mandel is not None and indicator is not None and abs(entry.mandel) > indicator:
+            return replace(cell, marks=(mark,))
+    return cell
+
+
+def _use(status: Status) -> tuple[Mark, ...]:
+    return (Mark.EXCLUDED,) if status in LEFT_OUT else ()
+
+
+def _sample_heads(level: Level) -> dict[tuple[str, str], str]:
+    """Name the column of each laboratory's samples: by label if they share labels, else 1, 2…"""
+    return _heads((r.lab, r.sample) for r in level.results)
+
+
+def _heads(pairs: Iterable[tuple[str, str]]) -> dict[tuple[str, str], str]:
+    labels: dict[str, dict[str, None]] = defaultdict(dict)
+    for owner, name in pairs:
+        labels[owner][name] = None
+    shared = {name for names in labels.values() for name in names}
+    as_given = len(shared) <= max(map(len, labels.values()), default=0) + 1 and "" not in shared
+    return {
+        (owner, name): name if as_given else str(i + 1)
+        for owner, names in labels.items()
+        for i, name in enumerate(names)
+    }
+
+
+def _results(view: View) -> Table:
+    design, grids = view.design, []
+    for level in view.levels:
+        samples = _sample_heads(level)
+        replicates = _heads((repr((r.lab, r.sample)), r.replicate) for r in level.results)
+        within = {
+            (t.labs[0], t.sample or "", t.replicate): verdict_marks(t.verdict)
+            for t, _ in view.flagged(level)
+            if t.test == "grubbs_within"
+        }
+        grid: Grid = defaultdict(dict)
+        for r in level.results:
+            place = [samples[r.lab, r.sample]] if design.sample_title else []
+            if design.replicate_title:
+                place.append(replicates[repr((r.lab, r.sample)), r.replicate])
+            cell = result_cell(view, level, r)
+            marks = within.get((r.lab, r.sample, r.replicate), ()) + cell.marks
+            grid["/".join(place)][r.lab] = replace(cell, marks=marks)
+        grids.append(grid)
+    titles = [title.lower() for title in (design.sample_title, design.replicate_title) if title]
+    heads = f"Columns within a level: {'/'.join(titles)}."
+    return _by_laboratory(view, "form-a", view.with_unit("Form A, original results"), grids, heads)
+
+
+def _grids(
+    view: View, name: str, show: Callable[[Level, Series, Entry], Cell], *, left_out: bool
+) -> list[Grid]:
+    grids = []
+    for level in view.levels:
+        grid: Grid = defaultdict(dict)
+        samples = _sample_heads(level)
+        for series in (series for series in level.series if series.name == name):
+            for entry in (*series.entries, *(series.left_out if left_out else ())):
+                head = "" if entry.sample is None else samples[entry.lab, entry.sample]
+                grid[head][entry.lab] = show(level, series, entry)
+        grids.append(grid)
+    return grids
+
+
+def _series(view: View, name: str, letter: str) -> Table:
+    verdicts: dict[tuple[str, str, str | None], str] = {}
+    for level in view.levels:
+        for test, _ in view.flagged(level):
+            for lab in test.labs if test.on == name and test.test != "grubbs_within" else ():
+                if verdicts.get((level.level, lab, test.sample)) != "outlier":
+                    verdicts[level.level, lab, test.sample] = test.verdict
+
+    def show(level: Level, series: Series, entry: Entry) -> Cell:
+        cell = entry_cell(view, level, series, entry)
+        verdict = verdicts.get((level.level, entry.lab, entry.sample), "ok")
+        return replace(cell, marks=verdict_marks(verdict) + cell.marks)
+
+    caption = view.with_unit(f"Form {letter}, {series_name(view, name)}")
+    grids = _grids(view, name, show, left_out=True)
+    return _by_laboratory(view, f"form-{letter.lower()}", caption, grids, _sample_note(view, grids))
+
+
+def series_name(view: View, name: str) -> str:
+    title = view.series[name][0]
+    return title[:1].lower() + title[1:]
+
+
+def _sample_note(view: View, grids: list[Grid]) -> str:
+    several = any(head for grid in grids for head in grid)
+    return f"Columns within a level: {str(view.design.sample_title).lower()}." * several
+
+
+def _mandel(view: View, name: str) -> Table:
+    statistic = view.series[name][1]
+    grids = _grids(view, name, lambda *entry: mandel_cell(view, *entry), left_out=False)
+    foot = []
+    for percent in (5, 1):
+        row = [label(f"{percent}\u00a0% indicator")]
+        for level, grid in zip(view.levels, grids, strict=True):
+            values = [getattr(s, f"indicator_{percent}") for s in level.series if s.name == name]
+            row += [view.fixed(values[0] if values else None, 2)] * max(len(grid), 1)
+        foot.append(tuple(row))
+    caption = phrase(f"Mandel’s ${statistic}$ of the {{series}}", series=series_name(view, name))
+    table = _by_laboratory(view, f"mandel-{name}", caption, grids, foot=foot)
+    notes = (_sample_note(view, grids), indicator_note(view))
+    return replace(table, notes=tuple(literal(note) for note in notes if note))
+
+
+def indicator_note(view: View) -> str:
+    rough = " The indicators are approximate for robust estimates."
+    note = "* Beyond the 5\u00a0% indicator. ** Beyond the 1\u00a0% indicator."
+    return note + rough * (view.result.estimator == "robust")
+
+
+def _natural(head: str) -> list[tuple[int, str]]:
+    return [(len(part) if part.isdigit() else 0, part) for part in head.split("/")]
+
+
+def _by_laboratory(
+    view: View,
+    name: str,
+    caption: Text,
+    grids: list[Grid],
+    note: str = "",
+    foot: Iterable[Row] = (),
+) -> Table:
+    columns: list[Column] = [words("Laboratory")]
+    labs = view.result.labs
+    rows = [[Cell(literal(lab), lab=lab)] for lab in labs]
+    grouped = any(head for grid in grids for head in grid)
+    for level, grid in zip(view.levels, grids, strict=True):
+        for head in sorted(grid, key=_natural) or [""]:
+            columns.append(
+                figures(head or ABSENT, f"Level {level.level}")
+                if grouped
+                else figures(level.level, "Level")
+            )
+            for lab, row in zip(labs, rows, strict=True):
+                absent = Cell(literal(ABSENT), lab=lab, level=level.level)
+                row.append(grid.get(head, {}).get(lab, absent))
+    marks = legend(cell for row in rows for cell in row)
+    return view.table(name, caption, columns, rows, f"{note} {marks}".strip(), foot=foot)

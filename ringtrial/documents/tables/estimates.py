@@ -1,0 +1,186 @@
+"""The estimates at each level."""
+
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+
+from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.numbers import ABSENT
+from ringtrial.documents.phrases import joined, literal, phrase, symbol
+from ringtrial.documents.view import View, figures, label, level_cell, words
+from ringtrial.engine.outcome import LIMIT_FACTOR, AnovaRow, Level, limit
+
+Reading = Callable[[Level], Cell]
+
+_SUBSCRIPTS = {"repeatability": "r", "laboratory": "L", "sample": "H", "determination": "det"}
+
+
+def by_level(
+    view: View,
+    name: str,
+    caption: str | Text,
+    parts: list[tuple[Column, Reading]],
+    *notes: str | Text,
+    levels: Sequence[Level] | None = None,
+) -> Table:
+    levels = view.levels if levels is None else levels
+    columns = [words("Level"), *(column for column, _ in parts)]
+    rows = ([level_cell(level), *(read(level) for _, read in parts)] for level in levels)
+    return view.table(name, caption, columns, rows, *notes)
+
+
+def mean_column(view: View) -> tuple[Column, Reading]:
+    return figures(view.with_unit(symbol("m"))), lambda level: view.mean(level, level.mean)
+
+
+def deviation_reading(view: View, quantity: str, *, as_limit: bool = False) -> Reading:
+    def read(level: Level) -> Cell:
+        s = (
+            level.deviations[quantity]
+            if quantity in level.deviations
+            else getattr(level, quantity, None)
+        )
+        return view.deviation(level, limit(s) if as_limit else s)
+
+    return read
+
+
+def precision(view: View) -> Table:
+    """Return p, m, the standard deviations and the limits."""
+    spreads, limits = view.with_unit("Standard deviation"), view.with_unit("Limit")
+    parts: list[tuple[Column, Reading]] = [
+        (figures(symbol("p")), lambda level: view.count(level.p)),
+        mean_column(view),
+    ]
+    key = [phrase("$p$: laboratories used"), phrase("$m$: general mean")]
+    if any(level.mean_difference is not None for level in view.levels):
+        column = figures(view.with_unit(symbol("D")))
+        parts.append((column, lambda level: view.mean(level, level.mean_difference)))
+        key.append(phrase("$D$: mean difference, a − b"))
+    meanings = {"s_r": "repeatability"}
+    meanings |= dict.fromkeys(view.quantities[1:-1], "intermediate precision")
+    if view.result.design == "heterogeneous":
+        meanings["s_H"] = "between samples"
+    meanings |= {"s_L": "between laboratories", "s_R": "reproducibility"}
+    for name, meaning in meanings.items():
+        parts.append((figures(view.symbol(name), spreads), deviation_reading(view, name)))
+        key.append(joined([view.symbol(name), meaning], ": "))
+    for name in view.quantities:
+        column = figures(view.symbol(name, limit=True), limits)
+        parts.append((column, deviation_reading(view, name, as_limit=True)))
+    factor = view.numbers.fixed(LIMIT_FACTOR, 1)
+    note = phrase(
+        "{key}. A limit is {factor} times its standard deviation.",
+        key=joined(key, "; "),
+        factor=factor,
+    )
+    return by_level(view, "precision", "General mean and precision at each level", parts, note)
+
+
+def intervals(view: View) -> Table | None:
+    """Return the 95 % confidence intervals, where the estimator has any."""
+    if not any(any(level.intervals.values()) for level in view.levels):
+        return None
+
+    def end(quantity: str, side: int) -> Reading:
+        return lambda level: view.deviation(
+            level, (level.intervals.get(quantity) or [None] * 2)[side]
+        )
+
+    parts: list[tuple[Column, Reading]] = []
+    for quantity in view.quantities:
+        group = view.with_unit(view.symbol(quantity))
+        parts.append((figures("Estimate", group), deviation_reading(view, quantity)))
+        parts += [
+            (figures("From", group), end(quantity, 0)),
+            (figures("To", group), end(quantity, 1)),
+        ]
+    return by_level(view, "intervals", "Confidence intervals at 95\u00a0%", parts)
+
+
+def _expectation(view: View, level: Level, row: AnovaRow) -> Text:
+    terms = []
+    for component, multiple in zip(level.components, row.expectation, strict=True):
+        shown = view.numbers.fixed(multiple, 0 if abs(multiple - round(multiple)) < 1e-9 else 2)
+        subscript = _SUBSCRIPTS.get(component.name, component.name.removeprefix("factor"))
+        if shown != "0":
+            terms.append(
+                (*literal("" if shown == "1" else shown), *symbol(f"σ_{subscript}"), *literal("²"))
+            )
+    return joined(reversed(terms), " + ")
+
+
+def anova(view: View) -> Table | None:
+    """Return the analysis of variance or, for an estimator without one, the components alone."""
+    full = any(level.anova for level in view.levels)
+    rows = []
+    for level in view.levels:
+        for i, component in enumerate(level.components):
+            row = [level_cell(level), label(component.title)]
+            if level.anova:
+                line = level.anova[i]
+                row += [view.count(line.df), view.significant(line.sum_of_squares, 4)]
+                row += [
+                    view.significant(line.mean_square, 4),
+                    label(_expectation(view, level, line)),
+                ]
+            elif full:
+                row += [label(ABSENT)] * 4
+            rows.append(
+                [*row, view.significant(component.variance, 4), view.deviation(level, component.s)]
+            )
+    if not rows:
+        return None
+    columns = [words("Level"), words("Source")]
+    if full:
+        columns += [figures("df"), figures("Sum of squares"), figures("Mean square")]
+        columns.append(words("Expected mean square"))
+    columns += [
+        figures(phrase("$s$²"), "Component"),
+        figures(view.with_unit(symbol("s")), "Component"),
+    ]
+    negative = any((c.variance or 0) < 0 for level in view.levels for c in level.components)
+    notes = ["df: degrees of freedom." * full]
+    notes.append("A variance estimated as negative has a standard deviation of zero." * negative)
+    caption = "Analysis of variance" if full else "Variance components"
+    return view.table("anova", caption, columns, rows, " ".join(notes).strip(), stubs=2)
+
+
+def trueness(view: View) -> Table | None:
+    """Return the bias at each level that has a reference value."""
+    levels = [level for level in view.levels if level.reference is not None]
+    if not levels:
+        return None
+
+    def given(value: Decimal | None) -> Cell:
+        return (
+            label(ABSENT)
+            if value is None
+            else Cell(literal(view.numbers.exact(value)), float(value))
+        )
+
+    def verdict(biased: bool | None) -> Cell:
+        return label({True: "Yes", False: "No", None: ABSENT}[biased])
+
+    uncertain = any(level.reference_uncertainty is not None for level in levels)
+    alone, both = ("Reference taken as exact", "With its uncertainty") if uncertain else ("", "")
+    parts: list[tuple[Column, Reading]] = [
+        mean_column(view),
+        (figures("Reference value"), lambda level: given(level.reference)),
+        (figures("Bias"), lambda level: view.mean(level, level.bias)),
+        (figures("Half-width", alone), lambda level: view.deviation(level, level.bias_half_width)),
+        (words("Significant", alone), lambda level: verdict(level.biased)),
+    ]
+    if uncertain:
+        parts += [
+            (figures(symbol("U"), both), lambda level: given(level.reference_uncertainty)),
+            (
+                figures("Half-width", both),
+                lambda level: view.deviation(level, level.combined_half_width),
+            ),
+            (words("Significant", both), lambda level: verdict(level.biased_beyond_uncertainty)),
+        ]
+    note = phrase(
+        "A bias is significant when it exceeds the half-width of its 95\u00a0% interval."
+        + " $U$: expanded uncertainty of the reference value." * uncertain
+    )
+    return by_level(view, "trueness", view.with_unit("Trueness"), parts, note, levels=levels)

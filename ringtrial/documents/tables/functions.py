@@ -1,0 +1,88 @@
+"""Precision as a function of the level."""
+
+import math
+
+from ringtrial.documents.content import Column, Table, Text
+from ringtrial.documents.phrases import phrase
+from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
+from ringtrial.documents.view import View, figures, label, words
+from ringtrial.engine.outcome import LIMIT_FACTOR
+from ringtrial.engine.relationships import Fit
+
+
+def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False) -> Text:
+    """Write out a fit for a standard deviation, or for its limit."""
+    numbers, k, factor = view.numbers, fit.coefficients, LIMIT_FACTOR if limit else 1
+    m = phrase("|$m$|" if min(view.means, default=0) < 0 else "$m$")
+
+    def line(template: str, a: float, b: float, show: str = "significant") -> Text:
+        first, second = (
+            numbers.significant(x) if show == "significant" else numbers.fixed(x, 4)
+            for x in (a, abs(b))
+        )
+        s = view.symbol(quantity, limit=limit)
+        return phrase(template, s=s, m=m, a=first, b=f"{'−' if b < 0 else '+'} {second}")
+
+    match fit.relationship:
+        case "constant":
+            return line("{s} = {a}", factor * k["s"], 0)
+        case "I":
+            return line("{s} = {a}\u00a0{m}", factor * k["b"], 0)
+        case "II":
+            return line("{s} = {a} {b}\u00a0{m}", factor * k["a"], factor * k["b"])
+        case "III":
+            return line("{s}² = {a} {b}\u00a0$m$²", factor**2 * k["a2"], factor**2 * k["b2"])
+    return line(
+        "lg\u00a0{s} = {a} {b}\u00a0lg\u00a0{m}", k["c"] + math.log10(factor), k["d"], "fixed"
+    )
+
+
+def _fitted(view: View) -> bool:
+    return len(view.means) > 1 and any(view.result.fits.values())
+
+
+def fits(view: View) -> Table | None:
+    """Return the constant and relationships I to IV for each standard deviation."""
+    if not _fitted(view):
+        return None
+    rows = []
+    for quantity, found in view.result.fits.items():
+        for name, fit in found.items():
+            remarks = [] if fit.admissible else [f"Not admissible. {fit.reason}"]
+            if fit.correlation is not None:
+                remarks.append(f"Correlation {view.numbers.fixed(fit.correlation, 3)}.")
+            cells: list[str | Text] = [
+                view.symbol(quantity),
+                _name(name),
+                formula(view, quantity, fit),
+                " ".join(remarks),
+            ]
+            rows.append(map(label, cells))
+    columns = [words("Quantity"), words("Relationship"), words("Formula"), words("Remark")]
+    unit = (
+        view.result.unit and f", with the level and the standard deviations in {view.result.unit}"
+    )
+    note = f"Fitted as in ISO 5725-2, 8.5{unit}. lg is the logarithm to base 10."
+    return view.table("fits", "Precision as a function of the level", columns, rows, note, stubs=2)
+
+
+def _name(relationship: str) -> str:
+    return "Constant" if relationship == "constant" else relationship
+
+
+def fitted_values(view: View) -> list[Table]:
+    """Return, for each standard deviation, what every fit gives beside what was observed."""
+
+    def reading(fit: Fit) -> Reading:
+        return lambda level: view.deviation(
+            level, None if level.mean is None else fit.at(level.mean)
+        )
+
+    tables = []
+    for quantity, found in view.result.fits.items() if _fitted(view) else ():
+        parts: list[tuple[Column, Reading]] = [mean_column(view)]
+        parts.append((figures("Observed"), deviation_reading(view, quantity)))
+        parts += [(figures(_name(name), "Fitted"), reading(fit)) for name, fit in found.items()]
+        caption = view.with_unit(phrase("Observed and fitted {s}", s=view.symbol(quantity)))
+        tables.append(by_level(view, f"fitted-{quantity}", caption, parts))
+    return tables

@@ -1,0 +1,87 @@
+"""What `ringtrial analyse` prints."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ringtrial.documents import tables
+from ringtrial.documents.content import Block, Items
+from ringtrial.documents.numbers import DecimalMark, Numbers
+from ringtrial.documents.phrases import counted, laboratories, literal, printable, say
+from ringtrial.documents.tables.scrutiny import name_of_test, series_note, statistic_cells
+from ringtrial.documents.terminal import WIDTH, render_text
+from ringtrial.documents.view import View
+from ringtrial.engine.options import ESTIMATORS, PROCEDURES
+from ringtrial.engine.outcome import Analysis, Status
+
+
+def describe(analysis: Analysis, decimal: DecimalMark = "point") -> str:
+    """Return precision, stragglers and outliers, and fits, in lines of at most 100 columns.
+
+    Warnings are not included.
+    """
+    parts = []
+    for result in analysis.measurands:
+        if result.name:
+            name = printable(result.name).replace("\n", " ")
+            parts.append(f"{name}\n{'=' * min(len(name), WIDTH)}")
+        for block in filter(None, _blocks(View(result, numbers=Numbers(decimal)))):
+            if isinstance(block, Items):
+                parts[-1] += f"\n{render_text(block)}"
+            else:
+                parts.append(render_text(block))
+    return "\n\n".join(parts)
+
+
+def _blocks(view: View) -> Iterator[Block | None]:
+    result = view.result
+    yield say(
+        "Design: {design} ({labs}, {levels})\nEstimator: {estimator}\nOutliers: {procedure}",
+        design=view.design.title,
+        labs=counted(len(result.labs), "laboratory", "laboratories"),
+        levels=counted(len(view.levels), "level"),
+        estimator=ESTIMATORS[result.estimator],
+        procedure=PROCEDURES[result.outliers],
+    )
+    yield tables.precision(view)
+    yield tables.intervals(view)
+    yield from _left_out(view)
+    yield from _findings(view)
+    yield tables.trueness(view)
+    yield tables.cv_verdicts(view)
+    if fits := tables.fits(view):
+        yield replace(fits, columns=fits.columns[1:], rows=tuple(r[1:] for r in fits.rows), stubs=1)
+    yield tables.smoothed(view)
+
+
+def _left_out(view: View) -> Iterator[Block]:
+    causes = {Status.EXCLUDED: "excluded", Status.INCOMPLETE: "left out as incomplete"}
+    lines = []
+    for level in view.levels:
+        for status, cause in causes.items():
+            if labs := [result.lab for result in level.results if result.status == status]:
+                whose = laboratories(list(dict.fromkeys(labs)))
+                lines.append(
+                    f"Level {level.level}: {counted(len(labs), 'result')} of {whose} {cause}."
+                )
+    if lines:
+        yield from (say("Left out before testing"), Items(tuple(map(literal, lines))))
+
+
+def _findings(view: View) -> Iterator[Block]:
+    lines = []
+    for level in view.levels:
+        for test, _ in view.flagged(level):
+            value, five, one = (c.text[0].text for c in statistic_cells(view, level, test))
+            lines.append(
+                f"Level {level.level}, {laboratories(test.labs)}: {test.verdict}, "
+                f"{'discarded' if test.discarded else 'kept'}. {name_of_test(view, test)}: "
+                f"{value} (5\u00a0%: {five}, 1\u00a0%: {one})."
+            )
+    if lines:
+        yield from (say("Stragglers and outliers"), Items(tuple(map(literal, lines))))
+        if note := series_note(view):
+            yield say("{note}", note=note)
+    elif any(level.tests for level in view.levels):
+        yield say("Cochran’s and Grubbs’ tests find no straggler and no outlier.")
+    else:
+        yield say("There are too few results to test for outliers.")
