@@ -6,7 +6,7 @@ from accounts.refusal import Refused
 
 
 def create_user(
-    *, email: str, name: str, password: str, verified: bool, may_create_studies: bool = False
+    *, email: str, name: str, password: str | None, verified: bool, may_create_studies: bool = False
 ) -> User:
     user = User(email=email.lower(), name=name, may_create_studies=may_create_studies)
     user.verified_at = timezone.now() if verified else None

@@ -44,3 +44,18 @@ class NameForm(forms.Form):
         help_text="As it should stand under a report that you sign.",
         max_length=200,
     )
+
+
+class CoordinatorForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    email = forms.EmailField(label="E-mail address", max_length=254)
+
+
+class RightsForm(forms.Form):
+    is_active = forms.BooleanField(label="May sign in", required=False)
+    may_create_studies = forms.BooleanField(label="May create studies", required=False)
+    is_administrator = forms.BooleanField(
+        label="Administrator",
+        help_text="Manages accounts. Sees a study only by being invited to it.",
+        required=False,
+    )

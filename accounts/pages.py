@@ -5,12 +5,12 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from django.contrib.auth.views import redirect_to_login
-from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
+from accounts.administration import require_administrator
 from accounts.models import User
 
 View = Callable[..., HttpResponseBase]
@@ -54,8 +54,7 @@ def personal_page(view: View) -> View:
 def administrator_page(view: View) -> View:
     @wraps(view)
     def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
-        if not request.user.is_administrator:
-            raise PermissionDenied("This page is for the installation's administrator.")
+        require_administrator(request.user)
         return view(request, **arguments)
 
     return stating("administrator", personal_page(guarded))

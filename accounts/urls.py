@@ -1,7 +1,7 @@
 from allauth.account import urls as allauth
 from django.urls import URLPattern, include, path
 
-from accounts import views
+from accounts.views import own, people
 
 # Of django-allauth's pages, only these: people are invited, and an address is their identity.
 SIGN_IN_PAGES = {
@@ -19,12 +19,15 @@ sign_in = [
     for page in allauth.urlpatterns
     if isinstance(page, URLPattern) and page.name in SIGN_IN_PAGES
 ]
-own = [
-    path("setup/<str:token>/", views.setup, name="setup"),
-    path("accounts/", views.account, name="account"),
-    path("administration/", views.people, name="people"),
+pages = [
+    path("setup/<str:token>/", own.setup, name="setup"),
+    path("accounts/", own.account, name="account"),
+    path("administration/", people.people, name="people"),
+    path("administration/people/<int:pk>/", people.person, name="person"),
+    path("administration/people/<int:pk>/confirm/", people.confirm, name="confirm"),
+    path("administration/people/<int:pk>/link/", people.link, name="link"),
 ]
 urlpatterns = [
     path("accounts/", include(sign_in)),
-    path("", include((own, "accounts"))),
+    path("", include((pages, "accounts"))),
 ]

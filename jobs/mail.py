@@ -1,6 +1,7 @@
 """Outgoing mail: stored with the change that causes it, and sent by a worker."""
 
 from datetime import timedelta
+from smtplib import SMTPRecipientsRefused, SMTPResponseException
 
 from django.conf import settings
 from django.core.mail import EmailMessage
@@ -41,6 +42,20 @@ def deliver(job: Job, mail_id: int) -> None:
     try:
         EmailMessage(mail.subject, body, to=[mail.to], reply_to=reply_to).send()
     except OSError as error:
-        unsent.update(refusal=str(error))
+        unsent.update(refusal=_answer(error))
         raise
     unsent.update(sent_at=timezone.now(), secret="", refusal="")
+
+
+def _answer(error: OSError) -> str:
+    """Return what the mail server said, for the outbox."""
+    if isinstance(error, SMTPRecipientsRefused):
+        answers: list[tuple[int, bytes | str]] = list(error.recipients.values())
+    elif isinstance(error, SMTPResponseException):
+        answers = [(error.smtp_code, error.smtp_error)]
+    else:
+        return f"The mail server could not be reached: {error}"
+    return "; ".join(
+        f"{code} {text.decode(errors='replace') if isinstance(text, bytes) else text}"
+        for code, text in answers
+    )

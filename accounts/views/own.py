@@ -1,3 +1,5 @@
+"""Creating the administrator, and a person's own account."""
+
 from django.contrib import messages
 from django.contrib.auth import login
 from django.http import HttpRequest, HttpResponse
@@ -5,8 +7,7 @@ from django.shortcuts import redirect, render
 
 from accounts.actions import create_administrator, rename
 from accounts.forms import AdministratorForm, NameForm
-from accounts.models import User
-from accounts.pages import Request, administrator_page, personal_page, posted, public_page
+from accounts.pages import Request, personal_page, posted, public_page
 from accounts.refusal import refusals_on
 from accounts.setup import opens_setup
 
@@ -31,8 +32,3 @@ def account(request: Request) -> HttpResponse:
         messages.success(request, "Your name is saved.")
         return redirect("accounts:account")
     return render(request, "accounts/account.html", {"form": form})
-
-
-@administrator_page
-def people(request: Request) -> HttpResponse:
-    return render(request, "accounts/people.html", {"people": User.objects.order_by("name")})

@@ -1,0 +1,66 @@
+"""The administrator's list of people."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts import administration
+from accounts.forms import CoordinatorForm, RightsForm
+from accounts.models import User
+from accounts.pages import Request, administrator_page, posted
+from accounts.refusal import refusals_on
+
+
+@administrator_page
+def people(request: Request) -> HttpResponse:
+    form = CoordinatorForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            return _show_link(
+                request, administration.add_coordinator(actor=request.user, **form.cleaned_data)
+            )
+    search = request.GET.get("search", "").replace("\0", "").strip()
+    found = User.objects.filter(Q(name__icontains=search) | Q(email__icontains=search)).order_by(
+        "name", "pk"
+    )
+    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    return render(request, "accounts/people.html", {"page": page, "search": search, "form": form})
+
+
+@administrator_page
+def person(request: Request, pk: int) -> HttpResponse:
+    found = get_object_or_404(User, pk=pk)
+    form = RightsForm(
+        posted(request), initial={name: getattr(found, name) for name in RightsForm.base_fields}
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            administration.set_rights(actor=request.user, person=found, **form.cleaned_data)
+            messages.success(request, f"The rights of {found.name} are saved.")
+            return redirect("accounts:people")
+    return render(request, "accounts/person.html", {"person": found, "form": form})
+
+
+@administrator_page
+@require_POST
+def confirm(request: Request, pk: int) -> HttpResponse:
+    administration.confirm_address(actor=request.user, person=get_object_or_404(User, pk=pk))
+    messages.success(request, "The address is confirmed.")
+    return redirect("accounts:person", pk)
+
+
+@administrator_page
+@require_POST
+def link(request: Request, pk: int) -> HttpResponse:
+    return _show_link(request, get_object_or_404(User, pk=pk))
+
+
+def _show_link(request: Request, found: User) -> HttpResponse:
+    return render(
+        request,
+        "accounts/link.html",
+        {"person": found, "link": administration.password_link(found)},
+    )

@@ -1,0 +1,41 @@
+from smtplib import SMTPRecipientsRefused
+
+from django.core.mail import EmailMessage
+
+from jobs import mail
+from jobs.models import Mail
+from jobs.running import perform
+from tests.web.cast import run_jobs
+
+LETTER = {
+    "to": "someone@example.org",
+    "subject": "Two\nlines",
+    "body": f"Open {mail.SECRET}",
+    "secret": "key",
+}
+
+
+def test_without_a_mail_server_nothing_is_stored():
+    assert mail.send(**LETTER) is None
+    assert not Mail.objects.exists()
+
+
+def test_a_secret_is_delivered_and_then_forgotten(mailing, mailoutbox):
+    mail.send(**LETTER)
+    run_jobs()
+    assert [(sent.subject, sent.body) for sent in mailoutbox] == [("Two lines", "Open key")]
+    assert "key" not in str(list(Mail.objects.values_list()))
+
+
+def test_a_refusal_is_kept_and_the_message_goes_later(mailing, mailoutbox, monkeypatch):
+    def refuse(_):
+        raise SMTPRecipientsRefused({"someone@example.org": (450, b"Mailbox busy")})
+
+    letter = mail.send(**LETTER)
+    with monkeypatch.context() as broken:
+        broken.setattr(EmailMessage, "send", refuse)
+        perform(letter.job_id)
+    assert Mail.objects.get().refusal == "450 Mailbox busy"
+    run_jobs()
+    assert len(mailoutbox) == 1
+    assert Mail.objects.get().refusal == ""
