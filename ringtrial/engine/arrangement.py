@@ -85,7 +85,9 @@ class Arrangement:
         if design.places:
             places = Runs(self.cells.index, self.place)
             wrong = places.first[places.size > 1]
-            problem = f"has two results in one place. Give each of {listing(design.places)} only once"
+            problem = (
+                f"has two results in one place. Give each of {listing(design.places)} only once"
+            )
         elif design.sampled:
             wrong = np.flatnonzero((self.sample.labels == "")[self.sample.code] & self.measured)
             missing = str(design.sample_title).lower()

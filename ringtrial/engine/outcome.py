@@ -15,6 +15,7 @@ from ringtrial.engine.options import Options
 from ringtrial.engine.plain import Plain
 from ringtrial.engine.relationships import Fit
 from ringtrial.engine.table import Qualifier
+from ringtrial.engine.wording import listing
 
 FORMAT_VERSION = 1
 LIMIT_FACTOR = 2.8  # r = 2.8 s_r, and likewise R_w and R
@@ -322,8 +323,24 @@ class Measurand(Plain):
 class Analysis(Plain):
     measurands: tuple[Measurand, ...]
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Every warning, each saying which measurand and levels it concerns."""
+        return tuple(warning for m in self.measurands for warning in _placed_warnings(m))
+
     def measurand(self, name: str) -> Measurand:
         return {measurand.name: measurand for measurand in self.measurands}[name]
+
+
+def _placed_warnings(measurand: Measurand) -> Iterator[str]:
+    levels: dict[str, list[str]] = {warning: [] for warning in measurand.warnings}
+    for level in measurand.levels:
+        for warning in level.warnings:
+            levels.setdefault(warning, []).append(level.level)
+    for warning, labels in levels.items():
+        where = f"level{'s' * (len(labels) > 1)} {listing(labels)}" if labels else ""
+        place = ", ".join(filter(None, (measurand.name, where)))
+        yield f"{place}: {warning}" if place else warning
 
 
 def limit(s: float | None) -> float | None:

@@ -1,0 +1,195 @@
+"""`ringtrial analyse`: the engine on a file, with no server or database."""
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from ringtrial.engine import Exclusion, Options, Reference, analyse
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.matches import require_matches
+from ringtrial.engine.options import ESTIMATORS, INCOMPLETE_CELLS, NEGATIVE_VARIANCE, PROCEDURES
+from ringtrial.engine.outcome import Analysis
+from ringtrial.engine.table import Qualifier, ResultTable
+from ringtrial.reading import limits, parse_value, read_results
+
+REPORT_SUFFIXES = (".pdf", ".docx", ".xlsx")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="results as CSV, text, xlsx, xls or ods")
+    for name, choices, summary in (
+        ("design", DESIGNS, "the layout of the experiment"),
+        ("estimator", ESTIMATORS, "how the variance components are estimated"),
+        ("outliers", PROCEDURES, "what becomes of the outliers that the tests find"),
+        (
+            "incomplete_cells",
+            INCOMPLETE_CELLS,
+            "whether a cell with fewer results than most is used",
+        ),
+        ("negative_variance", NEGATIVE_VARIANCE, "how a negative component enters s_I and s_R"),
+    ):
+        flag, default = f"--{name.replace('_', '-')}", getattr(Options, name)
+        add(flag, choices=list(choices), default=default, help=f"{summary} (default: {default})")
+    add(
+        "--exclude",
+        action="append",
+        default=[],
+        metavar="LAB[:LEVEL]",
+        help="leave out a laboratory, or one of its cells; may be repeated",
+    )
+    add(
+        "--reference",
+        action="append",
+        default=[],
+        metavar="LEVEL=VALUE",
+        help="test trueness against an accepted value; may be repeated."
+        " In full: [MEASURAND:]LEVEL=VALUE[+-EXPANDED_UNCERTAINTY]",
+    )
+    add("--decimal", choices=["point", "comma"], help="the file's decimal mark, if it is in doubt")
+    add("--sheet", metavar="NAME", help="the sheet to read, if several hold results")
+    add(
+        "--format",
+        choices=["table", "json"],
+        default="table",
+        help="what is printed (default: table)",
+    )
+    add("--report", type=Path, metavar="FILE", help="also write a report, as .pdf, .docx or .xlsx")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        _check_report(arguments.report, arguments.file)
+        table, warnings = _read(arguments)
+        _tell("Warning", *warnings)
+        options = _options(arguments, table)
+        require_matches(table, options)
+        analysis = analyse(table, options)
+        if arguments.report:
+            _write_report(analysis, arguments.report)
+    except InputError as error:
+        _tell("Error", *error.problems)
+        return 2
+    try:
+        _print(analysis, arguments.format, warnings)
+    except BrokenPipeError:  # `head` has seen enough
+        sys.stdout = None  # or Python would flush it, and complain, on leaving
+    _tell("Warning", *analysis.warnings)
+    return 0
+
+
+def _tell(kind: str, *messages: str) -> None:
+    for message in messages:
+        # Labels come from the file, and must not be able to steer the terminal.
+        print(f"{kind}:", re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", message), file=sys.stderr)
+
+
+def _read(arguments: argparse.Namespace) -> tuple[ResultTable, tuple[str, ...]]:
+    try:
+        with arguments.file.open("rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(
+            f"{arguments.file} cannot be read: {error.strerror}. Check the path."
+        ) from error
+    reading = read_results(
+        data,
+        name=arguments.file.name,
+        design=arguments.design,
+        decimal=arguments.decimal,
+        sheet=arguments.sheet,
+    )
+    return reading.table, reading.warnings
+
+
+def _options(arguments: argparse.Namespace, table: ResultTable) -> Options:
+    return Options(
+        design=arguments.design,
+        estimator=arguments.estimator,
+        outliers=arguments.outliers,
+        exclusions=tuple(_exclusion(text, set(table.lab)) for text in arguments.exclude),
+        references=tuple(
+            _reference(text, table, arguments.decimal) for text in arguments.reference
+        ),
+        incomplete_cells=arguments.incomplete_cells,
+        negative_variance=arguments.negative_variance,
+    )
+
+
+def _halves(text: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to cut at a colon, since a label may itself hold one."""
+    return ((text[:i], text[i + 1 :]) for i, character in enumerate(text) if character == ":")
+
+
+def _exclusion(text: str, labs: set[str]) -> Exclusion:
+    if text in labs or ":" not in text:
+        return Exclusion(text)
+    return Exclusion(*max(_halves(text), key=lambda halves: halves[0] in labs))
+
+
+def _reference(text: str, table: ResultTable, decimal: str | None) -> Reference:
+    level, equals, figures = text.rpartition("=")
+    if not equals:
+        raise InputError(f"--reference {text}: write it as LEVEL=VALUE, such as 3=0.10.")
+    measurand, measurands = None, set(table.measurand)
+    if level not in table.level and ":" in level:
+        measurand, level = max(_halves(level), key=lambda halves: halves[0] in measurands)
+    elif len(measurands) > 1:
+        raise InputError(
+            f"--reference {text}: the file has several measurands. Say which it is for, as in"
+            f" {table.measurand[0]}:{text}."
+        )
+    value, *uncertainty = (
+        _number(x, text, decimal) for x in re.split(r"±|\+/?-", figures, maxsplit=1)
+    )
+    return Reference(level, value, uncertainty[0] if uncertainty else None, measurand)
+
+
+def _number(figure: str, text: str, decimal: str | None) -> Decimal:
+    try:
+        value = parse_value(figure, decimal=decimal if "," in figure else None)
+    except InputError as error:
+        raise InputError(f"--reference {text}: {error}") from error
+    if value.number is None or value.qualifier is not Qualifier.MEASURED or value.unit:
+        raise InputError(f"--reference {text}: give a plain number, in the unit of the results.")
+    return value.number
+
+
+def _check_report(report: Path | None, source: Path) -> None:
+    if report and report.suffix.lower() not in REPORT_SUFFIXES:
+        raise InputError(
+            f"--report {report}: end the name with one of {', '.join(REPORT_SUFFIXES)}."
+        )
+    if report and report.exists() and source.exists() and report.samefile(source):
+        raise InputError(f"--report {report} would overwrite the results. Choose another name.")
+
+
+def _write_report(analysis: Analysis, path: Path) -> None:
+    from ringtrial.documents import write_report
+
+    try:
+        write_report(analysis, path)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Choose another place."
+        ) from error
+
+
+def _print(analysis: Analysis, form: str, warnings: tuple[str, ...]) -> None:
+    if form == "table":
+        from ringtrial.documents.text import describe
+
+        encoding = sys.stdout.encoding or "utf-8"
+        print(describe(analysis).encode(encoding, "replace").decode(encoding))
+    else:
+        # One measurand at a time: a large study's dictionaries would not all fit in memory.
+        print(f'{{"warnings": {json.dumps(warnings)}, "measurands": [')
+        for i, measurand in enumerate(analysis.measurands, 1):
+            stored = json.dumps(measurand.to_dict(), allow_nan=False, separators=(",", ":"))
+            print(stored, end=",\n" if i < len(analysis.measurands) else "\n]}\n")
+    sys.stdout.flush()
