@@ -1,11 +1,13 @@
 """Files as people save them, and results as people type them → exact values."""
 
+from ringtrial.reading.formats import RawSheet, read_sheets
 from ringtrial.reading.outcome import Column, ReadError, Reading, Role, Understanding
 from ringtrial.reading.results import read_results
 from ringtrial.reading.values import Value, infer_mark, parse_value, parse_values
 
 __all__ = [
     "Column",
+    "RawSheet",
     "ReadError",
     "Reading",
     "Role",
@@ -15,4 +17,5 @@ __all__ = [
     "parse_value",
     "parse_values",
     "read_results",
+    "read_sheets",
 ]

@@ -6,13 +6,17 @@ FILE_BYTES = 50 * 2**20
 UNPACKED_BYTES = 500 * 2**20
 RESULTS = 1_000_000
 LABELS = {"laboratories": 2_000, "levels": 200, "measurands": 500}
+LABEL = 200  # characters
 DIGITS = 40
 EXPONENT = 100
-CELLS = 20_000_000  # counting the gaps between filled cells, which take memory too
+ROWS = 2_000_000  # that hold anything
+CELLS = 10_000_000  # counting the gaps between filled cells, which take memory too
+CHARACTERS = 100_000_000
 COLUMNS = 16_384  # as in a spreadsheet
 SHEETS = 1_000
-CELL_CHARACTERS = 32_767  # as in a spreadsheet
 PROBLEMS = 50  # listed in one refusal
+
+COPY = "Copy the table of results alone into a new file."
 
 
 class LimitError(InputError):
@@ -20,3 +24,32 @@ class LimitError(InputError):
 
     def __init__(self, limit: str, remedy: str = "Split it into smaller files.") -> None:
         super().__init__(f"The file is over the limit of {limit}. {remedy}")
+
+
+def check_labels(plural: str, count: int) -> None:
+    if count > LABELS.get(plural, RESULTS):
+        remedy = f"Check that the right column holds the {plural}, or split the file."
+        raise LimitError(f"{LABELS.get(plural, RESULTS):,} {plural}", remedy)
+
+
+def check_sheets(count: int) -> None:
+    if count > SHEETS:
+        raise LimitError(f"{SHEETS:,} sheets", COPY)
+
+
+class Budget:
+    """Counts what a workbook unfolds into, since a few bytes can stand for a million cells."""
+
+    def __init__(self) -> None:
+        self.cells = self.characters = self.rows = 0
+
+    def spend(self, *, cells: int = 0, characters: int = 0, rows: int = 0) -> None:
+        self.cells += cells
+        self.characters += characters
+        self.rows += rows
+        if self.cells > CELLS:
+            raise LimitError(f"{CELLS:,} cells, counting the gaps between filled ones", COPY)
+        if self.characters > CHARACTERS:
+            raise LimitError(f"{CHARACTERS:,} characters of text", COPY)
+        if self.rows > ROWS:
+            raise LimitError(f"{ROWS:,} rows", COPY)

@@ -24,6 +24,14 @@ class Role(StrEnum):
     UNIT = "unit"
     IGNORED = "ignored"
 
+    @property
+    def noun(self) -> str:
+        return {"lab": "laboratory", "code": "sample code"}.get(self.value, self.value)
+
+    @property
+    def plural(self) -> str:
+        return "laboratories" if self is Role.LAB else f"{self.noun}s"
+
 
 @dataclass(frozen=True)
 class Column:
@@ -48,7 +56,7 @@ class Understanding:
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
     header_row: int | None = None
-    layout: str = ""  # long, replicates across, levels across or measurands across
+    layout: str = ""  # "long", or replicates, levels, measurands or laboratories "across"
     columns: tuple[Column, ...] = ()
     skipped_rows: dict[int, str] = field(default_factory=dict)  # the first hundred, with why
     preview: dict[int, list[str]] = field(default_factory=dict)  # the first rows, by number

@@ -1,6 +1,9 @@
 """Text without what cannot be seen, and text made safe to show in a message."""
 
 import unicodedata
+from collections.abc import Sequence
+
+_RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
 
 
 def clean(text: str) -> str:
@@ -20,3 +23,20 @@ def quote(text: str) -> str:
     """Show a user's text in a message: quoted, on one line and not too long."""
     text = clean(text[:200])
     return f"“{text}”" if len(text) <= 60 else f"“{text[:59]}…”"
+
+
+def raise_digits(text: str) -> str:
+    """Keep text that was formatted as superscript apart, lest 4.4¹ become 4.41."""
+    return text.translate(_RAISED)
+
+
+def listing(items: Sequence[object], total: int = 0, most: int = 6) -> str:
+    """List the first few items of `total` in a sentence.
+
+    >>> listing("ab"), listing("abcd", most=2)
+    ('a and b', 'a, b and 2 more')
+    """
+    shown = [str(item) for item in items[:most]]
+    if (rest := max(total, len(items)) - len(shown)) > 0:
+        shown.append(f"{rest:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))

@@ -13,6 +13,10 @@ from ringtrial.reading.typography import clean, quote
 from ringtrial.reading.units import is_unit
 
 MARKS = {"point": ".", "comma": ","}
+UNCOMPUTED = (
+    "{} is a formula that was never computed, so the file holds no value for it. Open the file in "
+    "a spreadsheet program, recalculate and save it."
+)
 
 _SIGNS = str.maketrans("−–—‐‑‒―﹣－＋．，٫＜＞％’‘ʼ′", "---------+.,,<>%''''")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
@@ -37,7 +41,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3}")
 _FRACTION = re.compile(r"\d*|(?:\d{3} )+\d{1,4}")
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T].*)?|\d{1,2}:\d\d.*"
     r"|(?:\d{1,2}[-. ]+)?(?:jan|ene|f[eé][bv]|m[aä]r|mrz|a[pvb]r|ma[yi]|ju[nli]|aug|ao[uû]|ago|sep"
@@ -84,7 +88,7 @@ class Entry(NamedTuple):
     @property
     def either(self) -> bool:
         """Whether its only mark could as well be a decimal mark as a digit group's."""
-        return not self.exponent and _EITHER.fullmatch(self.digits) is not None
+        return not self.exponent and EITHER.fullmatch(self.digits) is not None
 
     @property
     def mark(self) -> str:
@@ -159,6 +163,16 @@ def take_apart(text: str, unit: str = "") -> Entry:
         raise _not_a_number(text)
     exponent = found["e"] or found["caret"] or (found["raised"] or "").translate(_SUPERSCRIPTS)
     return Entry(text, qualifier, after, found["sign"], found["digits"], exponent)
+
+
+def is_result(text: str) -> bool:
+    """Say whether `text` reads as a measured or censored result."""
+    if text[:1].isdigit() and text.replace(".", "", 1).isdigit():
+        return True
+    try:
+        return bool(text) and take_apart(text).qualifier is not Qualifier.MISSING
+    except InputError:
+        return False
 
 
 def date_error(text: str) -> InputError:

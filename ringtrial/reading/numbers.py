@@ -1,0 +1,177 @@
+"""The cells of a file's results → their exact values, and each measurand's one unit."""
+
+import re
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import compress, count, islice, repeat
+from operator import not_
+
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading.cells import Date, Number, PerCent, Uncomputed, is_error_value
+from ringtrial.reading.findings import Findings
+from ringtrial.reading.labels import Places
+from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.units import unit_key
+from ringtrial.reading.values import (
+    EITHER,
+    MARKS,
+    MISSING,
+    UNCOMPUTED,
+    AmbiguousError,
+    Convention,
+    Entry,
+    Value,
+    date_error,
+    take_apart,
+)
+
+_PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?").fullmatch
+_PLAIN_COMMA = re.compile(r"-?[0-9]{1,20}(?:,[0-9]{1,20})?").fullmatch
+_STORED = Convention([], "point")
+
+
+class Numbers:
+    """Reads all the cells together, since each may settle what another's comma means."""
+
+    def __init__(self, cells: list[str], places: Places, findings: Findings) -> None:
+        self.values: list[Decimal | None] = []
+        self.qualifiers = [Qualifier.MEASURED] * len(cells)
+        self._cells, self._places, self._findings = cells, places, findings
+        self._units: dict[int, str] = {}  # written after the number, by result
+
+    def read(self, decimal: str | None, units: Sequence[str]) -> None:
+        cells = self._cells
+        typed = set(map(type, cells)) <= {str}
+        # Most files hold little but plain numbers with one mark. Those skip the careful reading,
+        # and two of them speak for the rest when the mark is settled.
+        commas = typed and "," in "".join(cells[:1000])
+        mark, plain = (",", _PLAIN_COMMA) if commas else (".", _PLAIN)
+        careful = list(compress(count(), map(not_, map(plain, cells))))
+        if not typed:
+            careful = sorted({*careful, *(i for i, c in enumerate(cells) if type(c) is Date)})
+        entries = self._take_apart(careful, units)
+        marked = (c for c in cells if mark in c and type(c) is str and plain(c))
+        spokesmen = [take_apart(cell) for cell in _first_and_first_sure(marked)]
+        texts = [e for i, e in entries.items() if not isinstance(cells[i], Number)]
+        semicolons = self._findings.understanding.separator == ";"
+        convention = Convention([*texts, *spokesmen], decimal, semicolons=semicolons)
+        if spokesmen and not (MARKS[decimal] == mark if decimal else convention.settled[mark]):
+            rest = [i for i, c in enumerate(cells) if mark in c and type(c) is str and plain(c)]
+            entries |= self._take_apart(rest, units)
+        easy = list(cells)
+        for index in (*careful, *entries):
+            easy[index] = "0"
+        self.values = list(
+            map(Decimal, map(str.replace, easy, repeat(","), repeat(".")) if commas else easy)
+        )
+        self._settle(entries, convention)
+        self._describe(convention, careful)
+
+    def _take_apart(self, indices: list[int], units: Sequence[str]) -> dict[int, Entry]:
+        entries: dict[int, Entry] = {}
+        seen: dict[str, Entry] = {}
+        for index in indices:
+            cell = self._cells[index]
+            try:
+                if isinstance(cell, Uncomputed):
+                    raise InputError(UNCOMPUTED.format(quote(cell)))
+                if isinstance(cell, Date):
+                    raise date_error(cell)
+                if cell not in seen:
+                    seen[cell] = take_apart("" if is_error_value(cell) else cell, units[index])
+                entries[index] = seen[cell]
+            except InputError as error:
+                self._findings.fault(str(error), *self._places.position(index))
+        return entries
+
+    def _settle(self, entries: dict[int, Entry], convention: Convention) -> None:
+        doubts: list[int] = []
+        doubt = ""
+        for index, entry in entries.items():
+            value: Value = MISSING
+            try:
+                value = (_STORED if isinstance(self._cells[index], Number) else convention).value(
+                    entry
+                )
+            except AmbiguousError as error:
+                doubt = doubt or error.doubt
+                doubts.append(index)
+            except InputError as error:
+                self._findings.fault(str(error), *self._places.position(index))
+                if convention.chosen and entry.mark not in ("", MARKS[convention.chosen]):
+                    self._findings.choice = "decimal"
+            self.values[index], self.qualifiers[index] = value.number, value.qualifier
+            if value.unit:
+                self._units[index] = value.unit
+        if doubts:
+            self._findings.choice = "decimal"
+            others = f" So too in {self._name(doubts[1:])}." if doubts[1:] else ""
+            remedy = (
+                "Choose the decimal mark"
+                if self._findings.browser
+                else "Name the decimal mark with --decimal comma or --decimal point"
+            )
+            self._findings.fault(
+                f"{doubt}{others} {remedy}, or write all the numbers in one way.",
+                *self._places.position(doubts[0]),
+            )
+
+    def _name(self, indices: list[int]) -> str:
+        return listing([self._places[index] for index in indices[:4]], len(indices), 4)
+
+    def _describe(self, convention: Convention, careful: list[int]) -> None:
+        findings, cells = self._findings, self._cells
+        shown = [name for name, mark in MARKS.items() if convention.marks == {mark}]
+        if findings.choice != "decimal":
+            findings.understanding.decimal = convention.chosen or next(iter(shown), None)
+        if len(convention.marks) > 1 and not convention.chosen:
+            findings.warnings.append(
+                "Some results have a decimal point and others a decimal comma. Both were read as "
+                "decimal marks."
+            )
+        if errors := [index for index in careful if is_error_value(cells[index])]:
+            findings.warnings.append(
+                f"A spreadsheet's error value, such as {quote(cells[errors[0]])}, was read as a "
+                f"missing result in {self._name(errors)}."
+            )
+        if per_cent := [index for index in careful if isinstance(cells[index], PerCent)]:
+            findings.warnings.append(
+                "Cells formatted as per cent were read as displayed, so that "
+                f"{quote(cells[per_cent[0]])} is {self.values[per_cent[0]]}: {self._name(per_cent)}."
+            )
+
+    def units(self, measurands: list[str], *sources: Sequence[str]) -> dict[str, str]:
+        """Return each measurand's unit, from the `sources` for every result and from the cells."""
+        first: dict[tuple[str, str], int] = {}
+        for source in filter(any, sources):
+            backwards = zip(reversed(measurands), reversed(source), strict=True)
+            first = dict(zip(backwards, range(len(source) - 1, -1, -1), strict=True)) | first
+        for index, unit in self._units.items():
+            first.setdefault((measurands[index], unit), index)
+        found: dict[str, dict[str, tuple[str, int]]] = {}
+        for (measurand, unit), index in sorted(first.items(), key=lambda item: item[1]):
+            if unit.strip("-–—"):
+                found.setdefault(measurand, {}).setdefault(unit_key(unit), (unit, index))
+        units = {}
+        for measurand, spellings in found.items():
+            (unit, index), *others = spellings.values()
+            units[measurand] = unit
+            for other, where in others:
+                whose = f" of {quote(measurand)}" if measurand else ""
+                there = "its heading or unit column" if where == index else self._places[index]
+                self._findings.fault(
+                    f"the unit{whose} is {quote(other)}, but {quote(unit)} in {there}. "
+                    "Convert the results to one unit.",
+                    *self._places.position(where),
+                )
+        return units
+
+
+def _first_and_first_sure(marked: Iterator[str]) -> list[str]:
+    """Return the first plain number, and the first whose mark cannot be a digit group's."""
+    first = next(marked, None)
+    if first is None:
+        return []
+    sure = (cell for cell in marked if not EITHER.fullmatch(cell.lstrip("-")))
+    return [first, *islice(sure, 1)]
