@@ -3,8 +3,17 @@ from django.db.models import Q
 from django.utils import timezone
 
 from ringtrial.engine.table import Qualifier
-from studies.models import Laboratory, Level, Measurand, Membership
+from studies.models import File, Laboratory, Level, Measurand, Membership
 from studies.models.fields import ExactDecimalField, Permanent
+
+# The texts of a submission that go with its results (ISO 5725-2 7.4.3), and what they are called.
+DETAILS = {
+    "operators": "Operator",
+    "operator_change": "Change of operator",
+    "equipment": "Equipment",
+    "irregularities": "Irregularities",
+    "comments": "Comments on the method",
+}
 
 
 class Submission(Permanent):
@@ -27,13 +36,27 @@ class Submission(Permanent):
     comments = models.TextField(blank=True)  # on the method
     # These are for the coordinator alone.
     operators = models.TextField(blank=True)
+    operator_change = models.TextField(blank=True)  # if there was one: who measured what
     equipment = models.TextField(blank=True)
+    # Never analysed: [{"measurand", "code", "replicate", "text"}].
+    practice = models.JSONField(default=list)
 
     class Meta:
         ordering = ["number"]
         constraints = [
             models.UniqueConstraint(fields=["laboratory", "number"], name="version_numbered_once")
         ]
+
+    @property
+    def origin(self) -> str:
+        """Say how this version came about, in words that anyone in the study may read."""
+        if self.source == self.Source.MOVE:
+            return f"Rearranged by {self.entered_by}"
+        if self.source == self.Source.IMPORT:
+            return f"Imported by {self.entered_by}"
+        if self.entered_by.laboratory_id is None:
+            return f"Entered by {self.entered_by} on the laboratory's behalf"
+        return f"Submitted by {self.entered_by}"
 
 
 class Result(Permanent):
@@ -63,3 +86,70 @@ class Result(Permanent):
                 name="measured_has_value",
             ),
         ]
+
+    def copy(self) -> "Result":
+        """Return the same result, unsaved, for the next version."""
+        own = ("id", "submission")
+        names = [field.name for field in self._meta.concrete_fields if field.name not in own]
+        return Result(**{name: getattr(self, name) for name in names})
+
+
+class Draft(models.Model):
+    """What a laboratory has typed but not submitted: the fields that differ from its last version."""
+
+    laboratory = models.OneToOneField(Laboratory, models.CASCADE, related_name="draft")
+    revision = models.PositiveIntegerField(default=0)
+    fields = models.JSONField(default=dict)  # {name: text}; see `submissions.sheet`
+    # How a file's texts were read, which holds until they are retyped: {name: [text, number, qualifier]}.
+    meanings = models.JSONField(default=dict)
+    saved_at = models.DateTimeField(default=timezone.now)
+
+
+class Attachment(models.Model):
+    """A laboratory's file, for it and the coordinator alone. It joins the next version submitted."""
+
+    class Kind(models.TextChoices):
+        UNCONFIRMED = "unconfirmed"  # uploaded, and nothing taken from it yet
+        RESULTS = "results", "File of results"
+        READINGS = "readings", "Raw readings"
+
+    laboratory = models.ForeignKey(Laboratory, models.CASCADE, related_name="attachments")
+    file = models.OneToOneField(File, models.CASCADE, related_name="+")
+    kind = models.CharField(max_length=12, choices=Kind)
+    submission = models.ForeignKey(
+        Submission, models.PROTECT, null=True, related_name="attachments"
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+
+class Query(models.Model):
+    """A question on one cell, and the laboratory's answer. While it is open, it is leave to correct."""
+
+    class Outcome(models.TextChoices):
+        OPEN = "open"
+        CONFIRMED = "confirmed"
+        CORRECTED = "corrected"
+        WITHDRAWN = "withdrawn"
+
+    laboratory = models.ForeignKey(Laboratory, models.PROTECT, related_name="queries")
+    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="queries")
+    level = models.ForeignKey(Level, models.PROTECT, related_name="queries")
+    text = models.TextField()
+    measure_again = models.BooleanField(default=False)
+    asked_by = models.ForeignKey(Membership, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+    outcome = models.CharField(max_length=10, choices=Outcome, default=Outcome.OPEN)
+    answer = models.TextField(blank=True)  # goes to the statistician under the code
+    answered_by = models.ForeignKey(Membership, models.PROTECT, null=True, related_name="+")
+    answered_at = models.DateTimeField(null=True)
+    correction = models.ForeignKey(Submission, models.PROTECT, null=True, related_name="queries")
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name_plural = "queries"
+
+    @property
+    def is_open(self) -> bool:
+        return self.outcome == self.Outcome.OPEN

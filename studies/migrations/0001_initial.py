@@ -381,6 +381,7 @@ class Migration(migrations.Migration):
                 ("code", models.CharField(max_length=12)),
                 ("sample", models.CharField(blank=True, max_length=20)),
                 ("replicate", models.CharField(blank=True, max_length=20)),
+                ("portion", models.PositiveIntegerField(default=0)),
                 (
                     "laboratory",
                     models.ForeignKey(

@@ -1,0 +1,70 @@
+"""Putting a result that was reported in the wrong place into its right one (ISO 5725-2 8.2.6)."""
+
+from django.db import transaction
+from django.http import Http404
+
+from accounts.models import User
+from accounts.refusal import Refused
+from studies.access import require_role
+from studies.models import Level, Measurand, Role, State
+from studies.places import Place, planned_places
+from studies.states import lock, require_state
+from submissions.actions.versions import store_version
+from submissions.models import DETAILS, Result, Submission
+
+
+@transaction.atomic
+def move_result(
+    *,
+    actor: User,
+    result: Result,
+    level: Level,
+    place: Place | None = None,
+    measurand: Measurand | None = None,
+    whole_cell: bool = False,
+    reason: str,
+) -> Submission:
+    """Move a result of the latest version within its laboratory, as a new version.
+
+    `place` and `measurand` default to the result's own. Whatever stands there takes the place that
+    is left, so the two are swapped. With `whole_cell`, every result of the cell goes with it, each
+    keeping its place.
+    """
+    last = result.submission
+    laboratory = last.laboratory
+    study = lock(laboratory.study)
+    member = require_role(actor, study, Role.STATISTICIAN, Role.COORDINATOR)
+    require_state(study, State.COLLECTING, State.ANALYSIS)
+    measurand = measurand or result.measurand
+    if {measurand.study_id, level.study_id} != {study.pk}:
+        raise Http404
+    if laboratory.submissions.filter(number__gt=last.number).exists():
+        raise Refused("These results have been corrected meanwhile. Look at them again.")
+
+    results = [each.copy() for each in last.results.select_related("measurand", "level")]
+    own = Place(result.sample, result.replicate)
+    place = own if whole_cell or place is None else Place(*place)
+    here, there = (result.measurand, result.level, own), (measurand, level, place)
+    if here == there:
+        raise Refused("The result is already there. Choose another level or place.")
+    if place not in {*planned_places(study), *(Place(r.sample, r.replicate) for r in results)}:
+        raise Refused("The study's design has no such place in a cell.", field="place")
+    for each in results:
+        for start, end in ((here, there), (there, here)):
+            in_cell = (each.measurand, each.level) == start[:2]
+            if in_cell and (whole_cell or (each.sample, each.replicate) == start[2]):
+                each.measurand, each.level = end[:2]
+                if not whole_cell:
+                    each.sample, each.replicate = end[2]
+                break
+
+    laboratory.refresh_from_db()
+    had_leave = laboratory.reopened
+    details = {name: getattr(last, name) for name in (*DETAILS, "practice")}
+    moved = store_version(
+        study, member, laboratory, results, source=Submission.Source.MOVE, reason=reason, **details
+    )
+    if had_leave:  # It was given to the laboratory, which has not used it yet.
+        laboratory.reopened = True
+        laboratory.save(update_fields=["reopened"])
+    return moved

@@ -1,0 +1,123 @@
+"""Asking a laboratory about one of its cells, and its answer (ISO 5725-2 8.3.2.4)."""
+
+from django.db import transaction
+from django.http import Http404
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from studies import audit, letters
+from studies.access import access_to, require_role
+from studies.models import Laboratory, Level, Measurand, Membership, Role, State, Study
+from studies.states import lock, require_state
+from submissions.models import Query, Submission
+
+ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
+
+
+@transaction.atomic
+def ask(
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    measurand: Measurand,
+    level: Level,
+    text: str,
+    measure_again: bool = False,
+) -> Query:
+    """Put a question to a laboratory. It reads `text` as written, and may then correct its results."""
+    study = lock(laboratory.study)
+    member = require_role(actor, study, *ASKERS)
+    require_state(study, State.COLLECTING, State.ANALYSIS)
+    if {measurand.study_id, level.study_id} != {study.pk}:
+        raise Http404
+    laboratory.refresh_from_db()
+    if not (laboratory.takes_part and laboratory.submissions.exists()):
+        raise Refused(f"Laboratory {laboratory.code} has no results in the study to ask about.")
+    if not text.strip():
+        raise Refused("Write the question for the laboratory.", field="text")
+    query, new = laboratory.queries.get_or_create(
+        measurand=measurand,
+        level=level,
+        text=text.strip(),
+        measure_again=measure_again,
+        outcome=Query.Outcome.OPEN,
+        defaults={"asked_by": member},
+    )
+    if new:
+        after = _cell(query) | {"measure_again": measure_again}
+        audit.record(study, member, "query.asked", after=after, reason=query.text)
+        letters.write_to_supervisors(
+            laboratory,
+            subject=f"A question on your results: {study.title}",
+            body=_letter("query", study, query),
+            kind="query",
+        )
+    return query
+
+
+@transaction.atomic
+def confirm(*, actor: User, query: Query, answer: str = "") -> None:
+    """Answer that the results stand as they were submitted."""
+    study = lock(query.laboratory.study)
+    member = access_to(actor, study).acting_for(query.laboratory)
+    _require_open(study, query)
+    if not answer.strip():
+        raise Refused("Say what you checked, or why you could not measure again.", field="answer")
+    close(study, member, query, Query.Outcome.CONFIRMED, answer.strip())
+
+
+@transaction.atomic
+def withdraw(*, actor: User, query: Query) -> None:
+    study = lock(query.laboratory.study)
+    member = require_role(actor, study, *ASKERS)
+    _require_open(study, query)
+    close(study, member, query, Query.Outcome.WITHDRAWN)
+
+
+def close(
+    study: Study,
+    member: Membership,
+    query: Query,
+    outcome: Query.Outcome,
+    answer: str = "",
+    correction: Submission | None = None,
+) -> None:
+    """End an open query, and tell whoever asked it. The caller holds the lock."""
+    query.outcome, query.answer, query.correction = outcome, answer, correction
+    query.answered_by, query.answered_at = member, timezone.now()
+    query.save()
+    audit.record(study, member, f"query.{outcome}", after=_cell(query), reason=answer)
+    asker = query.asked_by
+    if outcome != Query.Outcome.WITHDRAWN and not asker.ended_at and asker.user != member.user:
+        letters.write(
+            study,
+            to=asker.user,
+            subject=f"Laboratory {query.laboratory.code} has answered: {study.title}",
+            body=_letter("answer", study, query),
+            kind="answer",
+        )
+
+
+def _require_open(study: Study, query: Query) -> None:
+    require_state(study, State.COLLECTING, State.ANALYSIS)
+    query.refresh_from_db()
+    if not query.is_open:
+        raise Refused(f"This query is closed: it was {query.outcome}.")
+
+
+def _cell(query: Query) -> dict[str, object]:
+    return {
+        "laboratory": query.laboratory.code,
+        "measurand": query.measurand.name,
+        "level": query.level.name,
+    }
+
+
+def _letter(name: str, study: Study, query: Query) -> str:
+    link = site_link(reverse("submissions:query", args=[study.slug, query.pk]))
+    context = {"study": study, "query": query, "link": link}
+    return render_to_string(f"submissions/mail/{name}.txt", context)
