@@ -206,9 +206,10 @@ def _bare_role(
     compound = len(places) == 2 and all(re.fullmatch(r"[A-Za-z\d]\W?\d", x) for x in labels)
     if places and len(tiers) <= len(places) and (counts or compound):
         lettered = labels[0].isalpha() and (shape.ordered or not shape.replicate)
-        if Role.LEVEL in taken or lettered or all(column.says_result for column in columns):
+        inside = all(column.says_result or Role.SAMPLE in column.labels for column in columns)
+        if Role.LEVEL in taken or lettered or inside:
             return places[0], True
-        distinct = len({tuple(column.bare.values()) for column in columns}) == len(columns)
+        distinct = len({(*c.bare.values(), *c.labels.values()) for c in columns}) == len(columns)
         if distinct and not stacked and len(tiers) == len(places):
             return places[0], False
     two_kinds = len(tiers) > len(places) + 1 or (

@@ -72,7 +72,9 @@ def best_row(head: list[NumberedRow]) -> tuple[int, int]:
     if best or not head:
         return best, chosen
     number, row = max(head, key=lambda found: sum(map(bool, found[1])))
-    return 0, 0 if any(map(_is_fraction, row)) else number
+    below = next((found for n, found in head if n > number), [])
+    over_numbers = any(is_result(b) and not is_result(a) for a, b in zip(row, below, strict=False))
+    return 0, number if over_numbers or not any(map(is_result, row)) else 0
 
 
 def read_header(head: list[NumberedRow], number: int) -> Header:
@@ -119,4 +121,6 @@ def _stands_below(row: list[str] | None, above: list[str], main: list[str], anch
         return True
     if any(_is_fraction(row[i]) for i in numbers) and not any(word_of(c) in _LEVELS for c in above):
         return False
+    if Word.VALUE not in map(word_of, main):
+        numbers = [index for index, cell in enumerate(row) if cell]  # levels may be called anything
     return any(not above[i] or above[i] == above[i - 1] for i in numbers if i > anchor)

@@ -199,11 +199,17 @@ def _account_for_unread(layout: Layout, request: Request) -> None:
         if index not in request.columns and any(row[index] for row in header.body)
     ]
     summaries = [i for i in filled if any(map(is_summary, header.stack(i)))]
+    # Where results are known only by being numbers, any numbers left out deserve a word.
+    by_numbers = not any(column.says_result for column in layout.values)
     unknown = [
         index
         for index in filled
         if index not in summaries
-        and not (header.heading(index) and is_aside(header.heading(index)))
+        and not (
+            (heading := header.heading(index))
+            and is_aside(heading)
+            and not (by_numbers and any(is_result(row[index]) for row in header.body))
+        )
     ]
     if summaries:
         layout.warnings.append(

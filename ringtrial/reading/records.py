@@ -11,9 +11,10 @@ from ringtrial.reading.cells import Date, Number, NumberedRow, Uncomputed, is_er
 from ringtrial.reading.findings import Findings
 from ringtrial.reading.layout import Layout
 from ringtrial.reading.outcome import Role
+from ringtrial.reading.slips import Slips
 from ringtrial.reading.typography import clean, listing, quote
 from ringtrial.reading.values import UNCOMPUTED, is_result
-from ringtrial.reading.vocabulary import fold, is_aside, is_summary, word_of
+from ringtrial.reading.vocabulary import fold, is_summary, may_be_level, word_of
 
 _NOTE = re.compile(
     r"[*†]|# |//|(?:notes?|nb|source|remarks?|remarques?|anmerkung|hinweis|quelle|notas?|fuente)\b"
@@ -49,28 +50,28 @@ class Records:
         self._summaries: list[str] = []
         self._summary = (-1, False)  # the record it came before; whether it was in the first column
         self._lone = (-1, 0, "")  # the record it came before, its row and its text
-        self._strays: list[str] = []
+        self._bare_label = -1  # the last record that was only a label, and so perhaps a title
         self._dates: list[str] = []
         self._budget = limits.Budget()
 
     def gather(self, rows: Iterable[NumberedRow]) -> None:
-        header = self._layout.header
-        width = max(header.fields, *(column.index + 1 for column in self._layout.values))
-        width = max([width, *(index + 1 for index in self._columns.values())])
+        slips = Slips(self._layout, self._findings)
+        width, usual_length = slips.width, slips.usual_length
         most = limits.RESULTS // len(self._layout.values)
         pick_labels, pick_cells = _picker(list(self._columns.values())), self._pick_cells
         known, numbers, cells = self._known, self.numbers, self.cells
         flat: list[str] = []
         labels: Sequence[str] | None
-        for number, row in dropwhile(self._is_above, rows):
-            if len(row) != width:
-                row = self._fit(number, row, width)
+        for number, found in dropwhile(self._is_above, rows):
+            row = found if len(found) >= width else found + [""] * (width - len(found))
             try:  # a row whose labels have all been seen needs no more thought
                 labels = [*map(getitem, known, pick_labels(row))] or self._screen(number, row)
             except KeyError:
                 labels = self._screen(number, row)
             if labels is None:
                 continue
+            if len(found) != usual_length:
+                slips.check(number, found)
             if len(numbers) == most:
                 raise limits.LimitError(f"{limits.RESULTS:,} results")
             numbers.append(number)
@@ -78,6 +79,7 @@ class Records:
             cells += pick_cells(row)
         self.labels = {role: flat[i :: len(known)] for i, role in enumerate(self._columns)}
         self._warn()
+        slips.warn()
 
     def _is_above(self, found: NumberedRow) -> bool:
         number, row = found
@@ -86,57 +88,6 @@ class Records:
             self._findings.skip(number, "title")
             self._titles.update(map(fold, row))
         return number <= max(tiers, default=0)
-
-    def _fit(self, number: int, row: list[str], width: int) -> list[str]:
-        """Pad or cut a row, having made sure that its cells have not slipped."""
-        separator = self._findings.understanding.separator
-        values = [column.index for column in self._layout.values]
-        if len(row) < width:
-            last = len(row) - 1
-            slipped = separator and last < values[0] and last in self._keys[1:]
-            if slipped and re.fullmatch(r"-?\d+[.,]\d+", row[last].strip()):
-                self._findings.fault(
-                    f"{quote(row[last])} looks like a result, but the row has too few cells for "
-                    "it to be one. Add the label that is lacking.",
-                    number,
-                )
-            return row + [""] * (width - len(row))
-        beyond = [index for index in range(width, len(row)) if row[index].strip()]
-        if not separator:
-            if beyond and len(self._strays) < 1000:
-                self._strays.append(self._findings.place(number, beyond[0]))
-            return row
-        split = separator == "," and next(
-            (
-                f"{row[i]},{row[i + 1]}"
-                for i in values
-                if (beyond or i + 1 not in values)
-                and re.fullmatch(r"[<>]?\W?\d+,\d+", f"{row[i]},{row[i + 1]}".strip())
-                and (beyond or not self._usually_longer(len(row)))
-            ),
-            "",
-        )
-        remark = is_aside(self._layout.header.heading(width - 1)) and not is_result(row[width - 1])
-        if split:
-            self._findings.fault(
-                f"the row has more cells than the header, as if {quote(split)} were one number "
-                "split at its comma. Save the file with semicolons, or write decimal points.",
-                number,
-            )
-        elif beyond and not remark and any(map(is_result, row[values[0] :])):
-            self._findings.fault(
-                f"the row has more cells than the header: {quote(row[beyond[0]])} is under no "
-                "heading. Give it one, or put quotation marks around text that holds a separator.",
-                number,
-            )
-        return row
-
-    def _usually_longer(self, length: int) -> bool:
-        """Say whether every row ends in a spare separator, so that one more means nothing."""
-        header = self._layout.header
-        following = self._layout.values[-1].index + 1
-        remarks = following < header.fields and is_aside(header.heading(following))
-        return header.width == length and not remarks
 
     def _screen(self, number: int, row: list[str]) -> list[str] | None:
         """Return the labels of a row of results, or None for any other row."""
@@ -166,6 +117,8 @@ class Records:
         if folded in self._header and (due or not all(map(is_result, filled.values()))):
             self._header_due = self._header[self._header.index(folded) + 1 :]
             self._findings.skip(number, "repeated header")
+            if self.numbers and self._bare_label == len(self.numbers) - 1:
+                self.sections[len(self.numbers)] = self.numbers[-1]
             return True
         self._header_due = []
         main = self._layout.header.main
@@ -190,7 +143,7 @@ class Records:
         if complete and places:  # SD may be a laboratory's code, but a statistic has no replicate
             suspects = places
         elif complete:
-            suspects = [columns.get(Role.LAB, first)]
+            suspects = [columns.get(Role.LAB, first), columns.get(Role.LEVEL, first)]
         else:
             margin = max([self._layout.values[0].index - 1, *self._keys])
             suspects = [index for index in filled if index <= margin]
@@ -201,6 +154,7 @@ class Records:
             for index in suspects
             if index in filled
             and not is_result(text := filled[index])
+            and not (index == columns.get(Role.LEVEL) and may_be_level(text))
             and (is_summary(text) or (follows and text in _SYMBOLS))
         ]
         if not found and not (follows and self._summary[1] and first not in filled):
@@ -213,23 +167,25 @@ class Records:
     def _is_note(self, number: int, row: list[str], filled: dict[int, str]) -> bool:
         cells = [cell for cell in self._pick_cells(row) if clean(cell)]
         if not self._keys or any(is_result(cell) or re.search(r"\d", cell) for cell in cells):
-            return not cells
+            return not cells and self._skip_note(number)
         index, first = next(iter(filled.items()))
-        new = index not in self._keys or self._is_new(index, row)
-        prose = new and _NOTE.match(first[:300]) is not None
         labelled = [key for key in self._keys if key in filled]
-        wordy = new and " " in first and len(labelled) < len(self._keys) and len(filled) > 1
+        strange = all(self._is_new(key, row) for key in labelled)
+        prose = strange and _NOTE.match(first[:300]) is not None
+        wordy = strange and first.count(" ") > 2
         lone = labelled == self._keys[:1] and len(filled) == 1
-        if lone and not prose and len(self._keys) == len(self._layout.values) == 1:
-            return False  # a label and an empty cell: a missing result
-        if not prose and (
-            cells or (labelled and not lone and not (wordy and first.count(" ") > 2))
-        ):
+        if lone and not (prose or wordy) and len(self._keys) == len(self._layout.values) == 1:
+            self._bare_label = len(self.numbers)
+            return False  # a missing result
+        if not prose and (cells or (labelled and not lone and not wordy)):
             return False
         if lone and not prose:
             self._lone = (len(self.numbers), number, row[index])
         if fold(first) not in self._titles:
             self.sections[len(self.numbers)] = number
+        return self._skip_note(number)
+
+    def _skip_note(self, number: int) -> bool:
         self._findings.skip(number, "note")
         return True
 
@@ -259,8 +215,6 @@ class Records:
         warn = self._findings.warnings.append
         if rows := self._summaries:
             warn(f"Skipped row{'s' * (len(rows) > 1)} {listing(rows)}: statistics, not results.")
-        if self._strays:
-            warn(f"Skipped {listing(self._strays[:3])}{'…' * (len(self._strays) > 3)}: no heading.")
         if self._dates:
             warn(f"A label is a date in {listing(self._dates)}. Check that it was typed as one.")
 

@@ -109,7 +109,8 @@ def _choose_separator(data: bytes, findings: Findings) -> _Candidate:
             f"The file is not in UTF-8, and was read as {understanding.encoding}. If names or "
             "units look wrong, save it as “CSV UTF-8”."
         )
-    candidates, errors = {}, []
+    candidates: dict[str, _Candidate] = {}
+    errors: list[InputError] = []
     for separator, sheet in text_sheets(text).items():
         if separator == " " and (errors or any(c.score > 5 for c in candidates.values())):
             continue  # the last resort, since spaces split any title into words

@@ -19,7 +19,8 @@ _MARKED = {
     codecs.BOM_UTF16_BE: "UTF-16-BE",
 }
 _WESTERN = ("Windows-1252", "Macintosh", "CP850")
-_USUAL = frozenset("äöüÄÖÜßéèêëàâçîïôùûœÉáíóúñÑãõåøæÅØµμ°º²³±×‰\xa0–—−’“”„«»€·")
+_USUAL = dict.fromkeys("ÄÖÜêëâîïôùûœÉÑãõåøæÅØº²³±×‰\xa0–—−’“”„«»€·", 0.8)
+_USUAL |= dict.fromkeys("äöüßéèàçáíóúñµμ°", 1.0)
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE = 2**16
 
@@ -41,7 +42,7 @@ def decode(data: bytes) -> tuple[str, str, bool]:
         return data.decode().lstrip("\ufeff"), "UTF-8", False
     except UnicodeDecodeError as error:
         sample = data[max(0, error.start - _SAMPLE // 2) :][:_SAMPLE]
-    if _usual_share(sample.decode(errors="ignore")) > 0.9:  # pieced together from two files
+    if _usual_share(sample.decode(errors="ignore")) > 0.7:  # pieced together from two files
         return _mend(data.decode(errors="surrogateescape")), "UTF-8 and Windows-1252", True
     encoding = _guess(sample)
     return data.decode(encoding, "replace"), encoding, True
@@ -49,18 +50,14 @@ def decode(data: bytes) -> tuple[str, str, bool]:
 
 def _unmarked_wide(start: bytes) -> str:
     """Recognise UTF-16 and UTF-32 without a byte-order mark, by where the zero bytes fall."""
-    zeros = tuple(start[i::4].count(0) * 8 > len(start) for i in range(4))
-    return {
-        (False, True, False, True): "UTF-16-LE",
-        (True, False, True, False): "UTF-16-BE",
-        (False, True, True, True): "UTF-32-LE",
-        (True, True, True, False): "UTF-32-BE",
-    }.get(zeros, "")  # type: ignore[arg-type]
+    zeros = "".join("0" if start[i::4].count(0) * 8 > len(start) else "x" for i in range(4))
+    found = {"x0x0": "UTF-16-LE", "0x0x": "UTF-16-BE", "x000": "UTF-32-LE", "000x": "UTF-32-BE"}
+    return found.get(zeros, "")
 
 
 def _usual_share(text: str) -> float:
     others = [c for c in text if not c.isascii()]
-    return sum(c in _USUAL for c in others) / max(1, len(others))
+    return sum(_USUAL.get(c, 0) for c in others) / max(1, len(others))
 
 
 def _mend(text: str) -> str:

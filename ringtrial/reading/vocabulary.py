@@ -74,6 +74,10 @@ _SUMMARY = re.compile(
     "|(?:reference|assigned|certified|target|true|nominal)|sollwert|referenzwert|z ?score"
     "|coefficient variation|variationskoeffizient|repeatability|reproducibility"
 )
+_ALSO_LEVELS = re.compile(
+    r"(?:min|max|minimum|maximum|media|moyenne|mittel|average|reference|certified|target|nominal)"
+    r"(?: \d+)?"
+)
 _PADDING = re.compile(
     r"\b(?:of|the|all|de|des|du|del|la|der|aller|grand|overall|general|generale|cell|arithmetic"
     rf"|robust|relative|{_WORDS[Word.LAB]}|{_WORDS[Word.LEVEL]}|{_WORDS[Word.VALUE]})\b"
@@ -185,14 +189,23 @@ def is_summary(text: str) -> bool:
     """
     if clean(text[:9]) in ("x̄", "ȳ", "Ø", "ø", "σ", "Σ"):
         return True
+    if re.match(r"Sr\b", text):  # strontium
+        return False
     words = " ".join(_PADDING.sub(" ", _without_brackets(text)).split())
     unnumbered = re.sub(r"^\d+ | \d+$", "", words)
     return _SUMMARY.fullmatch(unnumbered if len(unnumbered) > 3 else words) is not None
 
 
+def may_be_level(text: str) -> bool:
+    """Recognise the names of statistics that also name levels, as in baja, media, alta."""
+    return _ALSO_LEVELS.fullmatch(fold(text)) is not None
+
+
 def is_aside(heading: str) -> bool:
     """Recognise a column that goes with results without being one: remarks, dates, operators."""
-    return heading != "N" and _ASIDE.search(fold(split_unit(heading)[0] or heading)) is not None
+    if heading in ("N", "NO", "s"):  # nitrogen and its oxide; a standard deviation
+        return heading == "s"
+    return _ASIDE.search(fold(split_unit(heading)[0] or heading)) is not None
 
 
 def take_heading_apart(text: str) -> Heading:

@@ -8,7 +8,7 @@ import json
 import sys
 from contextlib import suppress
 
-import xlrd
+import xlrd  # type: ignore[import-untyped]
 
 MEMORY = 2**30
 SECONDS = 120

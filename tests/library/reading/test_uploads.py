@@ -1,0 +1,65 @@
+"""What a page needs in order to show how a file was understood, and to let the user correct it."""
+
+from ringtrial.reading import Role
+
+
+def test_a_reading_says_how_the_file_was_understood(read):
+    reading = read("Round 3 |  | Labor;Stufe 1;Stufe 2;Notiz | A;1,10;<0,5;spät | Mittelwert;1,1;")
+    seen = reading.understanding
+    assert (seen.format, seen.encoding, seen.separator) == ("text", "UTF-8", ";")
+    assert (seen.decimal, seen.header_row, seen.layout) == ("comma", 3, "levels across")
+    assert [(column.letter, column.role, column.labels) for column in seen.columns] == [
+        ("A", "lab", {}),
+        ("B", "value", {Role.LEVEL: "1"}),
+        ("C", "value", {Role.LEVEL: "2"}),
+        ("D", "ignored", {}),
+    ]
+    assert seen.skipped_rows == {1: "title", 5: "statistic"}
+    assert seen.preview[4] == ["A", "1,10", "<0,5", "spät"]
+    assert list(reading.texts) == ["1,10", "<0,5"]
+    assert list(reading.places) == ["row 4, column B", "row 4, column C"]
+
+
+def test_unknown_headings_can_be_mapped(refusal, results):
+    text = "Kierros 3 | Paikka;Taso;Tulos | A;x;1,5"
+    asked = refusal(text)
+    assert (asked.choice, asked.understanding.header_row) == ("columns", 2)
+    assert [column.heading for column in asked.understanding.columns] == ["Paikka", "Taso", "Tulos"]
+    assert results(text, columns={0: "lab", 1: "level", 2: "value"}) == "A/x/1=1.5"
+
+
+def test_mapping_a_file_without_a_header_keeps_its_first_row(results):
+    for text in ("A,1.5 | B,2", "A,15 | B,2"):
+        assert len(results(text, columns={0: "lab", 1: "value"}).split()) == 2
+
+
+def test_an_impossible_mapping_is_refused(refusal):
+    text = "lab,level,value | A,1,1"
+    assert "cannot be in both" in str(refusal(text, columns={0: "lab", 1: "lab"}))
+    assert "no column number 8" in str(refusal(text, columns={7: "lab"}))
+    assert "Row 9 is empty" in str(refusal(text, header_row=9))
+
+
+def test_the_browser_asks_for_the_mark_without_naming_an_option(refusal, results):
+    text = "lab\tvalue | A\t1,234"
+    asked = refusal(text, browser=True)
+    assert asked.choice == "decimal"
+    assert "--" not in str(asked)
+    assert asked.understanding.preview[2] == ["A", "1,234"]
+    assert results(text, decimal="point") == "A/1/1=1234"
+
+
+def test_a_supervisors_file_needs_no_laboratory(read, refusal, results):
+    text = "Laboratory:,Acme, | Level,Result 1,Result 2 | x,1.1,1.2"
+    assert results(text, require_lab=False) == "x/1=1.1 x/2=1.2"
+    assert "no heading for the laboratory" in str(refusal("level,value | x,1"))
+    for design in ("uniform", "split", "heterogeneous", "staggered"):
+        reading = read("Sample code,Result | K7M,1.1 | 042,", require_lab=False, design=design)
+        assert (reading.codes, reading.table.lab) == (["K7M", "042"], ["", ""])
+
+
+def test_all_faults_come_at_once_in_the_files_order(refusal):
+    problems = refusal("lab,rep,value | A,1,x | A,1,2 | A,2,3 g | A,3,4 kg | A,4,4.3.26").problems
+    assert [problem[:5] for problem in problems] == ["Row 2", "Row 3", "Row 5", "Row 6"]
+    many = refusal("lab,value" + " | A,x1" * 2000).problems
+    assert (len(many), many[-1][:14]) == (51, "And 1,950 more")
