@@ -94,4 +94,4 @@ class Chart:
     marks: Sequence[Mark] = ()
     lines: Sequence[Line] = ()
     legend: Sequence[Key] = ()
-    square: bool = False  # one unit is as long on both axes, so that 45° is 45°
+    diagonal: float | None = None  # makes the frame square, with this slope running at 45°

@@ -9,6 +9,7 @@ from ringtrial.engine.arrays import Floats
 from ringtrial.engine.robust import algorithm_a
 
 _FEWEST_POINTS = 5
+_RADIUS = math.sqrt(-2 * math.log(0.05))  # holds 95 % of a standard normal pair
 _DIAGONALS = np.array([[1.0, 1.0], [1.0, -1.0]])
 
 
@@ -29,11 +30,9 @@ def robust_ellipse(points: Floats) -> Ellipse | None:
     """Return the region for 95 % of laboratories, or None if the points are too few or in line.
 
     Once both coordinates are standardised, their sum and difference are uncorrelated, so
-    Algorithm A on each of those gives the axes. The radius is Hotelling's, for p − 2 degrees of
-    freedom.
+    Algorithm A on each of those gives the axes.
     """
-    p = len(points)
-    if p < _FEWEST_POINTS:
+    if len(points) < _FEWEST_POINTS:
         return None
     centre, scale = _robust(points)
     if not scale.all():
@@ -42,8 +41,7 @@ def robust_ellipse(points: Floats) -> Ellipse | None:
     if spread.min() <= 1e-6:
         return None
     back = scale[:, None] * _DIAGONALS / 2
-    radius = math.sqrt((p - 1) * (0.05 ** (-2 / (p - 2)) - 1))
-    return Ellipse(centre + back @ shift, back * spread * radius)
+    return Ellipse(centre + back @ shift, back * spread * _RADIUS)
 
 
 def _robust(columns: Floats) -> tuple[Floats, Floats]:

@@ -63,6 +63,15 @@ def shortened(label: str, size: float, room: float, *, bold: bool = False) -> Te
         label = f"{whole[: kept - kept // 2]}…{whole[len(whole) - kept // 2 :]}"
 
 
+def fitted(line: Text, size: float, room: float) -> Text:
+    """Shorten the longest runs of a line until it is no wider than `room`."""
+    longest = room
+    while width(line, size) > room and longest > size:
+        line = tuple(run._replace(text=shortened(run.text, size, longest)[0].text) for run in line)
+        longest *= 0.9
+    return line
+
+
 @lru_cache(maxsize=8192)
 def _glyph(letter: str, style: str) -> tuple[Path, str, float]:
     """Return the font that has `letter`, what to draw, and its advance in ems."""

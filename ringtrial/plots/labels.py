@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ringtrial.plots import fonts, look
-from ringtrial.plots.chart import AXIS_PEN, Groups, Key, Mark
+from ringtrial.plots.chart import AXIS_PEN, Groups, Key, Mark, Paint
 from ringtrial.plots.drawing import Box, Drawing, Lettering, Point, Polygon, Stroke
 from ringtrial.plots.geometry import outline
 from ringtrial.plots.text import Text, text
@@ -22,7 +22,8 @@ def draw_legend(drawing: Drawing, keys: Sequence[Key], left: float, right: float
     x, y = left, 7.0
     for key in keys:
         sample = 18.0 if key.pen else 7.0 if key.paint else -4.0
-        needed = sample + 4 + fonts.width(key.text, look.SMALL)
+        words = fonts.fitted(key.text, look.SMALL, right - left - sample - 4)
+        needed = sample + 4 + fonts.width(words, look.SMALL)
         if x > left and x + needed > right:
             x, y = left, y + _LINE
         if key.pen:
@@ -30,7 +31,7 @@ def draw_legend(drawing: Drawing, keys: Sequence[Key], left: float, right: float
         if key.paint:
             points = outline(key.paint.shape, x + sample / 2, y, 2.5)
             drawing.polygons.append(Polygon(points, key.paint))
-        drawing.letterings.append(Lettering(x + sample + 4, y + 2.5, key.text, size=look.SMALL))
+        drawing.letterings.append(Lettering(x + sample + 4, y + 2.5, words, size=look.SMALL))
         x += needed + 12
     return y + 10 if keys else 6
 
@@ -56,21 +57,21 @@ class GroupNames:
 
     def __init__(self, groups: Groups, pitch: float) -> None:
         self.groups, self.pitch = groups, pitch
-        for self.size in (look.TEXT, look.SMALL, look.TINY):
-            room = max(_LONGEST_NAME, pitch - 6)
-            self.names = [
-                fonts.shortened(name, self.size, room, bold=name == groups.chosen)
-                for name in groups.names
-            ]
-            widest = max(fonts.width(name, self.size) for name in self.names)
-            if widest + 2 <= pitch:
-                self.angle, self.depth = 0, 12.0
-                return
-        self.size = look.SMALL if pitch > 9 else look.TINY
-        self.angle, self.depth = 90, widest * self.size / look.TINY + 5
+        room = max(_LONGEST_NAME, pitch - 6)
+        self.names = [
+            fonts.shortened(name, look.SMALL, room, bold=name == groups.chosen)
+            for name in groups.names
+        ]
+        widest = max(fonts.width(name, 1) for name in self.names)
+        fitting = [
+            size for size in (look.TEXT, look.SMALL, look.TINY) if widest * size + 1 <= pitch * 0.96
+        ]
+        self.turned = not fitting
+        self.size = fitting[0] if fitting else look.SMALL if pitch > 9 else look.TINY
+        self.depth = widest * self.size + 5 if self.turned else 12.0
 
     def draw(self, drawing: Drawing, frame: Box, row: range) -> None:
-        stride = math.ceil(self.size / self.pitch) if self.angle else 1
+        stride = math.ceil(self.size / self.pitch) if self.turned else 1
         names = self.groups.names
         taken: set[int] = set()
         for i in sorted(
@@ -93,7 +94,7 @@ class GroupNames:
                     self.size,
                     angle=90,
                 )
-                if self.angle
+                if self.turned
                 else Lettering(x, frame.bottom + 10.5, self.names[i], "middle", self.size)
             )
 
@@ -112,7 +113,7 @@ def label_bars(drawing: Drawing, frame: Box, tips: Sequence[tuple[Mark, Point]])
         top = y - 6.5 if mark.y > 0 else y
         box = Box(x - half, top, x + half, top + 6.5)
         if _free(box, frame, taken):
-            drawing.letterings.append(Lettering(x, top + 5.4, label, "middle", look.TINY))
+            _write(drawing, box, label, look.TINY)
             taken = np.vstack([taken, box])
 
 
@@ -146,10 +147,16 @@ def label_points(
                 drawing.strokes.append(Stroke(ends, AXIS_PEN))
             elif (distances < distances[i] + 1.5).sum() > 1:
                 continue
-            middle = (box.left + box.right) / 2
-            drawing.letterings.append(Lettering(middle, box.bottom - 1, label, "middle", size))
+            _write(drawing, box, label, size)
             taken = np.vstack([taken, box])
             break
+
+
+def _write(drawing: Drawing, box: Box, label: Text, size: float) -> None:
+    """Write a label on a patch of paper, so that no line strikes it through."""
+    drawing.polygons.append(Polygon(box.corners(), Paint("block", look.PAPER)))
+    middle = (box.left + box.right) / 2
+    drawing.letterings.append(Lettering(middle, box.bottom - 1, label, "middle", size))
 
 
 def _places(

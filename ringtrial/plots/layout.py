@@ -10,7 +10,7 @@ from ringtrial.plots.drawing import Box, Drawing, Lettering, Point, Polygon, Str
 from ringtrial.plots.geometry import clipped, outline
 from ringtrial.plots.labels import GroupNames, draw_legend, draw_paragraph, label_bars, label_points
 from ringtrial.plots.scales import Scale, scale
-from ringtrial.plots.text import Numerals, Run, Text, text
+from ringtrial.plots.text import Numerals, Run, Text
 
 _GRID = Pen(look.GRID, width=look.HAIRLINE)
 _RIGHT = 10.0
@@ -53,7 +53,7 @@ def _lay_out_groups(drawing: Drawing, chart: Chart, groups: Groups, numerals: Nu
     if any(mark.stars for mark in chart.marks):
         extra = (y.high - y.low) * (15 if any(mark.label for mark in chart.marks) else 7) / height
         y = Scale(y.low and y.low - extra, y.high + extra)
-    ticks = y.ticks(max(int(height / 24), 5), numerals)
+    ticks = y.ticks(max(int(height / 20), 6), numerals)
     left = _margin(ticks)
     pitch = (drawing.width - _RIGHT - left) / per_row
     names = GroupNames(groups, pitch)
@@ -81,23 +81,23 @@ def _lay_out_groups(drawing: Drawing, chart: Chart, groups: Groups, numerals: Nu
 def _lay_out_plane(drawing: Drawing, chart: Chart, axis: Axis, numerals: Numerals) -> None:
     x, y = scale(axis), scale(chart.y)
     height = 220.0
-    if chart.square:
-        span = max(x.high - x.low, y.high - y.low)
-        x, y = (Scale((s.low + s.high - span) / 2, (s.low + s.high + span) / 2) for s in (x, y))
+    if chart.diagonal:
+        span = max(x.high - x.low, (y.high - y.low) / chart.diagonal)
+        x, y = x.spanning(span), y.spanning(span * chart.diagonal)
         height = 280.0 if len(chart.marks) <= 40 else 390.0
     elif chart.y.counts:
         height = min(max(20 * y.high, 90), height)
-    y_ticks = y.ticks(int(min(height, 280) / 28), numerals)
+    y_ticks = y.ticks(int(min(height, 280) / 24), numerals)
     margin = _margin(y_ticks)
     length = drawing.width - _RIGHT - margin
     indent = 0.0
-    if chart.square:
+    if chart.diagonal:
         height = min(height, length)
         indent, length = (length - height) / 2, height
     left = indent + margin
     top = draw_legend(drawing, chart.legend, left, drawing.width - _RIGHT)
     frame = Box(left, top, left + length, top + height)
-    for most in range(10 if chart.square else int(length / 40), 1, -1):
+    for most in range(10 if chart.diagonal else int(length / 40), 1, -1):
         x_ticks = x.ticks(most, numerals)
         named = [(at * length, fonts.width(label, look.TEXT)) for at, label in x_ticks if label]
         if all(b - a >= (wa + wb) / 2 + 8 for (a, wa), (b, wb) in pairwise(named)):
@@ -135,20 +135,10 @@ def _draw_frame(
 def _name_axes(drawing: Drawing, chart: Chart, frame: Box, indent: float, baseline: float) -> None:
     drawing.height = baseline + 6
     across, up = (frame.left + frame.right) / 2, (frame.top + frame.bottom) / 2
-    x_label = _fitted(chart.x.label, 2 * min(across, drawing.width - across))
-    y_label = _fitted(chart.y.label, 2 * min(up, drawing.height - up))
+    x_label = fonts.fitted(chart.x.label, look.TEXT, 2 * min(across, drawing.width - across))
+    y_label = fonts.fitted(chart.y.label, look.TEXT, 2 * min(up, drawing.height - up))
     drawing.letterings.append(Lettering(across, baseline, x_label, "middle"))
     drawing.letterings.append(Lettering(indent + 10, up, y_label, "middle", angle=90))
-
-
-def _fitted(label: Text, room: float) -> Text:
-    """Shorten the longest run of a label that is too long for its axis."""
-    excess = fonts.width(label, look.TEXT) - room
-    if excess <= 0:
-        return label
-    i = max(range(len(label)), key=lambda i: len(label[i].text))
-    left = fonts.width(label[i : i + 1], look.TEXT) - excess
-    return text(label[:i], fonts.shortened(label[i].text, look.TEXT, left), label[i + 1 :])
 
 
 def _draw_data(

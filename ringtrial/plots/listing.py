@@ -5,6 +5,7 @@ from itertools import pairwise
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.relationships import differ_in_sign
+from ringtrial.plots import influence
 from ringtrial.plots.specification import Plot, UnknownPlotError
 
 
@@ -49,6 +50,11 @@ def catalogue(result: Measurand) -> list[Plot]:
         for series in reversed(level.series)
         if len(series.entries) > 2
     ]
+    plots += [
+        Plot("influence", levels=(level.level,))
+        for level in result.levels
+        if level.p in influence.LABS
+    ]
     return plots + _against_level(result)
 
 
@@ -85,7 +91,7 @@ def resolve(result: Measurand, key: str) -> Plot:
         case "youden":
             wanted = (1, 2) if DESIGNS[result.design].materials == 2 else (2,)
             possible = len(set(plot.levels)) == len(plot.levels) and len(plot.levels) in wanted
-        case "results":
+        case "results" | "influence":
             possible = len(plot.levels) == 1
         case "histogram":
             possible = len(plot.levels) == 1 and plot.series in series

@@ -2,11 +2,11 @@
 
 INK = "#1c2430"
 ACCENT = "#1d4f91"
-# The tints are far lighter than the inks, so that they stay apart on a grey print.
+# From ACCENT_TINT through BEYOND_TINT to BEYOND each is darker, so they stay apart in grey.
 ACCENT_TINT = "#8ea7c8"
 ACCENT_WASH = "#e3ebf5"
 BEYOND = "#9a3412"
-BEYOND_TINT = "#d9a08a"
+BEYOND_TINT = "#c4704f"
 GREY = "#5b6573"
 GREY_TINT = "#b9bfc8"
 GRID = "#e4e7eb"
@@ -24,4 +24,4 @@ DOTTED = (1.0, 1.8)
 CHAIN = (7.0, 2.0, 1.0, 2.0)
 
 PRINT_WIDTH = 468.0  # 165 mm, the text width of an A4 page
-PAGE_WIDTH = 640.0
+PAGE_WIDTH = 600.0

@@ -16,7 +16,6 @@ from ringtrial.plots.view import View, cell_name, status_note
 _COLUMNS = ("lab", "level", "sample", "value", "indicator_5", "indicator_1", "status")
 _PENS = {5: Pen(look.GREY, look.DASHED, 0.6), 1: Pen(look.INK, width=0.6)}
 _BEYOND = ("", ", beyond the 5 % indicator", ", beyond the 1 % indicator")
-_FILLED = 0.8  # of a group's width; the rest parts it from its neighbours
 _ROOM_FOR_A_BAR = 1.9
 
 
@@ -41,7 +40,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     by_lab = plot.grouping == "lab"
     outer, inner = (result.labs, tuple(by_level)) if by_lab else (tuple(by_level), result.labs)
     per_cell = max(map(len, cells.values()))
-    width = _FILLED / (len(inner) * per_cell)
+    count = len(inner) * per_cell
+    filled = max(0.8, count / (count + 4))  # the rest parts a group from its neighbours
+    width = filled / count
     marks: list[Mark] = []
     rows: list[tuple[Datum, ...]] = []
     slots: list[tuple[float, Series]] = []  # where each cell's place on the axis begins
@@ -49,7 +50,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         for j, member in enumerate(inner):
             lab, level = (group, member) if by_lab else (member, group)
             series = by_level[level]
-            start = i + (1 - _FILLED) / 2 + j * per_cell * width
+            start = i + (1 - filled) / 2 + j * per_cell * width
             slots.append((start if j else i, series))
             for n, entry in enumerate(cells.get((lab, level), ())):
                 value = entry.mandel or 0.0

@@ -5,7 +5,16 @@ from typing import NamedTuple
 
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.relationships import Fit
-from ringtrial.plots import histogram, look, mandel, precision, results, variation, youden
+from ringtrial.plots import (
+    histogram,
+    influence,
+    look,
+    mandel,
+    precision,
+    results,
+    variation,
+    youden,
+)
 from ringtrial.plots.chart import Chart, Datum
 from ringtrial.plots.drawing import Drawing
 from ringtrial.plots.listing import resolve
@@ -21,6 +30,7 @@ _KINDS = {
     "youden": youden,
     "results": results,
     "histogram": histogram,
+    "influence": influence,
     "precision": precision,
     "fits": precision,
     "cv": variation,

@@ -25,6 +25,11 @@ class Scale:
             value = math.log10(value)
         return (value - self.low) / (self.high - self.low)
 
+    def spanning(self, span: float) -> "Scale":
+        """Return a linear scale of that length about the same middle."""
+        middle = (self.low + self.high) / 2
+        return Scale(middle - span / 2, middle + span / 2)
+
     def ticks(self, most: int, numerals: Numerals) -> list[tuple[float, Text]]:
         """Return each tick's fraction of the axis and its label, which a minor tick lacks."""
         if not self.log:

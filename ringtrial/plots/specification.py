@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
-Kind = Literal["h", "k", "youden", "results", "histogram", "precision", "fits", "cv"]
+Kind = Literal["h", "k", "youden", "results", "histogram", "influence", "precision", "fits", "cv"]
 
 # What tells one plot of a kind from another, in the order of its key.
 _FIELDS: dict[str, tuple[str, ...]] = {
@@ -13,6 +13,7 @@ _FIELDS: dict[str, tuple[str, ...]] = {
     "youden": ("levels",),
     "results": ("levels",),
     "histogram": ("series", "levels"),
+    "influence": ("levels",),
     "precision": ("quantity", "scale"),
     "fits": ("quantity", "scale"),
     "cv": ("scale",),
@@ -36,7 +37,7 @@ class Plot:
     kind: Kind
     series: str = ""  # h, k and histogram
     grouping: Literal["lab", "level"] = "lab"  # h and k
-    levels: tuple[str, ...] = ()  # results and histogram: one; youden: two, or one split level
+    levels: tuple[str, ...] = ()  # one for a plot of a level; youden: two, or one split level
     quantity: str = "deviations"  # precision: or "limits"; fits: "s_r", "s_I1"… or "s_R"
     scale: Literal["linear", "log"] = "linear"  # precision, fits and cv
 

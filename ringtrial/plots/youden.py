@@ -7,6 +7,7 @@ import numpy as np
 
 from ringtrial.engine.findings.wording import uncapitalised
 from ringtrial.engine.outcome import Level, Measurand, Status
+from ringtrial.engine.robust import algorithm_a
 from ringtrial.engine.table import Qualifier
 from ringtrial.engine.wording import listing
 from ringtrial.plots import look
@@ -16,6 +17,7 @@ from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import text, with_unit
 from ringtrial.plots.view import View, amount, status_note, within_sight
 
+_UNLIKE = 3  # the ratio of two levels’ spreads beyond which they cannot share a scale
 _AVERAGES = Pen(look.GREY, width=look.HAIRLINE)
 _DIAGONAL = Pen(look.GREY, look.CHAIN, 0.6)
 _ELLIPSE = Pen(look.ACCENT, look.DASHED, 0.7)
@@ -83,7 +85,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         for lab, (x, y, status) in shown.items()
     ]
     extent = np.array([(mark.x, mark.y) for mark in marks])
-    legend = [Key(text("Averages"), pen=_AVERAGES), Key(text("45°"), pen=_DIAGONAL)]
+    slope = 1.0 if len(levels) == 1 else _slope(xs, ys)
+    diagonal = "45°" if slope == 1 else "45°, each axis scaled to its spread"
+    legend = [Key(text("Averages"), pen=_AVERAGES), Key(text(diagonal), pen=_DIAGONAL)]
     lines = []
     description = (
         f"{len(marks)} laboratories, with {uncapitalised(up.label)} plotted against"
@@ -96,11 +100,17 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         lines.append(Line(outline[:, 0].tolist(), outline[:, 1].tolist(), _ELLIPSE))
         legend.append(Key(text("95 % ellipse (robust)"), pen=_ELLIPSE))
         description += f" Outside the 95 % ellipse: {listing(outside or ['none'])}."
+    legend += view.keys("circle", (status for _, _, status in shown.values()))
     if hidden := [lab for lab in pairs if lab not in shown]:
         legend.append(Key(text(f"Not used and off the scale: {listing(hidden)}")))
     low, high = extent.min(axis=0).tolist(), extent.max(axis=0).tolist()
-    far = 2 * (max(high[0] - low[0], high[1] - low[1]) or max(map(abs, centre)) or 1)
-    for dx, dy, pen in ((far, 0, _AVERAGES), (0, far, _AVERAGES), (far, far, _DIAGONAL)):
+    spans = [b - a or abs(a) or 1 for a, b in zip(low, high, strict=True)]
+    far = 2 * max(spans[0], spans[1] / slope)
+    for dx, dy, pen in (
+        (far, 0, _AVERAGES),
+        (0, far * slope, _AVERAGES),
+        (far, far * slope, _DIAGONAL),
+    ):
         lines.append(Line((centre[0] - dx, centre[0] + dx), (centre[1] - dy, centre[1] + dy), pen))
     return Chart(
         description,
@@ -110,9 +120,15 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         Axis(with_unit(up.label, result.unit), low[1], high[1]),
         marks,
         lines,
-        legend + view.keys("circle", (status for _, _, status in shown.values())),
-        square=True,
+        legend,
+        diagonal=slope,
     )
+
+
+def _slope(xs: list[float], ys: list[float]) -> float:
+    """Keep one scale for both axes, unless it would press the points of one into a line."""
+    across, up = (algorithm_a(np.array(values)).scale for values in (xs, ys))
+    return up / across if 0 < _UNLIKE * min(across, up) < max(across, up) else 1.0
 
 
 def _sample(level: Level, sample: str) -> _Side:

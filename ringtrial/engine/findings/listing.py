@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ringtrial.engine.findings.finding import Finding, Kind
 from ringtrial.engine.findings.magnitudes import powers_of_ten
-from ringtrial.engine.findings.patterns import bars, indicators, patterns
+from ringtrial.engine.findings.patterns import Bar, bars, indicators, patterns
 from ringtrial.engine.findings.peers import Sheet
 from ringtrial.engine.findings.populations import two_populations
 from ringtrial.engine.findings.spreads import coarse_rounding, small_spreads
@@ -15,6 +15,7 @@ from ringtrial.engine.findings.swaps import swapped_levels, swapped_samples
 from ringtrial.engine.findings.verdicts import method_in_doubt, tested, verdict_sentence, verdicts
 from ringtrial.engine.findings.wording import first_few
 from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.wording import laboratories
 
 
 def find(result: Measurand) -> list[Finding]:
@@ -26,24 +27,28 @@ def find(result: Measurand) -> list[Finding]:
         blunders += check(result, sheets, _cells(blunders))
     explained = _cells(blunders)
 
-    all_bars = bars(result, explained)
+    all_bars = bars(result)
+    unexplained = [bar for bar in all_bars if bar.place[:2] not in explained]
+    beyond = [bar for bar in all_bars if bar.beyond]
     by_subject: dict[tuple[str, bool], list[Finding]] = defaultdict(list)
-    for of_means, finding in (*tested(result, explained), *patterns(result, all_bars)):
+    for of_means, finding in (*tested(result, explained), *patterns(result, unexplained)):
         by_subject[finding.labs[0], of_means].append(finding)
     told = {
         (*cell, of_means) for (_, of_means), same in by_subject.items() for cell in _cells(same)
     }
 
+    joined = [_joined(same) for same in by_subject.values()]
     rounding = coarse_rounding(result, sheets, explained)
-    rounders = {finding.labs for finding in rounding}
+    rounders = {(lab,) for finding in rounding for lab in finding.labs}
     findings = [
-        *(_with_verdicts(result, blunder) for blunder in blunders),
+        *(_with_verdicts(result, blunder, beyond) for blunder in blunders),
         *method_in_doubt(result, explained),
-        *map(_joined, by_subject.values()),
-        *two_populations(result, explained),
+        *(finding for finding in joined if finding.kind != Kind.STRAGGLER),
+        *_stragglers([finding for finding in joined if finding.kind == Kind.STRAGGLER]),
+        *two_populations(result, sheets, explained),
         *rounding,
         *(finding for finding in small_spreads(result, sheets) if finding.labs not in rounders),
-        *indicators(all_bars, told),
+        *indicators(unexplained, told),
     ]
     return sorted(findings, key=lambda finding: (finding.kind.rank, -len(finding.places)))
 
@@ -57,18 +62,31 @@ def _joined(same: Sequence[Finding]) -> Finding:
     worst, *lesser = ordered = sorted(same, key=lambda finding: finding.kind.rank)
     return replace(
         worst,
-        evidence=tuple(sentence for finding in ordered for sentence in finding.evidence),
+        evidence=tuple(sentence for finding in ordered for sentence in first_few(finding.evidence)),
         places=tuple(dict.fromkeys(place for finding in ordered for place in finding.places)),
         also=tuple(dict.fromkeys(each.kind for each in lesser if each.kind != worst.kind)),
     )
 
 
-def _with_verdicts(result: Measurand, blunder: Finding) -> Finding:
+def _stragglers(lone: Sequence[Finding]) -> Sequence[Finding]:
+    """Gather the stragglers of which nothing worse is known: chance alone makes some."""
+    if len(lone) < 2:
+        return lone
+    places = tuple(dict.fromkeys(place for finding in lone for place in finding.places))
+    sentences = dict.fromkeys(sentence for finding in lone for sentence in finding.evidence)
+    headline = f"There are stragglers in {laboratories(place.lab for place in places)}."
+    return [replace(lone[0], headline=headline, evidence=first_few(list(sentences)), places=places)]
+
+
+def _with_verdicts(result: Measurand, blunder: Finding, beyond: Sequence[Bar]) -> Finding:
     cells = _cells([blunder])
     found = [(level, test) for level, test, lab in verdicts(result) if (lab, level.level) in cells]
     sentences = [verdict_sentence(result, level, test) for level, test in found]
+    if not sentences:
+        sentences = ["Neither Cochran’s test nor Grubbs’ picks this out."]
+        sentences += [bar.sentence for bar in beyond if bar.place[:2] in cells]
     return replace(
         blunder,
-        evidence=blunder.evidence + (first_few(sentences) or ("No outlier test picks this out.",)),
+        evidence=blunder.evidence + first_few(sentences),
         also=tuple(dict.fromkeys(Kind(test.verdict) for _, test in found)),
     )

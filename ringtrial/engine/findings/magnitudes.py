@@ -34,7 +34,7 @@ def powers_of_ten(
                 continue
             tolerance = max(_NEAR * others.s, _NEAR_RATIO * abs(others.centre))
             if abs(float(mended) - others.centre) <= tolerance:
-                centre = figure(others.centre, sheet.level.decimals, result.unit)
+                centre = figure(others.centre, sheet.decimals, result.unit)
                 sentence = (
                     f"At level {sheet.label} it reports {each.value:f} where the others find about"
                     f" {centre}; {mended:f} would fit."

@@ -35,19 +35,23 @@ class Bar(NamedTuple):
         return abs(self.value) > (self.series.indicator_5 or math.inf)
 
     @property
-    def far_beyond(self) -> bool:
-        return abs(self.value) > (self.series.indicator_1 or math.inf)
+    def sentence(self) -> str:
+        percent = 1 if abs(self.value) > (self.series.indicator_1 or math.inf) else 5
+        return (
+            f"At level {self.place.level}, laboratory {self.place.lab} has {self.series.statistic} ="
+            f" {figure(self.value, 2)} for {uncapitalised(self.series.title)}, beyond the"
+            f" {percent} % indicator."
+        )
 
 
-def bars(result: Measurand, explained: set[tuple[str, str]]) -> list[Bar]:
-    """Return h and k of the cells that no blunder explains."""
+def bars(result: Measurand) -> list[Bar]:
     return [
         Bar(Place(entry.lab, level.level, entry.sample), series, entry.mandel)
         for level in result.levels
         for series in level.series
         if series.indicator_5 is not None
         for entry in series.entries
-        if entry.mandel is not None and (entry.lab, level.level) not in explained
+        if entry.mandel is not None
     ]
 
 
@@ -83,18 +87,12 @@ def indicators(all_bars: Sequence[Bar], told: set[tuple[str, str, bool]]) -> lis
         left.sort(key=lambda bar: -abs(bar.value) / (bar.series.indicator_5 or 1))
         if not left:
             continue
-        evidence = [
-            f"Laboratory {bar.place.lab} at level {bar.place.level} has {statistic} ="
-            f" {figure(bar.value, 2)} for {uncapitalised(bar.series.title)}, beyond the"
-            f" {1 if bar.far_beyond else 5} % indicator."
-            for bar in left
-        ]
         findings.append(
             Finding(
                 Kind.INDICATOR,
                 f"Mandel’s {statistic} passes an indicator for"
                 f" {laboratories(bar.place.lab for bar in left)}.",
-                first_few(evidence),
+                first_few([bar.sentence for bar in left]),
                 f"Chance alone puts one value in twenty beyond the 5 % indicator, and there are"
                 f" {len(among)}. Compare each with the others of its level.",
                 f"ISO 5725-2, {clause}",
@@ -176,7 +174,7 @@ def _trend(ascending: Sequence[Bar], labs: int) -> Finding | None:
         (evidence,),
         "Ask the laboratory about its calibration and its blank.",
         "ISO 5725-2, 8.3.2.5",
-        tuple(bar.place for bar in ascending),
+        tuple(bar.place for bar in ascending if bar.beyond),
     )
 
 

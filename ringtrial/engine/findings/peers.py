@@ -74,9 +74,12 @@ class Sheet:
             [self.split and each.sample == "b" for each in self.results], dtype=bool
         )
         self.size = np.bincount(self.lab, minlength=len(number))
+        # The usual decimals: one laboratory's extra digits, or its slipped mark, do not count.
+        places = sorted(-int(each.value.as_tuple().exponent) for each in self.results if each.value)
+        self.decimals = places[3 * (len(places) - 1) // 4] if places else level.decimals
         # Digits beyond a float's cannot tell results apart.
         finest = 1e-15 * float(np.median(np.abs(self.y))) if self.results else 0
-        self.step = max(10.0**-level.decimals, finest)
+        self.step = max(10.0**-self.decimals, finest)
         self._yardsticks: dict[tuple[int, bool], Yardstick | None] = {}
 
     def place(self, i: int) -> Place:

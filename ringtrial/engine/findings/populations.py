@@ -1,13 +1,15 @@
 """Cell means that fall into two groups: ISO 5725-2:2019, 8.3.2.8."""
 
 import math
+from collections.abc import Sequence
 from statistics import fmean
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 from ringtrial.engine.arrays import Floats
 from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.peers import Sheet
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.wording import laboratories
@@ -17,9 +19,12 @@ _SMALLEST_GROUP = 3  # one or two apart are for Grubbs' tests
 _FALSE_ALARMS = 0.02  # in a study
 
 
-def two_populations(result: Measurand, explained: set[tuple[str, str]]) -> list[Finding]:
+def two_populations(
+    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+) -> list[Finding]:
     evidence, places = [], []
-    for level in result.levels:
+    for sheet in sheets:
+        level = sheet.level
         entries = level.series_named("means").entries
         cells = sorted(
             (value, lab)
@@ -29,14 +34,14 @@ def two_populations(result: Measurand, explained: set[tuple[str, str]]) -> list[
         if len(cells) < _FEWEST_LABS or cells[0][0] == cells[-1][0]:
             continue
         means = np.array([value for value, _ in cells])
-        cut, chance = best_cut(means, 10.0**-level.decimals)
+        cut, chance = best_cut(means, sheet.step)
         if chance * len(result.levels) > _FALSE_ALARMS:
             continue
         few, many = sorted((cells[:cut], cells[cut:]), key=len)
         apart = {lab for _, lab in few}
         labs = [lab for lab in result.labs if lab in apart]
         theirs, others = (
-            figure(fmean(value for value, _ in group), level.decimals, result.unit)
+            figure(fmean(value for value, _ in group), sheet.decimals, result.unit)
             for group in (few, many)
         )
         evidence.append(
@@ -62,8 +67,8 @@ def two_populations(result: Measurand, explained: set[tuple[str, str]]) -> list[
 def best_cut(ascending: Floats, step: float) -> tuple[int, float]:
     """Return the cut that leaves least variance within two groups, and the chance of so little.
 
-    For one normal population, the logarithm of the total over the within-group sum of squares is
-    close to normal, with mean −ln(1 − 2/π) + 2.4/(p − 2) and variance 1/(p − 2).
+    For one normal population, the logarithm of the total over the within-group sum of squares has
+    a mean near −ln(1 − 2/π) + 2.4/(p − 2), a variance near 1/(p − 2) and a tail like Student's t.
     """
     p, span = len(ascending), ascending[-1] - ascending[0]
     x = (ascending - ascending.mean()) / span
@@ -73,4 +78,4 @@ def best_cut(ascending: Floats, step: float) -> tuple[int, float]:
     # Rounding alone makes groups of equal values.
     within = max(total - between.max(), p * min(step / span, 1) ** 2 / 4, 1e-300)
     z = (math.log(total / within) + math.log(1 - 2 / math.pi) - 2.4 / (p - 2)) * math.sqrt(p - 2)
-    return int(sizes[between.argmax()]), float(ndtr(-z))
+    return int(sizes[between.argmax()]), float(stdtr(p - 2, -z))

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from statistics import median, median_low
+from statistics import fmean, median, median_low
 
 import numpy as np
 from scipy.special import chdtrc, fdtr
@@ -13,6 +13,7 @@ from ringtrial.engine.findings.finding import Finding, Kind, Place
 from ringtrial.engine.findings.peers import FEWEST_PEERS, Sheet
 from ringtrial.engine.findings.wording import figure, in_turn, levels_named
 from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.wording import laboratories
 
 _FALSE_ALARMS = 0.01  # allowed in a study
 _SMALL = 0.5  # of the others' standard deviation
@@ -31,36 +32,34 @@ def coarse_rounding(
     if len(steps) <= FEWEST_PEERS:
         return []
     usual = median_low(steps.values())
+    repeatability = {sheet.label: _usual_repeatability(sheet) for sheet in sheets}
+    spoilt: dict[Decimal, list[Place]] = defaultdict(list)
+    for number, lab in enumerate(result.labs):
+        step = steps.get(lab, usual)
+        if step > usual and float(usual / step) ** len(values[lab]) * len(steps) < _FALSE_ALARMS:
+            for sheet in sheets:
+                if sheet.size[number] and 0 < repeatability[sheet.label] / 2 < step:
+                    spoilt[step].append(Place(lab, sheet.label))
     findings = []
-    for lab, step in steps.items():
-        if step <= usual or float(usual / step) ** len(values[lab]) * len(steps) > _FALSE_ALARMS:
-            continue
-        number = result.labs.index(lab)
-        spoilt = {
-            sheet.label: s_r
-            for sheet in sheets
-            if sheet.size[number] and (s_r := _usual_repeatability(sheet)) and step > s_r / 2
-        }
-        if spoilt:
-            least = min(spoilt, key=spoilt.__getitem__)
-            least_s_r = figure(
-                spoilt[least], 1 - math.floor(math.log10(spoilt[least])), result.unit
+    for step, places in spoilt.items():
+        labs = {place.lab: None for place in places}
+        least = min((place.level for place in places), key=repeatability.__getitem__)
+        s_r = repeatability[least]
+        findings.append(
+            Finding(
+                Kind.COARSE_ROUNDING,
+                f"The results of {laboratories(labs)} are coarsely rounded.",
+                (
+                    f"They are all multiples of {step:f}, where most report in steps of {usual:f}.",
+                    "That is more than half the repeatability standard deviation at"
+                    f" {levels_named(place.level for place in places)} (about"
+                    f" {figure(s_r, 1 - math.floor(math.log10(s_r)), result.unit)} at level {least}).",
+                ),
+                "Ask for the unrounded results.",
+                "ISO 5725-2, 8.3.2.6",
+                tuple(places),
             )
-            evidence = (
-                f"All its results are multiples of {step:f}, where most report in steps of {usual:f}.",
-                f"That is more than half the repeatability standard deviation at"
-                f" {levels_named(spoilt)} (about {least_s_r} at level {least}).",
-            )
-            findings.append(
-                Finding(
-                    Kind.COARSE_ROUNDING,
-                    f"Laboratory {lab} rounds its results coarsely.",
-                    evidence,
-                    "Ask the laboratory for its unrounded results.",
-                    "ISO 5725-2, 8.3.2.6",
-                    tuple(Place(lab, level) for level in spoilt),
-                )
-            )
+        )
     return findings
 
 
@@ -127,7 +126,9 @@ def _sums_of_squares(sheet: Sheet) -> tuple[dict[str, float], dict[str, int]]:
     squares: dict[str, float] = defaultdict(float)
     df: dict[str, int] = defaultdict(int)
     entries = series.entries
-    centre = median(entries.value) if series.statistic == "h" and entries else 0.0
+    centre = 0.0
+    if series.statistic == "h" and (ordinary := _ordinary(sheet, entries.lab)):
+        centre = fmean(entry.value for entry in entries if entry.lab in ordinary)
     # A difference of two results has twice their variance.
     share = 1.0 if series.name == "spreads" else 0.5
     for lab, n, value in zip(entries.lab, entries.n, entries.value, strict=True):

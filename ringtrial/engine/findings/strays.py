@@ -14,6 +14,7 @@ _UNUSUAL = 0.02  # the chance below which a result is far from the level, or fro
 _FALSE_ALARMS = 0.002  # allowed in a study, before the result must also fit elsewhere
 _FITS = 0.01  # the least chance of a value that is said to fit
 _FAR = 4.0  # standard deviations
+_DISTINCT = 3.0  # the same, between two levels that can be told apart
 
 
 def wrong_levels(
@@ -56,7 +57,7 @@ def _suspects(sheet: Sheet, lab: int, comparisons: int) -> list[int]:
     if gaps and len(cell) > 1:
         apart = gaps.chance(sheet.gaps[worst])
         if apart < _UNUSUAL and apart * chances[worst] * comparisons < _FALSE_ALARMS:
-            return [worst]
+            return list(chances)
     return []
 
 
@@ -81,15 +82,23 @@ def _home(
     """Return the level that the suspects fit best, if they fit any."""
     best, home = _FITS, None
     for other in sheets:
-        yardsticks = [
-            other.others(lab, bool(sheet.material[i])) for i in suspects if other is not sheet
-        ]
-        if yardsticks and yardsticks[0]:
-            pairs = zip(yardsticks, sheet.y[suspects], strict=True)
-            chance = min(others.chance(y) if others else 0 for others, y in pairs)
+        if other is not sheet and (there := other.others(lab, bool(sheet.material[suspects[0]]))):
+            chance = min(_fit(sheet, i, other) for i in suspects)
             if chance > best:
-                best, home = chance, (other, yardsticks[0])
+                best, home = chance, (other, there)
     return home
+
+
+def _fit(sheet: Sheet, i: int, other: Sheet) -> float:
+    """Return the chance of a result at another level, or 0 if that level would explain little."""
+    lab, material, y = int(sheet.lab[i]), bool(sheet.material[i]), float(sheet.y[i])
+    here, there = sheet.others(lab, material), other.others(lab, material)
+    if not here or not there or there.distance(here.centre) < _DISTINCT:
+        return 0
+    own = other.y[(other.lab == lab) & (other.material == material)]
+    centres = [there.centre, *([float(np.median(own))] if own.size else [])]
+    nearer = all(abs(y - centre) < abs(y - here.centre) / 2 for centre in centres)
+    return there.chance(y) if nearer else 0
 
 
 def _sentence(
@@ -108,8 +117,8 @@ def _sentence(
     )
     return (
         f"At level {sheet.label} it reports {values(sheet, suspects)}{beside}, where the median is"
-        f" {figure(median, sheet.level.decimals, result.unit)}. The others find about"
-        f" {figure(there.centre, home.level.decimals)} at level {home.label}{own}."
+        f" {figure(median, sheet.decimals, result.unit)}. The others find about"
+        f" {figure(there.centre, home.decimals)} at level {home.label}{own}."
     )
 
 

@@ -1,5 +1,6 @@
 """Two levels, or the samples a and b of a split level, that changed places."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
@@ -15,23 +16,33 @@ from ringtrial.engine.outcome import Measurand
 _ADVICE = "Ask the laboratory to check the labels of its samples and where it entered the results."
 _CLAUSE = "ISO 5725-2, 8.3.3.1 b)"
 _FALSE_ALARMS = 0.02  # allowed in a study, before a swap must also fit
+_UNUSUAL = (
+    0.005  # the chance of an a − b; that its sign is wrong as well is the rest of the evidence
+)
+_FAR = 5.0  # standard deviations
 _FITS = 0.002  # the least chance of a value that is said to fit
 _NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
 
 
 def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
     measured = [sheet for sheet in sheets if not np.isnan(sheet.means).all()]
-    comparisons = len(result.labs) * len(measured)
+    allowed = _FALSE_ALARMS / max(len(result.labs) * len(measured), 1)
     candidates = []
     for first, second in combinations(measured, 2):
         step = max(first.step, second.step)
-        for lab, usual in _reversals(first.means - second.means, step, comparisons):
+        for lab, usual in _reversals(first.means - second.means, step, allowed):
             here, there = (_others(sheet.means, lab, sheet.step) for sheet in (first, second))
             if not here or not there:
                 continue
             a, b = float(first.means[lab]), float(second.means[lab])
-            if _fits(here, b, usual.centre) and _fits(there, a, usual.centre):
-                misfit = here.distance(b) + there.distance(a)
+            misfit = math.hypot(here.distance(b), there.distance(a))
+            if (
+                _fits(here, b, usual.centre)
+                and _fits(there, a, usual.centre)
+                and math.hypot(here.distance(a), there.distance(b)) > max(_FAR, 2 * misfit)
+                and _all_moved(first, lab, there.centre - here.centre)
+                and _all_moved(second, lab, here.centre - there.centre)
+            ):
                 candidates.append((misfit, lab, (first, a, here), (second, b, there)))
 
     findings = []
@@ -42,8 +53,8 @@ def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
             continue
         taken.update(places)
         evidence = [
-            f"At level {sheet.label} its mean is {figure(own, sheet.level.decimals, result.unit)},"
-            f" where the others find about {figure(others.centre, sheet.level.decimals)}."
+            f"At level {sheet.label} its mean is {figure(own, sheet.decimals, result.unit)},"
+            f" where the others find about {figure(others.centre, sheet.decimals)}."
             for sheet, own, others in sides
         ]
         headline = (
@@ -65,12 +76,12 @@ def swapped_samples(
         signed = np.where(sheet.material, -sheet.y, sheet.y)
         sums = np.bincount(sheet.lab, signed, minlength=len(sheet.size))
         differences = np.where(sheet.size == 2, sums, np.nan)
-        for lab, usual in _reversals(differences, sheet.step, len(result.labs) * len(sheets)):
+        for lab, usual in _reversals(differences, sheet.step, _UNUSUAL):
             if (result.labs[lab], sheet.label) not in explained:
-                own = figure(differences[lab], sheet.level.decimals, result.unit)
+                own = figure(differences[lab], sheet.decimals, result.unit)
                 sentence = (
                     f"At level {sheet.label} its a − b is {own}, where the others find about"
-                    f" {figure(usual.centre, sheet.level.decimals)}."
+                    f" {figure(usual.centre, sheet.decimals)}."
                 )
                 swaps[result.labs[lab]].append((sheet.label, sentence))
     return [
@@ -86,9 +97,7 @@ def swapped_samples(
     ]
 
 
-def _reversals(
-    differences: Floats, step: float, comparisons: int
-) -> Iterator[tuple[int, Yardstick]]:
+def _reversals(differences: Floats, step: float, allowed: float) -> Iterator[tuple[int, Yardstick]]:
     """Yield the laboratories whose difference is far from the others' and fits with its sign changed.
 
     A laboratory's own bias cancels in a difference, so a swap shows even between close materials.
@@ -101,11 +110,16 @@ def _reversals(
     rough = _others(majority, -1, step) if minority.any() else None
     for lab in np.flatnonzero(minority).tolist():
         own = float(differences[lab])
-        if not rough or rough.distance(own) < 3:
+        if not rough or rough.distance(own) < _FAR:
             continue
         usual = _others(differences, lab, step)
-        if usual and usual.chance(own) * comparisons < _FALSE_ALARMS and _fits(usual, -own, own):
+        if usual and usual.chance(own) < allowed and _fits(usual, -own, own):
             yield lab, usual
+
+
+def _all_moved(sheet: Sheet, lab: int, towards: float) -> bool:
+    """Return whether every result of a cell, and not only its mean, lies towards another level."""
+    return bool((sheet.deviations[sheet.lab == lab] * np.sign(towards) > 0).all())
 
 
 def _others(by_lab: Floats, lab: int, step: float) -> Yardstick | None:

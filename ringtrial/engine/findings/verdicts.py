@@ -17,11 +17,11 @@ from ringtrial.engine.outcome import Level, Measurand, OutlierTest, Status
 from ringtrial.engine.wording import laboratories
 
 _TESTS = {
-    "cochran": ("Cochran’s test", "the largest"),
-    "grubbs_low": ("Grubbs’ test", "the lowest"),
-    "grubbs_high": ("Grubbs’ test", "the highest"),
-    "grubbs_two_low": ("Grubbs’ pair test", "one of the two lowest"),
-    "grubbs_two_high": ("Grubbs’ pair test", "one of the two highest"),
+    "cochran": ("Cochran’s test", "has the largest"),
+    "grubbs_low": ("Grubbs’ test", "has the lowest"),
+    "grubbs_high": ("Grubbs’ test", "has the highest"),
+    "grubbs_two_low": ("Grubbs’ pair test", "have the two lowest"),
+    "grubbs_two_high": ("Grubbs’ pair test", "have the two highest"),
 }
 _ADVICE = {
     Kind.OUTLIER: "Look for a technical cause. Without one, an outlier is normally discarded,"
@@ -51,13 +51,17 @@ def verdict_sentence(result: Measurand, level: Level, test: OutlierTest) -> str:
     critical, percent = (test.critical_1, 1) if outlier else (test.critical_5, 5)
     decimals = 4 if "two" in test.test else 3
     sample = f" ({place_named(result, test.sample, None)})" if test.sample else ""
+    verdict = f"{test.verdict}s" if len(test.labs) > 1 else _with_article(test.verdict)
     return (
-        f"At level {level.level}{sample} it has {which} of the"
-        f" {uncapitalised(level.series_named(test.on).title)},"
-        f" {'an outlier' if outlier else 'a straggler'} by {name}:"
-        f" {figure(test.statistic, decimals)} against {figure(critical, decimals)} at {percent} %."
-        + (" The procedure discarded it." if test.discarded else "")
+        f"At level {level.level}, {laboratories(test.labs)}{sample} {which} of the"
+        f" {uncapitalised(level.series_named(test.on).title)}: {verdict} by {name}"
+        f" ({figure(test.statistic, decimals)} against {figure(critical, decimals)} at {percent} %)"
+        + (", which the procedure discarded." if test.discarded else ".")
     )
+
+
+def _with_article(verdict: str) -> str:
+    return "an outlier" if verdict == "outlier" else "a straggler"
 
 
 def tested(result: Measurand, explained: set[tuple[str, str]]) -> Iterator[tuple[bool, Finding]]:
@@ -68,12 +72,12 @@ def tested(result: Measurand, explained: set[tuple[str, str]]) -> Iterator[tuple
         if not any((each, level.level) in explained for each in test.labs):
             found[lab, test.on == "means", Kind(test.verdict)].append((level, test))
     for (lab, of_means, kind), tests in found.items():
-        what = "the cell mean" if of_means else "the agreement of its results"
+        what = "its cell mean" if of_means else "the agreement of its results"
         headline = (
-            f"Laboratory {lab} is {'an outlier' if kind == Kind.OUTLIER else 'a straggler'} in {what}"
+            f"Laboratory {lab} is {_with_article(kind)} in {what}"
             f" at {levels_named(level.level for level, _ in tests)}."
         )
-        evidence = first_few([verdict_sentence(result, level, test) for level, test in tests])
+        evidence = tuple(verdict_sentence(result, level, test) for level, test in tests)
         places = tuple(dict.fromkeys(Place(lab, level.level, test.sample) for level, test in tests))
         yield (
             of_means,
@@ -100,7 +104,7 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
             if left
             else []
         )
-        if len(lost) > 1 and outlying[level.level] and 9 * len(lost) > 2 * len(measured):
+        if len(lost) > 2 and outlying[level.level] and 9 * len(lost) > 2 * len(measured):
             evidence.append(
                 f"At level {level.level}, {len(lost)} of {len(measured)} laboratories are outliers"
                 f" or excluded, which is more than 2/9: {laboratories(lost)}."
