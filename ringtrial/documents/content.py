@@ -48,7 +48,6 @@ Text = tuple[Run, ...]
 @dataclass(frozen=True)
 class Paragraph:
     text: Text
-    note: bool = False  # set smaller
 
 
 @dataclass(frozen=True)

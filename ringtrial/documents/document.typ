@@ -10,7 +10,7 @@
   font: ("Libertinus Serif", "DejaVu Sans", "Noto Sans CJK JP"),
   size: 11pt, lang: "en", region: "GB", hyphenate: false, number-width: "tabular",
 )
-#set par(leading: 0.58em, spacing: 0.95em)
+#set par(leading: 0.58em, spacing: 1.15em)
 #set sub(typographic: false, size: 0.72em, baseline: 0.2em)
 #set list(marker: [—], body-indent: 0.7em, spacing: 0.75em)
 #set enum(numbering: "a)", body-indent: 0.7em, spacing: 0.75em)
@@ -105,12 +105,9 @@
   }))
 }
 
-#let show-block(b, next) = {
+#let show-block(b) = {
   if b.kind == "paragraph" {
-    // A sentence that introduces a list stays with it.
-    block(sticky: next != none and next.kind == "items", par(inline(b.text)))
-  } else if b.kind == "note" {
-    par(text(size: 9.5pt, inline(b.text)))
+    block(sticky: b.leads, par(inline(b.text)))
   } else if b.kind == "items" {
     (if b.lettered { enum } else { list })(tight: false, ..b.items.map(item => [#inline(item)]))
   } else if b.kind == "table" {
@@ -179,5 +176,5 @@
   }
   let number = if section.label != "" { section.label + if section.part == "annex" { " — " } else { "\u{2002}" } }
   [#heading(level: section.depth, number + inline(section.title))#label(section.key)]
-  for (i, b) in section.blocks.enumerate() { show-block(b, section.blocks.at(i + 1, default: none)) }
+  for b in section.blocks { show-block(b) }
 }

@@ -89,6 +89,7 @@ class Facts:
     date: datetime.date | None = None
     decimal: DecimalMark = "point"
     period: tuple[datetime.date, datetime.date] | None = None  # in which results were obtained
+    factors: Sequence[str] = ()  # changed between results, such as "day": first changed first
     coordinator: str = ""
     statistician: str = ""
     levels: Mapping[str, str] = field(default_factory=dict)  # the material, by the level's label

@@ -56,10 +56,4 @@ def write_report(analysis: Analysis, path: str | Path, decimal: DecimalMark = "p
         from ringtrial.documents.excel import render_xlsx
 
         data = render_xlsx(document)
-    try:
-        path.write_bytes(data)
-    except OSError as error:
-        raise InputError(
-            f"The report cannot be written to {path}: {error.strerror}. Choose another place, or "
-            "close the file if it is open."
-        ) from error
+    path.write_bytes(data)

@@ -77,8 +77,7 @@ class Html:
     def block(self, block: Block) -> str:
         match block:
             case Paragraph():
-                classes = _attributes({"class": "note" if block.note else None})
-                return f"<p{classes}>{inline(block.text)}</p>"
+                return f"<p>{inline(block.text)}</p>"
             case Items():
                 items = "".join(f"<li>{inline(item)}</li>" for item in block.items)
                 return f'<ol type="a">{items}</ol>' if block.lettered else f"<ul>{items}</ul>"

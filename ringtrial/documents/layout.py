@@ -1,12 +1,27 @@
 """Layout that every format shares, mostly of tables. Lengths are in widths of a digit."""
 
+import math
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from functools import lru_cache
+from itertools import groupby, zip_longest
 
-from ringtrial.documents.content import Cell, Column, Figure, Items, Mark, Style, Table, Text
+from ringtrial.documents.content import (
+    Block,
+    Cell,
+    Column,
+    Figure,
+    Items,
+    Mark,
+    Paragraph,
+    Section,
+    Style,
+    Table,
+    Text,
+)
 from ringtrial.documents.phrases import joined, plain
 
 PAGE = 100.0
@@ -21,6 +36,7 @@ _BROAD = frozenset("mwMW%—@")
 _LONGEST_WORD = 18.0
 _COMFORTABLE = 9.0
 _SHORT_TABLE = 24  # lines
+_BRIEF = 300  # characters
 
 Measure = Callable[[str], float]
 
@@ -29,6 +45,7 @@ def is_wide(character: str) -> bool:
     return unicodedata.east_asian_width(character) in "WF"
 
 
+@lru_cache(maxsize=8192)
 def typeset_width(text: str) -> float:
     """Estimate the width of text in a book face."""
     return sum(
@@ -134,17 +151,32 @@ def widths(table: Table) -> list[float]:
         return [width + (total - sum(most)) / len(most) for width in most]
     if sum(least) >= PAGE:
         return [width * PAGE / sum(least) for width in least]
-    # Columns that need little to stay on one line get it first; the others share what is left.
-    result, spare = list(least), PAGE - sum(least)
-    order = sorted(range(len(least)), key=lambda j: most[j] - least[j])
-    for position, j in enumerate(order):
-        wants = [(most[k] - least[k]) ** 0.5 for k in order[position:]]
-        extra = most[j] - least[j]
-        if extra > min(spare / len(wants), 6):
-            extra = min(extra, spare * wants[0] / sum(wants))
-        result[j] += extra
-        spare -= extra
-    return result
+    return _widened(table, least)
+
+
+def _widened(table: Table, least: list[float]) -> list[float]:
+    """Give the spare width, step by step, to the column where it saves most lines."""
+    lengths = [
+        Counter(math.ceil(_extent(cell.text)[1] + GUTTER) for cell in cells)
+        for cells in zip(*table.rows, *table.foot, strict=True)
+    ] or [Counter[int]()] * len(least)
+
+    def lines(j: int, width: float) -> float:
+        return sum(
+            n * (1 if size <= width else size / width + 0.5) for size, n in lengths[j].items()
+        )
+
+    result = list(least)
+    while (spare := PAGE - sum(result)) >= 1:
+        gain, j, step = max(
+            ((lines(j, width) - lines(j, width + step)) / step, j, step)
+            for j, width in enumerate(result)
+            for step in range(1, min(int(spare), 16) + 1)
+        )
+        if gain <= 0:
+            break
+        result[j] += step
+    return [width + spare / len(result) for width in result]
 
 
 def is_short(table: Table) -> bool:
@@ -158,6 +190,13 @@ def is_short(table: Table) -> bool:
         for row in (*table.rows, *table.foot)
     )
     return lines <= _SHORT_TABLE
+
+
+def leads(section: Section) -> Iterator[tuple[Block, bool]]:
+    """Yield each block, and whether it is a short paragraph to keep with the list or table after it."""
+    for block, following in zip_longest(section.blocks, section.blocks[1:]):
+        brief = isinstance(block, Paragraph) and len(plain(block.text)) < _BRIEF
+        yield block, brief and isinstance(following, Items | Table)
 
 
 def split(table: Table, needs: Sequence[float] | None = None, room: float = PAGE) -> list[Table]:
@@ -195,5 +234,4 @@ def _part(table: Table, indices: list[int], number: int, count: int) -> Table:
         columns=tuple(table.columns[j] for j in kept),
         rows=tuple(tuple(row[j] for j in kept) for row in table.rows),
         foot=tuple(tuple(row[j] for j in kept) for row in table.foot),
-        notes=table.notes if number == count else (),
     )

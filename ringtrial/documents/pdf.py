@@ -58,7 +58,11 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
                 "title": _text(section.title),
                 "depth": depth,
                 "part": section.part,
-                "blocks": [part for block in section.blocks for part in _block(block, draw, files)],
+                "blocks": [
+                    part | {"leads": leads}
+                    for block, leads in layout.leads(section)
+                    for part in _block(block, draw, files)
+                ],
             }
             for depth, section in document.walk()
         ],
@@ -130,7 +134,7 @@ def _text(text: Text) -> list[list[str]]:
 def _block(block: Block, draw: Draw | None, files: dict[str, bytes]) -> list[dict[str, Any]]:
     match block:
         case Paragraph():
-            return [{"kind": "note" if block.note else "paragraph", "text": _text(block.text)}]
+            return [{"kind": "paragraph", "text": _text(block.text)}]
         case Items():
             items = list(map(_text, block.items))
             return [{"kind": "items", "items": items, "lettered": block.lettered}]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from ringtrial.documents.content import Paragraph, Run, Style, Text
 
 _TOKEN = re.compile(r"\$([^$]+)\$|\{(\w+)\}|\*\*([^*]+)\*\*")
+_SYMBOL = re.compile(r"\b(s_[rRLHI]\d?|R_w\d?|(?<== )[rR])\b")
 _BREAK = re.compile(r"\r\n|[\r\v\f\x85\u2028\u2029]")
 # Controls, halves of surrogate pairs, non-characters, and the overrides that reverse what follows.
 _UNPRINTABLE = re.compile(
@@ -62,6 +63,12 @@ def phrase(template: str, /, **values: str | int | Text) -> Text:
     return (*runs, *literal(template[position:]))
 
 
+def with_symbols(message: str) -> Text:
+    """Set the symbols in one of the engine's messages, such as s_r, with real subscripts."""
+    pieces = _SYMBOL.split(message)
+    return tuple(run for i, p in enumerate(pieces) for run in (symbol(p) if i % 2 else literal(p)))
+
+
 def say(template: str, /, **values: str | int | Text) -> Paragraph:
     return Paragraph(phrase(template, **values))
 
@@ -85,8 +92,8 @@ def listed(parts: Sequence[str | Text]) -> Text:
 
 
 def counted(number: int, one: str, many: str = "") -> str:
-    """Return "1 level" or "5 levels"."""
-    return f"{number} {one if number == 1 else many or one + 's'}"
+    """Return "one level" or "5 levels"."""
+    return f"one {one}" if number == 1 else f"{number} {many or one + 's'}"
 
 
 def laboratories(codes: Sequence[str]) -> str:

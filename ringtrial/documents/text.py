@@ -6,12 +6,12 @@ from dataclasses import replace
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items
 from ringtrial.documents.numbers import DecimalMark, Numbers
-from ringtrial.documents.phrases import counted, laboratories, literal, printable, say
+from ringtrial.documents.phrases import counted, laboratories, levels, literal, printable, say
 from ringtrial.documents.tables.scrutiny import name_of_test, series_note, statistic_cells
 from ringtrial.documents.terminal import WIDTH, render_text
 from ringtrial.documents.view import View
 from ringtrial.engine.options import ESTIMATORS, PROCEDURES
-from ringtrial.engine.outcome import Analysis, Status
+from ringtrial.engine.outcome import Analysis, Level, OutlierTest, Status
 
 
 def describe(analysis: Analysis, decimal: DecimalMark = "point") -> str:
@@ -55,16 +55,25 @@ def _blocks(view: View) -> Iterator[Block | None]:
 
 def _left_out(view: View) -> Iterator[Block]:
     causes = {Status.EXCLUDED: "excluded", Status.INCOMPLETE: "left out as incomplete"}
-    lines = []
+    where: dict[str, list[str]] = {}
     for level in view.levels:
         for status, cause in causes.items():
-            if labs := [result.lab for result in level.results if result.status == status]:
-                whose = laboratories(list(dict.fromkeys(labs)))
-                lines.append(
-                    f"Level {level.level}: {counted(len(labs), 'result')} of {whose} {cause}."
-                )
+            for lab in dict.fromkeys(r.lab for r in level.results if r.status == status):
+                own = [r.status for r in level.results if r.lab == lab]
+                part = f"{counted(own.count(status), 'result')} " * (Status.USED in own)
+                where.setdefault(f"Laboratory {lab}: {part}{cause}", []).append(level.level)
+    lines = [f"{what} at {levels(labels)}." for what, labels in where.items()]
     if lines:
         yield from (say("Left out before testing"), Items(tuple(map(literal, lines))))
+
+
+def _fate(level: Level, test: OutlierTest) -> str:
+    statuses = {
+        r.status for r in level.results if r.lab in test.labs and test.sample in (None, r.sample)
+    }
+    if test.discarded or Status.DISCARDED not in statuses:
+        return "discarded" if test.discarded else "kept"
+    return f"{'partly ' * (Status.USED in statuses)}discarded by another test"
 
 
 def _findings(view: View) -> Iterator[Block]:
@@ -74,7 +83,7 @@ def _findings(view: View) -> Iterator[Block]:
             value, five, one = (c.text[0].text for c in statistic_cells(view, level, test))
             lines.append(
                 f"Level {level.level}, {laboratories(test.labs)}: {test.verdict}, "
-                f"{'discarded' if test.discarded else 'kept'}. {name_of_test(view, test)}: "
+                f"{_fate(level, test)}. {name_of_test(view, test)}: "
                 f"{value} (5\u00a0%: {five}, 1\u00a0%: {one})."
             )
     if lines:

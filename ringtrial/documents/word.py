@@ -30,29 +30,28 @@ from ringtrial.documents.word_markup import TAB, inline, paragraph, run
 _ACCENT, _QUIET, _BLACK = layout.ACCENT[1:], "555555", "000000"
 # Size, space before, space after, bold, colour.
 _STYLES = {
-    "Normal": (10.5, 0, 7, False, _BLACK),
-    "Body Text": (10.5, 0, 7, False, _BLACK),
+    "Normal": (11, 0, 7, False, _BLACK),
+    "Body Text": (11, 0, 7, False, _BLACK),
     "Title": (24, 0, 16, True, _ACCENT),
     "Subtitle": (13, 12, 8, False, _QUIET),
     "Organisation": (13, 0, 6, True, _BLACK),
-    "Detail": (10.5, 0, 3, False, _BLACK),
+    "Detail": (11, 0, 3, False, _BLACK),
     "Heading 1": (13, 18, 7, True, _ACCENT),
-    "Heading 2": (11.5, 14, 6, True, _ACCENT),
-    "Heading 3": (10.5, 12, 5, True, _ACCENT),
+    "Heading 2": (12, 14, 6, True, _ACCENT),
+    "Heading 3": (11, 12, 5, True, _ACCENT),
     "Contents Heading": (13, 0, 7, True, _ACCENT),
-    "toc 1": (10.5, 6, 2, False, _BLACK),
-    "toc 2": (10.5, 0, 2, False, _BLACK),
-    "List": (10.5, 0, 5, False, _BLACK),
-    "Note": (9, 0, 7, False, _BLACK),
-    "Caption": (9.5, 4, 14, True, _BLACK),
-    "Figure": (10.5, 8, 0, False, _BLACK),
-    "Table Caption": (9.5, 8, 5, True, _BLACK),
-    "Table Head": (8.5, 1.5, 1.5, True, _BLACK),
-    "Table Text": (8.5, 1.2, 1.2, False, _BLACK),
-    "Table Note": (8, 3, 0, False, _BLACK),
+    "toc 1": (11, 6, 2, False, _BLACK),
+    "toc 2": (11, 0, 2, False, _BLACK),
+    "List": (11, 0, 5, False, _BLACK),
+    "Caption": (10, 4, 14, True, _BLACK),
+    "Figure": (11, 8, 0, False, _BLACK),
+    "Table Caption": (10, 8, 5, True, _BLACK),
+    "Table Head": (9, 1.5, 1.5, True, _BLACK),
+    "Table Text": (9, 1.2, 1.2, False, _BLACK),
+    "Table Note": (8.5, 3, 0, False, _BLACK),
     "Table End": (4, 0, 5, False, _BLACK),
-    "Header": (8.5, 0, 0, False, _QUIET),
-    "Footer": (8.5, 0, 0, False, _QUIET),
+    "Header": (9, 0, 0, False, _QUIET),
+    "Footer": (9, 0, 0, False, _QUIET),
 }
 _NEW_PAGE = "<w:pageBreakBefore/>"
 
@@ -69,8 +68,8 @@ def render_docx(document: Document, draw: Draw | None = None, *, draft: bool = F
             after_front = section.part == Part.FRONT
         heading = markup.bookmark(section.key, _heading(section))
         writer.add(paragraph(heading, f"Heading{min(depth, 3)}", _NEW_PAGE * fresh))
-        for block in section.blocks:
-            writer.block(block)
+        for block, leads in layout.leads(section):
+            writer.block(block, leads)
     output = io.BytesIO()
     writer.file.save(output)
     return output.getvalue()
@@ -102,10 +101,15 @@ class _Writer:
             for inherited in style.element.xpath("w:pPr | w:rPr"):
                 style.element.remove(inherited)
             font, shape = style.font, style.paragraph_format
-            font.name, font.size, font.bold = "Cambria", Pt(size), bold
+            font.name, font.size, font.bold = "Times New Roman", Pt(size), bold
             font.color.rgb = RGBColor.from_string(colour)
             shape.space_before, shape.space_after, shape.line_spacing = Pt(before), Pt(after), 1
-            shape.keep_with_next = "Head" in name or name in ("Table Caption", "Figure")
+            shape.widow_control = True
+            shape.keep_with_next = "Heading" in name or name in (
+                "Table Head",
+                "Table Caption",
+                "Figure",
+            )
             if "Caption" in name or name == "Figure":
                 shape.alignment = WD_ALIGN_PARAGRAPH.CENTER
             if name in ("Header", "Footer"):
@@ -170,10 +174,10 @@ class _Writer:
             content = begin * (i == 0) + content + end * (i == len(entries) - 1)
             self.add(paragraph(content, f"toc{depth}"))
 
-    def block(self, block: Block) -> None:
+    def block(self, block: Block, leads: bool) -> None:
         match block:
             case Paragraph():
-                self.add(paragraph(inline(block.text), "Note" if block.note else "BodyText"))
+                self.add(paragraph(inline(block.text), "BodyText", markup.KEEP * leads))
             case Items():
                 numbering = self._new_list(block.lettered)
                 self.add("".join(paragraph(inline(i), "List", numbering) for i in block.items))

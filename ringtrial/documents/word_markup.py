@@ -13,7 +13,7 @@ from ringtrial.documents.phrases import printable
 
 TEXT_WIDTH = 9354  # twentieths of a point: 165 mm
 
-_DIGIT = 94  # of the table's text
+_DIGIT = 90  # of the table's text
 _LOWERED = '<w:vertAlign w:val="subscript"/>'
 _PROPERTIES = {
     Style.STRONG: "<w:b/>",

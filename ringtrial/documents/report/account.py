@@ -49,12 +49,15 @@ class Account:
     @cached_property
     def view(self) -> View:
         own, numbers = self.measurand, Numbers(self.facts.decimal)
-        all_data = own.all_data if any(t.measured > t.used for t in self.tallies) else None
+        excluding = any(Status.EXCLUDED in level.results.status for level in own.result.levels)
+        all_data = own.all_data if excluding else None
         return View(own.result, all_data, numbers, own.decimals, len(self.facts.measurands) > 1)
 
     @cached_property
     def final(self) -> Final:
-        return Final(self.view, self.measurand)
+        final = Final(self.view, self.measurand)
+        final.check()
+        return final
 
     @property
     def name(self) -> str:

@@ -107,7 +107,7 @@ def _methods(chapters: Sequence[Account]) -> Iterator[Block]:
     view = chapters[0].view
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
-        "statistics and with Cochran’s and Grubbs’ tests (ISO 5725-2, 8.3). They are all in {forms}. "
+        "statistics and with Cochran’s and Grubbs’ tests (ISO 5725-2, 8.3). Every result is in {forms}. "
         "Figures were computed with Ringtrial and rounded only for printing, half to even.",
         standard=view.design.standard,
         design=view.design.title.lower(),
@@ -173,7 +173,7 @@ def _scrutiny(view: View) -> list[Table | None]:
 
 
 def _variance(view: View) -> list[Table | None]:
-    return [tables.anova(view), *tables.fitted_values(view)]
+    return [tables.anova(view), tables.components(view), *tables.fitted_values(view)]
 
 
 def _annex(

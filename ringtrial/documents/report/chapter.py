@@ -1,6 +1,8 @@
 """The statistician's report on one measurand (ISO 5725-2, 8.7.1 b to d)."""
 
+import re
 from collections.abc import Iterable, Iterator
+from decimal import Decimal
 
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Section, Table, Text
@@ -14,6 +16,7 @@ from ringtrial.documents.phrases import (
     prose,
     reference,
     say,
+    with_symbols,
 )
 from ringtrial.documents.report import illustrations, records, wording
 from ringtrial.documents.report.account import Account
@@ -24,6 +27,7 @@ _PROCEDURES = {
     "iso5725": "Outliers were discarded by the procedure of ISO 5725-2, 8.6.",
     "tr21074": "Outliers were discarded by the procedure of ISO/TR 21074, clause 6.",
 }
+_STEP = re.compile(r"(?<=rounded to )\d+\.\d+")  # the one decimal number in the engine's warnings
 _FORMS = {
     "levels": "is given at each level",
     "constant": "is taken as constant, at the mean of its values",
@@ -150,7 +154,10 @@ def _estimates(account: Account) -> Iterator[Block]:
     if where:
         yield say("The estimates are subject to these cautions:")
         leads = (capital(levels(labels)) if labels else "" for labels in where.values())
-        yield Items(tuple(joined(pair, ": ") for pair in zip(leads, where, strict=True)))
+        texts = (
+            with_symbols(_STEP.sub(lambda m: view.numbers.exact(Decimal(m[0])), w)) for w in where
+        )
+        yield Items(tuple(joined(pair, ": ") for pair in zip(leads, texts, strict=True)))
 
 
 def _trueness(account: Account) -> list[Block]:

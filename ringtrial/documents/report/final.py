@@ -1,5 +1,7 @@
 """The values to be published: as computed, or as stated with a reason."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -7,7 +9,7 @@ from itertools import pairwise
 from ringtrial.documents.content import Cell, Column, Table, Text
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
 from ringtrial.documents.numbers import places_for
-from ringtrial.documents.phrases import literal, phrase
+from ringtrial.documents.phrases import listed, literal, phrase
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.view import View, figures, label, words
@@ -15,6 +17,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import Level, limit
 from ringtrial.engine.relationships import Fit
 
+_MORE = range(6)  # further digits that may be needed to tell two values apart
 _PROBES = 64  # points at which functions are compared across the scope
 
 
@@ -37,11 +40,33 @@ class Final:
         for quantity, choice in self.facts.final.items():
             if quantity not in defaults:
                 raise InputError(f"This design has no {quantity}, so it can have no final value.")
+            if not all(map(math.isfinite, choice.stated.values())):
+                raise InputError(f"The final {quantity} must be a finite number.")
             if choice.stated and not choice.reason.strip():
                 raise InputError(
                     f"The final {quantity} departs from the computed one. Give a reason."
                 )
         return defaults | dict(self.facts.final)
+
+    def check(self) -> None:
+        """Refuse final values that could not be used throughout their range."""
+        low, high = self.scope or (0, 0)
+        if low > high:
+            raise InputError("The range of the final values ends below its start. Swap its ends.")
+        for quantity, choice in self.choices.items():
+            curve = self.curves.get(quantity)
+            if curve and self.scope and None in map(curve.at, self._probes):
+                raise InputError(
+                    f"The final {quantity} is negative or undefined for some results "
+                    f"{self.scope_words()}. Choose another form, or narrow the range."
+                )
+            if not curve and min(choice.stated.values(), default=0) < 0:
+                raise InputError(f"The final {quantity} cannot be negative.")
+
+    @property
+    def _probes(self) -> list[float]:
+        low, high = self.scope or (0, 0)
+        return [low + (high - low) * i / _PROBES for i in range(_PROBES + 1)]
 
     @cached_property
     def computed(self) -> dict[str, Fit]:
@@ -130,10 +155,8 @@ class Final:
     @cached_property
     def crossed(self) -> bool:
         """Whether any value has to be raised within the scope."""
-        low, high = self.scope or (0, 0)
-        probes = [low + (high - low) * i / _PROBES for i in range(_PROBES + 1)]
         rows = [[self._own(q, level) for q in self.view.quantities] for level in self.levels]
-        rows += [[curve.at(m) for curve in self.curves.values()] for m in probes]
+        rows += [[curve.at(m) for curve in self.curves.values()] for m in self._probes]
         known = ([s for s in row if s is not None] for row in rows)
         return any(a > b * (1 + 1e-9) for row in known for a, b in pairwise(row))
 
@@ -141,7 +164,7 @@ class Final:
         s = self.at(quantity, level)
         return self.view.deviation(level, limit(s) if as_limit else s)
 
-    def table(self, name: str, caption: str, *notes: str | Text) -> Table:
+    def table(self) -> Table:
         """Return the final standard deviations and limits at the levels within the scope."""
         view = self.view
 
@@ -159,7 +182,12 @@ class Final:
             if view.result.design == "heterogeneous" and not as_limit:
                 column = figures(phrase("$s_H$"), view.with_unit(group))
                 parts.append((column, lambda level: view.deviation(level, level.s_H)))
-        return by_level(view, name, caption, parts, *notes, levels=self.levels)
+        key = phrase("$p$: laboratories used; $m$: general mean.")
+        if self.curves:
+            fitted = listed([view.symbol(quantity) for quantity in self.curves])
+            key += phrase(" Values of {fitted} are smoothed.", fitted=fitted)
+        caption = "Precision at the levels studied"
+        return by_level(view, "final-values", caption, parts, key, levels=self.levels)
 
     def formulae(self, *, limits: bool) -> list[Text]:
         return [formula(self.view, q, fit, limit=limits) for q, fit in self.curves.items()]
@@ -168,19 +196,25 @@ class Final:
         """Return each stated value beside the computed one, with the reason."""
         view, rows = self.view, []
         for quantity, choice in self.choices.items():
-            s, reason = view.symbol(quantity), label(choice.reason)
             if quantity in self.curves and choice.stated:
-                both = (
-                    formula(view, quantity, fits[quantity]) for fits in (self.computed, self.curves)
-                )
-                rows.append([label(s), *map(label, both), reason])
+                fits = (self.computed[quantity], self.curves[quantity])
+                pairs = ([label(formula(view, quantity, f, more=n)) for f in fits] for n in _MORE)
+                rows.append([label(view.symbol(quantity)), *_apart(pairs), label(choice.reason)])
                 continue
             for name, value in choice.stated.items():
                 level = view.result.level(name)
-                values = (view.deviation(level, x) for x in (level.deviations.get(quantity), value))
-                rows.append([label(s + literal(f" at level {name}")), *values, reason])
+                values = (level.deviations.get(quantity), value)
+                pairs = ([view.significant(x, 3 + n) for x in values] for n in _MORE)
+                which = view.symbol(quantity) + literal(f" at level {name}")
+                rows.append([label(which), *_apart(pairs), label(choice.reason)])
         if not rows:
             return None
         columns = [words("Quantity"), figures("Computed"), figures("Final"), words("Reason")]
         caption = view.with_unit("Final values that depart from the computed ones")
         return view.table("departures", caption, columns, rows)
+
+
+def _apart(pairs: Iterable[list[Cell]]) -> list[Cell]:
+    """Choose the first way of showing two values in which they differ."""
+    shown = list(pairs)
+    return next((pair for pair in shown if pair[0].text != pair[1].text), shown[0])

@@ -5,12 +5,15 @@ from typing import Literal
 from ringtrial import plots
 from ringtrial.documents.content import Figure
 from ringtrial.documents.facts import Facts
+from ringtrial.documents.phrases import phrase
 from ringtrial.documents.pictures import Draw
 from ringtrial.documents.report.account import Account, accounts
 from ringtrial.engine.outcome import Measurand
 from ringtrial.plots import Plot
+from ringtrial.plots.look import PRINT_WIDTH
 
-_MOST_YOUDEN_PLOTS = 3
+_MOST_YOUDEN_PLOTS = 2
+_YOUDEN_WIDTH = 290  # points; it is square, and two should fit a page
 _WIDE_RANGE = 20  # levels that span this factor are better seen on logarithmic axes
 
 
@@ -23,9 +26,12 @@ def figure(
 ) -> Figure:
     view, source = account.view, _source(account, all_data)
     before = source is not view.result
+    title = plots.title(source, plot) + " (all data)" * before
+    opening, statistic, rest = title.partition(f"’s {plot.kind} ")
+    caption = phrase(f"{{a}}’s ${plot.kind}$ {{b}}", a=opening, b=rest) if statistic else title
     return Figure(
         view.key(f"plot-{plot.key}"),
-        view.caption(plots.title(source, plot) + " (all data)" * before),
+        view.caption(caption),
         plots.description(source, plot, decimal_comma=view.numbers.decimal == "comma"),
         account.name,
         plot.key,
@@ -74,11 +80,12 @@ def drawing(facts: Facts) -> Draw:
     by_name = {account.name: account for account in accounts(facts)}
 
     def draw(item: Figure, format: str) -> bytes:
-        account = by_name[item.measurand]
+        account, plot = by_name[item.measurand], Plot.parse(item.plot)
         return plots.render(
             _source(account, item.all_data),
-            Plot.parse(item.plot),
+            plot,
             format,
+            width=_YOUDEN_WIDTH if plot.kind == "youden" else PRINT_WIDTH,
             decimal_comma=facts.decimal == "comma",
             highlight=item.highlight,
             curves=account.final.curves,

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from ringtrial.documents import tables
-from ringtrial.documents.content import Block, Items, Paragraph, Section, Text
-from ringtrial.documents.phrases import counted, joined, listed, literal, phrase, say
+from ringtrial.documents.content import Block, Items, Paragraph, Section
+from ringtrial.documents.phrases import counted, joined, listed, literal, phrase, plain, say
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.view import View
@@ -47,7 +47,7 @@ def statement_blocks(account: Account) -> Iterator[Block]:
         rejected=_rejected(account),
         how=ESTIMATES[view.result.estimator],
     )
-    yield from _meanings(view)
+    yield from _meanings(view, facts.factors)
     yield from _conditions(account)
     yield from _values(account)
 
@@ -59,9 +59,9 @@ def _rejected(account: Account) -> str:
     if not total.rejected:
         return "No result was rejected." + incomplete * bool(total.incomplete)
     others = len({lab for lab, _ in cells})
-    parts = [f"all those of {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
+    parts = [f"all those from {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
     who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
-    parts += [f"some of {who}"] * bool(others)
+    parts += [f"some from {who}"] * bool(others)
     verb = "was" if total.rejected == 1 else "were"
     sentence = (
         f"Of {total.measured} results, {total.rejected} {verb} rejected: {' and '.join(parts)}."
@@ -69,7 +69,7 @@ def _rejected(account: Account) -> str:
     return sentence + incomplete * bool(total.incomplete)
 
 
-def _meanings(view: View) -> Iterator[Paragraph]:
+def _meanings(view: View, factors: Sequence[str]) -> Iterator[Paragraph]:
     bound = "differ by more than {limit} in about one case in twenty."
     yield say(
         "**Repeatability.** Two results on the same material, obtained in one laboratory by one "
@@ -78,14 +78,17 @@ def _meanings(view: View) -> Iterator[Paragraph]:
     )
     for i, quantity in enumerate(view.quantities[1:-1]):
         change = "on different days"
-        if view.result.design == "staggered":
-            which = "the factor" if i == 0 else f"the first {i + 1} factors"
-            change = f"with a change in {which} that the study varied"
-            if i == 0 and len(view.quantities) > 3:
-                change = "with a change in the first factor that the study varied"
+        if len(factors) > i:
+            change = f"with a change of {plain(listed(factors[: i + 1]))}"
+        elif view.result.design == "staggered":
+            later = plain(listed(view.design.replicate_labels[2 : i + 3]))
+            change = (
+                f"with the change of conditions made for result{'s' * bool(i)} {later} in the study"
+            )
         yield say(
-            f"**Intermediate precision.** Two such results from one laboratory, obtained {change}, "
+            "**Intermediate precision.** Two results from one laboratory, obtained {change}, "
             + bound,
+            change=change,
             limit=joined(["the limit", view.symbol(quantity, limit=True)]),
         )
     yield say(
@@ -132,14 +135,14 @@ def _values(account: Account) -> Iterator[Block]:
         yield Items(tuple(final.formulae(limits=True)))
     smoothed = tables.smoothed(view) if final.follows_tr21074 else None
     if smoothed:
+        if final.crossed:
+            yield say(
+                "Where two of these lines cross, $R_w$ stands for both (ISO/TR 21074, 6.6.6)."
+            )
         yield smoothed
         return
     if final.crossed:
         yield say(
             "Where a limit comes out below the one before it, it is taken as equal to that one."
         )
-    key: Text = phrase("$p$: laboratories used; $m$: general mean.")
-    if final.curves:
-        fitted = listed([view.symbol(quantity) for quantity in final.curves])
-        key = joined([key, phrase("Values of {fitted} are smoothed.", fitted=fitted)])
-    yield final.table("statement-values", "Precision at the levels studied", key)
+    yield final.table()

@@ -1,7 +1,9 @@
 """The page with which the panel begins: what was done, what is proposed, what is to be decided."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
+from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Part, Section, Style, Table, Text
 from ringtrial.documents.facts import QUESTIONS, Facts
 from ringtrial.documents.numbers import ABSENT
@@ -11,7 +13,8 @@ from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.drafts import answer_drafts
 from ringtrial.documents.view import figures, label, words
 
-_MOST_LEVELS = 8  # more would push the questions off the page
+_CAPTION = literal("Proposed final values")
+_MOST_LEVELS = 14  # more would push the questions off the page
 
 
 def summary(facts: Facts, chapters: Sequence[Account]) -> Section:
@@ -44,19 +47,20 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
     departing = [a for a in chapters if any(choice.stated for choice in a.final.choices.values())]
     notes = [
         phrase(
-            "$p$: laboratories used; $m$: general mean. Two results differ by more than $r$ within a "
+            "Two results differ by more than $r$ within a "
             "laboratory, or $R$ between two, in about one case in twenty."
         )
     ]
     if departing:
         where = joined([reference(account.view.key("departures")) for account in departing], ", ")
         notes.append(phrase("Some values depart from the computed ones: see {where}.", where=where))
-    if single and 0 < len(first.final.levels) <= _MOST_LEVELS and not first.final.follows_tr21074:
+    smoothed = tables.smoothed(first.view) if first.final.follows_tr21074 else None
+    if single and (smoothed or 0 < len(first.final.levels) <= _MOST_LEVELS):
         formulae = joined(first.final.formulae(limits=True), "; ")
         notes += [phrase("The limits follow from {formulae}.", formulae=formulae)] * bool(formulae)
-        yield first.final.table("summary-values", "Proposed final values", *notes)
+        table = smoothed or first.final.table()
+        yield replace(table, key="summary-values", caption=_CAPTION, notes=(*table.notes, *notes))
     else:
-        notes[0] = phrase("$r$: repeatability limit; $R$: reproducibility limit.")
         yield _overview(chapters, tuple(notes))
 
 
@@ -85,6 +89,4 @@ def _overview(chapters: Sequence[Account], notes: tuple[Text, ...]) -> Table:
         *(words(phrase(head)) for head in ("Measurand", "Range", "$r$", "$R$")),
         figures("Rejected (%)"),
     )
-    return Table(
-        "summary-values", literal("Proposed final values"), columns, tuple(rows), notes=notes
-    )
+    return Table("summary-values", _CAPTION, columns, tuple(rows), notes=notes)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import counted, laboratories, levels, listed, plain
 from ringtrial.documents.report.account import Account
+from ringtrial.engine.table import Qualifier
 
 _MOST_NAMED = 6
 _MONTHS = "January February March April May June July August September October November December"
@@ -28,7 +29,13 @@ def when(facts: Facts) -> str:
 
 def extent(chapters: Sequence[Account]) -> tuple[str, str]:
     """Return "9 laboratories" and "5 levels"."""
-    labs = {lab for account in chapters for lab in account.view.result.labs}
+    labs = {
+        result.lab
+        for account in chapters
+        for level in account.view.levels
+        for result in level.results
+        if result.qualifier != Qualifier.MISSING
+    }
     labels = {level.level for account in chapters for level in account.view.levels}
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
 
@@ -57,7 +64,11 @@ def cell_plan(account: Account) -> str:
             changed = "one more with a factor changed"
             if later > 1:
                 changed = f"{later} more, each with one further factor changed"
-            return f"obtained two results under repeatability conditions and {changed}"
+            if factors := account.facts.factors:
+                changed = f"one more after each change of conditions ({', then '.join(factors)})"
+                if len(factors) == 1:
+                    changed = f"one more after a change of {factors[0]}"
+            return f"obtained 2 results under repeatability conditions and {changed}"
     return f"obtained {results}" + " under repeatability conditions" * (replicates > 1)
 
 

@@ -1,7 +1,7 @@
 """Tables of one measurand's analysis. Each takes a `View`; one that does not apply is None."""
 
 from ringtrial.documents.tables.cells import forms, mandel
-from ringtrial.documents.tables.estimates import anova, intervals, precision, trueness
+from ringtrial.documents.tables.estimates import anova, components, intervals, precision, trueness
 from ringtrial.documents.tables.functions import fits, fitted_values
 from ringtrial.documents.tables.scrutiny import outlier_tests
 from ringtrial.documents.tables.tr21074 import cv_verdicts, smoothed, tr21074_summary
@@ -10,6 +10,7 @@ from ringtrial.documents.view import View
 __all__ = [
     "View",
     "anova",
+    "components",
     "cv_verdicts",
     "fits",
     "fitted_values",

@@ -107,7 +107,7 @@ def _results(view: View) -> Table:
         grids.append(grid)
     titles = [title.lower() for title in (design.sample_title, design.replicate_title) if title]
     heads = f"Columns within a level: {'/'.join(titles)}."
-    return _by_laboratory(view, "form-a", view.with_unit("Form A, original results"), grids, heads)
+    return _by_laboratory(view, "form-a", view.with_unit("Form A, results"), grids, heads)
 
 
 def _grids(

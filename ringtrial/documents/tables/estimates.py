@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
 
 from ringtrial.documents.content import Cell, Column, Table, Text
 from ringtrial.documents.numbers import ABSENT
@@ -97,11 +98,15 @@ def intervals(view: View) -> Table | None:
     return by_level(view, "intervals", "Confidence intervals at 95\u00a0%", parts)
 
 
+def _subscript(component: str) -> str:
+    return _SUBSCRIPTS.get(component, component.removeprefix("factor"))
+
+
 def _expectation(view: View, level: Level, row: AnovaRow) -> Text:
     terms = []
     for component, multiple in zip(level.components, row.expectation, strict=True):
         shown = view.numbers.fixed(multiple, 0 if abs(multiple - round(multiple)) < 1e-9 else 2)
-        subscript = _SUBSCRIPTS.get(component.name, component.name.removeprefix("factor"))
+        subscript = _subscript(component.name)
         if shown != "0":
             terms.append(
                 (*literal("" if shown == "1" else shown), *symbol(f"σ_{subscript}"), *literal("²"))
@@ -110,39 +115,53 @@ def _expectation(view: View, level: Level, row: AnovaRow) -> Text:
 
 
 def anova(view: View) -> Table | None:
-    """Return the analysis of variance or, for an estimator without one, the components alone."""
-    full = any(level.anova for level in view.levels)
-    rows = []
-    for level in view.levels:
-        for i, component in enumerate(level.components):
-            row = [level_cell(level), label(component.title)]
-            if level.anova:
-                line = level.anova[i]
-                row += [view.count(line.df), view.significant(line.sum_of_squares, 4)]
-                row += [
-                    view.significant(line.mean_square, 4),
-                    label(_expectation(view, level, line)),
-                ]
-            elif full:
-                row += [label(ABSENT)] * 4
-            rows.append(
-                [*row, view.significant(component.variance, 4), view.deviation(level, component.s)]
-            )
+    """Return the analysis of variance, which only the classical estimator has."""
+    rows = [
+        [
+            level_cell(level),
+            label(component.title),
+            view.count(row.df),
+            view.significant(row.sum_of_squares, 4),
+            view.significant(row.mean_square, 4),
+            label(_expectation(view, level, row)),
+        ]
+        for level in view.levels
+        if level.anova
+        for component, row in zip(level.components, level.anova, strict=True)
+    ]
     if not rows:
         return None
-    columns = [words("Level"), words("Source")]
-    if full:
-        columns += [figures("df"), figures("Sum of squares"), figures("Mean square")]
-        columns.append(words("Expected mean square"))
-    columns += [
-        figures(phrase("$s$²"), "Component"),
-        figures(view.with_unit(symbol("s")), "Component"),
+    columns = [
+        words("Level"),
+        words("Source"),
+        *map(figures, ("df", "Sum of squares", "Mean square")),
     ]
+    columns.append(words("Expected mean square"))
+    return view.table(
+        "anova", "Analysis of variance", columns, rows, "df: degrees of freedom.", stubs=2
+    )
+
+
+def components(view: View) -> Table | None:
+    """Return each variance component as estimated, and its standard deviation."""
+    titles = {c.name: c.title for level in view.levels for c in level.components}
+    if not titles:
+        return None
+
+    def read(name: str, root: bool, level: Level) -> Cell:
+        found = next((c for c in level.components if c.name == name), None)
+        if not found:
+            return label(ABSENT)
+        return view.deviation(level, found.s) if root else view.significant(found.variance, 4)
+
+    parts: list[tuple[Column, Reading]] = []
+    for name, title in titles.items():
+        s = symbol(f"s_{_subscript(name)}")
+        parts.append((figures(s + literal("²"), title), partial(read, name, False)))
+        parts.append((figures(view.with_unit(s), title), partial(read, name, True)))
     negative = any((c.variance or 0) < 0 for level in view.levels for c in level.components)
-    notes = ["df: degrees of freedom." * full]
-    notes.append("A variance estimated as negative has a standard deviation of zero." * negative)
-    caption = "Analysis of variance" if full else "Variance components"
-    return view.table("anova", caption, columns, rows, " ".join(notes).strip(), stubs=2)
+    note = "A variance estimated as negative has a standard deviation of zero." * negative
+    return by_level(view, "components", "Variance components", parts, note)
 
 
 def trueness(view: View) -> Table | None:

@@ -10,14 +10,14 @@ from ringtrial.engine.outcome import LIMIT_FACTOR
 from ringtrial.engine.relationships import Fit
 
 
-def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False) -> Text:
-    """Write out a fit for a standard deviation, or for its limit."""
+def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False, more: int = 0) -> Text:
+    """Write out a fit for a standard deviation, or for its limit, with `more` digits than usual."""
     numbers, k, factor = view.numbers, fit.coefficients, LIMIT_FACTOR if limit else 1
     m = phrase("|$m$|" if min(view.means, default=0) < 0 else "$m$")
 
-    def line(template: str, a: float, b: float, show: str = "significant") -> Text:
+    def line(template: str, a: float, b: float, *, logarithmic: bool = False) -> Text:
         first, second = (
-            numbers.significant(x) if show == "significant" else numbers.fixed(x, 4)
+            numbers.fixed(x, 4 + more) if logarithmic else numbers.significant(x, 3 + more)
             for x in (a, abs(b))
         )
         s = view.symbol(quantity, limit=limit)
@@ -33,7 +33,10 @@ def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False) -> Text
         case "III":
             return line("{s}² = {a} {b}\u00a0$m$²", factor**2 * k["a2"], factor**2 * k["b2"])
     return line(
-        "lg\u00a0{s} = {a} {b}\u00a0lg\u00a0{m}", k["c"] + math.log10(factor), k["d"], "fixed"
+        "lg\u00a0{s} = {a} {b}\u00a0lg\u00a0{m}",
+        k["c"] + math.log10(factor),
+        k["d"],
+        logarithmic=True,
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ringtrial.documents.content import Cell, Column, Table, Text
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import joined, literal, phrase, symbol
+from ringtrial.documents.phrases import joined, literal, phrase, symbol, with_symbols
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
 from ringtrial.documents.view import View, figures, label, words
@@ -93,7 +93,7 @@ def smoothed(view: View) -> Table | None:
     if any(row.note for row in smoothing.rows):
         columns.append(words("Note"))
         for cells, row in zip(rows, smoothing.rows, strict=True):
-            cells.append(label(row.note))
+            cells.append(label(with_symbols(row.note)))
     notes = [
         phrase(
             "{limit} correlates too weakly with the level for a line, so the permissible tolerance"

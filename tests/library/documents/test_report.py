@@ -1,0 +1,257 @@
+import datetime
+import random
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+
+from ringtrial import documents
+from ringtrial.documents import build_feedback, build_report, build_statement
+from ringtrial.documents.certificate import CertificateFacts, Signature
+from ringtrial.documents.content import Figure
+from ringtrial.documents.facts import (
+    PROSE,
+    QUESTIONS,
+    Correction,
+    Decision,
+    FinalValue,
+    Observation,
+)
+from ringtrial.documents.files import without_exclusions
+from ringtrial.documents.text import describe
+from ringtrial.engine import Exclusion
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.outcome import Analysis
+from ringtrial.engine.table import Qualifier
+
+
+def choosing(facts, **choices):
+    return replace(facts, measurands=[replace(facts.measurands[0], **choices)])
+
+
+def test_every_straggler_and_outlier_is_told_with_its_fate(creosote, shown):
+    rows = shown(build_report(creosote), "findings")
+    assert [(row[0], row[1], row[3], row[-1]) for row in rows] == [
+        ("3", "1", "2.502**", "Excluded with its laboratory"),
+        ("4", "7", "0.667*", "Kept"),
+        ("4", "1", "2.471**", "Excluded with its laboratory"),
+    ]
+
+
+def test_rejections_are_counted_by_their_grounds(creosote, shown):
+    report = build_report(creosote)
+    assert shown(report, "rejections")[0][2:] == [
+        "Excluded on statistical grounds",
+        "High at every level.",
+    ]
+    assert shown(report, "decisions") == [
+        ["6", "Level 5", "Excluded on technical grounds", "The wrong sample."]
+    ]
+    assert shown(report, "shares")[-2:] == [
+        ["5", "18", "2", "2", "14", "22.2", "11.1"],
+        ["All", "90", "2", "10", "78", "13.3", "11.1"],
+    ]
+
+
+def test_an_exclusion_without_a_decision_is_still_reported(creosote, shown):
+    report = build_report(replace(creosote, decisions=()))
+    assert shown(report, "decisions") == [["6", "Level 5", "Excluded", "No reason is on record."]]
+
+
+def test_a_decision_that_a_robust_run_ignores_is_not_called_an_exclusion(creosote, example, shown):
+    result = example("creosote", estimator="robust", exclusions=(Exclusion("6", "5"),))
+    report = build_report(choosing(creosote, result=result, all_data=without_exclusions(result)))
+    assert "not applied" in shown(report, "decisions")[0][2]
+    assert shown(report, "shares")[-1][1:5] == ["90", "2", "0", "88"]
+
+
+def test_all_data_can_be_recovered_from_a_run(creosote):
+    (own,) = creosote.measurands
+    assert without_exclusions(own.result) == own.all_data
+
+
+def test_a_share_beyond_two_ninths_is_not_proposed_as_acceptable(simulated, facts_of):
+    def answer(labs):
+        facts = facts_of(simulated(labs=9), exclusions=tuple(map(Exclusion, labs)))
+        return documents.draft_answers(facts)["share"]
+
+    assert "is not excessive" in answer("12")
+    assert "must judge whether it is excessive" in answer("123")
+
+
+def test_written_text_replaces_the_drafts(creosote, wording):
+    assert documents.draft_prose(creosote).keys() == PROSE.keys()
+    assert documents.draft_answers(creosote).keys() == QUESTIONS.keys()
+    prose = {"purpose": "One.\r\n\r\nTwo.", "discussion": ""}
+    report = build_report(replace(creosote, prose=prose, answers={"defects": "Clause 4 does."}))
+    sections = {section.key: section for _, section in report.walk()}
+    assert len(sections["purpose"].blocks) == 2
+    assert "discussion" not in sections
+    assert "discordant result? Clause 4 does." in wording(report, "summary")
+
+
+def test_the_statement_gives_limits_as_formulae(creosote, wording):
+    # ISO 5725-2, C.3.7: s_r = 0.019 m and s_R = 0.086 + 0.030 m. The limits are 2.8 times those.
+    facts = choosing(creosote, final={"s_r": FinalValue("I"), "s_R": FinalValue("II")})
+    period = (datetime.date(2025, 11, 1), datetime.date(2026, 1, 9))
+    text = wording(build_statement(replace(facts, period=period)))
+    assert "r = 0.0531 m" in text
+    assert "R = 0.242 + 0.0852 m" in text
+    assert (
+        "from November 2025 to January 2026, in which 9 laboratories took part at 5 levels" in text
+    )
+    assert "Of 90 results, 12 were rejected" in text
+    assert "from 3.94 % to 20.41 %" in text
+
+
+def test_a_departure_is_printed_beside_the_computed_value(creosote, shown):
+    final = {
+        "s_r": FinalValue("I", {"b": 0.019}, "Rounded."),
+        "s_R": FinalValue("levels", {"3": 0.5}, "Too low."),
+    }
+    report = build_report(choosing(creosote, final=final))
+    assert shown(report, "departures") == [
+        ["s_r", "s_r = 0.01896\u00a0m", "s_r = 0.01900\u00a0m", "Rounded."],
+        ["s_R at level 3", "0.400", "0.500", "Too low."],
+    ]
+    assert shown(report, "final-values")[2][-3:] == ["0.500", "0.754", "1.400"]
+    assert shown(report, "summary-values") == shown(report, "final-values")
+
+
+def test_final_reproducibility_is_never_below_repeatability(creosote, shown, wording):
+    report = build_report(choosing(creosote, final={"s_r": FinalValue("constant")}))
+    assert shown(report, "final-values")[0][3:5] == ["0.226", "0.226"]  # s_R was 0.171
+    assert "taken as equal" in wording(report, "statement")
+
+
+def test_a_narrower_range_leaves_levels_out_of_the_statement(creosote, shown):
+    statement = build_statement(choosing(creosote, scope=(8.28, 15.59)))
+    assert [row[0] for row in shown(statement, "final-values")] == ["2", "3", "4"]
+
+
+@pytest.mark.parametrize(
+    ("choices", "message"),
+    [
+        ({"final": {"s_r": FinalValue("I", {"b": 0.02})}}, "Give a reason"),
+        ({"final": {"s_r": FinalValue("I", {"a": 1}, "Why")}}, "Use: b"),
+        ({"final": {"s_r": FinalValue("II", {"a": -1}, "Why")}}, "negative or undefined"),
+        ({"final": {"s_r": FinalValue("levels", {"1": -1}, "Why")}}, "cannot be negative"),
+        ({"final": {"s_r": FinalValue("tr21074")}}, "cannot be fitted"),
+        ({"final": {"s_I1": FinalValue()}}, "has no s_I1"),
+        ({"scope": (9, 4)}, "Swap its ends"),
+    ],
+)
+def test_an_unusable_final_value_is_refused(creosote, choices, message):
+    with pytest.raises(InputError, match=message):
+        build_report(choosing(creosote, **choices))
+
+
+@pytest.mark.parametrize(
+    ("design", "sentence"),
+    [
+        ("heterogeneous", "neither r nor R includes the variation between its samples"),
+        ("determinations", "A result is the mean of 3 determinations."),
+        ("nested", "on different days, differ by more than the limit R_w"),
+        ("staggered", "made for result C in the study, differ by more than the limit R_w"),
+        ("split", "one result on each of two similar materials"),
+    ],
+)
+def test_the_statement_says_what_is_peculiar_to_the_design(
+    simulated, facts_of, wording, design, sentence
+):
+    assert sentence in wording(build_statement(facts_of(simulated(design), design=design)))
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+@pytest.mark.parametrize("design", DESIGNS)
+def test_thin_and_ragged_data_loses_no_result_and_shows_no_nan(
+    simulated, facts_of, wording, design, estimator
+):
+    draw = random.Random(design + estimator)
+    for labs, loss in (1, 0), (2, 0.5), (3, 0), (7, 0.2):
+        rows = [
+            row._replace(qualifier=Qualifier.BELOW) if draw.random() < loss / 2 else row
+            for row in simulated(design, labs)
+            if draw.random() >= loss
+        ]
+        rows = [row._replace(value=Decimal(0)) if row.level == "1" else row for row in rows]
+        outliers = "keep" if estimator == "robust" else draw.choice(["iso5725", "tr21074"])
+        exclusions = (Exclusion("2"), Exclusion("1", "3"))
+        facts = facts_of(
+            rows, design=design, estimator=estimator, outliers=outliers, exclusions=exclusions
+        )
+        report = build_report(facts)
+        (form,) = (block for block in report.blocks() if getattr(block, "key", "") == "form-a")
+        assert sum(c.value is not None or bool(c.marks) for r in form.rows for c in r) == len(rows)
+        text = wording(report) + wording(build_feedback(facts, "2"))
+        text += describe(Analysis((facts.measurands[0].result,)))
+        assert not {"nan", "inf"} & set(text.lower().split())
+
+
+def test_keys_do_not_depend_on_the_other_measurands(simulated, facts_of):
+    def keys(*names):
+        facts = facts_of([row for name in names for row in simulated(measurand=name)])
+        return {section.key for _, section in build_report(facts).walk()}
+
+    assert keys("Pb") < keys("鉛", "pb", "Pb")
+
+
+def test_laboratories_are_thanked_in_alphabetical_order(creosote, wording):
+    report = build_report(replace(creosote, thanks=["Zeta", "beta", "Ångström"]))
+    assert wording(report, "thanks").endswith("– Ångström – beta – Zeta")
+
+
+def test_feedback_holds_one_laboratorys_records_alone(creosote, shown, wording):
+    facts = replace(
+        creosote,
+        observations=[Observation("6", "A remark of six.")],
+        corrections=[
+            Correction(target=Exclusion("6", "1"), before="9", after="8", reason="Slip of six.")
+        ],
+        decisions=[
+            *creosote.decisions,
+            Decision(target=Exclusion("7"), exclude=False, reason="Seven stays."),
+        ],
+        thanks=["Zeta Labs"],
+    )
+    feedback = build_feedback(facts, "1")
+    assert shown(feedback, "own-results")[0] == [
+        "1",
+        "4.44†; 4.39†",
+        "4.415†",
+        "3.941",
+        "0.474",
+        "0.171",
+    ]
+    assert shown(feedback, "own-mandel")[2][1] == "2.50**"
+    assert {row[1] for row in shown(feedback, "findings")} == {"1"}
+    assert {block.highlight for block in feedback.blocks() if isinstance(block, Figure)} == {"1"}
+    text = wording(feedback)
+    assert "High at every level." in text
+    assert not [x for x in ("of six", "wrong sample", "Seven stays", "Zeta", "18.56") if x in text]
+
+
+def test_a_certificate_lists_each_member_in_utc(shown, wording):
+    time = datetime.datetime.fromisoformat("2026-03-02T00:30:00+01:00")
+    facts = CertificateFacts(
+        title="Creosote oil",
+        version="2",
+        report_sha256="ab" * 32,
+        signatures=[
+            Signature(name="First", meaning="approve", time=time, verified=False),
+            Signature(name="Second", meaning="object", time=time, reason="Too few."),
+        ],
+        unanswered=["Third"],
+        quorum=2,
+        date=time.date(),
+    )
+    certificate = documents.build_certificate(facts)
+    assert shown(certificate, "signatures-table") == [
+        ["First ‡", "Approves", "2026-03-01 23:30:00 UTC", ""],
+        ["Second", "Objects", "2026-03-01 23:30:00 UTC", "Too few."],
+        ["Third", "No answer", "", ""],
+    ]
+    assert ("Status", "Not approved") in certificate.details
+    assert "ab" * 32 in wording(certificate)
