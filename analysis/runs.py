@@ -1,0 +1,190 @@
+"""Asking for runs, and finding the one that counts."""
+
+from collections.abc import Iterable, Sequence
+
+from django.db import transaction
+from django.db.models import Max
+
+from analysis import tasks
+from analysis.cases import ENGINE, OPEN, Case, case_of, cases, decisions_in_force, runs_of
+from analysis.models import Dataset, Picture, Run
+from jobs.running import enqueue
+from ringtrial.chain import digest
+from ringtrial.documents.facts import FinalValue, MeasurandFacts
+from ringtrial.documents.report.final import Final
+from ringtrial.documents.view import View
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.options import Options
+from ringtrial.engine.wording import counted
+from studies.models import Measurand, Study
+from studies.states import lock
+from submissions.current import result_table
+
+__all__ = [
+    "all_data_run",
+    "catch_up",
+    "current_run",
+    "decisions_in_force",
+    "measurand_facts",
+    "obstacles",
+    "request_runs",
+]
+
+
+def current_run(measurand: Measurand) -> Run | None:
+    """Return the run of today's results, decisions and choices. It may not be `ready` yet."""
+    return case_of(measurand.study, measurand).run()
+
+
+def all_data_run(measurand: Measurand) -> Run | None:
+    """Return the same with nothing excluded, which is the current run if nothing is."""
+    case = case_of(measurand.study, measurand)
+    return case.run(case.all_data_options)
+
+
+def request_runs(study: Study, measurands: Iterable[Measurand] | None = None) -> None:
+    """Queue whichever current and all-data runs are missing. The caller holds the study's lock."""
+    for case in cases(study, measurands):
+        if read_results(case).size:
+            run = request_run(case, case.options)
+            if run.number is None:
+                last = case.measurand.runs.aggregate(last=Max("number"))["last"] or 0
+                Run.objects.filter(pk=run.pk).update(number=last + 1)
+            request_run(case, case.all_data_options)
+
+
+def read_results(case: Case) -> Dataset:
+    """Give the case its dataset, storing the results only if they differ from every earlier one."""
+    if case.dataset is None:
+        rows = [
+            [*row[1:5], "" if row.value is None else str(row.value), row.qualifier.value]
+            for row in result_table(case.measurand).rows()
+        ]
+        content = {"name": case.measurand.name, "unit": case.measurand.unit, "rows": rows}
+        case.dataset, _ = Dataset.objects.update_or_create(
+            measurand=case.measurand,
+            digest=digest(content),
+            defaults={"sources": case.sources},
+            create_defaults={"sources": case.sources, "content": content, "size": len(rows)},
+        )
+    return case.dataset
+
+
+def request_run(case: Case, options: Options) -> Run:
+    """Return the run with these options, queueing it if it is new. The caller holds the lock."""
+    dataset = read_results(case)
+    if (run := case.run(options)) is None:
+        run = Run.objects.create(
+            measurand=case.measurand,
+            dataset=dataset,
+            options=options.to_dict(),
+            digest=case.digest(options),
+            engine=ENGINE,
+        )
+        run.job = enqueue(tasks.compute, run=run.pk)
+        run.save(update_fields=["job"])
+    return run
+
+
+def catch_up(
+    study: Study, measurands: Sequence[Measurand] | None = None
+) -> list[tuple[Case, Run | None]]:
+    """Return each case with its current run, first queueing what new results call for.
+
+    Only a measurand without results has no run.
+    """
+    found = cases(study, measurands)
+    runs = runs_of(found)
+    behind = [
+        case.measurand
+        for case, run in zip(found, runs, strict=True)
+        if case.dataset is None or (case.dataset.size and not (run and run.number))
+    ]
+    if behind:
+        with transaction.atomic():
+            study = lock(study)
+            request_runs(study, behind)
+            found = cases(study, measurands)
+            runs = runs_of(found)
+    return list(zip(found, runs, strict=True))
+
+
+def comparison(case: Case, options: Options) -> Run:
+    """Return a run to set beside the current one. Asking for it decides nothing."""
+    if run := case.run(options):
+        return run
+    with transaction.atomic():
+        lock(case.study)
+        return request_run(case, options)
+
+
+def picture_of(study: Study, run: Run, key: str) -> Picture:
+    """Return a plot of the run, queueing it if it has not been asked for."""
+    pictures = run.pictures.select_related("job").defer("numbers")
+    if picture := pictures.filter(key=key).first():
+        return picture
+    with transaction.atomic():
+        lock(study)
+        picture, new = pictures.get_or_create(run=run, key=key)
+        if new:
+            picture.job = enqueue(tasks.painter_of(key), picture=picture.pk)
+            picture.save(update_fields=["job"])
+    return picture
+
+
+def facts_of(case: Case, run: Run, all_data: Run | None = None) -> MeasurandFacts:
+    return MeasurandFacts(
+        result=run.result,
+        all_data=all_data.result if all_data and all_data.pk != run.pk else None,
+        decimals=case.measurand.decimals,
+        estimator_reason=case.choices.estimator_reason,
+        final={quantity: FinalValue(form) for quantity, form in case.choices.forms.items()},
+        scope=case.choices.scope,
+    )
+
+
+def final_of(case: Case, run: Run) -> Final:
+    return Final(View(run.result, decimals=case.measurand.decimals), facts_of(case, run))
+
+
+def measurand_facts(measurand: Measurand) -> MeasurandFacts:
+    """Return what a report needs of a measurand. Call it only when there are no `obstacles`."""
+    case = case_of(measurand.study, measurand)
+    run = case.run()
+    assert run is not None
+    return facts_of(case, run, case.run(case.all_data_options))
+
+
+def obstacles(study: Study) -> list[str]:
+    """Say why a report cannot be sent yet. It also queues the runs that are missing."""
+    found = catch_up(study)
+    if not any(run for _, run in found):
+        return ["No laboratory has submitted results."]
+    return [
+        f"{case.measurand.name}: {obstacle}"
+        for case, run in found
+        if (obstacle := _obstacle(case, run))
+    ]
+
+
+def _obstacle(case: Case, run: Run | None) -> str:
+    if run is None:
+        return "no laboratory has submitted a result for it."
+    if run.problem:
+        return run.problem
+    for each in (run, comparison(case, case.all_data_options)):
+        if each.job and each.job.failed and not each.ready:
+            return "the analysis failed. It can be started again on the Analysis page."
+        if not each.ready:
+            return "the analysis is still being computed."
+    if case.study.state in OPEN and case.reopened:
+        return (
+            f"{counted(len(case.reopened), 'decision')} on results that have since been corrected. "
+            "The statistician must look again."
+        )
+    try:
+        if case.choices.forms or case.choices.scope:
+            final_of(case, run).check()
+    except InputError as error:
+        return f"the statistician must choose the final values again. {error}"
+    return ""

@@ -1,0 +1,83 @@
+"""The results that a decision is about: a laboratory, a cell, a sample or one result."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.options import Exclusion
+from ringtrial.engine.table import Qualifier, ResultTable, Row
+
+MOST_REMOVED = Fraction(2, 9)
+
+
+def covers(target: Exclusion, part: Exclusion | Row) -> bool:
+    return (
+        target.lab == part.lab
+        and target.level in (None, part.level)
+        and target.sample in (None, part.sample)
+        and target.replicate in (None, part.replicate)
+    )
+
+
+def rows_of(table: ResultTable, target: Exclusion) -> list[Row]:
+    return [row for row in table.rows() if covers(target, row)]
+
+
+def differ(one: ResultTable, other: ResultTable, target: Exclusion) -> bool:
+    """Say whether the target's results were corrected. A new name for the measurand is no change."""
+    first, second = ({row[1:] for row in rows_of(table, target)} for table in (one, other))
+    return first != second
+
+
+def cell_of(target: Exclusion) -> Exclusion:
+    return replace(target, sample=None, replicate=None)
+
+
+def name_of(target: Exclusion, design: str) -> str:
+    """Return "laboratory 6, level 5, replicate 2"."""
+    titles = (DESIGNS[design].sample_title, DESIGNS[design].replicate_title)
+    labels = (target.lab, target.level, target.sample, target.replicate)
+    named = zip(("laboratory", "level", *titles), labels, strict=True)
+    return ", ".join(f"{str(title).lower()} {label}" for title, label in named if label)
+
+
+class Share(NamedTuple):
+    """What a level loses on statistical grounds, of the results that are technically sound."""
+
+    level: str
+    removed: int
+    of: int
+
+    @property
+    def excessive(self) -> bool:
+        return self.removed > MOST_REMOVED * self.of
+
+    @property
+    def percent(self) -> float:
+        return 100 * self.removed / self.of
+
+
+def shares(
+    table: ResultTable, technical: Iterable[Exclusion], statistical: Iterable[Exclusion]
+) -> list[Share]:
+    unsound, rejected = _by_laboratory(technical), _by_laboratory(statistical)
+    sound, removed = Counter[str](), Counter[str]()
+    for row in table.rows():
+        if row.qualifier == Qualifier.MEASURED and not _among(unsound, row):
+            sound[row.level] += 1
+            removed[row.level] += _among(rejected, row)
+    return [Share(level, removed[level], count) for level, count in sound.items()]
+
+
+def _by_laboratory(targets: Iterable[Exclusion]) -> dict[str, list[Exclusion]]:
+    found: dict[str, list[Exclusion]] = {}
+    for target in targets:
+        found.setdefault(target.lab, []).append(target)
+    return found
+
+
+def _among(targets: dict[str, list[Exclusion]], row: Row) -> bool:
+    return any(covers(target, row) for target in targets.get(row.lab, ()))

@@ -1,0 +1,62 @@
+"""What the worker does: compute a run, and draw its plots."""
+
+import json
+import platform
+from dataclasses import asdict
+from decimal import Decimal
+from importlib.metadata import version
+from typing import Any
+
+from django.utils import timezone
+
+from analysis.models import Picture, Run
+from jobs.models import Job, Queue
+from jobs.registry import Kind, job
+from ringtrial import engine, plots
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.findings import find
+from ringtrial.engine.outcome import FORMAT_VERSION
+
+EDITIONS = ("ISO 5725-2:2019", "ISO 5725-5:1998", "ISO/TR 21074:2016")
+
+
+@job("analysis.compute", Queue.ANALYSIS)
+def compute(job: Job, run: int) -> None:
+    unfinished = Run.objects.filter(pk=run, finished_at=None)
+    if (found := unfinished.select_related("dataset").first()) is None:
+        return
+    outcome: dict[str, Any]
+    try:
+        job.report(20, "Testing the cells and estimating precision")
+        (result,) = engine.analyse(found.table, found.engine_options).measurands
+    except InputError as error:
+        outcome = {"problem": str(error)}
+    else:
+        job.report(70, "Looking for patterns and blunders")
+        outcome = {
+            "output": json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False),
+            "findings": [asdict(each) | {"severity": each.severity} for each in find(result)],
+        }
+    libraries = {name: version(name) for name in ("ringtrial", "numpy", "scipy")}
+    provenance = {
+        "format_version": FORMAT_VERSION,
+        "standards": EDITIONS,
+        "libraries": libraries | {"python": platform.python_version()},
+    }
+    unfinished.update(**outcome, provenance=provenance, finished_at=timezone.now())
+
+
+@job("analysis.draw", Queue.ANALYSIS)
+def draw(job: Job, picture: int) -> None:
+    found = Picture.objects.select_related("run").get(pk=picture)
+    result, plot = found.run.result, plots.Plot.parse(found.key)
+    _keep(found, plots.inline_svg(result, plot), *plots.numbers(result, plot))
+
+
+def painter_of(key: str) -> Kind:
+    return draw
+
+
+def _keep(picture: Picture, svg: str, columns: Any, rows: Any) -> None:
+    numbers = [[str(x) if isinstance(x, Decimal) else x for x in row] for row in (columns, *rows)]
+    Picture.objects.filter(pk=picture.pk).update(svg=svg, numbers=numbers)
