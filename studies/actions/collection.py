@@ -4,6 +4,7 @@ from django.db import transaction
 
 from accounts.models import User
 from studies.access import require_role
+from studies.actions.samples import allocate
 from studies.models import Role, State, Study
 from studies.states import lock, move, require_state
 
@@ -14,3 +15,4 @@ def open_collection(*, actor: User, study: Study) -> None:
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, State.DRAFT)
     move(study, coordinator, State.COLLECTING)
+    allocate(study)

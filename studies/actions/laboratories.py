@@ -4,12 +4,16 @@ import re
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
 
 from accounts.models import User
 from accounts.refusal import Refused
-from studies import audit
+from jobs.mail import site_link
+from studies import audit, letters
 from studies.access import access_to, require_role
 from studies.audit import Private
 from studies.models import Laboratory, Role, State, Study
@@ -90,3 +94,33 @@ def answer_enlistment(
         "may_be_named": Private(str(laboratory.may_be_named)),
     }
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
+
+
+@transaction.atomic
+def confirm_receipt(
+    *, actor: User, laboratory: Laboratory, received_on: date, note: str = ""
+) -> None:
+    """Record when the samples arrived, and in what state. The coordinator is told of a note."""
+    study = lock(laboratory.study)
+    member = access_to(actor, study).acting_for(laboratory)
+    require_state(study, State.COLLECTING, State.ANALYSIS)
+    laboratory.refresh_from_db()
+    # It is already tomorrow east of the study's time zone.
+    if received_on > timezone.now().date() + timedelta(days=1):
+        raise Refused("This date is still to come. Give the day of arrival.", field="received_on")
+    note = note.strip()
+    if (laboratory.received_on, laboratory.receipt_note) == (received_on, note):
+        return
+    if note and note != laboratory.receipt_note and member.role == Role.SUPERVISOR:
+        link = site_link(reverse("studies:samples", args=[study.slug]))
+        letters.write_to_role(
+            study,
+            Role.COORDINATOR,
+            subject=f"A note on the samples from {laboratory.name}: {study.title}",
+            body=f"{laboratory.name} has its samples, and writes:\n\n{note}\n\n{link}\n",
+            kind="samples",
+        )
+    laboratory.received_on, laboratory.receipt_note = received_on, note
+    laboratory.save(update_fields=["received_on", "receipt_note"])
+    after = {"laboratory": Private(laboratory.code), "received_on": Private(str(received_on))}
+    audit.record(study, member, "samples.received", after=after, reason=note)

@@ -1,5 +1,6 @@
 from studies.models.audit import AuditEvent
 from studies.models.files import File
+from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
 from studies.models.samples import Sample
 from studies.models.study import Level, Measurand, State, Study, Target
@@ -9,9 +10,12 @@ __all__ = [
     "File",
     "Invitation",
     "Laboratory",
+    "Letter",
     "Level",
     "Measurand",
     "Membership",
+    "PlanComment",
+    "Question",
     "Role",
     "Sample",
     "State",

@@ -17,12 +17,24 @@ class State(models.TextChoices):
     APPROVED = "approved"
 
 
+def usual_enlistment_questions() -> list[str]:
+    """What a laboratory should promise before it takes part (ISO 5725-2 6.3.2)."""
+    return [
+        "Do you have the equipment, reagents and other things that the method needs?",
+        "Will you follow the method exactly as it is written?",
+        "Will one operator, who does such work routinely, make all the measurements?",
+        "Can you report your results by the deadline?",
+    ]
+
+
 class Study(models.Model):
     slug = models.SlugField(max_length=60, unique=True)
     title = models.CharField(max_length=200)
     method = models.CharField(max_length=300)
     organisation = models.CharField(max_length=200, blank=True)
-    instructions = models.TextField(blank=True)
+    instructions = models.TextField(blank=True)  # if empty, they are drafted from the plan
+    method_file = models.ForeignKey("File", models.SET_NULL, null=True, related_name="+")
+    enlistment_questions = models.JSONField(default=usual_enlistment_questions)
 
     design = models.CharField(max_length=20, default="uniform")  # a name in the engine's registry
     # A cell is `samples` (a and b, samples, tests or days) times `replicates`; an unused one is 1.
@@ -33,6 +45,9 @@ class Study(models.Model):
     # A method whose results Ringtrial computes from readings, and what the coordinator fixed for it.
     built_in = models.CharField(max_length=20, blank=True)
     built_in_settings = models.JSONField(default=dict)
+
+    # The planner's assumptions, by the field names of `studies.planner.Assumptions`.
+    assumptions = models.JSONField(default=dict)
 
     deadline = models.DateTimeField(null=True)  # none where the results were imported
     time_zone = models.CharField(max_length=64, default="UTC")

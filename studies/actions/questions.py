@@ -1,0 +1,112 @@
+"""Supervisors' questions, which the coordinator answers to one laboratory or to all."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import Q
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from studies import audit, letters
+from studies.access import access_to, require_role
+from studies.audit import Private
+from studies.models import Laboratory, Question, Role, State, Study
+from studies.states import lock, require_state
+
+LONGEST = 5_000  # characters
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """A question as one laboratory may read it. Another's is in the coordinator's words."""
+
+    text: str
+    answer: str
+    answered_at: datetime | None
+    own: bool
+
+
+def questions_for(laboratory: Laboratory) -> list[Exchange]:
+    """Return the laboratory's own questions, and those that were answered to all."""
+    visible = Question.objects.filter(
+        Q(laboratory=laboratory) | ~Q(shared_text=""), laboratory__study=laboratory.study_id
+    )
+    return [
+        Exchange(q.text if own else q.shared_text, q.answer, q.answered_at, own)
+        for q in visible
+        for own in [q.laboratory_id == laboratory.pk]
+    ]
+
+
+@transaction.atomic
+def ask(*, actor: User, laboratory: Laboratory, text: str) -> Question:
+    study = lock(laboratory.study)
+    member = access_to(actor, study).acting_for(laboratory)
+    require_state(study, *State)
+    text = written(text, "Write your question.", field="text")
+    question, new = laboratory.questions.get_or_create(text=text, answered_at=None)
+    if new:
+        after = {"laboratory": Private(laboratory.code), "question": Private(text)}
+        audit.record(study, member, "question.asked", after=after)
+        link = site_link(reverse("studies:messages", args=[study.slug]))
+        letters.write_to_role(
+            study,
+            Role.COORDINATOR,
+            subject=f"A question from {laboratory.name}: {study.title}",
+            body=f"{laboratory.name} asks:\n\n{text}\n\nAnswer it here:\n{link}\n",
+            kind="question",
+        )
+    return question
+
+
+@transaction.atomic
+def answer(*, actor: User, question: Question, text: str, shared_text: str = "") -> None:
+    """Answer the laboratory or, given the question in words that name nobody, every laboratory."""
+    study = lock(question.laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *State)
+    question.refresh_from_db()
+    text, shared_text = written(text, "Write your answer.", field="text"), shared_text.strip()
+    if (question.answer, question.shared_text) == (text, shared_text):
+        return
+    if shared_text:
+        _refuse_names(question.laboratory, shared_text=shared_text, text=text)
+    question.answer, question.shared_text, question.answered_at = text, shared_text, timezone.now()
+    question.save()
+    after = {"answer": Private(text), "to_all": bool(shared_text)}
+    audit.record(study, coordinator, "question.answered", after=after)
+    subject, body = answer_letter(study, shared_text or question.text, text, bool(shared_text))
+    if shared_text:
+        letters.write_to_role(study, Role.SUPERVISOR, subject=subject, body=body, kind="answer")
+    else:
+        letters.write_to_supervisors(question.laboratory, subject=subject, body=body, kind="answer")
+
+
+def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:
+    """Return the subject and the body."""
+    link = site_link(study.get_absolute_url())
+    context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
+    about = "An answer for all laboratories" if to_all else "The answer to your question"
+    return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)
+
+
+def written(text: str, if_empty: str, *, field: str) -> str:
+    """Return someone's message, trimmed. Refuse an empty or endless one."""
+    if not (text := text.strip()):
+        raise Refused(if_empty, field=field)
+    if len(text) > LONGEST:
+        raise Refused(f"Use at most {LONGEST:,} characters; this has {len(text):,}.", field=field)
+    return text
+
+
+def _refuse_names(laboratory: Laboratory, **texts: str) -> None:
+    names = [laboratory.name, *laboratory.memberships.values_list("user__name", flat=True)]
+    for field, text in texts.items():
+        for name in names:
+            if len(name) > 3 and name.casefold() in text.casefold():
+                raise Refused(f"Take out “{name}”: every laboratory will read this.", field=field)

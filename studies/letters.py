@@ -1,0 +1,81 @@
+"""Mail that a study sends, kept in its outbox. Without a mail server nothing is written."""
+
+from django.db import IntegrityError, transaction
+
+from accounts.models import User
+from jobs import mail
+from ringtrial.chain import digest
+from studies.models import Laboratory, Letter, Role, Study
+
+
+def write(
+    study: Study,
+    *,
+    to: User | str,
+    subject: str,
+    body: str,
+    kind: str,
+    laboratory: Laboratory | None = None,
+    once: str = "",
+    secret: str = "",
+) -> Letter | None:
+    """Queue a message, to which replies go to the coordinator. Return None if none goes.
+
+    `once` names an occasion, for which each address gets one message however often it is written.
+    """
+    if isinstance(to, User) and not to.is_active:
+        return None
+    address = to.email if isinstance(to, User) else to
+    key = digest([once, address, laboratory.pk if laboratory else None]) if once else ""
+    if key and study.letters.filter(once=key).exists():
+        return None
+    coordinators = study.memberships.current().filter(role=Role.COORDINATOR)
+    reply_to = coordinators.values_list("user__email", flat=True).first() or ""
+    try:
+        with transaction.atomic():
+            sent = mail.send(
+                to=address,
+                reply_to="" if reply_to == address else reply_to,
+                subject=subject,
+                body=body,
+                secret=secret,
+            )
+            if sent is None:
+                return None
+            return study.letters.create(mail=sent, kind=kind, laboratory=laboratory, once=key)
+    except IntegrityError:
+        if key and study.letters.filter(once=key).exists():  # Another sweep came first.
+            return None
+        raise
+
+
+def write_to_supervisors(
+    laboratory: Laboratory, *, subject: str, body: str, kind: str, once: str = ""
+) -> list[Letter]:
+    members = laboratory.memberships.current().select_related("user")
+    written = (
+        write(
+            laboratory.study,
+            to=member.user,
+            subject=subject,
+            body=body,
+            kind=kind,
+            laboratory=laboratory,
+            once=once,
+        )
+        for member in members
+    )
+    return list(filter(None, written))
+
+
+def write_to_role(
+    study: Study, role: Role, *, subject: str, body: str, kind: str, once: str = ""
+) -> list[Letter]:
+    """Write once to each person in a role. A laboratory that no longer takes part is left in peace."""
+    members = study.memberships.current().filter(role=role).select_related("user", "laboratory")
+    people = dict.fromkeys(m.user for m in members if not m.laboratory or m.laboratory.takes_part)
+    written = (
+        write(study, to=person, subject=subject, body=body, kind=kind, once=once)
+        for person in people
+    )
+    return list(filter(None, written))
