@@ -17,8 +17,6 @@ from ringtrial.engine.outcome import Analysis
 from ringtrial.engine.table import Qualifier, ResultTable
 from ringtrial.reading import limits, parse_value, read_results
 
-REPORT_SUFFIXES = (".pdf", ".docx", ".xlsx")
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -64,14 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     try:
-        _check_report(arguments.report, arguments.file)
         table, warnings = _read(arguments)
         _tell("Warning", *warnings)
         options = _options(arguments, table)
         require_matches(table, options)
         analysis = analyse(table, options)
         if arguments.report:
-            _write_report(analysis, arguments.report)
+            _write_report(analysis, arguments.report, arguments.file)
     except InputError as error:
         _tell("Error", *error.problems)
         return 2
@@ -160,19 +157,12 @@ def _number(figure: str, text: str, decimal: str | None) -> Decimal:
     return value.number
 
 
-def _check_report(report: Path | None, source: Path) -> None:
-    if report and report.suffix.lower() not in REPORT_SUFFIXES:
-        raise InputError(
-            f"--report {report}: end the name with one of {', '.join(REPORT_SUFFIXES)}."
-        )
-    if report and report.exists() and source.exists() and report.samefile(source):
-        raise InputError(f"--report {report} would overwrite the results. Choose another name.")
-
-
-def _write_report(analysis: Analysis, path: Path) -> None:
+def _write_report(analysis: Analysis, path: Path, source: Path) -> None:
     from ringtrial.documents import write_report
 
     try:
+        if path.exists() and path.samefile(source):
+            raise InputError(f"--report {path} would overwrite the results. Choose another name.")
         write_report(analysis, path)
     except OSError as error:
         raise InputError(

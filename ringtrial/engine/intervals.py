@@ -12,7 +12,8 @@ def variance_interval(terms: Floats, df: Floats) -> tuple[Floats, Floats]:
     """Return 95 % limits for the sum of `terms`, each a multiple of a mean square (last axis).
 
     The limits are Graybill and Wang's, with the cross terms of Ting and others where a multiple is
-    negative. For a single term they are the exact chi-squared limits.
+    negative. Their terms for pairs of positive multiples are used too when there are more than
+    three, where the lower limit would otherwise be too high. A single term gives chi-squared limits.
 
     >>> [round(float(x), 3) for x in variance_interval(np.array([1.0]), np.array([10.0]))]
     [0.488, 3.08]
@@ -22,16 +23,16 @@ def variance_interval(terms: Floats, df: Floats) -> tuple[Floats, Floats]:
     plus, minus = np.maximum(terms, 0), np.maximum(-terms, 0)
     below = ((g * plus) ** 2 + (h * minus) ** 2).sum(axis=-1)
     above = ((h * plus) ** 2 + (g * minus) ** 2).sum(axis=-1)
+    q, r = (..., slice(None), None), (..., None, slice(None))  # every pair of terms
     if minus.any():
-        q, r = (..., slice(None), None), (..., None, slice(None))  # every pair of terms
         high, low = fdtri(df[q], df[r], 1 - _TAIL), fdtri(df[q], df[r], _TAIL)
         opposed = plus[q] * minus[r]
         below += (((high - 1) ** 2 - (g[q] * high) ** 2 - h[r] ** 2) / high * opposed).sum((-1, -2))
         above += (((1 - low) ** 2 - (h[q] * low) ** 2 - g[r] ** 2) / low * opposed).sum((-1, -2))
-        both = df[q] + df[r]
-        joint = (_shortfall(both) * both) ** 2 - (g * df)[q] ** 2 - (g * df)[r] ** 2
-        allied = np.triu(joint / (df[q] * df[r]) * plus[q] * plus[r], 1).sum((-1, -2))
-        below += minus.any(axis=-1) * allied / np.maximum((plus > 0).sum(axis=-1) - 1, 1)
+    both, added = df[q] + df[r], (plus > 0).sum(axis=-1)
+    joint = (_shortfall(both) * both) ** 2 - (g * df)[q] ** 2 - (g * df)[r] ** 2
+    allied = np.triu(joint / (df[q] * df[r]) * plus[q] * plus[r], 1).sum((-1, -2))
+    below += (minus.any(axis=-1) | (added > 3)) * allied / np.maximum(added - 1, 1)
     total = terms.sum(axis=-1)
     return total - np.sqrt(np.maximum(below, 0)), total + np.sqrt(np.maximum(above, 0))
 

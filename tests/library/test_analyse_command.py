@@ -1,0 +1,103 @@
+"""`ringtrial analyse`. The standards' figures go through it in test_validation.py."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from config.commands import main
+from tests.library.engine.tables import DATA
+
+CREOSOTE = DATA / "creosote.csv"
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        return main(["analyse", *map(str, arguments)]), *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def metals(tmp_path):
+    results = [
+        ("Pb", "EU:1", 1),
+        ("Pb", "EU:2", 4),
+        ("Pb", "3", 6),
+        ("Cd", "EU:1", 2),
+        ("Cd", "3", 2),
+    ]
+    lines = [f"{name},{lab},A,{value + k}" for name, lab, value in results for k in (0, 2)]
+    path = tmp_path / "metals.csv"
+    path.write_text("\n".join(["measurand,lab,level,value", *lines]))
+    return path
+
+
+def test_the_default_is_a_readable_table(run):
+    code, out, _ = run(CREOSOTE, "--exclude", "1", "--exclude", "6:5")
+    assert code == 0
+    assert all(s_R in out for s_R in ("0.171", "0.498", "0.400", "0.579", "0.637"))
+
+
+def test_labels_may_hold_colons_and_warnings_stay_out_of_the_json(run, metals):
+    flags = ["--exclude", "EU:2:A", "--reference", "Pb:A=4.0+-0.5", "--format", "json"]
+    code, out, err = run(metals, *flags)
+    lead, cadmium = (measurand["levels"][0] for measurand in json.loads(out)["measurands"])
+    assert (code, lead["p"], lead["bias"], lead["reference_uncertainty"]) == (0, 2, 0.5, "0.5")
+    assert cadmium["bias"] is None
+    assert "Warning: Cd, level A: The variance between laboratories came out negative" in err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--exclude 99", "laboratory “99”. The laboratories are 1, 2, 3"),
+        ("--exclude 6:9", "level “9”. The levels are 1, 2, 3, 4 and 5."),
+        ("--reference 9=1", "level “9”, which has no results"),
+        ("--reference 1=4 --reference 1=5", "Two reference values"),
+        ("--reference 4.0", "LEVEL=VALUE"),
+        ("--reference 1=four", "--reference 1=four"),
+        ("--reference 1=<4", "plain number"),
+        ("--reference 1=4+--1", "not negative"),
+        ("--estimator robust --outliers iso5725", "discards no outliers"),
+        ("--design staggered", "3 to 6 results"),
+        ("--report report.txt", ".pdf"),
+    ],
+)
+def test_a_mistake_exits_2_and_says_how_to_mend_it(run, flags, message):
+    code, out, err = run(CREOSOTE, *flags.split())
+    assert (code, out) == (2, "")
+    assert message in err
+
+
+def test_a_reference_must_name_one_of_several_measurands(run, metals):
+    assert "as in Pb:A=4" in run(metals, "--reference", "A=4")[2]
+
+
+def test_a_file_that_is_not_there_is_named(run, tmp_path):
+    code, _, err = run(tmp_path / "absent.csv")
+    assert code == 2 and "absent.csv cannot be read" in err
+
+
+def test_a_report_is_written_but_never_over_the_results(run, metals):
+    report = metals.with_suffix(".xlsx")
+    assert run(metals, "--report", report)[0] == 0
+    assert report.read_bytes().startswith(b"PK")
+    before = metals.read_bytes()
+    assert "would overwrite" in run(metals, "--report", metals)[2]
+    assert metals.read_bytes() == before
+
+
+def test_a_csv_is_analysed_without_loading_the_heavy_libraries():
+    script = f"""
+import sys, ringtrial
+assert "numpy" not in sys.modules
+from config.commands import main
+main(["analyse", {str(CREOSOTE)!r}, "--estimator", "reml"])
+heavy = "django pandas matplotlib openpyxl typst scipy.stats scipy.optimize scipy.linalg"
+sys.exit(" ".join(set(heavy.split()) & set(sys.modules)) or 0)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,1 @@
+"""Printed and certified figures beside Ringtrial’s, for the validation page."""
