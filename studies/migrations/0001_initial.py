@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import studies.models.fields
+import studies.models.study
 
 
 class Migration(migrations.Migration):
@@ -15,6 +16,25 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="File",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("name", models.CharField(max_length=255)),
+                ("content", models.BinaryField()),
+                ("size", models.PositiveIntegerField()),
+                ("sha256", models.CharField(max_length=64)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
         migrations.CreateModel(
             name="Laboratory",
             fields=[
@@ -52,50 +72,6 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name_plural": "laboratories",
                 "ordering": ["position"],
-            },
-        ),
-        migrations.CreateModel(
-            name="Study",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("slug", models.SlugField(max_length=60, unique=True)),
-                ("title", models.CharField(max_length=200)),
-                ("method", models.CharField(max_length=300)),
-                ("organisation", models.CharField(blank=True, max_length=200)),
-                ("instructions", models.TextField(blank=True)),
-                ("design", models.CharField(default="uniform", max_length=20)),
-                ("samples", models.PositiveSmallIntegerField(default=1)),
-                ("replicates", models.PositiveSmallIntegerField(default=2)),
-                ("coded_replicates", models.BooleanField(default=False)),
-                ("procedure", models.CharField(default="iso5725", max_length=20)),
-                ("built_in", models.CharField(blank=True, max_length=20)),
-                ("built_in_settings", models.JSONField(default=dict)),
-                ("deadline", models.DateTimeField(null=True)),
-                ("time_zone", models.CharField(default="UTC", max_length=64)),
-                (
-                    "state",
-                    models.CharField(
-                        choices=[
-                            ("draft", "Draft"),
-                            ("collecting", "Collecting"),
-                            ("analysis", "Analysis"),
-                            ("review", "Review"),
-                            ("approved", "Approved"),
-                        ],
-                        default="draft",
-                        max_length=20,
-                    ),
-                ),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("archived_at", models.DateTimeField(null=True)),
-            ],
-            options={
-                "verbose_name_plural": "studies",
             },
         ),
         migrations.CreateModel(
@@ -138,11 +114,120 @@ class Migration(migrations.Migration):
                         to=settings.AUTH_USER_MODEL,
                     ),
                 ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Question",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("text", models.TextField()),
+                ("asked_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("answer", models.TextField(blank=True)),
+                ("answered_at", models.DateTimeField(null=True)),
+                ("shared_text", models.TextField(blank=True)),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="questions",
+                        to="studies.laboratory",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Study",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("slug", models.SlugField(max_length=60, unique=True)),
+                ("title", models.CharField(max_length=200)),
+                ("method", models.CharField(max_length=300)),
+                ("organisation", models.CharField(blank=True, max_length=200)),
+                ("instructions", models.TextField(blank=True)),
+                (
+                    "enlistment_questions",
+                    models.JSONField(default=studies.models.study.usual_enlistment_questions),
+                ),
+                ("design", models.CharField(default="uniform", max_length=20)),
+                ("samples", models.PositiveSmallIntegerField(default=1)),
+                ("replicates", models.PositiveSmallIntegerField(default=2)),
+                ("coded_replicates", models.BooleanField(default=False)),
+                ("procedure", models.CharField(default="iso5725", max_length=20)),
+                ("built_in", models.CharField(blank=True, max_length=20)),
+                ("built_in_settings", models.JSONField(default=dict)),
+                ("assumptions", models.JSONField(default=dict)),
+                ("deadline", models.DateTimeField(null=True)),
+                ("time_zone", models.CharField(default="UTC", max_length=64)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("draft", "Draft"),
+                            ("collecting", "Collecting"),
+                            ("analysis", "Analysis"),
+                            ("review", "Review"),
+                            ("approved", "Approved"),
+                        ],
+                        default="draft",
+                        max_length=20,
+                    ),
+                ),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("archived_at", models.DateTimeField(null=True)),
+                (
+                    "method_file",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="studies.file",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "studies",
+            },
+        ),
+        migrations.CreateModel(
+            name="PlanComment",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("text", models.TextField()),
+                ("written_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.RESTRICT,
+                        related_name="+",
+                        to="studies.membership",
+                    ),
+                ),
                 (
                     "study",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.CASCADE,
-                        related_name="memberships",
+                        related_name="plan_comments",
                         to="studies.study",
                     ),
                 ),
@@ -150,6 +235,15 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["id"],
             },
+        ),
+        migrations.AddField(
+            model_name="membership",
+            name="study",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="memberships",
+                to="studies.study",
+            ),
         ),
         migrations.CreateModel(
             name="Measurand",
@@ -200,6 +294,47 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Letter",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("kind", models.CharField(max_length=40)),
+                ("once", models.CharField(blank=True, max_length=64)),
+                (
+                    "laboratory",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="letters",
+                        to="studies.laboratory",
+                    ),
+                ),
+                (
+                    "mail",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="jobs.mail",
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="letters",
+                        to="studies.study",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
             },
         ),
         migrations.AddField(
@@ -269,32 +404,14 @@ class Migration(migrations.Migration):
                 "ordering": ["id"],
             },
         ),
-        migrations.CreateModel(
-            name="File",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("name", models.CharField(max_length=255)),
-                ("content", models.BinaryField()),
-                ("size", models.PositiveIntegerField()),
-                ("sha256", models.CharField(max_length=64)),
-                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "study",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="files",
-                        to="studies.study",
-                    ),
-                ),
-            ],
-            options={
-                "abstract": False,
-            },
+        migrations.AddField(
+            model_name="file",
+            name="study",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="files",
+                to="studies.study",
+            ),
         ),
         migrations.CreateModel(
             name="AuditEvent",
@@ -457,6 +574,14 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="level",
             constraint=models.UniqueConstraint(fields=("study", "name"), name="level_named_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="letter",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("once", ""), _negated=True),
+                fields=("study", "once"),
+                name="letter_written_once",
+            ),
         ),
         migrations.AddConstraint(
             model_name="laboratory",

@@ -18,7 +18,7 @@ class State(models.TextChoices):
 
 
 def usual_enlistment_questions() -> list[str]:
-    """What a laboratory should promise before it takes part (ISO 5725-2 6.3.2)."""
+    """What a laboratory should promise before it takes part (ISO 5725-2 6.2.1)."""
     return [
         "Do you have the equipment, reagents and other things that the method needs?",
         "Will you follow the method exactly as it is written?",
