@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ringtrial.documents.content import Block, Cell, Document, Part, Section, Table
+from ringtrial.documents.content import Block, Cell, Document, Part, Section, Table, Text
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.numbers import ABSENT
 from ringtrial.documents.phrases import joined, literal, phrase, say
@@ -57,7 +57,10 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     )
     findings = records.findings(account, lab)
     yield from introduced("The tests marked the results in {table}.", findings) or [
-        say("No test marked any of your results as a straggler or an outlier.")
+        say(
+            "Cochran’s and Grubbs’ tests, which ask for more evidence than those indicators, "
+            "found no straggler and no outlier among your results."
+        )
     ]
     own = [decision for decision in account.decisions if decision.target.lab == lab]
     decided = records.decisions(account, own, "decisions", "Decisions on your results")
@@ -71,8 +74,8 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     yield say(
         "Measured results used in the estimates: {used} of {all}.", used=used, all=len(statuses)
     )
-    yield from illustrations.youden_figures(account, lab)
-    yield from illustrations.mandel_figures(account, lab)
+    yield from illustrations.youden_blocks(account, lab)
+    yield from illustrations.mandel_blocks(account, lab)
 
 
 def _results(account: Account, lab: str) -> Table:
@@ -94,7 +97,7 @@ def _results(account: Account, lab: str) -> Table:
         shown += own
     columns = [words("Level"), words("Your results")]
     columns += (figures(phrase(h)) for h in ("Your mean", "General mean", "Difference", "$s_R$"))
-    notes = [phrase("$s_R$: reproducibility standard deviation."), legend(shown)]
+    notes: list[str | Text] = [phrase("$s_R$: reproducibility standard deviation."), legend(shown)]
     caption = view.with_unit("Your results and the general means")
     return view.table("own-results", caption, columns, rows, joined(notes))
 

@@ -17,6 +17,7 @@ from ringtrial.documents.content import (
     Figure,
     Items,
     Paragraph,
+    Part,
     Row,
     Section,
     Style,
@@ -64,6 +65,7 @@ class Html:
     def section(self, section: Section, depth: int = 1) -> str:
         tag = f"h{min(self.top_heading + depth - 1, 6)}"
         label = section.label and f'<span class="section-number">{escape(section.label)}</span> '
+        label += "— " * (section.part == Part.ANNEX)
         return "\n".join(
             [
                 f'<section id="{escape(section.key)}">',
@@ -100,7 +102,7 @@ class Html:
     def _table(self, table: Table) -> str:
         title = layout.title(table)
         tails = [
-            max((len(layout.split_number(c)[1]) for c in cells if c.value is not None), default=0)
+            max((_reach(cell) for cell in cells if cell.value is not None), default=0)
             for cells in zip(*table.rows, *table.foot, strict=True)
         ]
         name = plain(title or joined([column.head for column in table.columns], ", "))
@@ -138,6 +140,11 @@ class Html:
             }
             cells.append(f"<{tag}{_attributes(attributes)}>{content}</{tag}>")
         return f"<tr>{''.join(cells)}</tr>"
+
+
+def _reach(cell: Cell) -> int:
+    """Count the characters from the decimal mark on. One sign can hang in the cell's padding."""
+    return len(layout.split_number(cell)[1]) + len(cell.signs[1:])
 
 
 def _head(table: Table) -> str:

@@ -193,10 +193,10 @@ def is_short(table: Table) -> bool:
 
 
 def leads(section: Section) -> Iterator[tuple[Block, bool]]:
-    """Yield each block, and whether it is a short paragraph to keep with the list or table after it."""
+    """Yield each block, and whether it is a short paragraph to keep with what it introduces."""
     for block, following in zip_longest(section.blocks, section.blocks[1:]):
         brief = isinstance(block, Paragraph) and len(plain(block.text)) < _BRIEF
-        yield block, brief and isinstance(following, Items | Table)
+        yield block, brief and isinstance(following, Items | Table | Figure)
 
 
 def split(table: Table, needs: Sequence[float] | None = None, room: float = PAGE) -> list[Table]:

@@ -1,7 +1,7 @@
 """The statistician's report on one measurand (ISO 5725-2, 8.7.1 b to d)."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 
 from ringtrial.documents import tables
@@ -11,7 +11,6 @@ from ringtrial.documents.phrases import (
     joined,
     laboratories,
     levels,
-    listed,
     literal,
     prose,
     reference,
@@ -22,6 +21,7 @@ from ringtrial.documents.report import illustrations, records, wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.statement import ESTIMATES
 from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import Status
 
 _PROCEDURES = {
     "iso5725": "Outliers were discarded by the procedure of ISO 5725-2, 8.6.",
@@ -56,34 +56,13 @@ def chapter(account: Account) -> Section:
     return Section(account.view.key("results"), literal(title), sections=sections)
 
 
-def _references(blocks: Iterable[Block]) -> Text:
-    return listed([reference(getattr(block, "key", "")) for block in blocks])
-
-
 def introduced(template: str, table: Table | None, **values: str | Text) -> list[Block]:
     """Return a table after a sentence in which `{table}` refers to it, or nothing."""
     return [say(template, table=reference(table.key), **values), table] if table else []
 
 
-def _consistency(account: Account) -> Iterator[Block]:
-    mandel, youden = illustrations.mandel_figures(account), illustrations.youden_figures(account)
-    if mandel:
-        spreads = any(statistic == "k" for _, statistic in account.view.series.values())
-        yield say(
-            "Mandel’s $h$ shows how far a laboratory lies from the others"
-            + ", and $k$ how its spread compares with theirs" * spreads
-            + " ({figures}). A laboratory that passes the indicator lines at several levels deserves "
-            "more attention than one that does so once.",
-            figures=_references(mandel),
-        )
-        yield from mandel
-    if youden:
-        yield say(
-            "In a Youden plot ({figures}) each point is a laboratory. One far along the diagonal has "
-            "a consistent bias, and one far from it has results that disagree with each other.",
-            figures=_references(youden),
-        )
-        yield from youden
+def _consistency(account: Account) -> list[Block]:
+    return [*illustrations.mandel_blocks(account), *illustrations.youden_blocks(account)]
 
 
 def _outliers(account: Account) -> Iterator[Block]:
@@ -124,6 +103,8 @@ def _decided(account: Account) -> Iterator[Block]:
 
 
 def _share(account: Account) -> list[Block]:
+    if all(set(level.results.status) <= {Status.USED} for level in account.view.levels):
+        return [say("All {count} results were used.", count=account.total.used)]
     sentence = wording.rejections(account)
     return introduced(
         "{sentence} {table} counts the results.", records.shares(account), sentence=sentence
@@ -174,7 +155,9 @@ def _dependence(account: Account) -> Iterator[Block]:
     view = account.view
     plot = illustrations.level_figures(account, "precision")
     if plot:
-        yield say("{figure} shows how precision changes with the level.", figure=_references(plot))
+        yield say(
+            "{figure} shows how precision changes with the level.", figure=reference(plot[0].key)
+        )
         yield from plot
     yield from introduced(
         "{table} gives the relationships that could be fitted.", tables.fits(view)
@@ -191,7 +174,21 @@ def _final(account: Account) -> Iterator[Block]:
     if not final.scope:
         yield say("The results are too few to give final values.")
         return
-    yield say("For results {scope}:", scope=final.scope_words())
+    if any(choice.form != "levels" or choice.reason for choice in final.choices.values()):
+        yield from (say("For results {scope}:", scope=final.scope_words()), _forms(account))
+    else:
+        yield say(
+            "The estimates at each level are final, for results {scope}.", scope=final.scope_words()
+        )
+    yield from introduced("The values in {table} replace the computed ones.", final.departures())
+    yield say(
+        "The limits that follow from them are in the precision statement ({clause}).",
+        clause=reference(view.key("statement") if view.named else "statement"),
+    )
+
+
+def _forms(account: Account) -> Items:
+    view, final = account.view, account.final
     formulae = dict(zip(final.curves, final.formulae(limits=False), strict=True))
     items = []
     for quantity, choice in final.choices.items():
@@ -202,9 +199,4 @@ def _final(account: Account) -> Iterator[Block]:
         fit = final.computed.get(quantity)
         doubt = "" if not fit or fit.admissible else f"The fit is not admissible. {fit.reason}"
         items.append(joined([item + literal("."), doubt, "" if choice.stated else choice.reason]))
-    yield Items(tuple(items))
-    yield from introduced("The values in {table} replace the computed ones.", final.departures())
-    yield say(
-        "The limits that follow from them are in the precision statement ({clause}).",
-        clause=reference(view.key("statement") if view.named else "statement"),
-    )
+    return Items(tuple(items))

@@ -7,6 +7,7 @@ from ringtrial.documents.phrases import capital, counted, laboratories, listed, 
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import USUAL_SHARE, Account, accounts, total
 
+_USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _MOST_ITEMISED = 4  # measurands
 
 
@@ -81,7 +82,7 @@ def _assessment(account: Account) -> str:
         sentences.append(
             f"The reproducibility standard deviation is {span} times that of repeatability."
         )
-    return " ".join(sentences)
+    return " ".join([*sentences, *_reservations(account)])
 
 
 def _form(account: Account) -> str:
@@ -97,7 +98,33 @@ def _form(account: Account) -> str:
     return " or ".join(sorted(kinds))
 
 
+def _reservations(account: Account) -> list[str]:
+    """Say what stands against publishing, so that a draft never proposes it in silence."""
+    levels, smoothing, found = account.final.levels, account.view.result.tr21074, []
+    for quantity, name in ("s_r", "Repeatability"), ("s_R", "Reproducibility"):
+        if levels and all(level.deviations[quantity] is None for level in levels):
+            found.append(f"{name} cannot be estimated from these results.")
+    fewest = min((level.p for level in levels), default=_USUAL_LABS)
+    if fewest < _USUAL_LABS:
+        labs = counted(fewest, "laboratory", "laboratories")
+        found.append(
+            f"At least one level rests on only {labs}, which makes its values less certain."
+        )
+    if smoothing and any(level.cv_verdict == "reject" for level in levels):
+        found.append(
+            "The range includes a level whose coefficient of variation exceeds the maximum."
+        )
+    return found
+
+
 def _values(chapters: Sequence[Account]) -> str:
+    doubts = [_named(a, " ".join(found)) for a in chapters if (found := _reservations(a))]
+    if len(doubts) > _MOST_ITEMISED:
+        doubts = [f"The assessment has reservations about {len(doubts)} measurands."]
+    return " ".join([_proposal(chapters), *doubts])
+
+
+def _proposal(chapters: Sequence[Account]) -> str:
     able = [account for account in chapters if account.final.scope]
     if not able:
         return "The results are too few for any precision value to be published."

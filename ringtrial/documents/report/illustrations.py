@@ -3,9 +3,9 @@
 from typing import Literal
 
 from ringtrial import plots
-from ringtrial.documents.content import Figure
+from ringtrial.documents.content import Block, Figure
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.phrases import phrase
+from ringtrial.documents.phrases import listed, phrase, reference, say
 from ringtrial.documents.pictures import Draw
 from ringtrial.documents.report.account import Account, accounts
 from ringtrial.engine.outcome import Measurand
@@ -40,29 +40,49 @@ def figure(
     )
 
 
-def mandel_figures(account: Account, lab: str | None = None) -> list[Figure]:
-    listed = plots.catalogue(_source(account, True))
-    chosen = (plot for plot in listed if plot.kind in ("h", "k") and plot.grouping == "lab")
-    return [figure(account, plot, all_data=True, lab=lab) for plot in chosen]
+def _explained(template: str, figures: list[Figure]) -> list[Block]:
+    references = listed([reference(each.key) for each in figures])
+    return [say(template, figures=references), *figures] if figures else []
 
 
-def youden_figures(account: Account, lab: str | None = None) -> list[Figure]:
-    """Choose a few: those with the most flagged cells, and no level twice while others remain."""
+def mandel_blocks(account: Account, lab: str | None = None) -> list[Block]:
+    offered = plots.catalogue(_source(account, True))
+    chosen = (plot for plot in offered if plot.kind in ("h", "k") and plot.grouping == "lab")
+    spreads = any(plot.kind == "k" for plot in offered)
+    return _explained(
+        "Mandel’s $h$ shows how far a laboratory lies from the others"
+        + ", and $k$ how its spread compares with theirs" * spreads
+        + " ({figures}). Passing the indicator lines at several levels deserves more attention "
+        "than doing so once.",
+        [figure(account, plot, all_data=True, lab=lab) for plot in chosen],
+    )
+
+
+def youden_blocks(account: Account, lab: str | None = None) -> list[Block]:
+    """Choose a few: those with the most flagged or rejected cells, and no level twice."""
     view, source = account.view, _source(account, True)
     present = {
         lv.level for lv in source.levels if lab in (None, *lv.series_named("means").entries.lab)
     }
-    listed = [p for p in plots.catalogue(source) if p.kind == "youden" and present >= set(p.levels)]
+    offered = [
+        p for p in plots.catalogue(source) if p.kind == "youden" and present >= set(p.levels)
+    ]
     flags = {
         level.level: sum(lab in (None, *test.labs) for test, _ in view.flagged(level))
         for level in view.levels
     }
+    for owner, label in account.rejected_cells:
+        flags[label] += 2 * (lab in (None, owner))
     chosen: list[Plot] = []
-    for plot in sorted(listed, key=lambda plot: -sum(flags[label] for label in plot.levels)):
+    for plot in sorted(offered, key=lambda plot: -sum(flags[label] for label in plot.levels)):
         fresh = not any(set(plot.levels) & set(other.levels) for other in chosen)
         if fresh and len(chosen) < _MOST_YOUDEN_PLOTS:
             chosen.append(plot)
-    return [figure(account, plot, all_data=True, lab=lab) for plot in listed if plot in chosen]
+    return _explained(
+        "In a Youden plot ({figures}) each point is a laboratory. One far along the diagonal has "
+        "a consistent bias, and one far from it has results that disagree with each other.",
+        [figure(account, plot, all_data=True, lab=lab) for plot in offered if plot in chosen],
+    )
 
 
 def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Figure]:
@@ -70,9 +90,9 @@ def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Fi
     view = account.view
     sizes = [abs(mean) for mean in view.means]
     wide = len(sizes) > 1 and max(sizes) > _WIDE_RANGE * min(sizes)
-    listed = plots.catalogue(view.result) if len(sizes) > 1 else []
+    offered = plots.catalogue(view.result) if len(sizes) > 1 else []
     wanted = [Plot(kind, scale="log")] * wide + [Plot(kind)]
-    return [figure(account, plot) for plot in wanted if plot in listed][:1]
+    return [figure(account, plot) for plot in wanted if plot in offered][:1]
 
 
 def drawing(facts: Facts) -> Draw:

@@ -8,6 +8,7 @@ from ringtrial.documents.phrases import counted, joined, listed, literal, phrase
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.view import View
+from ringtrial.engine.table import Qualifier
 
 ESTIMATES = {
     "classical": "by analysis of variance",
@@ -55,9 +56,9 @@ def statement_blocks(account: Account) -> Iterator[Block]:
 def _rejected(account: Account) -> str:
     """Say what was left out without codes, which mean nothing outside the report."""
     total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
-    incomplete = f" Incomplete cells, with {counted(total.incomplete, 'result')}, were not used."
+    unused = _unused(account)
     if not total.rejected:
-        return "No result was rejected." + incomplete * bool(total.incomplete)
+        return f"No result was rejected.{unused}"
     others = len({lab for lab, _ in cells})
     parts = [f"all those from {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
     who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
@@ -66,7 +67,21 @@ def _rejected(account: Account) -> str:
     sentence = (
         f"Of {total.measured} results, {total.rejected} {verb} rejected: {' and '.join(parts)}."
     )
-    return sentence + incomplete * bool(total.incomplete)
+    return sentence + unused
+
+
+def _unused(account: Account) -> str:
+    limits = (Qualifier.BELOW, Qualifier.ABOVE)
+    counts = {
+        "in incomplete cells": account.total.incomplete,
+        "given only as below or above a limit": sum(
+            qualifier in limits
+            for level in account.view.levels
+            for qualifier in level.results.qualifier
+        ),
+    }
+    parts = [f"{counted(count, 'result')} {why}" for why, count in counts.items() if count]
+    return f" The estimates leave out {' and '.join(parts)}." if parts else ""
 
 
 def _meanings(view: View, factors: Sequence[str]) -> Iterator[Paragraph]:

@@ -175,6 +175,11 @@ def indicator_note(view: View) -> str:
     return note + rough * (view.result.estimator == "robust")
 
 
+def _level_head(name: str) -> str:
+    """Return "Level 3", but "Linen" for a level that is named by a word."""
+    return name if sum(map(str.isalpha, name)) > 2 else f"Level {name}"
+
+
 def _natural(head: str) -> list[tuple[int, str]]:
     return [(len(part) if part.isdigit() else 0, part) for part in head.split("/")]
 
@@ -194,7 +199,7 @@ def _by_laboratory(
     for level, grid in zip(view.levels, grids, strict=True):
         for head in sorted(grid, key=_natural) or [""]:
             columns.append(
-                figures(head or ABSENT, f"Level {level.level}")
+                figures(head or ABSENT, _level_head(level.level))
                 if grouped
                 else figures(level.level, "Level")
             )

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Column, Table
-from ringtrial.documents.phrases import symbol
 from ringtrial.documents.tables.cells import legend, series_name
 from ringtrial.documents.view import (
     View,
@@ -80,7 +79,7 @@ def outlier_tests(view: View) -> Table | None:
         ]
         for level, test in tests
     ]
-    columns = [words("Level"), words("Test"), words("Laboratory"), figures(symbol("p"))]
+    columns = [words("Level"), words("Test"), words("Laboratory"), figures("Values")]
     columns += [*STATISTIC_COLUMNS, words("Outcome")]
     if all(test.verdict == "ok" for _, test in tests):
         columns, rows = columns[:-1], [row[:-1] for row in rows]

@@ -81,6 +81,15 @@ def test_a_share_beyond_two_ninths_is_not_proposed_as_acceptable(simulated, fact
     assert "must judge whether it is excessive" in answer("123")
 
 
+def test_a_draft_does_not_propose_thin_values_without_saying_so(simulated, facts_of):
+    def answer(labs):
+        return documents.draft_answers(facts_of(simulated(labs=labs)))["values"]
+
+    assert "Reproducibility cannot be estimated" in answer(1)
+    assert "only 7 laboratories" in answer(7)
+    assert "only" not in answer(8)
+
+
 def test_written_text_replaces_the_drafts(creosote, wording):
     assert documents.draft_prose(creosote).keys() == PROSE.keys()
     assert documents.draft_answers(creosote).keys() == QUESTIONS.keys()
@@ -104,6 +113,15 @@ def test_the_statement_gives_limits_as_formulae(creosote, wording):
     )
     assert "Of 90 results, 12 were rejected" in text
     assert "from 3.94 % to 20.41 %" in text
+
+
+def test_the_statement_tells_of_results_that_could_not_be_used(simulated, facts_of, wording):
+    first, *rest = simulated("split")
+    facts = facts_of([first._replace(qualifier=Qualifier.BELOW), *rest], design="split")
+    assert (
+        "leave out one result in incomplete cells and one result given only as below or above"
+        in wording(build_statement(facts))
+    )
 
 
 def test_a_departure_is_printed_beside_the_computed_value(creosote, shown):
