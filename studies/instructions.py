@@ -1,8 +1,37 @@
 """The instructions to the laboratories."""
 
+import re
+
+from django.template.loader import render_to_string
+
+from ringtrial.engine.designs import DESIGNS
+from studies.methods import METHODS
 from studies.models import Study
+
+# What changes before results D, E and F of a staggered cell, until the coordinator says otherwise.
+_FACTORS = ("a new calibration", "fresh reagents", "another set of equipment")
 
 
 def instructions_for(study: Study) -> str:
     """Return plain text in paragraphs: the coordinator's own, or else those drafted from the plan."""
-    return study.instructions
+    return study.instructions or drafted(study)
+
+
+def drafted(study: Study) -> str:
+    """Cover ISO 5725-2 6.1.2 a to h. Dates and decimals are left to the pages, which stay current."""
+    method = METHODS.get(study.built_in)
+    later = DESIGNS["staggered"].replicate_labels[3 : study.replicates]
+    context = {
+        "study": study,
+        "determination": (method.replicate_title if method else "determination").lower(),
+        "settings": fixed_settings(study),
+        "later": list(zip(later, _FACTORS, strict=False)),
+    }
+    text = render_to_string("studies/instructions.txt", context)
+    return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+
+def fixed_settings(study: Study) -> list[tuple[str, str]]:
+    """Return what the coordinator fixed for a built-in method, as labels and texts."""
+    settings = METHODS[study.built_in].settings if study.built_in in METHODS else ()
+    return [(s.label, text) for s in settings if (text := study.built_in_settings.get(s.name))]

@@ -32,3 +32,13 @@ class Targets:
 
 def has_results(study: Study) -> bool:
     return study.laboratories.filter(submissions__isnull=False).exists()
+
+
+def has_typing(study: Study) -> bool:
+    """Whether some laboratory has typed results that it has not yet submitted."""
+    return study.laboratories.filter(draft__isnull=False).exclude(draft__fields={}).exists()
+
+
+def has_samples(study: Study) -> bool:
+    """Whether the samples' codes have been drawn."""
+    return study.levels.filter(samples__isnull=False).exists()

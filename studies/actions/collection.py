@@ -1,18 +1,44 @@
 """Opening the collection of results."""
 
 from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import timezone
 
 from accounts.models import User
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from studies import letters
 from studies.access import require_role
 from studies.actions.samples import allocate
-from studies.models import Role, State, Study
+from studies.models import Laboratory, Role, State, Study
 from studies.states import lock, move, require_state
 
 
 @transaction.atomic
 def open_collection(*, actor: User, study: Study) -> None:
+    """Draw the samples' codes, and tell the supervisors who have joined."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, State.DRAFT)
+    laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
+    if not laboratories.exists():
+        raise Refused("Add the laboratories before you open collection.")
     move(study, coordinator, State.COLLECTING)
     allocate(study)
+    for laboratory in laboratories.filter(memberships__isnull=False).distinct():
+        subject, body = opening_letter(laboratory)
+        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")
+
+
+def opening_letter(laboratory: Laboratory) -> tuple[str, str]:
+    """Return the subject and the body."""
+    study = laboratory.study
+    context = {
+        "laboratory": laboratory,
+        "study": study,
+        "link": site_link(study.get_absolute_url()),
+    }
+    with timezone.override(study.zone):
+        return f"The study is open: {study.title}", render_to_string(
+            "studies/mail/opening.txt", context
+        )

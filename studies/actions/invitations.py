@@ -5,6 +5,8 @@ import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
 from django.db import transaction
 from django.http import Http404
 from django.template.loader import render_to_string
@@ -15,7 +17,8 @@ from accounts.actions import create_user, verify_address
 from accounts.models import User
 from accounts.refusal import Refused
 from jobs import mail
-from studies import audit
+from ringtrial.reading.typography import quote
+from studies import audit, letters
 from studies.access import require_role
 from studies.audit import Private
 from studies.models import Invitation, Laboratory, Membership, Role, State, Study
@@ -38,15 +41,15 @@ def invite(
     email: str,
     role: Role,
     laboratory: Laboratory | None = None,
+    note: str = "",
     by_mail: bool = True,
 ) -> Issued:
     """Invite someone. An earlier link to the same person for the same role stops working."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, *State)
-    if laboratory is not None and laboratory.study_id != study.pk:
-        raise Http404
-    email = email.strip().lower()
+    check_role(study, role, laboratory)
+    email = address(email, field="email")
     if (
         study.memberships.current()
         .filter(user__email=email, role=role, laboratory=laboratory)
@@ -67,18 +70,17 @@ def invite(
         expires_at=timezone.now() + VALIDITY,
     )
     if by_mail:
-        with timezone.override(study.zone):
-            context = {
-                "invitation": invitation,
-                "study": study,
-                "sender": actor,
-                "link": mail.SECRET,
-            }
-            body = render_to_string("studies/mail/invitation.txt", context)
-        subject = f"Invitation: {study.title}"
-        invitation.mail = mail.send(
-            to=email, reply_to=actor.email, subject=subject, body=body, secret=link
+        subject, body = invitation_letter(invitation, actor, note)
+        letter = letters.write(
+            study,
+            to=email,
+            subject=subject,
+            body=body,
+            kind="invitation",
+            laboratory=laboratory,
+            secret=link,
         )
+        invitation.mail = letter.mail if letter else None
     invitation.save()
     after = {
         "role": role,
@@ -87,6 +89,48 @@ def invite(
     }
     audit.record(study, coordinator, "invitation.issued", after=after)
     return Issued(invitation, None if invitation.mail else link)
+
+
+def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
+    """Return the subject, and the body with a mark where the link goes."""
+    study = invitation.study
+    context = {
+        "invitation": invitation,
+        "study": study,
+        "sender": sender,
+        "note": note.strip(),
+        "link": mail.SECRET,
+    }
+    with timezone.override(study.zone):
+        body = render_to_string("studies/mail/invitation.txt", context)
+    return f"Invitation: {study.title}", body
+
+
+def address(text: str, *, field: str) -> str:
+    """Return an e-mail address as it is stored."""
+    try:
+        validate_email(email := text.strip().lower())
+        if len(email) <= 254:
+            return email
+    except ValidationError:
+        pass
+    raise Refused(f"{quote(text)} is not an e-mail address like name@example.org.", field=field)
+
+
+def check_role(study: Study, role: Role, laboratory: Laboratory | None) -> None:
+    if (role == Role.SUPERVISOR) != (laboratory is not None):
+        raise Refused("A supervisor needs a laboratory, and no other role has one.")
+    if laboratory is None:
+        return
+    if (current := study.laboratories.filter(pk=laboratory.pk).first()) is None:
+        raise Http404
+    if current.status == Laboratory.Status.WITHDRAWN:
+        raise Refused(f"{current.name} has been withdrawn. Bring it back into the study first.")
+
+
+def is_confined(user: User, study: Study) -> bool:
+    """Whoever copied an earlier link could have made this account, so it stays in that study."""
+    return user.verified_at is None and user.memberships.exclude(study=study).exists()
 
 
 def find_invitation(token: str) -> Invitation | None:
@@ -126,8 +170,7 @@ def accept(*, actor: User, invitation: Invitation) -> Membership:
         )
     if invitation.mail_id is not None:
         verify_address(actor)
-    # Whoever copied an earlier link could have made this account, so it stays in that study.
-    if actor.verified_at is None and actor.memberships.exclude(study=study).exists():
+    if is_confined(actor, study):
         raise Refused(
             "Your account was made from a copied link, so it is confined to its first study. Ask the "
             "installation's administrator to confirm your address, then open this link again."

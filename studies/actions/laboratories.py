@@ -1,22 +1,29 @@
-"""Adding laboratories, and their answer to the invitation."""
+"""A study's laboratories: the list and its codes, and whether each takes part."""
 
 import re
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
 from accounts.refusal import Refused
 from jobs.mail import site_link
+from ringtrial.reading.typography import quote
 from studies import audit, letters
 from studies.access import access_to, require_role
+from studies.actions.dispatch import check_day, supply
+from studies.actions.invitations import address
+from studies.actions.questions import written
 from studies.audit import Private
-from studies.models import Laboratory, Role, State, Study
+from studies.models import Laboratory, Membership, Role, State, Study
+from studies.plan_facts import has_results
+from studies.plan_rules import CHANGEABLE, check_deadline, check_length, check_names
 from studies.states import lock, require_state
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.
@@ -26,33 +33,123 @@ CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no s
 class NewLaboratory:
     name: str
     code: str = ""  # drawn at random if empty
+    contact: str = ""  # the address of the supervisor to invite
 
 
 @transaction.atomic
 def add_laboratories(
     *, actor: User, study: Study, laboratories: Sequence[NewLaboratory]
 ) -> list[Laboratory]:
+    """Add them to the end of the list. One that comes after collection closed may still submit."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.DRAFT, State.COLLECTING, State.ANALYSIS)
-    taken = set(study.laboratories.values_list("code", flat=True))
-    start = max(study.laboratories.values_list("position", flat=True), default=-1) + 1
-    for code in filter(None, (new.code for new in laboratories)):
-        if not CODE.fullmatch(code):
-            raise Refused(f"“{code}” cannot be a code. Use up to 20 letters and digits.")
-        if code in taken:
-            raise Refused(
-                f"The code {code} is given twice. Choose another, or leave it to be drawn."
-            )
-        taken.add(code)
-    drawn = _draw_codes(sum(not new.code for new in laboratories), taken)
-    added = Laboratory.objects.bulk_create(
-        Laboratory(study=study, position=position, name=new.name, code=new.code or drawn.pop())
-        for position, new in enumerate(laboratories, start)
-    )
-    key = [Private(f"{laboratory.code}: {laboratory.name}") for laboratory in added]
-    audit.record(study, coordinator, "laboratories.added", after={"laboratories": key})
+    require_state(study, *CHANGEABLE)
+    if not laboratories:
+        return []
+    present = list(study.laboratories.all())
+    start = present[-1].position + 1 if present else 0
+    added = [
+        Laboratory(study=study, position=i, reopened=study.state == State.ANALYSIS, **vars(new))
+        for i, new in enumerate(laboratories, start)
+    ]
+    _check(added, present, field="laboratories")
+    uncoded = [laboratory for laboratory in added if not laboratory.code]
+    taken = {laboratory.code for laboratory in present + added if laboratory.code}
+    for laboratory, code in zip(uncoded, _draw_codes(len(uncoded), taken), strict=True):
+        laboratory.code = code
+    Laboratory.objects.bulk_create(added)
+    audit.record(study, coordinator, "laboratories.added", after={"laboratories": _key(added)})
+    supply(study)
     return added
+
+
+def _key(laboratories: Sequence[Laboratory]) -> list[Private]:
+    return [Private(f"{laboratory.code}: {laboratory.name}") for laboratory in laboratories]
+
+
+def _check(new: list[Laboratory], others: list[Laboratory], *, field: str = "") -> None:
+    check_names("laboratories", [laboratory.name for laboratory in others + new])
+    taken = {laboratory.code for laboratory in others}
+    for laboratory in new:
+        check_length(laboratory, "name", field=field or "name")
+        if laboratory.contact:
+            laboratory.contact = address(laboratory.contact, field=field or "contact")
+        if not (code := laboratory.code):
+            continue
+        if not CODE.fullmatch(code):
+            raise Refused(
+                f"{quote(code)} cannot be a code. Use up to 20 letters and digits.",
+                field=field or "code",
+            )
+        if code in taken:
+            raise Refused(f"The code {code} is given twice. Choose another.", field=field or "code")
+        taken.add(code)
+
+
+@transaction.atomic
+def revise_laboratory(
+    *, actor: User, laboratory: Laboratory, name: str, code: str, own_deadline: datetime | None
+) -> None:
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    laboratory.refresh_from_db()
+    check_deadline(own_deadline)
+    if not code:
+        raise Refused("Give the laboratory a code.", field="code")
+    if code != laboratory.code:
+        _require_free_codes(study)
+    wanted = {"name": name, "code": code, "own_deadline": own_deadline}
+    changed = [key for key, value in wanted.items() if getattr(laboratory, key) != value]
+    before = {key: Private(str(getattr(laboratory, key) or "")) for key in changed}
+    laboratory.name, laboratory.code, laboratory.own_deadline = name, code, own_deadline
+    _check([laboratory], list(study.laboratories.exclude(pk=laboratory.pk)))
+    laboratory.save(update_fields=changed)
+    if changed:
+        after = {key: Private(str(wanted[key] or "")) for key in changed}
+        after["laboratory"] = Private(code)
+        audit.record(study, coordinator, "laboratory.revised", before=before, after=after)
+
+
+@transaction.atomic
+def redraw_codes(*, actor: User, study: Study) -> None:
+    """Give every laboratory a new code, at random."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    _require_free_codes(study)
+    laboratories = list(study.laboratories.all())
+    before = {"laboratories": _key(laboratories)}
+    # No old code is used again, so no old label can pass for another laboratory's.
+    drawn = _draw_codes(len(laboratories), {laboratory.code for laboratory in laboratories})
+    for laboratory, code in zip(laboratories, drawn, strict=True):
+        laboratory.code = code
+    Laboratory.objects.bulk_update(laboratories, ["code"])
+    after = {"laboratories": _key(laboratories)}
+    audit.record(study, coordinator, "laboratories.recoded", before=before, after=after)
+
+
+def _require_free_codes(study: Study) -> None:
+    if has_results(study):
+        raise Refused("Results are recorded under the codes, so these cannot change.", field="code")
+
+
+@transaction.atomic
+def remove_laboratory(*, actor: User, laboratory: Laboratory) -> None:
+    """Take off the list one that was added by mistake."""
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    if (found := removable(study).filter(pk=laboratory.pk).first()) is None:
+        raise Refused("This laboratory has begun to take part. Withdraw it instead.")
+    audit.record(study, coordinator, "laboratory.removed", before={"laboratories": _key([found])})
+    found.delete()
+
+
+def removable(study: Study) -> QuerySet[Laboratory]:
+    return study.laboratories.filter(
+        memberships=None, submissions=None, draft=None, dispatched_on=None, received_on=None
+    )
 
 
 def _draw_codes(count: int, taken: set[str]) -> list[str]:
@@ -75,10 +172,14 @@ def answer_enlistment(
     """Accept or decline for a laboratory. `answers` is keyed by the text of each question."""
     study = lock(laboratory.study)
     member = access_to(actor, study).acting_for(laboratory)
-    require_state(study, State.DRAFT, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *CHANGEABLE)
     laboratory.refresh_from_db()
     if laboratory.status == Laboratory.Status.WITHDRAWN:
         raise Refused("The coordinator has withdrawn this laboratory from the study.")
+    if not takes_part and laboratory.submissions.exists():
+        raise Refused(
+            "This laboratory has submitted results. Only the coordinator can withdraw it now."
+        )
     before = {"status": laboratory.status, "may_be_named": Private(str(laboratory.may_be_named))}
     laboratory.status = Laboratory.Status.ACCEPTED if takes_part else Laboratory.Status.DECLINED
     laboratory.status_reason = "" if takes_part else reason
@@ -94,6 +195,45 @@ def answer_enlistment(
         "may_be_named": Private(str(laboratory.may_be_named)),
     }
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
+    supply(study)
+
+
+@transaction.atomic
+def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> None:
+    """Its results stay on record, but leave the analysis. Its unused links stop working."""
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    reason = written(reason, "Say why the laboratory is withdrawn.", field="reason")
+    laboratory.refresh_from_db()
+    if laboratory.status != Laboratory.Status.WITHDRAWN:
+        laboratory.invitations.unanswered().update(revoked_at=timezone.now())
+        laboratory.reopened = False
+        _set_status(coordinator, laboratory, Laboratory.Status.WITHDRAWN, reason)
+
+
+@transaction.atomic
+def reinstate_laboratory(*, actor: User, laboratory: Laboratory) -> None:
+    """Bring back one that declined or was withdrawn, with any results that it had."""
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    laboratory.refresh_from_db()
+    if not laboratory.takes_part:
+        reported = laboratory.submissions.exists()
+        laboratory.reopened = study.state == State.ANALYSIS and not reported
+        status = Laboratory.Status.ACCEPTED if reported else Laboratory.Status.INVITED
+        _set_status(coordinator, laboratory, status)
+        supply(study)
+
+
+def _set_status(member: Membership, laboratory: Laboratory, status: str, reason: str = "") -> None:
+    before = {"status": laboratory.status}
+    laboratory.status, laboratory.status_reason = status, reason
+    laboratory.save(update_fields=["status", "status_reason", "reopened"])
+    action = "laboratory.reinstated" if laboratory.takes_part else "laboratory.withdrawn"
+    after = {"laboratory": Private(laboratory.code), "status": status}
+    audit.record(member.study, member, action, before=before, after=after, reason=reason)
 
 
 @transaction.atomic
@@ -105,9 +245,7 @@ def confirm_receipt(
     member = access_to(actor, study).acting_for(laboratory)
     require_state(study, State.COLLECTING, State.ANALYSIS)
     laboratory.refresh_from_db()
-    # It is already tomorrow east of the study's time zone.
-    if received_on > timezone.now().date() + timedelta(days=1):
-        raise Refused("This date is still to come. Give the day of arrival.", field="received_on")
+    check_day(received_on, field="received_on")
     note = note.strip()
     if (laboratory.received_on, laboratory.receipt_note) == (received_on, note):
         return

@@ -1,32 +1,37 @@
-"""Defining a study."""
+"""Defining a study, and changing its plan."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.urls import reverse
 from django.utils.text import slugify
 
 from accounts.models import User
-from studies import audit
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from studies import audit, letters
+from studies.access import require_role
+from studies.actions.lists import NewLevel, NewMeasurand, store_list
+from studies.actions.questions import written
+from studies.actions.samples import allocate, containers
 from studies.audit import Private
-from studies.models import Level, Measurand, Membership, Role, Study
+from studies.models import Level, Measurand, Membership, Role, Sample, State, Study
+from studies.plan_facts import has_results, has_samples, has_typing
+from studies.plan_rules import CHANGEABLE, settle
+from studies.states import lock, require_state
 
 RESERVED_SLUGS = {"new", "import"}
+LAYOUT = ("design", "samples", "replicates", "coded_replicates")
+REVISABLE = ("title", "method", "organisation", "procedure", "built_in_settings", *LAYOUT)
 
 
-@dataclass(frozen=True)
-class NewMeasurand:
-    name: str
-    unit: str = ""
-    decimals: int | None = None
-
-
-@dataclass(frozen=True)
-class NewLevel:
-    name: str
-    description: str = ""
+def require_creator(actor: User) -> None:
+    if not actor.may_create_studies:
+        raise PermissionDenied("Ask the installation's administrator to let you create studies.")
 
 
 @transaction.atomic
@@ -40,16 +45,12 @@ def create_study(
     **plan: Any,
 ) -> Study:
     """Create a draft with the actor as its coordinator. `plan` holds further fields of `Study`."""
-    if not actor.may_create_studies:
-        raise PermissionDenied("Ask the installation's administrator to let you create studies.")
-    study = Study.objects.create(slug=_free_slug(slug or title), title=title, **plan)
-    Measurand.objects.bulk_create(
-        Measurand(study=study, position=position, **vars(new))
-        for position, new in enumerate(measurands)
-    )
-    Level.objects.bulk_create(
-        Level(study=study, position=position, **vars(new)) for position, new in enumerate(levels)
-    )
+    require_creator(actor)
+    study = Study(slug=_free_slug(slug or title), title=title, **plan)
+    settle(study)
+    study.save()
+    store_list(study, Measurand, measurands)
+    store_list(study, Level, levels)
     coordinator = Membership.objects.create(study=study, user=actor, role=Role.COORDINATOR)
     audit.record(
         study, coordinator, "study.created", after={"title": Private(title), "design": study.design}
@@ -64,3 +65,105 @@ def _free_slug(title: str) -> str:
     )
     candidates = [stem, *(f"{stem}-{number}" for number in range(2, len(taken) + 2))]
     return next(slug for slug in candidates if slug not in taken)
+
+
+@transaction.atomic
+def revise_plan(*, actor: User, study: Study, **changes: Any) -> bool:
+    """Change fields named in `REVISABLE`. Return whether the samples had to get new codes."""
+    if unknown := set(changes) - set(REVISABLE):
+        raise TypeError(f"These cannot be revised: {sorted(unknown)}")
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    old = copy(study)
+    for name, value in changes.items():
+        setattr(study, name, value)
+    settle(study)
+    changed = [name for name in REVISABLE if getattr(old, name) != getattr(study, name)]
+    for name in changed:
+        if reason := why_fixed(old, name):
+            raise Refused(reason, field=name)
+    if recoded := containers(old) != containers(study) and has_samples(study):
+        if study.laboratories.exclude(dispatched_on=None, received_on=None).exists():
+            raise Refused("This needs other samples than those that have already been sent.")
+        Sample.objects.filter(level__study=study).delete()
+        allocate(study)
+    study.save()
+    _record(study, coordinator, "plan.revised", old, changed)
+    return recoded
+
+
+def why_fixed(study: Study, name: str) -> str:
+    """Say why a field of the plan can no longer change, if it cannot."""
+    if name in LAYOUT and (has_results(study) or has_typing(study)):
+        return (
+            "Results have been entered, and the design says how they belong together. "
+            "Another design, or other counts, would change what they mean."
+        )
+    # Imported results were not measured to this text, so it can still be put right.
+    if name in ("method", "built_in_settings") and (
+        study.laboratories.filter(submissions__source__in=("form", "api")).exists()
+    ):
+        return (
+            "Laboratories have reported results by this method. Naming another would change "
+            "what they mean."
+        )
+    return ""
+
+
+@transaction.atomic
+def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_zone: str) -> None:
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *State)
+    old = copy(study)
+    study.deadline, study.time_zone = deadline, time_zone
+    settle(study)
+    study.save(update_fields=["deadline", "time_zone"])
+    changed = [n for n in ("deadline", "time_zone") if getattr(old, n) != getattr(study, n)]
+    _record(study, coordinator, "deadline.set", old, changed)
+
+
+def _record(study: Study, member: Membership, action: str, old: Study, names: list[str]) -> None:
+    def shown(plan: Study, name: str) -> Any:
+        value = getattr(plan, name)
+        if name == "built_in_settings":
+            return {key: Private(text) for key, text in value.items()}
+        return Private(value) if name in ("title", "method", "organisation") else value
+
+    if names:
+        before, after = ({name: shown(plan, name) for name in names} for plan in (old, study))
+        audit.record(study, member, action, before=before, after=after)
+
+
+@transaction.atomic
+def keep_assumptions(*, actor: User, study: Study, assumptions: dict[str, float | None]) -> None:
+    """Keep what the planner was told. Nothing but advice depends on it."""
+    study = lock(study)
+    member = require_role(actor, study, Role.COORDINATOR, Role.STATISTICIAN)
+    require_state(study, *CHANGEABLE)
+    if assumptions != study.assumptions:
+        audit.record(study, member, "plan.assumed", before=study.assumptions, after=assumptions)
+        study.assumptions = assumptions
+        study.save(update_fields=["assumptions"])
+
+
+@transaction.atomic
+def comment_on_plan(*, actor: User, study: Study, text: str) -> None:
+    study = lock(study)
+    member = require_role(actor, study, Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)
+    require_state(study, *CHANGEABLE)
+    text = written(text, "Write your comment.", field="text")
+    if (last := study.plan_comments.last()) and (last.author, last.text) == (member, text):
+        return
+    study.plan_comments.create(author=member, text=text)
+    audit.record(study, member, "plan.commented", after={"comment": Private(text)})
+    if member.role != Role.COORDINATOR:
+        link = site_link(reverse("studies:plan", args=[study.slug]))
+        letters.write_to_role(
+            study,
+            Role.COORDINATOR,
+            subject=f"A comment on the plan: {study.title}",
+            body=f"{actor.name} writes:\n\n{text}\n\nThe plan: {link}\n",
+            kind="comment",
+        )

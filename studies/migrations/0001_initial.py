@@ -47,6 +47,7 @@ class Migration(migrations.Migration):
                 ("position", models.PositiveIntegerField()),
                 ("code", models.CharField(max_length=20)),
                 ("name", models.CharField(max_length=200)),
+                ("contact", models.EmailField(blank=True, max_length=254)),
                 (
                     "status",
                     models.CharField(

@@ -26,7 +26,7 @@ def code_order(code: str) -> tuple[list[str], str]:
 class Laboratory(models.Model):
     """One operator, equipment and site.
 
-    `name`, `position` and `id` follow the coordinator's list, and are for the coordinator alone.
+    `name`, `contact`, `position` and `id` follow the coordinator's list, and are for the coordinator alone.
     """
 
     class Status(models.TextChoices):
@@ -35,10 +35,13 @@ class Laboratory(models.Model):
         DECLINED = "declined"
         WITHDRAWN = "withdrawn"
 
+    TAKING_PART = (Status.INVITED, Status.ACCEPTED)
+
     study = models.ForeignKey(Study, models.CASCADE, related_name="laboratories")
     position = models.PositiveIntegerField()
     code = models.CharField(max_length=20)
     name = models.CharField(max_length=200)
+    contact = models.EmailField(blank=True)  # whom to invite as its supervisor
     status = models.CharField(max_length=20, choices=Status, default=Status.INVITED)
     status_reason = models.TextField(blank=True)  # why it declined or was withdrawn
     enlistment = models.JSONField(default=list)  # [{"question": text, "answer": true or false}]
@@ -63,7 +66,7 @@ class Laboratory(models.Model):
 
     @property
     def takes_part(self) -> bool:
-        return self.status in (self.Status.INVITED, self.Status.ACCEPTED)
+        return self.status in self.TAKING_PART
 
 
 _SUPERVISORS_HAVE_A_LABORATORY = Q(role="supervisor", laboratory__isnull=False) | (

@@ -1,0 +1,56 @@
+"""Starting a study from an earlier one."""
+
+from typing import Any
+
+from django.db import transaction
+
+from accounts.models import User
+from studies.access import require_role
+from studies.actions.instructions import attach_method
+from studies.actions.laboratories import NewLaboratory, add_laboratories
+from studies.actions.plan import LAYOUT, create_study
+from studies.models import Role, Study, Target
+
+
+@transaction.atomic
+def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: Any) -> Study:
+    """Create a draft from `plan`, with the earlier study's texts, method, decimals and ranges.
+
+    Results, people and reference values stay behind, and the laboratories get new codes.
+    """
+    require_role(actor, source, Role.COORDINATOR)
+    same_layout = all(
+        plan.get(name, getattr(source, name)) == getattr(source, name) for name in LAYOUT
+    )
+    study = create_study(
+        actor=actor,
+        instructions=source.instructions if same_layout else "",
+        enlistment_questions=source.enlistment_questions,
+        assumptions=source.assumptions,
+        **plan,
+    )
+    if file := source.method_file:
+        attach_method(actor=actor, study=study, name=file.name, content=bytes(file.content))
+    measurands = {(m.name, m.unit): m for m in study.measurands.all()}
+    levels = {level.name: level for level in study.levels.all()}
+    Target.objects.bulk_create(
+        Target(
+            measurand=measurand,
+            level=level,
+            decimals=old.decimals,
+            plausible_low=old.plausible_low,
+            plausible_high=old.plausible_high,
+        )
+        for old in Target.objects.filter(level__study=source).select_related("measurand", "level")
+        if (measurand := measurands.get((old.measurand.name, old.measurand.unit)))
+        and (level := levels.get(old.level.name))
+    )
+    if with_laboratories and source.laboratories.exists():
+        supervisors = source.memberships.current().filter(role=Role.SUPERVISOR)
+        addresses = dict(supervisors.values_list("laboratory", "user__email"))
+        laboratories = [
+            NewLaboratory(old.name, contact=addresses.get(old.pk, old.contact))
+            for old in source.laboratories.all()
+        ]
+        add_laboratories(actor=actor, study=study, laboratories=laboratories)
+    return study

@@ -1,0 +1,68 @@
+"""Getting the samples ready and on their way."""
+
+from collections.abc import Collection
+from datetime import date, timedelta
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from studies import audit
+from studies.access import require_role
+from studies.actions.samples import allocate
+from studies.audit import Private
+from studies.models import Role, State, Study
+from studies.plan_facts import has_samples
+from studies.plan_rules import CHANGEABLE
+from studies.states import lock, require_state
+
+
+@transaction.atomic
+def draw_sample_codes(*, actor: User, study: Study) -> None:
+    """Draw the codes before collection opens, so that the labels can be printed."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    if drawn := allocate(study):
+        audit.record(study, coordinator, "samples.allocated", after={"samples": len(drawn)})
+    elif not has_samples(study):
+        raise Refused("Add the laboratories first. Each gets samples of its own.")
+
+
+def supply(study: Study) -> None:
+    """Give a late laboratory or level its samples, once the others have theirs. Hold the lock."""
+    if study.state != State.DRAFT or has_samples(study):
+        allocate(study)
+
+
+@transaction.atomic
+def record_dispatch(
+    *, actor: User, study: Study, laboratories: Collection[int], dispatched_on: date | None
+) -> int:
+    """Record when the parcels for these laboratories, given by id, left. None takes it back."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    chosen = study.laboratories.filter(pk__in=laboratories)
+    if not (codes := sorted(chosen.values_list("code", flat=True))):
+        raise Refused("Tick the laboratories whose samples you sent.")
+    if dispatched_on is not None:
+        check_day(dispatched_on, field="dispatched_on")
+        if early := chosen.filter(received_on__lt=dispatched_on).first():
+            raise Refused(
+                f"{early.name} received its samples before that day. Check the date.",
+                field="dispatched_on",
+            )
+    chosen.update(dispatched_on=dispatched_on)
+    after = {"laboratories": Private(", ".join(codes)), "on": dispatched_on}
+    audit.record(study, coordinator, "samples.dispatched", after=after)
+    return len(codes)
+
+
+def check_day(day: date, *, field: str) -> None:
+    # It may already be tomorrow east of here.
+    if day > timezone.now().date() + timedelta(days=1):
+        raise Refused("This day is still to come. Give the day on which it happened.", field=field)
+    if day.year < 1900:
+        raise Refused("Check the year, and give all four of its digits.", field=field)
