@@ -26,7 +26,7 @@ def write(
     if isinstance(to, User) and not to.is_active:
         return None
     address = to.email if isinstance(to, User) else to
-    key = digest([once, address, laboratory.pk if laboratory else None]) if once else ""
+    key = once_key(once, address, laboratory) if once else ""
     if key and study.letters.filter(once=key).exists():
         return None
     coordinators = study.memberships.current().filter(role=Role.COORDINATOR)
@@ -47,6 +47,10 @@ def write(
         if key and study.letters.filter(once=key).exists():  # Another sweep came first.
             return None
         raise
+
+
+def once_key(occasion: str, address: str, laboratory: Laboratory | None) -> str:
+    return digest([occasion, address, laboratory.pk if laboratory else None])
 
 
 def write_to_supervisors(
