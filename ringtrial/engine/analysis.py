@@ -48,7 +48,7 @@ def analyse(table: ResultTable, options: Options | None = None) -> Analysis:
 
 def estimate(table: ResultTable, options: Options | None = None) -> dict[str, list[Precision]]:
     """Return only the estimates of `analyse`, by measurand. It is quicker, so it suits previews."""
-    estimates = {}
+    estimates: dict[str, list[Precision]] = {}
     for selection in select(table, options or Options()):
         data = selection.results.observe(selection.having(Status.USED))
         if selection.options.outliers in DISCARDING_PROCEDURES:
@@ -78,13 +78,12 @@ def _levels(selection: Selection) -> Iterator[Level]:
         found, status = estimates[i], selection.status[rows]
         count = np.bincount(status, minlength=len(STATUSES)).tolist()
         excluded, discarded = count[CODE[Status.EXCLUDED]], count[CODE[Status.DISCARDED]]
-        columns = (results.lab, results.sample, results.replicate, results.value, results.qualifier)
+        given = (results.lab, results.sample, results.replicate, results.value, results.qualifier)
+        columns = [*(column[rows] for column in given), STATUSES[status]]
         reference = reference_for(options, results.measurand[rows.start], found.level)
         yield Level(
             **vars(found),
-            results=Results(
-                *(tuple(c[rows].tolist()) for c in columns), tuple(STATUSES[status].tolist())
-            ),
+            results=Results(*(tuple(column.tolist()) for column in columns)),
             series=next(series),
             tests=tuple(tests[i]),
             share_excluded=excluded / max(len(status) - count[CODE[Status.UNMEASURED]], 1),

@@ -80,7 +80,7 @@ def robust(selection: Selection, data: Observations, counts: Counts) -> Estimate
             seen[level, source] = part.stop - part.start > (rule.statistic == "h")
             if found.tied:
                 selection.warnings[level] += _ties(rule.title, rule.statistic, found.scale)
-    for level in np.flatnonzero(counts.unequal):
+    for level in np.flatnonzero(counts.unequal).tolist():
         selection.warnings[level].append(
             "The cells are unequal. The robust estimates treat them all as of the most common shape."
         )

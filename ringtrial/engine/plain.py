@@ -15,13 +15,15 @@ class Plain:
     """A dataclass that can be stored as JSON. Decimals are stored as text, so they stay exact."""
 
     def to_dict(self) -> dict[str, Any]:
-        converters = _converters(type(self), storing=True)
+        kind: type = type(self)
+        converters = _converters(kind, storing=True)
         return {name: convert(getattr(self, name)) for name, convert in converters.items()}
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
         """Rebuild the object. Unknown keys are ignored, and absent ones take their defaults."""
-        converters = _converters(cls, storing=False)
+        kind: type = cls
+        converters = _converters(kind, storing=False)
         return cls(
             **{
                 name: convert(stored[name])
@@ -36,7 +38,7 @@ def _same(value: Any) -> Any:
 
 
 @cache
-def _converters(cls: Any, *, storing: bool) -> dict[str, Convert]:
+def _converters(cls: type, *, storing: bool) -> dict[str, Convert]:
     hints = get_type_hints(cls)
     return {field.name: _converter(hints[field.name], storing) for field in fields(cls)}
 

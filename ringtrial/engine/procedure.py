@@ -128,7 +128,9 @@ class _Tester:
         first = self.series.first[entries[finding.suspects]]
         discarded = False
         if finding.verdict != "outlier":
-            action = "Kept: it is only a straggler." if finding.verdict == "straggler" else ""
+            action = (
+                "A straggler is no ground to discard." if finding.verdict == "straggler" else ""
+            )
         elif self.procedure not in DISCARDING_PROCEDURES:
             action = "Kept: no outliers are discarded automatically."
         else:

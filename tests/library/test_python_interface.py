@@ -1,5 +1,7 @@
 """`import ringtrial`, with figures from ISO 5725-2 example 3."""
 
+import doctest
+
 import pandas as pd
 import pytest
 from pytest import approx
@@ -57,3 +59,11 @@ def test_thin_data_keeps_numeric_columns_and_empty_frames_keep_theirs():
 def test_a_mistake_raises_input_error(creosote, wrong):
     with pytest.raises(ringtrial.InputError):
         ringtrial.analyse(creosote, **wrong)
+
+
+def test_the_manuals_examples_run(monkeypatch):
+    monkeypatch.chdir(DATA.parents[1])
+    failed, tried = doctest.testfile(
+        "docs/command-line.md", module_relative=False, encoding="utf-8"
+    )
+    assert tried and not failed

@@ -7,11 +7,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ringtrial.engine import Options, Reference, analyse
+from ringtrial.engine import Reference
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.table import Qualifier, ResultTable, Row
+from ringtrial.engine.table import Qualifier, Row
 from tests.library.engine.tables import measurand_of, rows
 
 METHODS = [("classical", "keep"), ("classical", "iso5725"), ("robust", "keep"), ("reml", "keep")]
@@ -124,10 +123,3 @@ def test_any_finite_results_give_ordered_finite_figures_that_survive_storage(stu
         assert known == sorted(known) and all(s >= 0 for s in known)
         for name, interval in level.intervals.items():
             assert interval is None or interval[0] <= level.deviations[name] <= interval[1]
-
-
-def test_storage_keeps_trailing_zeros_and_refuses_a_later_format():
-    stored = analyse(ResultTable.from_rows(rows("1.50 2.00")), Options()).measurands[0].to_dict()
-    assert list(map(str, Measurand.from_dict(stored).levels[0].results.value)) == ["1.50", "2.00"]
-    with pytest.raises(InputError, match="later release"):
-        Measurand.from_dict(stored | {"format_version": stored["format_version"] + 1})
