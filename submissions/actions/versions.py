@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from accounts.refusal import Refused
-from ringtrial.chain import digest
+from ringtrial.chain import results_digest
+from ringtrial.engine.table import Qualifier, Row
 from studies import audit
 from studies.models import Laboratory, Membership, Study
 from submissions.models import Result, Submission
@@ -45,24 +46,14 @@ def store_version(
         "version": submission.number,
         "source": submission.source,
         "results": len(results),
-        "digest": results_digest(results),
+        "digest": results_digest(_row(laboratory, result) for result in results),
     }
     audit.record(study, member, "results.submitted", after=after, reason=submission.reason)
     return submission
 
 
-def results_digest(results: Sequence[Result]) -> str:
-    """Return the fingerprint by which the audit chain vouches for a version's results."""
-    return digest(
-        sorted(
-            [
-                r.measurand.name,
-                r.level.name,
-                r.sample,
-                r.replicate,
-                "" if r.value is None else str(r.value),
-                r.qualifier,
-            ]
-            for r in results
-        )
+def _row(laboratory: Laboratory, result: Result) -> Row:
+    place = (result.level.name, result.sample, result.replicate)
+    return Row(
+        result.measurand.name, laboratory.code, *place, result.value, Qualifier(result.qualifier)
     )
