@@ -20,9 +20,13 @@ def add_data_argument(parser: argparse.ArgumentParser, default: str | None = Non
     )
 
 
+def data_folder(data: Path | None) -> Path:
+    return Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
+
+
 def configure(data: Path | None = None, *, demo: bool = False) -> Path:
     """Point Django at the data folder, making it and its secret key if they are new."""
-    folder = Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
+    folder = _folder(data)
     if demo:
         # The demo's passwords are public, so it must never reach real services.
         for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"):
@@ -49,6 +53,31 @@ def start(data: Path | None = None, *, demo: bool = False) -> None:
 
     configure(data, demo=demo)
     django.setup()
+
+
+def start_existing(data: Path | None = None) -> None:
+    """Set Django up on an installation, or a demo, that is already there."""
+    folder = _folder(data)
+    demo = (folder / DEMO_MARKER).exists()
+    if "DATABASE_URL" not in os.environ and not (folder / "ringtrial.sqlite3").exists():
+        raise SystemExit(f"{folder} holds no installation. Name its data folder with --data.")
+    start(folder, demo=demo)
+
+
+def _folder(data: Path | None) -> Path:
+    return Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
+
+
+def start_existing(data: Path | None) -> None:
+    """Set Django up on an installation, or a demo, that is already there."""
+    folder = data_folder(data)
+    if "DATABASE_URL" not in os.environ and not (folder / "ringtrial.sqlite3").exists():
+        raise SystemExit(f"There is no installation in {folder}. Name its folder with --data.")
+    start(folder, demo=(folder / DEMO_MARKER).exists())
+
+    from config.database import connect
+
+    connect()
 
 
 def _prepare(folder: Path, *, demo: bool) -> None:

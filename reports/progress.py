@@ -1,16 +1,101 @@
 """This app's part of a study's tabs and task list."""
 
+from django.urls import reverse
+
+from reports.models import Version
+from reports.poll import poll
+from reports.remarks import Remarks
+from reports.roles import AUTHORS, REVIEWERS, readable, with_feedback
+from ringtrial.documents.phrases import counted, listed, plain
 from studies.access import Access
+from studies.models import State
 from studies.tasklist import Standing, Tab, Task
+
+_MOST_NAMED = 4
+
+
+def _url(access: Access, route: str, *arguments: str) -> str:
+    return reverse(f"reports:{route}", args=[access.study.slug, *arguments])
 
 
 def tabs(access: Access) -> list[Tab]:
-    return []
+    if access.study.state == State.DRAFT:
+        return []
+    writing = access.study.state == State.ANALYSIS and access.holds(*AUTHORS)
+    if not (writing or readable(access).exists()):
+        return []
+    own = with_feedback(access)
+    return [Tab("Report", _url(access, "report"))] + [
+        Tab(
+            "Your feedback" if len(own) == 1 else f"Feedback to {laboratory.code}",
+            _url(access, "feedback", laboratory.code),
+        )
+        for laboratory in (own if own and Version.objects.in_force(access.study) else ())
+    ]
 
 
 def tasks(access: Access) -> list[Task]:
+    match access.study.state:
+        case State.ANALYSIS if access.holds(*AUTHORS):
+            return _writing(access)
+        case State.REVIEW if access.holds(*REVIEWERS):
+            version = Version.objects.in_review(access.study)
+            return _reviewing(access, version) if version else []
+        case State.APPROVED:
+            return [
+                Task(
+                    "Read the feedback on your results",
+                    _url(access, "feedback", laboratory.code),
+                    f"How laboratory {laboratory.code} stood among the others.",
+                )
+                for laboratory in with_feedback(access)
+            ]
     return []
 
 
+def _writing(access: Access) -> list[Task]:
+    found = []
+    if access.is_coordinator and (uncleared := Remarks(access.study).uncleared):
+        label = f"Clear {counted(len(uncleared), 'remark')} from laboratories"
+        found.append(Task(label, _url(access, "remarks"), "The report cannot be sent before."))
+    detail = "It starts from a draft. Send it to the panel when the analysis is settled."
+    return [*found, Task("Write the report", _url(access, "report"), detail)]
+
+
+def _reviewing(access: Access, version: Version) -> list[Task]:
+    now, url, found = poll(version), _url(access, "version", str(version.number)), []
+    if access.is_panel_member and now.of(access.user) in now.awaited:
+        found.append(Task("Read and sign the report", url, "Approve, abstain or object."))
+    if not access.holds(*AUTHORS):
+        return found
+    if now.stuck:
+        why = "A member objects." if now.objections else "It can no longer reach its quorum."
+        found.append(Task("Answer the panel, or take the report back", url, why))
+    elif now.carried and access.is_coordinator:
+        detail = "The quorum has approved, so you need not wait for the rest."
+        found.append(Task("Close the review", url, detail))
+    if number := version.comments.filter(parent=None, resolved_at=None).count():
+        label = f"Answer {counted(number, 'comment')} on the report"
+        found.append(Task(label, _url(access, "comments", str(version.number))))
+    return found
+
+
 def standing(access: Access) -> Standing | None:
-    return None
+    if access.study.state == State.APPROVED:
+        return Standing("Nothing. The report is approved, and the study is frozen.")
+    if access.study.state != State.REVIEW:
+        return None
+    reading = "The panel reads the report and signs it."
+    if not access.holds(*REVIEWERS) or not (version := Version.objects.in_review(access.study)):
+        return Standing(reading, "the panel")
+    now = poll(version)
+    if now.stuck:
+        return Standing(
+            "The report is revised, unless members change their answers.",
+            "the coordinator or the statistician",
+        )
+    if not now.awaited:
+        return Standing("The coordinator closes the review.", "the coordinator")
+    names = [vote.name for vote in now.awaited]
+    many = f"{len(names)} of {len(now.votes)} panel members"
+    return Standing(reading, plain(listed(names)) if len(names) <= _MOST_NAMED else many)

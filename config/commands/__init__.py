@@ -14,6 +14,11 @@ COMMANDS = {
     "demo": "Run the web application with example studies",
     "worker": "Run a Celery worker for a scaled-out installation",
     "analyse": "Analyse a file of results, with no server",
+    "export": "Write the evidence bundle of a study's approved report",
+    "verify": "Check an evidence bundle, with no server",
+    "backup": "Write the whole installation to a file, even while it runs",
+    "restore": "Fill an empty installation from a backup",
+    "password": "Give an account a new password",
 }
 
 

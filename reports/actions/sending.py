@@ -1,0 +1,130 @@
+"""Sending a version to the panel, and taking the study back to analysis."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs.running import enqueue
+from reports import letters
+from reports.actions.texts import tidy
+from reports.bundle import evidence
+from reports.material import Material
+from reports.models import Seat, Version
+from reports.roles import AUTHORS
+from reports.tasks import print_report
+from ringtrial.evidence import members
+from ringtrial.evidence.packing import pack
+from studies import audit
+from studies.access import require_role
+from studies.models import File, Role, State, Study
+from studies.states import lock, move, require_state
+
+
+def send_report(*, actor: User, study: Study, previewed: str) -> Version:
+    """Freeze the report and send it. `previewed` is the fingerprint of what the sender saw."""
+    study = Study.objects.get(pk=study.pk)
+    require_role(actor, study, *AUTHORS)
+    try:
+        material = _checked(study, previewed)
+        files = evidence(material)
+        return _store(actor, study, previewed, files, pack(files))
+    except Refused:
+        # The second of two clicks finds its work done.
+        if (sent := Version.objects.in_review(study)) and sent.fingerprint == previewed:
+            return sent
+        raise
+
+
+def _checked(study: Study, previewed: str) -> Material:
+    require_state(study, State.ANALYSIS)
+    material = Material(study)
+    if material.obstacles:
+        raise Refused(f"The report cannot be sent yet. {' '.join(material.obstacles)}")
+    if material.fingerprint != previewed:
+        raise Refused(
+            "The report has changed since your preview, so it was not sent. Read it as it is now, "
+            "then send it."
+        )
+    return material
+
+
+@transaction.atomic
+def _store(
+    actor: User, study: Study, previewed: str, files: dict[str, bytes], packed: bytes
+) -> Version:
+    study = lock(study)
+    member = require_role(actor, study, *AUTHORS)
+    material = _checked(study, previewed)
+    facts = members.json_bytes(material.stored)
+    version = study.reports.create(
+        number=material.number,
+        sent_by=member,
+        fingerprint=previewed,
+        quorum=material.quorum,
+        replaces=Version.objects.in_force(study),
+        facts=File.keep(study, "facts.json", facts),
+        content=File.keep(study, members.CONTENT, files[members.CONTENT]),
+        final_values=File.keep(study, members.FINAL_VALUES, files[members.FINAL_VALUES]),
+        evidence=File.keep(study, "evidence.zip", packed),
+    )
+    for chapter in material.chapters:
+        chapter.version = version
+        chapter.save()
+    Seat.objects.bulk_create(
+        Seat(version=version, position=position, member=seated, name=seated.user.name)
+        for position, seated in enumerate(material.panel, start=1)
+    )
+    after = {
+        "version": version.number,
+        "panel": [audit.Private(seated.user.name) for seated in material.panel],
+        "quorum": version.quorum,
+        "laboratories": material.submissions,
+        "files": members.hashes(files),
+    }
+    audit.record(study, member, members.SENT, after=after)
+    move(study, member, State.REVIEW)
+    version.job = enqueue(print_report, version_id=version.pk)
+    version.save(update_fields=["job"])
+    return version
+
+
+def may_take_back(version: Version) -> tuple[Role, ...]:
+    return (Role.COORDINATOR,) if version.approval_id else AUTHORS
+
+
+@transaction.atomic
+def take_back(*, actor: User, version: Version, reason: str) -> None:
+    """Return the study to analysis.
+
+    A version in review lapses with its signatures. An approved one, which only the coordinator may
+    reopen, stays in force until its amendment is approved.
+    """
+    study = lock(version.study)
+    member = require_role(actor, study, *may_take_back(version))
+    seen, version = version, study.reports.get(pk=version.pk)
+    if version.approval_id != seen.approval_id:
+        raise Refused("The panel has just approved this version, so it can only be amended.")
+    reason = tidy(reason, field="reason")
+    if version.reason:
+        if version.reason == reason:
+            return
+        raise Refused(f"Version {version.number} has already been taken back.")
+    move(study, member, State.ANALYSIS, reason=reason)
+    version.reason = reason
+    if version.status == Version.Status.REVIEW:
+        version.status = Version.Status.WITHDRAWN
+        if version.pdf_id:
+            letters.tell_of_withdrawal(version)
+    version.save(update_fields=["status", "reason"])
+
+
+@transaction.atomic
+def remind_panel(*, actor: User, version: Version) -> None:
+    """Write to those who are still to answer, at most once a day."""
+    study = lock(version.study)
+    require_role(actor, study, Role.COORDINATOR)
+    require_state(study, State.REVIEW)
+    if Version.objects.in_review(study) != version:
+        raise Refused(f"Version {version.number} is no longer with the panel.")
+    letters.remind(version, timezone.localdate(timezone=study.zone).isoformat())

@@ -1,0 +1,179 @@
+"""Writing the next version of the report."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+
+from django.db import transaction
+
+from accounts.models import User
+from accounts.refusal import Refused
+from analysis.runs import final_of
+from reports.actions.texts import tidy
+from reports.material import Material
+from reports.models import Clearance, Departure, Presentation
+from reports.names import Names
+from reports.remarks import Remarks
+from reports.roles import AUTHORS
+from ringtrial.chain import digest
+from ringtrial.documents.facts import PROSE, QUESTIONS, FinalValue
+from ringtrial.documents.pictures import logo_png
+from ringtrial.engine.errors import InputError
+from studies import audit
+from studies.access import require_role
+from studies.models import File, Measurand, Membership, Role, State, Study
+from studies.states import lock, require_state
+
+LOGO_MEGABYTES = 5
+
+
+def _begin(actor: User, study: Study, *roles: Role) -> tuple[Study, Membership]:
+    study = lock(study)
+    member = require_role(actor, study, *(roles or AUTHORS))
+    require_state(study, State.ANALYSIS)
+    return study, member
+
+
+def _analysed(study: Study) -> Material:
+    material = Material(study)
+    if material.unfinished:
+        raise Refused(f"The analysis is not finished. {' '.join(material.unfinished)}")
+    return material
+
+
+def edition_of(study: Study, key: str) -> str:
+    """Stand for a passage as it is now, so that two writers cannot overwrite each other."""
+    return digest(study.passages.filter(key=key).values_list("text", flat=True).first())
+
+
+def write_passage(
+    *, actor: User, study: Study, key: str, text: str | None, seen: str | None = None
+) -> None:
+    """Write a section or a proposed answer. With no `text`, it follows the draft again."""
+    require_role(actor, study, *AUTHORS)
+    if key not in PROSE | QUESTIONS:
+        raise Refused(f"The report has no part “{key}”.")
+    text = None if text is None else tidy(text, field="text")
+    if text == "" and key in QUESTIONS:
+        raise Refused("Propose an answer. It is part of what the panel signs.", field="text")
+    drafted = _analysed(study).drafts[key]
+    text = None if text == drafted else text
+    with transaction.atomic():
+        study, member = _begin(actor, study)
+        now = edition_of(study, key)
+        if seen is not None and now not in (seen, digest(text)):
+            raise Refused(
+                "Someone else has changed this since you opened it. Their text is shown below. "
+                "Save again to replace it with yours."
+            )
+        if text is None:
+            study.passages.filter(key=key).delete()
+        else:
+            study.passages.update_or_create(key=key, defaults={"text": text, "drafted": drafted})
+        if now != digest(text):
+            after = {"part": key, "text": None if text is None else audit.Private(text)}
+            audit.record(study, member, "report.written", after=after)
+
+
+@transaction.atomic
+def state_final_values(
+    *, actor: User, measurand: Measurand, quantity: str, stated: Mapping[str, Decimal], reason: str
+) -> None:
+    """Replace computed values, by level or coefficient. With none `stated`, the computed ones stand."""
+    study, member = _begin(actor, measurand.study)
+    each = next(a for a in _analysed(study).analysed if a.case.measurand == measurand)
+    where = {"measurand": measurand, "quantity": quantity}
+    reason = tidy(reason, field="reason")
+    if stated and not reason:
+        raise Refused("Say why. The report prints your reason beside both values.", field="reason")
+    if stated:
+        computed = final_of(each.case, each.run)
+        value = FinalValue(each.form(quantity), {n: float(x) for n, x in stated.items()}, reason)
+        facts = replace(computed.facts, final={**computed.facts.final, quantity: value})
+        try:
+            replace(computed, facts=facts).check()
+        except InputError as error:
+            raise Refused(str(error)) from error
+        texts = {name: str(number) for name, number in stated.items()}
+        kept = {"stated": texts, "reason": reason, "basis": each.basis(quantity)}
+        if Departure.objects.filter(**where, **kept).exists():
+            return
+        Departure.objects.update_or_create(**where, defaults=kept)
+    elif not Departure.objects.filter(**where).delete()[0]:
+        return
+    after = {"measurand": measurand.name, "quantity": quantity, "stated": stated}
+    audit.record(study, member, "report.values_stated", after=after, reason=reason)
+
+
+def set_presentation(*, actor: User, study: Study, decimal: str, logo: bytes | None = None) -> None:
+    """Set the decimal mark, and the logo unless that is None. An empty logo removes it."""
+    require_role(actor, study, *AUTHORS)
+    if decimal not in Presentation.DecimalMark.values:
+        raise Refused("Choose a point or a comma.", field="decimal")
+    if logo:
+        if len(logo) > LOGO_MEGABYTES * 2**20:
+            raise Refused(f"A logo may have {LOGO_MEGABYTES} MB at most.", field="logo")
+        try:
+            logo = logo_png(logo)
+        except ValueError as error:
+            raise Refused(str(error), field="logo") from error
+    with transaction.atomic():
+        study, member = _begin(actor, study)
+        look = Material(study).presentation
+        before = _look(look)
+        look.decimal = decimal
+        if logo is not None:
+            look.logo = File.keep(study, "logo.png", logo) if logo else None
+        if _look(look) != before:
+            look.save()
+            audit.record(study, member, "report.styled", before=before, after=_look(look))
+
+
+def _look(presentation: Presentation) -> dict[str, str | None]:
+    logo = presentation.logo
+    return {"decimal": presentation.decimal, "logo": logo.sha256 if logo else None}
+
+
+@transaction.atomic
+def set_quorum(*, actor: User, study: Study, quorum: int | None) -> None:
+    """Set how many must approve. With None, it is more than half of the panel."""
+    study, member = _begin(actor, study, Role.COORDINATOR)
+    material = Material(study)
+    look, size = material.presentation, len(material.panel)
+    if quorum == look.quorum:
+        return
+    if quorum is not None and not 1 <= quorum <= size:
+        raise Refused(
+            f"The quorum must be at least 1, and at most the size of the panel, which is {size}.",
+            field="quorum",
+        )
+    before, look.quorum = {"quorum": look.quorum}, quorum
+    look.save()
+    audit.record(study, member, "report.quorum_set", before=before, after={"quorum": quorum})
+
+
+@transaction.atomic
+def clear_remarks(
+    *, actor: User, study: Study, printed: Mapping[str, str], despite_names: bool = False
+) -> None:
+    """Say what is to be printed for remarks, by their keys. An empty text withholds one."""
+    study, member = _begin(actor, study, Role.COORDINATOR)
+    remarks, names = {remark.key: remark for remark in Remarks(study).all}, Names(study)
+    for key, text in printed.items():
+        if (remark := remarks.get(key)) is None:
+            raise Refused("A laboratory has changed a remark meanwhile. Look at them again.")
+        text = tidy(text, field=key)
+        if text == remark.printed:
+            continue
+        if not despite_names and (found := names.found_in(text)):
+            raise Refused(
+                f"This would print “{'”, “'.join(found)}” beside the code {remark.code}. Take it "
+                "out, or confirm below that it gives nobody away.",
+                field=key,
+            )
+        laboratory = study.laboratories.get(code=remark.code)
+        Clearance.objects.update_or_create(
+            laboratory=laboratory, key=key, defaults={"printed": text}
+        )
+        after = {"laboratory": remark.code, "printed": audit.Private(text)}
+        audit.record(study, member, "report.remark_cleared", after=after)

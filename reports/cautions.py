@@ -1,0 +1,52 @@
+"""What a sender should know, though it does not stop the report."""
+
+from collections.abc import Iterator
+
+from reports.material import Material
+from reports.names import Names
+from ringtrial.documents.facts import PROSE, QUESTIONS
+from ringtrial.documents.phrases import counted
+from studies.access import Access
+from studies.models import Role
+from submissions.models import Query
+
+_MOST_NAMED = 10
+
+
+def cautions(access: Access, material: Material) -> list[str]:
+    # Telling anyone else that a word is a name would itself give the name away.
+    named = list(dict.fromkeys(_names(material))) if access.is_coordinator else []
+    if more := len(named[_MOST_NAMED:]):
+        named[_MOST_NAMED:] = [f"Names stand in {counted(more, 'more text')}."]
+    return [*named, *_loose_ends(material)]
+
+
+def outdated(material: Material) -> list[str]:
+    """Return the keys of the passages that were written when the facts gave another draft."""
+    return [key for key, own in material.passages.items() if own.drafted != material.drafts[key]]
+
+
+def _names(material: Material) -> Iterator[str]:
+    names = Names(material.study)
+    for where, text in material.texts():
+        if found := names.found_in(text):
+            yield (
+                f"{where} contains “{'”, “'.join(found)}”, which may give away a laboratory, "
+                "supervisor or operator."
+            )
+
+
+def _loose_ends(material: Material) -> Iterator[str]:
+    study = material.study
+    for key in outdated(material):
+        yield f"The facts have changed since “{(PROSE | QUESTIONS)[key]}” was written."
+    queries = Query.objects.filter(laboratory__study=study, outcome=Query.Outcome.OPEN)
+    if number := queries.count():
+        open_ = counted(number, "query to a laboratory is", "queries to laboratories are")
+        yield f"{open_} still open. No laboratory can answer once the report is sent."
+    if number := study.laboratories.filter(reopened=True).count():
+        who = counted(number, "laboratory", "laboratories")
+        yield f"Collection is open again for {who}. Nobody can submit once the report is sent."
+    if number := study.invitations.unanswered().filter(role=Role.PANEL).count():
+        who = counted(number, "invitation to the panel has", "invitations to the panel have")
+        yield f"{who} not been accepted. Whoever joins later cannot sign this version."

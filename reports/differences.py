@@ -1,0 +1,166 @@
+"""What differs between two versions of a report, section by section."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
+from html import escape
+
+from reports.reading import heading
+from ringtrial.documents.content import (
+    Document,
+    Figure,
+    Items,
+    Paragraph,
+    Row,
+    Section,
+    Style,
+    Table,
+    Text,
+)
+from ringtrial.documents.html import inline
+from ringtrial.documents.phrases import joined, plain
+
+MOST_ROWS = 30
+_EVERY_VERSION = ("Version", "Date")
+
+
+@dataclass(frozen=True)
+class TableChange:
+    """`heads` and the cells of `rows` are markup."""
+
+    title: str
+    heads: list[str]
+    rows: list[list[str]]
+    more: int
+
+
+@dataclass
+class Change:
+    key: str
+    heading: str
+    paragraphs: list[str] = field(default_factory=list)  # markup
+    tables: list[TableChange] = field(default_factory=list)
+    figures: list[str] = field(default_factory=list)
+
+
+def differences(old: Document, new: Document, redrawn: Sequence[str] = ()) -> list[Change]:
+    """Compare two documents. `redrawn` are the keys of figures whose pictures differ."""
+    before = {section.key: section for _, section in old.walk()}
+    after = {section.key: section for _, section in new.walk()}
+    changes = [Change("", "Title page", list(_texts(_cover(old), _cover(new))))]
+    if old.logo != new.logo:
+        changes[0].figures.append("The logo has changed.")
+    for key, section in (after | {k: s for k, s in before.items() if k not in after}).items():
+        empty = replace(section, blocks=())
+        changes.append(_section(before.get(key, empty), after.get(key, empty), redrawn))
+    return [change for change in changes if change.paragraphs or change.tables or change.figures]
+
+
+def _cover(document: Document) -> list[list[str]]:
+    details = [f"{n}: {value}" for n, value in document.details if n not in _EVERY_VERSION]
+    return [_tokens(joined([line])) for line in (document.title, document.organisation, *details)]
+
+
+def _section(old: Section, new: Section, redrawn: Sequence[str]) -> Change:
+    change = Change(new.key, heading(new), list(_texts(_lines(old), _lines(new))))
+    was, now = ({b.key: b for b in s.blocks if isinstance(b, Table | Figure)} for s in (old, new))
+    for key, block in (was | now).items():
+        if isinstance(block, Table):
+            sides = (side.get(key) for side in (was, now))
+            one, other = (
+                t if isinstance(t, Table) else replace(block, rows=(), foot=()) for t in sides
+            )
+            change.tables += _table(one, other)
+        elif key in redrawn or (key in was) != (key in now):
+            fate = "is new" if key not in was else "has changed" if key in now else "is gone"
+            change.figures.append(f"The figure “{plain(block.caption)}” {fate}.")
+    return change
+
+
+def _lines(section: Section) -> list[list[str]]:
+    texts: list[Text] = []
+    for block in section.blocks:
+        match block:
+            case Paragraph():
+                texts.append(block.text)
+            case Items():
+                texts += block.items
+            case Table():
+                texts += block.notes
+    return [_tokens(text) for text in texts]
+
+
+def _tokens(text: Text) -> list[str]:
+    """Return the markup of each word. A table that is merely renumbered is no difference."""
+    tokens = []
+    for run in text:
+        words = run.text.split(" ")[0] if run.style == Style.REFERENCE else run.text
+        style = Style.PLAIN if run.style == Style.REFERENCE else run.style
+        for word in re.findall(r"\S+\s*|\s+", words):
+            tokens.append(inline((replace(run, text=word, style=style),)))
+    return tokens
+
+
+def _marked(tag: str, markup: str) -> str:
+    return markup and f"<{tag}>{markup}</{tag}>"
+
+
+def _texts(old: list[list[str]], new: list[list[str]]) -> Iterator[str]:
+    matcher = SequenceMatcher(None, list(map(tuple, old)), list(map(tuple, new)), autojunk=False)
+    for kind, i, j, k, m in matcher.get_opcodes():
+        if kind != "equal":
+            pairs = min(j - i, m - k)
+            yield from map(_words, old[i : i + pairs], new[k : k + pairs])
+            yield from (_marked("del", "".join(line)) for line in old[i + pairs : j])
+            yield from (_marked("ins", "".join(line)) for line in new[k + pairs : m])
+
+
+def _words(old: list[str], new: list[str]) -> str:
+    matcher = SequenceMatcher(None, [w.rstrip() for w in old], [w.rstrip() for w in new])
+    return "".join(
+        "".join(new[k:m])
+        if kind == "equal"
+        else _marked("del", "".join(old[i:j])) + _marked("ins", "".join(new[k:m]))
+        for kind, i, j, k, m in matcher.get_opcodes()
+    )
+
+
+def _heads(table: Table) -> list[str]:
+    return [inline(joined([column.group, column.head], ": ")) for column in table.columns]
+
+
+def _cells(row: Row) -> list[str]:
+    return [inline(cell.text) + escape(cell.signs) for cell in row]
+
+
+def _keyed(table: Table) -> Mapping[tuple[object, ...], dict[str, str]]:
+    """Return each row's cells by their head. Rows with the same stubs are told apart by order."""
+    rows: dict[tuple[object, ...], dict[str, str]] = {}
+    seen: dict[tuple[str, ...], int] = {}
+    heads = _unique(_heads(table))
+    for cells in map(_cells, (*table.rows, *table.foot)):
+        stubs = tuple(cells[: table.stubs])
+        seen[stubs] = seen.get(stubs, 0) + 1
+        rows[stubs, seen[stubs]] = dict(zip(heads, cells, strict=True))
+    return rows
+
+
+def _unique(heads: list[str]) -> list[str]:
+    return [head + " " * heads[:i].count(head) for i, head in enumerate(heads)]
+
+
+def _table(old: Table, new: Table) -> list[TableChange]:
+    heads = list(dict.fromkeys([*_unique(_heads(new)), *_unique(_heads(old))]))
+    was, now = _keyed(old), _keyed(new)
+    rows = [
+        [_cell(was.get(key, {}).get(head, ""), now.get(key, {}).get(head, "")) for head in heads]
+        for key in {**now, **was}
+        if was.get(key) != now.get(key)
+    ]
+    title = inline(new.caption)
+    return [TableChange(title, heads, rows[:MOST_ROWS], len(rows[MOST_ROWS:]))] if rows else []
+
+
+def _cell(old: str, new: str) -> str:
+    return new if old == new else f"{_marked('del', old)} {_marked('ins', new)}".strip()

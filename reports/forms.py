@@ -1,0 +1,134 @@
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+
+from reports.models import Presentation
+from reports.remarks import Remark
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading import parse_value
+
+
+def _text(label: str, rows: int = 3, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+
+
+def _despite_names() -> forms.BooleanField:
+    return forms.BooleanField(label="I have checked, and this gives nobody away", required=False)
+
+
+class PassageForm(forms.Form):
+    text = _text("Text", 10, required=False)
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+
+
+class SettingsForm(forms.Form):
+    decimal = forms.ChoiceField(
+        label="Decimal mark",
+        choices=Presentation.DecimalMark,
+        widget=forms.RadioSelect,
+        help_text="For every table and figure. Numbers in text that you wrote stay as they are.",
+    )
+    logo = forms.FileField(
+        required=False,
+        help_text="A PNG or JPEG file, for the title page.",
+        widget=forms.FileInput({"accept": "image/png,image/jpeg"}),
+    )
+    remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
+    quorum = forms.IntegerField(
+        required=False,
+        widget=forms.TextInput({"inputmode": "numeric"}),
+        help_text="How many panel members must approve. Leave it empty for more than half.",
+    )
+
+
+class RemarksForm(forms.Form):
+    """A field for each remark, named by its key."""
+
+    despite_names = _despite_names()
+
+    def __init__(self, data: Any, remarks: Sequence[Remark]) -> None:
+        super().__init__(data)
+        for remark in remarks:
+            initial = remark.text if remark.printed is None else remark.printed
+            label = f"To print for laboratory {remark.code}"
+            self.fields[remark.key] = _text(label, 2, required=False, initial=initial)
+
+
+class NumberField(forms.CharField):
+    widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
+
+    def clean(self, value: Any) -> Decimal | None:
+        if not (text := super().clean(value)):
+            return None
+        try:
+            number, qualifier, unit = parse_value(text)
+        except InputError as error:
+            raise forms.ValidationError(str(error).partition(" Write one number")[0]) from error
+        if qualifier != Qualifier.MEASURED or unit:
+            raise forms.ValidationError("Write a plain number, or leave this empty.")
+        return number
+
+
+class ValuesForm(forms.Form):
+    """A field for each level or coefficient of one standard deviation."""
+
+    reason = _text("Reason", 2, required=False)
+
+    def __init__(self, data: Any, labels: Mapping[str, str], **options: Any) -> None:
+        super().__init__(data, **options)
+        self.names = {f"value_{i}": name for i, name in enumerate(labels)}
+        for field, name in self.names.items():
+            initial = self.initial.get("stated", {}).get(name)
+            self.fields[field] = NumberField(label=labels[name], required=False, initial=initial)
+
+    @property
+    def stated(self) -> dict[str, Decimal]:
+        given = {name: self.cleaned_data[field] for field, name in self.names.items()}
+        return {name: number for name, number in given.items() if number is not None}
+
+
+class SignForm(forms.Form):
+    meaning = forms.ChoiceField(
+        label="Your answer",
+        choices=[
+            ("approve", "I approve the report, its final values and its answers"),
+            ("abstain", "I abstain"),
+            ("object", "I object"),
+        ],
+        widget=forms.RadioSelect,
+        error_messages={"required": "Choose whether you approve, abstain or object."},
+    )
+    reason = _text(
+        "Why you object",
+        required=False,
+        help_text="The coordinator, the statistician and the panel will read this.",
+    )
+    password = forms.CharField(
+        label="Your password",
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": "current-password"}),
+        error_messages={"required": "Give your password. It is your signature."},
+    )
+
+
+class CommentForm(forms.Form):
+    section = forms.ChoiceField(required=False)
+    parent = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    origin = forms.CharField(required=False, widget=forms.HiddenInput)
+    text = _text("Comment", error_messages={"required": "Write your comment."})
+    despite_names = _despite_names()
+
+    def __init__(self, data: Any, headings: Mapping[str, str]) -> None:
+        super().__init__(data)
+        self.fields["section"].choices = list(headings.items())  # type: ignore[attr-defined]
+
+
+class TakeBackForm(forms.Form):
+    reason = _text(
+        "Reason",
+        help_text="The panel will read this, so name no laboratory.",
+        error_messages={"required": "Say why the study goes back to analysis."},
+    )

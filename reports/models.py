@@ -1,1 +1,0 @@
-"""Report versions and signatures."""

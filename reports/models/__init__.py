@@ -1,0 +1,19 @@
+from reports.models.printouts import Printout
+from reports.models.review import Attempt, Comment, Seat, Signature
+from reports.models.versions import Chapter, Picture, Version
+from reports.models.writing import Clearance, Departure, Passage, Presentation
+
+__all__ = [
+    "Attempt",
+    "Chapter",
+    "Clearance",
+    "Comment",
+    "Departure",
+    "Passage",
+    "Picture",
+    "Presentation",
+    "Printout",
+    "Seat",
+    "Signature",
+    "Version",
+]

@@ -1,0 +1,61 @@
+"""Finding names that would unblind a laboratory. What is found is for the coordinator alone."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from studies.models import Role, Study
+from submissions.models import Submission
+
+# Words that many names share, and that so give nobody away.
+_COMMON = """
+    and the for von van der den del des und dr prof mrs ltd inc plc gmbh company group
+    lab labs laboratory laboratories labor laboratoire laboratorio laboratorium
+    institute institut instituto university centre center department national federal central
+    research test tests testing analysis analytical materials quality control services works
+    standards technical technology chemical chemistry operator supervisor technician analyst
+    all same both one two first second results result level levels day days sample samples
+"""
+
+
+def _words(text: str) -> tuple[str, ...]:
+    """Split into words without case or accents. Each ideograph is a word."""
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[\u3040-\u9fff]|[^\W_\u3040-\u9fff]+", "".join(letters).casefold()))
+
+
+class Names:
+    """The names of a study's laboratories, supervisors and operators."""
+
+    def __init__(self, study: Study) -> None:
+        # What the study is about is bound to be in its report, though a laboratory be named for it.
+        subject = [study.title, study.method, *study.measurands.values_list("name", flat=True)]
+        innocent = {*_COMMON.split(), *_words(" ".join(subject))}
+        self._by_words: dict[tuple[str, ...], str] = {}
+        for name in _names(study):
+            words = _words(name)
+            if len(words) > 1 or (len("".join(words)) > 1 and not "".join(words).isdecimal()):
+                self._by_words[words] = name
+            for written in re.findall(r"[^\W\d_]{3,}", name):
+                if not written.islower() and not innocent & set(_words(written)):
+                    self._by_words.setdefault(_words(written), written)
+        self._lengths = sorted({len(words) for words in self._by_words}, reverse=True)
+
+    def found_in(self, text: str) -> list[str]:
+        """Return each name, or telling part of one, that the text contains."""
+        words, found, start = _words(text), [], 0
+        while start < len(words):
+            stretches = (words[start : start + length] for length in self._lengths)
+            match = next((each for each in stretches if each in self._by_words), ())
+            if match:
+                found.append(self._by_words[match])
+            start += len(match) or 1
+        return list(dict.fromkeys(found))
+
+
+def _names(study: Study) -> Iterator[str]:
+    yield from study.laboratories.values_list("name", flat=True)
+    yield from study.memberships.filter(role=Role.SUPERVISOR).values_list("user__name", flat=True)
+    submissions = Submission.objects.filter(laboratory__study=study).exclude(operators="")
+    for operators in submissions.values_list("operators", flat=True):
+        yield from (name.strip() for name in re.split(r"[,;\n&()]| and ", operators))

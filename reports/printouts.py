@@ -1,0 +1,98 @@
+"""Files that a worker makes when they are first asked for: Word, Excel, feedback and bundles."""
+
+from typing import Literal
+
+from django.db import transaction
+
+from jobs.models import Job, Queue
+from jobs.registry import job
+from jobs.running import enqueue
+from reports.bundle import bundle
+from reports.material import Material
+from reports.models import Printout, Version
+from reports.reading import statement
+from reports.stored_facts import facts_of
+from ringtrial import documents
+from ringtrial.documents.content import Document, Figure
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.pictures import Draw
+from studies.models import Laboratory, Study
+from studies.states import lock
+
+Format = Literal["svg", "png"]
+Kind = Literal["preview", "word", "excel", "statement", "feedback", "evidence"]
+
+
+def request(
+    study: Study,
+    kind: Kind,
+    *,
+    version: Version | None = None,
+    laboratory: Laboratory | None = None,
+    edition: str = "",
+) -> Printout:
+    """Return the printout, ready or not. A new `edition` has it made again."""
+    arguments = {
+        "version_id": version and version.pk,
+        "laboratory_id": laboratory and laboratory.pk,
+    }
+    slot = "-".join([kind, *(str(pk) for pk in arguments.values() if pk)])
+    found = study.printouts.filter(slot=slot, edition=edition).select_related("job")
+    if printout := found.first():
+        return printout
+    with transaction.atomic():
+        lock(study)
+        if printout := found.first():
+            return printout
+        study.printouts.filter(slot=slot).delete()
+        printout = study.printouts.create(slot=slot, edition=edition)
+        printout.job = enqueue(make, printout_id=printout.pk, what=kind, **arguments)
+        printout.save(update_fields=["job"])
+    return printout
+
+
+@job("reports.printout", Queue.DOCUMENTS)
+def make(
+    job: Job, printout_id: int, what: Kind, version_id: int | None, laboratory_id: int | None
+) -> None:
+    wanted = Printout.objects.filter(pk=printout_id, content=None)
+    if (printout := wanted.first()) is None:
+        return
+    if version_id is None:
+        material = Material(printout.study)
+        if material.unfinished or material.fingerprint != printout.edition:
+            wanted.delete()
+            return
+        document = material.document
+        draw = with_progress(job, document, material.facts)
+        wanted.update(content=documents.render_pdf(document, draw, draft=True))
+    else:
+        laboratory = printout.study.laboratories.filter(pk=laboratory_id).first()
+        wanted.update(content=_render(job, what, Version.objects.get(pk=version_id), laboratory))
+
+
+def _render(job: Job, what: Kind, version: Version, laboratory: Laboratory | None) -> bytes:
+    if what == "evidence":
+        return bundle(version)
+    if what == "excel":
+        return documents.render_xlsx(version.document)
+    if what == "statement":
+        return documents.render_docx(statement(version.document))
+    facts = facts_of(version)
+    if laboratory is None:
+        return documents.render_docx(version.document, with_progress(job, version.document, facts))
+    feedback = documents.build_feedback(facts, laboratory.code, laboratory.name)
+    return documents.render_pdf(feedback, with_progress(job, feedback, facts))
+
+
+def with_progress(job: Job, document: Document, facts: Facts) -> Draw:
+    """Return what draws a document's figures, telling whoever waits how far it has come."""
+    draw = documents.drawing(facts)
+    keys = [block.key for block in document.blocks() if isinstance(block, Figure)]
+
+    def counting(figure: Figure, format: Format) -> bytes:
+        number = keys.index(figure.key) + 1
+        job.report(90 * number // len(keys), f"Drawing figure {number} of {len(keys)}")
+        return draw(figure, format)
+
+    return counting

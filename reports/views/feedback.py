@@ -1,0 +1,72 @@
+"""Each laboratory's private feedback, from the report in force."""
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import render
+from django.urls import reverse
+
+from accounts.pages import Request
+from accounts.refusal import Refused
+from reports import printouts
+from reports.models import Version
+from reports.stored_facts import facts_of
+from reports.views import frame
+from reports.views.files import deliver
+from ringtrial import documents
+from ringtrial.documents.html import Html
+from studies.access import Access
+from studies.models import Laboratory, Role
+from studies.pages import study_page
+
+ROLES = (Role.SUPERVISOR, Role.COORDINATOR)
+
+
+def _in_force(access: Access) -> Version:
+    if (version := Version.objects.in_force(access.study)) is None:
+        raise Refused("There is feedback once the panel has approved the report.")
+    return version
+
+
+def _own(access: Access, code: str) -> tuple[Laboratory, Version]:
+    laboratory = access.laboratory(code)
+    if laboratory.status == Laboratory.Status.DECLINED:
+        raise Http404
+    return laboratory, _in_force(access)
+
+
+@study_page(Role.COORDINATOR)
+def laboratories(request: Request, access: Access) -> HttpResponse:
+    version = _in_force(access)
+    found = access.named_laboratories().exclude(submissions=None)
+    page = Paginator(found.exclude(status=Laboratory.Status.DECLINED), 100)
+    context = {"page": page.get_page(request.GET.get("page"))}
+    return frame.version_page(request, access, version, "feedbacks", **context)
+
+
+@study_page(*ROLES)
+def feedback(request: Request, access: Access, code: str) -> HttpResponse:
+    laboratory, version = _own(access, code)
+    document = documents.build_feedback(facts_of(version), code, laboratory.name)
+    figures = reverse("reports:feedback_figure", args=[access.study.slug, code])
+    markup = Html(figure_address=frame.figure_addresses(figures)).document(document)
+    context = {"laboratory": laboratory, "version": version, "markup": markup}
+    return render(request, "reports/feedback.html", context)
+
+
+@study_page(*ROLES)
+@frame.shows_a_plot
+def figure(request: Request, access: Access, code: str) -> HttpResponse:
+    facts = facts_of(_own(access, code)[1])
+    blocks = documents.build_feedback(facts, code).blocks()
+    if (found := frame.figure_named(blocks, request.GET.get("key"))) is None:
+        raise Http404
+    return frame.plot(documents.drawing(facts)(found, "svg"))
+
+
+@study_page(*ROLES)
+def pdf(request: Request, access: Access, code: str) -> HttpResponseBase:
+    laboratory, version = _own(access, code)
+    printout = printouts.request(access.study, "feedback", version=version, laboratory=laboratory)
+    name = version.file_name(f"feedback-{code}.pdf")
+    back = reverse("reports:feedback", args=[access.study.slug, code])
+    return deliver(request, printout, title="The feedback as a PDF", name=name, back=back)

@@ -1,0 +1,81 @@
+"""What the pages of a version share."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+from urllib.parse import urlencode
+
+from csp.decorators import csp_update
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from accounts.pages import Request
+from reports.models import Version
+from reports.reading import Book
+from reports.roles import REVIEWERS, readable
+from ringtrial.documents.content import Figure, Table
+from studies.access import Access
+
+# Plots are styled inline. Nothing else is allowed, so a plot can run no script.
+shows_a_plot = csp_update({"style-src": ["'unsafe-inline'"]})
+
+
+def version_of(access: Access, number: int) -> Version:
+    return get_object_or_404(readable(access), number=number)
+
+
+def version_page(
+    request: Request, access: Access, version: Version, template: str, **context: Any
+) -> HttpResponse:
+    reviewer = access.holds(*REVIEWERS)
+    unresolved = version.comments.filter(parent=None, resolved_at=None).count() if reviewer else 0
+    parts = {
+        "version": "Summary",
+        "read": "Full report",
+        "statement": "Precision statement",
+        "changes": "What changed" * (readable(access).filter(number__lt=version.number).exists()),
+        "comments": ("Comments" + f" ({unresolved} open)" * bool(unresolved)) * reviewer,
+    }
+    context |= {
+        "version": version,
+        "reviewer": reviewer,
+        "latest": readable(access).last(),
+        "parts": [(label, version.address(route)) for route, label in parts.items() if label],
+    }
+    return render(request, f"reports/{template}.html", context)
+
+
+def open_at(request: Request, book: Book) -> dict[str, Any]:
+    """Return the context for one page of a document. A page that is not there gives the nearest."""
+    wanted = book.page_of.get(request.GET.get("section", "?"), request.GET.get("page"))
+    page = Paginator(range(book.pages), 1).get_page(wanted)
+    return {
+        "page": page,
+        "pieces": [piece for piece in book.pieces if piece.page == page.number],
+        "contents": book.contents(page.number),
+    }
+
+
+def figure_addresses(base: str, **query: str) -> Callable[[Figure], str]:
+    return lambda figure: f"{base}?{urlencode({'key': figure.key, **query})}"
+
+
+def figure_named(blocks: Iterable[object], key: str | None) -> Figure | None:
+    return next((b for b in blocks if isinstance(b, Figure) and b.key == key), None)
+
+
+def plot(svg: bytes | memoryview) -> HttpResponse:
+    return HttpResponse(bytes(svg), content_type="image/svg+xml")
+
+
+def workbench_links(access: Access) -> Callable[[Table | Figure], str | None]:
+    """Return what leads from a table or figure to its data."""
+    measurands = dict(access.study.measurands.values_list("name", "pk"))
+
+    def link(block: Table | Figure) -> str | None:
+        if block.measurand not in measurands:
+            return None
+        return reverse("analysis:workbench", args=[access.study.slug])
+
+    return link

@@ -1,0 +1,107 @@
+"""A version's first page: its summary, the panel's answers, and what can be done about them."""
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from jobs.running import retry
+from reports.actions import sending, signing
+from reports.forms import SignForm, TakeBackForm
+from reports.models import Version
+from reports.poll import poll
+from reports.reading import Book
+from reports.roles import AUTHORS, EVERYONE, readable, with_feedback
+from reports.views import frame
+from reports.views.comments import discussion
+from reports.views.reading import shown
+from studies.access import Access
+from studies.models import Role
+from studies.pages import study_page
+
+_DONE = {"approve": "approval", "abstain": "abstention", "object": "objection"}
+
+
+def _waiting(version: Version) -> bool:
+    return not version.pdf_id or bool(version.approval_id and not version.certificate_id)
+
+
+@study_page(*EVERYONE)
+def summary(request: Request, access: Access, number: int) -> HttpResponse:
+    version = frame.version_of(access, number)
+    if request.method == "POST":
+        access.acting_as(Role.PANEL)
+    form = SignForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            signature = signing.sign(actor=access.user, version=version, **form.cleaned_data)
+            messages.success(request, f"Your {_DONE[signature.meaning]} has been recorded.")
+            return redirect(version)
+    book, now = Book(version.document, version.address("read")), poll(version)
+    in_review = version.status == Version.Status.REVIEW and not access.study.archived_at
+    context = discussion(access, version, shown(access, version, book, book.pieces[:1])) | {
+        "form": form,
+        "poll": now,
+        "vote": now.of(access.user) if access.is_panel_member else None,
+        "in_review": in_review,
+        "waiting": _waiting(version),
+        "may_take_back": not (version.reason or access.study.archived_at)
+        and access.holds(*sending.may_take_back(version)),
+        "versions": list(readable(access)),
+        "own_laboratories": with_feedback(access),
+    }
+    return frame.version_page(request, access, version, "summary", **context)
+
+
+@study_page(*EVERYONE)
+def progress(request: Request, access: Access, number: int) -> HttpResponseBase:
+    """Tell of the job that makes the PDF or the certificate. A post gives it another try."""
+    version = frame.version_of(access, number)
+    if request.method == "POST" and version.job:
+        retry(version.job)
+    if not request.htmx:
+        return redirect(version)
+    if not _waiting(version):
+        return HttpResponseClientRefresh()
+    return frame.version_page(request, access, version, "waiting")
+
+
+@study_page(Role.COORDINATOR)
+@require_POST
+def remind(request: Request, access: Access, number: int) -> HttpResponse:
+    version = frame.version_of(access, number)
+    sending.remind_panel(actor=access.user, version=version)
+    messages.success(request, "Those who are still to answer have been reminded today.")
+    return redirect(version)
+
+
+@study_page(Role.COORDINATOR)
+@require_POST
+def close(request: Request, access: Access, number: int) -> HttpResponse:
+    version = frame.version_of(access, number)
+    signing.close_review(actor=access.user, version=version)
+    messages.success(request, "The review is closed, and the report is approved.")
+    return redirect(version)
+
+
+@study_page(*AUTHORS)
+def take_back(request: Request, access: Access, number: int) -> HttpResponse:
+    version = frame.version_of(access, number)
+    access.acting_as(*sending.may_take_back(version))
+    form = TakeBackForm(posted(request))
+    # The form says which it does, and the last signature may have come while it was open.
+    if form.is_bound and request.POST.get("amend", "") != ("yes" if version.approval_id else ""):
+        form.add_error(None, "The panel has just approved this version. Read what follows again.")
+    if form.is_valid():
+        with refusals_on(form):
+            sending.take_back(
+                actor=access.user,
+                version=version,
+                reason=form.cleaned_data["reason"],
+            )
+            messages.success(request, "The study is in analysis again.")
+            return redirect("reports:report", access.study.slug)
+    return frame.version_page(request, access, version, "take_back", form=form)

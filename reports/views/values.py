@@ -1,0 +1,78 @@
+"""Stating final values in place of the computed ones."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.pages import Request
+from accounts.refusal import refusals_on
+from analysis.runs import final_of
+from reports.actions.writing import state_final_values
+from reports.forms import ValuesForm
+from reports.material import Analysed, Material
+from reports.roles import AUTHORS
+from reports.views.writing import writing_page
+from ringtrial.documents.html import inline
+from ringtrial.documents.phrases import plain
+from ringtrial.documents.report.final import Final
+from ringtrial.engine.relationships import RELATIONSHIPS
+from studies.access import Access
+
+_SQUARES = {"a2": "a²", "b2": "b²"}
+
+
+@writing_page(*AUTHORS)
+def final_values(
+    request: Request, access: Access, material: Material, measurand_id: int
+) -> HttpResponse:
+    found = (each for each in material.analysed if each.case.measurand.pk == measurand_id)
+    if (each := next(found, None)) is None:
+        raise Http404
+    final = final_of(each.case, each.run)
+    parts = [_part(request, each, final, quantity) for quantity in final.view.quantities]
+    for part in parts:
+        if (form := part["form"]).is_valid():
+            with refusals_on(form):
+                state_final_values(
+                    actor=access.user,
+                    measurand=each.case.measurand,
+                    quantity=form.prefix,
+                    stated=form.stated,
+                    reason=form.cleaned_data["reason"],
+                )
+                messages.success(request, "The final values have been saved.")
+                return redirect(request.path)
+    context = {"measurand": each.case.measurand, "parts": parts}
+    return render(request, "reports/values.html", context)
+
+
+def _part(request: Request, each: Analysed, final: Final, quantity: str) -> dict[str, Any]:
+    view, fit, departure = final.view, final.computed.get(quantity), each.departures.get(quantity)
+    if fit:
+        rows = {
+            name: (_SQUARES.get(name, name), view.numbers.significant(value, 4))
+            for name, value in fit.coefficients.items()
+        }
+    else:
+        rows = {
+            level.level: (
+                f"Level {level.level}",
+                plain(view.deviation(level, level.deviations.get(quantity)).text),
+            )
+            for level in final.levels
+        }
+    form = ValuesForm(
+        request.POST if request.POST.get("quantity") == quantity else None,
+        {name: label for name, (label, _) in rows.items()},
+        prefix=quantity,
+        initial={"stated": departure.stated, "reason": departure.reason} if departure else {},
+    )
+    return {
+        "form": form,
+        "symbol": inline(view.symbol(quantity)),
+        "formula": fit and RELATIONSHIPS[fit.relationship].formula,
+        "rows": [(form[field], rows[name][1]) for field, name in form.names.items()],
+        "outdated": quantity in each.outdated,
+    }

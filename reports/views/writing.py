@@ -1,0 +1,173 @@
+"""Writing the report."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect, render
+from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
+
+from accounts.pages import Request, View, posted
+from accounts.refusal import Refused, refusals_on
+from reports.actions import writing
+from reports.cautions import cautions, outdated
+from reports.forms import PassageForm, RemarksForm, SettingsForm
+from reports.material import Material
+from reports.names import Names
+from reports.poll import poll
+from reports.roles import AUTHORS, EVERYONE, readable
+from ringtrial.chain import digest
+from ringtrial.documents.facts import PROSE, QUESTIONS
+from studies.access import Access
+from studies.models import Role, State
+from studies.pages import study_page
+
+REMARKS_A_PAGE = 50
+
+
+def _writable(access: Access) -> bool:
+    return access.study.state == State.ANALYSIS and access.study.archived_at is None
+
+
+def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], View]:
+    """Call `view(request, access, material, ...)` while the report can be written.
+
+    Otherwise lead to the report's first page, which says why not.
+    """
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, access: Access, **arguments: Any) -> HttpResponseBase:
+            material = Material(access.study)
+            if _writable(access) and not (needs_facts and material.unfinished):
+                return view(request, access, material, **arguments)
+            if request.method == "POST":
+                messages.error(request, "Nothing was saved: the report cannot be changed now.")
+            away = redirect("reports:report", access.study.slug)
+            return HttpResponseClientRedirect(away.url) if request.htmx else away
+
+        return study_page(*roles)(guarded)
+
+    return decorate
+
+
+@study_page(*EVERYONE)
+def report(request: Request, access: Access) -> HttpResponseBase:
+    latest = readable(access).last()
+    if not (access.holds(*AUTHORS) and _writable(access)):
+        return redirect(latest) if latest else render(request, "reports/none.html")
+    material = Material(access.study)
+    lacking = digest(material.unfinished)
+    if request.htmx:
+        same = request.GET.get("lacking") == lacking
+        return HttpResponse(status=204) if same else HttpResponseClientRefresh()
+    context: dict[str, Any] = {"material": material, "lacking": lacking, "latest": latest}
+    if latest:
+        context["objections"] = poll(latest).objections
+        context["open_comments"] = latest.comments.filter(parent=None, resolved_at=None).count()
+        context["versions"] = readable(access)
+    if not material.unfinished:
+        context["cautions"] = cautions(access, material)
+        context["prose"] = _passages(material, PROSE)
+        context["answers"] = _passages(material, QUESTIONS)
+    return render(request, "reports/writing.html", context)
+
+
+def _passages(material: Material, titles: dict[str, str]) -> list[dict[str, Any]]:
+    own, stale = material.passages, outdated(material)
+    return [
+        {
+            "key": key,
+            "title": title,
+            "text": own[key].text if key in own else material.drafts[key],
+            "written": key in own,
+            "outdated": key in stale,
+        }
+        for key, title in titles.items()
+    ]
+
+
+@study_page(*AUTHORS)
+def passage(request: Request, access: Access, key: str) -> HttpResponse:
+    """A post is taken in any state, so that a refusal keeps what was typed."""
+    if key not in PROSE | QUESTIONS:
+        raise Http404
+    material, form = Material(access.study), PassageForm(posted(request))
+    if form.is_valid():
+        text = None if "restore" in request.POST else form.cleaned_data["text"]
+        with refusals_on(form):
+            seen = form.cleaned_data["seen"]
+            writing.write_passage(
+                actor=access.user, study=access.study, key=key, text=text, seen=seen
+            )
+            messages.success(request, "Saved." if text is not None else "The draft is used again.")
+            return redirect("reports:report", access.study.slug)
+    ready = _writable(access) and not material.unfinished
+    if not (ready or form.is_bound):
+        return redirect("reports:report", access.study.slug)
+    own, draft = material.passages.get(key), material.drafts[key] if ready else ""
+    form.initial["text"] = own.text if own else draft
+    seen = writing.edition_of(access.study, key)
+    context = {
+        "form": form,
+        "title": (PROSE | QUESTIONS)[key],
+        "is_answer": key in QUESTIONS,
+        "own": own,
+        "draft": draft,
+        "seen": seen,
+        "theirs": form.is_bound and request.POST.get("seen") != seen and form.initial["text"],
+    }
+    return render(request, "reports/passage.html", context)
+
+
+@writing_page(*AUTHORS, needs_facts=False)
+def settings(request: Request, access: Access, material: Material) -> HttpResponse:
+    look = material.presentation
+    initial = {"decimal": look.decimal, "quorum": look.quorum}
+    form = SettingsForm(posted(request), request.FILES or None, initial=initial)
+    if not access.is_coordinator:
+        del form.fields["quorum"]
+    if not look.logo_id:
+        del form.fields["remove_logo"]
+    if form.is_valid():
+        given = form.cleaned_data
+        logo = b"" if given.get("remove_logo") else None
+        if given["logo"]:
+            logo = given["logo"].read(writing.LOGO_MEGABYTES * 2**20 + 1)
+        with refusals_on(form):
+            writing.set_presentation(
+                actor=access.user, study=access.study, decimal=given["decimal"], logo=logo
+            )
+            if access.is_coordinator:
+                writing.set_quorum(actor=access.user, study=access.study, quorum=given["quorum"])
+            messages.success(request, "Saved.")
+            return redirect("reports:report", access.study.slug)
+    return render(request, "reports/settings.html", {"form": form, "material": material})
+
+
+@writing_page(Role.COORDINATOR, needs_facts=False)
+def remarks(request: Request, access: Access, material: Material) -> HttpResponse:
+    page = Paginator(material.remarks.all, REMARKS_A_PAGE).get_page(request.GET.get("page"))
+    # Only what was on the page is cleared: a remark that came in meanwhile has not been read.
+    shown = [r for r in material.remarks.all if r.key in request.POST] or list(page)
+    form, names = RemarksForm(posted(request), shown), Names(access.study)
+    if form.is_valid():
+        printed = {r.key: form.cleaned_data[r.key] for r in shown if r.key in request.POST}
+        with refusals_on(form):
+            if not printed:
+                raise Refused("These remarks have changed meanwhile. Reload the page.")
+            writing.clear_remarks(
+                actor=access.user,
+                study=access.study,
+                printed=printed,
+                despite_names=form.cleaned_data["despite_names"],
+            )
+            messages.success(request, "The remarks have been cleared.")
+            if page.has_next():
+                return redirect(f"{request.path}?page={page.next_page_number()}")
+            return redirect("reports:report", access.study.slug)
+    rows = [(remark, form[remark.key], names.found_in(remark.text)) for remark in shown]
+    return render(request, "reports/remarks.html", {"form": form, "rows": rows, "page": page})
