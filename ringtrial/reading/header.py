@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import dataclass
+from itertools import compress, count
 
 from ringtrial.reading.cells import NumberedRow
-from ringtrial.reading.typography import clean
+from ringtrial.reading.typography import clean, is_rule
 from ringtrial.reading.values import is_result
 from ringtrial.reading.vocabulary import Word, fold, is_summary, take_heading_apart, word_of
 
 HEAD_ROWS = 200  # the header is looked for, and the columns judged, in this many rows
 _TIERS = 3  # further header rows, above and below
+_GAP = 20  # so many empty columns end the table
 _LEVELS = (Word.LEVEL, Word.MATERIAL)
 
 
@@ -78,8 +80,8 @@ def best_row(head: list[NumberedRow]) -> tuple[int, int]:
 
 
 def read_header(head: list[NumberedRow], number: int) -> Header:
-    width = max((len(row) for _, row in head), default=0)
-    rows = {n: [clean(c[:500]) for c in row] + [""] * (width - len(row)) for n, row in head}
+    width = _table_width(head, number)
+    rows = {n: [*map(as_heading, row[:width])] + [""] * (width - len(row)) for n, row in head}
     rows = {n: row for n, row in rows.items() if any(row)}
     if number not in rows:
         return Header(0, {}, [row for n, row in rows.items() if n > number], width)
@@ -91,8 +93,22 @@ def read_header(head: list[NumberedRow], number: int) -> Header:
     while last - number < _TIERS and _stands_below(rows.get(last + 1), rows[last], main, anchor):
         last += 1
     tiers = {n: rows[n] for n in range(first, last + 1)}
-    fields = max(len(row) for n, row in head if n in tiers)
+    fields = min(width, max(len(row) for n, row in head if n in tiers))
     return Header(number, tiers, [row for n, row in rows.items() if n > last], fields)
+
+
+def _table_width(head: list[NumberedRow], number: int) -> int:
+    """Leave out whatever stands far to the right of the headings."""
+    width = next((len(row) for n, row in head if n == number), 0)
+    for index in sorted({index for _, row in head for index in compress(count(), row)}):
+        if width <= index < width + _GAP or not width:
+            width = index + 1
+    return width
+
+
+def as_heading(cell: str) -> str:
+    text = clean(cell[:500])
+    return "" if is_rule(text) else text
 
 
 def _is_fraction(cell: str) -> bool:

@@ -1,16 +1,16 @@
 """Records → every result's own labels, each result in one place only."""
 
+import re
 from collections.abc import Sequence
 from itertools import chain, islice, pairwise, repeat
 from typing import overload
 
 from ringtrial.reading import limits
-from ringtrial.reading.designs import Shape
 from ringtrial.reading.findings import Findings
-from ringtrial.reading.layout import Layout
+from ringtrial.reading.layout import Layout, Request
 from ringtrial.reading.outcome import Role
 from ringtrial.reading.records import Records
-from ringtrial.reading.typography import quote
+from ringtrial.reading.typography import listing, quote
 
 _KEY = (Role.MEASURAND, Role.LAB, Role.LEVEL, Role.CODE, Role.SAMPLE, Role.REPLICATE)
 
@@ -39,18 +39,29 @@ class Places(Sequence[str]):
 
 
 def label_results(
-    layout: Layout, records: Records, shape: Shape, places: Places, findings: Findings
+    layout: Layout, records: Records, request: Request, places: Places, findings: Findings
 ) -> dict[Role, list[str]]:
     """Return each role's label for every result, row by row."""
+    shape = request.shape
     width, count = len(layout.values), len(records.numbers)
     labels: dict[Role, list[str]] = {}
+    needed = {Role.CODE} if Role.CODE in records.labels else {Role.LEVEL, Role.SAMPLE}
+    needed |= {Role.LAB} if request.require_lab else set()
+    needed |= {Role.REPLICATE} if shape.ordered and Role.CODE not in needed else set()
+    gappy = {r: list(c) for r, c in records.labels.items() if r is not Role.UNIT and "" in c}
     for role, column in records.labels.items():
-        if role is not Role.UNIT and "" in column:
-            if not any(column) and role in (Role.REPLICATE, Role.MEASURAND) and not shape.ordered:
-                continue  # a template's column that was not needed
-            if not any(column) and role is Role.LAB and Role.CODE in records.labels:
-                continue
-            _fill_down(role, column, layout, records, findings)
+        if role is not Role.UNIT and column:
+            if not any(column):
+                if role not in needed:
+                    continue  # a template's column that was not used
+                findings.fault(
+                    f"The {role.noun} is not given in any row: {layout.name_columns([layout.labels[role]])} "
+                    "is empty. Fill it in."
+                )
+                column = list(map(str, records.numbers))  # so that no second fault follows
+            elif role in gappy:
+                _fill_down(role, gappy, layout, records, findings)
+            column = _respell(role, column, findings)
         spread = chain.from_iterable(map(repeat, column, repeat(width)))
         labels[role] = column if width == 1 else list(spread)
     for role in layout.across:
@@ -70,17 +81,20 @@ def label_results(
 
 
 def _fill_down(
-    role: Role, column: list[str], layout: Layout, records: Records, findings: Findings
+    role: Role, gappy: dict[Role, list[str]], layout: Layout, records: Records, findings: Findings
 ) -> None:
     """Carry labels into the empty cells below, if the column is written that way throughout."""
+    column = records.labels[role]
     blanks = column.count("")
+    # A level is not carried into the next laboratory's rows, nor the other way about.
+    outer = [other for other in gappy.values() if other.count("") > blanks]
     restated = sum(1 for above, label in pairwise(column) if label and label == above)
     habit = blanks * 4 > len(column) and restated < blanks
     width, above = len(layout.values), ""
     for record, label in enumerate(column):
         if label:
             above = label
-        elif habit and above:
+        elif habit and above and not any(other[record] for other in outer):
             column[record] = above
         else:
             number = records.numbers[record]
@@ -92,6 +106,25 @@ def _fill_down(
                 layout.labels[role],
             )
             column[record] = f"\0{number}"  # like no other, so that no second fault follows
+
+
+def _respell(role: Role, column: list[str], findings: Findings) -> list[str]:
+    """Undo an export that wrote every whole number as 1.0, and point out likely misspellings."""
+    distinct = dict.fromkeys(column)
+    if all(re.fullmatch(r"(?:0|[1-9]\d*)\.0", label) for label in distinct):
+        return list(map({label: label[:-2] for label in distinct}.__getitem__, column))
+    if role in (Role.MEASURAND, Role.LAB, Role.LEVEL):
+        alike: dict[str, list[str]] = {}
+        for label in distinct:
+            stem = re.sub(r"[.,]0*$|[ _]|(?<=\D)-", "", label)
+            is_code = len(stem) <= 2 and role is not Role.MEASURAND  # studies use both A and a
+            alike.setdefault(stem if is_code else stem.casefold(), []).append(quote(label))
+        for labels in islice((labels for labels in alike.values() if len(labels) > 1), 5):
+            findings.warnings.append(
+                f"{listing(labels)} were read as different {role.plural}. If they are one, "
+                "spell them alike."
+            )
+    return column
 
 
 def _number(key: list[list[str]]) -> list[str]:

@@ -11,7 +11,7 @@ from ringtrial.engine.table import Qualifier
 from ringtrial.reading.cells import Date, Number, PerCent, Uncomputed, is_error_value
 from ringtrial.reading.findings import Findings
 from ringtrial.reading.labels import Places
-from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.typography import is_rule, listing, quote
 from ringtrial.reading.units import unit_key
 from ringtrial.reading.values import (
     EITHER,
@@ -130,6 +130,14 @@ class Numbers:
                 "Some results have a decimal point and others a decimal comma. Both were read as "
                 "decimal marks."
             )
+        if not (convention.chosen or convention.sure) and len(convention.marks) == 1:
+            hundreds = (i for i, cell in enumerate(cells) if len(cell) == 3 and cell.isdigit())
+            if (index := next(hundreds, None)) is not None:
+                findings.warnings.append(
+                    f"Numbers such as 1{min(convention.marks)}234 were read as decimals, although "
+                    f"{self._places[index]} has {quote(cells[index])}. If they are thousands, "
+                    "write them without the mark."
+                )
         if errors := [index for index in careful if is_error_value(cells[index])]:
             findings.warnings.append(
                 f"A spreadsheet's error value, such as {quote(cells[errors[0]])}, was read as a "
@@ -151,7 +159,7 @@ class Numbers:
             first.setdefault((measurands[index], unit), index)
         found: dict[str, dict[str, tuple[str, int]]] = {}
         for (measurand, unit), index in sorted(first.items(), key=lambda item: item[1]):
-            if unit.strip("-–—"):
+            if unit.lower() not in ("", "na", "n/a") and not is_rule(unit):
                 found.setdefault(measurand, {}).setdefault(unit_key(unit), (unit, index))
         units = {}
         for measurand, spellings in found.items():

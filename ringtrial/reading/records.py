@@ -9,10 +9,11 @@ from operator import getitem, itemgetter
 from ringtrial.reading import limits
 from ringtrial.reading.cells import Date, Number, NumberedRow, Uncomputed, is_error_value
 from ringtrial.reading.findings import Findings
+from ringtrial.reading.header import as_heading
 from ringtrial.reading.layout import Layout
 from ringtrial.reading.outcome import Role
 from ringtrial.reading.slips import Slips
-from ringtrial.reading.typography import clean, listing, quote
+from ringtrial.reading.typography import clean, is_rule, listing, quote
 from ringtrial.reading.values import UNCOMPUTED, is_result
 from ringtrial.reading.vocabulary import fold, is_summary, may_be_level, word_of
 
@@ -93,9 +94,12 @@ class Records:
         """Return the labels of a row of results, or None for any other row."""
         self._budget.spend(rows=1)
         filled = {index: text for index, cell in enumerate(row) if cell and (text := clean(cell))}
-        if not filled or self._is_header(number, row, filled) or self._is_summary(number, filled):
-            return None
-        if self._is_note(number, row, filled):
+        if (
+            all(map(is_rule, filled.values()))
+            or self._is_header(number, row, filled)
+            or self._is_summary(number, filled)
+            or self._is_note(number, row, filled)
+        ):
             return None
         before, lone_row, lone = self._lone
         if before == len(self.numbers) and self._keys and self._keys[0] not in filled:
@@ -141,7 +145,8 @@ class Records:
         complete = all(index in filled for index in self._keys)
         places = [columns[role] for role in (Role.SAMPLE, Role.REPLICATE) if role in columns]
         if complete and places:  # SD may be a laboratory's code, but a statistic has no replicate
-            suspects = places
+            lab = filled.get(columns.get(Role.LAB, -1), "")
+            suspects = [*places, columns[Role.LAB]] if len(lab) > 3 else places
         elif complete:
             suspects = [columns.get(Role.LAB, first), columns.get(Role.LEVEL, first)]
         else:
@@ -200,6 +205,9 @@ class Records:
             why = "an error value" if len(label) <= limits.LABEL else "too long"
             self._findings.fault(f"{quote(label)} is {why}. Type the {role.noun}.", number, index)
             return label[: limits.LABEL]
+        elif role is Role.UNIT and re.fullmatch(r"[\d.,]{2,}|[02-9]", label):
+            self._findings.fault(f"{quote(label)} is not a unit. Check the row.", number, index)
+            return ""
         elif isinstance(cell, Number) and re.fullmatch(r"-?\d+\.\d*0", label):
             label = label.rstrip("0").rstrip(".")
         elif isinstance(cell, Date) and role is not Role.SAMPLE:
@@ -220,7 +228,7 @@ class Records:
 
 
 def _folded(row: list[str]) -> list[str]:
-    cells = [clean(cell[:500]).casefold() for cell in row]
+    cells = [as_heading(cell).casefold() for cell in row]
     while cells and not cells[-1]:
         cells.pop()
     return cells

@@ -208,7 +208,7 @@ def _read(
     records = Records(layout, findings)
     records.gather(sheet.rows())
     places = Places(records.numbers, [column.index for column in layout.values], findings)
-    labels = label_results(layout, records, request.shape, places, findings)
+    labels = label_results(layout, records, request, places, findings)
     heading_units = [column.unit for column in layout.values] * len(records.numbers)
     numbers = Numbers(records.cells, places, findings)
     numbers.read(decimal, labels[Role.UNIT])

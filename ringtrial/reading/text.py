@@ -23,6 +23,7 @@ _USUAL = dict.fromkeys("ÄÖÜêëâîïôùûœÉÑãõåøæÅØº²³±×‰\
 _USUAL |= dict.fromkeys("äöüßéèàçáíóúñµμ°", 1.0)
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _SAMPLE = 2**16
+_LINE = 1_000_000
 
 
 def decode(data: bytes) -> tuple[str, str, bool]:
@@ -36,8 +37,14 @@ def decode(data: bytes) -> tuple[str, str, bool]:
                 f"The file starts as {encoding} text but is damaged or cut short. Save it again."
             ) from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
-    if b"\0" in data or len(re.findall(rb"[\1-\10\16-\32]", data[:1000])) > 10:
+    if len(re.findall(rb"[\0-\10\16-\32]", data[:1000])) > 10:
         raise InputError("The file is neither text nor a workbook. Save it as CSV or xlsx.")
+    if (zero := data.find(b"\0")) >= 0:
+        line = max(data.count(end, 0, zero) for end in b"\r\n") + 1
+        raise InputError(
+            f"Line {line} holds a NUL character, a sign that the file was damaged. Check that "
+            "nothing is lacking there, and save the file again."
+        )
     try:
         return data.decode().lstrip("\ufeff"), "UTF-8", False
     except UnicodeDecodeError as error:
@@ -79,6 +86,9 @@ def _guess(sample: bytes) -> str:
 
 def text_sheets(text: str) -> dict[str, Sheet]:
     """Return the text as a sheet for each separator that it may have."""
+    for start in range(0, len(text) - _LINE, _LINE):
+        if text.find("\n", start, start + _LINE) < 0 and text.find("\r", start, start + _LINE) < 0:
+            raise limits.LimitError(f"{_LINE:,} characters in a line", limits.COPY)
     separators = [s for s in SEPARATORS if s in text] or [","]
     if (declared := _DECLARED.match(text)) and declared[1] not in '"\r':
         separators, text = [declared[1]], text[declared.end() :]  # Excel shows no row for it

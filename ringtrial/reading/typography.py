@@ -1,8 +1,10 @@
 """Text without what cannot be seen, and text made safe to show in a message."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _RAISED = str.maketrans("0123456789-−+", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁺")
 
 
@@ -16,7 +18,12 @@ def clean(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text
     visible = "".join(c for c in text if unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
-    return unicodedata.normalize("NFC", " ".join(visible.split()))
+    return unicodedata.normalize("NFC", " ".join(visible.translate(_FULL_WIDTH).split()))
+
+
+def is_rule(text: str) -> bool:
+    """Recognise a dash that stands for nothing, or a line drawn with them."""
+    return re.fullmatch(r":?[-–—−_=]+:?", text) is not None
 
 
 def quote(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _SYMBOL = (
     r"(?:[pnµμumcdhkMG]?(?:g|m|s|l|L|N|Pa|J|W|V|A|S|Hz|Ω|ohm|mol|M|eq|Eq|val|Bq|Gy|Sv|bar|cal|eV"
@@ -17,6 +18,7 @@ _UNIT = re.compile(
 )
 
 
+@lru_cache(maxsize=256)
 def is_unit(text: str) -> bool:
     """Say whether `text` is a unit of measurement.
 

@@ -18,7 +18,9 @@ UNCOMPUTED = (
     "a spreadsheet program, recalculate and save it."
 )
 
-_SIGNS = str.maketrans("−–—‐‑‒―﹣－＋．，٫＜＞％’‘ʼ′", "---------+.,,<>%''''")
+_SMALLEST, _LARGEST = Decimal(f"1e-{limits.EXPONENT}"), Decimal(f"1e{limits.EXPONENT}")
+_SIGNS = str.maketrans("−–—‐‑‒―﹣٫’‘ʼ′", "--------,''''")
+_NO_GROUPS = str.maketrans("", "", ".,' ")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _MISSING = re.compile(
     r"-*|n[./]? ?a\.?|nan|null|none|missing|no result|not (?:tested|measured|reported)"
@@ -110,10 +112,11 @@ class Convention:
         if decimal is not None and decimal not in MARKS:
             raise InputError(f"The decimal mark is “point” or “comma”, not {quote(decimal)}.")
         self.chosen = decimal
-        seen = {(e.mark, e.either, "," in e.digits, "." in e.digits) for e in entries if e.mark}
-        self.marks = {mark for mark, *_ in seen}
-        sure_comma = any(mark == "," and not either for mark, either, *_ in seen)
-        comma_groups = any(mark == "." and commas for mark, _, commas, _ in seen)
+        seen = {(mark, e.either, "," in e.digits) for e in entries if (mark := e.mark)}
+        self.marks = {mark for mark, _, _ in seen}
+        self.sure = any(not either for _, either, _ in seen)
+        sure_comma = any(mark == "," and not either for mark, either, _ in seen)
+        comma_groups = any(mark == "." and commas for mark, _, commas in seen)
         # What a lone mark before three digits is known to be: a decimal mark.
         self.settled = {
             ",": (sure_comma or semicolons) and not comma_groups,
@@ -191,6 +194,10 @@ def _not_a_number(text: str) -> InputError:
             f"{quote(text)} has the letter {letter[0]} in a number. If the digit {digit} was "
             "meant, type that."
         )
+    if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", clean(text[:60])):
+        return InputError(
+            f"{quote(text)} is not a number. If it is negative, put a minus sign in front instead."
+        )
     return InputError(
         f"{quote(text)} is not a number. Write one number such as 4.03, a limit such as <0.05, "
         "or n/a for a missing result."
@@ -203,7 +210,7 @@ def _number(entry: Entry, mark: str) -> Decimal:
         raise _not_a_number(entry.text)
     if not _FRACTION.fullmatch(fraction):
         raise _not_a_number(entry.text)
-    whole, fraction = re.sub(r"\D", "", whole), fraction.replace(" ", "")
+    whole, fraction = whole.translate(_NO_GROUPS), fraction.replace(" ", "")
     if len((whole + fraction).lstrip("0")) > limits.DIGITS:
         raise InputError(
             f"{quote(entry.text)} has more than {limits.DIGITS} digits, which is the limit. "
@@ -212,7 +219,7 @@ def _number(entry: Entry, mark: str) -> Decimal:
     if abs(int(entry.exponent or 0)) < 10_000:
         number = Decimal(f"{entry.sign}{whole}.{fraction}e{entry.exponent or 0}")
         size = number.copy_abs() or Decimal((0, (1,), number.adjusted()))
-        if Decimal(f"1e-{limits.EXPONENT}") <= size <= Decimal(f"1e{limits.EXPONENT}"):
+        if _SMALLEST <= size <= _LARGEST:
             return number
     raise InputError(
         f"{quote(entry.text)} is outside the limits of 10^-{limits.EXPONENT} to "

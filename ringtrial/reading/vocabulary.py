@@ -189,7 +189,7 @@ def is_summary(text: str) -> bool:
     """
     if clean(text[:9]) in ("x̄", "ȳ", "Ø", "ø", "σ", "Σ"):
         return True
-    if re.match(r"Sr\b", text):  # strontium
+    if re.match(r"Sr\b|(?i:reference lab|laboratoire de r)", text):  # strontium; a participant
         return False
     words = " ".join(_PADDING.sub(" ", _without_brackets(text)).split())
     unnumbered = re.sub(r"^\d+ | \d+$", "", words)

@@ -117,6 +117,7 @@ def test_a_file_pieced_together_from_two_encodings_keeps_one_laboratory(results)
         (b"PK\3\4 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (b"lab,value\nA,4\0\0\x004", "Line 2 holds a NUL"),
         (bytes(range(256)), "neither text nor a workbook"),
         (b"\xef\xbb\xbf \r\n;;\r\n", "empty"),
     ],
