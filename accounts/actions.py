@@ -1,3 +1,5 @@
+import secrets
+
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
@@ -40,3 +42,13 @@ def verify_address(user: User) -> None:
 def rename(*, actor: User, name: str) -> None:
     actor.name = name
     actor.save(update_fields=["name"])
+
+
+def replace_password(*, email: str) -> str:
+    """Give the account a random password, which also ends its sign-ins, and return it."""
+    if (user := User.objects.filter(email=email.lower()).first()) is None:
+        raise Refused(f"No account has the address {email}.")
+    password = secrets.token_urlsafe(15)
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    return password

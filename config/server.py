@@ -29,10 +29,9 @@ def prepare(host: str, port: int, data: Path | None, *, demo: bool = False) -> s
         os.environ["SITE_URL"] = f"http://{name}:{listener.getsockname()[1]}"
     start(data, demo=demo)
 
-    from django.core.management import call_command
+    from config.database import upgrade
 
-    call_command("migrate", interactive=False, verbosity=0)
-    call_command("createcachetable", verbosity=0)
+    upgrade()
     return listener
 
 

@@ -1,0 +1,100 @@
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from zipfile import BadZipFile, ZipFile
+
+from django.core.management.color import no_style
+from django.db import DatabaseError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+
+from portal.backup.tables import FORMAT, KEY, MANIFEST, BackupError, Migration, load, tables_after
+
+
+@dataclass(frozen=True)
+class Backup:
+    archive: ZipFile
+    migrations: list[Migration]
+    written_at: str
+    key: str
+
+
+@contextmanager
+def checked(path: Path) -> Iterator[Backup]:
+    """Open a backup, having read every byte of it. This does not touch the database."""
+    with path.open("rb") as file:
+        try:
+            backup = _check(ZipFile(file))
+        except (
+            BadZipFile,
+            zlib.error,
+            EOFError,
+            OSError,
+            RuntimeError,
+            LookupError,
+            TypeError,
+            ValueError,
+        ) as error:
+            raise BackupError(
+                f"{path} is damaged, or is not a backup ({error}). Use another copy."
+            ) from error
+        yield backup
+
+
+def _check(archive: ZipFile) -> Backup:
+    manifest = json.loads(archive.read(MANIFEST))
+    if manifest["kind"] != "ringtrial backup":
+        raise ValueError(f"it is a {manifest['kind']}")
+    loader = MigrationLoader(None)
+    migrations = [(app, name) for app, name in manifest["migrations"]]
+    if manifest["format"] > FORMAT or set(migrations) - set(loader.graph.nodes):
+        raise BackupError(
+            f"Ringtrial {manifest['written_by']} wrote this backup. Upgrade to it or later first."
+        )
+    for name in {KEY, *tables_after(loader, migrations), *manifest["members"]}:
+        digest = hashlib.sha256()
+        with archive.open(name) as member:
+            while chunk := member.read(2**20):
+                digest.update(chunk)
+        if digest.hexdigest() != manifest["members"][name]:
+            raise ValueError(f"{name} has changed")
+    return Backup(archive, migrations, manifest["written_at"], archive.read(KEY).decode())
+
+
+def restore(backup: Backup) -> None:
+    """Fill an empty database, in the shape that it had then. The caller migrates it onward."""
+    executor = MigrationExecutor(connection)
+    loader = executor.loader
+    present = sorted(loader.applied_migrations)
+    if set(present) - set(loader.graph.nodes) or any(
+        model._base_manager.exists() for model in tables_after(loader, present).values()
+    ):
+        raise BackupError(
+            "This installation already holds data. Restore into a new --data folder or database."
+        )
+    if set(present) - set(backup.migrations):
+        executor.migrate([(app, None) for app in sorted(loader.migrated_apps)])
+    executor = MigrationExecutor(connection)
+    wanted = set(backup.migrations)
+    executor.migrate([node for node in sorted(wanted) if not _has_child_in(loader, node, wanted)])
+
+    tables = tables_after(loader, backup.migrations)
+    try:
+        with transaction.atomic(), connection.cursor() as cursor:  # Keys are checked at the commit.
+            for name, model in tables.items():
+                with backup.archive.open(name) as lines:
+                    load(model, lines)
+            for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+                cursor.execute(statement)
+    except DatabaseError as error:
+        raise BackupError(
+            f"The database refused the backup's rows, and holds none of them: {error}"
+        ) from error
+
+
+def _has_child_in(loader: MigrationLoader, node: Migration, wanted: set[Migration]) -> bool:
+    return any(child.key in wanted for child in loader.graph.node_map[node].children)
