@@ -26,7 +26,7 @@ def data_folder(data: Path | None) -> Path:
 
 def configure(data: Path | None = None, *, demo: bool = False) -> Path:
     """Point Django at the data folder, making it and its secret key if they are new."""
-    folder = _folder(data)
+    folder = data_folder(data)
     if demo:
         # The demo's passwords are public, so it must never reach real services.
         for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"):
@@ -53,19 +53,6 @@ def start(data: Path | None = None, *, demo: bool = False) -> None:
 
     configure(data, demo=demo)
     django.setup()
-
-
-def start_existing(data: Path | None = None) -> None:
-    """Set Django up on an installation, or a demo, that is already there."""
-    folder = _folder(data)
-    demo = (folder / DEMO_MARKER).exists()
-    if "DATABASE_URL" not in os.environ and not (folder / "ringtrial.sqlite3").exists():
-        raise SystemExit(f"{folder} holds no installation. Name its data folder with --data.")
-    start(folder, demo=demo)
-
-
-def _folder(data: Path | None) -> Path:
-    return Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
 
 
 def start_existing(data: Path | None) -> None:
