@@ -5,7 +5,7 @@ from threading import Thread
 
 from celery.beat import Service
 
-from config.celery import app
+from config.celery import app, make_app
 from jobs.models import Queue
 
 
@@ -17,7 +17,8 @@ def start_workers(*, scheduler: bool) -> None:
 
 
 def _work(queue: str) -> None:
-    app.WorkController(
+    # An application holds one choice of queues, so workers that shared it would all serve the last.
+    make_app().WorkController(
         hostname=f"{queue}@{socket.gethostname()}",
         queues=[queue],
         pool_cls="solo",
