@@ -13,6 +13,7 @@ from ringtrial.reading.vocabulary import (
     Word,
     is_aside,
     is_corner,
+    is_place,
     is_plural,
     is_summary,
     take_heading_apart,
@@ -54,7 +55,7 @@ def value_columns(header: Header, free: list[int], chosen: list[int]) -> list[Va
     ]
     headed = [column for column in columns if column.headed]
     plain = [c for c in headed if c.says_result and not c.named and not c.bare]
-    told = [c for c in headed if c.named or (c.says_result and _is_place(*c.bare.values()))]
+    told = [c for c in headed if c.named or (c.says_result and any(map(is_place, c.bare.values())))]
     if len({header.heading(c.index).casefold() for c in plain}) > 1:
         raise UnclearError("More than one column could hold the results.")
     if plain and any(c.says_result and c not in plain for c in told):
@@ -109,10 +110,6 @@ def _parse(header: Header, index: int, stack: list[str]) -> ValueColumn:
             else:
                 column.named.append((word, label))
     return column
-
-
-def _is_place(*labels: str) -> bool:
-    return any(re.fullmatch(r"\d{1,3}|[A-Za-z]|[IV]+", label) for label in labels)
 
 
 def _could_hold_results(header: Header, column: ValueColumn, free: list[int]) -> bool:
@@ -202,7 +199,7 @@ def _bare_role(
     """Decide what the first of the remaining rows of bare labels names, and whether surely so."""
     labels = _labels(columns, tiers[0])
     places = [role for role in shape.places if role not in taken]
-    counts = _counts_up(labels) or (tiers[0] % 2 == 1 and all(map(_is_place, labels)))
+    counts = _counts_up(labels) or (tiers[0] % 2 == 1 and all(map(is_place, labels)))
     compound = len(places) == 2 and all(re.fullmatch(r"[A-Za-z\d]\W?\d", x) for x in labels)
     if places and len(tiers) <= len(places) and (counts or compound):
         lettered = labels[0].isalpha() and (shape.ordered or not shape.replicate)

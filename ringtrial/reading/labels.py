@@ -48,7 +48,9 @@ def label_results(
     needed = {Role.CODE} if Role.CODE in records.labels else {Role.LEVEL, Role.SAMPLE}
     needed |= {Role.LAB} if request.require_lab else set()
     needed |= {Role.REPLICATE} if shape.ordered and Role.CODE not in needed else set()
-    gappy = {r: list(c) for r, c in records.labels.items() if r is not Role.UNIT and "" in c}
+    gappy: dict[Role, list[str]] = {
+        r: list(c) for r, c in records.labels.items() if r is not Role.UNIT and "" in c
+    }
     for role, column in records.labels.items():
         if role is not Role.UNIT and column:
             if not any(column):
@@ -91,11 +93,14 @@ def _fill_down(
     restated = sum(1 for above, label in pairwise(column) if label and label == above)
     habit = blanks * 4 > len(column) and restated < blanks
     width, above = len(layout.values), ""
+    apart: list[int] = []
     for record, label in enumerate(column):
         if label:
             above = label
         elif habit and above and not any(other[record] for other in outer):
             column[record] = above
+            if not outer and records.numbers[record] > records.numbers[record - 1] + 1:
+                apart.append(records.numbers[record])
         else:
             number = records.numbers[record]
             cell = next(filter(str.strip, records.cells[record * width : (record + 1) * width]), "")
@@ -106,6 +111,11 @@ def _fill_down(
                 layout.labels[role],
             )
             column[record] = f"\0{number}"  # like no other, so that no second fault follows
+    if apart and Role.REPLICATE not in records.labels:
+        findings.warnings.append(
+            f"The {role.noun} was carried down over a gap into row{'s' * (len(apart) > 1)} "
+            f"{listing(apart)}. Check that those are results, and not sums or means."
+        )
 
 
 def _respell(role: Role, column: list[str], findings: Findings) -> list[str]:

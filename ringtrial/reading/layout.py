@@ -1,5 +1,6 @@
 """A header → the role of every column."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -10,7 +11,15 @@ from ringtrial.reading.header import Header
 from ringtrial.reading.outcome import Column, Role
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values import is_result
-from ringtrial.reading.vocabulary import Word, fold, is_aside, is_name, is_summary, word_of
+from ringtrial.reading.vocabulary import (
+    Word,
+    fold,
+    is_aside,
+    is_name,
+    is_place,
+    is_summary,
+    word_of,
+)
 
 
 @dataclass(frozen=True)
@@ -126,6 +135,10 @@ def _find_labels(layout: Layout, request: Request) -> None:
     }
     if Word.VALUE not in words.values():  # “Replicates”, merged over the results
         words = {i: w for i, w in words.items() if w is not Word.REPLICATE or not _spans(header, i)}
+    if Word.MEASURAND not in words.values():
+        for index in [i for i in words if _names_measurands(header, i)]:
+            words[index] = Word.MEASURAND
+            layout.warnings.append(f"Took {layout.name_columns([index])} for the measurand.")
     wanted = {
         Role.CODE: () if request.require_lab else (Word.SAMPLE_CODE, Word.CODE),
         Role.LAB: (Word.LAB, Word.CODE),
@@ -153,6 +166,18 @@ def _find_labels(layout: Layout, request: Request) -> None:
                 f"Row {header.number}: {layout.name_columns(twins)} each give a unit. Put the "
                 "units in the headings of the results instead, as in “Pb (mg/kg)”."
             )
+
+
+def _names_measurands(header: Header, index: int) -> bool:
+    """Recognise a column “Test” or “Determination” that says Pb and Cd, and not 1 and 2."""
+    heading = fold(header.main[index])
+    if not re.fullmatch("test|essai|ensayo|prue?fung|determina[ct]ion|bestimmung", heading):
+        return False
+    labels = {row[index] for row in header.body if row[index] and not is_summary(row[index])}
+    return bool(labels) and not any(
+        is_place(label) or re.search(r"\b\d\b|^\D{0,4}1$|^(?:first|second)", fold(label))
+        for label in labels - set("CHNOPSK")  # those letters are elements too
+    )
 
 
 def _spans(header: Header, index: int) -> bool:
@@ -208,6 +233,7 @@ def _account_for_unread(layout: Layout, request: Request) -> None:
         and not (
             (heading := header.heading(index))
             and is_aside(heading)
+            and not (re.search("meth|meto", fold(heading)) and _groups_results(layout, index))
             and not (by_numbers and any(is_result(row[index]) for row in header.body))
         )
     ]

@@ -19,6 +19,7 @@ from ringtrial.reading.vocabulary import fold, is_summary, may_be_level, word_of
 
 _NOTE = re.compile(
     r"[*†]|# |//|(?:notes?|nb|source|remarks?|remarques?|anmerkung|hinweis|quelle|notas?|fuente)\b"
+    r"|(?:signed|signature|checked|approved|exported|printed|unterschrift|geprüft|firma)\b"
     r"|.*:(?: |$)|(?:\S+ ){2,}\S*[^\W\d]{4}[.!]$",
     re.IGNORECASE,
 )
@@ -51,7 +52,6 @@ class Records:
         self._summaries: list[str] = []
         self._summary = (-1, False)  # the record it came before; whether it was in the first column
         self._lone = (-1, 0, "")  # the record it came before, its row and its text
-        self._bare_label = -1  # the last record that was only a label, and so perhaps a title
         self._dates: list[str] = []
         self._budget = limits.Budget()
 
@@ -121,8 +121,6 @@ class Records:
         if folded in self._header and (due or not all(map(is_result, filled.values()))):
             self._header_due = self._header[self._header.index(folded) + 1 :]
             self._findings.skip(number, "repeated header")
-            if self.numbers and self._bare_label == len(self.numbers) - 1:
-                self.sections[len(self.numbers)] = self.numbers[-1]
             return True
         self._header_due = []
         main = self._layout.header.main
@@ -179,9 +177,9 @@ class Records:
         prose = strange and _NOTE.match(first[:300]) is not None
         wordy = strange and first.count(" ") > 2
         lone = labelled == self._keys[:1] and len(filled) == 1
-        if lone and not (prose or wordy) and len(self._keys) == len(self._layout.values) == 1:
-            self._bare_label = len(self.numbers)
-            return False  # a missing result
+        if lone and not (prose or wordy) and len(self._keys) == 1:
+            self.sections[len(self.numbers) + 1] = number  # in case it is a title after all
+            return False  # a label whose results are missing
         if not prose and (cells or (labelled and not lone and not wordy)):
             return False
         if lone and not prose:

@@ -177,6 +177,11 @@ def is_name(heading: str) -> bool:
     return re.search(_NAME, fold(heading)) is not None
 
 
+def is_place(label: str) -> bool:
+    """Recognise what counts replicates: 1, a, II."""
+    return re.fullmatch(r"\d{1,3}|[A-Za-z]|[IV]+", label) is not None
+
+
 def is_plural(heading: str) -> bool:
     return re.search("(?:[^i]s|se|te|en)$", _without_brackets(heading)) is not None
 

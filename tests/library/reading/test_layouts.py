@@ -21,6 +21,8 @@ LAYOUTS = [
     ("uniform", "lab,rep,value | Reference lab,1,1.1 | Total,1,1.1", "Reference lab/1/1=1.1"),
     ("uniform", "lab,level,value | A,Baja,1 | A,Media,2", "A/Baja/1=1 A/Media/1=2"),
     ("uniform", "lab,level,Ca,Sr | A,x,1,2", "Ca/A/x/1=1 Sr/A/x/1=2"),
+    ("uniform", "lab,test,value | A,Pb,1 | A,Cd,2", "Pb/A/1/1=1 Cd/A/1/1=2"),
+    ("uniform", "lab,test,value | A,T1,1 | A,T2,2", "A/1/T1=1 A/1/T2=2"),
     ("uniform", "lab level value | A   x   1.1", "A/x/1=1.1"),
     ("uniform", 'lab,level,value | ="01",x,1.1', "01/x/1=1.1"),
     ("uniform", "lab,level,rep,value | SD,Max,1,1.1 | SD,Max,Mean,1.1", "SD/Max/1=1.1"),
@@ -57,6 +59,11 @@ LAYOUTS = [
     ("nested", f"lab,Day 1 Rep 1,Day 1 Rep 2,Day 2 Rep 1,Day 2 Rep 2 | {ROW}", NESTED),
     ("nested", "lab,sample,day,value | A,x,Mon,1.1", "A/x/Mon/1=1.1"),
     ("staggered", "lab,level,A,B,C | L,1,1.1,,1.3", "L/1/A=1.1 L/1/B=missing L/1/C=1.3"),
+    (
+        "staggered",
+        "lab,Level 1,Level 2 | L,, | ,1,",
+        "L/1/1=missing L/2/1=missing L/1/2=1 L/2/2=missing",
+    ),
     ("staggered", "lab,Level 1 | L,1.1 | ,1.2 | ,1.3", "L/1/1=1.1 L/1/2=1.2 L/1/3=1.3"),
 ]
 
@@ -77,7 +84,14 @@ def test_confirming_what_was_understood_changes_nothing(read, results, design, t
     "row",
     [
         *("Mean,,9", ",Mean,9", "Moyenne générale,1,9", "Mean,1,9 | ,2,9", "SD,,9 | n,,2"),
-        *("Lead,,", "Note: see mail, please, thanks", "* late", ",,", "LAB,Level,value"),
+        *(
+            "Lead,,",
+            "Note: see mail, please, thanks",
+            "* late",
+            "Signed,J. Smith,",
+            ",,",
+            "LAB,Level,value",
+        ),
         "Checked by the head of the laboratory, 3 March,",
     ],
 )
@@ -142,6 +156,8 @@ def test_a_split_levels_sample_cannot_be_given_twice(refusal):
         ("lab,value | A,1 | Mean,1", "Skipped row 3 (“Mean”)"),
         ("lab,analyte,value | A,Pb,1 | a,PB.,1", "“Pb” and “PB.” were read as different"),
         ("lab;value | A;1.012 | B;987", "read as decimals, although row 3 has “987”"),
+        ("lab,value | A,1 | ,2 |  | ,1.5", "carried down over a gap into row 5"),
+        ("lab,level,method,value" + " | A,1,x,1 | A,1,y,2" * 2, "Skipped column C (“method”)"),
         ("lab;value | A;1 | B;#WERT!", "missing result in row 3"),
     ],
 )
