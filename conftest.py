@@ -1,5 +1,7 @@
 import pytest
 
+pytest_plugins = ["tests.services"]
+
 
 def pytest_addoption(parser):
     parser.addoption(

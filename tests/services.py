@@ -1,0 +1,231 @@
+"""Real PostgreSQL, Redis and SMTP servers for tests, each on a free loopback port.
+
+Use the fixtures `postgresql_url`, `redis` and `smtp`, or the context managers for a wider scope.
+A service that is not installed skips the test. Only a server started here is ever stopped.
+"""
+
+import os
+import secrets
+import shutil
+import socket
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from email import message_from_bytes, policy
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+import pytest
+from aiosmtpd.controller import Controller
+from redis import ConnectionError as RedisDown
+from redis import Redis as RedisClient
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def eventually(condition, patience=60):
+    """Return what `condition()` returns, once that is true."""
+    until = time.monotonic() + patience
+    while not (outcome := condition()):
+        assert time.monotonic() < until, "It never happened."
+        time.sleep(0.05)
+    return outcome
+
+
+@dataclass
+class PostgreSQL:
+    """A server on which tests may create databases."""
+
+    url: str
+
+    @contextmanager
+    def database(self):
+        """Give the address of a new, empty database, and drop it afterwards."""
+        name = f"ringtrial_test_{secrets.token_hex(8)}"
+        self._execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
+        try:
+            yield urlsplit(self.url)._replace(path=f"/{name}").geturl()
+        finally:
+            self._execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+    def _execute(self, statement):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            connection.execute(statement)
+
+
+@dataclass
+class Cluster(PostgreSQL):
+    """A private server, which a test may stop and start."""
+
+    programs: Path
+    folder: Path
+
+    def start(self):
+        options = f"-h 127.0.0.1 -p {urlsplit(self.url).port} -k '' -F"
+        self.run("pg_ctl", "start", "--wait", "--log", "log", "--options", options)
+
+    def stop(self):
+        if (self.folder / "data" / "postmaster.pid").exists():
+            self.run("pg_ctl", "stop", "--wait", "--mode", "fast")
+
+    def run(self, program, *arguments):
+        # PostgreSQL refuses to run as root.
+        owner = {"user": "postgres", "group": "postgres"} if _is_root() else {}
+        done = subprocess.run(
+            [self.programs / program, "-D", "data", *arguments],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            **owner,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+def _is_root():
+    return hasattr(os, "geteuid") and os.geteuid() == 0
+
+
+@contextmanager
+def private_postgresql():
+    found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
+    if found[-1] is None:
+        pytest.skip("PostgreSQL is not installed: put `initdb` on PATH.")
+    with tempfile.TemporaryDirectory(prefix="ringtrial-postgresql-") as folder:
+        if _is_root():
+            shutil.chown(folder, "postgres")
+        url = f"postgres://postgres@127.0.0.1:{free_port()}/postgres"
+        cluster = Cluster(url, Path(found[-1]).resolve().parent, Path(folder))
+        cluster.run("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
+        cluster.start()
+        try:
+            yield cluster
+        finally:
+            cluster.stop()
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """A private PostgreSQL whatever the environment says. Start it again if you stop it."""
+    with private_postgresql() as started:
+        yield started
+
+
+@pytest.fixture(scope="session")
+def postgresql(request):
+    """The server that TEST_POSTGRESQL_URL names, or else a private one."""
+    if url := os.environ.get("TEST_POSTGRESQL_URL"):
+        return PostgreSQL(url)
+    return request.getfixturevalue("cluster")
+
+
+@pytest.fixture
+def postgresql_url(postgresql):
+    with postgresql.database() as url:
+        yield url
+
+
+@dataclass
+class Redis:
+    """A private Redis. It keeps nothing on disk, so it starts again empty."""
+
+    folder: str
+    port: int = field(default_factory=free_port)
+    process: subprocess.Popen | None = None
+
+    @property
+    def url(self):
+        return f"redis://127.0.0.1:{self.port}/0"
+
+    def start(self):
+        self.process = subprocess.Popen(
+            ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""],
+            cwd=self.folder,
+            stdout=subprocess.DEVNULL,
+        )
+        eventually(self._answers)
+
+    def stop(self):
+        self.process.kill()
+        self.process.wait()
+
+    def empty(self):
+        with RedisClient.from_url(self.url) as client:
+            client.flushall()
+
+    def _answers(self):
+        assert self.process.poll() is None, "redis-server did not start."
+        try:
+            with RedisClient.from_url(self.url) as client:
+                return client.info("server")["process_id"] == self.process.pid
+        except RedisDown:
+            return False
+
+
+@contextmanager
+def private_redis():
+    if shutil.which("redis-server") is None:
+        pytest.skip("Redis is not installed: put `redis-server` on PATH.")
+    with tempfile.TemporaryDirectory(prefix="ringtrial-redis-") as folder:
+        server = Redis(folder)
+        server.start()
+        try:
+            yield server
+        finally:
+            server.stop()
+
+
+@pytest.fixture
+def redis():
+    with private_redis() as started:
+        yield started
+
+
+@dataclass
+class Smtp:
+    """Keeps what it is sent. While `refusal` is set ("451 Try later"), it answers with that."""
+
+    port: int = field(default_factory=free_port)
+    refusal: str = ""
+    messages: list = field(default_factory=list)
+
+    @property
+    def url(self):
+        return f"smtp://127.0.0.1:{self.port}"
+
+    def to(self, address):
+        return [message for message in self.messages if message["To"] == address]
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if self.refusal:
+            return self.refusal
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, server, session, envelope):
+        self.messages.append(message_from_bytes(envelope.content, policy=policy.default))
+        return "250 OK"
+
+
+@contextmanager
+def local_smtp():
+    server = Smtp()
+    controller = Controller(
+        server, hostname="127.0.0.1", port=server.port, server_hostname="localhost"
+    )
+    controller.start()
+    try:
+        yield server
+    finally:
+        controller.stop()
+
+
+@pytest.fixture
+def smtp():
+    with local_smtp() as started:
+        yield started
