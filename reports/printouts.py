@@ -67,7 +67,7 @@ def make(
         draw = with_progress(job, document, material.facts)
         wanted.update(content=documents.render_pdf(document, draw, draft=True))
     else:
-        laboratory = printout.study.laboratories.filter(pk=laboratory_id).first()
+        laboratory = Laboratory.objects.get(pk=laboratory_id) if laboratory_id else None
         wanted.update(content=_render(job, what, Version.objects.get(pk=version_id), laboratory))
 
 

@@ -98,7 +98,7 @@ def state_final_values(
         kept = {"stated": texts, "reason": reason, "basis": each.basis(quantity)}
         if Departure.objects.filter(**where, **kept).exists():
             return
-        Departure.objects.update_or_create(**where, defaults=kept)
+        Departure.objects.update_or_create(measurand=measurand, quantity=quantity, defaults=kept)
     elif not Departure.objects.filter(**where).delete()[0]:
         return
     after = {"measurand": measurand.name, "quantity": quantity, "stated": stated}

@@ -8,17 +8,16 @@ from csp.decorators import csp_update
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
-from django.urls import reverse
 
-from accounts.pages import Request
+from accounts.pages import Request, View
 from reports.models import Version
 from reports.reading import Book
 from reports.roles import REVIEWERS, readable
-from ringtrial.documents.content import Figure, Table
+from ringtrial.documents.content import Figure
 from studies.access import Access
 
 # Plots are styled inline. Nothing else is allowed, so a plot can run no script.
-shows_a_plot = csp_update({"style-src": ["'unsafe-inline'"]})
+shows_a_plot: Callable[..., View] = csp_update({"style-src": ["'unsafe-inline'"]})
 
 
 def version_of(access: Access, number: int) -> Version:
@@ -67,15 +66,3 @@ def figure_named(blocks: Iterable[object], key: str | None) -> Figure | None:
 
 def plot(svg: bytes | memoryview) -> HttpResponse:
     return HttpResponse(bytes(svg), content_type="image/svg+xml")
-
-
-def workbench_links(access: Access) -> Callable[[Table | Figure], str | None]:
-    """Return what leads from a table or figure to its data."""
-    measurands = dict(access.study.measurands.values_list("name", "pk"))
-
-    def link(block: Table | Figure) -> str | None:
-        if block.measurand not in measurands:
-            return None
-        return reverse("analysis:workbench", args=[access.study.slug])
-
-    return link

@@ -19,6 +19,7 @@ from reports.reading import Book
 from reports.roles import AUTHORS
 from reports.views import frame
 from reports.views.files import deliver
+from reports.views.sources import Sources
 from reports.views.writing import writing_page
 from ringtrial import documents
 from ringtrial.documents.html import Html
@@ -34,8 +35,16 @@ def _address(access: Access, route: str) -> str:
 def preview(request: Request, access: Access, material: Material) -> HttpResponse:
     book = Book(material.document, _address(access, "preview"))
     context: dict[str, Any] = frame.open_at(request, book)
-    html = Html(figure_address=frame.figure_addresses(_address(access, "preview_figure")))
-    sections = book.show(context["pieces"], html, frame.workbench_links(access))
+    sources = Sources(
+        access,
+        (
+            (m.name, m.pk, each.run.number, each.all_data.number if each.all_data else None)
+            for each in material.analysed
+            for m in [each.case.measurand]
+        ),
+    )
+    html = Html(sources.cell, frame.figure_addresses(_address(access, "preview_figure")))
+    sections = book.show(context["pieces"], html, sources.block)
     context |= {
         "material": material,
         "sections": [(section, ()) for section in sections],

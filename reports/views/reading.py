@@ -6,10 +6,11 @@ from accounts.pages import Request
 from reports import reading
 from reports.differences import differences
 from reports.models import Version
-from reports.roles import EVERYONE, REVIEWERS, readable
+from reports.roles import EVERYONE, readable
 from reports.stored_facts import facts_of
 from reports.views import frame
 from reports.views.comments import discussion
+from reports.views.sources import Sources
 from ringtrial import documents
 from ringtrial.documents.html import Html
 from studies.access import Access
@@ -19,10 +20,9 @@ from studies.pages import study_page
 def shown(
     access: Access, version: Version, book: reading.Book, pieces: list[reading.Piece]
 ) -> list[reading.Shown]:
-    """The workbench shows today's analysis, so only a version that still has it links there."""
-    current = access.holds(*REVIEWERS) and not version.reason
-    html = Html(figure_address=frame.figure_addresses(version.address("figure")))
-    return book.show(pieces, html, frame.workbench_links(access) if current else lambda _: None)
+    sources = Sources.of(access, version)
+    html = Html(sources.cell, frame.figure_addresses(version.address("figure")))
+    return book.show(pieces, html, sources.block)
 
 
 @study_page(*EVERYONE)
