@@ -107,10 +107,11 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[C
         decisions[decision.measurand_id].append(decision)
     references: dict[int, list[Reference]] = {m.pk: [] for m in chosen}
     known = Target.objects.filter(measurand__in=chosen, reference__isnull=False)
-    for measurand, *reference in known.order_by("level__position").values_list(
+    for measurand, level, value, uncertainty in known.order_by("level__position").values_list(
         "measurand", "level__name", "reference", "reference_uncertainty"
     ):
-        references[measurand].append(Reference(*reference))
+        assert value is not None
+        references[measurand].append(Reference(level, value, uncertainty))
     return [
         Case(
             study,

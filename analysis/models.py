@@ -91,7 +91,6 @@ class Picture(models.Model):
     key = models.TextField()
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     svg = models.TextField(blank=True)
-    numbers = models.JSONField(default=list)  # the heads, then the rows
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["run", "key"], name="picture_drawn_once")]

@@ -1,16 +1,43 @@
 """This app's part of a study's tabs and task list."""
 
+from django.urls import reverse
+
 from studies.access import Access
+from studies.models import Role, State
 from studies.tasklist import Standing, Tab, Task
 
 
+def is_insider(access: Access) -> bool:
+    """Whether this person may read results at any time, with what the laboratories wrote."""
+    return access.holds(Role.STATISTICIAN, Role.COORDINATOR)
+
+
+def may_read(access: Access) -> bool:
+    sent = access.study.state in (State.REVIEW, State.APPROVED)
+    return is_insider(access) or (access.is_panel_member and sent)
+
+
+def _workbench(access: Access) -> str:
+    return reverse("analysis:workbench", args=[access.study.slug])
+
+
 def tabs(access: Access) -> list[Tab]:
-    return []
+    if access.study.state == State.DRAFT or not may_read(access):
+        return []
+    return [Tab("Analysis", _workbench(access))]
 
 
 def tasks(access: Access) -> list[Task]:
+    if access.is_statistician and access.study.state == State.ANALYSIS:
+        detail = "Go through the findings, decide on outliers, and choose the final values."
+        return [Task("Examine the results", _workbench(access), detail)]
     return []
 
 
 def standing(access: Access) -> Standing | None:
-    return None
+    if access.study.state != State.ANALYSIS:
+        return None
+    return Standing(
+        "The statistician examines the results, and the report goes to the panel.",
+        "the statistician",
+    )

@@ -120,14 +120,14 @@ def comparison(case: Case, options: Options) -> Run:
 
 def picture_of(study: Study, run: Run, key: str) -> Picture:
     """Return a plot of the run, queueing it if it has not been asked for."""
-    pictures = run.pictures.select_related("job").defer("numbers")
+    pictures = run.pictures.select_related("job")
     if picture := pictures.filter(key=key).first():
         return picture
     with transaction.atomic():
         lock(study)
         picture, new = pictures.get_or_create(run=run, key=key)
         if new:
-            picture.job = enqueue(tasks.painter_of(key), picture=picture.pk)
+            picture.job = enqueue(tasks.draw, picture=picture.pk)
             picture.save(update_fields=["job"])
     return picture
 

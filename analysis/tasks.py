@@ -3,7 +3,6 @@
 import json
 import platform
 from dataclasses import asdict
-from decimal import Decimal
 from importlib.metadata import version
 from typing import Any
 
@@ -11,13 +10,14 @@ from django.utils import timezone
 
 from analysis.models import Picture, Run
 from jobs.models import Job, Queue
-from jobs.registry import Kind, job
+from jobs.registry import job
 from ringtrial import engine, plots
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.findings import find
 from ringtrial.engine.outcome import FORMAT_VERSION
 
 EDITIONS = ("ISO 5725-2:2019", "ISO 5725-5:1998", "ISO/TR 21074:2016")
+PLOT_WIDTH = 500  # points, which makes the lettering about as large as the page's
 
 
 @job("analysis.compute", Queue.ANALYSIS)
@@ -50,13 +50,5 @@ def compute(job: Job, run: int) -> None:
 def draw(job: Job, picture: int) -> None:
     found = Picture.objects.select_related("run").get(pk=picture)
     result, plot = found.run.result, plots.Plot.parse(found.key)
-    _keep(found, plots.inline_svg(result, plot), *plots.numbers(result, plot))
-
-
-def painter_of(key: str) -> Kind:
-    return draw
-
-
-def _keep(picture: Picture, svg: str, columns: Any, rows: Any) -> None:
-    numbers = [[str(x) if isinstance(x, Decimal) else x for x in row] for row in (columns, *rows)]
-    Picture.objects.filter(pk=picture.pk).update(svg=svg, numbers=numbers)
+    svg = plots.inline_svg(result, plot, width=PLOT_WIDTH)
+    Picture.objects.filter(pk=picture).update(svg=svg)

@@ -1,4 +1,25 @@
-from django.urls import URLPattern
+from django.urls import include, path
+
+from analysis.views import cells, decisions, estimates, figures, history, overview, scrutiny
 
 app_name = "analysis"
-urlpatterns: list[URLPattern] = []
+_OF_A_MEASURAND = [
+    path("", scrutiny.findings, name="findings"),
+    path("results/", scrutiny.results, name="results"),
+    path("tests/", scrutiny.tests, name="tests"),
+    path("decisions/", decisions.decisions, name="decisions"),
+    path("estimates/", estimates.estimates, name="estimates"),
+    path("final/", estimates.final, name="final"),
+    path("runs/", history.runs, name="runs"),
+    path("cell/", cells.cell, name="cell"),
+    path("effect/", cells.effect, name="effect"),
+    path("working/", scrutiny.working, name="working"),
+    path("figure/<str:slot>/", figures.fragment, name="figure"),
+    path("plots/<str:key>.<str:format>", figures.file, name="plot"),
+    path("news/", history.news, name="news"),
+    path("retry/<int:job>/", history.retry, name="retry"),
+]
+urlpatterns = [
+    path("analysis/", overview.workbench, name="workbench"),
+    path("analysis/<int:measurand>/", include(_OF_A_MEASURAND)),
+]

@@ -144,11 +144,12 @@ def _judge(
     case: Case, member: Membership, judgements: Sequence[Judgement], excess_reason: str
 ) -> list[Decision]:
     past = {share.level for share in newly_excessive(case, judgements)}
-    asked = (
-        f"More than 2/9 of the results for {case.measurand.name} at level {listing(sorted(past))} "
-        "would be removed on statistical grounds. Say why that is acceptable."
-    )
-    excess_reason = written(excess_reason, "excess_reason", asked) if past else ""
+    if past:
+        asked = (
+            f"More than 2/9 of the results for {case.measurand.name} would be removed on statistical "
+            f"grounds at level {listing(sorted(past))}. Say why that is acceptable."
+        )
+        excess_reason = written(excess_reason, "excess_reason", asked)
     made = []
     for judgement in judgements:
         target, reason, ground, kind = judgement
@@ -166,7 +167,7 @@ def _judge(
             reason.strip(),
         )
         if not repeated or earlier in case.reopened:
-            concerned = kind == Decision.Kind.EXCLUDE and target.level in (None, *past)
+            concerned = bool(past) and target.level in (None, *past)
             made.append(_record(case, member, judgement, earlier, excess_reason * concerned))
     return made
 
@@ -221,7 +222,7 @@ def _record(
         study,
         member,
         actions.get(decision.kind, "decision.withdrawn"),
-        before=earlier and {"decision": earlier.kind, "ground": earlier.ground},
+        before={"decision": earlier.kind, "ground": earlier.ground} if earlier else None,
         after={name: value for name, value in after.items() if value is not None},
         reason=decision.reason,
     )

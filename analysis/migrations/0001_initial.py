@@ -213,7 +213,6 @@ class Migration(migrations.Migration):
                 ),
                 ("key", models.TextField()),
                 ("svg", models.TextField(blank=True)),
-                ("numbers", models.JSONField(default=list)),
                 (
                     "job",
                     models.ForeignKey(

@@ -1,0 +1,256 @@
+"""One cell or one laboratory: its results and their history, and what can be done about them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from accounts.pages import Request
+from accounts.refusal import refusals_on
+from analysis import dossier, targets
+from analysis.actions import deciding
+from analysis.actions.deciding import Judgement
+from analysis.cases import OPEN
+from analysis.comparisons import side_by_side
+from analysis.forms import (
+    DecisionForm,
+    EffectForm,
+    Form,
+    MoveForm,
+    QueryForm,
+    WithdrawalForm,
+    key_of,
+)
+from analysis.progress import is_insider
+from analysis.views.bench import Bench, bench_page
+from ringtrial import engine
+from ringtrial.documents.phrases import capital
+from ringtrial.documents.workings import cell_steps
+from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import Precision
+from ringtrial.engine.table import Qualifier, ResultTable
+from studies.models import Laboratory, Level, Role
+from studies.places import Place, planned_places
+from submissions.actions import moves, queries
+from submissions.models import Result
+
+_WHOLE_CELL = "cell"
+
+
+@dataclass
+class Subject:
+    """The laboratory or cell that the address names."""
+
+    bench: Bench
+    laboratory: Laboratory
+    level: Level | None
+
+    @classmethod
+    def asked(cls, bench: Bench) -> "Subject":
+        query, study = bench.request.GET, bench.case.study
+        if "\0" in query.get("lab", "") + query.get("level", ""):
+            raise Http404
+        reporting = study.laboratories.filter(submissions__number=1)
+        laboratory = get_object_or_404(reporting, code=query.get("lab", ""))
+        level = get_object_or_404(study.levels, name=query["level"]) if "level" in query else None
+        return cls(bench, laboratory, level)
+
+    @property
+    def target(self) -> Exclusion:
+        return Exclusion(self.laboratory.code, self.level.name if self.level else None)
+
+    @cached_property
+    def versions(self) -> list[dossier.Version]:
+        return dossier.versions(self.laboratory, self.bench.case.measurand, self.level)
+
+    @property
+    def results(self) -> list[Result]:
+        return self.versions[0].results
+
+    def name(self, target: Exclusion) -> str:
+        return targets.name_of(target, self.bench.case.study.design)
+
+    def place(self, sample: str, replicate: str) -> str:
+        return capital(self.name(Exclusion("", None, sample, replicate)))
+
+    def parts(self) -> list[tuple[str, str]]:
+        """Return what a decision can be about, beginning with the subject itself."""
+        lab = Exclusion(self.laboratory.code)
+        found = {lab: "The laboratory, at every level"}
+        if self.level:
+            found = {self.target: "This cell"}
+            for r in (r for r in self.results if r.qualifier == Qualifier.MEASURED):
+                if r.sample and r.replicate:
+                    found[replace(self.target, sample=r.sample)] = self.place(r.sample, "")
+                one = replace(self.target, sample=r.sample or None, replicate=r.replicate or None)
+                found.setdefault(one, f"{self.place(r.sample, r.replicate)}: {dossier.shown(r)}")
+            found[lab] = "The laboratory, at every level"
+        return [(key_of(target), words) for target, words in found.items()]
+
+
+@bench_page(waiting="sheet")
+def cell(request: Request, bench: Bench) -> HttpResponse:
+    subject = Subject.asked(bench)
+    forms = _forms(subject)
+    if (doing := request.POST.get("do", "")) in _ACTIONS:
+        if (form := forms.get(doing)) is None:
+            raise Http404
+        if form.is_valid():
+            with refusals_on(form):
+                return bench.changed(_ACTIONS[doing](subject, form.cleaned_data))
+
+    case, target, study = bench.case, subject.target, bench.case.study
+    is_open = study.state in OPEN and not (study.archived_at or bench.earlier)
+    offered = {"decide": bench.may_decide, "withdraw": bench.may_decide}
+    offered |= dict.fromkeys(("ask", "move"), is_open and is_insider(bench.access))
+    present = subject.results and subject.laboratory.takes_part
+    context: dict[str, Any] = {
+        "forms": {
+            name: form
+            for name, form in forms.items()
+            if form.is_bound or (offered[name] and (present or name != "decide"))
+        }
+    }
+    if "decide" in context["forms"]:
+        chosen = EffectForm(request.POST, target=subject.parts())
+        judgement = _judgement(chosen.cleaned_data) if chosen.is_valid() else Judgement(target, "")
+        context |= _effect(bench, judgement)
+    levels = [lv for lv in bench.view.levels if target.level in (None, lv.level)]
+    return bench.page(
+        "cell",
+        **context,
+        subject=subject,
+        title=capital(subject.name(target)),
+        whole=bench.cell_url(target.lab),
+        here=bench.cell_url(target.lab, target.level),
+        rows=dossier.rows(subject.results, subject.place, bench.run, target),
+        summary=bench.html(dossier.summary(bench.view, target.lab, levels)),
+        steps=cell_steps(bench.view, levels[0], target.lab) if subject.level and levels else [],
+        findings=dossier.findings(bench.run, target),
+        decisions=dossier.decisions(case, subject.laboratory, subject.level),
+        queries=dossier.queries(case, subject.laboratory, subject.level),
+        insider=is_insider(bench.access),
+    )
+
+
+@bench_page(Role.STATISTICIAN)
+def effect(request: Request, bench: Bench) -> HttpResponse:
+    form = EffectForm(request.GET, target=Subject.asked(bench).parts())
+    if not form.is_valid():
+        raise Http404
+    if not (bench.current and bench.current.ready):
+        return bench.page("effect")
+    return bench.page("effect", **_effect(bench, _judgement(form.cleaned_data)))
+
+
+def _judgement(data: dict[str, Any]) -> Judgement:
+    return Judgement(data["target"], data.get("reason", ""), data["ground"], data["kind"])
+
+
+def _effect(bench: Bench, judgement: Judgement) -> dict[str, Any]:
+    """Estimate the levels that a decision would touch, without making it."""
+    case, view = bench.case, bench.view
+    table = bench.run.table
+    touched = {row.level for row in targets.rows_of(table, judgement.target)}
+    if not touched:
+        return {}
+    technical, statistical = deciding.excluded_after(case, [judgement])
+    ignored = case.choices.estimator == "robust"
+    options = replace(case.options, exclusions=(*technical, *([] if ignored else statistical)))
+    part = ResultTable.from_rows(row for row in table.rows() if row.level in touched)
+    (after,) = engine.estimate(part, options).values()
+    now: list[Precision] = [level for level in view.levels if level.level in touched]
+    variants = {"Now": now, "After": after}
+    shown = side_by_side(
+        view, "effect-table", "What it would do", variants, head="When", intervals=False
+    )
+    return {
+        "effect": bench.html(shown),
+        "excessive": deciding.newly_excessive(case, [judgement]),
+        "ignored": ignored and judgement.target in statistical,
+    }
+
+
+def _forms(subject: Subject) -> dict[str, Form]:
+    bench, case, posted = subject.bench, subject.bench.case, subject.bench.request.POST
+
+    def data(name: str) -> Any:
+        return posted if posted.get("do") == name else None
+
+    seen = {"seen": case.dataset.digest if case.dataset else ""}
+    found: dict[str, Form] = {"decide": DecisionForm(data("decide"), seen, target=subject.parts())}
+    if not case.study.measurands.exclude(pk=case.measurand.pk).exists():
+        del found["decide"].fields["every_measurand"]
+    standing = [
+        (d.pk, f"{d.get_kind_display()} {subject.name(d.target)}")
+        for d in case.decisions
+        if targets.covers(subject.target, d.target) or targets.covers(d.target, subject.target)
+    ]
+    if standing or data("withdraw"):
+        found["withdraw"] = WithdrawalForm(data("withdraw"), decision=standing)
+    if subject.level:
+        found["ask"] = QueryForm(data("ask"))
+    if subject.level and subject.results:
+        movable = [
+            (r.pk, f"{subject.place(r.sample, r.replicate)}: {dossier.shown(r)}")
+            for r in subject.results
+        ]
+        places = [("/".join(p), subject.place(*p)) for p in planned_places(bench.case.study)]
+        found["move"] = MoveForm(
+            data("move"),
+            {"level": subject.level.name},
+            result=[*movable, (f"{_WHOLE_CELL}{subject.results[0].pk}", "The whole cell")],
+            level=[(name, name) for name in case.study.levels.values_list("name", flat=True)],
+            place=[("", "The same place"), *places],
+        )
+    return found
+
+
+def _decide(subject: Subject, data: dict[str, Any]) -> str:
+    judgement = _judgement(data)
+    deciding.decide(
+        actor=subject.bench.access.user,
+        measurand=subject.bench.case.measurand,
+        judgements=[judgement],
+        excess_reason=data["excess_reason"],
+        every_measurand=data.get("every_measurand", False),
+        seen=data["seen"],
+    )
+    done = "Excluded" if judgement.kind == "exclude" else "Retained"
+    return f"{done}: {subject.name(judgement.target)}."
+
+
+def _withdraw(subject: Subject, data: dict[str, Any]) -> str:
+    decision = next(d for d in subject.bench.case.decisions if d.pk == data["decision"])
+    deciding.withdraw(actor=subject.bench.access.user, decision=decision, reason=data["reason"])
+    return f"The decision on {subject.name(decision.target)} is withdrawn."
+
+
+def _ask(subject: Subject, data: dict[str, Any]) -> str:
+    assert subject.level is not None
+    queries.ask(
+        actor=subject.bench.access.user,
+        laboratory=subject.laboratory,
+        measurand=subject.bench.case.measurand,
+        level=subject.level,
+        **data,
+    )
+    return f"Your question is with laboratory {subject.laboratory.code}."
+
+
+def _move(subject: Subject, data: dict[str, Any]) -> str:
+    chosen = int(data["result"].removeprefix(_WHOLE_CELL))
+    moves.move_result(
+        actor=subject.bench.access.user,
+        result=next(result for result in subject.results if result.pk == chosen),
+        level=subject.bench.case.study.levels.get(name=data["level"]),
+        place=Place(*data["place"].split("/")) if data["place"] else None,
+        whole_cell=data["result"].startswith(_WHOLE_CELL),
+        reason=data["reason"],
+    )
+    return "Moved, as a new version of the laboratory's results."
+
+
+_ACTIONS = {"decide": _decide, "withdraw": _withdraw, "ask": _ask, "move": _move}

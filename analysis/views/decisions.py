@@ -1,0 +1,92 @@
+"""What a procedure proposes, what has been decided, and how much has been removed."""
+
+from collections.abc import Sequence
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+
+from accounts.pages import Request
+from accounts.refusal import Refused, refusals_on
+from analysis import dossier, redundancy
+from analysis.actions import deciding
+from analysis.actions.deciding import Judgement
+from analysis.advice import Proposal, procedure_options, proposals_of
+from analysis.forms import ProposalsForm, key_of
+from analysis.models import Decision
+from analysis.views.bench import Bench, bench_page
+from ringtrial.documents import tables
+from ringtrial.documents.view import View
+
+_PROCEDURES = {"iso5725": "ISO 5725-2", "tr21074": "ISO/TR 21074"}
+
+
+@bench_page()
+def decisions(request: Request, bench: Bench) -> HttpResponse:
+    case, doing = bench.case, request.POST.get("do")
+    if bench.earlier:
+        raise Http404
+    if doing == "cut":
+        drawn = deciding.cut_redundant(actor=bench.access.user, measurand=case.measurand)
+        return bench.changed(f"Drawn at random and excluded: {len(drawn)}.")
+
+    view = bench.view
+    offered = (request.GET.get("procedure"), case.study.procedure, "iso5725")
+    procedure = next(name for name in offered if name in _PROCEDURES)
+    proposed = bench.beside(procedure_options(case, procedure))
+    proposals = {key_of(each.target): each for each in proposals_of(case, proposed)}
+    open_ones = [key for key, each in proposals.items() if not each.decision]
+    form = ProposalsForm(
+        request.POST if doing else None,
+        {"accepted": open_ones},
+        accepted=[(k, k) for k in proposals],
+    )
+    if doing and form.is_valid():
+        chosen = [proposals[key] for key in form.cleaned_data["accepted"]]
+        with refusals_on(form):
+            made = deciding.decide(
+                actor=bench.access.user,
+                measurand=case.measurand,
+                judgements=_judgements(chosen, doing, form.cleaned_data["reason"], procedure),
+                excess_reason=form.cleaned_data["excess_reason"],
+                seen=request.POST.get("seen", "").replace("\0", ""),
+            )
+            return bench.changed(f"Decisions recorded: {len(made)}.")
+
+    page = Paginator(dossier.history(case), 50).get_page(request.GET.get("page"))
+    everything = [Judgement(proposals[key].target, "") for key in open_ones]
+    return bench.page(
+        "decisions",
+        form=form,
+        procedure=procedure,
+        procedures=_PROCEDURES,
+        proposals=proposals,
+        undecided=bool(open_ones),
+        may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
+        stopped=[
+            level.level
+            for level in proposed.result.levels
+            if any(
+                t.verdict == "outlier" and not t.discarded and "would" in t.action
+                for t in level.tests
+            )
+        ],
+        summary=bench.html(tables.tr21074_summary(View(proposed.result, decimals=view.decimals))),
+        shares=case.shares(),
+        surplus=redundancy.surpluses(case),
+        page=page,
+    )
+
+
+def _judgements(
+    proposals: Sequence[Proposal], kind: str, reason: str, procedure: str
+) -> list[Judgement]:
+    if kind == Decision.Kind.RETAIN and not reason:
+        raise Refused("Say why you retain these outliers.", field="reason")
+    return [
+        Judgement(
+            each.target,
+            f"{reason}\nOutlier by {_PROCEDURES[procedure]}. {each.evidence}",
+            kind=kind,
+        )
+        for each in proposals
+    ]

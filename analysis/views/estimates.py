@@ -1,0 +1,147 @@
+"""Choosing the estimator and the final form of precision (ISO 5725-2, 8.6.11 to 8.6.13)."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from django.http import Http404, HttpResponse
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from analysis.actions import choosing
+from analysis.comparisons import residual, residuals, side_by_side
+from analysis.forms import EstimatorForm, FinalForm
+from analysis.runs import comparison, final_of
+from analysis.views.bench import Bench, bench_page, finished
+from analysis.views.figures import figure
+from ringtrial.documents import tables
+from ringtrial.documents.tables.functions import formula
+from ringtrial.documents.view import View
+from ringtrial.documents.workings import FITTING
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.relationships import Fit
+
+_FORMS = {"constant": "Constant", "tr21074": "ISO/TR 21074"}
+
+
+@bench_page()
+def estimates(request: Request, bench: Bench) -> HttpResponse:
+    case, choices = bench.case, bench.case.choices
+    initial = vars(choices) | {"reason": choices.estimator_reason}
+    form = EstimatorForm(posted(request), initial)
+    if form.is_valid():
+        with refusals_on(form):
+            choosing.choose_estimator(
+                actor=bench.access.user, measurand=case.measurand, **form.cleaned_data
+            )
+            return bench.changed("The estimator is chosen.")
+    view = bench.view
+    details = (tables.intervals, tables.anova, tables.components, tables.trueness)
+    return bench.page(
+        "estimates",
+        form=form,
+        estimator=ESTIMATORS[view.result.estimator],
+        compared=None if bench.earlier else _compared(bench),
+        figure=figure(bench, "influence"),
+        precision=bench.html(tables.precision(view), explained=True),
+        details=bench.html(*(table(view) for table in details), explained=True),
+    )
+
+
+def _compared(bench: Bench) -> str:
+    case = bench.case
+    classical = case.options_for("classical")
+    variants = {
+        "All data": replace(classical, exclusions=()),
+        "After decisions": classical,
+        "Robust": case.options_for("robust"),
+        "REML": case.options_for("reml"),
+    }
+    runs = {title: comparison(case, options) for title, options in variants.items()}
+    levels = {t: finished(run, "Computing each estimator").result.levels for t, run in runs.items()}
+    note = (
+        "The first two are classical. Robust leaves out only what is excluded on technical grounds;"
+        " REML follows every decision. Only the classical estimator has a sound interval."
+    )
+    return bench.html(
+        side_by_side(bench.view, "estimators", "Estimators side by side", levels, note)
+    )
+
+
+@bench_page()
+def final(request: Request, bench: Bench) -> HttpResponse:
+    if bench.earlier:
+        raise Http404
+    case, view = bench.case, bench.view
+    fits = {quantity: _fits(view, quantity) for quantity in view.quantities}
+    chosen = final_of(case, bench.run)
+    initial = {quantity: choice.form for quantity, choice in chosen.choices.items()}
+    form = FinalForm(
+        posted(request),
+        initial | {"low": case.choices.low, "high": case.choices.high},
+        {quantity: ["levels", *found] for quantity, found in fits.items()},
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            choosing.choose_final_forms(
+                actor=bench.access.user,
+                measurand=case.measurand,
+                forms={quantity: form.cleaned_data[quantity] for quantity in fits},
+                low=form.cleaned_data["low"],
+                high=form.cleaned_data["high"],
+            )
+            return bench.changed("The final values are chosen.")
+    context: dict[str, Any]
+    try:
+        chosen.check()
+        context = {
+            "table": bench.html(chosen.table()) if chosen.levels else "",
+            "formulae": list(zip(*(chosen.formulae(limits=x) for x in (False, True)), strict=True)),
+            "scope": chosen.scope and chosen.scope_words(),
+            "crossed": chosen.crossed,
+        }
+    except InputError as error:
+        context = {"unusable": str(error)}
+    return bench.page(
+        "final",
+        **context,
+        form=form,
+        fitting=FITTING,
+        quantities=[_quantity(bench, form, quantity, found) for quantity, found in fits.items()],
+        steel=bench.html(tables.cv_verdicts(view), tables.smoothed(view), explained=True),
+        figure=figure(bench, "cv") if view.result.tr21074 else None,
+    )
+
+
+def _fits(view: View, quantity: str) -> dict[str, Fit]:
+    found = dict(view.result.fits.get(quantity, {})) if len(view.means) > 1 else {}
+    if (smoothed := view.result.tr21074) and smoothed.rows:
+        found.update(("tr21074", s.fit) for s in smoothed.smoothings if s.quantity == quantity)
+    return found
+
+
+def _quantity(bench: Bench, form: FinalForm, quantity: str, fits: dict[str, Fit]) -> dict[str, Any]:
+    view = bench.view
+    options: list[dict[str, Any]] = [{"name": "levels", "title": "Values by level"}]
+    for name, fit in fits.items():
+        offs = [x for level in view.levels if (x := residual(level, quantity, fit)) is not None]
+        scatter = math.hypot(*offs) / math.sqrt(len(offs)) if offs else None
+        options.append(
+            {
+                "name": name,
+                "title": _FORMS.get(name, name),
+                "formula": formula(view, quantity, fit),
+                "scatter": view.numbers.fixed(scatter, 0),
+                "fault": fit.reason,
+            }
+        )
+    titled = {_FORMS.get(name, name): fit for name, fit in fits.items()}
+    return {
+        "name": quantity,
+        "symbol": view.symbol(quantity),
+        "chosen": form[quantity].value(),
+        "options": options,
+        "figure": figure(bench, quantity),
+        "residuals": bench.html(residuals(view, quantity, titled)) if fits else "",
+    }

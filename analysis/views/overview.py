@@ -1,0 +1,40 @@
+"""The way into the workbench: which measurands need attention."""
+
+from collections import Counter
+
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.pages import Request
+from analysis.advice import findings_of
+from analysis.runs import catch_up
+from analysis.views.bench import READERS, require_reader
+from studies.access import Access
+from studies.pages import study_page
+
+
+@study_page(*READERS)
+def workbench(request: Request, access: Access) -> HttpResponse:
+    require_reader(access)
+    measurands = list(access.study.measurands.all())
+    if len(measurands) == 1:
+        return redirect("analysis:findings", access.study.slug, measurands[0].pk)
+    found = catch_up(access.study, measurands)
+    rows = []
+    for case, run in found:
+        findings = findings_of(run, case.decisions) if run else []
+        open_ones = [finding for finding in findings if not finding["decided"]]
+        counts = Counter(finding["severity"] for finding in open_ones)
+        rank = (-len(case.reopened), -counts["serious"], -counts["doubtful"])
+        worst = open_ones[0]["headline"] if open_ones else ""
+        rows.append((rank, {"case": case, "run": run, "counts": counts, "worst": worst}))
+    rows.sort(key=lambda row: row[0])
+    runs = [run for _, run in found if run]
+    context = {
+        "page": Paginator([row for _, row in rows], 50).get_page(request.GET.get("page")),
+        "done": sum(run.finished_at is not None for run in runs),
+        "total": len(runs),
+        "pending": any(run.job and run.job.pending and not run.finished_at for run in runs),
+    }
+    return render(request, "analysis/overview.html", context)

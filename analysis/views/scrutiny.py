@@ -1,0 +1,99 @@
+"""Looking at the results: findings, plots, forms and tests (ISO 5725-2, 8.6.1 to 8.6.5)."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+
+from accounts.pages import Request
+from analysis.advice import findings_of
+from analysis.views.bench import Bench, bench_page
+from analysis.views.figures import figure
+from ringtrial.documents import tables
+from ringtrial.documents.content import Table
+from ringtrial.documents.view import label
+from ringtrial.documents.workings import level_steps
+from ringtrial.engine.outcome import Analysis
+
+_MOST_LINKS = 8
+_MOST_ENTRIES = 4000  # in a table on one page
+
+
+@bench_page()
+def findings(request: Request, bench: Bench) -> HttpResponse:
+    found = findings_of(bench.run, [] if bench.earlier else bench.case.decisions)
+    page = Paginator(found, 20).get_page(request.GET.get("page"))
+    for finding in page:
+        finding["links"] = _links(bench, finding)
+    return bench.page(
+        "findings",
+        page=page,
+        figure=figure(bench, "plot"),
+        precision=bench.html(tables.precision(bench.view), explained=True),
+        warnings=_warnings(bench),
+    )
+
+
+def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
+    """Lead to each cell of a finding or, where it has several of one laboratory, to that."""
+    levels: dict[str, dict[str, None]] = {}
+    for place in finding["places"]:
+        levels.setdefault(place.lab, {})[place.level] = None
+    links = []
+    for lab, own in levels.items():
+        if len(own) > 1:
+            links.append((f"Laboratory {lab}", bench.cell_url(lab)))
+        if len(own) == 1 or len(levels) == 1:
+            start = f"Laboratory {lab}, level" if len(own) == 1 else "Level"
+            links += [(f"{start} {level}", bench.cell_url(lab, level)) for level in own]
+    return links[:_MOST_LINKS]
+
+
+def _warnings(bench: Bench) -> Sequence[str]:
+    return Analysis((replace(bench.run.result, name=""),)).warnings
+
+
+def _paged(bench: Bench, whole: Sequence[Table]) -> dict[str, Any]:
+    """Show tables that have a row for each laboratory, some laboratories at a time."""
+    widest = max((len(table.columns) for table in whole), default=1)
+    labs = Paginator(bench.run.result.labs, min(100, max(_MOST_ENTRIES // widest, 10)), orphans=5)
+    page = labs.get_page(bench.request.GET.get("page"))
+    part = slice(page.start_index() - 1, page.end_index())
+    return {"page": page, "tables": bench.html(*(replace(t, rows=t.rows[part]) for t in whole))}
+
+
+@bench_page()
+def results(request: Request, bench: Bench) -> HttpResponse:
+    view = bench.view
+    if bench.run.engine_options.exclusions and not bench.earlier:
+        view = replace(view, all_data=bench.beside(bench.case.all_data_options).result)
+    return bench.page("results", **_paged(bench, tables.forms(view)))
+
+
+@bench_page()
+def tests(request: Request, bench: Bench) -> HttpResponse:
+    table = tables.outlier_tests(bench.view)
+    if table and len(table.columns) > 7:  # Here nothing is discarded but by a decision.
+        verdicts = (test.verdict for level in bench.view.levels for test in level.tests)
+        rows = (
+            (*row[:-1], label("" if verdict == "ok" else verdict.capitalize()))
+            for row, verdict in zip(table.rows, verdicts, strict=True)
+        )
+        table = replace(table, rows=tuple(rows))
+    context = _paged(bench, tables.mandel(bench.view))
+    return bench.page("tests", tests=bench.html(table, explained=True), **context)
+
+
+@bench_page(waiting="sheet")
+def working(request: Request, bench: Bench) -> HttpResponse:
+    levels = {level.level: level for level in bench.view.levels}
+    if (level := levels.get(request.GET.get("level", ""))) is None:
+        raise Http404
+    return bench.page(
+        "working",
+        title=f"How level {level.level} was computed",
+        level=level,
+        steps=level_steps(bench.view, level),
+    )

@@ -1,0 +1,357 @@
+"""How each figure was obtained: its formula, the clause, and the numbers that went in."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from ringtrial.documents.content import Cell, Table, Text
+from ringtrial.documents.phrases import joined, literal, phrase, plain, symbol
+from ringtrial.documents.tables.cells import series_name
+from ringtrial.documents.tables.estimates import _subscript
+from ringtrial.documents.tables.scrutiny import name_of_test
+from ringtrial.documents.view import View
+from ringtrial.engine.outcome import LIMIT_FACTOR, Component, Level, OutlierTest, Status, limit
+from ringtrial.engine.wording import laboratories
+
+_DIGITS = 5
+_MOST_LISTED = 30
+_CLAUSES = {
+    "uniform": "ISO 5725-2, 8.4.5",
+    "split": "ISO 5725-5, 4.5",
+    "heterogeneous": "ISO 5725-5, 5.5 and 5.9",
+    "determinations": "ISO 5725-5, 5.5.5 and 5.9",
+    "nested": "ISO 5725-5, 5.9",
+    "staggered": "ISO/TR 21074, 6.4",
+    "robust": "ISO 5725-5, clause 6",
+    "reml": "ISO 5725-2, annex B",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    key: str
+    title: Text
+    clause: str
+    formula: Text
+    numbers: Text = ()  # the formula again, with this level's numbers in it
+    note: str = ""
+
+
+FITTING = tuple(
+    Step(f"fit-{name}", literal(name), f"ISO 5725-2, {clause}", phrase(words))
+    for name, clause, words in (
+        ("Constant", "8.6.13", "The mean of $s$ over the levels."),
+        ("I", "8.5.2.4", "$s$ = $b$ $m$, where $b$ is the mean of $s$/$m$ over the levels."),
+        ("II", "8.5.2.5", "$s$ = $a$ + $b$ $m$, weighted by 1/$s$² as observed, then as fitted."),
+        (
+            "III",
+            "8.5.3",
+            "$s$² = $a$² + $b$² $m$², weighted by 1/$s$⁴ as observed, then as fitted.",
+        ),
+        ("IV", "8.5.4", "lg $s$ = $c$ + $d$ lg $m$, by unweighted least squares."),
+    )
+)
+
+
+def level_steps(view: View, level: Level) -> list[Step]:
+    """Return the steps from a level's results to its estimates, and then its tests."""
+    if level.mean is None:
+        return []
+    working = _Working(view, level)
+    return [
+        working.mean(),
+        *working.components(),
+        *working.deviations(),
+        *working.derived(),
+        *(working.test(i, test) for i, test in enumerate(level.tests)),
+    ]
+
+
+def cell_steps(view: View, level: Level, lab: str) -> list[Step]:
+    """Return how a cell's h and k follow from its statistics."""
+    steps, n = [], _Working(view, level).number
+    robust = view.result.estimator == "robust"
+    for series in map(level.series_named, view.series):
+        for i, entry in enumerate(each for each in series.entries if each.lab == lab):
+            if entry.mandel is None:
+                continue
+            if series.statistic == "h":
+                rule = "$h$ = (value − centre) / standard deviation of the values"
+                numbers = f"({n(entry.value, fine=True)} − {n(series.centre, fine=True)})"
+            else:
+                rule = "$k$ = value / root mean square of the values"
+                numbers = n(entry.value)
+            sample = f", {str(view.design.sample_title).lower()} {entry.sample}" * bool(
+                entry.sample
+            )
+            steps.append(
+                Step(
+                    f"{series.name}-{i}",
+                    literal(series.title + sample),
+                    "ISO 5725-5, 6.1.5" if robust else "ISO 5725-2, 8.3.2",
+                    phrase(rule),
+                    literal(
+                        f"{numbers} / {n(series.scale)} = {view.numbers.fixed(entry.mandel, 2)}"
+                    ),
+                    "Centre and denominator are robust, from Algorithm A or S." * robust,
+                )
+            )
+    return steps
+
+
+def step_for(view: View, table: Table, cell: Cell) -> str | None:
+    """Return the key of the step that explains an entry of a table with levels for its rows."""
+    if cell.value is None or cell.level is None:
+        return None
+    row, j = next((i, j) for i, r in enumerate(table.rows) for j, c in enumerate(r) if c is cell)
+    if table.key == view.key("tests"):
+        earlier = sum(each[0].level == cell.level for each in table.rows[:row])
+        return f"test-{earlier}"
+    column = table.columns[j]
+    heads = {plain(text).split(" (")[0].split(" ")[0] for text in (column.head, column.group)}
+    heads |= {plain(column.head).removesuffix(f" ({view.result.unit})")}
+    if heads & {"From", "To"}:
+        return "intervals"
+    for quantity in view.quantities:
+        if heads & {plain(view.symbol(quantity, limit=x)) for x in (False, True)}:
+            return quantity
+    if heads & {"Bias", "Half-width"}:
+        return "bias"
+    return next((f"variance-{h}" for h in heads if h.startswith("s_")), "mean")
+
+
+@dataclass(frozen=True)
+class _Working:
+    view: View
+    level: Level
+
+    @property
+    def clause(self) -> str:
+        return _CLAUSES.get(self.view.result.estimator) or _CLAUSES[self.view.result.design]
+
+    def number(self, value: float | None, *, fine: bool = False) -> str:
+        """Show a number with digits enough to repeat the step. A `fine` one is a location."""
+        numbers = self.view.numbers
+        if fine:
+            text = numbers.fixed(value, self.view.places(self.level) + 3)
+        else:
+            text = numbers.significant(value, _DIGITS)
+        return f"({text})" if (value or 0) < 0 else text
+
+    def _times(self, multiple: float) -> str:
+        return "" if abs(multiple - 1) < 1e-9 else f"{self._multiple(multiple)} × "
+
+    def _multiple(self, multiple: float) -> str:
+        whole = abs(multiple - round(multiple)) < 1e-9
+        return self.view.numbers.fixed(multiple, 0) if whole else self.number(multiple)
+
+    def _values(self, values: Sequence[float], *, fine: bool) -> str:
+        more = f" and {len(values) - _MOST_LISTED} more" * (len(values) > _MOST_LISTED)
+        return (
+            "; ".join(self.number(x, fine=fine).strip("()") for x in values[:_MOST_LISTED]) + more
+        )
+
+    def mean(self) -> Step:
+        level, estimator = self.level, self.view.result.estimator
+        used = [r for r in level.results if r.status == Status.USED and r.value is not None]
+        mean = self.number(level.mean, fine=True).strip("()")
+        title, note = phrase("$m$, the general mean"), f"Used: {laboratories(r.lab for r in used)}."
+        if estimator == "classical":
+            total = self.view.numbers.exact(sum(r.value for r in used))  # type: ignore[arg-type,misc]
+            numbers = literal(f"{total} / {len(used)} = {mean}")
+            rule = phrase("$m$ = sum of the results / their number")
+            return Step("mean", title, "ISO 5725-2, 8.4.4", rule, numbers, note)
+        rule = phrase(
+            "$m$ = the robust mean of the cell means, by Algorithm A"
+            if estimator == "robust"
+            else "$m$ = the mean of the cells, each weighted by the inverse of its variance"
+        )
+        means = self._values(level.series_named("means").entries.value, fine=True)
+        return Step("mean", title, self.clause, rule, literal(f"{means} → {mean}"), note)
+
+    def components(self) -> Iterator[Step]:
+        """Each observed variance is equated to its expectation, from the innermost source out."""
+        inner = self.level.components[::-1]
+        for k, component in enumerate(inner):
+            if component.variance is None:
+                continue
+            s = _symbol(component.name)
+            key, title = f"variance-{plain(s)}", literal(f"Variance {component.title.lower()}")
+            result = self.number(component.variance).strip("()")
+            if component.variance >= 0:
+                result += f", whose root is {self.number(component.s)}"
+            if self.view.result.estimator == "reml":
+                rule = phrase("{s}² maximises the restricted likelihood, with the others", s=s)
+                note = (
+                    f"Found by iteration from {self.level.n_results} results; none may be negative."
+                )
+                yield Step(key, title, self.clause, rule, literal(result), note)
+                continue
+            name, observed, multiples, note = self._observed(k)
+            rule, numbers = name, observed
+            for other, multiple in zip(inner[:k], multiples, strict=False):
+                if multiple and other.variance is not None:
+                    times = self._times(multiple)
+                    rule += literal(f" − {times}") + _square(other)
+                    numbers += f" − {times}{self.number(other.variance)}"
+            if self._times(multiples[k]):
+                divisor = self._multiple(multiples[k])
+                rule = phrase("({rule}) / {divisor}", rule=rule, divisor=divisor)
+                numbers = f"({numbers}) / {divisor}"
+            rule = phrase("{s}² = {rule}", s=s, rule=rule)
+            yield Step(key, title, self.clause, rule, literal(f"{numbers} = {result}"), note)
+
+    def _observed(self, k: int) -> tuple[Text, str, Sequence[float], str]:
+        """Return the variance that shows a source: its name, its value, its expectation, a note."""
+        level, design = self.level, self.view.design
+        if level.anova:
+            row = level.anova[::-1][k]
+            note = (
+                f"SS is the sum of squares {row.source.lower()}, and df its degrees of freedom."
+                + " The multiples follow from the numbers of results in the cells." * bool(k)
+            )
+            value = f"{self.number(row.sum_of_squares)} / {row.df}"
+            return literal("SS / df"), value, row.expectation[::-1], note
+        series = level.series[k]
+        replicates = len(level.components) if design.places else level.replicates or 1
+        multiples = design.expectations(level.samples or 1, replicates)[k]
+        located = series.statistic == "h"
+        name, algorithm = ("s*", "A") if located else ("w*", "S")
+        note = (
+            f"{name} is what Algorithm {algorithm} gives for the {series_name(self.view, series.name)}: "
+            f"{self._values(series.entries.value, fine=located)}."
+        )
+        return literal(f"({name})²"), f"{self.number(series.scale)}²", multiples, note
+
+    def deviations(self) -> Iterator[Step]:
+        view, level, options = self.view, self.level, self.view.result.options
+        inner = level.components[::-1]
+        replicates = options.planned_replicates or level.replicates or 1
+        measures = view.design.measures(len(inner), replicates).tolist()
+        for (quantity, s), multiples in zip(level.deviations.items(), measures, strict=True):
+            if s is None:
+                continue
+            name = view.symbol(quantity)
+            terms = [(x, c) for x, c in zip(multiples, inner, strict=True) if x]
+            rule = joined([literal(self._times(x)) + _square(c) for x, c in terms], " + ")
+            numbers, note = self.number(s), ""
+            if any(c.variance is None for _, c in terms):
+                note = "There are too few results to tell these apart, so only their sum is found."
+            else:
+                zeroed = options.negative_variance == "zero"
+                values = [(x, c.variance or 0.0) for x, c in terms]
+                values = [(x, max(v, 0.0) if zeroed else v) for x, v in values]
+                added = " + ".join(f"{self._times(x)}{self.number(v)}" for x, v in values)
+                if abs(sum(x * v for x, v in values) - s * s) <= 1e-9 * s * s:
+                    numbers = f"√({added}) = {numbers}"
+                else:
+                    numbers = f"{added} is too small, so it is raised to {numbers}²"
+                    note = "No standard deviation may be less than the one before it, or than zero."
+                if zeroed and any((c.variance or 0) < 0 for _, c in terms):
+                    note = f"A negative variance counts as zero. {note}"
+            factor = view.numbers.fixed(LIMIT_FACTOR, 1)
+            bound = view.symbol(quantity, limit=True)
+            yield Step(
+                quantity,
+                phrase("{s} and the limit {r}", s=name, r=bound),
+                self.clause,
+                phrase("{s} = √({rule});  {r} = {f} {s}", s=name, rule=rule, r=bound, f=factor),
+                literal(f"{numbers};  {factor} × {self.number(s)} = {self.number(limit(s))}"),
+                note,
+            )
+
+    def derived(self) -> Iterator[Step]:
+        view, level, n = self.view, self.level, self.number
+        if found := {q: ends for q, ends in level.intervals.items() if ends}:
+            df = ", ".join(f"{row.df} {row.source.lower()}" for row in level.anova)
+            ranges = [
+                view.symbol(q) + literal(f" from {n(low)} to {n(high)}")
+                for q, (low, high) in found.items()
+            ]
+            rule = phrase(
+                "For one mean square, $s$ √(df / χ²) at 97.5 % and 2.5 %. For a sum of several, the"
+                " modified large-sample limits."
+            )
+            source = "Graybill and Wang (1980); Ting and others (1990)"
+            title = literal("Intervals at 95 %")
+            yield Step(
+                "intervals", title, source, rule, joined(ranges, "; "), f"Degrees of freedom: {df}."
+            )
+        if level.cv_R is not None:
+            rule = phrase("$CV_R$ = 100 $s_R$ / |$m$|")
+            numbers = (
+                f"100 × {n(level.s_R)} / {n(abs(level.mean or 0), fine=True)} = {n(level.cv_R)} %"
+            )
+            yield Step(
+                "cv",
+                literal("Coefficient of variation"),
+                "ISO/TR 21074, 6.5",
+                rule,
+                literal(numbers),
+            )
+        if level.reference is not None and level.bias is not None:
+            reference = n(float(level.reference), fine=True)
+            numbers = f"{n(level.mean, fine=True)} − {reference} = {n(level.bias).strip('()')}"
+            note = (
+                f"It is significant beyond {n(level.bias_half_width)}, about 1.96 standard errors."
+            )
+            rule = phrase("bias = $m$ − reference value")
+            note *= level.bias_half_width is not None
+            yield Step("bias", literal("Bias"), "ISO/TR 21074, 6.5", rule, literal(numbers), note)
+
+    def test(self, index: int, test: OutlierTest) -> Step:
+        n, series = self.number, self.level.series_named(test.on)
+        values = list(series.entries.value)
+        if test.test == "grubbs_within":
+            own = (
+                r
+                for r in self.level.results
+                if (r.lab, r.sample or None) == (test.labs[0], test.sample)
+            )
+            values = [
+                float(r.value) for r in own if r.status == Status.USED and r.value is not None
+            ]
+        values.sort()
+        if test.test == "cochran":
+            clause, rule = "8.3.4", "$C$ = largest value² / sum of the squared values"
+            numbers = f"{n(values[-1])}² / {n(sum(x * x for x in values))}"
+        elif test.test.startswith("grubbs_two"):
+            clause, rule = (
+                "8.3.5.2",
+                "$G$ = sum of squares without the pair / sum of squares of all",
+            )
+            rest = values[2:] if test.test.endswith("low") else values[:-2]
+            numbers = f"{n(_squares(rest))} / {n(_squares(values))}"
+        else:
+            clause, rule = (
+                "8.3.5.1",
+                "$G$ = |value − mean of the values| / their standard deviation",
+            )
+            mean = sum(values) / len(values)
+            ends = {"grubbs_low": values[0], "grubbs_high": values[-1]}
+            value = ends.get(test.test, max(values, key=lambda x: abs(x - mean)))
+            spread = (_squares(values) / (len(values) - 1)) ** 0.5
+            numbers = f"|{n(value, fine=True)} − {n(mean, fine=True)}| / {n(spread)}"
+        critical = [self.view.numbers.significant(x, 4) for x in (test.critical_5, test.critical_1)]
+        return Step(
+            f"test-{index}",
+            literal(f"{name_of_test(self.view, test)}: {laboratories(test.labs)}"),
+            f"ISO 5725-2, {clause}",
+            phrase(rule),
+            # A procedure that discards tests what is left, which the series does not show.
+            literal(f"{numbers} = " * (len(values) == test.p) + n(test.statistic)),
+            f"{series.title}. Critical values for p = {test.p}{f' and n = {test.n}' * bool(test.n)}: "
+            f"{critical[0]} at 5 % and {critical[1]} at 1 %.",
+        )
+
+
+def _symbol(name: str) -> Text:
+    return symbol(f"s_{_subscript(name)}")
+
+
+def _square(component: Component) -> Text:
+    return _symbol(component.name) + literal("²")
+
+
+def _squares(values: Sequence[float]) -> float:
+    mean = sum(values) / len(values)
+    return sum((x - mean) ** 2 for x in values)
