@@ -1,16 +1,76 @@
 """This app's part of a study's tabs and task list."""
 
+from django.db.models import Count, Q
+from django.urls import reverse
+
 from studies.access import Access
+from studies.models import Laboratory, Role, State
+from studies.models.people import code_order
 from studies.tasklist import Standing, Tab, Task
+from submissions.models import Query
+from submissions.work import holds_work
 
 
 def tabs(access: Access) -> list[Tab]:
-    return []
+    study, own = access.study, _own(access)
+    found = [
+        Tab("Your laboratory" if len(own) == 1 else f"Laboratory {each.code}", _url(access, each))
+        for each in own
+    ]
+    asks = access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT
+    if asks or (own and Query.objects.filter(laboratory__in=own).exists()):
+        found.append(Tab("Queries", reverse("submissions:queries", args=[study.slug])))
+    return found
 
 
 def tasks(access: Access) -> list[Task]:
-    return []
+    state = access.study.state
+    if not access.supervised or state not in (State.DRAFT, State.COLLECTING, State.ANALYSIS):
+        return []
+    laboratories = (
+        Laboratory.objects.filter(pk__in=[each.pk for each in access.supervised])
+        .select_related("draft")
+        .annotate(
+            versions=Count("submissions", distinct=True),
+            asked=Count("queries", Q(queries__outcome=Query.Outcome.OPEN), distinct=True),
+        )
+    )
+    found = []
+    for each in sorted(laboratories, key=lambda each: code_order(each.code)):
+        if not each.takes_part:
+            continue
+        whose = f"For {each.name}. " if len(access.supervised) > 1 else ""
+        if each.asked:
+            label = f"Answer {each.asked} queries" if each.asked > 1 else "Answer a query"
+            url = reverse("submissions:queries", args=[access.study.slug])
+            found.append(Task(f"{label} on your results", url, whose))
+        if state != State.ANALYSIS or each.reopened or each.asked:
+            step = _next_step(each, state, bool(each.versions))
+            found += [Task(step[0], _url(access, each), whose + step[1])] if step else []
+    return found
+
+
+def _next_step(laboratory: Laboratory, state: str, submitted: bool) -> tuple[str, str] | None:
+    drafted = hasattr(laboratory, "draft") and holds_work(laboratory.draft.fields)
+    if drafted:
+        what = "correction" if submitted else "results"
+        return f"Finish and submit your {what}", "A draft is saved, but it is not submitted."
+    if laboratory.status == Laboratory.Status.INVITED:
+        return "Say whether your laboratory takes part", ""
+    if submitted and laboratory.reopened:
+        return "Correct your results", "The coordinator has reopened collection for you."
+    if submitted or state == State.DRAFT:
+        return None
+    return "Enter your results", ""
 
 
 def standing(access: Access) -> Standing | None:
     return None
+
+
+def _own(access: Access) -> list[Laboratory]:
+    return sorted(access.supervised, key=lambda laboratory: code_order(laboratory.code))
+
+
+def _url(access: Access, laboratory: Laboratory) -> str:
+    return reverse("submissions:tasks", args=[access.study.slug, laboratory.code])

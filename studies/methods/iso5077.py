@@ -51,6 +51,7 @@ METHOD = Method(
         ),
     ),
     replicate_title="Specimen",
+    result_title="Change",
     readings={"original": "Original", "treated": "Treated"},
     guidance=(
         "Enter each specimen's dimension before and after washing and drying, both in millimetres. "

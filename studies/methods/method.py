@@ -28,6 +28,7 @@ class Method:
     replicates: int  # also the most that the method allows
     settings: tuple[Setting, ...]
     replicate_title: str
+    result_title: str
     readings: Mapping[str, str]  # what a laboratory enters for one result: name → heading
     guidance: str  # shown above the grid
     # One result from its readings, given by name. A ValueError says what is wrong with them.
@@ -38,3 +39,9 @@ class Method:
     usual: tuple[
         Decimal, Decimal
     ]  # beyond this a result draws a warning, if the study sets no range
+
+    def fixed(self, settings: Mapping[str, str]) -> dict[str, str]:
+        """Return what the coordinator has fixed, by label."""
+        return {
+            each.label: settings[each.name] for each in self.settings if settings.get(each.name)
+        }

@@ -1,15 +1,102 @@
+"""Queries on a cell. Those who ask know it by level; a laboratory knows it by its samples."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Q, QuerySet
 from django.http import HttpResponseBase
-from django.shortcuts import render
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
 
-from accounts.pages import Request
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
 from studies.access import Access
-from studies.models import Role
+from studies.models import Role, State
 from studies.pages import study_page
+from submissions.actions import queries
+from submissions.containers import hides_levels
+from submissions.forms import AnswerForm, QueryForm
+from submissions.models import Query
+from submissions.sheet import Sheet
+from submissions.stored import understood
+from submissions.views.tables import result_tables
+
+READERS = (*queries.ASKERS, Role.SUPERVISOR)
 
 
-@study_page(Role.SUPERVISOR, Role.COORDINATOR)
-def listing(request: Request, access: Access, number: int = 0) -> HttpResponseBase:
-    return render(request, "study.html")
+def _visible(access: Access) -> QuerySet[Query]:
+    found = Query.objects.filter(laboratory__study=access.study)
+    if not access.holds(*queries.ASKERS):
+        found = found.filter(laboratory__in=access.supervised)
+    return found.select_related("laboratory", "measurand", "level")
 
 
-one = listing
+def _context(access: Access) -> dict[str, object]:
+    study, asks = access.study, access.holds(*queries.ASKERS)
+    return {
+        "asks": asks,
+        "in_time": study.state in (State.COLLECTING, State.ANALYSIS) and not study.archived_at,
+        "hides_levels": hides_levels(study),
+        "shows_level": asks or not hides_levels(study),
+    }
+
+
+@study_page(*READERS)
+def listing(request: Request, access: Access) -> HttpResponseBase:
+    found = _visible(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
+    page = Paginator(found, 50).get_page(request.GET.get("page"))
+    return render(request, "submissions/queries.html", {"page": page, **_context(access)})
+
+
+@study_page(*queries.ASKERS)
+def new(request: Request, access: Access) -> HttpResponseBase:
+    study = access.study
+    form = QueryForm(posted(request), study, request.GET.dict())
+    if form.is_valid():
+        given = form.cleaned_data
+        with refusals_on(form):
+            query = queries.ask(
+                actor=request.user,
+                laboratory=study.laboratories.get(code=given["laboratory"]),
+                measurand=study.measurands.get(name=given["measurand"]),
+                level=study.levels.get(name=given["level"]),
+                text=given["text"],
+                measure_again=given["measure_again"],
+            )
+            messages.success(request, f"The query is with {query.laboratory}.")
+            return redirect("submissions:query", study.slug, query.pk)
+    return render(request, "submissions/new_query.html", {"form": form, **_context(access)})
+
+
+@study_page(*READERS)
+def one(request: Request, access: Access, number: int) -> HttpResponseBase:
+    query = get_object_or_404(_visible(access), pk=number)
+    laboratory, form = query.laboratory, AnswerForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            queries.confirm(actor=request.user, query=query, **form.cleaned_data)
+            messages.success(request, "Thank you. The results are confirmed.")
+            return redirect(request.path)
+    context = {"query": query, "form": form, **_context(access)}
+    latest = laboratory.submissions.last()
+    if laboratory in access.supervised or access.is_coordinator:
+        sheet = Sheet(laboratory, latest)
+        concerned = {
+            slot.key: slot.stored
+            for slot in sheet.slots
+            if slot.stored and slot.measurand == query.measurand and not slot.practice
+            if slot.container.level == query.level or not context["shows_level"]
+        }
+        context |= {"answers": True, "tables": result_tables(sheet, concerned)}
+        context["on_behalf"] = laboratory not in access.supervised
+    elif latest:
+        results = latest.results.filter(measurand=query.measurand, level=query.level)
+        context["values"] = [understood(r) for r in results.order_by("sample", "replicate")]
+    return render(request, "submissions/query.html", context)
+
+
+@study_page(*queries.ASKERS)
+@require_POST
+def withdraw(request: Request, access: Access, number: int) -> HttpResponseBase:
+    queries.withdraw(actor=request.user, query=get_object_or_404(_visible(access), pk=number))
+    messages.success(request, "The query is withdrawn.")
+    return redirect("submissions:queries", access.study.slug)

@@ -1,0 +1,109 @@
+"""Saving what a laboratory has typed. A draft is nobody's result, so it leaves no audit event."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from studies.access import Access, access_to
+from studies.models import File, Laboratory, Membership
+from studies.states import lock
+from submissions.leave import require_leave
+from submissions.models import DETAILS, Draft
+from submissions.sheet import EXTRA, MOST_EXTRA
+from submissions.work import Work
+
+LONGEST_TEXT = 20_000
+
+
+class Saved(NamedTuple):
+    work: Work
+    conflicts: dict[str, str]  # fields that were not saved, with what someone else put there
+
+
+def begin(actor: User, laboratory: Laboratory) -> tuple[Access, Membership]:
+    """Lock the study, refresh the laboratory, and see that the actor may now report for it."""
+    access = access_to(actor, lock(laboratory.study))
+    member = access.acting_for(laboratory)
+    laboratory.refresh_from_db()
+    laboratory.study = access.study
+    require_leave(access, laboratory)
+    return access, member
+
+
+@transaction.atomic
+def save_draft(
+    *, actor: User, laboratory: Laboratory, typed: Mapping[str, str], seen: Mapping[str, str]
+) -> Saved:
+    """Save the fields in which `typed` differs from what the page had `seen`.
+
+    A field that was changed elsewhere meanwhile is left alone, so two windows can both be used and
+    neither overwrites the other unawares.
+    """
+    begin(actor, laboratory)
+    work = Work.of(laboratory)
+    changes, conflicts = {}, {}
+    for name, raw in typed.items():
+        text, before = tidy_text(name, raw), tidy_text(name, seen.get(name, ""))
+        if text in (before, work.fields.get(name, "")):
+            continue
+        if name not in work.fields:
+            raise Refused("The form has changed since this page was opened. Reload the page.")
+        if name == EXTRA or work.fields[name] == before:
+            changes[name] = text
+        else:
+            conflicts[name] = work.fields[name]
+    if changes:
+        store_draft(work, changes)
+        work = Work.of(laboratory)
+    return Saved(work, conflicts)
+
+
+@transaction.atomic
+def discard_draft(*, actor: User, laboratory: Laboratory) -> None:
+    """Go back to the last version, without the changes and files that were not submitted."""
+    access_to(actor, lock(laboratory.study)).acting_for(laboratory)
+    clear_draft(laboratory)
+    File.objects.filter(
+        pk__in=laboratory.attachments.filter(submission=None).values("file")
+    ).delete()
+
+
+def store_draft(
+    work: Work, changes: Mapping[str, str], meanings: Mapping[str, list[str | None]] | None = None
+) -> None:
+    """Add changes to a draft. The caller holds the lock under which `work` was read."""
+    kept = {name: meaning for name, meaning in work.meanings.items() if name not in changes}
+    fields = {**work.changes, **changes}
+    Draft.objects.update_or_create(
+        laboratory=work.laboratory,
+        defaults={
+            "fields": {
+                n: text for n, text in fields.items() if text != work.sheet.fields.get(n, "")
+            },
+            "meanings": {**kept, **(meanings or {})},
+            "revision": work.revision + 1,
+            "saved_at": timezone.now(),
+        },
+    )
+
+
+def clear_draft(laboratory: Laboratory) -> None:
+    Draft.objects.filter(laboratory=laboratory).update(
+        fields={}, meanings={}, revision=F("revision") + 1
+    )
+
+
+def tidy_text(name: str, text: str) -> str:
+    """Return a field's text as it is kept: without what no database or browser would give back."""
+    if len(text) > LONGEST_TEXT:
+        raise Refused(f"A text is longer than {LONGEST_TEXT:,} characters. Attach it as a file.")
+    text = re.sub("[\0\r\ud800-\udfff]", "", text).strip()
+    if name == EXTRA:
+        return str(min(int(text), MOST_EXTRA) or "") if re.fullmatch("[0-9]{1,3}", text) else ""
+    return text if name in DETAILS else " ".join(text.split())

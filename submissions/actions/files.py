@@ -1,0 +1,89 @@
+"""A laboratory's files: raw readings, and results to be taken into its draft."""
+
+from hashlib import sha256
+
+from django.db import transaction
+from django.utils.crypto import salted_hmac
+
+from accounts.models import User
+from accounts.refusal import Refused
+from ringtrial.reading.limits import FILE_BYTES
+from studies.access import access_to
+from studies.models import File, Laboratory
+from submissions.actions.drafts import begin, store_draft
+from submissions.entries import Placed, Unusable
+from submissions.models import Attachment
+from submissions.uploads import Choices, read_upload
+from submissions.work import Work
+
+MOST_FILES = 30  # with one version
+Kind = Attachment.Kind
+
+
+def check_size(size: int) -> None:
+    if size > FILE_BYTES:
+        raise Refused(f"The file is over the limit of {FILE_BYTES >> 20} MB.", field="file")
+    if not size:
+        raise Refused("The file is empty. Check that it was saved.", field="file")
+
+
+@transaction.atomic
+def attach(*, actor: User, laboratory: Laboratory, name: str, content: bytes) -> Attachment:
+    """Keep raw readings (ISO 5725-2 7.4.3 b) for the next version."""
+    begin(actor, laboratory)
+    return keep(laboratory, name, content, Kind.READINGS)
+
+
+@transaction.atomic
+def receive_upload(*, actor: User, laboratory: Laboratory, name: str, content: bytes) -> Attachment:
+    """Hold a file of results until `take_upload` confirms how it is read, or another replaces it."""
+    begin(actor, laboratory)
+    unconfirmed = laboratory.attachments.filter(kind=Kind.UNCONFIRMED)
+    held = keep(laboratory, name, content, Kind.UNCONFIRMED)
+    File.objects.filter(pk__in=unconfirmed.exclude(pk=held.pk).values("file")).delete()
+    return held
+
+
+def take_upload(*, actor: User, attachment: Attachment, choices: Choices, seal: str) -> int:
+    """Put a file's results into the draft, if they are those shown under `seal`. Return how many."""
+    laboratory, file = attachment.laboratory, attachment.file
+    access = access_to(actor, laboratory.study)
+    access.acting_for(laboratory)
+    sheet, content = Work.of(laboratory).sheet, bytes(file.content)
+    upload = read_upload(sheet, file.name, content, choices, knows_key=access.is_coordinator)
+    if upload.placed is None:
+        raise Unusable(*upload.problems)
+    if seal != upload_seal(upload.placed):
+        raise Refused("The file now reads differently from what was shown. Check it again.")
+    with transaction.atomic():
+        begin(actor, laboratory)
+        held = Attachment.objects.filter(pk=attachment.pk, kind=Kind.UNCONFIRMED)
+        if held.update(kind=Kind.RESULTS):  # A second click must not undo what was typed since.
+            store_draft(Work.of(laboratory), upload.placed.changes, upload.placed.meanings)
+    return len(upload.placed.slots)
+
+
+def upload_seal(placed: Placed) -> str:
+    return salted_hmac("submissions.upload", repr(placed.meanings), algorithm="sha256").hexdigest()
+
+
+@transaction.atomic
+def remove_attachment(*, actor: User, attachment: Attachment) -> None:
+    begin(actor, attachment.laboratory)
+    if Attachment.objects.filter(pk=attachment.pk).exclude(submission=None).exists():
+        raise Refused("This file was submitted with the results, so it stays with them.")
+    File.objects.filter(pk=attachment.file_id).delete()
+
+
+def keep(laboratory: Laboratory, name: str, content: bytes, kind: Attachment.Kind) -> Attachment:
+    """Store a file, unless the same one already waits. The caller holds the lock."""
+    check_size(len(content))
+    waiting = laboratory.attachments.filter(submission=None)
+    name = "".join(filter(str.isprintable, name))[-255:] or "file"
+    same = waiting.filter(kind=kind, file__name=name, file__sha256=sha256(content).hexdigest())
+    if found := same.first():
+        return found
+    if waiting.count() >= MOST_FILES:
+        raise Refused(f"{MOST_FILES} files is the limit. Remove some, or zip them.", field="file")
+    file = File.keep(laboratory.study, name, content)
+    return Attachment.objects.create(laboratory=laboratory, file=file, kind=kind)

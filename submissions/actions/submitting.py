@@ -1,0 +1,175 @@
+"""Submitting a laboratory's results: its draft, a list of entries or a file, under one set of rules."""
+
+from collections.abc import Mapping, Sequence
+
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from ringtrial.engine.table import Qualifier
+from studies import letters
+from studies.access import access_to
+from studies.models import Laboratory, Membership
+from submissions.actions import queries
+from submissions.actions.drafts import begin, clear_draft, tidy_text
+from submissions.actions.files import keep
+from submissions.actions.versions import store_version
+from submissions.containers import hides_levels
+from submissions.differences import Difference, differences, figure
+from submissions.entries import Entry, Placed, Unusable, place_entries
+from submissions.models import DETAILS, Attachment, Query, Submission
+from submissions.sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.stored import practice_record
+from submissions.uploads import Choices, read_upload
+from submissions.work import Work
+
+GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
+
+
+@transaction.atomic
+def submit_draft(*, actor: User, laboratory: Laboratory, seal: str, reason: str = "") -> Submission:
+    """Submit the draft, provided that it is still what was checked: `seal` is its `Work.seal`."""
+    _, member = begin(actor, laboratory)
+    work = Work.of(laboratory)
+    if seal != work.seal:
+        raise Refused(
+            "The results were changed in another window after this page was shown. Nothing has "
+            "been submitted. Check them again below."
+        )
+    submission = _submit(member, work, Submission.Source.FORM, reason, work.attachments)
+    clear_draft(laboratory)
+    return submission
+
+
+@transaction.atomic
+def submit_entries(
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    entries: Sequence[Entry],
+    details: Mapping[str, str] | None = None,
+    reason: str = "",
+    source: Submission.Source = Submission.Source.API,
+) -> Submission:
+    """Submit entries at once, over the last version. The draft is neither used nor touched.
+
+    `details` may hold the fields in `GENERAL`. `Unusable` lists every fault.
+    """
+    access, member = begin(actor, laboratory)
+    sheet = Sheet(laboratory, laboratory.submissions.last())
+    placed = place_entries(sheet, entries, knows_key=access.is_coordinator)
+    return _submit(member, _work(placed, details), source, reason, [])
+
+
+def submit_file(
+    *,
+    actor: User,
+    laboratory: Laboratory,
+    name: str,
+    content: bytes,
+    choices: Choices | None = None,
+    details: Mapping[str, str] | None = None,
+    reason: str = "",
+    source: Submission.Source = Submission.Source.API,
+) -> tuple[Submission, list[str]]:
+    """Like `submit_entries`, from a file, which is kept. Return the reader's warnings too."""
+    access = access_to(actor, laboratory.study)
+    access.acting_for(laboratory)
+    sheet = Sheet(laboratory, laboratory.submissions.last())
+    upload = read_upload(
+        sheet, name, content, choices or Choices(), knows_key=access.is_coordinator
+    )
+    if upload.placed is None:
+        raise Unusable(*upload.problems)
+    with transaction.atomic():
+        _, member = begin(actor, laboratory)
+        # Another version may have arrived while the file was read.
+        upload.placed.sheet = Sheet(
+            laboratory, laboratory.submissions.last(), upload.placed.sheet.extra
+        )
+        original = keep(laboratory, name, content, Attachment.Kind.RESULTS)
+        work = _work(upload.placed, details)
+        return _submit(member, work, source, reason, [original]), upload.warnings
+
+
+def pending_differences(work: Work) -> list[Difference]:
+    return differences(work.sheet, work.sheet, work.outcome.results, work.details)
+
+
+def _work(placed: Placed, details: Mapping[str, str] | None) -> Work:
+    if unknown := sorted(set(details or ()) - set(GENERAL)):
+        raise Refused(f"There is no detail “{unknown[0]}”. Choose from {', '.join(GENERAL)}.")
+    changes = {**placed.changes, **(details or {})}
+    tidied = {name: tidy_text(name, text) for name, text in changes.items()}
+    return Work(placed.sheet, tidied, placed.meanings)
+
+
+def _submit(
+    member: Membership,
+    work: Work,
+    source: Submission.Source,
+    reason: str,
+    attachments: Sequence[Attachment],
+) -> Submission:
+    outcome, sheet = work.outcome, work.sheet
+    if outcome.problems:
+        raise Unusable(*map(str, outcome.problems))
+    filled = [
+        (slot, outcome.results[slot.key]) for slot in sheet.slots if slot.key in outcome.results
+    ]
+    results = [result for slot, result in filled if not slot.practice]
+    changed = pending_differences(work)
+    if sheet.version is None and all(r.qualifier == Qualifier.MISSING for r in results):
+        raise Refused("There is no result to submit. If you cannot take part, decline instead.")
+    if sheet.version and not (changed or any(a.kind == a.Kind.READINGS for a in attachments)):
+        raise Refused(f"Nothing differs from version {sheet.version.number}, which stands.")
+    submission = store_version(
+        work.study,
+        member,
+        work.laboratory,
+        results,
+        source=source,
+        reason=tidy_text("comments", reason) if sheet.version else "",
+        practice=[practice_record(r, slot.container.code) for slot, r in filled if slot.practice],
+        **work.details,
+    )
+    Attachment.objects.filter(pk__in=[a.pk for a in attachments]).update(submission=submission)
+    _answer_queries(member, submission, changed)
+    _send_receipt(submission, work)
+    return submission
+
+
+def _answer_queries(member: Membership, submission: Submission, changed: list[Difference]) -> None:
+    study = submission.laboratory.study
+    cells = {(each.slot.measurand, each.slot.container.level) for each in changed if each.slot}
+    # Where levels are secret, which query a correction closes must not give them away.
+    anywhere = {measurand for measurand, level in cells if level and hides_levels(study)}
+    for query in submission.laboratory.queries.filter(outcome=Query.Outcome.OPEN):
+        if (query.measurand, query.level) in cells or query.measurand in anywhere:
+            queries.close(
+                study, member, query, Query.Outcome.CORRECTED, submission.reason, submission
+            )
+
+
+def _send_receipt(submission: Submission, work: Work) -> None:
+    laboratory, study, results = work.laboratory, work.study, work.outcome.results
+    address = reverse("submissions:receipt", args=[study.slug, laboratory.code, submission.number])
+    context = {
+        "study": study,
+        "submission": submission,
+        "lines": [
+            (slot, figure(results[slot.key], work.sheet), results[slot.key])
+            for slot in work.sheet.slots
+            if slot.key in results
+        ],
+        "differences": pending_differences(work) if work.sheet.version else [],
+        "link": site_link(address),
+    }
+    with timezone.override(study.zone):
+        body = render_to_string("submissions/mail/receipt.txt", context)
+    subject = f"Receipt for your results, version {submission.number}: {study.title}"
+    letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="receipt")

@@ -1,0 +1,178 @@
+"""The short forms around the grid."""
+
+import re
+from typing import Any
+
+from django import forms
+
+from ringtrial.reading import Role, Understanding
+from studies.models import Laboratory, Study
+from studies.models.people import code_order
+from submissions.current import current_submissions
+from submissions.sheet import Sheet
+from submissions.uploads import Choices
+
+YES_OR_NO = [("yes", "Yes"), ("no", "No")]
+MARKS = [
+    ("", "Work it out"),
+    ("point", "Point: 1.234 is a little over 1"),
+    ("comma", "Comma: 1,234 is a little over 1"),
+]
+TO_THE_STATISTICIAN = (
+    "The statistician reads this under your laboratory's code, so leave out names."
+)
+
+
+def _text(label: str, hint: str = "", *, required: bool = True) -> forms.CharField:
+    widget = forms.Textarea({"rows": 3})
+    return forms.CharField(
+        label=label, help_text=hint, required=required, max_length=5000, widget=widget
+    )
+
+
+class AcceptForm(forms.Form):
+    def __init__(self, data: Any, laboratory: Laboratory) -> None:
+        super().__init__(data)
+        self.questions = {
+            f"question-{number}": text
+            for number, text in enumerate(laboratory.study.enlistment_questions, 1)
+        }
+        given = {
+            each["question"]: "yes" if each["answer"] else "no" for each in laboratory.enlistment
+        }
+        for name, text in self.questions.items():
+            self.fields[name] = forms.ChoiceField(
+                label=text,
+                choices=YES_OR_NO,
+                widget=forms.RadioSelect,
+                initial=given.get(text),
+                error_messages={"required": "Answer yes or no."},
+            )
+        self.fields["may_be_named"] = forms.BooleanField(
+            label="The report may thank my laboratory by name",
+            help_text="Names are listed in alphabetical order, and never beside a code or a result.",
+            required=False,
+            initial=laboratory.may_be_named,
+        )
+
+    @property
+    def answers(self) -> dict[str, bool]:
+        return {text: self.cleaned_data[name] == "yes" for name, text in self.questions.items()}
+
+
+class DeclineForm(forms.Form):
+    reason = _text("Why can you not take part?", required=False)
+
+
+class QuestionForm(forms.Form):
+    text = _text("Your question", "It goes to the coordinator.")
+
+
+class ArrivalForm(forms.Form):
+    received_on = forms.DateField(
+        label="Date of arrival", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    )
+    note = _text(
+        "Was anything missing, damaged or unusual?",
+        "Give the sample's code. The coordinator can send a replacement. Leave this empty if all is well.",
+        required=False,
+    )
+
+
+class UploadForm(forms.Form):
+    file = forms.FileField(
+        label="File of results",
+        help_text="The template, or your own table as CSV, xlsx, xls or ods.",
+        error_messages={"required": "Choose a file."},
+    )
+
+
+class ChoicesForm(forms.Form):
+    """How to read a file. It comes in the address, so whatever is not understood is left out."""
+
+    sheet = forms.CharField(required=False, strip=False, widget=forms.Select)
+    decimal = forms.ChoiceField(label="Decimal mark", choices=MARKS, required=False)
+    header_row = forms.IntegerField(
+        label="Row of the headings",
+        min_value=0,
+        max_value=100_000,
+        required=False,
+        widget=forms.TextInput({"inputmode": "numeric"}),
+    )
+
+    def chosen(self) -> Choices:
+        self.is_valid()
+        columns = {
+            int(name.removeprefix("column-")): role
+            for name, role in self.data.items()
+            if re.fullmatch("column-[0-9]{1,5}", name) and role in set(Role)
+        }
+        given = self.cleaned_data
+        return Choices(
+            given.get("sheet") or None,
+            given.get("decimal") or None,
+            given.get("header_row"),
+            columns,
+        )
+
+    def offer(self, understanding: Understanding) -> None:
+        if len(understanding.sheets) > 1:
+            choices = [("", "Work it out"), *((name, name) for name in understanding.sheets)]
+            self.fields["sheet"].widget.choices = choices
+        else:
+            del self.fields["sheet"]
+
+
+def column_roles(sheet: Sheet) -> dict[str, str]:
+    """Return what a column of a laboratory's file can hold, in the words of its design."""
+    roles = {Role.CODE: "Sample code", Role.LEVEL: "Level", Role.MEASURAND: "Measurand"}
+    if any(slot.part for slot in sheet.slots):
+        roles[Role.SAMPLE] = sheet.design.sample_title or "Sample"
+    roles |= {
+        Role.REPLICATE: sheet.method.replicate_title if sheet.method else "Replicate",
+        Role.VALUE: "Readings" if sheet.method else "Results",
+        Role.UNIT: "Unit",
+        Role.LAB: "Laboratory",
+        Role.IGNORED: "Not used",
+    }
+    return {role.value: name for role, name in roles.items()}
+
+
+class SubmitForm(forms.Form):
+    reason = _text("Why are the results corrected?", TO_THE_STATISTICIAN)
+    seal = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, data: Any, *, correction: bool) -> None:
+        super().__init__(data)
+        self.fields["reason"].error_messages["required"] = "Say why the results are corrected."
+        if not correction:
+            del self.fields["reason"]
+
+
+class QueryForm(forms.Form):
+    laboratory = forms.ChoiceField()
+    measurand = forms.ChoiceField()
+    level = forms.ChoiceField()
+    text = _text(
+        "Question",
+        "The laboratory reads this as you write it. Do not give other laboratories' values, or say "
+        "which way a result is off, or what a sample code stands for.",
+    )
+    measure_again = forms.BooleanField(label="Ask the laboratory to measure again", required=False)
+
+    def __init__(self, data: Any, study: Study, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        codes = current_submissions(study).values_list("laboratory__code", flat=True)
+        offered = {
+            "laboratory": sorted(codes, key=code_order),
+            "measurand": [measurand.name for measurand in study.measurands.all()],
+            "level": [level.name for level in study.levels.all()],
+        }
+        for name, labels in offered.items():
+            blank = [("", "Choose")] * (len(labels) > 1)
+            choices = [*blank, *((label, label) for label in labels)]
+            self.fields[name] = forms.ChoiceField(label=name.capitalize(), choices=choices)
+
+
+class AnswerForm(forms.Form):
+    answer = _text("What did you check?", TO_THE_STATISTICIAN)

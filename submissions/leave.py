@@ -1,0 +1,34 @@
+"""When a laboratory's results may be entered or corrected."""
+
+from accounts.refusal import Refused
+from studies.access import Access
+from studies.models import Laboratory, State
+from studies.states import require_state
+from submissions.models import Query
+
+
+def require_leave(access: Access, laboratory: Laboratory) -> None:
+    study = access.study
+    if study.state == State.DRAFT and study.archived_at is None:
+        raise Refused("Results can be entered once the coordinator has opened the study.")
+    require_state(study, State.COLLECTING, State.ANALYSIS)
+    if laboratory.status == Laboratory.Status.DECLINED:
+        raise Refused("This laboratory has declined to take part, so it cannot report results.")
+    if laboratory.status == Laboratory.Status.WITHDRAWN:
+        raise Refused("The coordinator has withdrawn this laboratory from the study.")
+    if study.state == State.COLLECTING or access.is_coordinator or laboratory.reopened:
+        return
+    if not laboratory.queries.filter(outcome=Query.Outcome.OPEN).exists():
+        raise Refused(
+            "Collection has closed. To enter or correct results, ask the coordinator to reopen it "
+            "for your laboratory."
+        )
+
+
+def obstacle(access: Access, laboratory: Laboratory) -> str:
+    """Say why results cannot be entered now, if they cannot."""
+    try:
+        require_leave(access, laboratory)
+    except Refused as refusal:
+        return str(refusal)
+    return ""

@@ -1,0 +1,194 @@
+"""Reading one laboratory's file into the slots of its sheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading import (
+    ReadError,
+    Reading,
+    Role,
+    Understanding,
+    Value,
+    read_results,
+    read_sheets,
+)
+from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.units import unit_key
+from submissions.entries import FileEntry, Placed, Unusable, place_entries
+from submissions.sheet import Sheet
+from submissions.template import HEADER_ROW, RESULTS, is_own_template
+
+_LARGEST_TEMPLATE = 2**21  # bytes; a larger workbook is not unfolded merely to look for the mark
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says of a file, overruling what the reader would recognise."""
+
+    sheet: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    columns: Mapping[int, str] = field(default_factory=dict)
+
+
+@dataclass
+class Upload:
+    """How a file was understood. It has either `placed` or `problems`."""
+
+    understanding: Understanding = field(default_factory=Understanding)
+    placed: Placed | None = None
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    is_template: bool = False
+
+
+def read_upload(
+    sheet: Sheet, name: str, content: bytes, choices: Choices, *, knows_key: bool
+) -> Upload:
+    upload = Upload()
+    try:
+        if len(content) < _LARGEST_TEMPLATE:
+            upload.is_template = is_own_template(read_sheets(content), sheet.laboratory)
+        if upload.is_template and choices.sheet in (None, RESULTS):
+            choices = replace(choices, sheet=RESULTS, header_row=choices.header_row or HEADER_ROW)
+        readings = _read(sheet, name, content, choices, upload)
+        entries = _entries(sheet, readings, upload)
+        upload.placed = place_entries(sheet, entries, knows_key=knows_key)
+    except ReadError as error:
+        upload.understanding, upload.problems = error.understanding, list(error.problems)
+    except (InputError, Unusable) as error:
+        upload.problems = list(error.problems)
+    return upload
+
+
+def _read(
+    sheet: Sheet, name: str, content: bytes, choices: Choices, upload: Upload
+) -> dict[str, Reading]:
+    """Read the file's results or, for a built-in method, each of its columns of readings."""
+
+    def read(columns: Mapping[int, str]) -> Reading:
+        reading = read_results(
+            content,
+            name=name,
+            design=sheet.study.design,
+            require_lab=False,
+            browser=True,
+            sheet=choices.sheet,
+            decimal=choices.decimal,
+            header_row=choices.header_row,
+            columns=columns,
+        )
+        upload.understanding = reading.understanding
+        upload.warnings += [text for text in reading.warnings if text not in upload.warnings]
+        return reading
+
+    if sheet.method is None:
+        return {"": read(choices.columns)}
+    try:
+        read(choices.columns)
+    except ReadError as error:
+        if not error.understanding.columns:
+            raise
+        upload.understanding = error.understanding
+    upload.warnings.clear()
+    found = {
+        reading: column.index
+        for reading, heading in sheet.method.readings.items()
+        for column in upload.understanding.columns
+        if column.heading.casefold().startswith(heading.casefold())
+    }
+    if len(found) < len(sheet.method.readings):
+        headings = listing([quote(heading) for heading in sheet.method.readings.values()])
+        raise Unusable(f"The readings must be in columns headed {headings}. The template has them.")
+    others = {**choices.columns, **dict.fromkeys(found.values(), Role.IGNORED)}
+    readings = {reading: read(others | {index: Role.VALUE}) for reading, index in found.items()}
+    upload.understanding.columns = tuple(
+        replace(column, role=Role.VALUE, labels={}) if column.index in found.values() else column
+        for column in upload.understanding.columns
+    )
+    first, *rest = readings.values()
+    if any(_rows(each) != _rows(first) or _units(each) != _units(first) for each in rest):
+        raise Unusable("The readings do not pair up. Give them all in each row, and in one unit.")
+    return readings
+
+
+def _rows(reading: Reading) -> list[tuple[object, ...]]:
+    return [(code, *row[:5]) for code, row in zip(reading.codes, reading.table.rows(), strict=True)]
+
+
+def _units(reading: Reading) -> set[str]:
+    return set(map(unit_key, reading.table.units.values()))
+
+
+def _entries(sheet: Sheet, readings: dict[str, Reading], upload: Upload) -> list[FileEntry]:
+    first = next(iter(readings.values()))
+    _check_laboratory(sheet, first, upload)
+    columns = first.understanding.columns
+    roles = {role for column in columns for role in (column.role, *column.labels)}
+    measurands = _measurands(sheet, first, upload)
+    entries = []
+    for i, row in enumerate(first.table.rows()):
+        texts = {name: str(reading.texts[i]).strip() for name, reading in readings.items()}
+        meanings = {
+            name: Value(reading.table.value[i], reading.table.qualifier[i])
+            for name, reading in readings.items()
+        }
+        if not any(texts.values()) and meanings[next(iter(texts))].qualifier == Qualifier.MISSING:
+            continue  # An empty cell leaves alone what was entered before.
+        code, level, sample = (
+            "" if label == "-" else label for label in (first.codes[i], row.level, row.sample)
+        )
+        entries.append(
+            FileEntry(
+                text=texts.pop("", ""),
+                readings=texts,
+                code=code,
+                level=level if Role.LEVEL in roles else "",
+                measurand=measurands.get(row.measurand, row.measurand),
+                sample=sample,
+                replicate=row.replicate,
+                where=first.places[i],
+                meanings=meanings,
+            )
+        )
+    return entries
+
+
+def _check_laboratory(sheet: Sheet, reading: Reading, upload: Upload) -> None:
+    laboratory = sheet.laboratory
+    labels = list(filter(None, dict.fromkeys(reading.table.lab)))
+    if len(labels) > 1:
+        raise Unusable(
+            f"The file holds the results of {len(labels):,} laboratories: "
+            f"{listing([quote(label) for label in labels], most=5)}. Upload a file with the rows of "
+            "your laboratory alone."
+        )
+    if labels and labels[0].casefold() not in (
+        laboratory.code.casefold(),
+        laboratory.name.casefold(),
+    ):
+        upload.warnings.append(
+            f"The file calls the laboratory {quote(labels[0])}. Its results will be taken as those "
+            f"of {laboratory.name}, whose code is {laboratory.code}."
+        )
+
+
+def _measurands(sheet: Sheet, reading: Reading, upload: Upload) -> dict[str, str]:
+    """Check the file's units, and return the study's name for a lone measurand that it renames."""
+    labels, renamed = set(reading.table.measurand), {}
+    if len(labels) == len(sheet.measurands) == 1:
+        (label,), name = labels, sheet.measurands[0].name
+        renamed[label] = name
+        if label and label.casefold() != name.casefold():
+            upload.warnings.append(f"The file's {quote(label)} is taken to be {quote(name)}.")
+    for label, unit in () if sheet.method else reading.table.units.items():
+        for measurand in sheet.measurands:
+            meant = renamed.get(label, label).casefold() == measurand.name.casefold()
+            if meant and measurand.unit and unit_key(unit) != unit_key(measurand.unit):
+                raise Unusable(
+                    f"The file gives {measurand.name} in {unit}, but the study wants "
+                    f"{measurand.unit}. Convert the results, and correct the unit in the file."
+                )
+    return renamed

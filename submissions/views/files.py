@@ -1,0 +1,124 @@
+"""Files going out and coming in: the template, an upload to confirm, and attachments."""
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import urlencode
+from django.utils.text import slugify
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from ringtrial.engine.table import Qualifier
+from studies.pages import download
+from submissions.actions import files
+from submissions.differences import figure
+from submissions.forms import ChoicesForm, UploadForm, column_roles
+from submissions.models import Attachment
+from submissions.template import build_template
+from submissions.uploads import Upload, read_upload
+from submissions.views.desk import Desk, laboratory_page
+from submissions.views.tables import result_tables
+from submissions.work import Work
+
+_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
+
+
+@laboratory_page(needs_leave=True)
+def template(request: Request, desk: Desk) -> HttpResponseBase:
+    name = f"{desk.access.study.slug}-laboratory-{slugify(desk.laboratory.code)}.xlsx"
+    return download(name, build_template(Work.of(desk.laboratory).sheet))
+
+
+@laboratory_page(needs_leave=True)
+def upload(request: Request, desk: Desk) -> HttpResponseBase:
+    form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            file = form.cleaned_data["file"]
+            files.check_size(file.size)
+            held = files.receive_upload(
+                actor=request.user, laboratory=desk.laboratory, name=file.name, content=file.read()
+            )
+            return desk.go("confirm_upload", held.pk)
+    sheet = Work.of(desk.laboratory).sheet
+    return desk.show("upload", form=form, sheet=sheet, needs_codes=sheet.is_blind)
+
+
+@laboratory_page(needs_leave=True)
+def confirm_upload(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+    held = get_object_or_404(desk.laboratory.attachments, pk=number)
+    if held.kind != Attachment.Kind.UNCONFIRMED:  # a double click, or the back button
+        return desk.go("grid")
+    choices = ChoicesForm(request.GET)
+    if request.method == "POST":
+        seal = request.POST.get("seal", "")
+        count = files.take_upload(
+            actor=request.user, attachment=held, choices=choices.chosen(), seal=seal
+        )
+        done = "1 result is" if count == 1 else f"{count:,} results are"
+        messages.success(request, f"{done} now in your draft. Nothing is submitted yet.")
+        return desk.go("grid")
+    if request.GET.get("sheet", "") != request.GET.get("shown", request.GET.get("sheet", "")):
+        # The columns and the row that were chosen belong to the other sheet.
+        kept = {name: request.GET.get(name, "") for name in ("sheet", "decimal")}
+        return redirect(f"{request.path}?{urlencode(kept)}")
+
+    work, chosen = Work.of(desk.laboratory), choices.chosen()
+    found = read_upload(
+        work.sheet,
+        held.file.name,
+        bytes(held.file.content),
+        chosen,
+        knows_key=desk.access.is_coordinator,
+    )
+    understanding, roles = found.understanding, column_roles(work.sheet)
+    choices.offer(understanding)
+    width = max(map(len, understanding.preview.values()), default=0)
+    columns = understanding.columns[:width]
+    return desk.show(
+        "confirm_upload",
+        held=held,
+        upload=found,
+        choices=choices,
+        separator=_SEPARATORS.get(understanding.separator),
+        roles=roles,
+        columns=[
+            (column, roles.get(column.role, "Not used"), chosen.columns.get(column.index))
+            for column in columns
+        ],
+        preview=[
+            (row, (cells + [""] * width)[: len(columns)], understanding.skipped_rows.get(row))
+            for row, cells in understanding.preview.items()
+        ],
+        **_taken(found, work),
+    )
+
+
+def _taken(found: Upload, work: Work) -> dict[str, object]:
+    """Return what confirming would put into the draft, and what that would replace."""
+    if (placed := found.placed) is None:
+        return {}
+    after = Work(placed.sheet, work.changes | placed.changes, work.meanings | placed.meanings)
+    keys = {slot.key for slot in placed.slots}
+    results = {key: result for key, result in after.outcome.results.items() if key in keys}
+    replaced = {
+        key: figure(old, work.sheet)
+        for key, old in work.outcome.results.items()
+        if key in keys
+        and old.qualifier != Qualifier.MISSING
+        and figure(old, work.sheet) != figure(results.get(key), work.sheet)
+    }
+    return {
+        "count": len(placed.slots),
+        "planned": sum(not (slot.extra or slot.practice) for slot in placed.sheet.slots),
+        "replaced": len(replaced),
+        "faults": [fault for fault in after.outcome.faults if fault.field in placed.changes],
+        "tables": result_tables(placed.sheet, results, replaced),
+        "seal": files.upload_seal(placed),
+    }
+
+
+@laboratory_page()
+def attachment(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+    file = get_object_or_404(desk.laboratory.attachments, pk=number).file
+    return download(file.name, file.content)

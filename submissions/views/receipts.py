@@ -1,0 +1,90 @@
+"""A submitted version as it was understood, and a built-in method's own test report."""
+
+from collections import defaultdict
+from decimal import Decimal
+
+from django.http import Http404, HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from accounts.pages import Request
+from ringtrial.engine.table import Qualifier
+from studies.models import Measurand
+from submissions.containers import Container
+from submissions.differences import differences
+from submissions.leave import obstacle
+from submissions.models import DETAILS, Submission
+from submissions.sheet import Sheet
+from submissions.views.desk import Desk, laboratory_page
+from submissions.views.tables import notes_and_dates, result_tables
+from submissions.work import Work
+
+
+@laboratory_page()
+def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+    laboratory = desk.laboratory
+    version = get_object_or_404(laboratory.submissions, number=number)
+    sheet, texts = Sheet(laboratory, version), {name: getattr(version, name) for name in DETAILS}
+    changes = []
+    if earlier := laboratory.submissions.filter(number=number - 1).first():
+        changes = differences(Sheet(laboratory, earlier), sheet, sheet.results, texts)
+    # Why a result was moved may well say what a code stands for.
+    withheld = (
+        version.source == Submission.Source.MOVE
+        and sheet.is_blind
+        and not desk.access.is_coordinator
+    )
+    files = laboratory.attachments.filter(submission__number__lte=number)
+    work = Work.of(laboratory)
+    return desk.show(
+        "receipt",
+        version=version,
+        reason="" if withheld else version.reason,
+        latest=work.sheet.version,
+        unsubmitted=work.has_changes,
+        why_not=obstacle(desk.access, laboratory),
+        method=sheet.method,
+        differences=changes,
+        tables=result_tables(
+            sheet, sheet.results, {c.slot.key: c.before for c in changes if c.slot}
+        ),
+        details=[(DETAILS[name], text) for name, text in texts.items()],
+        attachments=files.select_related("file").defer("file__content"),
+        **notes_and_dates(sheet, sheet.results),
+    )
+
+
+@laboratory_page()
+def test_report(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+    version = get_object_or_404(desk.laboratory.submissions, number=number)
+    sheet = Sheet(desk.laboratory, version)
+    if (method := sheet.method) is None:
+        raise Http404
+    tests: dict[tuple[Container, str], dict[Measurand, list[Decimal]]] = {}
+    counted: dict[tuple[Container, str], set[str]] = defaultdict(set)
+    for slot in sheet.slots:
+        result, test = slot.stored, (slot.container, slot.part)
+        if result and result.qualifier == Qualifier.MEASURED and not slot.practice:
+            assert result.value is not None
+            tests.setdefault(test, defaultdict(list))[slot.measurand].append(result.value)
+            counted[test].add(slot.label)
+    rows = [
+        {
+            "container": test[0],
+            "part": test[1],
+            "count": len(counted[test]),
+            "averages": [
+                (method.express(values) if values else "", len(values))
+                for values in (found[measurand] for measurand in sheet.measurands)
+            ],
+        }
+        for test, found in sorted(tests.items(), key=lambda item: (item[0][0].order, item[0][1]))
+    ]
+    return desk.show(
+        "test_report",
+        version=version,
+        latest=desk.laboratory.submissions.last(),
+        method=method,
+        settings=method.fixed(sheet.study.built_in_settings),
+        sheet=sheet,
+        rows=rows,
+    )

@@ -1,0 +1,78 @@
+"""Before measuring: accepting, the instructions, and the samples' arrival."""
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from studies.actions import questions
+from studies.actions.laboratories import answer_enlistment, confirm_receipt
+from studies.instructions import instructions_for
+from studies.methods import METHODS
+from submissions.containers import containers_of
+from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
+from submissions.views.desk import Desk, laboratory_page
+
+
+@laboratory_page()
+def taking_part(request: Request, desk: Desk) -> HttpResponseBase:
+    laboratory, declining = desk.laboratory, "decline" in request.POST
+    form = AcceptForm(None if declining else posted(request), laboratory)
+    decline = DeclineForm(request.POST if declining else None)
+    if form.is_valid():
+        with refusals_on(form):
+            answer_enlistment(
+                actor=request.user,
+                laboratory=laboratory,
+                takes_part=True,
+                answers=form.answers,
+                may_be_named=form.cleaned_data["may_be_named"],
+            )
+            messages.success(request, "Thank you. Your laboratory takes part.")
+            return desk.go("tasks")
+    if decline.is_valid():
+        with refusals_on(decline):
+            reason = decline.cleaned_data["reason"]
+            answer_enlistment(
+                actor=request.user, laboratory=laboratory, takes_part=False, reason=reason
+            )
+            messages.success(request, "Thank you for answering. Your laboratory has declined.")
+            return desk.go("tasks")
+    return desk.show(
+        "taking_part", form=form, decline=decline, has_results=laboratory.submissions.exists()
+    )
+
+
+@laboratory_page()
+def instructions(request: Request, desk: Desk) -> HttpResponseBase:
+    form, study = QuestionForm(posted(request)), desk.access.study
+    if form.is_valid():
+        with refusals_on(form):
+            questions.ask(actor=request.user, laboratory=desk.laboratory, **form.cleaned_data)
+            messages.success(request, "Your question is with the coordinator.")
+            return desk.go("instructions")
+    method = METHODS.get(study.built_in)
+    return desk.show(
+        "instructions",
+        form=form,
+        instructions=instructions_for(study),
+        settings=method.fixed(study.built_in_settings) if method else {},
+        exchanges=questions.questions_for(desk.laboratory),
+    )
+
+
+@laboratory_page()
+def samples(request: Request, desk: Desk) -> HttpResponseBase:
+    laboratory = desk.laboratory
+    initial = {"received_on": laboratory.received_on, "note": laboratory.receipt_note}
+    form = ArrivalForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            confirm_receipt(actor=request.user, laboratory=laboratory, **form.cleaned_data)
+            messages.success(request, "The samples' arrival is recorded.")
+            return desk.go("tasks")
+    return desk.show(
+        "samples",
+        form=form,
+        containers=containers_of(laboratory),
+    )
