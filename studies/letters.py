@@ -75,11 +75,16 @@ def write_to_supervisors(
 def write_to_role(
     study: Study, role: Role, *, subject: str, body: str, kind: str, once: str = ""
 ) -> list[Letter]:
-    """Write once to each person in a role. A laboratory that no longer takes part is left in peace."""
-    members = study.memberships.current().filter(role=role).select_related("user", "laboratory")
-    people = dict.fromkeys(m.user for m in members if not m.laboratory or m.laboratory.takes_part)
     written = (
         write(study, to=person, subject=subject, body=body, kind=kind, once=once)
-        for person in people
+        for person in people_in(study, role)
     )
     return list(filter(None, written))
+
+
+def people_in(study: Study, role: Role) -> list[User]:
+    """Return each person in a role once. A laboratory that no longer takes part is left in peace."""
+    members = study.memberships.current().filter(role=role).select_related("user", "laboratory")
+    return list(
+        dict.fromkeys(m.user for m in members if not m.laboratory or m.laboratory.takes_part)
+    )

@@ -13,9 +13,8 @@ from ringtrial.reading.limits import LABELS
 from ringtrial.reading.typography import quote
 from studies.layouts import LAYOUTS, Count
 from studies.methods import METHODS
-from studies.models import State, Study
+from studies.models import Study
 
-CHANGEABLE = (State.DRAFT, State.COLLECTING, State.ANALYSIS)  # Later a report rests on the plan.
 MOST_DECIMALS = 15
 _MOST_STORED = 32_767
 

@@ -1,16 +1,77 @@
 """This app's part of a study's tabs and task list."""
 
+from django.urls import reverse
+
+from jobs.models import Job
 from studies.access import Access
+from studies.models import Question, Role, State, Study
+from studies.setup import steps, uninvited
 from studies.tasklist import Standing, Tab, Task
+
+PLANNERS = (Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)  # who may read the plan
+
+
+def _url(name: str, study: Study, *arguments: str) -> str:
+    return reverse(f"studies:{name}", args=[study.slug, *arguments])
 
 
 def tabs(access: Access) -> list[Tab]:
-    return []
+    names = ["plan"] if access.holds(*PLANNERS) else []
+    names += ["participants", "samples", "messages"] if access.is_coordinator else []
+    return [Tab(name.capitalize(), _url(name, access.study)) for name in names]
 
 
 def tasks(access: Access) -> list[Task]:
+    study = access.study
+    if access.is_coordinator:
+        return _setting_up(study) + _correspondence(study)
+    commented = study.plan_comments.filter(author__user=access.user)
+    if study.state == State.DRAFT and access.holds(*PLANNERS) and not commented.exists():
+        detail = "You can comment on it before the samples go out."
+        return [Task("Read the plan", _url("plan", study), detail)]
     return []
 
 
+def _setting_up(study: Study) -> list[Task]:
+    if study.state == State.DRAFT:
+        adding, *rest = steps(study)
+        # Supervisors and opening must wait for the laboratories.
+        open_steps = rest if adding.done else [adding, *rest[1:]]
+        found = [Task(step.label, step.url, step.detail) for step in open_steps if not step.done]
+        opening = Task("Open collection", _url("open", study), "Laboratories can then report.")
+        return [*found, opening] if adding.done else found
+    if study.state != State.COLLECTING:
+        return []
+    found = []
+    if count := uninvited(study).filter(submissions=None).count():
+        url = _url("invite", study, Role.SUPERVISOR)
+        found.append(Task("Invite the supervisors", url, f"{count:,} still to invite."))
+    if count := study.laboratories.filter(
+        status="accepted", dispatched_on=None, received_on=None, submissions=None
+    ).count():
+        detail = f"{count:,} {'laboratory has' if count == 1 else 'laboratories have'} accepted."
+        found.append(Task("Send the samples", _url("samples", study), detail))
+    return found
+
+
+def _correspondence(study: Study) -> list[Task]:
+    found = []
+    if count := Question.objects.filter(laboratory__study=study, answered_at=None).count():
+        label = "Answer a question" if count == 1 else f"Answer {count:,} questions"
+        found.append(Task(label, _url("messages", study), "From the laboratories."))
+    dead_links = study.invitations.filter(revoked_at__isnull=False, mail__isnull=False)
+    refused = study.letters.filter(mail__job__state=Job.State.FAILED)
+    if study.state != State.APPROVED and (
+        count := refused.exclude(mail__in=dead_links.values("mail")).count()
+    ):
+        detail = f"{count:,} {'message' if count == 1 else 'messages'} could not be sent."
+        found.append(Task("Look at the outbox", _url("outbox", study) + "?show=refused", detail))
+    return found
+
+
 def standing(access: Access) -> Standing | None:
-    return None
+    if access.study.state != State.DRAFT:
+        return None
+    if access.is_coordinator:
+        return Standing("Finish the plan, invite people and open collection.", "you")
+    return Standing("The plan is finished, and then the samples are sent.", "the coordinator")

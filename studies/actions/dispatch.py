@@ -12,9 +12,8 @@ from studies import audit
 from studies.access import require_role
 from studies.actions.samples import allocate
 from studies.audit import Private
-from studies.models import Role, State, Study
+from studies.models import CHANGEABLE, Role, State, Study
 from studies.plan_facts import has_samples
-from studies.plan_rules import CHANGEABLE
 from studies.states import lock, require_state
 
 

@@ -11,8 +11,7 @@ from studies import audit
 from studies.access import require_role
 from studies.audit import Private
 from studies.instructions import drafted
-from studies.models import File, Role, Study
-from studies.plan_rules import CHANGEABLE
+from studies.models import CHANGEABLE, File, Role, Study
 from studies.states import lock, require_state
 
 LONGEST = 50_000  # characters of instructions

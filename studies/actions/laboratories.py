@@ -21,9 +21,9 @@ from studies.actions.dispatch import check_day, supply
 from studies.actions.invitations import address
 from studies.actions.questions import written
 from studies.audit import Private
-from studies.models import Laboratory, Membership, Role, State, Study
+from studies.models import CHANGEABLE, Laboratory, Membership, Role, State, Study
 from studies.plan_facts import has_results
-from studies.plan_rules import CHANGEABLE, check_deadline, check_length, check_names
+from studies.plan_rules import check_deadline, check_length, check_names
 from studies.states import lock, require_state
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.

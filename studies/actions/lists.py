@@ -16,9 +16,9 @@ from studies import audit
 from studies.access import require_role
 from studies.actions.dispatch import supply
 from studies.audit import Private
-from studies.models import Level, Measurand, Role, Study, Target
+from studies.models import CHANGEABLE, Level, Measurand, Role, Study, Target
 from studies.plan_facts import has_typing
-from studies.plan_rules import CHANGEABLE, check_decimals, check_length, check_names
+from studies.plan_rules import check_decimals, check_length, check_names
 from studies.states import lock, require_state
 
 

@@ -19,9 +19,9 @@ from studies.actions.lists import NewLevel, NewMeasurand, store_list
 from studies.actions.questions import written
 from studies.actions.samples import allocate, containers
 from studies.audit import Private
-from studies.models import Level, Measurand, Membership, Role, Sample, State, Study
+from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, Sample, State, Study
 from studies.plan_facts import has_results, has_samples, has_typing
-from studies.plan_rules import CHANGEABLE, settle
+from studies.plan_rules import settle
 from studies.states import lock, require_state
 
 RESERVED_SLUGS = {"new", "import"}

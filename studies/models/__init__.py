@@ -3,9 +3,10 @@ from studies.models.files import File
 from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
 from studies.models.samples import Sample
-from studies.models.study import Level, Measurand, State, Study, Target
+from studies.models.study import CHANGEABLE, Level, Measurand, State, Study, Target
 
 __all__ = [
+    "CHANGEABLE",
     "AuditEvent",
     "File",
     "Invitation",

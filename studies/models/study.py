@@ -17,6 +17,10 @@ class State(models.TextChoices):
     APPROVED = "approved"
 
 
+# The states in which the plan and the list of laboratories can change. Later a report rests on them.
+CHANGEABLE = (State.DRAFT, State.COLLECTING, State.ANALYSIS)
+
+
 def usual_enlistment_questions() -> list[str]:
     """What a laboratory should promise before it takes part (ISO 5725-2 6.2.1)."""
     return [
@@ -63,6 +67,10 @@ class Study(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("overview", args=[self.slug])
+
+    @property
+    def plan_is_open(self) -> bool:
+        return self.state in CHANGEABLE and self.archived_at is None
 
     @property
     def zone(self) -> ZoneInfo:

@@ -1,0 +1,120 @@
+"""Laboratories, invitations and roles."""
+
+import re
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.conf import settings
+
+from studies.actions.invitations import address
+from studies.actions.inviting import Invitee
+from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
+from studies.forms.rows import Column, RowsField
+from studies.models import Laboratory, Role, Study
+
+MOST_PEOPLE = 200  # invited at once
+
+
+def _address(text: str) -> str:
+    """Read an address, also as a mail program writes it: Name <name@example.org>."""
+    bare = re.fullmatch(r"[^<>@]*<([^<>]+)>", text)
+    return address(bare[1] if bare else text, field="") if text else ""
+
+
+class LaboratoriesForm(forms.Form):
+    laboratories = RowsField(
+        [
+            Column("name", "Name", required=True),
+            Column("contact", "Supervisor's e-mail", read=_address, inputmode="email"),
+            Column("code", "Code", width="narrow"),
+        ],
+        noun="laboratory",
+        spare=8,
+        help_text="Only the name is needed. Leave the code empty, and it is drawn at random.",
+    )
+
+
+class LaboratoryForm(forms.Form):
+    name = forms.CharField(max_length=200)
+    code = forms.CharField(max_length=20)
+    day = day_field("Its own deadline", required=False)
+    time = time_field()
+
+    def __init__(self, data: Any, laboratory: Laboratory) -> None:
+        own = deadline_parts(laboratory.own_deadline, laboratory.study.zone)
+        usual = deadline_parts(laboratory.study.deadline, laboratory.study.zone) | {"day": None}
+        super().__init__(data, initial=vars(laboratory) | usual | own)
+        self.laboratory = laboratory
+
+    def own_deadline(self) -> datetime | None:
+        day, at, laboratory = self.cleaned_data["day"], self.cleaned_data["time"], self.laboratory
+        return day and deadline_from(day, at, laboratory.study.zone, laboratory.own_deadline)
+
+
+class WithdrawalForm(forms.Form):
+    reason = long_text("Reason", 2, error_messages={"required": "Say why it is withdrawn."})
+
+
+class DeliveryForm(forms.Form):
+    """How an invitation goes out. Without a mail server there is nothing to choose."""
+
+    note = long_text("A note of your own", required=False, max_length=2000)
+    copied = forms.BooleanField(
+        label="Send no mail: give me the links to copy",
+        required=False,
+        help_text="A copied link does not prove who opens it, and the certificate will say so.",
+    )
+
+    def __init__(self, data: Any, **options: Any) -> None:
+        super().__init__(data, **options)
+        if not settings.SENDS_MAIL:
+            del self.fields["note"], self.fields["copied"]
+
+    def delivery(self) -> dict[str, Any]:
+        by_mail = settings.SENDS_MAIL and not self.cleaned_data["copied"]
+        return {"note": self.cleaned_data.get("note", ""), "by_mail": by_mail}
+
+
+class InvitationsForm(DeliveryForm):
+    """Asks for one address for each of `laboratories`, or for any number in another role."""
+
+    def __init__(self, data: Any, study: Study, role: Role, laboratories: list[Laboratory]) -> None:
+        rows = [{"id": lab.pk, "label": lab.name, "email": lab.contact} for lab in laboratories]
+        super().__init__(data, initial={"people": rows})
+        self.study, self.role = study, role
+        column = Column("email", "E-mail", read=_address, inputmode="email")
+        if role == Role.SUPERVISOR:
+            hint = "Leave one empty to invite that laboratory later. One person may have several."
+            self.fields["people"] = RowsField(
+                [column],
+                noun="laboratory",
+                spare=None,
+                label="Supervisors",
+                help_text=hint if len(rows) > 1 else "",
+            )
+        else:
+            self.fields["people"] = RowsField([column], noun="person", label="Whom to invite")
+        if len(laboratories) == 1 and (
+            laboratories[0].memberships.current().exists()
+            or laboratories[0].invitations.unanswered().exists()
+        ):
+            self.initial["people"][0]["email"] = ""
+            self.fields["replace"] = forms.BooleanField(
+                label="Replace the present supervisor",
+                required=False,
+                initial=True,
+                help_text="Their access and any unused link end at once. What they entered stays.",
+            )
+        self.order_fields(["people", "replace"])
+
+    def clean_people(self) -> list[Invitee]:
+        rows = [row for row in self.cleaned_data["people"] if row["email"]]
+        if not 0 < len(rows) <= MOST_PEOPLE:
+            raise forms.ValidationError(f"Give from 1 to {MOST_PEOPLE} addresses.")
+        if self.role != Role.SUPERVISOR:
+            return list(dict.fromkeys(Invitee(row["email"], self.role) for row in rows))
+        laboratories = self.study.laboratories.in_bulk([row["id"] or 0 for row in rows])
+        if len(laboratories) != len(rows):
+            raise forms.ValidationError("The list of laboratories has changed. Reload this page.")
+        return [Invitee(row["email"], self.role, laboratories[row["id"]]) for row in rows]

@@ -1,0 +1,227 @@
+"""The plan's forms. The form for a new study is all of its parts together."""
+
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django import forms
+
+from accounts.refusal import Refused
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading import parse_values
+from ringtrial.reading.typography import quote
+from studies.actions.lists import Known, NewLevel, NewMeasurand
+from studies.forms.fields import day_field, deadline_from, long_text, time_field, whole
+from studies.forms.rows import Column, Row, RowsField, whole_number
+from studies.layouts import LAYOUTS, Count
+from studies.methods import METHODS
+from studies.models import Study
+from studies.plan_rules import time_zones
+
+_DECIMALS = Column("decimals", "Decimals", False, whole_number, "narrow", "numeric")
+
+
+class PlanForm(forms.Form):
+    """A part of the plan of `study`, which may be unsaved."""
+
+    def __init__(self, data: Any, study: Study, **initial: Any) -> None:
+        super().__init__(data, initial=vars(study) | initial)
+        self.study = study
+
+    def plan(self) -> dict[str, Any]:
+        """Return fields of `Study`."""
+        fields = {field.name for field in Study._meta.concrete_fields}
+        return {name: value for name, value in self.cleaned_data.items() if name in fields}
+
+
+class DetailsForm(PlanForm):
+    title = forms.CharField(
+        max_length=200,
+        help_text="Laboratories see it in their invitation and on the labels.",
+        error_messages={"required": "Give the study a title."},
+    )
+    method = forms.CharField(
+        max_length=300,
+        help_text="The measurement method under study, with its number and edition if it has them.",
+        error_messages={"required": "Name the measurement method."},
+    )
+    organisation = forms.CharField(
+        max_length=200, required=False, help_text="Who runs the study. It heads the report."
+    )
+
+    def __init__(self, data: Any, study: Study, **initial: Any) -> None:
+        super().__init__(data, study, **initial)
+        self.settings = METHODS[study.built_in].settings if study.built_in else ()
+        for setting in self.settings:
+            self.fields[f"setting_{setting.name}"] = forms.CharField(
+                label=setting.label,
+                help_text=setting.hint,
+                required=setting.required,
+                max_length=2000,
+                initial=study.built_in_settings.get(setting.name),
+            )
+
+    def detail_fields(self) -> list[forms.BoundField]:
+        names = [*DetailsForm.base_fields, *(f"setting_{s.name}" for s in self.settings)]
+        return [self[name] for name in names]
+
+    def plan(self) -> dict[str, Any]:
+        texts = {s.name: self.cleaned_data[f"setting_{s.name}"] for s in self.settings}
+        return super().plan() | {"built_in_settings": {k: v for k, v in texts.items() if v}}
+
+
+class DesignForm(PlanForm):
+    """Asks only for what the study's design leaves open."""
+
+    PROCEDURES = [
+        ("iso5725", "As in ISO 5725-2"),
+        ("tr21074", "As in ISO/TR 21074, for the chemical analysis of steel"),
+        ("keep", "Test for them, but propose nothing"),
+    ]
+    procedure = forms.ChoiceField(
+        label="Outliers",
+        help_text="Ringtrial proposes what to exclude by these rules. The statistician decides.",
+        choices=PROCEDURES,
+    )
+
+    def __init__(self, data: Any, study: Study, **initial: Any) -> None:
+        super().__init__(data, study, **initial)
+        layout, method = LAYOUTS[study.design], METHODS.get(study.built_in)
+        if isinstance(count := layout.samples, Count):
+            self.fields["samples"] = whole(count.label, count.least, count.most)
+        if isinstance(count := layout.replicates, Count):
+            label = f"{method.replicate_title}s in each test" if method else count.label
+            most = method.replicates if method else count.most
+            self.fields["replicates"] = whole(label, count.least, most, help_text=count.hint)
+        if study.design == "uniform":
+            self.fields["coded_replicates"] = forms.BooleanField(
+                label="Send each replicate as a separate coded sample",
+                required=False,
+                help_text="Operators then cannot tell which samples belong together. "
+                "They must be able to measure all the samples within a short time.",
+            )
+
+    def count_fields(self) -> list[forms.BoundField]:
+        return [self[name] for name in ("samples", "replicates") if name in self.fields]
+
+    def plan(self) -> dict[str, Any]:
+        return super().plan() | {"design": self.study.design}
+
+
+class DeadlineForm(PlanForm):
+    day = day_field("Deadline")
+    time = time_field()
+    time_zone = forms.ChoiceField(
+        choices=lambda: [(zone, zone.replace("_", " ")) for zone in sorted(time_zones())]
+    )
+
+    def deadline(self) -> datetime:
+        data = self.cleaned_data
+        zone = ZoneInfo(data["time_zone"])
+        return deadline_from(data["day"], data["time"], zone, self.study.deadline)
+
+
+class MeasurandsForm(PlanForm):
+    measurands = RowsField(
+        [
+            Column("name", "Name", required=True, example="e.g. Lead"),
+            Column("unit", "Unit", width="narrow", example="e.g. mg/kg"),
+            _DECIMALS,
+        ],
+        noun="measurand",
+        help_text="What is measured. Ask for one more decimal than the method normally reports.",
+    )
+
+
+class LevelsForm(PlanForm):
+    levels = RowsField(
+        [
+            Column("name", "Name", required=True, width="narrow", example="e.g. 1"),
+            Column("description", "Description", example="e.g. Low-alloy steel, batch 14"),
+        ],
+        noun="level",
+        help_text="One for each material. Laboratories see the name but not the description, "
+        "so let the name give no value away.",
+    )
+
+
+class NewStudyForm(DetailsForm, DesignForm, DeadlineForm, MeasurandsForm, LevelsForm):
+    with_laboratories = forms.BooleanField(
+        label="Copy the list of laboratories too",
+        help_text="They get new codes, and nobody is invited yet.",
+        required=False,
+        initial=True,
+    )
+
+    def __init__(self, data: Any, study: Study, **initial: Any) -> None:
+        super().__init__(data, study, **initial)
+        if data is None and "time_zone" not in initial:
+            self.fields["time_zone"].widget.attrs["data-guess-zone"] = True
+        self.order_fields(
+            [field.name for field in self.detail_fields() + self.count_fields()]
+            + ["measurands", "levels", "day", "time"]
+        )
+
+    def plan(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return super().plan() | {
+            "built_in": self.study.built_in,
+            "deadline": self.deadline(),
+            "measurands": [NewMeasurand(**row | {"id": None}) for row in data["measurands"]],
+            "levels": [NewLevel(**row | {"id": None}) for row in data["levels"]],
+        }
+
+
+_NUMBERS = [
+    Column(name, title, width="narrow", inputmode="decimal")
+    for name, title in (
+        ("plausible_low", "Plausible from"),
+        ("plausible_high", "Plausible to"),
+        ("reference", "Reference value"),
+        ("reference_uncertainty", "Its uncertainty"),
+    )
+]
+
+
+class TargetsForm(forms.Form):
+    targets = RowsField([_DECIMALS, *_NUMBERS], noun="level", spare=None, label="At each level")
+
+    def known(self, names: dict[int, str], unit: str) -> dict[int, Known]:
+        """Read the numbers together, since one may settle what another's comma means."""
+        rows: list[Row] = [row for row in self.cleaned_data["targets"] if row["id"] in names]
+        cells = [(row, column) for row in rows for column in _NUMBERS if row[column.name]]
+        values = parse_values(row[column.name] for row, column in cells)
+        known = {row["id"]: {"decimals": row["decimals"]} for row in rows}
+        for (row, column), value in zip(cells, values, strict=True):
+            if isinstance(value, InputError):
+                problem = str(value)
+            elif value.qualifier != Qualifier.MEASURED or value.unit not in ("", unit):
+                problem = f"give a plain number, not {quote(row[column.name])}."
+            else:
+                known[row["id"]][column.name] = value.number
+                continue
+            where = f"Level {quote(names[row['id']])}, {column.title.lower()}"
+            raise Refused(f"{where}: {problem}", field="targets")
+        return {level: Known(**fields) for level, fields in known.items()}
+
+
+class CommentForm(forms.Form):
+    text = long_text("Your comment", error_messages={"required": "Write your comment."})
+
+
+class InstructionsForm(forms.Form):
+    text = long_text("Instructions", 24, required=False)
+    file = forms.FileField(
+        label="The method",
+        required=False,
+        help_text="Attach its text, if you may share it. Everyone in the study can download it.",
+    )
+    detach = forms.BooleanField(label="Take the attached file away", required=False)
+    questions = long_text(
+        "Enlistment questions",
+        5,
+        required=False,
+        help_text="One on each line. A supervisor answers yes or no to each when accepting, and is "
+        "also asked whether the report may thank the laboratory by name.",
+    )

@@ -1,0 +1,69 @@
+"""The steps from a new draft to open collection."""
+
+from dataclasses import dataclass
+
+from django.db.models import Exists, OuterRef, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from studies.models import Invitation, Laboratory, Membership, Role, Study
+
+
+@dataclass(frozen=True)
+class Step:
+    label: str
+    url: str
+    detail: str
+    done: bool
+
+
+def uninvited(study: Study) -> QuerySet[Laboratory]:
+    """Return the laboratories that take part, but have neither a supervisor nor a working link."""
+    members = Membership.objects.current().filter(laboratory=OuterRef("pk"))
+    links = Invitation.objects.unanswered().filter(
+        laboratory=OuterRef("pk"), expires_at__gt=timezone.now()
+    )
+    return study.laboratories.filter(
+        ~Exists(members), ~Exists(links), status__in=Laboratory.TAKING_PART
+    )
+
+
+def steps(study: Study) -> list[Step]:
+    def url(name: str, *arguments: str) -> str:
+        return reverse(f"studies:{name}", args=[study.slug, *arguments])
+
+    listed, lacking = study.laboratories.count(), uninvited(study).count()
+    links = study.invitations.unanswered().filter(expires_at__gt=timezone.now())
+    roles = {
+        role
+        for people in (study.memberships.current(), links)
+        for role in people.order_by().values_list("role", flat=True).distinct()
+    }
+    return [
+        Step(
+            "Add the laboratories",
+            url("add_laboratories"),
+            f"{listed:,} on the list."
+            if listed
+            else "Type them, or paste them from a spreadsheet.",
+            listed > 0,
+        ),
+        Step(
+            "Invite the supervisors",
+            url("invite", Role.SUPERVISOR) if lacking else url("participants"),
+            f"{lacking:,} still to invite." if lacking else "One person at each laboratory.",
+            listed > 0 and not lacking,
+        ),
+        Step(
+            "Appoint the statistician",
+            url("invite", Role.STATISTICIAN),
+            "Invite someone, or take the role yourself.",
+            Role.STATISTICIAN in roles,
+        ),
+        Step(
+            "Invite the panel",
+            url("invite", Role.PANEL),
+            "They can comment on the plan now, and sign the report at the end.",
+            Role.PANEL in roles,
+        ),
+    ]

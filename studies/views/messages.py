@@ -1,0 +1,103 @@
+"""The laboratories' questions, writing to them all, and the outbox."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from studies.access import Access
+from studies.actions import outbox as actions
+from studies.actions.questions import answer, answer_letter
+from studies.forms.messages import AnnouncementForm, AnswerForm
+from studies.letters import people_in
+from studies.models import Question, Role
+from studies.pages import study_page
+
+PAGE = 50
+
+
+@study_page(Role.COORDINATOR)
+def questions(request: Request, access: Access) -> HttpResponse:
+    asked = (
+        Question.objects.filter(laboratory__study=access.study)
+        .select_related("laboratory")
+        .order_by(F("answered_at").desc(nulls_first=True), "id")
+    )
+    page = Paginator(asked, PAGE).get_page(request.GET.get("page"))
+    return render(request, "studies/messages/questions.html", {"page": page})
+
+
+@study_page(Role.COORDINATOR)
+def question(request: Request, access: Access, pk: int) -> HttpResponse:
+    study = access.study
+    found = get_object_or_404(Question, laboratory__study=study, pk=pk)
+    initial = {
+        "text": found.answer,
+        "to_all": bool(found.shared_text),
+        "shared_text": found.shared_text or found.text,
+    }
+    form = AnswerForm(posted(request), initial=initial)
+    to_all = bool(form["to_all"].value())
+    asked = form["shared_text"].value() if to_all else found.text
+    letter = answer_letter(study, asked or "", form["text"].value() or "…", to_all)
+    if request.htmx:
+        return render(request, "studies/letter.html", {"letter": letter})
+    if form.is_valid():
+        with refusals_on(form):
+            text, shared_text = form.cleaned_data["text"], form.cleaned_data["shared_text"]
+            answer(actor=request.user, question=found, text=text, shared_text=shared_text)
+            readers = "Every laboratory" if shared_text else found.laboratory.name
+            messages.success(request, f"{readers} can now read your answer.")
+            return redirect("studies:messages", study.slug)
+    context = {"question": found, "form": form, "letter": letter}
+    return render(request, "studies/messages/answer.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def write(request: Request, access: Access) -> HttpResponse:
+    study, form = access.study, AnnouncementForm(posted(request))
+    subject, text = (form[name].value() or "…" for name in ("subject", "text"))
+    letter = actions.announcement(study, request.user, subject, text)
+    if request.htmx:
+        return render(request, "studies/letter.html", {"letter": letter})
+    if form.is_valid():
+        with refusals_on(form):
+            if count := actions.announce(actor=request.user, study=study, **form.cleaned_data):
+                whom = "1 supervisor" if count == 1 else f"{count:,} supervisors"
+                messages.success(request, f"Your message is on its way to {whom}.")
+            else:
+                messages.warning(request, "Nothing was sent: nobody is still to get this message.")
+            return redirect("studies:outbox", study.slug)
+    context = {"form": form, "letter": letter, "people": people_in(study, Role.SUPERVISOR)}
+    return render(request, "studies/messages/write.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def outbox(request: Request, access: Access) -> HttpResponse:
+    letters = access.study.letters.select_related("mail__job", "laboratory")
+    refused = letters.filter(
+        ~Q(mail__refusal="") | Q(mail__job__state="failed"), mail__sent_at=None
+    )
+    only_refused = request.GET.get("show") == "refused"
+    page = Paginator(refused if only_refused else letters, PAGE).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "refused": refused.count(),
+        "only_refused": only_refused,
+        "sending": any(not letter.mail.sent_at and not letter.mail.refusal for letter in page),
+    }
+    return render(request, "studies/messages/outbox.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def letter(request: Request, access: Access, pk: int) -> HttpResponse:
+    found = get_object_or_404(access.study.letters, pk=pk)
+    if request.method == "POST":
+        actions.send_again(actor=request.user, letter=found)
+        messages.success(request, f"The message to {found.mail.to} is being sent again.")
+        return redirect("studies:outbox", access.study.slug)
+    context = {"mail": found.mail, "letter": (found.mail.subject, found.mail.body)}
+    return render(request, "studies/messages/letter.html", context)

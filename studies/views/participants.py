@@ -1,0 +1,137 @@
+"""The list of laboratories and people, and one laboratory's record."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from studies.access import Access
+from studies.actions import laboratories as actions
+from studies.actions.members import end_membership
+from studies.cautions import unblinded
+from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawalForm
+from studies.models import Invitation, Laboratory, Membership, Role, Study
+from studies.pages import study_page
+from studies.plan_facts import has_results
+from studies.setup import uninvited
+
+PAGE = 100
+
+
+def _with_people(study: Study) -> QuerySet[Laboratory]:
+    members = Membership.objects.current().select_related("user")
+    links = Invitation.objects.unanswered().select_related("mail")
+    reported = Laboratory.objects.filter(pk=OuterRef("pk"), submissions__isnull=False)
+    return study.laboratories.annotate(reported=Exists(reported)).prefetch_related(
+        Prefetch("memberships", members, "supervisors"), Prefetch("invitations", links, "links")
+    )
+
+
+@study_page(Role.COORDINATOR)
+def participants(request: Request, access: Access) -> HttpResponse:
+    study, search = access.study, request.GET.get("search", "").replace("\0", "").strip()
+    if request.POST.get("do") == "redraw":
+        actions.redraw_codes(actor=request.user, study=study)
+        messages.success(request, "Every laboratory has a new code.")
+        return redirect(request.path)
+    laboratories = _with_people(study)
+    if search:
+        laboratories = laboratories.filter(Q(name__icontains=search) | Q(code=search))
+    members = list(study.memberships.current().filter(laboratory=None).select_related("user"))
+    links = list(study.invitations.unanswered().filter(laboratory=None).select_related("mail"))
+    context = {
+        "page": Paginator(laboratories, PAGE).get_page(request.GET.get("page")),
+        "search": search,
+        "uninvited": uninvited(study).filter(submissions=None).count(),
+        "advice": unblinded(study).values(),
+        "has_results": has_results(study),
+        "groups": [
+            {
+                "role": role,
+                "title": title,
+                "members": [member for member in members if member.role == role],
+                "links": [link for link in links if link.role == role],
+            }
+            for role, title in (
+                (Role.STATISTICIAN, "Statistician"),
+                (Role.PANEL, "Panel"),
+                (Role.COORDINATOR, "Coordinator"),
+            )
+        ],
+    }
+    return render(request, "studies/participants/list.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def add_laboratories(request: Request, access: Access) -> HttpResponse:
+    study, form = access.study, LaboratoriesForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            new = [
+                actions.NewLaboratory(row["name"], row["code"], row["contact"])
+                for row in form.cleaned_data["laboratories"]
+            ]
+            actions.add_laboratories(actor=request.user, study=study, laboratories=new)
+            added = "1 laboratory has" if len(new) == 1 else f"{len(new):,} laboratories have"
+            messages.success(request, f"{added} been added. Nothing has been sent to them yet.")
+            return redirect("studies:participants", study.slug)
+    return render(request, "studies/participants/add.html", {"form": form})
+
+
+@study_page(Role.COORDINATOR)
+def laboratory(request: Request, access: Access, pk: int) -> HttpResponse:
+    study, actor, wish = access.study, request.user, request.POST.get("do")
+    found = get_object_or_404(_with_people(study), pk=pk)
+    form = LaboratoryForm(request.POST if wish == "save" else None, found)
+    withdrawal = WithdrawalForm(request.POST if wish == "withdraw" else None)
+    # A refused action must not leave its changes on the laboratory that the page shows.
+    target, done = study.laboratories.get(pk=pk), ""
+    if form.is_valid():
+        with refusals_on(form):
+            actions.revise_laboratory(
+                actor=actor,
+                laboratory=target,
+                name=form.cleaned_data["name"],
+                code=form.cleaned_data["code"],
+                own_deadline=form.own_deadline(),
+            )
+            done = "has been saved"
+    elif withdrawal.is_valid():
+        with refusals_on(withdrawal):
+            actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
+            done = "has been withdrawn"
+    elif wish == "reinstate":
+        actions.reinstate_laboratory(actor=actor, laboratory=target)
+        done = "is back in the study"
+    elif wish == "remove":
+        actions.remove_laboratory(actor=actor, laboratory=target)
+        done = "has been removed"
+    if done:
+        messages.success(request, f"{target.name} {done}.")
+        return redirect("studies:participants", study.slug)
+    if has_results(study):
+        form.fields["code"].widget.attrs["readonly"] = True
+        form.fields["code"].help_text = "Results are recorded under the codes, so it cannot change."
+    context = {
+        "laboratory": found,
+        "form": form,
+        "withdrawal": withdrawal,
+        "removable": actions.removable(study).filter(pk=pk).exists(),
+    }
+    return render(request, "studies/participants/laboratory.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def member(request: Request, access: Access, pk: int) -> HttpResponse:
+    found = get_object_or_404(access.study.memberships, pk=pk)
+    if request.method == "POST":
+        end_membership(actor=request.user, membership=found)
+        messages.success(request, f"{found.user.name} is no longer {found}.")
+        if found.role == Role.COORDINATOR and found.user == request.user:
+            return redirect("home")
+    elif found.ended_at is None:
+        return render(request, "studies/participants/member.html", {"member": found})
+    return redirect("studies:participants", access.study.slug)

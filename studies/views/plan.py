@@ -1,0 +1,90 @@
+"""Reading the plan, commenting on it, opening collection, and putting a study away."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from studies.access import Access
+from studies.actions import keeping
+from studies.actions.collection import open_collection, opening_letter
+from studies.actions.plan import comment_on_plan
+from studies.forms.plan import CommentForm, DesignForm
+from studies.instructions import fixed_settings
+from studies.layouts import LAYOUTS, cell_in_words, diagram
+from studies.models import Laboratory, Role, State, Target
+from studies.pages import study_page
+from studies.planner import advice_on, taking_part
+from studies.progress import PLANNERS
+from studies.setup import steps
+
+MOST_TARGETS = 200  # shown on the summary
+
+
+@study_page(*PLANNERS)
+def plan(request: Request, access: Access) -> HttpResponse:
+    study, form = access.study, CommentForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            comment_on_plan(actor=request.user, study=study, **form.cleaned_data)
+            return redirect(f"{request.path}#comments")
+    targets = (
+        Target.objects.filter(level__study=study)
+        .exclude(decimals=None, reference=None, plausible_low=None, plausible_high=None)
+        .select_related("measurand", "level")
+        .order_by("measurand__position", "level__position")
+    )
+    setting_up = access.is_coordinator and study.state == State.DRAFT and not study.archived_at
+    context = {
+        "form": form,
+        "layout": LAYOUTS[study.design],
+        "cell": cell_in_words(study),
+        "diagram": diagram(study.design, study.samples, study.replicates),
+        "procedure": dict(DesignForm.PROCEDURES)[study.procedure],
+        "settings": fixed_settings(study),
+        "laboratories": taking_part(study),
+        "targets": targets[:MOST_TARGETS],
+        "more_targets": max(0, targets.count() - MOST_TARGETS),
+        "comments": study.plan_comments.select_related("author__user"),
+        "advice": advice_on(study) if study.state in (State.DRAFT, State.COLLECTING) else [],
+        "steps": steps(study) if setting_up else [],
+    }
+    return render(request, "studies/plan/summary.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def opening(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    if study.state != State.DRAFT:
+        return redirect(study)
+    if request.method == "POST":
+        open_collection(actor=request.user, study=study)
+        messages.success(request, "Collection is open. Print the labels and send the samples.")
+        return redirect("studies:samples", study.slug)
+    laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
+    joined = laboratories.filter(memberships__isnull=False, memberships__ended_at=None).distinct()
+    first = joined.first()
+    context = {
+        "cell": cell_in_words(study),
+        "laboratories": laboratories.count(),
+        "joined": joined.count(),
+        "advice": advice_on(study),
+        "steps": [step for step in steps(study) if not step.done],
+        "letter": opening_letter(first) if first else None,
+    }
+    return render(request, "studies/plan/open.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def settings(request: Request, access: Access) -> HttpResponse:
+    study, wish = access.study, request.POST.get("do")
+    if wish == "delete":
+        keeping.delete_draft(actor=request.user, study=study)
+        messages.success(request, f"The draft “{study.title}” has been deleted.")
+        return redirect("home")
+    if wish in ("archive", "restore"):
+        keeping.set_archived(actor=request.user, study=study, archived=wish == "archive")
+        messages.success(request, f"The study has been {wish}d.")
+        return redirect(request.path)
+    return render(request, "studies/plan/settings.html")

@@ -1,0 +1,88 @@
+"""The planner: the uncertainty of s_r and s_R against the number of laboratories and replicates."""
+
+from copy import copy
+from dataclasses import asdict
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+
+from accounts.pages import Request
+from studies.access import Access
+from studies.actions.plan import keep_assumptions
+from studies.forms.planner import PlannerForm
+from studies.models import Study
+from studies.pages import study_page
+from studies.planner import SIMPLIFICATIONS, Assumptions, advice, stock, uncertainties, varied_count
+from studies.progress import PLANNERS
+
+_SHOWN = (5, 8, 10, 12, 15, 20, 30, 40)  # laboratories
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 520, 12, 212  # the chart's frame
+
+
+@study_page(*PLANNERS)
+def planner(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    form = PlannerForm(request.POST if request.method == "POST" else request.GET, study)
+    context: dict[str, Any] = {"form": form}
+    if form.is_valid():
+        assumed = form.assumptions()
+        if request.method == "POST":
+            keep_assumptions(actor=request.user, study=study, assumptions=asdict(assumed))
+            messages.success(request, "The assumptions are kept with the plan.")
+            return redirect(request.path)
+        context |= _outcome(study, assumed, form.cleaned_data["p"], form.cleaned_data.get("n", 2))
+    template = "forecast" if request.htmx else "planner"
+    return render(request, f"studies/plan/{template}.html", context)
+
+
+def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, Any]:
+    tried, varied = copy(study), varied_count(study)
+    if varied:
+        setattr(tried, varied[0], n)
+    counts = sorted({2, 3, 4, n}) if varied else [n]
+    return {
+        "p": p,
+        "n": n,
+        "chosen": uncertainties(study, assumed, p, n),
+        "count_label": varied[1].label if varied else "",
+        "counts": counts,
+        "table": [
+            (row, [(count, uncertainties(study, assumed, row, count)) for count in counts])
+            for row in sorted({*_SHOWN, p})
+        ],
+        "chart": _chart(study, assumed, p, n),
+        "simplification": SIMPLIFICATIONS.get(study.design),
+        "stock": stock(tried, assumed, p),
+        "results": tried.samples * tried.replicates * study.levels.count(),
+        "advice": advice(study, assumed, p),
+    }
+
+
+def _chart(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, Any]:
+    most = 40 * -(-p // 40)
+    counts = sorted({*range(min(p, 4), most, most // 40), p, most})
+    values = {count: uncertainties(study, assumed, count, n) for count in counts}
+    step = 20 if max(values[counts[0]]) <= 100 else 40
+    top = step * (int(max(values[counts[0]])) // step + 1)
+
+    def x(count: int) -> str:
+        return f"{_LEFT + (_RIGHT - _LEFT) * count / most:.1f}"
+
+    def y(per_cent: float) -> str:
+        return f"{_BOTTOM - (_BOTTOM - _TOP) * per_cent / top:.1f}"
+
+    return {
+        "across": [(x(count), count) for count in range(0, most + 1, most // 8)],
+        "up": [(y(per_cent), per_cent) for per_cent in range(0, top + 1, step)],
+        "x": x(p),
+        "curves": [
+            {
+                "name": name,
+                "points": " ".join(f"{x(count)},{y(values[count][i])}" for count in counts),
+                "y": y(values[p][i]),
+            }
+            for i, name in enumerate(("repeatability", "reproducibility"))
+        ],
+    }

@@ -1,0 +1,96 @@
+"""Sending the samples, following their arrival, and replacing one."""
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import Count, Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.pages import Request
+from accounts.refusal import refusals_on
+from studies.access import Access
+from studies.actions.dispatch import draw_sample_codes, record_dispatch
+from studies.actions.laboratories import confirm_receipt
+from studies.actions.samples import add_practice_samples, replace_sample
+from studies.forms.samples import DispatchForm, PracticeForm, ReceiptForm, ReplacementForm
+from studies.models import Laboratory, Role
+from studies.pages import study_page
+from studies.plan_facts import has_samples
+from studies.planner import Assumptions, stock
+
+PAGE = 100
+
+
+@study_page(Role.COORDINATOR)
+def samples(request: Request, access: Access) -> HttpResponse:
+    study, actor, wish = access.study, request.user, request.POST.get("do")
+    laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
+    form = DispatchForm(request.POST if wish == "dispatch" else None)
+    practice = PracticeForm(request.POST if wish == "practice" else None)
+    ticked, done = set(request.POST.getlist("laboratory")), ""
+    if wish == "draw":
+        draw_sample_codes(actor=actor, study=study)
+        done = "The samples have their codes."
+    elif form.is_valid():
+        with refusals_on(form):
+            chosen = [pk for pk in laboratories.values_list("pk", flat=True) if str(pk) in ticked]
+            count = record_dispatch(
+                actor=actor, study=study, laboratories=chosen, **form.cleaned_data
+            )
+            done = f"The dispatch is recorded for {count} laborator{'y' if count == 1 else 'ies'}."
+    elif practice.is_valid():
+        with refusals_on(practice):
+            added = add_practice_samples(actor=actor, study=study, **practice.cleaned_data)
+            done = f"Practice samples added: {len(added)}."
+    if done:
+        messages.success(request, done)
+        return redirect(request.get_full_path())
+    counted = laboratories.annotate(
+        held=Count("samples", filter=Q(samples__replaced_by=None))
+    ).order_by("position")
+    page = Paginator(counted, PAGE).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "form": form,
+        "practice": practice,
+        "ticked": [laboratory.pk for laboratory in page if str(laboratory.pk) in ticked],
+        "drawn": has_samples(study),
+        "stock": stock(study, Assumptions(**study.assumptions), page.paginator.count),
+    }
+    return render(request, "studies/samples/list.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def parcel(request: Request, access: Access, pk: int) -> HttpResponse:
+    study, actor, wish = access.study, request.user, request.POST.get("do")
+    laboratory = get_object_or_404(study.laboratories, pk=pk)
+    held = list(
+        laboratory.samples.select_related("level", "replaced_by").order_by(
+            "level__position", "sample", "replicate", "portion"
+        )
+    )
+    in_force = {sample.code: sample for sample in held if sample.replaced_by is None}
+    form = ReplacementForm(request.POST if wish == "replace" else None)
+    form.fields["sample"].choices = [("", ""), *((code, code) for code in sorted(in_force))]  # type: ignore[attr-defined]
+    receipt = ReceiptForm(
+        request.POST if wish == "receive" else None,
+        initial={"received_on": laboratory.received_on, "note": laboratory.receipt_note},
+    )
+    done = ""
+    if form.is_valid():
+        with refusals_on(form):
+            old, reason = in_force[form.cleaned_data["sample"]], form.cleaned_data["reason"]
+            new = replace_sample(actor=actor, sample=old, reason=reason)
+            done = f"{new} replaces {old}. Label a container from the reserve, and send it."
+    elif receipt.is_valid():
+        with refusals_on(receipt):
+            confirm_receipt(actor=actor, laboratory=laboratory, **receipt.cleaned_data)
+            done = "The arrival is recorded."
+    elif wish == "unsend":
+        record_dispatch(actor=actor, study=study, laboratories=[pk], dispatched_on=None)
+        done = "The date of dispatch has been taken back."
+    if done:
+        messages.success(request, done)
+        return redirect(request.path)
+    context = {"laboratory": laboratory, "samples": held, "form": form, "receipt": receipt}
+    return render(request, "studies/samples/parcel.html", context)
