@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from ringtrial.engine.errors import InputError
@@ -168,6 +169,7 @@ def take_apart(text: str, unit: str = "") -> Entry:
     return Entry(text, qualifier, after, found["sign"], found["digits"], exponent)
 
 
+@lru_cache(maxsize=256)
 def is_result(text: str) -> bool:
     """Say whether `text` reads as a measured or censored result."""
     if text[:1].isdigit() and text.replace(".", "", 1).isdigit():

@@ -149,6 +149,7 @@ def split_unit(text: str) -> tuple[str, str]:
     return text, ""
 
 
+@lru_cache(maxsize=256)
 def word_of(heading: str) -> Word | None:
     """Return what a heading names, if it does no more than that: “Lab no.”, but not “Lab 2”."""
     if re.search(r"\(\s*(?:\d+|[A-Fa-f])\s*\)", heading[:120]):
@@ -186,6 +187,7 @@ def is_plural(heading: str) -> bool:
     return re.search("(?:[^i]s|se|te|en)$", _without_brackets(heading)) is not None
 
 
+@lru_cache(maxsize=256)
 def is_summary(text: str) -> bool:
     """Recognise a statistic of the results.
 
