@@ -1,18 +1,40 @@
 """A study's tabs, standing and tasks, gathered from the apps."""
 
+from django.urls import reverse
+
 from analysis import progress as analysis
+from portal.collection import progress as collection
 from reports import progress as reports
 from studies import progress as studies
 from studies.access import Access
 from studies.tasklist import Standing, Tab, Task
 from submissions import progress as submissions
 
-APPS = (studies, submissions, analysis, reports)
+APPS = (studies, collection, submissions, analysis, reports)
+
+
+def roles(access: Access) -> str:
+    return ", ".join(
+        dict.fromkeys(member.get_role_display().lower() for member in access.memberships)
+    )
+
+
+def only_task_list(access: Access) -> bool:
+    """Until there is a report, someone who only supervises one laboratory needs no overview."""
+    return (
+        len(access.memberships) == len(access.supervised) == 1
+        and access.study.state != State.APPROVED
+    )
 
 
 def tabs(access: Access) -> list[Tab]:
-    overview = Tab("Overview", access.study.get_absolute_url())
-    return [overview, *(tab for app in APPS for tab in app.tabs(access))]
+    overview = [] if only_task_list(access) else [Tab("Overview", access.study.get_absolute_url())]
+    trail = Tab("Audit trail", reverse("trail", args=[access.study.slug]))
+    return [
+        *overview,
+        *(tab for app in APPS for tab in app.tabs(access)),
+        *[trail] * access.is_coordinator,
+    ]
 
 
 def tasks(access: Access) -> list[Task]:

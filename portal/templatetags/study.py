@@ -15,7 +15,7 @@ def study_header(context: template.Context) -> dict[str, Any]:
     reached = State.values.index(access.study.state)
     return {
         "study": access.study,
-        "roles": list(dict.fromkeys(member.get_role_display() for member in access.memberships)),
+        "roles": progress.roles(access),
         "stages": [
             {"label": label, "done": i < reached, "now": i == reached}
             for i, label in enumerate(State.labels)

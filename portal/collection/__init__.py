@@ -1,0 +1,1 @@
+"""The coordinator's view of collection: who has answered, reminders, and closing."""

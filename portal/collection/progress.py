@@ -1,0 +1,56 @@
+"""Collection's part of a study's tabs and task list."""
+
+from django.urls import reverse
+
+from portal.collection.status import outstanding, tally
+from ringtrial.engine.wording import listing
+from studies.access import Access
+from studies.models import Role, State
+from studies.tasklist import Standing, Tab, Task
+
+
+def tabs(access: Access) -> list[Tab]:
+    if access.is_coordinator and access.study.state != State.DRAFT:
+        return [Tab("Collection", reverse("collection", args=[access.study.slug]))]
+    return []
+
+
+def tasks(access: Access) -> list[Task]:
+    study = access.study
+    if not access.is_coordinator or study.state != State.COLLECTING:
+        return []
+    counts = tally(study)
+    if waiting := counts["outstanding"]:
+        names = list(outstanding(study).values_list("name", flat=True)[:3])
+        detail = listing(names + [f"{waiting - 3} more"] * (waiting > 3))
+        return [
+            Task(
+                "See who has still to answer",
+                reverse("collection", args=[study.slug]),
+                f"{detail}.",
+            )
+        ]
+    if counts["submitted"]:
+        return [
+            Task(
+                "Close collection",
+                reverse("close", args=[study.slug]),
+                "Every laboratory has answered.",
+            )
+        ]
+    return []
+
+
+def standing(access: Access) -> Standing | None:
+    if access.study.state != State.COLLECTING:
+        return None
+    step = "The laboratories report their results. Then the coordinator closes collection."
+    if not access.holds(Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL):
+        owing = outstanding(access.study).filter(pk__in=[lab.pk for lab in access.supervised])
+        return Standing(
+            step, "your results" if owing.exists() else "the coordinator to close collection"
+        )
+    counts = tally(access.study)
+    if waiting := counts["outstanding"]:
+        return Standing(step, f"{waiting} of {waiting + counts['submitted']} laboratories")
+    return Standing("Collection is closed, and the analysis starts.", "the coordinator")

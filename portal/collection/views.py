@@ -1,0 +1,114 @@
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from portal.collection import reminders
+from portal.collection.actions import close_and_analyse
+from portal.collection.forms import ReminderForm, ReopenForm
+from portal.collection.status import awaited, outstanding, statuses, tally
+from ringtrial.engine.wording import counted
+from studies.access import Access
+from studies.models import Role, State
+from studies.pages import study_page
+from studies.states import require_state
+from submissions.actions import closing
+
+ROWS = 50
+
+
+@study_page(Role.COORDINATOR)
+def grid(request: Request, access: Access) -> HttpResponse:
+    study, only_awaited = access.study, "waiting" in request.GET
+    shown = awaited(study) if only_awaited else study.laboratories.all()
+    page = Paginator(shown, ROWS).get_page(request.GET.get("page"))
+    context = {
+        "page": page,
+        "rows": statuses(study, list(page)),
+        "levels": study.levels.all(),
+        "tally": tally(study),
+        "awaited": awaited(study).count(),
+        "only_awaited": only_awaited,
+        "imports": study.imports.exclude(imported_at=None).defer("content").order_by("imported_at"),
+    }
+    return render(request, "portal/collection/grid.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def close(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    if request.method == "POST":
+        close_and_analyse(actor=access.user, study=study)
+        messages.success(request, "Collection is closed. The analysis has started.")
+        return redirect("analysis:workbench", study.slug)
+    require_state(study, State.COLLECTING)
+    rows = statuses(study, list(study.laboratories.all()))
+    context = {
+        "tally": tally(study),
+        "outstanding": [row for row in rows if row.outstanding],
+        "short": [row for row in rows if row.short_levels],
+        "correcting": [row for row in rows if row.submission and row.drafted_at],
+        "asked": [row for row in rows if row.open_queries and row.laboratory.takes_part],
+        "most": ROWS,
+    }
+    return render(request, "portal/collection/close.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def reopen(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    require_state(study, State.ANALYSIS)
+    form = ReopenForm(
+        posted(request), study=study, initial={"laboratory": request.GET.get("laboratory")}
+    )
+    if form.is_valid():
+        code, reason = form.cleaned_data["laboratory"], form.cleaned_data["reason"]
+        with refusals_on(form):
+            if code == form.ALL:
+                closing.reopen_collection(actor=access.user, study=study, reason=reason)
+                messages.success(request, "Collection is open again.")
+            else:
+                laboratory = access.laboratory(code)
+                closing.reopen_for(actor=access.user, laboratory=laboratory, reason=reason)
+                messages.success(request, f"{laboratory.name} may submit once more.")
+            return redirect("collection", study.slug)
+    return render(request, "portal/collection/reopen.html", {"form": form})
+
+
+@study_page(Role.COORDINATOR)
+@require_POST
+def close_for(request: Request, access: Access, code: str) -> HttpResponse:
+    laboratory = access.laboratory(code)
+    closing.close_for(actor=access.user, laboratory=laboratory)
+    messages.success(request, f"Collection is closed again for {laboratory.name}.")
+    return redirect("collection", access.study.slug)
+
+
+@study_page(Role.COORDINATOR)
+def remind(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    require_state(study, State.COLLECTING)
+    form = ReminderForm(posted(request))
+    note = form.cleaned_data["note"] if form.is_valid() else ""
+    if form.is_valid() and "send" in request.POST:
+        with refusals_on(form):
+            if sent := reminders.remind_now(actor=access.user, study=study, note=note):
+                messages.success(request, f"{counted(sent, 'reminder')} on the way.")
+            else:
+                messages.info(request, "Nothing was sent: they have had this reminder today.")
+            return redirect("collection", study.slug)
+    rows = statuses(study, list(outstanding(study)))
+    reachable = [row for row in rows if row.addresses]
+    context = {
+        "form": form,
+        "reachable": reachable,
+        "unreachable": [row for row in rows if not row.addresses],
+        "addresses": ", ".join(dict.fromkeys(a for row in reachable for a in row.addresses)),
+        "subject": reminders.subject(study),
+        "example": reachable and reminders.wording(study, reachable[0], note),
+        "general": reminders.wording(study, None),
+    }
+    return render(request, "portal/collection/remind.html", context)

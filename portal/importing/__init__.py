@@ -1,0 +1,1 @@
+"""The short way: from one spreadsheet to a study in analysis."""

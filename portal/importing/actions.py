@@ -1,0 +1,129 @@
+from dataclasses import asdict, dataclass, field
+from datetime import timedelta
+from hashlib import sha256
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import Http404
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from analysis.runs import request_runs
+from jobs.models import Job, Queue
+from jobs.registry import job
+from jobs.running import enqueue
+from portal.models import Import
+from ringtrial.engine.errors import InputError
+from ringtrial.reading import Reading, read_results
+from studies import audit
+from studies.access import require_role
+from studies.actions.members import take_role
+from studies.actions.plan import require_creator
+from studies.audit import Private
+from studies.models import Role, State, Study
+from studies.states import lock, require_state
+from submissions.actions.files import check_size
+from submissions.actions.importing import import_results, import_study
+from submissions.imported import Imported
+from submissions.uploads import Choices
+
+HELD_FOR = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Answers:
+    """What the coordinator says of a file. All but the first two concern a new study."""
+
+    coded: bool = False
+    choices: Choices = field(default_factory=Choices)
+    title: str = ""
+    method: str = ""
+    measurand: str = ""
+    unit: str = ""
+    roles: tuple[str, ...] = ()  # that the coordinator takes too
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Answers":
+        columns = {int(index): role for index, role in stored["choices"]["columns"].items()}
+        return cls(**stored | {"choices": Choices(**stored["choices"] | {"columns": columns})})
+
+
+def hold(
+    *, actor: User, name: str, content: bytes, design: str, study: Study | None = None
+) -> Import:
+    """Keep a file until `confirm`. Nothing in it is a result yet."""
+    if study is None:
+        require_creator(actor)
+    else:
+        require_role(actor, study, Role.COORDINATOR)
+        require_state(study, State.COLLECTING, State.ANALYSIS)
+    check_size(len(content))
+    name = "".join(filter(str.isprintable, name))[-255:] or "results"
+    return Import.objects.create(
+        owner=actor, study=study, name=name, content=content, design=design
+    )
+
+
+def change_design(*, held: Import, design: str) -> None:
+    Import.objects.filter(pk=held.pk, study=None, job=None).update(design=design)
+
+
+def read(held: Import, choices: Choices) -> Reading:
+    return read_results(
+        bytes(held.content), name=held.name, design=held.design, browser=True, **vars(choices)
+    )
+
+
+@transaction.atomic
+def confirm(*, held: Import, answers: Answers) -> None:
+    """Hand the file to a worker. A second click changes nothing."""
+    waiting = Import.objects.select_for_update().filter(pk=held.pk, job=None, imported_at=None)
+    if waiting.values_list("pk"):
+        waiting.update(answers=asdict(answers), problem="", job=enqueue(store, held=str(held.pk)))
+
+
+@job("portal.import", Queue.DOCUMENTS)
+def store(job: Job, held: str) -> None:
+    waiting = Import.objects.filter(pk=held, imported_at=None)
+    if (file := waiting.first()) is None:
+        return
+    answers = Answers.from_json(file.answers)
+    try:
+        job.report(10, "Reading the file")
+        imported = Imported.of(read(file, answers.choices), file.design)
+        job.report(40, f"Storing {len(imported.entries):,} results")
+        carry_out(file, imported, answers)
+    except (InputError, Refused, PermissionDenied, Http404) as error:
+        waiting.update(job=None, problem=str(error) or "You no longer coordinate this study.")
+
+
+@transaction.atomic
+def carry_out(held: Import, imported: Imported, answers: Answers) -> None:
+    mine = Import.objects.filter(pk=held.pk)
+    if not mine.filter(imported_at=None).update(imported_at=timezone.now()):
+        return
+    actor = held.owner
+    if (study := held.study) is None:
+        about = {
+            name: getattr(answers, name)
+            for name in ("coded", "title", "method", "measurand", "unit")
+        }
+        study = import_study(actor=actor, imported=imported, **about)
+        for role in answers.roles:
+            take_role(actor=actor, study=study, role=Role(role))
+        mine.update(study=study)
+    else:
+        import_results(actor=actor, study=study, imported=imported, coded=answers.coded)
+    study = lock(study)
+    after = {"file": Private(held.name), "sha256": Private(sha256(held.content).hexdigest())}
+    audit.record(study, require_role(actor, study, Role.COORDINATOR), "file.imported", after=after)
+    if study.state == State.ANALYSIS:
+        request_runs(study)
+
+
+def discard_abandoned() -> None:
+    old = Import.objects.filter(imported_at=None, created_at__lt=timezone.now() - HELD_FOR)
+    if old.exists():
+        old.delete()

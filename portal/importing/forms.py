@@ -1,0 +1,98 @@
+from typing import Any
+
+from django import forms
+
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.reading import Role as Column
+from studies.layouts import LAYOUTS
+from studies.models import Role
+from submissions.imported import Imported
+
+
+class FileForm(forms.Form):
+    file = forms.FileField(
+        label="File of results",
+        help_text="CSV, xlsx, xls or ods.",
+        error_messages={"required": "Choose a file."},
+    )
+
+
+class DesignForm(forms.Form):
+    design = forms.ChoiceField(
+        label="How were the results obtained?",
+        choices=[(name, f"{layout.title}. {layout.what}") for name, layout in LAYOUTS.items()],
+        initial="uniform",
+        widget=forms.RadioSelect,
+    )
+
+
+class StartForm(DesignForm, FileForm):
+    field_order = ["file", "design"]
+
+
+class LaboratoriesForm(forms.Form):
+    coded = forms.TypedChoiceField(
+        label="The file's laboratories are",
+        coerce=lambda kind: kind == "codes",
+        initial="names",
+        widget=forms.RadioSelect,
+    )
+
+    def __init__(self, *args: Any, imported: Imported, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        field = self.fields["coded"]
+        field.help_text = f"It has {', '.join(f'“{label}”' for label in imported.labs[:4])}" + (
+            " and more." if len(imported.labs) > 4 else "."
+        )
+        field.choices = [  # type: ignore[attr-defined]
+            (
+                "names",
+                "Names. Give each a code at random, and keep the names from everyone but me.",
+            ),
+            ("codes", "Codes already. Show them as they are, in the report too."),
+        ]
+
+
+class StudyForm(LaboratoriesForm):
+    title = forms.CharField(label="Title of the study", max_length=200)
+    method = forms.CharField(
+        label="Measurement method", help_text="Its number or name.", max_length=300
+    )
+    measurand = forms.CharField(
+        label="What was measured?", help_text="Such as “Mass fraction of lead”.", max_length=100
+    )
+    unit = forms.CharField(max_length=40, required=False)
+    roles = forms.MultipleChoiceField(
+        label="Your roles beside coordinator",
+        help_text="With both you can go on to the signed report alone. Others can be invited later.",
+        choices=[(role.value, role.label) for role in (Role.STATISTICIAN, Role.PANEL)],
+        initial=[Role.STATISTICIAN, Role.PANEL],
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    field_order = ["title", "method", "measurand", "unit", "coded", "roles"]
+
+    def __init__(self, *args: Any, imported: Imported, **kwargs: Any) -> None:
+        super().__init__(*args, imported=imported, **kwargs)
+        measurands = imported.measurands
+        if all(measurand.name for measurand in measurands):
+            del self.fields["measurand"]
+        if all(measurand.unit for measurand in measurands):
+            del self.fields["unit"]
+        elif len(measurands) > 1:
+            self.fields["unit"].help_text = "For each measurand to which the file gives none."
+
+
+def column_roles(design_name: str) -> dict[str, str]:
+    design = DESIGNS[design_name]
+    roles = {
+        Column.LAB: "Laboratory",
+        Column.LEVEL: "Level",
+        Column.MEASURAND: "Measurand",
+        Column.SAMPLE: design.sample_title,
+        Column.REPLICATE: design.replicate_title and "Replicate",
+        Column.VALUE: "Results",
+        Column.UNIT: "Unit",
+        Column.IGNORED: "Not used",
+    }
+    return {role.value: name for role, name in roles.items() if name}

@@ -1,0 +1,188 @@
+"""Choose a file, check how it is read, and wait while it is stored."""
+
+from collections import Counter
+from pathlib import PurePath
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from accounts.pages import Request, personal_page, posted
+from accounts.refusal import Refused, refusals_on
+from jobs.running import retry
+from portal.importing import actions
+from portal.importing.forms import (
+    DesignForm,
+    FileForm,
+    LaboratoriesForm,
+    StartForm,
+    StudyForm,
+    column_roles,
+)
+from portal.models import Import
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading import ReadError, Understanding
+from studies.access import Access, require_role
+from studies.actions.plan import require_creator
+from studies.models import Role, State, Study
+from studies.pages import download, study_page
+from studies.states import require_state
+from submissions.actions.files import check_size
+from submissions.actions.importing import Effect, effect_of
+from submissions.forms import ChoicesForm
+from submissions.imported import Imported
+from submissions.mapping import after_change_of_sheet, mapping
+
+
+@personal_page
+def start(request: Request) -> HttpResponse:
+    require_creator(request.user)
+    return _choose_file(request, StartForm, None)
+
+
+@study_page(Role.COORDINATOR)
+def more(request: Request, access: Access) -> HttpResponse:
+    require_state(access.study, State.COLLECTING, State.ANALYSIS)
+    return _choose_file(request, FileForm, access.study)
+
+
+def _choose_file(request: Request, kind: type[FileForm], study: Study | None) -> HttpResponse:
+    form = kind(posted(request), request.FILES if request.method == "POST" else None)
+    if form.is_valid():
+        with refusals_on(form):
+            file, design = (
+                form.cleaned_data["file"],
+                study.design if study else form.cleaned_data["design"],
+            )
+            check_size(file.size)
+            held = actions.hold(
+                actor=request.user, name=file.name, content=file.read(), design=design, study=study
+            )
+            return redirect("import_check", held.pk)
+    return render(request, "portal/importing/start.html", {"form": form})
+
+
+@personal_page
+def check(request: Request, key: UUID) -> HttpResponse:
+    held = _own(request, key)
+    if held.imported_at and held.study:
+        if request.htmx:
+            return HttpResponseClientRefresh()
+        messages.success(request, f"The results in {held.name} are imported.")
+        return redirect(
+            "analysis:workbench" if "title" in _given(held) else "collection", held.study.slug
+        )
+    if held.job:
+        return render(request, "portal/importing/waiting.html", {"held": held})
+    if request.htmx:
+        return HttpResponseClientRefresh()
+    if address := after_change_of_sheet(request):
+        return redirect(address)
+
+    choices, understanding = ChoicesForm(request.GET), Understanding()
+    again = reverse("import_more", args=[held.study.slug]) if held.study else reverse("import")
+    context: dict[str, Any] = {
+        "held": held,
+        "name": held.name,
+        "again": again,
+        "design": DESIGNS[held.design],
+    }
+    try:
+        reading = actions.read(held, choices.chosen())
+        understanding = reading.understanding
+        imported = Imported.of(reading, held.design)
+    except InputError as error:
+        understanding = error.understanding if isinstance(error, ReadError) else understanding
+        context |= {
+            "problems": error.problems,
+            "design_form": DesignForm(initial={"design": held.design}),
+        }
+    else:
+        form = _questions(request, held, imported)
+        effect = _effect(held, imported, form)
+        if form.is_valid() and (effect is None or request.POST.get("shown") == form.data["coded"]):
+            actions.confirm(
+                held=held, answers=actions.Answers(choices=choices.chosen(), **form.cleaned_data)
+            )
+            return redirect("import_check", held.pk)
+        context |= {
+            "form": form,
+            "effect": effect,
+            "warnings": reading.warnings,
+            **_contents(imported),
+        }
+    context |= mapping(choices, understanding, column_roles(held.design))
+    return render(request, "portal/importing/check.html", context)
+
+
+def _own(request: Request, key: UUID) -> Import:
+    held = get_object_or_404(request.user.imports.defer("content"), pk=key)
+    if held.study:
+        require_role(request.user, held.study, Role.COORDINATOR)
+    return held
+
+
+def _given(held: Import) -> dict[str, Any]:
+    """Return what was answered before a worker took the file."""
+    given = {name: answer for name, answer in held.answers.items() if answer}
+    return given | {"coded": "codes" if given.get("coded") else "names"} if held.answers else {}
+
+
+def _questions(request: Request, held: Import, imported: Imported) -> LaboratoriesForm:
+    if held.study is None:
+        initial = {"title": PurePath(held.name).stem.replace("_", " ")[:200]} | _given(held)
+        return StudyForm(posted(request), imported=imported, initial=initial)
+    known = set(held.study.laboratories.values_list("code", flat=True))
+    usual = "codes" if known & set(imported.labs) else "names"
+    return LaboratoriesForm(posted(request), imported=imported, initial={"coded": usual})
+
+
+def _effect(held: Import, imported: Imported, form: LaboratoriesForm) -> Effect | str | None:
+    """Return what the file would add to its study, or why it cannot."""
+    if held.study is None:
+        return None
+    try:
+        return effect_of(held.study, imported, coded=form["coded"].value() == "codes")
+    except Refused as refusal:
+        return str(refusal)
+
+
+def _contents(imported: Imported) -> dict[str, Any]:
+    kinds = Counter(entry.qualifier for entry in imported.entries)
+    return {
+        "imported": imported,
+        "counts": imported.counts,
+        "measured": kinds[Qualifier.MEASURED],
+        "missing": kinds[Qualifier.MISSING],
+        "censored": kinds[Qualifier.BELOW] + kinds[Qualifier.ABOVE],
+    }
+
+
+@personal_page
+@require_POST
+def change_design(request: Request, key: UUID) -> HttpResponse:
+    form = DesignForm(request.POST)
+    if form.is_valid():
+        actions.change_design(held=_own(request, key), design=form.cleaned_data["design"])
+    return redirect("import_check", key)
+
+
+@personal_page
+@require_POST
+def try_again(request: Request, key: UUID) -> HttpResponse:
+    if job := _own(request, key).job:
+        retry(job)
+    return redirect("import_check", key)
+
+
+@study_page(Role.COORDINATOR)
+def original(request: Request, access: Access, key: UUID) -> HttpResponseBase:
+    held = get_object_or_404(access.study.imports.exclude(imported_at=None), pk=key)
+    return download(held.name, held.content)

@@ -1,0 +1,1 @@
+"""The audit trail as a coordinator reads it."""

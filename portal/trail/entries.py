@@ -1,0 +1,101 @@
+"""Audit events with their private texts put back, in words."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+
+from portal.templatetags.wording import moment
+from portal.trail.wording import SENTENCES
+from studies.audit import reveal
+from studies.models import AuditEvent
+
+_LABORATORY_KEYS = ("laboratory", "lab")
+_LONGEST = 600
+
+
+class Change(NamedTuple):
+    what: str
+    before: str | None  # None where the event gives only a value
+    after: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    event: AuditEvent
+    who: str
+    sentence: str
+    changes: list[Change]
+    reason: str
+    codes: set[str]  # of the laboratories concerned
+
+    def mentions(self, text: str) -> bool:
+        parts = [
+            self.who,
+            self.sentence,
+            self.reason,
+            *(part or "" for change in self.changes for part in change),
+        ]
+        return text.casefold() in " ".join(parts).casefold()
+
+
+def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
+    """`names` gives each laboratory's name by its code."""
+    before, after = (reveal(event, side) or {} for side in (event.before, event.after))
+    values = before | after
+    codes = {values[key] for key in _LABORATORY_KEYS if values.get(key)}
+    if isinstance(listed := values.get("laboratories"), list):
+        codes |= {str(item).partition(":")[0] for item in listed}
+    if event.actor and event.actor.laboratory:
+        codes.add(event.actor.laboratory.code)
+    changes = []
+    for key in sorted(values, key=lambda key: (key not in _LABORATORY_KEYS, key)):
+        old, new = (
+            _words(before.get(key)),
+            _words(values[key] if key in after or not after else None),
+        )
+        if key in _LABORATORY_KEYS and new in names:
+            changes.append(Change("Laboratory", None, f"{names[new]} ({new})"))
+        elif old or new:
+            what = key.replace("_", " ").capitalize().replace("Sha256", "SHA-256")
+            changes.append(Change(what, old if old and old != new else None, new or "none"))
+    return Entry(
+        event=event,
+        who=event.actor.user.name if event.actor else "Ringtrial",
+        sentence=SENTENCES.get(event.action, event.action),
+        changes=changes,
+        reason=reveal(event, event.reason) or "",
+        codes=codes,
+    )
+
+
+def _words(value: Any) -> str:
+    match value:
+        case None:
+            text = ""
+        case bool() | "True" | "False":
+            text = "yes" if str(value) == "True" else "no"
+        case dict():
+            text = ", ".join(
+                f"{key.replace('_', ' ')} {_words(item)}"
+                for key, item in value.items()
+                if _words(item)
+            )
+        case list():
+            text = "; ".join(map(_words, value))
+        case str() if re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+[+-]\d\d:\d\d", value):
+            text = _moment(value)
+        case str() if re.fullmatch(r"[0-9a-f]{64}", value):
+            text = f"{value[:12]}…"
+        case _:
+            text = str(value)
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
+
+
+def _moment(text: str) -> str:
+    try:
+        return moment(timezone.localtime(datetime.fromisoformat(text)))
+    except (ValueError, OverflowError):  # Someone's own words, which only look like a time.
+        return text

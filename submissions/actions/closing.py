@@ -1,0 +1,68 @@
+"""Closing the collection of results, and reopening it for all laboratories or for one."""
+
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.urls import reverse
+
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs.mail import site_link
+from studies import audit, letters
+from studies.access import require_role
+from studies.audit import Private
+from studies.models import Laboratory, Role, State, Study
+from studies.states import lock, move, require_state
+from submissions.current import current_submissions
+
+
+@transaction.atomic
+def close_collection(*, actor: User, study: Study) -> Study:
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, State.COLLECTING)
+    if not current_submissions(study).exists():
+        raise Refused("No laboratory has submitted results, so there would be nothing to analyse.")
+    study.laboratories.update(reopened=False)
+    move(study, coordinator, State.ANALYSIS)
+    return study
+
+
+@transaction.atomic
+def reopen_collection(*, actor: User, study: Study, reason: str) -> None:
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, State.ANALYSIS)
+    move(study, coordinator, State.COLLECTING, reason=reason)
+
+
+@transaction.atomic
+def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
+    """Let one laboratory submit once more, while the analysis goes on."""
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, State.ANALYSIS)
+    laboratory.refresh_from_db()
+    if not laboratory.takes_part:
+        raise Refused(f"{laboratory.name} has {laboratory.status}.", field="laboratory")
+    if not reason.strip():
+        raise Refused("Say why collection is reopened.", field="reason")
+    if study.laboratories.filter(pk=laboratory.pk, reopened=False).update(reopened=True):
+        after = {"laboratory": Private(laboratory.code)}
+        audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
+        link = site_link(reverse("submissions:tasks", args=[study.slug, laboratory.code]))
+        body = render_to_string(
+            "submissions/mail/reopened.txt", {"laboratory": laboratory, "link": link}
+        )
+        subject = f"You can submit results: {study.title}"
+        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
+
+
+@transaction.atomic
+def close_for(*, actor: User, laboratory: Laboratory) -> None:
+    study = lock(laboratory.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, State.ANALYSIS)
+    if study.laboratories.filter(pk=laboratory.pk, reopened=True).update(reopened=False):
+        audit.record(
+            study, coordinator, "laboratory.closed", after={"laboratory": Private(laboratory.code)}
+        )
