@@ -19,6 +19,7 @@ Label = str | int | float
 
 _OPTIONAL_FIGURES = (
     "s_H", "mean_difference", "cv_R", "aimed_cv_R", "max_cv_R", "bias", "bias_half_width", "biased",
+    "h_critical", "k_critical", "horwitz_cv_R", "horrat", "thompson_cv_R", "thompson_horrat",
 )  # fmt: skip
 
 
@@ -32,6 +33,7 @@ def analyse(
     references: Mapping[Label, float] | Iterable[Reference] = (),
     incomplete_cells: str = Options.incomplete_cells,
     negative_variance: str = Options.negative_variance,
+    mass_fraction: float | None = None,
 ) -> "Statistics":
     """Analyse results as `ringtrial analyse` does a file with the same columns.
 
@@ -51,6 +53,7 @@ def analyse(
         references=tuple(map(_reference, references)),
         incomplete_cells=incomplete_cells,
         negative_variance=negative_variance,
+        mass_fraction=None if mass_fraction is None else _fraction(mass_fraction),
     )
     text = results.to_csv(index=any(results.index.names), float_format=_text)
     reading = read_results(text.encode(), name="results.csv", design=design, decimal="point")
@@ -170,6 +173,13 @@ def _exclusion(given: Label | Exclusion) -> Exclusion:
     if not isinstance(given, Exclusion):
         return Exclusion(_text(given))
     return replace(given, **{key: _text(x) for key, x in vars(given).items() if x is not None})
+
+
+def _fraction(given: float) -> Decimal:
+    try:
+        return Decimal(str(given))
+    except InvalidOperation:
+        raise InputError("The mass fraction must be a number, such as 0.01 for per cent.") from None
 
 
 def _reference(given: Reference) -> Reference:

@@ -5,12 +5,13 @@ import json
 import re
 import sys
 from collections.abc import Iterator
-from decimal import Decimal
+from decimal import Decimal, InvalidOperation
 from pathlib import Path
 
 from ringtrial.engine import Exclusion, Options, Reference, analyse
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.horwitz import mass_fraction_of
 from ringtrial.engine.matches import require_matches
 from ringtrial.engine.options import ESTIMATORS, INCOMPLETE_CELLS, NEGATIVE_VARIANCE, PROCEDURES
 from ringtrial.engine.outcome import Analysis
@@ -48,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LEVEL=VALUE",
         help="test trueness against an accepted value; may be repeated."
         " In full: [MEASURAND:]LEVEL=VALUE[+-EXPANDED_UNCERTAINTY]",
+    )
+    add(
+        "--mass-fraction",
+        metavar="F",
+        help="for an analyte's concentration, give the HorRat. F is the mass fraction that a"
+        " result of 1 stands for (0.01 for per cent), or a usual unit such as mg/kg",
     )
     add("--decimal", choices=["point", "comma"], help="the file's decimal mark, if it is in doubt")
     add("--sheet", metavar="NAME", help="the sheet to read, if several hold results")
@@ -115,7 +122,18 @@ def _options(arguments: argparse.Namespace, table: ResultTable) -> Options:
         ),
         incomplete_cells=arguments.incomplete_cells,
         negative_variance=arguments.negative_variance,
+        mass_fraction=_mass_fraction(arguments.mass_fraction),
     )
+
+
+def _mass_fraction(text: str | None) -> Decimal | None:
+    try:
+        return None if text is None else mass_fraction_of(text) or Decimal(text.replace(",", "."))
+    except InvalidOperation:
+        raise InputError(
+            f"--mass-fraction {text}: give a number, such as 0.01 for results in per cent, or one"
+            " of %, g/kg, mg/kg and µg/kg."
+        ) from None
 
 
 def _halves(text: str) -> Iterator[tuple[str, str]]:

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ringtrial.documents.numbers import DecimalMark
+from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.plain import Plain
 
 PROSE = {
     "purpose": "Purpose",
@@ -76,6 +78,16 @@ class MeasurandFacts:
     scope: tuple[float, float] | None = None  # where the final values hold; None: as was studied
 
 
+@dataclass(frozen=True)
+class MaterialCheck(Plain):
+    """The homogeneity check of one material, for one measurand."""
+
+    measurand: str
+    unit: str
+    level: str
+    check: Homogeneity
+
+
 @dataclass(frozen=True, kw_only=True)
 class Facts:
     """A key that `prose` or `answers` lacks is drafted. Empty prose leaves its section out."""
@@ -95,6 +107,7 @@ class Facts:
     levels: Mapping[str, str] = field(default_factory=dict)  # the material, by the level's label
     prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
+    homogeneity: Sequence[MaterialCheck] = ()
     observations: Sequence[Observation] = ()
     decisions: Sequence[Decision] = ()
     corrections: Sequence[Correction] = ()

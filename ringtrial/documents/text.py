@@ -45,10 +45,13 @@ def _blocks(view: View) -> Iterator[Block | None]:
     yield tables.precision(view)
     yield tables.intervals(view)
     yield from _left_out(view)
+    if limits := tables.flag_limits(view):
+        yield from (limits, tables.flags(view) or say("No cell is beyond these limits."))
     yield from _findings(view)
     yield tables.trueness(view)
     yield tables.cv_verdicts(view)
-    if fits := tables.fits(view):
+    yield tables.horrat(view)
+    if fits := tables.fits(view, narrow=True):
         yield replace(fits, columns=fits.columns[1:], rows=tuple(r[1:] for r in fits.rows), stubs=1)
     yield tables.smoothed(view)
 

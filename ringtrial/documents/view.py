@@ -52,6 +52,11 @@ class View:
     def means(self) -> list[float]:
         return [level.mean for level in self.levels if level.mean is not None]
 
+    @property
+    def threshold_names(self) -> list[str]:
+        names = self.result.threshold_names(self.numbers.decimal == "comma")
+        return [name.replace(" %", "\u00a0%") for name in names]
+
     def key(self, name: str) -> str:
         """Return a key that depends only on `name` and the measurand's name."""
         if not self.result.name:

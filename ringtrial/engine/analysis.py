@@ -3,34 +3,23 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from ringtrial.engine import tr21074
 from ringtrial.engine.arrays import slices
+from ringtrial.engine.horwitz import horrat_fields, mass_fraction_of
 from ringtrial.engine.mandel import describe_series
 from ringtrial.engine.options import DISCARDING_PROCEDURES, Options
-from ringtrial.engine.outcome import Analysis, Level, Measurand, Precision, Results, Status
+from ringtrial.engine.outcome import Analysis, Level, Measurand, Precision, Results, Series, Status
 from ringtrial.engine.precision import estimate_levels
 from ringtrial.engine.procedure import run_procedure
 from ringtrial.engine.relationships import differ_in_sign, fit_relationships
 from ringtrial.engine.selection import CODE, STATUSES, Selection, select
 from ringtrial.engine.table import ResultTable
 from ringtrial.engine.trueness import reference_for, trueness
-
-_PER_CENT_BY_MASS = (
-    "",
-    "%",
-    "%(m/m)",
-    "%m/m",
-    "%w/w",
-    "%(w/w)",
-    "wt%",
-    "mass%",
-    "%bymass",
-    "g/100g",
-)
 
 
 def analyse(table: ResultTable, options: Options | None = None) -> Analysis:
@@ -81,16 +70,22 @@ def _levels(selection: Selection) -> Iterator[Level]:
         given = (results.lab, results.sample, results.replicate, results.value, results.qualifier)
         columns = [*(column[rows] for column in given), STATUSES[status]]
         reference = reference_for(options, results.measurand[rows.start], found.level)
+        own = next(series)
         yield Level(
             **vars(found),
             results=Results(*(tuple(column.tolist()) for column in columns)),
-            series=next(series),
+            series=own,
             tests=tuple(tests[i]),
             share_excluded=excluded / max(len(status) - count[CODE[Status.UNMEASURED]], 1),
             share_discarded=discarded / max(found.n_results + discarded, 1),
             decimals=(data if found.p else left_out).scales[i].decimals,
+            **_critical(own),
             **(trueness(found, reference, options) if reference else {}),
         )
+
+
+def _critical(series: Sequence[Series]) -> dict[str, Any]:
+    return {f"{each.statistic}_critical": each.critical for each in series}
 
 
 def _measurand(
@@ -106,10 +101,17 @@ def _measurand(
         )
     else:
         levels = [replace(level, **_relative(level, steel=steel)) for level in levels]
-    if steel and "".join(unit.lower().split()) not in _PER_CENT_BY_MASS:
+    if steel and unit.strip() and mass_fraction_of(unit) != Decimal("0.01"):
         warnings.append(
             f"The aimed and maximum CV of ISO/TR 21074 assume per cent by mass, not {unit}."
         )
+    if (fraction := options.mass_fraction) is not None:
+        levels = [_with_horrat(level, fraction) for level in levels]
+        if (implied := mass_fraction_of(unit)) not in (None, fraction):
+            warnings.append(
+                f"The HorRat takes a result of 1 as a mass fraction of {fraction:g}, but 1 {unit}"
+                f" is {implied:g}."
+            )
     start = results.levels.first[part.start]
     present = np.bincount(results.lab.code[start : start + results.levels.size[part].sum()])
     return Measurand(
@@ -126,6 +128,16 @@ def _measurand(
         tr21074=tr21074.smoothed_precision(levels) if steel else None,
         warnings=tuple(warnings),
     )
+
+
+def _with_horrat(level: Level, fraction: Decimal) -> Level:
+    if level.mean is None:
+        return level
+    fields: dict[str, Any] = horrat_fields(level.cv_R, float(fraction) * level.mean)
+    if not fields:
+        warning = "The mean is not a mass fraction between 0 and 1, so there is no HorRat."
+        fields["warnings"] = (*level.warnings, warning)
+    return replace(level, **fields)
 
 
 def _relative(level: Level, *, steel: bool) -> dict[str, Any]:

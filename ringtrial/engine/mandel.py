@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ringtrial.engine.arrays import Floats, Integers, slices
-from ringtrial.engine.critical import OUTLIER, STRAGGLER, h_indicator, k_indicator
+from ringtrial.engine.critical import E691, OUTLIER, STRAGGLER, h_indicator, k_indicator
 from ringtrial.engine.observations import Observations, Scale
 from ringtrial.engine.outcome import Entries, Series
 from ringtrial.engine.outliers import usual_size
@@ -28,7 +28,7 @@ def describe_series(
         _entries(selection, rule, left_out),
         strict=True,
     ):
-        centre = spread = indicator_5 = indicator_1 = None
+        centre = spread = indicator_5 = indicator_1 = critical = None
         if len(y) > 1:
             centre, spread = _summary(rule.statistic, y, n, robust=robust)
             if spread:
@@ -36,6 +36,8 @@ def describe_series(
                 indicator_5, indicator_1 = (
                     _indicator(rule.statistic, n, a) for a in (STRAGGLER, OUTLIER)
                 )
+        if selection.options.outliers == "e691" and len(y) > 1:
+            critical = _indicator(rule.statistic, n, E691)
         yield Series(
             name=rule.name,
             title=rule.title,
@@ -48,6 +50,7 @@ def describe_series(
             scale=None if spread is None else scale.spread(spread),
             indicator_5=indicator_5,
             indicator_1=indicator_1,
+            critical=critical,
         )
 
 

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.horwitz import is_mass_fraction
 from ringtrial.engine.plain import Plain
 
 ESTIMATORS = {
@@ -16,6 +17,7 @@ PROCEDURES = {
     "keep": "Test, and discard nothing",
     "iso5725": "Discard outliers as in ISO 5725-2",
     "tr21074": "Discard outliers as in ISO/TR 21074",
+    "e691": "Flag h and k as in ASTM E691, and discard nothing",
 }
 DISCARDING_PROCEDURES = ("iso5725", "tr21074")
 INCOMPLETE_CELLS = ("keep", "drop")
@@ -62,6 +64,8 @@ class Options(Plain):
     # has replicates alone, and a split one needs neither. None: as is most common in the data.
     planned_samples: int | None = None
     planned_replicates: int | None = None
+    # For an analyte's concentration alone: the mass fraction that a result of 1 stands for.
+    mass_fraction: Decimal | None = None
 
     def __post_init__(self) -> None:
         choices = {
@@ -80,6 +84,16 @@ class Options(Plain):
             problems.append(
                 "The robust estimator discards no outliers (ISO 5725-5, 6.1.4), so it cannot follow"
                 f" the {self.outliers} procedure. Keep the outliers, or choose another estimator."
+            )
+        if self.outliers == "e691" and self.design != "uniform":
+            problems.append(
+                f"ASTM E691 is for the uniform-level design, not the {self.design} one."
+                " Choose another outlier procedure."
+            )
+        if self.mass_fraction is not None and not is_mass_fraction(self.mass_fraction):
+            problems.append(
+                "The mass fraction must be above 0 and at most 1: 0.01 for results in per cent,"
+                " 1e-6 for results in mg/kg."
             )
         if any(n is not None and n < 1 for n in (self.planned_samples, self.planned_replicates)):
             problems.append("A planned number of samples or replicates must be at least 1.")

@@ -105,6 +105,15 @@ class Series(Plain):
     scale: float | None  # the denominator of h or k
     indicator_5: float | None  # h is compared with plus and minus these
     indicator_1: float | None
+    critical: float | None = None  # under e691: its limit, at 0.5 %
+
+    @property
+    def thresholds(self) -> tuple[float | None, float | None]:
+        """What earns one star and two. The limit of ASTM E691 takes the 1 % indicator's place."""
+        return self.indicator_5, self.critical or self.indicator_1
+
+    def stars(self, mandel: float | None) -> int:
+        return sum(abs(mandel or 0) > x for x in self.thresholds if x)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -213,6 +222,12 @@ class Level(Precision):
     aimed_cv_R: float | None = None  # these three under tr21074
     max_cv_R: float | None = None
     cv_verdict: str | None = None  # adopt, consider or reject
+    h_critical: float | None = None  # these two under e691
+    k_critical: float | None = None
+    horwitz_cv_R: float | None = None  # these two with a mass fraction
+    horrat: float | None = None
+    thompson_cv_R: float | None = None  # and these two where that is very small
+    thompson_horrat: float | None = None
     reference: Decimal | None = None
     reference_uncertainty: Decimal | None = None
     bias: float | None = None
@@ -305,6 +320,11 @@ class Measurand(Plain):
     @property
     def outliers(self) -> str:
         return self.options.outliers
+
+    def threshold_names(self, decimal_comma: bool = False) -> tuple[str, str]:
+        """Name the `thresholds` of its series."""
+        e691 = f"0{',' if decimal_comma else '.'}5 % limit of ASTM E691"
+        return "5 % indicator", e691 if self.outliers == "e691" else "1 % indicator"
 
     def level(self, label: str) -> Level:
         return {level.level: level for level in self.levels}[label]

@@ -1,7 +1,17 @@
 """The plots of ISO 5725 and ISO/TR 21074, each drawn from one measurand's result."""
 
 from ringtrial.plots.listing import catalogue, resolve
-from ringtrial.plots.rendering import MEDIA_TYPES, description, inline_svg, numbers, render, title
+from ringtrial.plots.rendering import (
+    MEDIA_TYPES,
+    description,
+    homogeneity_description,
+    inline_homogeneity,
+    inline_svg,
+    numbers,
+    render,
+    render_homogeneity,
+    title,
+)
 from ringtrial.plots.specification import Plot, UnknownPlotError
 
 __all__ = [
@@ -10,9 +20,12 @@ __all__ = [
     "UnknownPlotError",
     "catalogue",
     "description",
+    "homogeneity_description",
+    "inline_homogeneity",
     "inline_svg",
     "numbers",
     "render",
+    "render_homogeneity",
     "resolve",
     "title",
 ]

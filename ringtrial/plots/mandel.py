@@ -14,8 +14,7 @@ from ringtrial.plots.text import symbol, text
 from ringtrial.plots.view import View, cell_name, status_note
 
 _COLUMNS = ("lab", "level", "sample", "value", "indicator_5", "indicator_1", "status")
-_PENS = {5: Pen(look.GREY, look.DASHED, 0.6), 1: Pen(look.INK, width=0.6)}
-_BEYOND = ("", ", beyond the 5 % indicator", ", beyond the 1 % indicator")
+_PENS = (Pen(look.GREY, look.DASHED, 0.6), Pen(look.INK, width=0.6))  # for the two thresholds
 _ROOM_FOR_A_BAR = 1.9
 
 
@@ -28,7 +27,12 @@ def title(result: Measurand, plot: Plot) -> str:
 
 def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     by_level = _by_level(result, plot)
-    columns = tuple(plot.kind if name == "value" else name for name in _COLUMNS)
+    renamed = {"value": plot.kind}
+    if result.outliers == "e691":
+        renamed["indicator_1"] = f"{plot.kind}_critical"
+    columns = tuple(renamed.get(name, name) for name in _COLUMNS)
+    names = result.threshold_names(view.numerals.comma)
+    beyond = ("", *(f", beyond the {name}" for name in names))
     cells: dict[tuple[str, str], list[Entry]] = defaultdict(list)
     for level, series in by_level.items():
         for entry in series.entries:
@@ -54,29 +58,30 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             slots.append((start if j else i, series))
             for n, entry in enumerate(cells.get((lab, level), ())):
                 value = entry.mandel or 0.0
-                stars = sum(abs(value) > x for x in (series.indicator_5, series.indicator_1) if x)
+                stars = series.stars(value)
                 place = place_named(result, entry.sample, None)
                 name = (
                     f"{cell_name(lab, level, place)}: {plot.kind} = {view.numerals.fixed(value, 2)}"
-                    f"{_BEYOND[stars]}{status_note(entry.status)}"
+                    f"{beyond[stars]}{status_note(entry.status)}"
                 )
                 x = start + (n + 0.5) * width
                 paint = _paint(view, lab, stars)
                 marks.append(Mark(x, value, paint, name, level, lab, width, stars=stars))
-                limits = (series.indicator_5, series.indicator_1)
-                rows.append((lab, level, entry.sample, value, *limits, str(entry.status)))
+                rows.append(
+                    (lab, level, entry.sample, value, *series.thresholds, str(entry.status))
+                )
 
     signs = (1, -1) if plot.kind == "h" else (1,)
     lines = [line for sign in signs for line in _indicators(slots, len(outer), sign)]
     reach = max([abs(mark.y) for mark in marks] + [abs(y) for line in lines for y in line.y])
-    legend = _legend(marks, view, has_indicators=bool(lines))
+    legend = _legend(marks, view, names, has_indicators=bool(lines))
     if len(inner) > 1:
         order = listing(inner) if len(inner) == 2 else f"{inner[0]} to {inner[-1]}"
         legend.append(Key(text(f"In each group: {'levels' if by_lab else 'laboratories'} {order}")))
     if plot.kind == "h":
         lines.append(Line((0, len(outer)), (0, 0), Pen(look.INK, width=look.HAIRLINE)))
     return Chart(
-        _description(plot.kind, marks, view),
+        _description(plot.kind, marks, view, names),
         columns,
         rows,
         Groups(
@@ -113,8 +118,8 @@ def _indicators(slots: Sequence[tuple[float, Series]], end: float, sign: int) ->
     """Return the indicator lines, which step wherever the next level has other indicators."""
     lines = []
     spans = list(zip(slots, [start for start, _ in slots[1:]] + [end], strict=True))
-    for percent, pen in _PENS.items():
-        steps = [(a, b, getattr(series, f"indicator_{percent}")) for (a, series), b in spans]
+    for i, pen in enumerate(_PENS):
+        steps = [(a, b, series.thresholds[i]) for (a, series), b in spans]
         for known, stretch in groupby(steps, key=lambda step: step[2] is not None):
             if known:
                 x, y = [], []
@@ -126,9 +131,12 @@ def _indicators(slots: Sequence[tuple[float, Series]], end: float, sign: int) ->
     return lines
 
 
-def _legend(marks: Sequence[Mark], view: View, *, has_indicators: bool) -> list[Key]:
-    keys = [Key(text(f"{n} % indicator"), pen=pen) for n, pen in _PENS.items() if has_indicators]
-    for stars, words in ((1, "* beyond 5 %"), (2, "** beyond 1 %")):
+def _legend(
+    marks: Sequence[Mark], view: View, names: Sequence[str], *, has_indicators: bool
+) -> list[Key]:
+    keys = [Key(text(n), pen=pen) for n, pen in zip(names, _PENS, strict=True) if has_indicators]
+    for stars, name in enumerate(names, start=1):
+        words = f"{'*' * stars} beyond {name.split()[0]} %"
         if any(mark.stars == stars for mark in marks):
             keys.append(
                 Key(text(words), _paint(view, "", stars) if view.highlight is None else None)
@@ -136,11 +144,11 @@ def _legend(marks: Sequence[Mark], view: View, *, has_indicators: bool) -> list[
     return keys + view.keys("bar")
 
 
-def _description(statistic: str, marks: Sequence[Mark], view: View) -> str:
+def _description(statistic: str, marks: Sequence[Mark], view: View, names: Sequence[str]) -> str:
     values = [mark.y for mark in marks]
     low, high = (view.numerals.fixed(value, 2) for value in (min(values), max(values)))
     sentences = [f"{len(marks)} bars, with {statistic} from {low} to {high}."]
-    for stars, words in ((2, "Beyond the 1 % indicator"), (1, "Beyond the 5 % indicator only")):
+    for stars, words in ((2, f"Beyond the {names[1]}"), (1, f"Beyond the {names[0]} only")):
         cells = list(dict.fromkeys((mark.lab, mark.level) for mark in marks if mark.stars == stars))
         named = []
         for lab, count in Counter(lab for lab, _ in cells).most_common():

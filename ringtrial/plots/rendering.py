@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.relationships import Fit
 from ringtrial.plots import (
     histogram,
+    homogeneity,
     influence,
     look,
     mandel,
@@ -103,6 +105,30 @@ def inline_svg(
     view = View(Numerals(decimal_comma), highlight, curves)
     chart = _chart(result, plot, view)
     return inline(_drawing(chart, width, view), title(result, plot), chart.description)
+
+
+def homogeneity_description(check: Homogeneity, unit: str, *, decimal_comma: bool = False) -> str:
+    return homogeneity.description(check, unit, Numerals(decimal_comma))
+
+
+def render_homogeneity(
+    check: Homogeneity, name: str, unit: str, format: str, *, decimal_comma: bool = False
+) -> bytes:
+    """Return the plot of a check of the measurand `name`, as `render` would."""
+    from ringtrial.plots.export import export
+
+    view = View(Numerals(decimal_comma))
+    chart = homogeneity.chart(check, name, unit, view.numerals)
+    return export(_drawing(chart, look.PRINT_WIDTH, view), format, homogeneity.TITLE)
+
+
+def inline_homogeneity(check: Homogeneity, name: str, unit: str, width: float) -> str:
+    """Return the same as `inline_svg` would."""
+    from ringtrial.plots.inline import inline
+
+    view = View(Numerals())
+    chart = homogeneity.chart(check, name, unit, view.numerals)
+    return inline(_drawing(chart, width, view), homogeneity.TITLE, chart.description)
 
 
 def _chart(result: Measurand, plot: Plot, view: View) -> Chart:

@@ -1,5 +1,6 @@
-"""The coefficient of variation against level: ISO/TR 21074:2016, figure 5."""
+"""The coefficient of variation against level: ISO/TR 21074:2016, figure 5, and Horwitz's curve."""
 
+from ringtrial.engine.horwitz import THOMPSON_BELOW, THOMPSON_CV, horwitz_cv
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.tr21074 import aimed_cv, max_cv
 from ringtrial.engine.wording import listing
@@ -16,6 +17,8 @@ _REPEATABILITY = Paint("circle", look.INK)
 _ABOVE_MAXIMUM = Paint("diamond", look.BEYOND)
 _AIMED = Pen(look.GREY, look.DASHED)
 _MAXIMUM = Pen(look.INK)
+_HORWITZ = Pen(look.ACCENT, look.CHAIN)
+_THOMPSON = Pen(look.INK, look.DOTTED)
 
 
 def title(result: Measurand, plot: Plot) -> str:
@@ -24,7 +27,9 @@ def title(result: Measurand, plot: Plot) -> str:
 
 def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     trend = Trend(result, plot)
-    rows = [tuple(getattr(level, name) for name in _COLUMNS) for level in result.levels]
+    fraction = float(result.options.mass_fraction or 0)
+    columns = _COLUMNS + ("horwitz_cv_R", "horrat") * bool(fraction)
+    rows = [tuple(getattr(level, name) for name in columns) for level in result.levels]
     above = []
     for level in result.levels:
         for cv, words, paint in (
@@ -34,6 +39,8 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             if cv is None or level.mean is None:
                 continue
             name = f"Level {level.level}: {words} CV {view.numerals.significant(cv)} %"
+            if paint == _REPRODUCIBILITY and level.horrat is not None:
+                name += f", HorRat {view.numerals.fixed(level.horrat, 2)}"
             if paint == _REPRODUCIBILITY and level.cv_verdict == "reject":
                 paint, name = _ABOVE_MAXIMUM, f"{name}, above the maximum"
                 above.append(level.level)
@@ -57,4 +64,12 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         trend.add_curve(max_cv, _MAXIMUM)
         legend += [Key(text("Aimed"), pen=_AIMED), Key(text("Maximum"), pen=_MAXIMUM)]
         description += f" Levels above the maximum of ISO/TR 21074: {listing(above or ['none'])}."
-    return trend.chart(description, _COLUMNS, rows, text("Coefficient of variation (%)"), legend)
+    if ratios := [level.horrat for level in result.levels if level.horrat is not None]:
+        trend.add_curve(lambda m: horwitz_cv(fraction * m), _HORWITZ)
+        legend.append(Key(text("Horwitz’s curve"), pen=_HORWITZ))
+        low, high = (view.numerals.fixed(pick(ratios), 2) for pick in (min, max))
+        description += f" It is from {low} to {high} times Horwitz’s prediction."
+    if any(level.thompson_horrat is not None for level in result.levels):
+        trend.add_curve(lambda m: THOMPSON_CV if fraction * m < THOMPSON_BELOW else None, _THOMPSON)
+        legend.append(Key(text("Thompson’s constant"), pen=_THOMPSON))
+    return trend.chart(description, columns, rows, text("Coefficient of variation (%)"), legend)

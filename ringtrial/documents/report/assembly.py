@@ -11,6 +11,7 @@ from ringtrial.documents.phrases import joined, listed, literal, phrase, prose, 
 from ringtrial.documents.report.account import Account, accounts
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
+from ringtrial.documents.report.homogeneity import homogeneity_blocks
 from ringtrial.documents.report.statement import statement
 from ringtrial.documents.report.summary import summary
 from ringtrial.documents.view import View, label, words
@@ -41,6 +42,9 @@ def build_report(facts: Facts) -> Document:
         summary(facts, chapters),
         written_section("purpose"),
         written_section("organisation", *_conduct(facts)),
+        Section(
+            "homogeneity", literal("Homogeneity of the materials"), tuple(homogeneity_blocks(facts))
+        ),
         Section("methods", literal("Statistical methods and terms"), tuple(_methods(chapters))),
         Section("observations", literal("Observations of the laboratories"), _observations(facts)),
         *map(chapter, chapters),
@@ -113,6 +117,13 @@ def _methods(chapters: Sequence[Account]) -> Iterator[Block]:
         design=view.design.title.lower(),
         forms=reference("forms"),
     )
+    if view.result.outliers == "e691":
+        yield say(
+            "The study follows ASTM E691 in its treatment of discordant results: a cell whose $h$ or "
+            "$k$ is beyond the {limit} is **flagged**, which calls for a question to the laboratory "
+            "and discards nothing. The other tests are given for information.",
+            limit=view.threshold_names[1],
+        )
     terms = [phrase(term, factor=view.numbers.fixed(LIMIT_FACTOR, 1)) for term in _TERMS]
     if len(view.quantities) > 2:
         middle = view.quantities[1:-1]

@@ -11,6 +11,7 @@ from ringtrial.documents.phrases import (
     joined,
     laboratories,
     levels,
+    listed,
     literal,
     prose,
     reference,
@@ -44,6 +45,7 @@ def chapter(account: Account) -> Section:
         "share": ("Share of results rejected", _share),
         "estimates": ("Precision at each level", _estimates),
         "bias": ("Trueness", _trueness),
+        "horwitz": ("Comparison with Horwitz’s curve", _horwitz),
         "dependence": ("Dependence on the level", _dependence),
         "final": ("Final values", _final),
     }
@@ -71,9 +73,14 @@ def _outliers(account: Account) -> Iterator[Block]:
     if view.result.options.exclusions and account.total.rejected and not view.all_data:
         found = joined([found, "Results that had been excluded were not tested."])
     table = records.findings(account)
-    yield from introduced("{found} {table} tells what became of each.", table, found=found) or [
-        say("{found}", found=found)
-    ]
+    told = [each for each in (tables.flags(view), table) if each]
+    verb = "tell" if len(told) > 1 else "tells"
+    yield say(
+        "{found}" + f" {{told}} {verb} what became of each." * bool(told),
+        found=found,
+        told=listed([reference(each.key) for each in told]),
+    )
+    yield from told
 
 
 def _rejected(account: Account) -> Iterator[Block]:
@@ -149,6 +156,20 @@ def _trueness(account: Account) -> list[Block]:
         tables.trueness(account.view),
         where=levels(biased) if biased else "no level",
     )
+
+
+def _horwitz(account: Account) -> Iterator[Block]:
+    view = account.view
+    if not (table := tables.horrat(view)):
+        return
+    yield from introduced(
+        "{table} sets the reproducibility beside what Horwitz’s curve predicts from the "
+        "concentration alone. {found}",
+        table,
+        found=wording.horrats(account),
+    )
+    if not tables.cv_verdicts(view):  # or the same figure is in the next section
+        yield from illustrations.level_figures(account, "cv")
 
 
 def _dependence(account: Account) -> Iterator[Block]:

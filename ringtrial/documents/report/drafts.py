@@ -82,7 +82,7 @@ def _assessment(account: Account) -> str:
         sentences.append(
             f"The reproducibility standard deviation is {span} times that of repeatability."
         )
-    return " ".join([*sentences, *_reservations(account)])
+    return " ".join(filter(None, [*sentences, wording.horrats(account), *_reservations(account)]))
 
 
 def _form(account: Account) -> str:

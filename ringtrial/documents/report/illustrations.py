@@ -8,6 +8,7 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import listed, phrase, reference, say
 from ringtrial.documents.pictures import Draw
 from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.report.homogeneity import plotted
 from ringtrial.engine.outcome import Measurand
 from ringtrial.plots import Plot
 from ringtrial.plots.look import PRINT_WIDTH
@@ -98,15 +99,20 @@ def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Fi
 def drawing(facts: Facts) -> Draw:
     """Return what draws the figures of a document that was built from `facts`."""
     by_name = {account.name: account for account in accounts(facts)}
+    checks, comma = plotted(facts), facts.decimal == "comma"
 
     def draw(item: Figure, format: str) -> bytes:
+        if each := checks.get(item.plot):
+            return plots.render_homogeneity(
+                each.check, each.measurand, each.unit, format, decimal_comma=comma
+            )
         account, plot = by_name[item.measurand], Plot.parse(item.plot)
         return plots.render(
             _source(account, item.all_data),
             plot,
             format,
             width=_YOUDEN_WIDTH if plot.kind == "youden" else PRINT_WIDTH,
-            decimal_comma=facts.decimal == "comma",
+            decimal_comma=comma,
             highlight=item.highlight,
             curves=account.final.curves,
         )

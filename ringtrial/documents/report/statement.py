@@ -1,10 +1,12 @@
 """The precision statement, written to stand alone in the method's standard."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Section
 from ringtrial.documents.phrases import counted, joined, listed, literal, phrase, plain, say
+from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.view import View
@@ -18,7 +20,8 @@ ESTIMATES = {
 
 
 def statement(chapters: Sequence[Account]) -> Section:
-    title = literal("Precision statement")
+    e691 = chapters[0].view.result.outliers == "e691"
+    title = literal("Precision and bias statement" if e691 else "Precision statement")
     if len(chapters) == 1:
         return Section("statement", title, tuple(statement_blocks(chapters[0])))
     parts = (
@@ -48,9 +51,48 @@ def statement_blocks(account: Account) -> Iterator[Block]:
         rejected=_rejected(account),
         how=ESTIMATES[view.result.estimator],
     )
+    e691 = view.result.outliers == "e691"
+    if e691:
+        yield say(
+            "The consistency of the laboratories was judged as in ASTM E691. {flags} No result is "
+            "rejected by that rule alone.",
+            flags=wording.flags([account]),
+        )
     yield from _meanings(view, facts.factors)
     yield from _conditions(account)
     yield from _values(account)
+    if e691:
+        yield from _bias(view)
+
+
+def _bias(view: View) -> Iterator[Block]:
+    table = tables.trueness(view)
+    if not table:
+        yield say(
+            "**Bias.** No material in the study had an accepted reference value, so the study says "
+            "nothing about the bias of the method."
+        )
+        return
+    known = [level for level in view.levels if level.reference is not None]
+    judged = {
+        level.level: level.biased
+        if level.biased_beyond_uncertainty is None
+        else level.biased_beyond_uncertainty
+        for level in known
+    }
+    biased = [label for label, verdict in judged.items() if verdict]
+    verdict = f"The bias is significant at {named_levels(biased) if biased else 'none of them'}"
+    if any(level.reference_uncertainty is not None for level in known):
+        verdict += ", allowing for the uncertainty of the reference values"
+    if set(judged.values()) == {None}:
+        verdict = "The results are too few to say whether the bias is significant"
+    yield say(
+        "**Bias.** The general mean was compared with an accepted reference value at {where}. "
+        "{verdict}.",
+        where=named_levels(list(judged)),
+        verdict=verdict,
+    )
+    yield replace(table, key=view.key("statement-bias"))
 
 
 def _rejected(account: Account) -> str:

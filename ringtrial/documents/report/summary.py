@@ -11,6 +11,7 @@ from ringtrial.documents.phrases import capital, joined, literal, phrase, refere
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.drafts import answer_drafts
+from ringtrial.documents.report.homogeneity import caution
 from ringtrial.documents.view import figures, label, words
 
 _CAPTION = literal("Proposed final values")
@@ -38,6 +39,7 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
         f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",
         wording.scrutiny(chapters),
         wording.rejections(first) if single else "",
+        caution(facts),
         facts.replaces and f"This report replaces {facts.replaces}.",
         phrase("See the notes in {clause}.", clause=reference("organisation"))
         if facts.notes

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import counted, laboratories, levels, listed, plain
 from ringtrial.documents.report.account import Account
+from ringtrial.documents.tables.horrat import standing
+from ringtrial.documents.tables.scrutiny import flagged_cells
 from ringtrial.engine.table import Qualifier
 
 _MOST_NAMED = 6
@@ -110,4 +112,26 @@ def scrutiny(chapters: Sequence[Account]) -> str:
     counts = (
         sum(account.verdicts[kind] for account in chapters) for kind in ("outlier", "straggler")
     )
-    return f"Cochran’s and Grubbs’ tests mark {flagged(*counts)}."
+    marked = f"Cochran’s and Grubbs’ tests mark {flagged(*counts)}."
+    return f"{flags(chapters)} {marked}".lstrip()
+
+
+def horrats(account: Account) -> str:
+    """Say where the HorRat is unusual, if the measurand has one."""
+    known = [level for level in account.view.levels if level.horrat is not None]
+    unusual = [
+        f"{side} the usual range at {levels(labels)}"
+        for name, side in (("High", "above"), ("Low", "below"))
+        if (labels := [level.level for level in known if standing(level) == name])
+    ]
+    where = " and ".join(unusual) or "within the usual range at every level that has one"
+    return f"The HorRat is {where}." * bool(known)
+
+
+def flags(chapters: Sequence[Account]) -> str:
+    """Say how many cells ASTM E691 flags, if the study follows it."""
+    if chapters[0].view.result.outliers != "e691":
+        return ""
+    count = sum(len({(lv.level, e.lab) for lv, _, e in flagged_cells(a.view)}) for a in chapters)
+    cells = counted(count, "cell") if count else "no cell"
+    return f"The limits of ASTM E691 for Mandel’s statistics flag {cells}."

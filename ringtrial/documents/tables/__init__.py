@@ -3,7 +3,8 @@
 from ringtrial.documents.tables.cells import forms, mandel
 from ringtrial.documents.tables.estimates import anova, components, intervals, precision, trueness
 from ringtrial.documents.tables.functions import fits, fitted_values
-from ringtrial.documents.tables.scrutiny import outlier_tests
+from ringtrial.documents.tables.horrat import horrat
+from ringtrial.documents.tables.scrutiny import flag_limits, flags, outlier_tests
 from ringtrial.documents.tables.tr21074 import cv_verdicts, smoothed, tr21074_summary
 from ringtrial.documents.view import View
 
@@ -14,7 +15,10 @@ __all__ = [
     "cv_verdicts",
     "fits",
     "fitted_values",
+    "flag_limits",
+    "flags",
     "forms",
+    "horrat",
     "intervals",
     "mandel",
     "outlier_tests",

@@ -58,10 +58,7 @@ def entry_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
 
 def mandel_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
     cell = replace(view.fixed(entry.mandel, 2), lab=entry.lab, level=level.level)
-    for indicator, mark in (series.indicator_1, Mark.OUTLIER), (series.indicator_5, Mark.STRAGGLER):
-        if entry.mandel is not None and indicator is not None and abs(entry.mandel) > indicator:
-            return replace(cell, marks=(mark,))
-    return cell
+    return replace(cell, marks=((), (Mark.STRAGGLER,), (Mark.OUTLIER,))[series.stars(entry.mandel)])
 
 
 def _use(status: Status) -> tuple[Mark, ...]:
@@ -157,10 +154,10 @@ def _mandel(view: View, name: str) -> Table:
     statistic = view.series[name][1]
     grids = _grids(view, name, lambda *entry: mandel_cell(view, *entry), left_out=False)
     foot = []
-    for percent in (5, 1):
-        row = [label(f"{percent}\u00a0% indicator")]
+    for i, threshold in enumerate(view.threshold_names):
+        row = [label(threshold.removesuffix(" of ASTM E691"))]
         for level, grid in zip(view.levels, grids, strict=True):
-            values = [getattr(s, f"indicator_{percent}") for s in level.series if s.name == name]
+            values = [s.thresholds[i] for s in level.series if s.name == name]
             row += [view.fixed(values[0] if values else None, 2)] * max(len(grid), 1)
         foot.append(tuple(row))
     caption = phrase(f"Mandel’s ${statistic}$ of the {{series}}", series=series_name(view, name))
@@ -171,7 +168,7 @@ def _mandel(view: View, name: str) -> Table:
 
 def indicator_note(view: View) -> str:
     rough = " The indicators are approximate for robust estimates."
-    note = "* Beyond the 5\u00a0% indicator. ** Beyond the 1\u00a0% indicator."
+    note = "* Beyond the {}. ** Beyond the {}.".format(*view.threshold_names)
     return note + rough * (view.result.estimator == "robust")
 
 

@@ -44,14 +44,20 @@ def _fitted(view: View) -> bool:
     return len(view.means) > 1 and any(view.result.fits.values())
 
 
-def fits(view: View) -> Table | None:
-    """Return the constant and relationships I to IV for each standard deviation."""
+def fits(view: View, *, narrow: bool = False) -> Table | None:
+    """Return the constant and relationships I to IV for each standard deviation.
+
+    For where a cell cannot wrap, `narrow` moves the reasons against a fit to numbered notes.
+    """
     if not _fitted(view):
         return None
     rows = []
+    reasons: dict[str, int] = {}
     for quantity, found in view.result.fits.items():
         for name, fit in found.items():
             remarks = [] if fit.admissible else [f"Not admissible. {fit.reason}"]
+            if narrow and remarks:
+                remarks = [f"Not admissible ({reasons.setdefault(fit.reason, len(reasons) + 1)})."]
             if fit.correlation is not None:
                 remarks.append(f"Correlation {view.numbers.fixed(fit.correlation, 3)}.")
             cells: list[str | Text] = [
@@ -66,7 +72,9 @@ def fits(view: View) -> Table | None:
         view.result.unit and f", with the level and the standard deviations in {view.result.unit}"
     )
     note = f"Fitted as in ISO 5725-2, 8.5{unit}. lg is the logarithm to base 10."
-    return view.table("fits", "Precision as a function of the level", columns, rows, note, stubs=2)
+    notes = [*(f"({number}) {reason}" for reason, number in reasons.items()), note]
+    caption = "Precision as a function of the level"
+    return view.table("fits", caption, columns, rows, *notes, stubs=2)
 
 
 def _name(relationship: str) -> str:

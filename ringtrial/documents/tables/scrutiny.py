@@ -1,9 +1,10 @@
-"""Cochran's and Grubbs' tests."""
+"""Cochran's and Grubbs' tests, and the flags of ASTM E691."""
 
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Column, Table
-from ringtrial.documents.tables.cells import legend, series_name
+from ringtrial.documents.phrases import symbol
+from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
 from ringtrial.documents.view import (
     View,
     figures,
@@ -13,7 +14,7 @@ from ringtrial.documents.view import (
     verdict_marks,
     words,
 )
-from ringtrial.engine.outcome import Level, OutlierTest
+from ringtrial.engine.outcome import Entry, Level, OutlierTest, Series, Status
 
 TESTS = {
     "cochran": "Cochran",
@@ -61,6 +62,59 @@ def statistic_cells(view: View, level: Level, test: OutlierTest) -> list[Cell]:
     lab = labs_cell(level, test.labs).lab
     cells[0] = replace(cells[0], marks=verdict_marks(test.verdict), lab=lab, level=level.level)
     return cells
+
+
+def flagged_cells(view: View) -> list[tuple[Level, Series, Entry]]:
+    """Return what is beyond the limits of ASTM E691: in all the data, or only after exclusions."""
+    found: dict[tuple[str, str, str], tuple[Level, Series, Entry]] = {}
+    for level in view.levels:
+        for source in [view.all_data.level(level.level), level] if view.all_data else [level]:
+            for series in (series for series in reversed(source.series) if series.critical):
+                for entry in (e for e in series.entries if series.stars(e.mandel) == 2):
+                    found.setdefault((level.level, series.name, entry.lab), (level, series, entry))
+    return list(found.values())
+
+
+def flags(view: View) -> Table | None:
+    """Return each h or k beyond its limit, and what became of the cell."""
+
+    def fate(level: Level, lab: str) -> str:
+        statuses = {r.status for r in level.results if r.lab == lab}
+        if Status.EXCLUDED not in statuses:
+            return "Kept"
+        return "Partly excluded" if Status.USED in statuses else "Excluded"
+
+    rows = [
+        [
+            level_cell(level),
+            labs_cell(level, (entry.lab,)),
+            label(symbol(series.statistic)),
+            replace(mandel_cell(view, level, series, entry), marks=()),
+            view.fixed(series.critical, 2),
+            label(fate(level, entry.lab)),
+        ]
+        for level, series, entry in flagged_cells(view)
+    ]
+    columns = [*map(words, ("Level", "Laboratory", "Statistic")), figures("Value")]
+    columns += [figures("Limit"), words("Outcome")]
+    caption = f"Cells beyond the {view.threshold_names[1]}"
+    return view.table("flags", caption, columns, rows, stubs=2) if rows else None
+
+
+def flag_limits(view: View) -> Table | None:
+    """Return the limits of ASTM E691 at each level."""
+    if view.result.outliers != "e691":
+        return None
+    rows = (
+        [
+            level_cell(lv),
+            view.count(lv.p),
+            *(view.fixed(x, 2) for x in (lv.h_critical, lv.k_critical)),
+        ]
+        for lv in view.levels
+    )
+    columns = [words("Level"), figures(symbol("p")), *(figures(symbol(s), "Limit") for s in "hk")]
+    return view.table("flag-limits", f"The {view.threshold_names[1]}", columns, rows)
 
 
 def outlier_tests(view: View) -> Table | None:

@@ -19,6 +19,7 @@ class Kind(StrEnum):
     SWAPPED_SAMPLES = "swapped_samples"
     WRONG_LEVEL = "wrong_level"
     METHOD_IN_DOUBT = "method_in_doubt"
+    FLAGGED = "flagged"
     OUTLIER = "outlier"
     TWO_POPULATIONS = "two_populations"
     ONE_SIDED = "one_sided"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ringtrial.engine.findings.finding import Finding, Kind
+from ringtrial.engine.findings.flags import flags
 from ringtrial.engine.findings.magnitudes import powers_of_ten
 from ringtrial.engine.findings.patterns import Bar, bars, indicators, patterns
 from ringtrial.engine.findings.peers import Sheet
@@ -31,7 +32,8 @@ def find(result: Measurand) -> list[Finding]:
     unexplained = [bar for bar in all_bars if bar.place[:2] not in explained]
     beyond = [bar for bar in all_bars if bar.beyond]
     by_subject: dict[tuple[str, bool], list[Finding]] = defaultdict(list)
-    for of_means, finding in (*tested(result, explained), *patterns(result, unexplained)):
+    signals = (*flags(unexplained), *tested(result, explained), *patterns(result, unexplained))
+    for of_means, finding in signals:
         by_subject[finding.labs[0], of_means].append(finding)
     told = {
         (*cell, of_means) for (_, of_means), same in by_subject.items() for cell in _cells(same)
@@ -85,6 +87,8 @@ def _with_verdicts(result: Measurand, blunder: Finding, beyond: Sequence[Bar]) -
     if not sentences:
         sentences = ["Neither Cochran’s test nor Grubbs’ picks this out."]
         sentences += [bar.sentence for bar in beyond if bar.place[:2] in cells]
+    else:
+        sentences += [bar.sentence for bar in beyond if bar.flagged and bar.place[:2] in cells]
     return replace(
         blunder,
         evidence=blunder.evidence + first_few(sentences),

@@ -35,12 +35,18 @@ class Bar(NamedTuple):
         return abs(self.value) > (self.series.indicator_5 or math.inf)
 
     @property
+    def flagged(self) -> bool:
+        return abs(self.value) > (self.series.critical or math.inf)
+
+    @property
     def sentence(self) -> str:
-        percent = 1 if abs(self.value) > (self.series.indicator_1 or math.inf) else 5
+        passed = f"{1 if self.series.stars(self.value) == 2 else 5} % indicator"
+        if self.flagged:
+            passed = f"0.5 % limit of ASTM E691 ({figure(self.series.critical or 0, 2)})"
         return (
             f"At level {self.place.level}, laboratory {self.place.lab} has {self.series.statistic} ="
             f" {figure(self.value, 2)} for {uncapitalised(self.series.title)}, beyond the"
-            f" {percent} % indicator."
+            f" {passed}."
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from scipy.special import bdtrc
 
+from ringtrial.engine.findings import flags
 from ringtrial.engine.findings.finding import Finding, Kind, Place
 from ringtrial.engine.findings.wording import (
     figure,
@@ -79,10 +80,8 @@ def tested(result: Measurand, explained: set[tuple[str, str]]) -> Iterator[tuple
         )
         evidence = tuple(verdict_sentence(result, level, test) for level, test in tests)
         places = tuple(dict.fromkeys(Place(lab, level.level, test.sample) for level, test in tests))
-        yield (
-            of_means,
-            Finding(kind, headline, evidence, _ADVICE[kind], "ISO 5725-2, 8.3.3", places),
-        )
+        advice = flags.ADVICE if result.outliers == "e691" else _ADVICE[kind]
+        yield of_means, Finding(kind, headline, evidence, advice, "ISO 5725-2, 8.3.3", places)
 
 
 def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[Finding]:

@@ -1,18 +1,15 @@
-"""How each figure was obtained: its formula, the clause, and the numbers that went in."""
+"""From a level's results to its mean, variances, standard deviations and limits."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from ringtrial.documents.content import Cell, Table, Text
+from ringtrial.documents.content import Text
 from ringtrial.documents.phrases import joined, literal, phrase, plain, symbol
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import _subscript
-from ringtrial.documents.tables.scrutiny import name_of_test
-from ringtrial.documents.view import View
-from ringtrial.engine.outcome import LIMIT_FACTOR, Component, Level, OutlierTest, Status, limit
+from ringtrial.documents.workings.step import Step, Working
+from ringtrial.engine.outcome import LIMIT_FACTOR, Component, Status, limit
 from ringtrial.engine.wording import laboratories
 
-_DIGITS = 5
 _MOST_LISTED = 30
 _CLAUSES = {
     "uniform": "ISO 5725-2, 8.4.5",
@@ -26,116 +23,10 @@ _CLAUSES = {
 }
 
 
-@dataclass(frozen=True)
-class Step:
-    key: str
-    title: Text
-    clause: str
-    formula: Text
-    numbers: Text = ()  # the formula again, with this level's numbers in it
-    note: str = ""
-
-
-FITTING = tuple(
-    Step(f"fit-{name}", literal(name), f"ISO 5725-2, {clause}", phrase(words))
-    for name, clause, words in (
-        ("Constant", "8.6.13", "The mean of $s$ over the levels."),
-        ("I", "8.5.2.4", "$s$ = $b$ $m$, where $b$ is the mean of $s$/$m$ over the levels."),
-        ("II", "8.5.2.5", "$s$ = $a$ + $b$ $m$, weighted by 1/$s$² as observed, then as fitted."),
-        (
-            "III",
-            "8.5.3",
-            "$s$² = $a$² + $b$² $m$², weighted by 1/$s$⁴ as observed, then as fitted.",
-        ),
-        ("IV", "8.5.4", "lg $s$ = $c$ + $d$ lg $m$, by unweighted least squares."),
-    )
-)
-
-
-def level_steps(view: View, level: Level) -> list[Step]:
-    """Return the steps from a level's results to its estimates, and then its tests."""
-    if level.mean is None:
-        return []
-    working = _Working(view, level)
-    return [
-        working.mean(),
-        *working.components(),
-        *working.deviations(),
-        *working.derived(),
-        *(working.test(i, test) for i, test in enumerate(level.tests)),
-    ]
-
-
-def cell_steps(view: View, level: Level, lab: str) -> list[Step]:
-    """Return how a cell's h and k follow from its statistics."""
-    steps, n = [], _Working(view, level).number
-    robust = view.result.estimator == "robust"
-    for series in map(level.series_named, view.series):
-        for i, entry in enumerate(each for each in series.entries if each.lab == lab):
-            if entry.mandel is None:
-                continue
-            if series.statistic == "h":
-                rule = "$h$ = (value − centre) / standard deviation of the values"
-                numbers = f"({n(entry.value, fine=True)} − {n(series.centre, fine=True)})"
-            else:
-                rule = "$k$ = value / root mean square of the values"
-                numbers = n(entry.value)
-            sample = f", {str(view.design.sample_title).lower()} {entry.sample}" * bool(
-                entry.sample
-            )
-            steps.append(
-                Step(
-                    f"{series.name}-{i}",
-                    literal(series.title + sample),
-                    "ISO 5725-5, 6.1.5" if robust else "ISO 5725-2, 8.3.2",
-                    phrase(rule),
-                    literal(
-                        f"{numbers} / {n(series.scale)} = {view.numbers.fixed(entry.mandel, 2)}"
-                    ),
-                    "Centre and denominator are robust, from Algorithm A or S." * robust,
-                )
-            )
-    return steps
-
-
-def step_for(view: View, table: Table, cell: Cell) -> str | None:
-    """Return the key of the step that explains an entry of a table with levels for its rows."""
-    if cell.value is None or cell.level is None:
-        return None
-    row, j = next((i, j) for i, r in enumerate(table.rows) for j, c in enumerate(r) if c is cell)
-    if table.key == view.key("tests"):
-        earlier = sum(each[0].level == cell.level for each in table.rows[:row])
-        return f"test-{earlier}"
-    column = table.columns[j]
-    heads = {plain(text).split(" (")[0].split(" ")[0] for text in (column.head, column.group)}
-    heads |= {plain(column.head).removesuffix(f" ({view.result.unit})")}
-    if heads & {"From", "To"}:
-        return "intervals"
-    for quantity in view.quantities:
-        if heads & {plain(view.symbol(quantity, limit=x)) for x in (False, True)}:
-            return quantity
-    if heads & {"Bias", "Half-width"}:
-        return "bias"
-    return next((f"variance-{h}" for h in heads if h.startswith("s_")), "mean")
-
-
-@dataclass(frozen=True)
-class _Working:
-    view: View
-    level: Level
-
+class Estimation(Working):
     @property
     def clause(self) -> str:
         return _CLAUSES.get(self.view.result.estimator) or _CLAUSES[self.view.result.design]
-
-    def number(self, value: float | None, *, fine: bool = False) -> str:
-        """Show a number with digits enough to repeat the step. A `fine` one is a location."""
-        numbers = self.view.numbers
-        if fine:
-            text = numbers.fixed(value, self.view.places(self.level) + 3)
-        else:
-            text = numbers.significant(value, _DIGITS)
-        return f"({text})" if (value or 0) < 0 else text
 
     def _times(self, multiple: float) -> str:
         return "" if abs(multiple - 1) < 1e-9 else f"{self._multiple(multiple)} × "
@@ -168,6 +59,14 @@ class _Working:
         means = self._values(level.series_named("means").entries.value, fine=True)
         return Step("mean", title, self.clause, rule, literal(f"{means} → {mean}"), note)
 
+    def difference(self) -> Iterator[Step]:
+        if (found := self.level.mean_difference) is not None:
+            robust = self.view.result.estimator == "robust"
+            rule = phrase(f"$D$ = the {'robust ' * robust}mean of the cells’ differences, a − b")
+            values = self._values(self.level.series[0].entries.value, fine=True)
+            numbers = literal(f"{values} → {self.number(found, fine=True).strip('()')}")
+            yield Step("difference", phrase("$D$, the mean difference"), self.clause, rule, numbers)
+
     def components(self) -> Iterator[Step]:
         """Each observed variance is equated to its expectation, from the innermost source out."""
         inner = self.level.components[::-1]
@@ -175,7 +74,7 @@ class _Working:
             if component.variance is None:
                 continue
             s = _symbol(component.name)
-            key, title = f"variance-{plain(s)}", literal(f"Variance {component.title.lower()}")
+            key, title = variance_key(component), literal(f"Variance {component.title.lower()}")
             result = self.number(component.variance).strip("()")
             if component.variance >= 0:
                 result += f", whose root is {self.number(component.s)}"
@@ -281,12 +180,17 @@ class _Working:
             numbers = (
                 f"100 × {n(level.s_R)} / {n(abs(level.mean or 0), fine=True)} = {n(level.cv_R)} %"
             )
+            aims = (
+                f"Aimed at: {n(level.aimed_cv_R)} %; at most: {n(level.max_cv_R)} %."
+                " Both depend on the level alone."
+            ) * (level.max_cv_R is not None)
             yield Step(
                 "cv",
                 literal("Coefficient of variation"),
                 "ISO/TR 21074, 6.5",
                 rule,
                 literal(numbers),
+                aims,
             )
         if level.reference is not None and level.bias is not None:
             reference = n(float(level.reference), fine=True)
@@ -298,50 +202,9 @@ class _Working:
             note *= level.bias_half_width is not None
             yield Step("bias", literal("Bias"), "ISO/TR 21074, 6.5", rule, literal(numbers), note)
 
-    def test(self, index: int, test: OutlierTest) -> Step:
-        n, series = self.number, self.level.series_named(test.on)
-        values = list(series.entries.value)
-        if test.test == "grubbs_within":
-            own = (
-                r
-                for r in self.level.results
-                if (r.lab, r.sample or None) == (test.labs[0], test.sample)
-            )
-            values = [
-                float(r.value) for r in own if r.status == Status.USED and r.value is not None
-            ]
-        values.sort()
-        if test.test == "cochran":
-            clause, rule = "8.3.4", "$C$ = largest value² / sum of the squared values"
-            numbers = f"{n(values[-1])}² / {n(sum(x * x for x in values))}"
-        elif test.test.startswith("grubbs_two"):
-            clause, rule = (
-                "8.3.5.2",
-                "$G$ = sum of squares without the pair / sum of squares of all",
-            )
-            rest = values[2:] if test.test.endswith("low") else values[:-2]
-            numbers = f"{n(_squares(rest))} / {n(_squares(values))}"
-        else:
-            clause, rule = (
-                "8.3.5.1",
-                "$G$ = |value − mean of the values| / their standard deviation",
-            )
-            mean = sum(values) / len(values)
-            ends = {"grubbs_low": values[0], "grubbs_high": values[-1]}
-            value = ends.get(test.test, max(values, key=lambda x: abs(x - mean)))
-            spread = (_squares(values) / (len(values) - 1)) ** 0.5
-            numbers = f"|{n(value, fine=True)} − {n(mean, fine=True)}| / {n(spread)}"
-        critical = [self.view.numbers.significant(x, 4) for x in (test.critical_5, test.critical_1)]
-        return Step(
-            f"test-{index}",
-            literal(f"{name_of_test(self.view, test)}: {laboratories(test.labs)}"),
-            f"ISO 5725-2, {clause}",
-            phrase(rule),
-            # A procedure that discards tests what is left, which the series does not show.
-            literal(f"{numbers} = " * (len(values) == test.p) + n(test.statistic)),
-            f"{series.title}. Critical values for p = {test.p}{f' and n = {test.n}' * bool(test.n)}: "
-            f"{critical[0]} at 5 % and {critical[1]} at 1 %.",
-        )
+
+def variance_key(component: Component) -> str:
+    return f"variance-{plain(_symbol(component.name))}"
 
 
 def _symbol(name: str) -> Text:
@@ -350,8 +213,3 @@ def _symbol(name: str) -> Text:
 
 def _square(component: Component) -> Text:
     return _symbol(component.name) + literal("²")
-
-
-def _squares(values: Sequence[float]) -> float:
-    mean = sum(values) / len(values)
-    return sum((x - mean) ** 2 for x in values)

@@ -1,0 +1,122 @@
+"""The first steps of every answer: r and R at the level in question."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+from ringtrial.documents.content import Text
+from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.phrases import literal, phrase, symbol
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.outcome import LIMIT_FACTOR
+from ringtrial.engine.signed import Found, Signed
+
+_NAMES = {"s_r": "repeatability", "s_R": "reproducibility", "s_H": "variation between samples"}
+
+
+class Samples(StrEnum):
+    """Which samples of a heterogeneous material the results were obtained on."""
+
+    SAME = "same"  # all on one sample, to which any reference value belongs
+    BY_LABORATORY = "laboratory"  # each laboratory's on one sample of its own
+    BY_RESULT = "result"  # each on a sample of its own
+
+
+@dataclass(frozen=True)
+class Answer:
+    verdict: Text
+    advice: Text
+    working: tuple[Text, ...]
+    exceeded: bool | None = None  # None if nothing was compared
+    difference: float | None = None
+    critical: float | None = None
+
+
+class Working:
+    """Gathers the steps of one answer at the level `m`, which must be within the approved range."""
+
+    def __init__(self, signed: Signed, numbers: Numbers, m: float) -> None:
+        self.signed, self.numbers, self.m = signed, numbers, m
+        self.decimals = signed.decimals_at(m)
+        self.steps: list[Text] = []
+        if not (reach := signed.reach):
+            raise InputError("The study’s results were too few to give precision values.")
+        if not reach[0] <= m <= reach[1]:
+            raise InputError(
+                f"The approved values hold only for results {range_words(signed, numbers)}, and"
+                f" this level is {self.amount(self.mean(m))}. The study gives no evidence there, so"
+                " no answer is given."
+            )
+
+    def say(self, template: str, **values: str | int | Text) -> None:
+        self.steps.append(phrase(template, **values))
+
+    def amount(self, number: str) -> str:
+        return f"{number}\u00a0{self.signed.unit}" if self.signed.unit else number
+
+    def mean(self, value: float) -> str:
+        return self.numbers.fixed(value, self.decimals + 1)
+
+    def spread(self, value: float) -> str:
+        return self.numbers.deviation(value, self.decimals)
+
+    def deviation(self, quantity: str) -> float:
+        found = self.signed.at(quantity, self.m)
+        if found.s is None:
+            raise InputError(f"The study gives no value for {_NAMES[quantity]} at this level.")
+        shown = self.amount(self.spread(found.s))
+        self.say(
+            "{s} = {value}, {how}.", s=symbol(quantity), value=shown, how=self._how(quantity, found)
+        )
+        return found.s
+
+    def between_samples(self, quantity: str, s: float) -> float:
+        """Return a standard deviation that includes the variation between samples."""
+        wider = math.hypot(s, self.signed.at("s_H", self.m).s or 0)
+        self.say(
+            "The samples differ, so √({s}² + $s_H$²) = {wider} takes the place of {s}.",
+            s=symbol(quantity),
+            wider=self.amount(self.spread(wider)),
+        )
+        return wider
+
+    def limit(self, quantity: str, s: float) -> float:
+        self.say(
+            "{limit} = {factor} × {s} = {value}.",
+            limit=symbol(quantity.removeprefix("s_")),
+            factor=self.numbers.fixed(LIMIT_FACTOR, 1),
+            s=self.spread(s),
+            value=self.amount(self.spread(LIMIT_FACTOR * s)),
+        )
+        return LIMIT_FACTOR * s
+
+    def _how(self, quantity: str, found: Found) -> Text:
+        if found.raised:
+            return literal("since it cannot be less than the spread within a laboratory")
+        if not found.levels:
+            constant = self.signed.functions[quantity].relationship == "constant"
+            return literal(
+                "the approved value for the whole range"
+                if constant
+                else "from the approved formula at this level"
+            )
+        ends = [
+            f"{self.spread(getattr(level, quantity))} at {self.mean(level.mean)}"
+            for level in found.levels
+        ]
+        if len(ends) == 2:
+            return literal(f"on a straight line between the approved {ends[0]} and {ends[1]}")
+        where = self.amount(self.mean(found.levels[0].mean))
+        return literal(f"as approved for the nearest level studied, {where}")
+
+
+def range_words(signed: Signed, numbers: Numbers) -> str:
+    """Return "from 3.94 % to 20.41 %"; for a single level, how far it is taken to reach."""
+    assert signed.range and signed.reach
+    single = signed.range[0] == signed.range[1]
+    unit = signed.unit and f"\u00a0{signed.unit}"
+    low, high = (
+        numbers.fixed(m, signed.decimals_at(m)) + unit
+        for m in (signed.reach if single else signed.range)
+    )
+    return f"from {low} to {high}"

@@ -1,0 +1,68 @@
+"""How each figure was obtained: its formula, the clause, and the numbers that went in."""
+
+from itertools import takewhile
+
+from ringtrial.documents.content import Table
+from ringtrial.documents.phrases import literal, phrase, plain
+from ringtrial.documents.view import View
+from ringtrial.documents.workings.estimates import Estimation, variance_key
+from ringtrial.documents.workings.scrutiny import cell_steps, outlier_step
+from ringtrial.documents.workings.step import Step
+from ringtrial.engine.outcome import Level
+
+__all__ = ["FITTING", "Step", "cell_steps", "level_steps", "step_for"]
+
+FITTING = tuple(
+    Step(f"fit-{name}", literal(name), f"ISO 5725-2, {clause}", phrase(words))
+    for name, clause, words in (
+        ("Constant", "8.6.13", "The mean of $s$ over the levels."),
+        ("I", "8.5.2.4", "$s$ = $b$ $m$, where $b$ is the mean of $s$/$m$ over the levels."),
+        ("II", "8.5.2.5", "$s$ = $a$ + $b$ $m$, weighted by 1/$s$² as observed, then as fitted."),
+        (
+            "III",
+            "8.5.3",
+            "$s$² = $a$² + $b$² $m$², weighted by 1/$s$⁴ as observed, then as fitted.",
+        ),
+        ("IV", "8.5.4", "lg $s$ = $c$ + $d$ lg $m$, by unweighted least squares."),
+    )
+)
+
+
+def level_steps(view: View, level: Level) -> list[Step]:
+    """Return the steps from a level's results to its estimates, and then its tests."""
+    if level.mean is None:
+        return []
+    working = Estimation(view, level)
+    return [
+        working.mean(),
+        *working.difference(),
+        *working.components(),
+        *working.deviations(),
+        *working.derived(),
+        *(outlier_step(view, level, i, test) for i, test in enumerate(level.tests)),
+    ]
+
+
+def step_for(view: View, table: Table, row: int, column: int) -> tuple[str, str] | None:
+    """Return the level, and the key of its step, that explain an entry of a table."""
+    cells = table.rows[row]
+    cell, tested = cells[column], table.key == view.key("tests")
+    level = cell.level if tested else cells[0].level
+    if cell.value is None or level is None:
+        return None
+    if tested:
+        earlier = takewhile(lambda each: each.level != level, view.levels)
+        return level, f"test-{row - sum(len(each.tests) for each in earlier)}"
+    if table.key == view.key("anova"):
+        components = view.result.level(level).components
+        return level, next(variance_key(c) for c in components if c.title == plain(cells[1].text))
+    titles = (table.columns[column].head, table.columns[column].group)
+    return level, _key_for(view, {plain(title).partition(" ")[0].rstrip("²") for title in titles})
+
+
+def _key_for(view: View, heads: set[str]) -> str:
+    keys = {"From": "intervals", "To": "intervals", "CV_R": "cv", "D": "difference"}
+    keys |= dict.fromkeys(("Bias", "Half-width", "Reference", "U"), "bias")
+    keys |= {plain(view.symbol(q, limit=x)): q for q in view.quantities for x in (False, True)}
+    keys |= {head: f"variance-{head}" for head in heads - set(keys) if head.startswith("s_")}
+    return next((key for head, key in keys.items() if head in heads), "mean")
