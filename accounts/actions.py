@@ -1,10 +1,13 @@
 import secrets
 
+from allauth.mfa.models import Authenticator
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from accounts.events import logger, notify
 from accounts.models import User
 from accounts.refusal import Refused
+from accounts.sessions import end_sessions
 
 
 def create_user(
@@ -30,6 +33,7 @@ def create_administrator(*, email: str, name: str, password: str) -> User:
     )
     user.is_administrator = True
     user.save(update_fields=["is_administrator"])
+    logger.info("Account %s was created as the first administrator", user.pk)
     return user
 
 
@@ -44,11 +48,26 @@ def rename(*, actor: User, name: str) -> None:
     actor.save(update_fields=["name"])
 
 
-def replace_password(*, email: str) -> str:
-    """Give the account a random password, which also ends its sign-ins, and return it."""
-    if (user := User.objects.filter(email=email.lower()).first()) is None:
+@transaction.atomic
+def remove_second_factor(user: User) -> None:
+    """Whoever has the lost phone may be signed in on it, so this ends every sign-in too."""
+    if Authenticator.objects.filter(user=user).delete()[0]:
+        end_sessions(user)
+        notify(user, "The administrator removed its authenticator app.")
+
+
+def find_account(email: str) -> User:
+    if (user := User.objects.filter(email=email.strip().lower()).first()) is None:
         raise Refused(f"No account has the address {email}.")
+    return user
+
+
+@transaction.atomic
+def replace_password(user: User) -> str:
+    """Give the account a random password, which also ends its sign-ins, and return it."""
     password = secrets.token_urlsafe(15)
     user.set_password(password)
     user.save(update_fields=["password"])
+    logger.info("Account %s got a new password from the command line", user.pk)
+    notify(user, "The administrator gave it a new password.")
     return password

@@ -1,8 +1,12 @@
 from typing import Any
 
-from allauth.account.forms import LoginForm
+from allauth.account import forms as allauth
+from allauth.mfa.base.forms import AuthenticateForm
+from allauth.mfa.totp.forms import ActivateTOTPForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
+
+PASSWORD_ADVICE = "At least 12 characters. A few unrelated words are easy to remember."
 
 
 class NewAccountForm(forms.Form):
@@ -11,7 +15,7 @@ class NewAccountForm(forms.Form):
     )
     password = forms.CharField(
         label="Choose a password",
-        help_text="At least 12 characters. A few unrelated words are easy to remember.",
+        help_text=PASSWORD_ADVICE,
         strip=False,
         max_length=200,
         validators=[validate_password],
@@ -29,13 +33,49 @@ class AdministratorForm(NewAccountForm):
     field_order = ["name", "email", "password"]
 
 
-class SignInForm(LoginForm):
+class Reworded(forms.Form):
+    """Puts one of allauth's forms in our words: a label and a hint for each field."""
+
+    wording: dict[str, tuple[str, str]]
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["login"].label = "E-mail address"
-        self.fields["password"].help_text = ""
-        for field in self.fields.values():
+        for name, field in self.fields.items():
+            field.label, field.help_text = self.wording[name]
             field.widget.attrs.pop("placeholder", None)
+            if name == "code":
+                field.widget.attrs.update(inputmode="numeric", autofocus=True)
+
+
+class SignInForm(Reworded, allauth.LoginForm):
+    wording = {"login": ("E-mail address", ""), "password": ("Password", "")}
+
+
+class ForgottenPasswordForm(Reworded, allauth.ResetPasswordForm):
+    wording = {"email": ("E-mail address", "")}
+
+
+class ChoosePasswordForm(Reworded, allauth.ResetPasswordKeyForm):
+    wording = {
+        "password1": ("New password", PASSWORD_ADVICE),
+        "password2": ("New password again", ""),
+    }
+
+
+class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):
+    wording = {"oldpassword": ("Current password", ""), **ChoosePasswordForm.wording}
+
+
+class PasswordAgainForm(Reworded, allauth.ReauthenticateForm):
+    wording = {"password": ("Password", "")}
+
+
+class CodeForm(Reworded, AuthenticateForm):
+    wording = {"code": ("Code", "Six digits from the app, or one of your recovery codes.")}
+
+
+class FirstCodeForm(Reworded, ActivateTOTPForm):
+    wording = {"code": ("Code", "The six digits that the app now shows.")}
 
 
 class NameForm(forms.Form):

@@ -3,6 +3,8 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+NOBODY = "@anonymised.invalid"  # ends the address of an anonymised account
+
 
 class User(AbstractBaseUser):
     """A person. What they may do in a study comes from their memberships, never from here."""
@@ -29,3 +31,7 @@ class User(AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def anonymised(self) -> bool:
+        return self.email.endswith(NOBODY)

@@ -1,23 +1,43 @@
-from allauth.account import urls as allauth
-from django.urls import URLPattern, include, path
+from allauth.account import views as account
+from allauth.mfa.base import views as mfa
+from allauth.mfa.recovery_codes import views as codes
+from allauth.mfa.totp import views as totp
+from django.urls import include, path, re_path
 
+from accounts.pages import personal_page, public_page
 from accounts.views import own, people
 
 # Of django-allauth's pages, only these: people are invited, and an address is their identity.
-SIGN_IN_PAGES = {
-    "account_login",
-    "account_logout",
-    "account_inactive",
-    "account_change_password",
-    "account_reset_password",
-    "account_reset_password_done",
-    "account_reset_password_from_key",
-    "account_reset_password_from_key_done",
-}
+for_anyone = [
+    ("login/", account.login, "account_login"),
+    ("logout/", account.logout, "account_logout"),
+    ("inactive/", account.account_inactive, "account_inactive"),
+    ("password/reset/", account.password_reset, "account_reset_password"),
+    ("password/reset/done/", account.password_reset_done, "account_reset_password_done"),
+    (
+        "password/reset/key/done/",
+        account.password_reset_from_key_done,
+        "account_reset_password_from_key_done",
+    ),
+    ("second-factor/code/", mfa.authenticate, "mfa_authenticate"),
+]
+for_the_owner = [
+    ("password/change/", account.password_change, "account_change_password"),
+    ("reauthenticate/", account.reauthenticate, "account_reauthenticate"),
+    ("second-factor/", own.onward, "mfa_index"),
+    ("second-factor/add/", totp.activate_totp, "mfa_activate_totp"),
+    ("second-factor/remove/", totp.deactivate_totp, "mfa_deactivate_totp"),
+    ("recovery-codes/", codes.view_recovery_codes, "mfa_view_recovery_codes"),
+    ("recovery-codes/new/", codes.generate_recovery_codes, "mfa_generate_recovery_codes"),
+]
 sign_in = [
-    page
-    for page in allauth.urlpatterns
-    if isinstance(page, URLPattern) and page.name in SIGN_IN_PAGES
+    *(path(route, public_page(view), name=name) for route, view, name in for_anyone),
+    *(path(route, personal_page(view), name=name) for route, view, name in for_the_owner),
+    re_path(
+        r"^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$",
+        public_page(account.password_reset_from_key),
+        name="account_reset_password_from_key",
+    ),
 ]
 pages = [
     path("setup/<str:token>/", own.setup, name="setup"),
@@ -26,6 +46,7 @@ pages = [
     path("administration/people/<int:pk>/", people.person, name="person"),
     path("administration/people/<int:pk>/confirm/", people.confirm, name="confirm"),
     path("administration/people/<int:pk>/link/", people.link, name="link"),
+    path("administration/people/<int:pk>/second-factor/", people.clear, name="clear"),
 ]
 urlpatterns = [
     path("accounts/", include(sign_in)),

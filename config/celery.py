@@ -2,6 +2,8 @@
 
 from celery import Celery
 
+SWEEP_QUEUE = "sweep"  # its own, or a slow mail server would hold the sweep up
+
 
 def make_app() -> Celery:
     # Celery's Django fix-up puts the current folder first on sys.path, where a user's own `analysis/`
@@ -15,6 +17,7 @@ def make_app() -> Celery:
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
         worker_enable_remote_control=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,  # It warns if this is unsaid.
         worker_hijack_root_logger=False,
         worker_prefetch_multiplier=1,
         beat_scheduler="celery.beat:Scheduler",
@@ -22,7 +25,7 @@ def make_app() -> Celery:
             "sweep": {
                 "task": "jobs.sweep",
                 "schedule": 10.0,
-                "options": {"queue": "mail", "expires": 10},
+                "options": {"queue": SWEEP_QUEUE, "expires": 10},
             },
         },
     )

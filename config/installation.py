@@ -5,6 +5,8 @@ import os
 import secrets
 from pathlib import Path
 
+from config.environment import NAMES, check_environment
+
 DEFAULT_FOLDER = "ringtrial-data"
 DEMO_MARKER = "demo"
 
@@ -24,19 +26,18 @@ def data_folder(data: Path | None) -> Path:
     return Path(data or os.environ.get("RINGTRIAL_DATA", DEFAULT_FOLDER)).resolve()
 
 
-def configure(data: Path | None = None, *, demo: bool = False) -> Path:
-    """Point Django at the data folder, making it and its secret key if they are new."""
+def configure(data: Path | None = None, *, demo: bool = False, create: bool = True) -> Path:
+    """Point Django at the data folder. With `create`, make it and its secret key if they are new."""
     folder = data_folder(data)
     if demo:
         # The demo's passwords are public, so it must never reach real services.
-        for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SECRET_KEY"):
+        for name in set(NAMES) - {"SITE_URL"}:
             os.environ.pop(name, None)
+    check_environment()
     os.environ["RINGTRIAL_DATA"] = str(folder)
     os.environ["RINGTRIAL_DEMO"] = str(demo)
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
-    if "DATABASE_URL" in os.environ:
-        if missing := [name for name in ("SECRET_KEY", "SITE_URL") if not os.environ.get(name)]:
-            raise SystemExit(f"With DATABASE_URL, also set {' and '.join(missing)}.")
+    if "DATABASE_URL" in os.environ or not create:
         return folder
     try:
         _prepare(folder, demo=demo)
@@ -47,20 +48,21 @@ def configure(data: Path | None = None, *, demo: bool = False) -> Path:
     return folder
 
 
-def start(data: Path | None = None, *, demo: bool = False) -> None:
+def start(data: Path | None = None, *, demo: bool = False, create: bool = True) -> None:
     """Set Django up on the data folder."""
     import django
 
-    configure(data, demo=demo)
+    configure(data, demo=demo, create=create)
     django.setup()
 
 
 def start_existing(data: Path | None) -> None:
     """Set Django up on an installation, or a demo, that is already there."""
     folder = data_folder(data)
-    if "DATABASE_URL" not in os.environ and not (folder / "ringtrial.sqlite3").exists():
+    embedded = not os.environ.get("DATABASE_URL")
+    if embedded and not (folder / "ringtrial.sqlite3").exists():
         raise SystemExit(f"There is no installation in {folder}. Name its folder with --data.")
-    start(folder, demo=(folder / DEMO_MARKER).exists())
+    start(folder, demo=embedded and (folder / DEMO_MARKER).exists())
 
     from config.database import connect
 

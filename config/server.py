@@ -10,6 +10,7 @@ from pathlib import Path
 from config.installation import start
 
 LOOPBACK = "127.0.0.1"
+THIS_COMPUTER = (LOOPBACK, "localhost", "::1")
 LARGEST_REQUEST = 60_000_000  # above the largest file, so that the page can name that limit
 
 
@@ -25,12 +26,18 @@ def prepare(host: str, port: int, data: Path | None, *, demo: bool = False) -> s
     name = (
         socket.gethostname() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
     )
-    if demo or not (os.environ.get("SITE_URL") or "DATABASE_URL" in os.environ):
+    guessed = demo or not (os.environ.get("SITE_URL") or os.environ.get("DATABASE_URL"))
+    if guessed:
         os.environ["SITE_URL"] = f"http://{name}:{listener.getsockname()[1]}"
     start(data, demo=demo)
 
+    from django.conf import settings
+
     from config.database import upgrade
 
+    if guessed and host not in THIS_COMPUTER:
+        # Others may know this computer by any name or number. No link takes its host from them.
+        settings.ALLOWED_HOSTS = ["*"]
     upgrade()
     return listener
 
@@ -39,6 +46,7 @@ def serve(listener: socket.socket, greeting: str) -> int:
     """Serve until interrupted."""
     from django.conf import settings
     from django.core.wsgi import get_wsgi_application
+    from django.db import connection
     from waitress.server import create_server
 
     from config.workers import start_workers
@@ -51,10 +59,12 @@ def serve(listener: socket.socket, greeting: str) -> int:
         connection_limit=500,
         max_request_body_size=LARGEST_REQUEST,
         ident="Ringtrial",
+        clear_untrusted_proxy_headers=False,  # `config.proxies` judges them.
     )
     if settings.EMBEDDED_WORKERS:
         resume()
         start_workers(scheduler=True)
+    connection.close()
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print(greeting, flush=True)
     with contextlib.suppress(KeyboardInterrupt):

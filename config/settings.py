@@ -1,5 +1,6 @@
 """Django's settings. What an installation may change comes from the environment."""
 
+import ssl
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -8,6 +9,7 @@ import django_stubs_ext
 import environ
 
 import config.celery  # noqa: F401  Whatever loads Django must queue its jobs on our Celery app.
+from config.environment import networks, switch
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -27,6 +29,9 @@ SITE_URL = env.str("SITE_URL", "http://127.0.0.1:8000").rstrip("/")
 _site = urlsplit(SITE_URL)
 ALLOWED_HOSTS = [_site.hostname or "", "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+_https = _site.scheme == "https"
+# Ringtrial speaks plain HTTP, so an HTTPS address means that a proxy stands before it.
+TRUSTED_PROXIES = networks("TRUSTED_PROXIES", "127.0.0.1,::1" if _https else "")
 
 INSTALLED_APPS = [
     "portal",
@@ -38,6 +43,7 @@ INSTALLED_APPS = [
     "jobs",
     "allauth",
     "allauth.account",
+    "allauth.mfa",
     "bootstrap",
     "django_htmx",
     "django.contrib.auth",
@@ -48,6 +54,7 @@ INSTALLED_APPS = [
     "django.forms",
 ]
 MIDDLEWARE = [
+    "config.proxies.behind_proxy",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "csp.middleware.CSPMiddleware",
@@ -59,6 +66,7 @@ MIDDLEWARE = [
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "allauth.account.middleware.AccountMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "accounts.second_factor.Requirement",
 ]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
@@ -80,12 +88,15 @@ TEMPLATES = [
 FORM_RENDERER = "config.forms.Renderer"
 
 if "DATABASE_URL" in env:
-    DATABASES: dict[str, Any] = {"default": env.db_url()}
+    DATABASES: dict[str, Any] = {
+        # A kept connection is tried before each use, since the database may have restarted.
+        "default": {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True, **env.db_url()}
+    }
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 10)
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA / "ringtrial.sqlite3"}
     }
-if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
     DATABASES["default"]["OPTIONS"] = {
         # A deferred transaction that later writes fails at once instead of waiting its turn.
         "transaction_mode": "IMMEDIATE",
@@ -96,12 +107,23 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # Sign-in throttling counts here, so every web process must see the same cache.
 CACHES = {
-    "default": {"BACKEND": "django.core.cache.backends.db.DatabaseCache", "LOCATION": "cache"}
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "cache",
+        # A full cache drops entries, which would wipe the counts. The sweep clears expired ones.
+        "OPTIONS": {"MAX_ENTRIES": 10_000_000},
+    }
 }
 
 EMBEDDED_WORKERS = "REDIS_URL" not in env
 CELERY_BROKER_URL = env.str("REDIS_URL", "memory://localhost/")
-CELERY_BROKER_TRANSPORT_OPTIONS = {"polling_interval": 0.05} if EMBEDDED_WORKERS else {}
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"polling_interval": 0.05}
+    if EMBEDDED_WORKERS
+    else {"socket_connect_timeout": 5, "socket_timeout": 10, "socket_keepalive": True}
+)
+if CELERY_BROKER_URL.startswith("rediss:") and "ssl_cert_reqs" not in CELERY_BROKER_URL:
+    CELERY_BROKER_USE_SSL = {"ssl_cert_reqs": ssl.CERT_REQUIRED}  # Kombu would check nothing.
 
 SENDS_MAIL = "EMAIL_URL" in env
 if SENDS_MAIL:
@@ -121,18 +143,47 @@ AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "accounts.adapter.Adapter"
-ACCOUNT_FORMS = {"login": "accounts.forms.SignInForm"}
+ACCOUNT_FORMS = {
+    "login": "accounts.forms.SignInForm",
+    "change_password": "accounts.forms.ChangePasswordForm",
+    "reset_password": "accounts.forms.ForgottenPasswordForm",
+    "reset_password_from_key": "accounts.forms.ChoosePasswordForm",
+    "reauthenticate": "accounts.forms.PasswordAgainForm",
+}
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_EMAIL_VERIFICATION = "none"
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_REAUTHENTICATION_METHODS = ["password"]
+# A whole institute may share one network address; `key` is the account.
+ACCOUNT_RATE_LIMITS = {
+    "login": "300/m/ip",
+    "login_failed": "30/m/ip,5/5m/key",
+    "reset_password": "20/m/ip,5/h/key",
+}
+REQUIRE_SECOND_FACTOR = switch("REQUIRE_SECOND_FACTOR")
+MFA_ADAPTER = "accounts.second_factor.Adapter"
+MFA_FORMS = {
+    "authenticate": "accounts.forms.CodeForm",
+    "activate_totp": "accounts.forms.FirstCodeForm",
+}
+MFA_TOTP_ISSUER = "Ringtrial"
+MFA_TOTP_TOLERANCE = 1  # A code that changes while it is typed still counts.
+MFA_ALLOW_UNVERIFIED_EMAIL = (
+    True  # That is allauth's own record of addresses, which we do not keep.
+)
 
 # Browsers share cookies between ports, and the demo often runs beside a real installation.
-SESSION_COOKIE_NAME = "ringtrial_demo" if DEMO else "ringtrial"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _site.scheme == "https"
-SECURE_REFERRER_POLICY = "same-origin"
+SESSION_COOKIE_NAME = "ringtrial_demo" if DEMO else "__Host-ringtrial" if _https else "ringtrial"
+SESSION_COOKIE_AGE = 12 * 3600
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
+SECURE_SSL_HOST = _site.netloc
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_HSTS_SECONDS = 365 * 86400 if _https else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_REFERRER_POLICY = "strict-origin"  # never the path, which may hold a token
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -158,11 +209,12 @@ WHITENOISE_USE_FINDERS = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {"line": {"()": "config.logs.Formatter"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        **{name: {"level": "WARNING" if DEMO else "INFO"} for name in ("accounts", "jobs")},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -1,24 +1,44 @@
 """Celery workers as threads of this process: one for each queue, so none waits behind another."""
 
+import logging
 import socket
+import time
+from collections.abc import Callable
+from functools import partial
 from threading import Thread
 
 from celery.beat import Service
 
-from config.celery import app, make_app
+from config.celery import SWEEP_QUEUE, app
 from jobs.models import Queue
+
+logger = logging.getLogger(__name__)
 
 
 def start_workers(*, scheduler: bool) -> None:
-    for queue in Queue.values:
-        Thread(target=_work, args=(queue,), name=f"worker-{queue}", daemon=True).start()
+    for queue in [*Queue.values, SWEEP_QUEUE] if scheduler else Queue.values:
+        _keep_running(f"worker for {queue}", partial(_work, queue))
     if scheduler:
-        Thread(target=Service(app).start, name="scheduler", daemon=True).start()
+        _keep_running("scheduler", lambda: Service(app).start())
+
+
+def _keep_running(name: str, work: Callable[[], None]) -> None:
+    """A thread that ended would leave a process that looks well and does nothing."""
+
+    def again_and_again() -> None:
+        while True:
+            try:
+                work()
+            except (Exception, SystemExit):
+                logger.exception("The %s failed", name)
+            time.sleep(5)
+            logger.warning("The %s had stopped, and starts again", name)
+
+    Thread(target=again_and_again, name=name, daemon=True).start()
 
 
 def _work(queue: str) -> None:
-    # An application holds one choice of queues, so workers that shared it would all serve the last.
-    make_app().WorkController(
+    app.WorkController(
         hostname=f"{queue}@{socket.gethostname()}",
         queues=[queue],
         pool_cls="solo",

@@ -8,11 +8,14 @@ from django.core.mail import EmailMessage
 from django.db import transaction
 from django.utils import timezone
 
+from jobs.encryption import decrypt, encrypt
 from jobs.models import Job, Mail, Queue
-from jobs.registry import job
+from jobs.registry import Hopeless, Setback, duty, job
 from jobs.running import enqueue
 
 SECRET = "[personal link]"  # stands in a body where the secret goes
+ERASED = "erased"  # stands for a secret that waited too long
+SECRET_LIFE = timedelta(days=3)
 
 
 def site_link(path: str) -> str:
@@ -26,6 +29,7 @@ def send(*, to: str, subject: str, body: str, secret: str = "", reply_to: str = 
     if not settings.SENDS_MAIL:
         return None
     subject = " ".join(subject.split())[:300]
+    secret = secret and encrypt(secret)
     mail = Mail.objects.create(to=to, reply_to=reply_to, subject=subject, body=body, secret=secret)
     mail.job = enqueue(deliver, mail_id=mail.pk)
     mail.save(update_fields=["job"])
@@ -37,14 +41,27 @@ def deliver(job: Job, mail_id: int) -> None:
     unsent = Mail.objects.filter(pk=mail_id, sent_at=None)
     if (mail := unsent.first()) is None:
         return
-    body = mail.body.replace(SECRET, mail.secret) if mail.secret else mail.body
+    body = mail.body
+    if mail.secret:
+        if (secret := decrypt(mail.secret)) is None:
+            refusal = "Its personal link waited too long, and was erased. Issue a new link."
+            unsent.update(refusal=refusal)
+            raise Hopeless(refusal)
+        body = body.replace(SECRET, secret)
     reply_to = [mail.reply_to] if mail.reply_to else None
     try:
         EmailMessage(mail.subject, body, to=[mail.to], reply_to=reply_to).send()
     except OSError as error:
         unsent.update(refusal=_answer(error))
-        raise
+        raise Setback(_answer(error)) from error
     unsent.update(sent_at=timezone.now(), secret="", refusal="")
+
+
+@duty
+def erase_stale_secrets() -> None:
+    """A link that could not be sent is kept, encrypted, only while a retry is likely."""
+    stale = Mail.objects.filter(sent_at=None, created_at__lte=timezone.now() - SECRET_LIFE)
+    stale.exclude(secret__in=["", ERASED]).update(secret=ERASED)
 
 
 def _answer(error: OSError) -> str:

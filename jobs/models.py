@@ -56,7 +56,7 @@ class Mail(models.Model):
     reply_to = models.EmailField(blank=True)
     subject = models.CharField(max_length=300)
     body = models.TextField()
-    # A link that signs someone in. It stands apart from the body, to be erased once it is sent.
+    # A link that signs someone in. Encrypted, and apart from the body, to be erased once it is sent.
     secret = models.TextField(blank=True)
     job = models.OneToOneField(Job, models.PROTECT, null=True, related_name="mail")
     created_at = models.DateTimeField(default=timezone.now)

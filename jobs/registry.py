@@ -7,6 +7,14 @@ from datetime import timedelta
 from jobs.models import Queue
 
 
+class Setback(Exception):
+    """A job failed for a reason outside Ringtrial, which the message gives in full."""
+
+
+class Hopeless(Setback):
+    """Another attempt would fail in the same way."""
+
+
 @dataclass(frozen=True)
 class Kind:
     """`work(job, **arguments)` may run more than once for one job, so it must bear repeating."""

@@ -1,20 +1,22 @@
 """The life of a job: queued, claimed under a lease, then done, tried again or failed."""
 
 import logging
+import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from threading import Event, Thread
 from typing import Any
 
-from celery import current_app
+from django.core.cache import cache
 from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from jobs.broker import announce
 from jobs.models import Job
-from jobs.registry import DUTIES, KINDS, Kind
+from jobs.registry import DUTIES, KINDS, Hopeless, Kind, Setback
 
 logger = logging.getLogger(__name__)
 
@@ -28,7 +30,7 @@ def enqueue(kind: Kind, **arguments: Any) -> Job:
     job = Job.objects.create(
         kind=kind.name, queue=kind.queue, arguments=arguments, due_at=timezone.now() + PATIENCE
     )
-    transaction.on_commit(lambda: _announce(job))
+    transaction.on_commit(lambda: announce(job))
     return job
 
 
@@ -37,13 +39,18 @@ def retry(job: Job) -> None:
     if Job.objects.filter(pk=job.pk, state=Job.State.FAILED).update(
         state=Job.State.QUEUED, attempts=0, finished_at=None, due_at=timezone.now() + PATIENCE
     ):
-        transaction.on_commit(lambda: _announce(job))
+        job.attempts = 0
+        transaction.on_commit(lambda: announce(job))
 
 
-def perform(job_id: int) -> None:
-    """Do the job, unless another worker has it or has done it."""
-    lease = uuid.uuid4()
-    Job.objects.filter(pk=job_id, state=Job.State.QUEUED).update(
+def perform(job_id: int, attempts: int | None = None) -> None:
+    """Do the job, unless another worker has it or has done it.
+
+    A message says how many `attempts` came before it, so that a spare one cannot cut a pause short.
+    """
+    lease, began = uuid.uuid4(), time.monotonic()
+    queued = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
+    (queued if attempts is None else queued.filter(attempts=attempts)).update(
         state=Job.State.RUNNING,
         lease=lease,
         attempts=F("attempts") + 1,
@@ -55,6 +62,11 @@ def perform(job_id: int) -> None:
     try:
         with _renewing(claim):
             KINDS[job.kind].work(job, **job.arguments)
+    except Setback as setback:
+        logger.warning(
+            "Job %s (%s) failed at attempt %s: %s", job.pk, job.kind, job.attempts, setback
+        )
+        _give_back(claim, job, str(setback), for_good=isinstance(setback, Hopeless))
     except Exception as error:
         logger.exception("Job %s (%s) failed at attempt %s", job.pk, job.kind, job.attempts)
         _give_back(claim, job, f"{type(error).__name__}: {error}")
@@ -62,6 +74,7 @@ def perform(job_id: int) -> None:
         claim.update(
             state=Job.State.DONE, lease=None, percent=100, error="", finished_at=timezone.now()
         )
+        logger.info("Job %s (%s) was done in %.1f s", job.pk, job.kind, time.monotonic() - began)
 
 
 def sweep() -> None:
@@ -69,42 +82,44 @@ def sweep() -> None:
     now = timezone.now()
     lapsed = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now)
     for job in list(lapsed):
+        logger.warning("Job %s (%s) is taken back from a silent worker", job.pk, job.kind)
         _give_back(lapsed.filter(pk=job.pk, lease=job.lease), job, "The worker stopped answering.")
     waiting = Job.objects.filter(state=Job.State.QUEUED, due_at__lte=now)
     for job in list(waiting):
         if waiting.filter(pk=job.pk).update(due_at=now + PATIENCE):
-            _announce(job)
+            announce(job)
     for duty in DUTIES:
         try:
             duty()
         except Exception:
             logger.exception("The periodic duty %s failed", duty.__name__)
+    cache.set("jobs.swept", now, timeout=None)
+
+
+def last_sweep() -> datetime | None:
+    swept: datetime | None = cache.get("jobs.swept")
+    return swept
 
 
 def resume() -> None:
     """At the start of an embedded installation, whose queue and workers died with its process."""
-    unfinished = Job.objects.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    unfinished = Job.objects.filter(state=Job.State.QUEUED)
+    if connection.vendor == "sqlite":  # On PostgreSQL, another process may be running the job.
+        unfinished |= Job.objects.filter(state=Job.State.RUNNING)
     unfinished.update(due_at=timezone.now())
     sweep()
 
 
-def _give_back(claim: QuerySet[Job], job: Job, error: str) -> None:
+def _give_back(claim: QuerySet[Job], job: Job, error: str, *, for_good: bool = False) -> None:
     now = timezone.now()
-    if job.attempts >= ATTEMPTS or job.kind not in KINDS:
-        claim.update(state=Job.State.FAILED, lease=None, error=error, finished_at=now)
+    error = error.replace("\0", "")  # PostgreSQL would refuse it.
+    if for_good or job.attempts >= ATTEMPTS or job.kind not in KINDS:
+        if claim.update(state=Job.State.FAILED, lease=None, error=error, finished_at=now):
+            logger.error("Job %s (%s) is given up until someone retries it", job.pk, job.kind)
     else:
         pause = KINDS[job.kind].pauses[job.attempts - 1]
         claim.update(
             state=Job.State.QUEUED, lease=None, error=error, due_at=now + pause, percent=0, step=""
-        )
-
-
-def _announce(job: Job) -> None:
-    try:
-        current_app.send_task("jobs.perform", (job.pk,), queue=job.queue)
-    except Exception as error:
-        logger.warning(
-            "Job %s waits for the sweep, since the broker did not take it: %s", job.pk, error
         )
 
 

@@ -2,7 +2,9 @@
 
 import os
 
-for name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "SITE_URL", "RINGTRIAL_DEMO"):
+from config.environment import NAMES
+
+for name in (*NAMES, "RINGTRIAL_DEMO"):
     os.environ.pop(name, None)
 if address := os.environ.get("TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = address

@@ -4,15 +4,19 @@ from django.contrib import messages
 from django.contrib.auth import login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.cache import never_cache
 
 from accounts.actions import create_administrator, rename
 from accounts.forms import AdministratorForm, NameForm
 from accounts.pages import Request, personal_page, posted, public_page
 from accounts.refusal import refusals_on
+from accounts.second_factor import WANTED, has_second_factor
 from accounts.setup import opens_setup
 
 
 @public_page
+@never_cache
 def setup(request: HttpRequest, token: str) -> HttpResponse:
     if not opens_setup(token):
         return render(request, "accounts/setup_closed.html", status=404)
@@ -31,4 +35,11 @@ def account(request: Request) -> HttpResponse:
         rename(actor=request.user, **form.cleaned_data)
         messages.success(request, "Your name is saved.")
         return redirect("accounts:account")
-    return render(request, "accounts/account.html", {"form": form})
+    context = {"form": form, "second_factor": has_second_factor(request.user)}
+    return render(request, "accounts/account.html", context)
+
+
+def onward(request: Request) -> HttpResponse:
+    """After a change to the second factor: to the page that had to wait for it, if one did."""
+    wanted = request.session.pop(WANTED, "")
+    return redirect(wanted if url_has_allowed_host_and_scheme(wanted, None) else "accounts:account")

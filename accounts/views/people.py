@@ -1,5 +1,7 @@
 """The administrator's list of people."""
 
+from collections.abc import Callable
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -11,7 +13,8 @@ from accounts import administration
 from accounts.forms import CoordinatorForm, RightsForm
 from accounts.models import User
 from accounts.pages import Request, administrator_page, posted
-from accounts.refusal import refusals_on
+from accounts.refusal import Refused, refusals_on
+from accounts.second_factor import has_second_factor
 
 
 @administrator_page
@@ -41,26 +44,42 @@ def person(request: Request, pk: int) -> HttpResponse:
             administration.set_rights(actor=request.user, person=found, **form.cleaned_data)
             messages.success(request, f"The rights of {found.name} are saved.")
             return redirect("accounts:people")
-    return render(request, "accounts/person.html", {"person": found, "form": form})
+    context = {"person": found, "form": form, "second_factor": has_second_factor(found)}
+    return render(request, "accounts/person.html", context)
 
 
 @administrator_page
 @require_POST
 def confirm(request: Request, pk: int) -> HttpResponse:
-    administration.confirm_address(actor=request.user, person=get_object_or_404(User, pk=pk))
-    messages.success(request, "The address is confirmed.")
-    return redirect("accounts:person", pk)
+    return _change(request, pk, administration.confirm_address, "The address is confirmed.")
+
+
+@administrator_page
+@require_POST
+def clear(request: Request, pk: int) -> HttpResponse:
+    done = "The authenticator app is removed, and the person is signed out everywhere."
+    return _change(request, pk, administration.clear_second_factor, done)
 
 
 @administrator_page
 @require_POST
 def link(request: Request, pk: int) -> HttpResponse:
-    return _show_link(request, get_object_or_404(User, pk=pk))
+    try:
+        return _show_link(request, get_object_or_404(User, pk=pk))
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("accounts:person", pk)
+
+
+def _change(request: Request, pk: int, action: Callable[..., None], done: str) -> HttpResponse:
+    try:
+        action(actor=request.user, person=get_object_or_404(User, pk=pk))
+        messages.success(request, done)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("accounts:person", pk)
 
 
 def _show_link(request: Request, found: User) -> HttpResponse:
-    return render(
-        request,
-        "accounts/link.html",
-        {"person": found, "link": administration.password_link(found)},
-    )
+    made = administration.password_link(actor=request.user, person=found)
+    return render(request, "accounts/link.html", {"person": found, "link": made})

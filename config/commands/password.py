@@ -7,20 +7,30 @@ from config.installation import add_data_argument, start_existing
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("address", metavar="ADDRESS", help="the account's e-mail address")
+    parser.add_argument(
+        "--remove-second-factor", action="store_true", help="also remove its authenticator app"
+    )
     add_data_argument(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     start_existing(arguments.data)
 
-    from accounts.actions import replace_password
+    from accounts.actions import find_account, remove_second_factor, replace_password
     from accounts.refusal import Refused
+    from accounts.second_factor import has_second_factor
 
     try:
-        password = replace_password(email=arguments.address)
+        user = find_account(arguments.address)
     except Refused as refusal:
         raise SystemExit(str(refusal)) from refusal
-    print(
-        f"The password of {arguments.address} is now\n\n    {password}\n\nChange it after signing in."
-    )
+    password = replace_password(user)
+    print(f"The password of {user.email} is now\n\n    {password}\n\nChange it after signing in.")
+    if arguments.remove_second_factor:
+        remove_second_factor(user)
+        print("The account now has no second factor.")
+    elif has_second_factor(user):
+        print("It also needs a code from its authenticator app; see --remove-second-factor.")
+    if not user.is_active:
+        print("The account is deactivated: an administrator must let it sign in again.")
     return 0

@@ -1,6 +1,8 @@
 """`ringtrial serve`: migrate, then serve."""
 
 import argparse
+from collections.abc import Iterator
+from urllib.parse import urlsplit
 
 from config import server
 from config.installation import add_data_argument
@@ -24,6 +26,26 @@ def run(arguments: argparse.Namespace) -> int:
     from accounts.setup import setup_link
 
     greeting = f"Ringtrial is serving at {settings.SITE_URL}/ (Ctrl+C stops it)."
+    for caution in _cautions(*listener.getsockname()[:2]):
+        greeting += f"\n{caution}"
     if link := setup_link():
         greeting += f"\nThis installation is new. Create its administrator at\n\n    {link}\n"
     return server.serve(listener, greeting)
+
+
+def _cautions(host: str, port: int) -> Iterator[str]:
+    from django.conf import settings
+
+    site, private = urlsplit(settings.SITE_URL), host in server.THIS_COMPUTER
+    if site.scheme == "https":
+        yield f"Its proxy must pass requests to {host}, port {port}, over plain HTTP."
+    elif private and site.hostname not in server.THIS_COMPUTER:
+        yield f"It listens on {host}, port {port}. Other computers need a proxy, or --host 0.0.0.0."
+    elif not private:
+        yield (
+            "Invitations will link to that address. If other computers know this one by another, "
+            "set SITE_URL to it.\nPasswords cross the network unencrypted until SITE_URL is an "
+            "https address with a proxy behind it."
+        )
+    if len(settings.SECRET_KEY) < 50:
+        yield "SECRET_KEY is short. Give it at least 50 random characters."

@@ -7,7 +7,7 @@ import signal
 import sys
 from threading import Event
 
-from config.installation import add_data_argument, start
+from config.installation import add_data_argument, start_existing
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,14 +20,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if "REDIS_URL" not in os.environ:
+    if not os.environ.get("REDIS_URL"):
         raise SystemExit(
             "A separate worker needs REDIS_URL. Without it, `ringtrial serve` runs its own."
         )
-    start(arguments.data)
+    if not os.environ.get("SITE_URL"):
+        raise SystemExit("Set SITE_URL as for `ringtrial serve`: a worker writes links into mail.")
+    start_existing(arguments.data)
 
+    from django.db import connection
+
+    from config.database import upgrade
     from config.workers import start_workers
 
+    if connection.vendor == "postgresql":  # where processes that start together take turns
+        upgrade()
+    connection.close()
     start_workers(scheduler=arguments.scheduler)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     print("The worker is running (Ctrl+C stops it).", flush=True)

@@ -1,0 +1,67 @@
+"""The settings that an installation gives in its environment, checked before anything starts."""
+
+import os
+from email.utils import parseaddr
+from ipaddress import IPv4Network, IPv6Network, ip_network
+from urllib.parse import urlsplit
+
+# For each address: the schemes that it may have, and an example.
+ADDRESSES = {
+    "SITE_URL": (("http", "https"), "https://ringtrial.example.org"),
+    "DATABASE_URL": (("postgres", "postgresql"), "postgres://USER:PASSWORD@HOST:5432/ringtrial"),
+    "REDIS_URL": (("redis", "rediss"), "redis://:PASSWORD@HOST:6379/0"),
+    "EMAIL_URL": (("smtp", "smtp+tls", "smtp+ssl"), "smtp+tls://USER:PASSWORD@HOST:587"),
+}
+NAMES = (*ADDRESSES, "SECRET_KEY", "EMAIL_FROM", "TRUSTED_PROXIES", "REQUIRE_SECOND_FACTOR")
+YES, NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
+
+
+def check_environment() -> None:
+    """Exit, saying what to mend. No message quotes an address, which may hold a password."""
+    for name in NAMES:
+        if not os.environ.get(name, "").strip():  # Compose passes on what is unset as empty.
+            os.environ.pop(name, None)
+    for name, (schemes, example) in ADDRESSES.items():
+        if name in os.environ and not _is_address(name, schemes):
+            raise SystemExit(
+                f"{name} must look like {example}"
+                + (", with no path." if name == "SITE_URL" else ". In a password, write / as %2F.")
+            )
+    if "DATABASE_URL" in os.environ and (
+        missing := [name for name in ("SECRET_KEY", "SITE_URL") if name not in os.environ]
+    ):
+        raise SystemExit(f"With DATABASE_URL, also set {' and '.join(missing)}.")
+    if "EMAIL_FROM" in os.environ and "@" not in parseaddr(os.environ["EMAIL_FROM"])[1]:
+        raise SystemExit("EMAIL_FROM must look like Ringtrial <ringtrial@example.org>.")
+    switch("REQUIRE_SECOND_FACTOR")
+    networks("TRUSTED_PROXIES")
+
+
+def switch(name: str) -> bool:
+    if (word := os.environ.get(name, "false").strip().lower()) not in YES + NO:
+        raise SystemExit(f"{name} must be true or false, not {word}.")
+    return word in YES
+
+
+def networks(name: str, default: str = "") -> list[IPv4Network | IPv6Network]:
+    try:
+        return [
+            ip_network(word, strict=False)
+            for word in os.environ.get(name, default).replace(",", " ").split()
+        ]
+    except ValueError as error:
+        raise SystemExit(f"{name} must look like 10.0.0.5,172.16.0.0/12: {error}.") from error
+
+
+def _is_address(name: str, schemes: tuple[str, ...]) -> bool:
+    try:
+        parts = urlsplit(os.environ[name])
+        if parts.scheme not in schemes or parts.port == 0:
+            return False
+    except ValueError:
+        return False
+    if name == "DATABASE_URL":  # With no host, it is the local socket.
+        return bool(parts.path.strip("/"))
+    if name == "SITE_URL" and (parts.path.strip("/") or parts.query or parts.fragment):
+        return False
+    return bool(parts.hostname)

@@ -1,0 +1,19 @@
+"""Log lines that hold no link which would let their reader in."""
+
+import logging
+import re
+
+# As a path, or quoted within another address (`?next=`).
+_SLASH = "(?:/|%2F|%252F)"
+_TOKEN = re.compile(rf"({_SLASH}(?:invitations|setup|reset{_SLASH}key){_SLASH})[^\s/'\"]+", re.I)
+
+
+class Formatter(logging.Formatter):
+    def __init__(self) -> None:
+        super().__init__("{asctime} {levelname} {name}: {message}", "%Y-%m-%dT%H:%M:%S%z", "{")
+
+    def format(self, record: logging.LogRecord) -> str:
+        if record.name.startswith("django.security"):  # The request is at fault, not the code.
+            record.exc_info = None
+        # Indented, no text from outside can pass for a line of the log.
+        return _TOKEN.sub(r"\1[hidden]", super().format(record)).replace("\n", "\n  ")

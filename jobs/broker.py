@@ -1,0 +1,46 @@
+"""Telling the workers of a job. The message may be lost: the sweep then sends another."""
+
+import contextlib
+import logging
+from functools import cache
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from celery import current_app
+from django.conf import settings
+
+from jobs.models import Job
+
+logger = logging.getLogger(__name__)
+
+
+def announce(job: Job) -> None:
+    """Return at once, even if Redis has stopped answering."""
+    if settings.EMBEDDED_WORKERS:
+        _publish(job)
+    else:
+        _outgoing().put(job)
+
+
+@cache
+def _outgoing() -> SimpleQueue[Job]:
+    jobs: SimpleQueue[Job] = SimpleQueue()
+    Thread(target=_relay, args=(jobs,), name="announcer", daemon=True).start()
+    return jobs
+
+
+def _relay(jobs: SimpleQueue[Job]) -> None:
+    while True:
+        if not _publish(jobs.get()):
+            with contextlib.suppress(Empty):  # Each of the others would wait as long, in vain.
+                while True:
+                    jobs.get_nowait()
+
+
+def _publish(job: Job) -> bool:
+    try:
+        current_app.send_task("jobs.perform", (job.pk, job.attempts), queue=job.queue)
+    except Exception as error:
+        logger.warning("Redis did not take job %s, which waits for the sweep: %s", job.pk, error)
+        return False
+    return True
