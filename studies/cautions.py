@@ -42,10 +42,13 @@ def before_inviting(study: Study, invitees: Sequence[Invitee], *, copied: bool) 
         if email in addresses and text != known.get(email)
     ]
     # A link that comes by mail proves the address, and so sets the account free.
-    unconfirmed = User.objects.filter(email__in=addresses, verified_at=None) if copied else ()
-    return warnings + [
+    return warnings + (confined(study, addresses) if copied else [])
+
+
+def confined(study: Study, addresses: set[str]) -> list[str]:
+    return [
         f"{user.email} has an account that is confined to another study, because it was made from a "
         "copied link. It cannot join by a copied link until the administrator confirms the address."
-        for user in unconfirmed
+        for user in User.objects.filter(email__in=addresses, verified_at=None)
         if is_confined(user, study)
     ]

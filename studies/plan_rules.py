@@ -41,6 +41,7 @@ def settle(study: Study) -> None:
         if not least <= getattr(study, name) <= most:
             raise Refused(f"{count.label}: give a number from {least} to {most:,}.", field=name)
     study.coded_replicates = study.coded_replicates and study.design == "uniform"
+    study.built_in_settings = {name: text for name, text in study.built_in_settings.items() if text}
     if study.procedure not in PROCEDURES:
         raise Refused(f"Choose one of these: {', '.join(PROCEDURES)}.", field="procedure")
     if study.time_zone not in time_zones():

@@ -19,7 +19,13 @@ def delete_draft(*, actor: User, study: Study) -> None:
     if study.state != State.DRAFT:
         raise Refused("Only a draft can be deleted. Archive this study instead.")
     mails = list(study.letters.values_list("mail", flat=True))
+    # An account made from a copied link is confined to this study, so it must not outlive it.
+    unproven = User.objects.filter(
+        memberships__study=study, verified_at=None, may_create_studies=False, is_administrator=False
+    )
+    confined = list(unproven.exclude(pk=actor.pk).values_list("pk", flat=True))
     study.delete()
+    User.objects.filter(pk__in=confined, memberships=None).delete()
     Mail.objects.filter(pk__in=mails).delete()  # so that a waiting invitation does not go out
 
 

@@ -195,7 +195,8 @@ def answer_enlistment(
         "may_be_named": Private(str(laboratory.may_be_named)),
     }
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
-    supply(study)
+    if before["status"] == Laboratory.Status.DECLINED:
+        supply(study)
 
 
 @transaction.atomic

@@ -68,7 +68,7 @@ class DetailsForm(PlanForm):
 
     def plan(self) -> dict[str, Any]:
         texts = {s.name: self.cleaned_data[f"setting_{s.name}"] for s in self.settings}
-        return super().plan() | {"built_in_settings": {k: v for k, v in texts.items() if v}}
+        return super().plan() | {"built_in_settings": texts}
 
 
 class DesignForm(PlanForm):
@@ -103,7 +103,8 @@ class DesignForm(PlanForm):
             )
 
     def count_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in ("samples", "replicates") if name in self.fields]
+        names = ("samples", "replicates", "coded_replicates")
+        return [self[name] for name in names if name in self.fields]
 
     def plan(self) -> dict[str, Any]:
         return super().plan() | {"design": self.study.design}
@@ -130,7 +131,7 @@ class MeasurandsForm(PlanForm):
             _DECIMALS,
         ],
         noun="measurand",
-        help_text="What is measured. Ask for one more decimal than the method normally reports.",
+        help_text="The quantities to report. Ask for one more decimal than the method normally gives.",
     )
 
 
@@ -141,6 +142,7 @@ class LevelsForm(PlanForm):
             Column("description", "Description", example="e.g. Low-alloy steel, batch 14"),
         ],
         noun="level",
+        spare=4,
         help_text="One for each material. Laboratories see the name but not the description, "
         "so let the name give no value away.",
     )

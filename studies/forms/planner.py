@@ -46,7 +46,7 @@ class PlannerForm(forms.Form):
         1000,
         "from 1 to 1,000",
         label="Expected ratio γ",
-        help_text="Reproducibility divided by repeatability. From 2 to 3 is common.",
+        help_text="Reproducibility divided by repeatability, from experience of similar methods.",
     )
     phi = NumberField(
         0,

@@ -47,7 +47,7 @@ class RowsInput(forms.Widget):
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         rows = list(value or [])
         if not rows or any(rows[-1].values()):
-            rows += [{}] * (self.spare or 0)
+            rows += [{}] * (min(self.spare or 0, 1) if rows else self.spare or 0)
         return {
             "name": name,
             "id": attrs["id"],

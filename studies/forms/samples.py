@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 from django.utils import timezone
 
@@ -19,5 +21,15 @@ class ReceiptForm(forms.Form):
 
 
 class ReplacementForm(forms.Form):
-    sample = forms.ChoiceField(error_messages={"required": "Choose the sample to replace."})
+    sample = forms.ChoiceField()
     reason = forms.CharField(max_length=300, help_text="Such as “broken in the post”.")
+
+    def __init__(self, data: Any, codes: list[str]) -> None:
+        super().__init__(data)
+        self.fields["sample"] = forms.ChoiceField(
+            choices=[(code, code) for code in ("", *codes)],
+            error_messages={
+                "required": "Choose the sample to replace.",
+                "invalid_choice": "%(value)s is no longer in use. The table shows what replaced it.",
+            },
+        )

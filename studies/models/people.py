@@ -65,6 +65,11 @@ class Laboratory(models.Model):
         return self.own_deadline or self.study.deadline
 
     @property
+    def reservations(self) -> list[str]:
+        """The enlistment questions to which it said no."""
+        return [item["question"] for item in self.enlistment if not item["answer"]]
+
+    @property
     def takes_part(self) -> bool:
         return self.status in self.TAKING_PART
 

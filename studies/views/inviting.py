@@ -15,7 +15,7 @@ from studies.actions import inviting
 from studies.actions.invitations import VALIDITY, Issued, invitation_letter
 from studies.actions.inviting import Invitee
 from studies.actions.members import take_role
-from studies.cautions import before_inviting
+from studies.cautions import before_inviting, confined
 from studies.forms.participants import MOST_PEOPLE, DeliveryForm, InvitationsForm
 from studies.models import Invitation, Laboratory, Role
 from studies.pages import study_page
@@ -100,8 +100,10 @@ def _mailto(request: Request, issued: Issued) -> str:
 
 def _outcome(request: Request, access: Access, issued: list[Issued]) -> HttpResponse:
     if issued[0].link:
+        addresses = {each.invitation.email for each in issued}
         rows = [vars(each) | {"mailto": _mailto(request, each)} for each in issued]
-        return render(request, "studies/participants/links.html", {"issued": rows})
+        context = {"issued": rows, "advice": confined(access.study, addresses)}
+        return render(request, "studies/participants/links.html", context)
     count = (
         "The invitation is on its"
         if len(issued) == 1

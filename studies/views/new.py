@@ -5,12 +5,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.pages import Request, personal_page, posted
-from accounts.refusal import refusals_on
+from accounts.refusal import Refused, refusals_on
 from studies.actions.copying import copy_study
 from studies.actions.plan import create_study, require_creator
 from studies.forms.plan import NewStudyForm
 from studies.layouts import LAYOUTS
-from studies.models import Membership, Role, Study
+from studies.models import Membership, Role, State, Study
 from studies.starts import DESIGN_STARTS, PRESETS, copy_of
 
 
@@ -34,6 +34,13 @@ def new(request: Request) -> HttpResponse:
     form = NewStudyForm(posted(request), Study(**start.plan), **start.rows)
     if form.is_valid():
         with refusals_on(form):
+            # The back button must not make a twin.
+            if earlier.filter(state=State.DRAFT, title=form.cleaned_data["title"]).exists():
+                raise Refused(
+                    "You already have a draft with this title. Open it from your studies, or give "
+                    "this one another title.",
+                    field="title",
+                )
             if source is None:
                 study = create_study(actor=request.user, **form.plan())
             else:

@@ -40,6 +40,8 @@ def labels(request: Request, access: Access, pk: int | None = None) -> HttpRespo
         .select_related("level", "laboratory")
         .order_by(_LEVELS_FIRST, *(["sample"] if two else []), "portion")
     )
+    if pk is not None:  # One sheet holds them all, so its order must tell nothing.
+        samples = samples.order_by("code")
     page = Paginator(samples, LABELS_A_PAGE).get_page(request.GET.get("page"))
 
     def material(sample: Sample) -> str:
@@ -71,7 +73,7 @@ def packing_lists(request: Request, access: Access, pk: int | None = None) -> Ht
     return render(request, "studies/samples/packing.html", context)
 
 
-def _key(study: Study) -> QuerySet[Sample]:
+def key_of(study: Study) -> QuerySet[Sample]:
     return (
         Sample.objects.filter(laboratory__study=study)
         .select_related("level", "laboratory", "replaced_by")
@@ -82,7 +84,7 @@ def _key(study: Study) -> QuerySet[Sample]:
 @study_page(Role.COORDINATOR)
 def key(request: Request, access: Access) -> HttpResponse:
     laboratories = access.study.laboratories.prefetch_related(
-        Prefetch("samples", _key(access.study))
+        Prefetch("samples", key_of(access.study))
     )
     page = Paginator(laboratories, LABORATORIES_A_PAGE).get_page(request.GET.get("page"))
     return render(request, "studies/samples/key.html", {"page": page})
@@ -107,7 +109,7 @@ def key_workbook(request: Request, access: Access) -> FileResponse:
                 "Container",
                 "Replaced by",
             ),
-            _key(study).values_list(
+            key_of(study).values_list(
                 "laboratory__name",
                 "laboratory__code",
                 "code",

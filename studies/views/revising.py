@@ -56,12 +56,13 @@ def deadline(request: Request, access: Access) -> HttpResponse:
 def design(request: Request, access: Access) -> HttpResponse:
     study, fixed = copy(access.study), why_fixed(access.study, "design")
     chosen = request.GET.get("design", "")
-    if chosen in LAYOUTS and chosen != study.design and not study.built_in:
+    # A page drawn before results came still sends its changes, and must be told why they fail.
+    shown_fixed = bool(fixed) and not (request.POST and (chosen or set(LAYOUT) & set(request.POST)))
+    if chosen in LAYOUTS and chosen != study.design and not (study.built_in or shown_fixed):
         vars(study).update(design=chosen, **LAYOUTS[chosen].usual())
     form = forms.DesignForm(posted(request), study)
-    if fixed and request.method == "GET":
-        for name in set(LAYOUT) & set(form.fields):
-            form.fields[name].widget = form.fields[name].hidden_widget()
+    if shown_fixed:
+        form.fields = {"procedure": form.fields["procedure"]}
     if form.is_valid():
         with refusals_on(form):
             counts = {"samples": study.samples, "replicates": study.replicates}

@@ -17,6 +17,7 @@ from studies.models import Laboratory, Role
 from studies.pages import study_page
 from studies.plan_facts import has_samples
 from studies.planner import Assumptions, stock
+from studies.views.printing import key_of
 
 PAGE = 100
 
@@ -64,14 +65,9 @@ def samples(request: Request, access: Access) -> HttpResponse:
 def parcel(request: Request, access: Access, pk: int) -> HttpResponse:
     study, actor, wish = access.study, request.user, request.POST.get("do")
     laboratory = get_object_or_404(study.laboratories, pk=pk)
-    held = list(
-        laboratory.samples.select_related("level", "replaced_by").order_by(
-            "level__position", "sample", "replicate", "portion"
-        )
-    )
+    held = list(key_of(study).filter(laboratory=laboratory))
     in_force = {sample.code: sample for sample in held if sample.replaced_by is None}
-    form = ReplacementForm(request.POST if wish == "replace" else None)
-    form.fields["sample"].choices = [("", ""), *((code, code) for code in sorted(in_force))]  # type: ignore[attr-defined]
+    form = ReplacementForm(request.POST if wish == "replace" else None, sorted(in_force))
     receipt = ReceiptForm(
         request.POST if wish == "receive" else None,
         initial={"received_on": laboratory.received_on, "note": laboratory.receipt_note},
