@@ -32,7 +32,10 @@ def result_table(measurand: Measurand) -> ResultTable:
     )
     stored = list(found)
     order = {label: code_order(label) for label in {label for row in stored for label in row[2:5]}}
-    stored.sort(key=lambda row: (row[0], order[row[2]], order[row[3]], order[row[4]]))
+    stored.sort(key=lambda row: (order[row[2]], row[0], order[row[3]], order[row[4]]))
+    # The engine lists labels as they first appear. Where gaps allow only one order, levels keep theirs.
+    if (levels := list(dict.fromkeys(row[0] for row in stored))) != sorted(levels):
+        stored.sort(key=lambda row: row[0])
     rows = (
         Row(measurand.name, code, level, sample, replicate, value, Qualifier(qualifier))
         for _, level, code, sample, replicate, value, qualifier in stored
