@@ -11,6 +11,7 @@ from ringtrial.documents.phrases import plain
 from ringtrial.documents.tables.scrutiny import name_of_test, statistic_cells
 from ringtrial.documents.view import View
 from ringtrial.engine.options import Exclusion, Options
+from ringtrial.engine.wording import laboratories
 
 
 def decision_on(decisions: Iterable[Decision], part: Exclusion) -> Decision | None:
@@ -22,7 +23,9 @@ def findings_of(run: Run, decisions: Sequence[Decision]) -> list[dict[str, Any]]
     found = []
     for finding in run.findings:
         places = [Exclusion(*place) for place in finding["places"]]
-        decided = bool(places) and all(decision_on(decisions, place) for place in places)
+        decided = bool(places) and all(
+            decision_on(decisions, Exclusion(*place)) for place in finding["to_decide"]
+        )
         found.append(finding | {"places": places, "decided": decided})
     return sorted(found, key=lambda finding: finding["decided"])
 
@@ -60,3 +63,16 @@ def proposals_of(case: Case, run: Run) -> list[Proposal]:
         )
         for target, sentences in evidence.items()
     ]
+
+
+def spared(run: Run) -> list[str]:
+    """Say which outliers the procedure leaves in, and why."""
+    sentences = []
+    for level in run.result.levels:
+        gone = {lab for test in level.tests if test.discarded for lab in test.labs}
+        sentences += [
+            f"Level {level.level}, outlier from {laboratories(test.labs)}. {test.action}"
+            for test in level.tests
+            if test.verdict == "outlier" and test.test != "grubbs_within" and set(test.labs) - gone
+        ]
+    return sentences

@@ -13,8 +13,8 @@ from jobs.models import Job, Queue
 from jobs.registry import job
 from ringtrial import engine, plots
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.findings import find
-from ringtrial.engine.outcome import FORMAT_VERSION
+from ringtrial.engine.findings import Finding, Kind, find
+from ringtrial.engine.outcome import FORMAT_VERSION, Measurand
 
 EDITIONS = ("ISO 5725-2:2019", "ISO 5725-5:1998", "ISO/TR 21074:2016")
 PLOT_WIDTH = 500  # points, which makes the lettering about as large as the page's
@@ -35,7 +35,7 @@ def compute(job: Job, run: int) -> None:
         job.report(70, "Looking for patterns and blunders")
         outcome = {
             "output": json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False),
-            "findings": [asdict(each) | {"severity": each.severity} for each in find(result)],
+            "findings": [_stored(result, finding) for finding in find(result)],
         }
     libraries = {name: version(name) for name in ("ringtrial", "numpy", "scipy")}
     provenance = {
@@ -44,6 +44,19 @@ def compute(job: Job, run: int) -> None:
         "libraries": libraries | {"python": platform.python_version()},
     }
     unfinished.update(**outcome, provenance=provenance, finished_at=timezone.now())
+
+
+def _stored(result: Measurand, finding: Finding) -> dict[str, Any]:
+    """`to_decide` leaves out the lesser places that an outlier's finding mentions as evidence."""
+    outliers = {
+        (lab, level.level)
+        for level in result.levels
+        for test in level.tests
+        if test.verdict == "outlier"
+        for lab in test.labs
+    }
+    worst = [p for p in finding.places if finding.kind == Kind.OUTLIER and p[:2] in outliers]
+    return asdict(finding) | {"severity": finding.severity, "to_decide": worst or finding.places}
 
 
 @job("analysis.draw", Queue.ANALYSIS)

@@ -22,7 +22,7 @@ from analysis.models import Run
 from analysis.progress import may_read
 from analysis.runs import catch_up, comparison
 from jobs.models import Job
-from ringtrial.documents.content import Block, Cell, Table
+from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.html import Html
 from ringtrial.documents.view import View as TableView
 from ringtrial.documents.workings import step_for
@@ -120,16 +120,24 @@ class Bench:
         names = [name for name in STEPS if not self.earlier or name not in ("decisions", "final")]
         return [(name, STEPS[name], self.path(name) + self.query()) for name in names]
 
-    def html(self, *blocks: Block | None, explained: bool = False) -> str:
+    def html(self, *tables: Table | None, explained: bool = False) -> str:
         """Render tables. An entry leads to its cell or, if `explained`, to how it was obtained."""
         working = self.path("working")
+        steps = {
+            id(cell): step_for(self.view, table, i, j)
+            for table in tables
+            if table and explained
+            for i, row in enumerate(table.rows)
+            for j, cell in enumerate(row)
+        }
 
         def link(table: Table, cell: Cell) -> str | None:
-            if explained and (step := step_for(self.view, table, cell)):
-                return f"{working}{self.query(level=cell.level)}#{step}"
+            if step := steps.get(id(cell)):
+                return f"{working}{self.query(level=step[0])}#{step[1]}"
             return self.cell_url(cell.lab, cell.level) if cell.lab else None
 
-        return mark_safe("\n".join(Html(link).block(block) for block in blocks if block))
+        parts = (f'<div class="block">{Html(link).block(each)}</div>' for each in tables if each)
+        return mark_safe("".join(parts))
 
     def page(self, template: str, **context: Any) -> HttpResponse:
         step = self.request.resolver_match and self.request.resolver_match.url_name

@@ -23,6 +23,7 @@ from analysis.forms import (
     WithdrawalForm,
     key_of,
 )
+from analysis.models import Decision
 from analysis.progress import is_insider
 from analysis.views.bench import Bench, bench_page
 from ringtrial import engine
@@ -69,6 +70,13 @@ class Subject:
     def results(self) -> list[Result]:
         return self.versions[0].results
 
+    @cached_property
+    def standing(self) -> Decision | None:
+        """The decision to start from: one that must be looked at again, or else the subject's own."""
+        case, offered = self.bench.case, dict(self.parts())
+        own = (each for each in case.decisions if each.target == self.target)
+        return next((d for d in (*case.reopened, *own) if key_of(d.target) in offered), None)
+
     def name(self, target: Exclusion) -> str:
         return targets.name_of(target, self.bench.case.study.design)
 
@@ -114,7 +122,8 @@ def cell(request: Request, bench: Bench) -> HttpResponse:
         }
     }
     if "decide" in context["forms"]:
-        chosen = EffectForm(request.POST, target=subject.parts())
+        filled = {name: forms["decide"][name].value() for name in EffectForm.base_fields}
+        chosen = EffectForm(filled, target=subject.parts())
         judgement = _judgement(chosen.cleaned_data) if chosen.is_valid() else Judgement(target, "")
         context |= _effect(bench, judgement)
     levels = [lv for lv in bench.view.levels if target.level in (None, lv.level)]
@@ -179,8 +188,13 @@ def _forms(subject: Subject) -> dict[str, Form]:
     def data(name: str) -> Any:
         return posted if posted.get("do") == name else None
 
-    seen = {"seen": case.dataset.digest if case.dataset else ""}
-    found: dict[str, Form] = {"decide": DecisionForm(data("decide"), seen, target=subject.parts())}
+    initial = {"seen": case.dataset.digest if case.dataset else ""}
+    if again := subject.standing:
+        initial |= {"target": key_of(again.target), "kind": again.kind}
+        initial |= {"ground": again.ground, "reason": again.reason}
+    found: dict[str, Form] = {
+        "decide": DecisionForm(data("decide"), initial, target=subject.parts())
+    }
     if not case.study.measurands.exclude(pk=case.measurand.pk).exists():
         del found["decide"].fields["every_measurand"]
     standing = [

@@ -10,7 +10,7 @@ from accounts.refusal import Refused, refusals_on
 from analysis import dossier, redundancy
 from analysis.actions import deciding
 from analysis.actions.deciding import Judgement
-from analysis.advice import Proposal, procedure_options, proposals_of
+from analysis.advice import Proposal, procedure_options, proposals_of, spared
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
 from analysis.views.bench import Bench, bench_page
@@ -62,14 +62,7 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
         proposals=proposals,
         undecided=bool(open_ones),
         may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
-        stopped=[
-            level.level
-            for level in proposed.result.levels
-            if any(
-                t.verdict == "outlier" and not t.discarded and "would" in t.action
-                for t in level.tests
-            )
-        ],
+        spared=spared(proposed),
         summary=bench.html(tables.tr21074_summary(View(proposed.result, decimals=view.decimals))),
         shares=case.shares(),
         surplus=redundancy.surpluses(case),

@@ -12,10 +12,10 @@ from analysis.advice import findings_of
 from analysis.views.bench import Bench, bench_page
 from analysis.views.figures import figure
 from ringtrial.documents import tables
-from ringtrial.documents.content import Table
+from ringtrial.documents.content import Row, Table
 from ringtrial.documents.view import label
 from ringtrial.documents.workings import level_steps
-from ringtrial.engine.outcome import Analysis
+from ringtrial.engine.outcome import Analysis, OutlierTest
 
 _MOST_LINKS = 8
 _MOST_ENTRIES = 4000  # in a table on one page
@@ -37,17 +37,14 @@ def findings(request: Request, bench: Bench) -> HttpResponse:
 
 
 def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
-    """Lead to each cell of a finding or, where it has several of one laboratory, to that."""
+    """Lead to each cell of a finding or, where a laboratory has several, to the laboratory."""
     levels: dict[str, dict[str, None]] = {}
     for place in finding["places"]:
         levels.setdefault(place.lab, {})[place.level] = None
     links = []
-    for lab, own in levels.items():
-        if len(own) > 1:
-            links.append((f"Laboratory {lab}", bench.cell_url(lab)))
-        if len(own) == 1 or len(levels) == 1:
-            start = f"Laboratory {lab}, level" if len(own) == 1 else "Level"
-            links += [(f"{start} {level}", bench.cell_url(lab, level)) for level in own]
+    for lab, (first, *more) in levels.items():
+        name = f"Laboratory {lab}" + f", level {first}" * (not more)
+        links.append((name, bench.cell_url(lab, None if more else first)))
     return links[:_MOST_LINKS]
 
 
@@ -74,16 +71,20 @@ def results(request: Request, bench: Bench) -> HttpResponse:
 
 @bench_page()
 def tests(request: Request, bench: Bench) -> HttpResponse:
-    table = tables.outlier_tests(bench.view)
-    if table and len(table.columns) > 7:  # Here nothing is discarded but by a decision.
-        verdicts = (test.verdict for level in bench.view.levels for test in level.tests)
-        rows = (
-            (*row[:-1], label("" if verdict == "ok" else verdict.capitalize()))
-            for row, verdict in zip(table.rows, verdicts, strict=True)
-        )
-        table = replace(table, rows=tuple(rows))
+    if table := tables.outlier_tests(bench.view):
+        found = ((i, test) for level in bench.view.levels for i, test in enumerate(level.tests))
+        rows = tuple(_test_row(row, *each) for row, each in zip(table.rows, found, strict=True))
+        table = replace(table, rows=rows)
     context = _paged(bench, tables.mandel(bench.view))
     return bench.page("tests", tests=bench.html(table, explained=True), **context)
+
+
+def _test_row(row: Row, index: int, test: OutlierTest) -> Row:
+    """Name each level once, and give the verdict alone: here only a decision discards."""
+    level, *rest = row
+    if test.verdict != "ok":
+        rest[-1] = label(test.verdict.capitalize())
+    return (label("") if index else level, *rest)
 
 
 @bench_page(waiting="sheet")

@@ -7,9 +7,11 @@
   const banner = document.getElementById("chosen");
   const memory = `highlight:${document.getElementById("bench").dataset.study}`;
 
-  function highlight(lab) {
-    if (lab) sessionStorage.setItem(memory, lab);
-    else sessionStorage.removeItem(memory);
+  /** An open cell highlights its laboratory for now; an opened laboratory stays so from page to page. */
+  function highlight() {
+    const open = document.getElementById("sheet")?.dataset ?? {};
+    if ("lasting" in open) sessionStorage.setItem(memory, open.subject);
+    const lab = open.subject ?? sessionStorage.getItem(memory);
     for (const each of document.querySelectorAll("#bench [data-lab]")) {
       each.classList.toggle("chosen", each.dataset.lab === lab);
     }
@@ -22,7 +24,13 @@
     banner.hidden = !lab;
     banner.firstElementChild.textContent = `Laboratory ${lab} is highlighted.`;
   }
-  banner.querySelector("button").addEventListener("click", () => highlight(null));
+  function forget() {
+    sessionStorage.removeItem(memory);
+    highlight();
+  }
+  banner.querySelector("button").addEventListener("click", forget);
+  document.addEventListener("changed", forget);
+  document.addEventListener("closed", highlight);
 
   const members = (group) => [...group.querySelectorAll(group.matches("svg") ? ".mark" : "a")];
   const GROUPS = "#bench svg.plot, #bench .table-scroll:has([data-level] a)";
@@ -39,7 +47,7 @@
       for (const each of all) each.setAttribute("tabindex", each === stop ? "0" : "-1");
       if (stop) group.removeAttribute("tabindex");
     }
-    highlight(document.getElementById("sheet")?.dataset.subject ?? sessionStorage.getItem(memory));
+    highlight();
   }
   prepare();
   document.addEventListener("htmx:afterSettle", ({ target }) => {

@@ -39,6 +39,7 @@
     if (inspector.hidden) return;
     inspector.hidden = true;
     inspector.replaceChildren();
+    document.dispatchEvent(new Event("closed"));
     if (opener) focusOn(opener);
   }
 

@@ -1,0 +1,10 @@
+import pytest
+
+from tests.web.analysis.desk import Desk
+from tests.web.cast import example_study
+
+
+@pytest.fixture
+def creosote():
+    """ISO 5725-2's example 3, closed and computed."""
+    return Desk.closing(example_study("creosote"))
