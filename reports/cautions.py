@@ -6,6 +6,8 @@ from reports.material import Material
 from reports.names import Names
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.phrases import counted
+from ringtrial.documents.report.account import Account, accounts
+from ringtrial.engine.options import Exclusion
 from studies.access import Access
 from studies.models import Role
 from submissions.models import Query
@@ -36,10 +38,26 @@ def _names(material: Material) -> Iterator[str]:
             )
 
 
+def _undecided(account: Account) -> int:
+    if account.view.result.estimator == "robust":
+        return 0
+    outlying = {
+        Exclusion(lab, level.level)
+        for level in account.view.levels
+        for test in level.tests
+        if test.verdict == "outlier"
+        for lab in test.labs
+    }
+    return sum(not account.decisions_on(cell) for cell in outlying)
+
+
 def _loose_ends(material: Material) -> Iterator[str]:
     study = material.study
     for key in outdated(material):
         yield f"The facts have changed since “{(PROSE | QUESTIONS)[key]}” was written."
+    if number := sum(map(_undecided, accounts(material.facts))):
+        cells = counted(number, "outlying cell has", "outlying cells have")
+        yield f"{cells} been neither excluded nor retained. The report gives no reason for that."
     queries = Query.objects.filter(laboratory__study=study, outcome=Query.Outcome.OPEN)
     if number := queries.count():
         open_ = counted(number, "query to a laboratory is", "queries to laboratories are")

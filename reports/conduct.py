@@ -75,7 +75,7 @@ def observations(study: Study, remarks: Remarks) -> list[Observation]:
 
 
 def period(study: Study) -> tuple[date, date] | None:
-    """Return when the results were obtained, by their own dates or else by when they were typed."""
+    """Return when the results were obtained, by their dates or else by when they came in."""
     current = current_submissions(study)
     first, last = (
         Result.objects.filter(submission__in=current)
@@ -84,9 +84,9 @@ def period(study: Study) -> tuple[date, date] | None:
     )
     if first:
         return first, last
-    # The day on which results were imported says nothing of when they were obtained.
-    typed = Submission.objects.filter(laboratory__study=study, number=1).exclude(
-        source=Submission.Source.IMPORT
+    # The day on which the coordinator entered results says nothing of when they were obtained.
+    typed = Submission.objects.filter(
+        laboratory__study=study, number=1, entered_by__role=Role.SUPERVISOR
     )
     first, last = typed.aggregate(Min("submitted_at"), Max("submitted_at")).values()
     return first and (first.astimezone(study.zone).date(), last.astimezone(study.zone).date())

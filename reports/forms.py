@@ -76,6 +76,7 @@ class ValuesForm(forms.Form):
     """A field for each level or coefficient of one standard deviation."""
 
     reason = _text("Reason", 2, required=False)
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, data: Any, labels: Mapping[str, str], **options: Any) -> None:
         super().__init__(data, **options)

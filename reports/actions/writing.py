@@ -77,7 +77,13 @@ def write_passage(
 
 @transaction.atomic
 def state_final_values(
-    *, actor: User, measurand: Measurand, quantity: str, stated: Mapping[str, Decimal], reason: str
+    *,
+    actor: User,
+    measurand: Measurand,
+    quantity: str,
+    stated: Mapping[str, Decimal],
+    reason: str,
+    seen: str | None = None,
 ) -> None:
     """Replace computed values, by level or coefficient. With none `stated`, the computed ones stand."""
     study, member = _begin(actor, measurand.study)
@@ -86,6 +92,8 @@ def state_final_values(
     reason = tidy(reason, field="reason")
     if stated and not reason:
         raise Refused("Say why. The report prints your reason beside both values.", field="reason")
+    if stated and seen not in (None, each.basis(quantity)):
+        raise Refused("The computed values have just changed. Compare them again, then save.")
     if stated:
         computed = final_of(each.case, each.run)
         value = FinalValue(each.form(quantity), {n: float(x) for n, x in stated.items()}, reason)

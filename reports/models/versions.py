@@ -1,7 +1,7 @@
 """A report as it was sent to the panel."""
 
 import json
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.db import models
 from django.db.models import Q
@@ -12,6 +12,12 @@ from ringtrial.documents.content import Document
 from ringtrial.documents.storage import from_json
 from studies.models import File, Membership, Study
 from studies.models.fields import Permanent
+
+
+@lru_cache(maxsize=4)
+def _document(content: bytes) -> Document:
+    """That of a thousand laboratories takes a second to load, and every page needs it."""
+    return from_json(json.loads(content))
 
 
 class VersionManager(models.Manager["Version"]):
@@ -82,7 +88,7 @@ class Version(models.Model):
 
     @cached_property
     def document(self) -> Document:
-        return from_json(json.loads(bytes(self.content.content)))
+        return _document(bytes(self.content.content))
 
     @property
     def citation(self) -> str:

@@ -13,6 +13,7 @@ from reports.stored_facts import facts_of
 from reports.views import frame
 from reports.views.files import deliver
 from ringtrial import documents
+from ringtrial.chain import digest
 from ringtrial.documents.html import Html
 from studies.access import Access
 from studies.models import Laboratory, Role
@@ -66,7 +67,13 @@ def figure(request: Request, access: Access, code: str) -> HttpResponse:
 @study_page(*ROLES)
 def pdf(request: Request, access: Access, code: str) -> HttpResponseBase:
     laboratory, version = _own(access, code)
-    printout = printouts.request(access.study, "feedback", version=version, laboratory=laboratory)
+    printout = printouts.request(
+        access.study,
+        "feedback",
+        version=version,
+        laboratory=laboratory,
+        edition=digest(laboratory.name),
+    )
     name = version.file_name(f"feedback-{code}.pdf")
     back = reverse("reports:feedback", args=[access.study.slug, code])
     return deliver(request, printout, title="The feedback as a PDF", name=name, back=back)

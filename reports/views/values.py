@@ -3,10 +3,11 @@
 from typing import Any
 
 from django.contrib import messages
+from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request
+from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
 from analysis.runs import final_of
 from reports.actions.writing import state_final_values
@@ -32,18 +33,23 @@ def final_values(
         raise Http404
     final = final_of(each.case, each.run)
     parts = [_part(request, each, final, quantity) for quantity in final.view.quantities]
-    for part in parts:
-        if (form := part["form"]).is_valid():
-            with refusals_on(form):
-                state_final_values(
-                    actor=access.user,
-                    measurand=each.case.measurand,
-                    quantity=form.prefix,
-                    stated=form.stated,
-                    reason=form.cleaned_data["reason"],
-                )
-                messages.success(request, "The final values have been saved.")
-                return redirect(request.path)
+    forms = [part["form"] for part in parts]
+    if all(form.is_valid() for form in forms):
+        with transaction.atomic():
+            for form in forms:
+                with refusals_on(form):
+                    state_final_values(
+                        actor=access.user,
+                        measurand=each.case.measurand,
+                        quantity=form.prefix,
+                        stated=form.stated,
+                        reason=form.cleaned_data["reason"],
+                        seen=form.cleaned_data["seen"],
+                    )
+            transaction.set_rollback(refused := any(form.errors for form in forms))
+        if not refused:
+            messages.success(request, "The final values have been saved.")
+            return redirect("reports:report", access.study.slug)
     context = {"measurand": each.case.measurand, "parts": parts}
     return render(request, "reports/values.html", context)
 
@@ -64,15 +70,17 @@ def _part(request: Request, each: Analysed, final: Final, quantity: str) -> dict
             for level in final.levels
         }
     form = ValuesForm(
-        request.POST if request.POST.get("quantity") == quantity else None,
+        posted(request),
         {name: label for name, (label, _) in rows.items()},
         prefix=quantity,
         initial={"stated": departure.stated, "reason": departure.reason} if departure else {},
     )
     return {
         "form": form,
+        "term": quantity.rstrip("0123456789"),
         "symbol": inline(view.symbol(quantity)),
         "formula": fit and RELATIONSHIPS[fit.relationship].formula,
         "rows": [(form[field], rows[name][1]) for field, name in form.names.items()],
+        "seen": each.basis(quantity),
         "outdated": quantity in each.outdated,
     }
