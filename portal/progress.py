@@ -7,6 +7,7 @@ from portal.collection import progress as collection
 from reports import progress as reports
 from studies import progress as studies
 from studies.access import Access
+from studies.models import State
 from studies.tasklist import Standing, Tab, Task
 from submissions import progress as submissions
 

@@ -15,7 +15,8 @@ class ReminderForm(forms.Form):
 class ReopenForm(forms.Form):
     laboratory = forms.ChoiceField(
         label="Reopen for",
-        help_text="One laboratory may then submit once, while the analysis goes on. For all, the study goes back to collecting.",
+        help_text="One laboratory may then submit once, while the analysis goes on. "
+        "For all, the study goes back to collecting.",
     )
     reason = forms.CharField(
         help_text="It is kept in the audit trail.",

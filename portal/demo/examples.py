@@ -1,122 +1,156 @@
-"""The demo's studies, made through the product's own actions."""
+"""The demo's studies. The results in `data/` are those printed in ISO 5725-2 and ISO 5725-5."""
 
 import csv
-from dataclasses import dataclass, field
-from datetime import timedelta
+from collections import defaultdict
+from collections.abc import Mapping
 from decimal import Decimal
 from importlib.resources import files
+from random import Random
 from typing import Any
 
 from django.db import transaction
-from django.utils import timezone
 
+from portal.collection.actions import close_and_analyse
 from portal.demo.people import account
-from studies.actions import invitations
-from studies.actions.collection import open_collection
-from studies.actions.laboratories import NewLaboratory, add_laboratories
-from studies.actions.plan import NewLevel, NewMeasurand, create_study
-from studies.models import Role, State, Study
-from studies.states import lock, move
-from submissions.actions.versions import store_version
-from submissions.models import Result
+from portal.demo.reviews import review_examples
+from portal.demo.shrinkage import add_shrinkage
+from portal.demo.stages import begin, enlist, report
+from studies.actions import questions
+from studies.actions.lists import Known, set_targets
+from studies.actions.plan import NewLevel, NewMeasurand
+from studies.models import Role, Study
+from submissions.sheet import WHY_MISSING
 
-
-@dataclass(frozen=True)
-class Example:
-    slug: str
-    title: str
-    method: str
-    measurand: NewMeasurand
-    state: State
-    plan: dict[str, Any] = field(default_factory=dict)
-
-
-EXAMPLES = [
-    Example(
-        "pitch",
-        "Softening point of pitch",
-        "Ring and ball (ISO 5725-2, example 2)",
-        NewMeasurand("Softening point", "°C", 1),
-        State.COLLECTING,
-    ),
-    Example(
-        "creosote",
-        "Thermometric titration of creosote oil",
-        "Thermometric titration (ISO 5725-2, example 3)",
-        NewMeasurand("Mass fraction", "%", 2),
-        State.ANALYSIS,
-    ),
-    Example(
-        "soundness",
-        "Soundness of aggregates",
-        "Magnesium sulfate test (ISO 5725-5, example 2)",
-        NewMeasurand("Loss of mass", "%", 1),
-        State.ANALYSIS,
-        {"design": "heterogeneous", "samples": 2},
-    ),
-    Example(
-        "protein",
-        "Protein in animal feed",
-        "Combustion (ISO 5725-5, example 1)",
-        NewMeasurand("Protein", "%", 2),
-        State.ANALYSIS,
-        {"design": "split", "samples": 2, "replicates": 1},
-    ),
-]
+Rows = Mapping[str, list[dict[str, Any]]]  # by laboratory
 
 
 @transaction.atomic
 def populate() -> None:
-    if not Study.objects.exists():
-        for example in EXAMPLES:
-            _make(example)
+    """The newest study is listed first, so they are made from the last to the first."""
+    if Study.objects.exists():
+        return
+    print("Making the example studies…", flush=True)
+    for make in (add_shrinkage, _protein, _steel, _soundness, _creosote, _pitch):
+        make()
+    review_examples()
 
 
-def _make(example: Example) -> None:
-    text = (files("portal.demo") / "data" / f"{example.slug}.csv").read_text()
-    rows = list(csv.DictReader(text.splitlines()))
-    codes, levels = (sorted({row[key] for row in rows}, key=int) for key in ("lab", "level"))
-    actor = account(Role.COORDINATOR)
-    study = create_study(
-        actor=actor,
-        slug=example.slug,
-        title=example.title,
-        method=example.method,
-        measurands=[example.measurand],
-        levels=[NewLevel(name) for name in levels],
-        deadline=timezone.now() + timedelta(days=14),
-        time_zone="Europe/Berlin",
-        **example.plan,
+def _pitch() -> None:
+    """Three laboratories are outstanding, the visitor's among them."""
+    rows = _printed("pitch")
+    study = begin(
+        slug="pitch",
+        title="Softening point of pitch",
+        method="Ring and ball (ISO 5725-2, example 2)",
+        measurands=[NewMeasurand("Softening point", "°C", 1)],
+        levels=_numbered(4),
+        laboratories=len(rows),
+        days_left=14,
     )
-    new = [NewLaboratory(f"Example Laboratory {chr(64 + int(code))}", code) for code in codes]
-    laboratories = {
-        lab.code: lab for lab in add_laboratories(actor=actor, study=study, laboratories=new)
+    plausible = Known(plausible_low=Decimal(60), plausible_high=Decimal(130))
+    targets = dict.fromkeys(study.levels.all(), plausible)
+    set_targets(actor=account(Role.COORDINATOR), measurand=study.measurands.get(), targets=targets)
+    gaps = {
+        "5": "Too little material was left for a second result.",
+        "8": "The parcel had no sample of level 1.",
     }
-    for role in (Role.SUPERVISOR, Role.STATISTICIAN, Role.PANEL):
-        laboratory = laboratories["2"] if role == Role.SUPERVISOR else None
-        issued = invitations.invite(
-            actor=actor, study=study, email=account(role).email, role=role, laboratory=laboratory
-        )
-        invitations.accept(actor=account(role), invitation=issued.invitation)
-    open_collection(actor=actor, study=study)
-    study, coordinator = lock(study), study.memberships.get(role=Role.COORDINATOR)
-    measurand, by_name = study.measurands.get(), {level.name: level for level in study.levels.all()}
-    for code, laboratory in laboratories.items():
-        if example.state == State.COLLECTING and code in ("2", "11", "14"):
-            continue
-        results = [
-            Result(
-                measurand=measurand,
-                level=by_name[row["level"]],
-                sample=row.get("sample", ""),
-                replicate=row.get("replicate", ""),
-                text=row["value"],
-                value=Decimal(row["value"]),
-                qualifier="measured",
+    for code in rows:
+        if code not in ("2", "11", "14"):
+            report(study, code, rows[code], **{WHY_MISSING: gaps.get(code, "")})
+    enlist(study, "2")
+    supervisor, laboratory = enlist(study, "11")
+    questions.ask(
+        actor=supervisor,
+        laboratory=laboratory,
+        text="May the levels be measured on different days?",
+    )
+
+
+def _creosote() -> None:
+    _collected(
+        _printed("creosote"),
+        slug="creosote",
+        title="Thermometric titration of creosote oil",
+        method="Thermometric titration (ISO 5725-2, example 3)",
+        measurands=[NewMeasurand("Mass fraction", "%", 2)],
+        levels=_numbered(5),
+    )
+
+
+def _soundness() -> None:
+    _collected(
+        _printed("soundness"),
+        slug="soundness",
+        title="Soundness of aggregates",
+        method="Magnesium sulfate test (ISO 5725-5, example 2)",
+        design="heterogeneous",
+        samples=2,
+        measurands=[NewMeasurand("Soundness", "%", 1)],
+        levels=_numbered(8),
+    )
+
+
+def _protein() -> None:
+    _collected(
+        _printed("protein"),
+        slug="protein",
+        title="Protein in animal feed",
+        method="Combustion (ISO 5725-5, example 1)",
+        design="split",
+        measurands=[NewMeasurand("Protein", "%", 2)],
+        levels=_numbered(14),
+    )
+
+
+def _steel() -> None:
+    """Laboratory 7 has a stray result on the second day at level 4."""
+    contents = ["0.0120", "0.0450", "0.1100", "0.2600", "0.5400", "0.9500"]
+    draw, rows = Random(21074), defaultdict(list)
+    for code in map(str, range(1, 15)):
+        for level, content in enumerate(map(float, contents), start=1):
+            s_r = 0.006 * content**0.7
+            centre, first_day, second_day = (
+                draw.gauss(content, 1.8 * s_r),
+                draw.gauss(0, s_r),
+                draw.gauss(0, s_r),
             )
-            for row in rows
-            if row["lab"] == code
-        ]
-        store_version(study, coordinator, laboratory, results)
-    if example.state != State.COLLECTING:
-        move(study, coordinator, State.ANALYSIS)
+            second_day += 12 * s_r * ((code, level) == ("7", 4))
+            for place, day in zip("ABC", (first_day, first_day, second_day), strict=True):
+                value = f"{draw.gauss(centre + day, s_r):.4f}"
+                rows[code].append({"level": str(level), "replicate": place, "value": value})
+    _collected(
+        rows,
+        references=contents,
+        slug="steel",
+        title="Manganese in steel (simulated data)",
+        method="Atomic absorption, evaluated by ISO/TR 21074",
+        design="staggered",
+        replicates=3,
+        procedure="tr21074",
+        measurands=[NewMeasurand("Manganese", "%", 4)],
+        levels=_numbered(len(contents)),
+    )
+
+
+def _collected(rows: Rows, references: list[str] | None = None, **plan: Any) -> None:
+    study, coordinator = begin(laboratories=len(rows), **plan), account(Role.COORDINATOR)
+    if references:
+        known = [Known(reference=Decimal(value)) for value in references]
+        targets = dict(zip(study.levels.all(), known, strict=True))
+        set_targets(actor=coordinator, measurand=study.measurands.get(), targets=targets)
+    for code in rows:
+        report(study, code, rows[code], **{WHY_MISSING: "Not given in the standard's table."})
+    close_and_analyse(actor=coordinator, study=study)
+
+
+def _numbered(count: int) -> list[NewLevel]:
+    return [NewLevel(str(number)) for number in range(1, count + 1)]
+
+
+def _printed(name: str) -> Rows:
+    rows = defaultdict(list)
+    for row in csv.DictReader(
+        (files("portal.demo") / "data" / f"{name}.csv").read_text().splitlines()
+    ):
+        rows[row["lab"]].append(row)
+    return dict(sorted(rows.items(), key=lambda item: int(item[0])))

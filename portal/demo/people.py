@@ -15,3 +15,13 @@ def account(role: Role) -> User:
         verified=True,
         may_create_studies=role == Role.COORDINATOR,
     )
+
+
+def supervisor_of(code: str) -> User:
+    """A visitor supervises laboratory 2. The other supervisors cannot sign in."""
+    if code == "2":
+        return account(Role.SUPERVISOR)
+    email = f"supervisor-{code}@example.org"
+    return User.objects.filter(email=email).first() or create_user(
+        email=email, name=f"Demo supervisor {code}", password=None, verified=True
+    )

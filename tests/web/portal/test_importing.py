@@ -12,7 +12,10 @@ from submissions.current import result_table
 from submissions.models import Result, Submission
 from tests.web.cast import DATA, person, run_jobs, signed_in
 
-NAMED = "Laboratory;Level;Result\nNorth;1;4,40\nNorth;1;4,5\nSouth;1;4,1\nSouth;1;<0,5\nEast;1;4,3\nEast;1;4,0\n"
+NAMED = (
+    "Laboratory;Level;Result\n"
+    "North;1;4,40\nNorth;1;4,5\nSouth;1;4,1\nSouth;1;<0,5\nEast;1;4,3\nEast;1;4,0\n"
+)
 ABOUT = {"title": "Trial", "method": "Titration", "measurand": "Content", "coded": "names"}
 
 
