@@ -15,6 +15,7 @@ TOPICS = {
         "measurands.revised": "Changed the measurands",
         "levels.revised": "Changed the levels",
         "targets.set": "Set reference values, ranges or decimals",
+        "concentrations.declared": "Declared which measurands are concentrations",
         "instructions.written": "Wrote the instructions",
         "method.attached": "Attached the method",
         "method.detached": "Removed the method's file",
@@ -35,6 +36,8 @@ TOPICS = {
         "membership.ended": "Ended someone's role",
     },
     "Samples": {
+        "homogeneity.checked": "Recorded a homogeneity check",
+        "homogeneity.withdrawn": "Withdrew a homogeneity check",
         "samples.allocated": "Drew the sample codes",
         "samples.practice_added": "Added practice samples",
         "samples.dispatched": "Noted that samples were sent",
@@ -75,6 +78,8 @@ TOPICS = {
         "report.comment_resolved": "Resolved a comment",
         "report.signed": "Signed the report",
         "report.approved": "The report was approved",
+        "precision.published": "Published the precision",
+        "precision.unpublished": "Unpublished the precision",
     },
 }
 SENTENCES = {action: sentence for topic in TOPICS.values() for action, sentence in topic.items()}

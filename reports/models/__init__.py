@@ -1,4 +1,5 @@
 from reports.models.printouts import Printout
+from reports.models.publications import Publication
 from reports.models.review import Attempt, Comment, Seat, Signature
 from reports.models.versions import Chapter, Picture, Version
 from reports.models.writing import Clearance, Departure, Passage, Presentation
@@ -13,6 +14,7 @@ __all__ = [
     "Picture",
     "Presentation",
     "Printout",
+    "Publication",
     "Seat",
     "Signature",
     "Version",

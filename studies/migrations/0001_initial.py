@@ -76,6 +76,45 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Measurand",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("position", models.PositiveIntegerField()),
+                ("name", models.CharField(max_length=100)),
+                ("unit", models.CharField(blank=True, max_length=40)),
+                ("decimals", models.PositiveSmallIntegerField(null=True)),
+            ],
+            options={
+                "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Concentration",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("stated", studies.models.fields.ExactDecimalField(null=True)),
+                ("unit", models.CharField(blank=True, max_length=40)),
+                (
+                    "measurand",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="concentration",
+                        to="studies.measurand",
+                    ),
+                ),
+            ],
+        ),
+        migrations.CreateModel(
             name="Membership",
             fields=[
                 (
@@ -246,31 +285,14 @@ class Migration(migrations.Migration):
                 to="studies.study",
             ),
         ),
-        migrations.CreateModel(
-            name="Measurand",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("position", models.PositiveIntegerField()),
-                ("name", models.CharField(max_length=100)),
-                ("unit", models.CharField(blank=True, max_length=40)),
-                ("decimals", models.PositiveSmallIntegerField(null=True)),
-                (
-                    "study",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.CASCADE,
-                        related_name="measurands",
-                        to="studies.study",
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["position"],
-            },
+        migrations.AddField(
+            model_name="measurand",
+            name="study",
+            field=models.ForeignKey(
+                on_delete=django.db.models.deletion.CASCADE,
+                related_name="measurands",
+                to="studies.study",
+            ),
         ),
         migrations.CreateModel(
             name="Level",
@@ -486,6 +508,48 @@ class Migration(migrations.Migration):
                     ),
                 ),
             ],
+        ),
+        migrations.CreateModel(
+            name="HomogeneityCheck",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("unit", models.CharField(blank=True, max_length=40)),
+                ("content", models.JSONField()),
+                ("entered_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("withdrawn_at", models.DateTimeField(null=True)),
+                ("reason", models.TextField(blank=True)),
+                (
+                    "level",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="homogeneity_checks",
+                        to="studies.level",
+                    ),
+                ),
+                (
+                    "measurand",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="homogeneity_checks",
+                        to="studies.measurand",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["id"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("withdrawn_at", None)),
+                        fields=("measurand", "level"),
+                        name="one_homogeneity_check_in_force",
+                    )
+                ],
+            },
         ),
         migrations.CreateModel(
             name="Sample",

@@ -1,5 +1,7 @@
 from studies.models.audit import AuditEvent
+from studies.models.concentrations import Concentration
 from studies.models.files import File
+from studies.models.homogeneity import HomogeneityCheck
 from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
 from studies.models.samples import Sample
@@ -8,7 +10,9 @@ from studies.models.study import CHANGEABLE, Level, Measurand, State, Study, Tar
 __all__ = [
     "CHANGEABLE",
     "AuditEvent",
+    "Concentration",
     "File",
+    "HomogeneityCheck",
     "Invitation",
     "Laboratory",
     "Letter",

@@ -1,0 +1,29 @@
+"""Opening the approved precision to anyone, and closing it again."""
+
+from django.db import transaction
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from reports.models import Publication, Version
+from studies import audit
+from studies.access import require_role
+from studies.models import Role, State, Study
+from studies.states import lock, require_state
+
+
+@transaction.atomic
+def set_published(*, actor: User, study: Study, published: bool) -> Publication:
+    """The page shows whichever version is in force, so it follows an approved amendment."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *State)
+    if (version := Version.objects.in_force(study)) is None:
+        raise Refused("Nothing can be published until the panel has approved a report.")
+    publication, _ = Publication.objects.get_or_create(study=study)
+    if published != (publication.published_at is not None):
+        publication.published_at = timezone.now() if published else None
+        publication.save(update_fields=["published_at"])
+        action = "precision.published" if published else "precision.unpublished"
+        audit.record(study, coordinator, action, after={"version": version.number})
+    return publication

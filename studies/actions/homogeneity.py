@@ -1,0 +1,82 @@
+"""Recording and withdrawing the homogeneity check of a material."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from django.db import transaction
+from django.http import Http404
+from django.utils import timezone
+
+from accounts.models import User
+from accounts.refusal import Refused
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.homogeneity import check_homogeneity
+from studies import audit
+from studies.access import require_role
+from studies.actions.questions import written
+from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Role, Study
+from studies.states import lock, require_state
+
+
+@transaction.atomic
+def record_check(
+    *,
+    actor: User,
+    measurand: Measurand,
+    level: Level,
+    results: Mapping[str, Sequence[Decimal]],
+    sigma_R: Decimal,
+    reason: str = "",
+) -> HomogeneityCheck:
+    """Judge results by container. To replace the check in force takes a `reason`."""
+    study, coordinator = _begin(actor, measurand)
+    if level.study_id != study.pk:
+        raise Http404
+    try:
+        outcome = check_homogeneity(results, sigma_R)
+    except InputError as error:
+        raise Refused(str(error)) from error
+    checks = HomogeneityCheck.objects.in_force(study)
+    if earlier := checks.filter(measurand=measurand, level=level).first():
+        if earlier.content == outcome.to_dict() and earlier.unit == measurand.unit:
+            return earlier
+        reason = written(reason, "Say why this replaces the earlier check.", field="reason")
+        _withdraw(study, coordinator, earlier, reason)
+    check = HomogeneityCheck.objects.create(
+        measurand=measurand, level=level, unit=measurand.unit, content=outcome.to_dict()
+    )
+    audit.record(study, coordinator, "homogeneity.checked", after=_described(check))
+    return check
+
+
+@transaction.atomic
+def withdraw_check(*, actor: User, check: HomogeneityCheck, reason: str) -> None:
+    """Keep a check out of the report, as when it was entered for the wrong material."""
+    study, coordinator = _begin(actor, check.measurand)
+    reason = written(reason, "Say why you withdraw this check.", field="reason")
+    if not HomogeneityCheck.objects.in_force(study).filter(pk=check.pk).exists():
+        raise Refused("This check has already been withdrawn or replaced.")
+    _withdraw(study, coordinator, check, reason)
+
+
+def _begin(actor: User, measurand: Measurand) -> tuple[Study, Membership]:
+    study = lock(measurand.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *CHANGEABLE)
+    return study, coordinator
+
+
+def _withdraw(study: Study, member: Membership, check: HomogeneityCheck, reason: str) -> None:
+    check.withdrawn_at, check.reason = timezone.now(), reason
+    check.save(update_fields=["withdrawn_at", "reason"])
+    audit.record(study, member, "homogeneity.withdrawn", before=_described(check), reason=reason)
+
+
+def _described(check: HomogeneityCheck) -> dict[str, object]:
+    return {
+        "measurand": check.measurand.name,
+        "level": check.level.name,
+        "containers": check.outcome.g,
+        "expected": check.outcome.sigma_R,
+        "verdict": check.outcome.verdict.value,
+    }
