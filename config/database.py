@@ -21,7 +21,6 @@ def connect() -> None:
 
 
 def upgrade() -> None:
-    connect()
     with _alone():
         executor = MigrationExecutor(connection)
         applied, graph = executor.loader.applied_migrations, executor.loader.graph
@@ -45,10 +44,15 @@ def _keep_a_copy() -> None:
 
 @contextmanager
 def _alone() -> Iterator[None]:
-    """Let one of several web processes that start together do the migrating."""
+    """Let one of several processes that start together do the migrating."""
     if connection.vendor != "postgresql":
-        yield
+        # SQLite's file lock works on every system, and ends with the process that holds it.
+        with closing(sqlite3.connect(settings.DATA / "upgrade.lock", timeout=3600)) as lock:
+            lock.execute("BEGIN EXCLUSIVE")
+            connect()  # Two that switched a new database to WAL at once would not wait their turn.
+            yield
         return
+    connect()
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_lock(%s)", [MIGRATION_LOCK])
         try:

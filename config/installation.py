@@ -1,8 +1,10 @@
 """The data folder of an installation, and starting Django on it."""
 
 import argparse
+import contextlib
 import os
 import secrets
+import time
 from pathlib import Path
 
 from config.environment import NAMES, check_environment
@@ -83,5 +85,14 @@ def _prepare(folder: Path, *, demo: bool) -> None:
             f"{folder} holds the demo, whose passwords are public. Name another --data folder."
         )
     if not key.exists():
-        key.touch(mode=0o600)
-        key.write_text(secrets.token_urlsafe(50))
+        # Of processes that start together one makes the key, and the others wait for its text.
+        with contextlib.suppress(FileExistsError):
+            key.touch(mode=0o600, exist_ok=False)
+            key.write_text(secrets.token_urlsafe(50))
+    for _ in range(50):
+        if key.read_text():
+            return
+        time.sleep(0.1)
+    raise SystemExit(
+        f"{key} is empty. Restore it from a backup, or delete it to have a new key made."
+    )

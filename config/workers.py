@@ -9,7 +9,7 @@ from threading import Thread
 
 from celery.beat import Service
 
-from config.celery import SWEEP_QUEUE, app
+from config.celery import SWEEP_QUEUE, app, make_app
 from jobs.models import Queue
 
 logger = logging.getLogger(__name__)
@@ -38,7 +38,8 @@ def _keep_running(name: str, work: Callable[[], None]) -> None:
 
 
 def _work(queue: str) -> None:
-    app.WorkController(
+    # An application holds one choice of queues, so workers that shared it would all serve the last.
+    make_app().WorkController(
         hostname=f"{queue}@{socket.gethostname()}",
         queues=[queue],
         pool_cls="solo",

@@ -5,7 +5,7 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import timedelta
 from threading import Event, Thread
 from typing import Any
 
@@ -93,12 +93,12 @@ def sweep() -> None:
             duty()
         except Exception:
             logger.exception("The periodic duty %s failed", duty.__name__)
-    cache.set("jobs.swept", now, timeout=None)
+    cache.set("jobs.swept", True, timeout=60)
 
 
-def last_sweep() -> datetime | None:
-    swept: datetime | None = cache.get("jobs.swept")
-    return swept
+def sweeping() -> bool:
+    """Whether a sweep ended in the last minute, which takes a scheduler, the broker and a worker."""
+    return bool(cache.get("jobs.swept"))
 
 
 def resume() -> None:
