@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from threading import Thread
 
-from celery.beat import Service
+from celery.beat import Scheduler, Service
 
 from config.celery import SWEEP_QUEUE, app, make_app
 from jobs.models import Queue
@@ -19,7 +19,8 @@ def start_workers(*, scheduler: bool) -> None:
     for queue in [*Queue.values, SWEEP_QUEUE] if scheduler else Queue.values:
         _keep_running(f"worker for {queue}", partial(_work, queue))
     if scheduler:
-        _keep_running("scheduler", lambda: Service(app).start())
+        # The default scheduler would leave its notes in the current folder.
+        _keep_running("scheduler", lambda: Service(app, scheduler_cls=Scheduler).start())
 
 
 def _keep_running(name: str, work: Callable[[], None]) -> None:
