@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from importlib.metadata import version
+
+from django.utils.functional import cached_property
 
 from analysis import targets
 from analysis.models import Choices, Dataset, Decision, DecisionQuerySet, Run

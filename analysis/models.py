@@ -2,11 +2,11 @@
 
 import json
 from decimal import Decimal
-from functools import cached_property
 from typing import Any
 
 from django.db import models
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from jobs.models import Job
 from ringtrial.engine import outcome

@@ -3,10 +3,10 @@
 import base64
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any
 
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from analysis import runs as analysis
 from analysis.cases import Case, cases, runs_of
@@ -14,12 +14,12 @@ from analysis.models import Run
 from reports import conduct, stored_facts
 from reports.models import Chapter, Departure, Passage, Presentation, Version
 from reports.remarks import Remarks
-from ringtrial import documents
 from ringtrial.chain import digest
 from ringtrial.documents.content import Document
 from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.numbers import Numbers
 from ringtrial.documents.phrases import counted, listed, plain
+from ringtrial.evidence.members import json_bytes
 from studies.models import Laboratory, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
@@ -177,6 +177,7 @@ class Material:
             "date": timezone.localdate(timezone=study.zone).isoformat(),
             "decimal": look.decimal,
             "period": period and [day.isoformat() for day in period],
+            "factors": conduct.factors(study),
             "coordinator": self._names(Role.COORDINATOR),
             "statistician": self._names(Role.STATISTICIAN),
             "levels": list(study.levels.values_list("name", "description")),
@@ -214,17 +215,21 @@ class Material:
         return digest([self.stored, runs, self.submissions, [member.pk for member in self.panel]])
 
     @cached_property
+    def _loaded(self) -> stored_facts.Loaded:
+        return stored_facts.load(json_bytes(self.stored), self.chapters)
+
+    @property
     def facts(self) -> Facts:
-        return stored_facts.load(self.stored, self.chapters)
+        return self._loaded.facts
 
-    @cached_property
+    @property
     def document(self) -> Document:
-        return documents.build_report(self.facts)
+        return self._loaded.report
 
-    @cached_property
+    @property
     def drafts(self) -> dict[str, str]:
         """The text that the facts give for each prose section and proposed answer."""
-        return documents.draft_prose(self.facts) | documents.draft_answers(self.facts)
+        return self._loaded.drafts
 
     def texts(self) -> Iterator[tuple[str, str]]:
         """Yield each text in the report that someone wrote, after where it stands."""

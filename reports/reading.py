@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 
-from ringtrial.documents.content import Block, Document, Figure, Part, Section, Table
+from ringtrial.documents.content import Block, Document, Figure, Items, Part, Section, Table
 from ringtrial.documents.html import Html
 from ringtrial.documents.numbering import numbered
 from ringtrial.documents.phrases import literal, plain
 
 MOST_CELLS = 4000  # in a table, and roughly on a page
+MOST_ITEMS = 300  # in a list
 _FIGURE_WEIGHT = 100
 
 
@@ -122,10 +123,15 @@ def _pieces(document: Document) -> Iterator[Piece]:
 def _weight(block: Block) -> int:
     if isinstance(block, Table):
         return min(len(block.rows) * len(block.columns), MOST_CELLS)
+    if isinstance(block, Items):
+        return min(len(block.items), MOST_ITEMS)
     return _FIGURE_WEIGHT if isinstance(block, Figure) else 1
 
 
 def _shortened(block: Block) -> Block:
+    if isinstance(block, Items) and (more := len(block.items[MOST_ITEMS:])):
+        rest = literal(f"The PDF has {more} more.")
+        return replace(block, items=(*block.items[:MOST_ITEMS], rest))
     if not isinstance(block, Table) or len(block.rows) * len(block.columns) <= MOST_CELLS:
         return block
     most = max(MOST_CELLS // len(block.columns), 1)

@@ -4,9 +4,14 @@ import base64
 import json
 from collections.abc import Iterable, Mapping
 from datetime import date
+from functools import lru_cache, partial
 from typing import Any
 
+from django.utils.functional import cached_property
+
 from reports.models import Chapter, Version
+from ringtrial import documents
+from ringtrial.documents.content import Document
 from ringtrial.documents.facts import (
     Correction,
     Decision,
@@ -16,24 +21,57 @@ from ringtrial.documents.facts import (
     Observation,
 )
 from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import Measurand
+
+Outputs = tuple[tuple[str, str | None], ...]  # of each chapter's run and all-data run
+
+
+class Loaded:
+    """Facts, and what is built from them. Each figure on a page is a request that needs them."""
+
+    def __init__(self, facts: Facts) -> None:
+        self.facts = facts
+        self.feedback = lru_cache(maxsize=8)(partial(documents.build_feedback, facts))
+
+    @cached_property
+    def report(self) -> Document:
+        return documents.build_report(self.facts)
+
+    @cached_property
+    def drafts(self) -> dict[str, str]:
+        return documents.draft_prose(self.facts) | documents.draft_answers(self.facts)
+
+
+def loaded(version: Version) -> Loaded:
+    return load(bytes(version.facts.content), version.chapters.select_related("run", "all_data"))
 
 
 def facts_of(version: Version) -> Facts:
-    stored = json.loads(bytes(version.facts.content))
-    return load(stored, version.chapters.select_related("run", "all_data"))
+    return loaded(version).facts
 
 
-def load(stored: Mapping[str, Any], chapters: Iterable[Chapter]) -> Facts:
+def load(stored: bytes, chapters: Iterable[Chapter]) -> Loaded:
+    outputs = ((c.run.output, c.all_data.output if c.all_data else None) for c in chapters)
+    return _load(stored, tuple(outputs))
+
+
+@lru_cache(maxsize=2)
+def _load(stored: bytes, outputs: Outputs) -> Loaded:
+    """The key is the whole content, so nothing kept here can go stale."""
+    return Loaded(_facts(json.loads(stored), outputs))
+
+
+def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
     measurands = [
         MeasurandFacts(
-            chapter.run.result,
-            chapter.all_data.result if chapter.all_data else None,
+            Measurand.from_dict(json.loads(output)),
+            Measurand.from_dict(json.loads(all_data)) if all_data else None,
             each["decimals"],
             each["estimator_reason"],
             {quantity: FinalValue(**value) for quantity, value in each["final"].items()},
             each["scope"] and tuple(each["scope"]),
         )
-        for chapter, each in zip(chapters, stored["measurands"], strict=True)
+        for (output, all_data), each in zip(outputs, stored["measurands"], strict=True)
     ]
     converted = {
         "measurands": measurands,

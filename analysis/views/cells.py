@@ -1,11 +1,11 @@
 """One cell or one laboratory: its results and their history, and what can be done about them."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.utils.functional import cached_property
 
 from accounts.pages import Request
 from accounts.refusal import refusals_on

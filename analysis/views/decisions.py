@@ -17,6 +17,7 @@ from analysis.views.bench import Bench, bench_page
 from ringtrial.documents import tables
 from ringtrial.documents.view import View
 
+_MOST_LISTED = 50
 _PROCEDURES = {"iso5725": "ISO 5725-2", "tr21074": "ISO/TR 21074"}
 
 
@@ -34,7 +35,8 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
     procedure = next(name for name in offered if name in _PROCEDURES)
     proposed = bench.beside(procedure_options(case, procedure))
     proposals = {key_of(each.target): each for each in proposals_of(case, proposed)}
-    open_ones = [key for key, each in proposals.items() if not each.decision]
+    listed = _listed(proposals)
+    open_ones = [key for key, each in listed.items() if not each.decision]
     form = ProposalsForm(
         request.POST if doing else None,
         {"accepted": open_ones},
@@ -52,14 +54,16 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
             )
             return bench.changed(f"Decisions recorded: {len(made)}.")
 
-    page = Paginator(dossier.history(case), 50).get_page(request.GET.get("page"))
+    page = Paginator(dossier.history(case), _MOST_LISTED).get_page(request.GET.get("page"))
     everything = [Judgement(proposals[key].target, "") for key in open_ones]
     return bench.page(
         "decisions",
         form=form,
         procedure=procedure,
         procedures=_PROCEDURES,
-        proposals=proposals,
+        proposals=listed,
+        unlisted=len(proposals) - len(listed),
+        reopened=case.reopened[:_MOST_LISTED],
         undecided=bool(open_ones),
         may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
         spared=spared(proposed),
@@ -68,6 +72,14 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
         surplus=redundancy.surpluses(case),
         page=page,
     )
+
+
+def _listed(proposals: dict[str, Proposal]) -> dict[str, Proposal]:
+    """Where they are too many for a page, those still open come first."""
+    if len(proposals) <= _MOST_LISTED:
+        return proposals
+    ordered = sorted(proposals.items(), key=lambda item: item[1].decision is not None)
+    return dict(ordered[:_MOST_LISTED])
 
 
 def _judgements(

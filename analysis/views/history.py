@@ -17,7 +17,9 @@ from jobs import running
 from jobs.models import Job
 from ringtrial.documents.view import View
 from ringtrial.engine.wording import laboratories
+from studies.models.people import code_order
 
+_MOST_NAMED = 20
 _OPTIONS = {
     "estimator": "Estimator",
     "incomplete_cells": "Incomplete cells",
@@ -47,13 +49,14 @@ def runs(request: Request, bench: Bench) -> HttpResponse:
 def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
     if first.dataset_id != second.dataset_id:
         before, after = ({row[1:] for row in run.table.rows()} for run in (first, second))
-        if labs := sorted({row[0] for row in before ^ after}):
+        if labs := sorted({row[0] for row in before ^ after}, key=code_order):
             yield f"The results of {laboratories(labs)} differ."
     for one, other in ((second, first), (first, second)):
         shared = set(other.engine_options.exclusions)
         own = [each for each in one.engine_options.exclusions if each not in shared]
         if own:
-            names = "; ".join(targets.name_of(each, design) for each in own)
+            names = "; ".join(targets.name_of(each, design) for each in own[:_MOST_NAMED])
+            names += f"; and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
             yield f"Only run {one.number} excludes {names}."
     for name, title in _OPTIONS.items():
         if first.options[name] != second.options[name]:

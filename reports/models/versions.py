@@ -1,12 +1,13 @@
 """A report as it was sent to the panel."""
 
 import json
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import cached_property
 
 from ringtrial.documents.content import Document
 from ringtrial.documents.storage import from_json

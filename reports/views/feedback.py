@@ -9,7 +9,7 @@ from accounts.pages import Request
 from accounts.refusal import Refused
 from reports import printouts
 from reports.models import Version
-from reports.stored_facts import facts_of
+from reports.stored_facts import loaded
 from reports.views import frame
 from reports.views.files import deliver
 from ringtrial import documents
@@ -47,7 +47,7 @@ def laboratories(request: Request, access: Access) -> HttpResponse:
 @study_page(*ROLES)
 def feedback(request: Request, access: Access, code: str) -> HttpResponse:
     laboratory, version = _own(access, code)
-    document = documents.build_feedback(facts_of(version), code, laboratory.name)
+    document = loaded(version).feedback(code, laboratory.name)
     figures = reverse("reports:feedback_figure", args=[access.study.slug, code])
     markup = Html(figure_address=frame.figure_addresses(figures)).document(document)
     context = {"laboratory": laboratory, "version": version, "markup": markup}
@@ -57,11 +57,12 @@ def feedback(request: Request, access: Access, code: str) -> HttpResponse:
 @study_page(*ROLES)
 @frame.shows_a_plot
 def figure(request: Request, access: Access, code: str) -> HttpResponse:
-    facts = facts_of(_own(access, code)[1])
-    blocks = documents.build_feedback(facts, code).blocks()
+    laboratory, version = _own(access, code)
+    report = loaded(version)
+    blocks = report.feedback(code, laboratory.name).blocks()
     if (found := frame.figure_named(blocks, request.GET.get("key"))) is None:
         raise Http404
-    return frame.plot(documents.drawing(facts)(found, "svg"))
+    return frame.plot(documents.drawing(report.facts)(found, "svg"))
 
 
 @study_page(*ROLES)

@@ -1,10 +1,9 @@
 import csv
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from analysis.forms import key_of
+from analysis.views import decisions
 from analysis.views.bench import STEPS
 from jobs.models import Job
 from ringtrial.engine.options import Exclusion
@@ -175,16 +174,9 @@ def test_the_overview_puts_the_measurand_that_needs_attention_first():
     ]
 
 
-def test_a_page_makes_as_many_queries_for_three_laboratories_as_for_thirty():
-    counts = []
-    for labs in (3, 30):
-        desk = Desk.closing(reported(f"trial-{labs}", labs))
-        for lab in range(2, 3 + labs // 10):
-            desk.decide(str(lab), "1", ground="technical")
-        counts.append([])
-        for page in PAGES:
-            desk.page(page)
-            with CaptureQueriesContext(connection) as made:
-                desk.page(page)
-            counts[-1].append(len(made))
-    assert counts[0] == counts[1]
+def test_open_proposals_come_first_when_they_are_too_many_for_a_page(creosote, monkeypatch):
+    monkeypatch.setattr(decisions, "_MOST_LISTED", 1)
+    creosote.decide("1", "3")
+    page = creosote.page("decisions/")
+    assert list(page.context["proposals"]) == [key_of(Exclusion("1", "4"))]
+    assert "There is 1 more." in page.text

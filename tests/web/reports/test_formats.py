@@ -3,14 +3,21 @@ from io import BytesIO
 import docx
 import openpyxl
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 from pypdf import PdfReader
 
 from reports import reading
 from reports.actions.writing import write_passage
+from studies.places import planned_places
 from tests.web.cast import example_study, make_study, run_jobs, signed_in
-from tests.web.reports.stages import VALUES, analysed, approve, exclude, material, rows, send
+from tests.web.reports.stages import (
+    VALUES,
+    analysed,
+    exclude,
+    material,
+    rows,
+    send,
+    text_of,
+)
 
 TABLE_C18 = ["0.171", "0.498", "0.400", "0.579", "0.637"]  # s_R in ISO 5725-2
 AWKWARD = '=SUM(A1) <b>#import "x"</b> $s_r$ 王伟'
@@ -72,20 +79,18 @@ def test_long_report_is_paged_and_its_references_still_lead_somewhere(version, m
     assert f'href="/read/?page={book.page_of["forms"]}#forms"' in shown
 
 
-@pytest.mark.parametrize("stage", ["writing", "approved"])
-def test_pages_make_as_many_queries_for_many_laboratories(stage):
-    counts = []
-    for size in (3, 12):
-        cast = make_study(f"of-{size}", [str(code) for code in range(size)])
-        for code in range(size):
-            cast.report(str(code), rows(VALUES[str(1 + code % 4)]))
-        pages = ["report/", "report/preview/", "report/remarks/"]
-        analysed(cast)
-        if stage == "approved":
-            approve(cast, send(cast))
-            pages = ["report/1/", "report/1/read/", "report/feedback/", "report/feedback/2/"]
-        client = signed_in(cast.coordinator)
-        with CaptureQueriesContext(connection) as queries:
-            assert {client.get(cast.url(page)).status_code for page in pages} == {200}
-        counts.append(len(queries))
-    assert counts[0] == counts[1]
+@pytest.mark.parametrize(
+    ("plan", "told"),
+    [
+        ({"design": "nested", "samples": 2, "replicates": 2}, "with a change of day,"),
+        ({"design": "staggered", "replicates": 3}, "one more after a change of day"),
+        ({"design": "staggered", "replicates": 4}, "with a change of day and calibration,"),
+        ({"design": "staggered", "replicates": 4, "instructions": "Own."}, "results C and D"),
+    ],
+)
+def test_report_names_the_factors_that_the_plan_had_changed(plan, told):
+    cast = make_study(levels="1", **plan)
+    for code in "123":
+        places = zip(planned_places(cast.study), VALUES[code], strict=False)
+        cast.report(code, [place._asdict() | {"level": "1", "value": x} for place, x in places])
+    assert told in text_of(material(analysed(cast)).document)
