@@ -40,7 +40,8 @@ class Proposal:
 
 def procedure_options(case: Case, procedure: str) -> Options:
     """A procedure starts from every sound result, so accepting its proposals does not change them."""
-    return replace(case.options_for("robust"), estimator="classical", outliers=procedure)
+    sound = case.options_for("robust")
+    return replace(sound, estimator="classical", outliers=procedure, tr21074=False)
 
 
 def proposals_of(case: Case, run: Run) -> list[Proposal]:

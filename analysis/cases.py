@@ -44,6 +44,7 @@ class Case:
             negative_variance=self.choices.negative_variance,
             planned_samples=self.study.samples,
             planned_replicates=self.study.replicates,
+            tr21074=self.study.procedure == "tr21074",
         )
 
     @property

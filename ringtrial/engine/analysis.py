@@ -93,7 +93,7 @@ def _measurand(
 ) -> Measurand:
     options, results, levels = selection.options, selection.results, all_levels[part]
     means = [level.mean for level in levels]
-    steel, warnings = options.outliers == "tr21074", []
+    steel, warnings = options.evaluated_by_tr21074, []
     if differ_in_sign(means):
         warnings.append(
             "The levels differ in sign, so there is no coefficient of variation, and only a constant"

@@ -66,6 +66,12 @@ class Options(Plain):
     planned_replicates: int | None = None
     # For an analyte's concentration alone: the mass fraction that a result of 1 stands for.
     mass_fraction: Decimal | None = None
+    # The trueness, CV verdicts, smoothing and scope of ISO/TR 21074, without its discarding.
+    tr21074: bool = False
+
+    @property
+    def evaluated_by_tr21074(self) -> bool:
+        return self.tr21074 or self.outliers == "tr21074"
 
     def __post_init__(self) -> None:
         choices = {

@@ -23,7 +23,7 @@ def trueness(found: Precision, reference: Reference, options: Options) -> dict[s
         return fields
     bias = fields["bias"] = float(Decimal(repr(found.mean)) - reference.value)
     error = found.mean_standard_error
-    if options.outliers == "tr21074" and found.s_r is not None and found.s_R is not None:
+    if options.evaluated_by_tr21074 and found.s_r is not None and found.s_R is not None:
         # A × s_R of ISO/TR 21074 6.5.12, multiplied out so that s_r may be zero.
         n = found.n_results / found.p
         error = math.sqrt((found.s_R**2 - found.s_r**2 * (1 - 1 / n)) / found.p)

@@ -19,9 +19,10 @@ def _cv(view: View, name: str) -> Reading:
     return lambda level: view.significant(getattr(level, name))
 
 
-def _outliers(name: str) -> Reading:
+def _outliers(view: View, name: str) -> Reading:
     def read(level: Level) -> Cell:
-        tests = [t for t in level.tests if t.on == name and t.test != "grubbs_within"]
+        made = (*(test for test, _ in view.flagged(level)), *level.tests)
+        tests = [t for t in made if t.on == name and t.test != "grubbs_within"]
         found = (lab for t in tests if t.verdict == "outlier" for lab in t.labs)
         text = joined([f"{lab}**" for lab in dict.fromkeys(found)], ", ")
         return Cell(text or literal("None" if tests else ABSENT), level=level.level)
@@ -31,18 +32,19 @@ def _outliers(name: str) -> Reading:
 
 def tr21074_summary(view: View) -> Table | None:
     """Return the statistical results with a column for each level, as in its table 2."""
-    if view.result.outliers != "tr21074":
+    if not view.result.options.evaluated_by_tr21074:
         return None
 
     def discarded(level: Level) -> Cell:
-        return view.count(len({r.lab for r in level.results if r.status == Status.DISCARDED}))
+        gone = (Status.DISCARDED, Status.EXCLUDED)
+        return view.count(len({r.lab for r in level.results if r.status in gone}))
 
     spreads = [name for name, (_, statistic) in view.series.items() if statistic == "k"]
     locations = [name for name in view.series if name not in spreads]
     tested = {f"Cochran, C{i + 1}": name for i, name in enumerate(spreads)}
     tested |= {f"Grubbs, G{i + 1 if i else ''}": name for i, name in enumerate(locations)}
     lines: list[tuple[str | Text, Callable[[Level], Cell]]] = [
-        *((title, _outliers(name)) for title, name in tested.items()),
+        *((title, _outliers(view, name)) for title, name in tested.items()),
         ("Cells discarded", discarded),
         (mean_column(view)[0].head, mean_column(view)[1]),
     ]
