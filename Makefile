@@ -3,13 +3,19 @@ BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
 
-.PHONY: demo test lint validation pins
+.PHONY: demo test test-postgresql proofs lint bench validation pictures pins
 
 demo: $(READY)  ## Serve the example studies
 	$(BIN)/ringtrial demo --port $(PORT)
 
 test: $(READY)  ## Run the tests; PYTEST passes options on
-	$(BIN)/pytest -n 2 --dist loadfile $(PYTEST)
+	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(PYTEST)
+
+test-postgresql: $(READY)  ## Run the web application's tests on a private PostgreSQL
+	$(BIN)/python -m tests.on_postgresql -n 2 --dist loadfile -m 'not slow' tests/web $(PYTEST)
+
+proofs: $(READY)  ## Run the long tests of faults, load and access
+	$(BIN)/pytest -m slow -s $(PYTEST)
 
 lint: $(READY)  ## Check style, types and layers
 	$(BIN)/ruff check .
@@ -17,8 +23,14 @@ lint: $(READY)  ## Check style, types and layers
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+bench: $(READY)  ## Measure against R's lme4; BENCH passes options on
+	$(BIN)/python -m benchmarks $(BENCH)
+
 validation: $(READY)  ## Write docs/validation.md again
 	$(BIN)/python tools/validation.py
+
+pictures: $(READY)  ## Take the manual's pictures again, from the demo
+	$(BIN)/python -m tools.pictures
 
 pins:  ## Pin the newest versions that pyproject.toml allows
 	rm -rf .venv

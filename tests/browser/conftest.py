@@ -1,6 +1,8 @@
+import os
 import shutil
 
 import pytest
+from filelock import FileLock
 from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.harness import Visitors, chromium_path, serving
@@ -41,9 +43,14 @@ def server(browser, tmp_path):
 
 @pytest.fixture(scope="session")
 def demo_data(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    with serving(folder, "demo"):
-        pass
+    """Made once for all of pytest's worker processes, whose folders share a parent."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "examples"
+    folder.mkdir(exist_ok=True)
+    with FileLock(folder / "lock"):
+        if not (folder / "made").exists():
+            with serving(folder, "demo"):
+                (folder / "made").touch()
     return folder / "data"
 
 
