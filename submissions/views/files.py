@@ -3,7 +3,6 @@
 from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import urlencode
 from django.utils.text import slugify
 
 from accounts.pages import Request, posted
@@ -13,14 +12,13 @@ from studies.pages import download
 from submissions.actions import files
 from submissions.differences import figure
 from submissions.forms import ChoicesForm, UploadForm, column_roles
+from submissions.mapping import after_change_of_sheet, mapping
 from submissions.models import Attachment
 from submissions.template import build_template
 from submissions.uploads import Upload, read_upload
 from submissions.views.desk import Desk, laboratory_page
 from submissions.views.tables import result_tables
 from submissions.work import Work
-
-_SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
 
 
 @laboratory_page(needs_leave=True)
@@ -58,38 +56,24 @@ def confirm_upload(request: Request, desk: Desk, number: int) -> HttpResponseBas
         done = "1 result is" if count == 1 else f"{count:,} results are"
         messages.success(request, f"{done} now in your draft. Nothing is submitted yet.")
         return desk.go("grid")
-    if request.GET.get("sheet", "") != request.GET.get("shown", request.GET.get("sheet", "")):
-        # The columns and the row that were chosen belong to the other sheet.
-        kept = {name: request.GET.get(name, "") for name in ("sheet", "decimal")}
-        return redirect(f"{request.path}?{urlencode(kept)}")
-
-    work, chosen = Work.of(desk.laboratory), choices.chosen()
+    if address := after_change_of_sheet(request):
+        return redirect(address)
+    work = Work.of(desk.laboratory)
     found = read_upload(
         work.sheet,
         held.file.name,
         bytes(held.file.content),
-        chosen,
+        choices.chosen(),
         knows_key=desk.access.is_coordinator,
     )
-    understanding, roles = found.understanding, column_roles(work.sheet)
-    choices.offer(understanding)
-    width = max(map(len, understanding.preview.values()), default=0)
-    columns = understanding.columns[:width]
     return desk.show(
         "confirm_upload",
-        held=held,
-        upload=found,
-        choices=choices,
-        separator=_SEPARATORS.get(understanding.separator),
-        roles=roles,
-        columns=[
-            (column, roles.get(column.role, "Not used"), chosen.columns.get(column.index))
-            for column in columns
-        ],
-        preview=[
-            (row, (cells + [""] * width)[: len(columns)], understanding.skipped_rows.get(row))
-            for row, cells in understanding.preview.items()
-        ],
+        name=held.file.name,
+        is_template=found.is_template,
+        problems=found.problems,
+        warnings=found.warnings,
+        again=desk.url("upload"),
+        **mapping(choices, found.understanding, column_roles(work.sheet)),
         **_taken(found, work),
     )
 

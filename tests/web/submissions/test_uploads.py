@@ -17,7 +17,7 @@ def lab(cast):
 
 def problems(page):
     assert "Use these results" not in page.text
-    return " ".join(page.context["upload"].problems)
+    return " ".join(page.context["problems"])
 
 
 def test_one_laboratorys_rows_of_the_standards_example_upload_and_the_whole_file_does_not():
@@ -44,7 +44,7 @@ def test_the_template_puts_each_value_where_the_grid_would(design):
     book = lab.template()
     assert book["Results"].protection.sheet
     shown = lab.upload(fill(book, values), "filled.xlsx")
-    assert (shown.context["upload"].problems, shown.context["upload"].warnings) == ([], [])
+    assert (shown.context["problems"], shown.context["warnings"]) == ([], [])
     lab.confirm(shown)
     assert list(lab.form().values())[:-1] == values
     lab.submit()
