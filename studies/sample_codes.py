@@ -1,4 +1,4 @@
-"""Blind sample codes, such as KM4-T7X, that survive handwriting.
+"""Blind sample codes, such as KM4-T7T, that survive handwriting.
 
 No two characters are easily confused, and none is a vowel, so a code spells nothing. The last is a
 check: the characters' values, weighted by position, add up to a multiple of 19. Since 19 is prime,
