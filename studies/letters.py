@@ -7,6 +7,8 @@ from jobs import mail
 from ringtrial.chain import digest
 from studies.models import Laboratory, Letter, Role, Study
 
+ADDRESSES = 100  # offered for copying at a time; mail servers refuse many more recipients
+
 
 def write(
     study: Study,

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from jobs.models import Job
 from studies.access import Access
-from studies.models import Question, Role, State, Study
+from studies.models import Laboratory, Question, Role, State, Study
 from studies.setup import steps, uninvited
 from studies.tasklist import Standing, Tab, Task
 
@@ -51,6 +51,11 @@ def _setting_up(study: Study) -> list[Task]:
     ).count():
         detail = f"{count:,} {'laboratory has' if count == 1 else 'laboratories have'} accepted."
         found.append(Task("Send the samples", _url("samples", study), detail))
+    noted = study.laboratories.filter(status__in=Laboratory.TAKING_PART, submissions=None)
+    if count := noted.exclude(receipt_note="").exclude(samples__replaced_by__isnull=False).count():
+        label = "Read a note" if count == 1 else f"Read {count:,} notes"
+        detail = "Something may be missing or damaged. You can send a replacement."
+        found.append(Task(f"{label} on the samples", _url("samples", study), detail))
     return found
 
 

@@ -6,6 +6,7 @@ from typing import Any
 from django import forms
 
 from ringtrial.reading import Role, Understanding
+from studies.forms.fields import laboratory_field
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
@@ -163,8 +164,10 @@ class QueryForm(forms.Form):
     def __init__(self, data: Any, study: Study, initial: dict[str, Any]) -> None:
         super().__init__(data, initial=initial)
         codes = current_submissions(study).values_list("laboratory__code", flat=True)
+        self.fields["laboratory"] = laboratory_field(
+            {code: code for code in sorted(codes, key=code_order)}, "Choose"
+        )
         offered = {
-            "laboratory": sorted(codes, key=code_order),
             "measurand": [measurand.name for measurand in study.measurands.all()],
             "level": [level.name for level in study.levels.all()],
         }

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 
 from portal.collection.status import TAKING_PART
+from studies.forms.fields import laboratory_field, long_text
 from studies.models import Study
 
 
@@ -13,22 +14,28 @@ class ReminderForm(forms.Form):
 
 
 class ReopenForm(forms.Form):
-    laboratory = forms.ChoiceField(
+    scope = forms.ChoiceField(
         label="Reopen for",
-        help_text="One laboratory may then submit once, while the analysis goes on. "
-        "For all, the study goes back to collecting.",
+        choices=[
+            ("one", "One laboratory. It may submit once, while the analysis goes on."),
+            ("all", "All laboratories. The study goes back to collecting."),
+        ],
+        initial="one",
+        widget=forms.RadioSelect,
     )
-    reason = forms.CharField(
-        help_text="It is kept in the audit trail.",
+    laboratory = forms.ChoiceField()
+    reason = long_text(
+        "Reason",
+        help_text="It is kept in the audit trail. Laboratories do not see it.",
         max_length=2000,
-        widget=forms.Textarea({"rows": 3}),
+        error_messages={"required": "Say why collection is reopened."},
     )
 
-    ALL = "*"
-
-    def __init__(self, *args: Any, study: Study, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        named = [
-            (lab.code, f"{lab.name} ({lab.code})") for lab in study.laboratories.filter(TAKING_PART)
-        ]
-        self.fields["laboratory"].choices = [("", "Choose"), (self.ALL, "All laboratories"), *named]  # type: ignore[attr-defined]
+    def __init__(self, data: Any, study: Study, initial: dict[str, Any]) -> None:
+        super().__init__(data, initial=initial)
+        found = study.laboratories.filter(TAKING_PART).values_list("code", "name")
+        self.fields["laboratory"] = laboratory_field(
+            {code: f"{name} ({code})" for code, name in found},
+            "Choose",
+            required=self["scope"].value() != "all",
+        )

@@ -1,12 +1,14 @@
 """Collection's part of a study's tabs and task list."""
 
+from django.conf import settings
 from django.urls import reverse
 
-from portal.collection.status import outstanding, tally
+from portal.collection.status import TAKING_PART, outstanding, tally
 from ringtrial.engine.wording import listing
 from studies.access import Access
-from studies.models import Role, State
+from studies.models import Role, State, Study
 from studies.tasklist import Standing, Tab, Task
+from submissions.models import Query
 
 
 def tabs(access: Access) -> list[Tab]:
@@ -17,8 +19,26 @@ def tabs(access: Access) -> list[Tab]:
 
 def tasks(access: Access) -> list[Task]:
     study = access.study
-    if not access.is_coordinator or study.state != State.COLLECTING:
+    if not access.is_coordinator or study.state not in (State.COLLECTING, State.ANALYSIS):
         return []
+    return _without_mail(study) + (_collecting(study) if study.state == State.COLLECTING else [])
+
+
+def _without_mail(study: Study) -> list[Task]:
+    """Nobody else will tell a laboratory that it has been asked something."""
+    if settings.SENDS_MAIL:
+        return []
+    asked = Query.objects.filter(
+        laboratory__in=study.laboratories.filter(TAKING_PART), outcome=Query.Outcome.OPEN
+    )
+    if not (count := asked.count()):
+        return []
+    label = "Follow up a query" if count == 1 else f"Follow up {count:,} queries"
+    url = reverse("submissions:queries", args=[study.slug])
+    return [Task(label, url, "No mail has told the laboratory, and it has not answered yet.")]
+
+
+def _collecting(study: Study) -> list[Task]:
     counts = tally(study)
     if waiting := counts["outstanding"]:
         names = list(outstanding(study).values_list("name", flat=True)[:3])

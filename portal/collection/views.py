@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -12,7 +13,8 @@ from portal.collection.forms import ReminderForm, ReopenForm
 from portal.collection.status import awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
 from studies.access import Access
-from studies.models import Role, State
+from studies.letters import ADDRESSES
+from studies.models import Laboratory, Role, State
 from studies.pages import study_page
 from studies.states import require_state
 from submissions.actions import closing
@@ -61,21 +63,21 @@ def close(request: Request, access: Access) -> HttpResponse:
 def reopen(request: Request, access: Access) -> HttpResponse:
     study = access.study
     require_state(study, State.ANALYSIS)
-    form = ReopenForm(
-        posted(request), study=study, initial={"laboratory": request.GET.get("laboratory")}
-    )
+    form = ReopenForm(posted(request), study, {"laboratory": request.GET.get("laboratory")})
     if form.is_valid():
-        code, reason = form.cleaned_data["laboratory"], form.cleaned_data["reason"]
+        reason = form.cleaned_data["reason"]
         with refusals_on(form):
-            if code == form.ALL:
+            if form.cleaned_data["scope"] == "all":
                 closing.reopen_collection(actor=access.user, study=study, reason=reason)
                 messages.success(request, "Collection is open again.")
             else:
-                laboratory = access.laboratory(code)
+                laboratory = access.laboratory(form.cleaned_data["laboratory"])
                 closing.reopen_for(actor=access.user, laboratory=laboratory, reason=reason)
                 messages.success(request, f"{laboratory.name} may submit once more.")
             return redirect("collection", study.slug)
-    return render(request, "portal/collection/reopen.html", {"form": form})
+    example = Laboratory(study=study, name="[the laboratory]", code="CODE")
+    context = {"form": form, "letter": closing.reopening_letter(example)}
+    return render(request, "portal/collection/reopen.html", context)
 
 
 @study_page(Role.COORDINATOR)
@@ -93,7 +95,7 @@ def remind(request: Request, access: Access) -> HttpResponse:
     require_state(study, State.COLLECTING)
     form = ReminderForm(posted(request))
     note = form.cleaned_data["note"] if form.is_valid() else ""
-    if form.is_valid() and "send" in request.POST:
+    if form.is_valid() and not request.htmx:
         with refusals_on(form):
             if sent := reminders.remind_now(actor=access.user, study=study, note=note):
                 messages.success(request, f"{counted(sent, 'reminder')} on the way.")
@@ -102,13 +104,16 @@ def remind(request: Request, access: Access) -> HttpResponse:
             return redirect("collection", study.slug)
     rows = statuses(study, list(outstanding(study)))
     reachable = [row for row in rows if row.addresses]
+    addresses = list(dict.fromkeys(address for row in reachable for address in row.addresses))
+    example = reachable[0] if reachable and settings.SENDS_MAIL else None
+    letter = reminders.subject(study), reminders.wording(study, example, note)
+    if request.htmx:
+        return render(request, "studies/letter.html", {"letter": letter})
     context = {
         "form": form,
         "reachable": reachable,
         "unreachable": [row for row in rows if not row.addresses],
-        "addresses": ", ".join(dict.fromkeys(a for row in reachable for a in row.addresses)),
-        "subject": reminders.subject(study),
-        "example": reachable and reminders.wording(study, reachable[0], note),
-        "general": reminders.wording(study, None),
+        "page": Paginator(addresses, ADDRESSES).get_page(request.GET.get("page")),
+        "letter": letter,
     }
     return render(request, "portal/collection/remind.html", context)

@@ -85,7 +85,7 @@ def _words(value: Any) -> str:
             )
         case list():
             text = "; ".join(map(_words, value))
-        case str() if re.fullmatch(r"\d{4}-\d\d-\d\dT[\d:.]+[+-]\d\d:\d\d", value):
+        case str() if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+[+-]\d\d:\d\d", value):
             text = _moment(value)
         case str() if re.fullmatch(r"[0-9a-f]{64}", value):
             text = f"{value[:12]}…"

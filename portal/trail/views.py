@@ -11,6 +11,7 @@ from portal.trail.wording import TOPICS
 from ringtrial.chain import first_break
 from studies import audit
 from studies.access import Access
+from studies.forms.fields import laboratory_field
 from studies.models import Role
 from studies.pages import study_page
 
@@ -27,7 +28,7 @@ class FilterForm(forms.Form):
 
     def __init__(self, *args: Any, names: dict[str, str], **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["laboratory"].choices = [("", "Any"), *names.items()]  # type: ignore[attr-defined]
+        self.fields["laboratory"] = laboratory_field(names, "Any", required=False)
 
 
 @study_page(Role.COORDINATOR)
@@ -43,10 +44,8 @@ def trail(request: Request, access: Access) -> HttpResponse:
     if "role" in wanted:
         events = events.filter(actor__role=wanted["role"])
     found: Any = events
-    if wanted.keys() & {
-        "laboratory",
-        "text",
-    }:  # These are sealed, so the database cannot search them.
+    # These are sealed, so the database cannot search them.
+    if wanted.keys() & {"laboratory", "text"}:
         found = [
             each.event
             for each in (entry(event, names) for event in events)

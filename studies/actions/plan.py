@@ -122,6 +122,17 @@ def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_z
     study.save(update_fields=["deadline", "time_zone"])
     changed = [n for n in ("deadline", "time_zone") if getattr(old, n) != getattr(study, n)]
     _record(study, coordinator, "deadline.set", old, changed)
+    if (
+        old.deadline and study.deadline
+    ):  # More time for one must not end as less than the rest have.
+        overtaken = study.laboratories.filter(
+            own_deadline__gt=old.deadline, own_deadline__lte=study.deadline
+        )
+        for code, own in overtaken.values_list("code", "own_deadline"):
+            before = {"laboratory": Private(code), "own_deadline": Private(own.isoformat())}
+            after = {"laboratory": Private(code), "own_deadline": None}
+            audit.record(study, coordinator, "laboratory.revised", before=before, after=after)
+        overtaken.update(own_deadline=None)
 
 
 def _record(study: Study, member: Membership, action: str, old: Study, names: list[str]) -> None:

@@ -1,5 +1,6 @@
 """Fields that several of the set-up's forms share."""
 
+from collections.abc import Mapping
 from datetime import UTC, date, datetime, time
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -9,6 +10,8 @@ from django.utils import timezone
 
 from accounts.refusal import Refused
 from studies.plan_rules import check_deadline
+
+MOST_OPTIONS = 100  # laboratories in a list to choose from
 
 
 def whole(label: str, least: int, most: int, **options: Any) -> forms.IntegerField:
@@ -40,6 +43,20 @@ def time_field(**options: Any) -> forms.TimeField:
 
 def long_text(label: str, rows: int = 3, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+
+
+def laboratory_field(names: Mapping[str, str], blank: str, **options: Any) -> forms.ChoiceField:
+    """Offer these laboratories by their codes. Where there are very many, the code is typed."""
+    if len(names) > MOST_OPTIONS:
+        options |= {"label": "Laboratory's code", "widget": forms.TextInput({"size": 8})}
+    return forms.ChoiceField(
+        choices=[("", blank), *names.items()],
+        error_messages={
+            "required": "Choose a laboratory.",
+            "invalid_choice": "There is no laboratory to choose with the code %(value)s.",
+        },
+        **options,
+    )
 
 
 def deadline_parts(deadline: datetime | None, zone: ZoneInfo) -> dict[str, Any]:

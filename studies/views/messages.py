@@ -12,7 +12,7 @@ from studies.access import Access
 from studies.actions import outbox as actions
 from studies.actions.questions import answer, answer_letter
 from studies.forms.messages import AnnouncementForm, AnswerForm
-from studies.letters import people_in
+from studies.letters import ADDRESSES, people_in
 from studies.models import Question, Role
 from studies.pages import study_page
 
@@ -71,7 +71,9 @@ def write(request: Request, access: Access) -> HttpResponse:
             else:
                 messages.warning(request, "Nothing was sent: nobody is still to get this message.")
             return redirect("studies:outbox", study.slug)
-    context = {"form": form, "letter": letter, "people": people_in(study, Role.SUPERVISOR)}
+    addresses = [person.email for person in people_in(study, Role.SUPERVISOR)]
+    page = Paginator(addresses, ADDRESSES).get_page(request.GET.get("page"))
+    context = {"form": form, "letter": letter, "page": page}
     return render(request, "studies/messages/write.html", context)
 
 

@@ -43,18 +43,21 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     require_state(study, State.ANALYSIS)
     laboratory.refresh_from_db()
     if not laboratory.takes_part:
-        raise Refused(f"{laboratory.name} has {laboratory.status}.", field="laboratory")
+        raise Refused(f"{laboratory.name} no longer takes part.", field="laboratory")
     if not reason.strip():
         raise Refused("Say why collection is reopened.", field="reason")
     if study.laboratories.filter(pk=laboratory.pk, reopened=False).update(reopened=True):
         after = {"laboratory": Private(laboratory.code)}
         audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
-        link = site_link(reverse("submissions:tasks", args=[study.slug, laboratory.code]))
-        body = render_to_string(
-            "submissions/mail/reopened.txt", {"laboratory": laboratory, "link": link}
-        )
-        subject = f"You can submit results: {study.title}"
+        subject, body = reopening_letter(laboratory)
         letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
+
+
+def reopening_letter(laboratory: Laboratory) -> tuple[str, str]:
+    link = site_link(reverse("submissions:tasks", args=[laboratory.study.slug, laboratory.code]))
+    context = {"laboratory": laboratory, "link": link}
+    body = render_to_string("submissions/mail/reopened.txt", context)
+    return f"You can submit results: {laboratory.study.title}", body
 
 
 @transaction.atomic

@@ -50,13 +50,13 @@ def ask(
     if new:
         after = _cell(query) | {"measure_again": measure_again}
         audit.record(study, member, "query.asked", after=after, reason=query.text)
-        letters.write_to_supervisors(
-            laboratory,
-            subject=f"A question on your results: {study.title}",
-            body=_letter("query", study, query),
-            kind="query",
-        )
+        subject, body = query_letter(study, query)
+        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
     return query
+
+
+def query_letter(study: Study, query: Query) -> tuple[str, str]:
+    return f"A question on your results: {study.title}", _letter("query", study, query)
 
 
 @transaction.atomic
@@ -118,6 +118,7 @@ def _cell(query: Query) -> dict[str, object]:
 
 
 def _letter(name: str, study: Study, query: Query) -> str:
-    link = site_link(reverse("submissions:query", args=[study.slug, query.pk]))
+    path = reverse("submissions:queries", args=[study.slug])
+    link = site_link(f"{path}{query.pk or '…'}/")  # A preview has no number yet.
     context = {"study": study, "query": query, "link": link}
     return render_to_string(f"submissions/mail/{name}.txt", context)

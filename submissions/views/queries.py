@@ -1,5 +1,6 @@
 """Queries on a cell. Those who ask know it by level; a laboratory knows it by its samples."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q, QuerySet
@@ -51,6 +52,10 @@ def listing(request: Request, access: Access) -> HttpResponseBase:
 def new(request: Request, access: Access) -> HttpResponseBase:
     study = access.study
     form = QueryForm(posted(request), study, request.GET.dict())
+    typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
+    letter = queries.query_letter(study, typed)
+    if request.htmx:
+        return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid():
         given = form.cleaned_data
         with refusals_on(form):
@@ -64,7 +69,8 @@ def new(request: Request, access: Access) -> HttpResponseBase:
             )
             messages.success(request, f"The query is with {query.laboratory}.")
             return redirect("submissions:query", study.slug, query.pk)
-    return render(request, "submissions/new_query.html", {"form": form, **_context(access)})
+    context = {"form": form, "letter": letter, **_context(access)}
+    return render(request, "submissions/new_query.html", context)
 
 
 @study_page(*READERS)
@@ -77,6 +83,10 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
             messages.success(request, "Thank you. The results are confirmed.")
             return redirect(request.path)
     context = {"query": query, "form": form, **_context(access)}
+    if access.is_coordinator and query.is_open and not settings.SENDS_MAIL:
+        supervisors = laboratory.memberships.current().exclude(user=request.user)
+        context["addresses"] = list(supervisors.values_list("user__email", flat=True))
+        context["letter"] = queries.query_letter(access.study, query)
     latest = laboratory.submissions.last()
     if laboratory in access.supervised or access.is_coordinator:
         sheet = Sheet(laboratory, latest)

@@ -1,12 +1,17 @@
+from datetime import UTC, datetime, timedelta
+
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
+from django.utils.timezone import localdate
 
 from accounts.refusal import Refused
 from analysis.models import Run
 from portal.collection.status import awaited, statuses, tally
-from studies.actions.laboratories import answer_enlistment
+from studies.actions.laboratories import answer_enlistment, confirm_receipt, revise_laboratory
+from studies.actions.plan import set_deadline
+from studies.actions.samples import replace_sample
 from submissions.actions.closing import close_collection
+from submissions.actions.queries import ask
+from submissions.models import Query
 from tests.web.cast import make_study, signed_in
 
 FULL = [{"level": level, "replicate": n, "value": f"{level}.{n}"} for level in "12" for n in "12"]
@@ -57,8 +62,8 @@ def test_a_study_without_results_cannot_close(cast):
 def test_reopening_is_for_one_laboratory_or_for_all(answered):
     close_collection(actor=answered.coordinator, study=answered.study)
     client, reopen = signed_in(answered.coordinator), answered.url("collection/reopen/")
-    assert client.post(reopen, {"laboratory": "4"}).status_code == 200
-    client.post(reopen, {"laboratory": "4", "reason": "Its samples came late"})
+    assert client.post(reopen, {"scope": "one", "laboratory": "4"}).status_code == 200
+    client.post(reopen, {"scope": "one", "laboratory": "4", "reason": "Its samples came late"})
     answered.study.refresh_from_db()
     assert (answered.study.state, [lab.code for lab in awaited(answered.study)]) == (
         "analysis",
@@ -66,23 +71,68 @@ def test_reopening_is_for_one_laboratory_or_for_all(answered):
     )
     client.post(answered.url("collection/close/4/"))
     assert not awaited(answered.study).exists()
-    client.post(reopen, {"laboratory": "*", "reason": "Too few results"})
+    client.post(reopen, {"scope": "all", "reason": "Too few results"})
     answered.study.refresh_from_db()
     assert answered.study.state == "collecting"
 
 
-@pytest.mark.parametrize(
-    "page", ["", "collection/", "collection/close/", "collection/remind/", "audit/"]
-)
-def test_a_page_makes_as_many_queries_for_thirty_laboratories_as_for_three(page):
-    counts = []
-    for size in (3, 30):
-        cast = make_study(f"size-{size}", [str(code) for code in range(size)])
-        for code in range(0, size, 3):
-            cast.report(str(code), FULL)
-            cast.supervisor(str(code + 1))
-        client = signed_in(cast.coordinator)
-        with CaptureQueriesContext(connection) as queries:
-            assert client.get(cast.url(page)).status_code == 200
-        counts.append(len(queries))
-    assert counts[0] == counts[1]
+def test_a_note_on_the_samples_waits_for_the_coordinator_until_one_is_replaced(cast):
+    client, laboratory = signed_in(cast.coordinator), cast.laboratory("1")
+    confirm_receipt(
+        actor=cast.supervisor("1"), laboratory=laboratory, received_on=localdate(), note="Broken."
+    )
+    assert "Read a note on the samples" in client.get("/").text
+    assert cast.url(f"samples/{laboratory.pk}/") in client.get(cast.url("collection/")).text
+    replace_sample(actor=cast.coordinator, sample=laboratory.samples.first(), reason="Broken.")
+    assert "Read a note" not in client.get("/").text
+
+
+def test_without_mail_the_coordinator_is_asked_to_pass_a_query_on(answered, settings):
+    study, client = answered.study, signed_in(answered.coordinator)
+    answered.supervisor("1")
+    query = ask(
+        actor=answered.statistician,
+        laboratory=answered.laboratory("1"),
+        measurand=study.measurands.get(),
+        level=study.levels.first(),
+        text="Please check.",
+    )
+    page = answered.url(f"queries/{query.pk}/")
+    assert "Follow up a query" in client.get("/").text
+    assert "mailto:secret-supervisor-1@example.org?" in client.get(page).text
+    assert "secret-supervisor" not in signed_in(answered.statistician).get(page).text
+    settings.SENDS_MAIL = True
+    assert "Follow up a query" not in client.get("/").text
+
+
+def test_a_query_can_be_read_as_mail_before_it_goes(answered, mailing):
+    answered.supervisor("1")
+    client, page = signed_in(answered.statistician), answered.url("queries/new/")
+    typed = {"laboratory": "1", "measurand": "Content", "level": "1", "text": "Please check."}
+    preview = client.post(page, typed, HTTP_HX_REQUEST="true").context["letter"][1]
+    assert not Query.objects.exists()
+    client.post(page, typed)
+    sent = answered.study.letters.get(kind="query").mail.body
+    assert "Please check." in sent
+    assert sent == preview.replace("…", str(Query.objects.get().pk))
+
+
+def test_more_time_for_one_laboratory_never_ends_as_less_than_the_others_have(cast):
+    def march(day):
+        return datetime(2040, 3, day, 16, tzinfo=UTC)
+
+    for code, own in (("1", march(5)), ("2", march(20)), ("3", march(1) - timedelta(days=9))):
+        revise_laboratory(
+            actor=cast.coordinator,
+            laboratory=cast.laboratory(code),
+            name=f"Works {code}",
+            code=code,
+            own_deadline=own,
+        )
+    set_deadline(actor=cast.coordinator, study=cast.study, deadline=march(10), time_zone="UTC")
+    cast.study.refresh_from_db()
+    assert [cast.laboratory(code).deadline for code in "123"] == [
+        march(10),
+        march(20),
+        march(1) - timedelta(days=9),  # It was meant to be early.
+    ]

@@ -87,10 +87,12 @@ def test_a_laboratorys_own_deadline_counts_in_place_of_the_studys(sweep_at):
 def test_the_coordinator_previews_a_reminder_and_a_double_click_sends_one():
     cast = study_due(datetime(2040, 1, 10, tzinfo=UTC), "UTC")
     client, page = signed_in(cast.coordinator), cast.url("collection/remind/")
-    preview = client.post(page, {"note": "We need you."}).context["example"]
+    preview = client.post(page, {"note": "We need you."}, HTTP_HX_REQUEST="true").context["letter"][
+        1
+    ]
     assert reminders() == []
     for _ in range(2):
-        client.post(page, {"note": "We need you.", "send": ""})
+        client.post(page, {"note": "We need you."})
     assert reminders() == [("secret-supervisor-2@example.org", preview)]
     assert "We need you." in preview
 
@@ -100,4 +102,4 @@ def test_without_a_mail_server_the_addresses_are_offered_to_copy(settings):
     cast = study_due(datetime(2040, 1, 10, tzinfo=UTC), "UTC")
     page = signed_in(cast.coordinator).get(cast.url("collection/remind/"))
     assert "sends no mail" in page.text
-    assert page.context["addresses"] == "secret-supervisor-2@example.org"
+    assert list(page.context["page"]) == ["secret-supervisor-2@example.org"]

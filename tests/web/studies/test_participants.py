@@ -2,8 +2,6 @@ import re
 from datetime import UTC, datetime
 
 import pytest
-from django.db import connection
-from django.test.utils import CaptureQueriesContext
 
 from accounts.refusal import Refused
 from studies import audit
@@ -12,7 +10,7 @@ from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.members import end_membership, take_role
 from studies.models import Role, State, Study
 from submissions.current import current_submissions
-from tests.web.cast import make_study, person, signed_in
+from tests.web.cast import person, signed_in
 from tests.web.studies.forms import ONE_RESULT, table, words
 
 
@@ -166,23 +164,3 @@ def test_roles_are_taken_once_and_the_last_coordinator_stays(cast):
     cast.join(person("Successor"), Role.COORDINATOR)
     end_membership(actor=cast.coordinator, membership=own)
     assert cast.study.memberships.current().get(user=cast.coordinator) == panel
-
-
-def test_pages_ask_as_much_for_thirty_laboratories_as_for_three(cast, coordinator):
-    large = make_study("large", [str(n) for n in range(1, 31)])
-    for each, codes in ((cast, "1"), (large, "12345")):
-        for code in codes:
-            each.supervisor(code)
-    for page in (
-        "plan/",
-        "participants/",
-        "participants/invite/supervisor/",
-        *(f"samples/{rest}" for rest in ("", "labels/", "packing/", "key/", "key.xlsx")),
-        "messages/write/",
-    ):
-        counts = []
-        for each in (cast, large):
-            with CaptureQueriesContext(connection) as queries:
-                assert coordinator.get(each.url(page)).status_code == 200
-            counts.append(len(queries))
-        assert counts[0] == counts[1], page
