@@ -65,14 +65,16 @@ class Cluster(PostgreSQL):
 
     programs: Path
     folder: Path
+    durable: bool = False  # whether a commit waits for the disk
 
     def start(self):
-        options = f"-h 127.0.0.1 -p {urlsplit(self.url).port} -k '' -F"
+        options = f"-h 127.0.0.1 -p {urlsplit(self.url).port} -k '' -c fsync={self.durable}"
         self.run("pg_ctl", "start", "--wait", "--log", "log", "--options", options)
 
-    def stop(self):
+    def stop(self, mode="fast"):
+        """The mode "immediate" is a crash."""
         if (self.folder / "data" / "postmaster.pid").exists():
-            self.run("pg_ctl", "stop", "--wait", "--mode", "fast")
+            self.run("pg_ctl", "stop", "--wait", "--mode", mode)
 
     def run(self, program, *arguments):
         # PostgreSQL refuses to run as root.
@@ -92,7 +94,7 @@ def _is_root():
 
 
 @contextmanager
-def private_postgresql():
+def private_postgresql(*, durable=False):
     found = sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb")) or [shutil.which("initdb")]
     if found[-1] is None:
         pytest.skip("PostgreSQL is not installed: put `initdb` on PATH.")
@@ -100,7 +102,7 @@ def private_postgresql():
         if _is_root():
             shutil.chown(folder, "postgres")
         url = f"postgres://postgres@127.0.0.1:{free_port()}/postgres"
-        cluster = Cluster(url, Path(found[-1]).resolve().parent, Path(folder))
+        cluster = Cluster(url, Path(found[-1]).resolve().parent, Path(folder), durable)
         cluster.run("initdb", "-U", "postgres", "-A", "trust", "-E", "UTF8", "--no-sync")
         cluster.start()
         try:

@@ -1,0 +1,146 @@
+"""Pairs of actions that must not both go ahead unawares, and the states in which each pair may end.
+
+A race prepares a study and returns its two actions by name, and a judge. The judge is given each
+one's refusal, which is empty if it succeeded.
+"""
+
+from analysis.actions.deciding import Judgement, decide
+from analysis.models import Decision
+from analysis.runs import current_run
+from jobs.models import Job
+from portal.collection.actions import close_and_analyse
+from reports.actions.sending import send_report
+from reports.models import Signature
+from ringtrial.engine.options import Exclusion
+from ringtrial.evidence import members
+from studies.actions import invitations
+from studies.models import Role, State
+from submissions.actions.drafts import save_draft
+from submissions.actions.submitting import submit_draft
+from submissions.work import Work
+from tests.faults.databases import unbroken_actions
+from tests.web.cast import PASSWORD, make_study, person, run_jobs
+from tests.web.reports import stages
+
+
+def _invitation(slug, email, accept):
+    cast = make_study(slug, collecting=False)
+    invitation = invitations.invite(
+        actor=cast.coordinator, study=cast.study, email=email, role=Role.PANEL, by_mail=False
+    ).invitation
+    before = len(unbroken_actions(cast.study))
+
+    def judge(one, other):
+        assert sorted([bool(one), bool(other)]) == [False, True], "It is to be accepted once."
+        assert "already" in one + other
+        assert cast.study.memberships.filter(user__email=email).count() == 1
+        assert unbroken_actions(cast.study)[before:] == ["invitation.accepted"]
+
+    return {"one": lambda: accept(invitation), "other": lambda: accept(invitation)}, judge
+
+
+def invitation_accepted_twice(slug):
+    user = person("Invitee")
+    return _invitation(slug, user.email, lambda it: invitations.accept(actor=user, invitation=it))
+
+
+def invitation_accepted_twice_by_a_newcomer(slug):
+    def accept(invitation):
+        invitations.accept_as_newcomer(invitation=invitation, name="Newcomer", password=PASSWORD)
+
+    return _invitation(slug, f"{slug}@example.org", accept)
+
+
+def _checked_draft(cast, code):
+    """Type a laboratory's results, and return what its Submit button does."""
+    actor, laboratory = cast.supervisor(code), cast.laboratory(code)
+    cells = [slot.first_input for slot in Work.of(laboratory).sheet.slots]
+    typed = dict(zip(cells, stages.VALUES[code], strict=True))
+    seal = save_draft(actor=actor, laboratory=laboratory, typed=typed, seen={}).work.seal
+    return lambda: submit_draft(actor=actor, laboratory=cast.laboratory(code), seal=seal)
+
+
+def submission_as_collection_closes(slug):
+    cast = make_study(slug)
+    cast.report("1", stages.rows(stages.VALUES["1"]))
+    submitting = _checked_draft(cast, "2")
+    before = len(unbroken_actions(cast.study))
+
+    def judge(submit, close):
+        cast.study.refresh_from_db()
+        assert (close, cast.study.state) == ("", State.ANALYSIS)
+        actions = unbroken_actions(cast.study)[before:]
+        if submit:
+            assert "Collection has closed" in submit
+            assert actions == ["study.moved"]
+            assert sorted(cast.laboratory("2").draft.fields.values()) == sorted(stages.VALUES["2"])
+        else:
+            assert actions == ["results.submitted", "study.moved"], "It came in after the close."
+        analysed = current_run(cast.study.measurands.get()).table.rows()
+        assert sorted((row.lab, str(row.value)) for row in analysed) == sorted(
+            (code, value) for code in ("1" if submit else "12") for value in stages.VALUES[code]
+        )
+
+    def closing():
+        close_and_analyse(actor=cast.coordinator, study=cast.study)
+
+    return {"submit": submitting, "close": closing}, judge
+
+
+def submit_pressed_twice(slug):
+    cast = make_study(slug)
+    submitting = _checked_draft(cast, "2")
+    before = len(unbroken_actions(cast.study))
+
+    def judge(one, other):
+        assert sorted([bool(one), bool(other)]) == [False, True]
+        assert cast.laboratory("2").submissions.get().results.count() == 4
+        assert unbroken_actions(cast.study)[before:] == ["results.submitted"]
+
+    return {"one": submitting, "other": submitting}, judge
+
+
+def decision_as_the_report_is_sent(slug):
+    cast = stages.analysed(slug=slug)
+    measurand, previewed = cast.study.measurands.get(), stages.material(cast).fingerprint
+    judgement = Judgement(Exclusion("4", "2"), "Its balance was out of calibration.", "technical")
+
+    def judge(decision, sending):
+        cast.study.refresh_from_db()
+        assert sorted([bool(decision), bool(sending)]) == [False, True], (
+            "The panel was sent a report that lacks a decision."
+        )
+        decided = Decision.objects.filter(measurand=measurand).count()
+        sent = unbroken_actions(cast.study).count(members.SENT)
+        found = (cast.study.state, decided, cast.study.reports.count(), sent)
+        assert found == ((State.REVIEW, 0, 1, 1) if decision else (State.ANALYSIS, 1, 0, 0))
+
+    return {
+        "decision": lambda: decide(
+            actor=cast.statistician, measurand=measurand, judgements=[judgement]
+        ),
+        "sending": lambda: send_report(
+            actor=cast.coordinator, study=cast.study, previewed=previewed
+        ),
+    }, judge
+
+
+def two_last_signatures(slug):
+    cast = stages.analysed(slug=slug)
+    version = stages.send(cast)
+    before = len(unbroken_actions(cast.study))
+
+    def judge(one, other):
+        now = stages.fresh(cast, version)
+        assert (one, other, now.status, cast.study.state) == ("", "", "approved", State.APPROVED)
+        assert Signature.objects.filter(seat__version=now, sha256=now.sha256).count() == 2
+        assert Job.objects.filter(kind="reports.certify", arguments__version_id=now.pk).count() == 1
+        run_jobs()
+        assert unbroken_actions(cast.study)[before:] == [
+            members.SIGNED, members.SIGNED, "study.moved", members.APPROVED, members.CERTIFIED,
+        ]  # fmt: skip
+
+    return {
+        "one": lambda: stages.answer(cast.panel[0], version),
+        "other": lambda: stages.answer(cast.panel[1], version),
+    }, judge
