@@ -1,6 +1,8 @@
 from django.urls import include, path
 
 from studies.views import (
+    concentrations,
+    homogeneity,
     instructions,
     invitation,
     inviting,
@@ -16,6 +18,11 @@ from studies.views import (
 
 SUPERVISOR = {"role": "supervisor"}
 
+of_a_material = [
+    path("", homogeneity.check, name="homogeneity_check"),
+    path("enter/", homogeneity.enter, name="homogeneity_enter"),
+    path("withdraw/", homogeneity.withdraw, name="homogeneity_withdraw"),
+]
 in_plan = [
     path("", plan.plan, name="plan"),
     path("details/", revising.details, name="details"),
@@ -24,6 +31,9 @@ in_plan = [
     path("measurands/", revising.measurands, name="measurands"),
     path("measurands/<int:pk>/", revising.targets, name="targets"),
     path("levels/", revising.levels, name="levels"),
+    path("concentrations/", concentrations.concentrations, name="concentrations"),
+    path("homogeneity/", homogeneity.checks, name="homogeneity"),
+    path("homogeneity/<int:measurand>/<int:level>/", include(of_a_material)),
     path("planner/", planner.planner, name="planner"),
     path("instructions/", instructions.instructions, name="instructions"),
     path("instructions/edit/", instructions.edit_instructions, name="edit_instructions"),

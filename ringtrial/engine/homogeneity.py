@@ -16,6 +16,7 @@ from ringtrial.engine.table import ResultTable, Row
 ALLOWED_SHARE = 0.3  # of σ_R, for the standard deviation between containers
 BLUNT_SHARE = 0.5  # of σ_R: a repeatability above it could hide a difference that matters
 USUAL_CONTAINERS = 10
+MOST_CONTAINERS, MOST_RESULTS = 200, 20  # on each
 
 
 class Verdict(StrEnum):
@@ -113,6 +114,10 @@ def _require_enough(containers: Sequence[Container], sigma_R: Decimal) -> None:
     if len(containers) < 2:
         raise InputError(
             f"A check needs results on at least 2 containers, and {USUAL_CONTAINERS} is usual."
+        )
+    if len(containers) > MOST_CONTAINERS or max(len(c.results) for c in containers) > MOST_RESULTS:
+        raise InputError(
+            f"A check takes at most {MOST_CONTAINERS} containers, with {MOST_RESULTS} results on each."
         )
     if 2 * sum(len(container.results) > 1 for container in containers) <= len(containers):
         raise InputError(

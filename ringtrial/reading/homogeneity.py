@@ -1,0 +1,96 @@
+"""A file of repeated results by container. Containers take the place of laboratories."""
+
+import re
+from decimal import Decimal
+from typing import NamedTuple
+
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading.outcome import ReadError, Reading, Role, Understanding
+from ringtrial.reading.results import read_results
+from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.units import unit_key
+from ringtrial.reading.vocabulary import fold
+
+_CONTAINER = re.compile(
+    r"\b(?:container|bottle|jar|vial|bag|ampoule|sachet|flacon|flasche|behae?lter|frasco|envase)"
+)
+_SAMPLE = re.compile(r"\b(?:sample|item|echantillon|probe|muestra)")
+_LAYOUT = "Head the first column “Container”, and the others “Result 1”, “Result 2” and so on."
+
+
+class Containers(NamedTuple):
+    results: dict[str, list[Decimal]]
+    warnings: list[str]
+
+
+def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Containers:
+    """Read one material's results. A file may hold others too, if it names them as the study does.
+
+    >>> data = b"Container;Result 1;Result 2\\nA;5,0;5,1\\n"
+    >>> read_containers(data, measurand="Pb", level="1", unit="").results
+    {'A': [Decimal('5.0'), Decimal('5.1')]}
+    """
+    reading = _read(data)
+    table, results = reading.table, dict[str, list[Decimal]]()
+    named = {column.role for column in reading.understanding.columns}
+    named.update(*(column.labels for column in reading.understanding.columns))
+    for role, labels, wanted in (
+        (Role.MEASURAND, table.measurand, measurand),
+        (Role.LEVEL, table.level, level),
+    ):
+        if role in named and any(labels) and wanted not in labels:
+            found = listing([quote(label) for label in dict.fromkeys(labels)])
+            raise InputError(
+                f"The file has no results for the {role.noun} {quote(wanted)}, only for {found}. "
+                "Name it as the study does, or leave the name out."
+            )
+    if Role.LEVEL not in named:
+        level = table.level[0]
+    measurand = measurand if any(table.measurand) else ""
+    if unit and (written := table.units.get(measurand)) and unit_key(written) != unit_key(unit):
+        raise InputError(f"The file’s results are in {written}. Convert them to {unit}.")
+    for i, row in enumerate(table.rows()):
+        if (row.measurand, row.level) != (measurand, level) or row.qualifier == Qualifier.MISSING:
+            continue
+        if row.value is None or row.qualifier != Qualifier.MEASURED:
+            raise InputError(
+                f"{quote(reading.texts[i])} in {reading.places[i]} is a limit, and the check needs "
+                "measured values. Give the value, or empty the cell."
+            )
+        results.setdefault(row.lab, []).append(row.value)
+    return Containers(results, [*map(_reworded, reading.warnings)])
+
+
+def _read(data: bytes) -> Reading:
+    try:
+        seen = read_results(data, require_lab=False, browser=True).understanding
+    except ReadError as error:
+        if not (seen := error.understanding).columns:
+            raise _in_our_words(error) from None
+    columns = {_container_column(seen): Role.LAB}
+    try:
+        return read_results(data, header_row=seen.header_row, columns=columns, browser=True)
+    except ReadError as error:
+        raise _in_our_words(error) from None
+
+
+def _container_column(seen: Understanding) -> int:
+    for words in (_CONTAINER, _SAMPLE):
+        for column in seen.columns:
+            if words.search(fold(column.heading)):
+                return column.index
+    raise InputError(f"No column of the file names the containers. {_LAYOUT}")
+
+
+def _in_our_words(error: ReadError) -> InputError:
+    if error.choice == "sheet":
+        return InputError("Several sheets hold results. Save the one for this material by itself.")
+    if error.choice == "columns":
+        return InputError(f"It is not clear which columns hold the results. {_LAYOUT}")
+    return InputError(*map(_reworded, error.problems))
+
+
+def _reworded(message: str) -> str:
+    message = message.replace("Choose the decimal mark, or write", "Write")
+    return message.replace("laboratories", "containers").replace("laboratory", "container")

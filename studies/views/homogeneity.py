@@ -1,0 +1,134 @@
+"""Checking that the containers of each material are alike."""
+
+from itertools import product
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.safestring import mark_safe
+
+from accounts.pages import Request, posted
+from accounts.refusal import refusals_on
+from ringtrial import plots
+from ringtrial.documents import homogeneity as telling
+from ringtrial.documents.html import Html, inline
+from ringtrial.documents.numbers import Numbers
+from studies.access import Access
+from studies.actions.homogeneity import record_check, withdraw_check
+from studies.actions.plan import why_fixed
+from studies.forms.homogeneity import CheckForm, WithdrawalForm
+from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Role
+from studies.pages import study_page
+from studies.progress import PLANNERS
+from studies.states import require_state
+
+_PLOT_WIDTHS = {"wide": 520, "slim": 280}
+
+
+@study_page(*PLANNERS)
+def checks(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    materials = list(product(study.measurands.all(), study.levels.all()))
+    page = Paginator(materials, 100).get_page(request.GET.get("page"))
+    made = HomogeneityCheck.objects.in_force(study).filter(measurand__in={m for m, _ in page})
+    found = {(check.measurand_id, check.level_id): check for check in made}
+    rows = []
+    for measurand, level in page:
+        row: dict[str, object] = {"measurand": measurand, "level": level}
+        if check := found.get((measurand.pk, level.pk)):
+            outcome = check.outcome
+            s_s, limit = (
+                f"{Numbers().deviation(s, outcome.decimals)}\u00a0{check.unit}"
+                for s in (outcome.s_s, outcome.s_critical)
+            )
+            row |= {"check": check, "s_s": s_s, "limit": limit}
+        rows.append(row)
+    return render(request, "studies/homogeneity/list.html", {"page": page, "rows": rows})
+
+
+def _material(
+    access: Access, measurand: int, level: int
+) -> tuple[Measurand, Level, HomogeneityCheck | None]:
+    study = access.study
+    return (
+        get_object_or_404(study.measurands, pk=measurand),
+        get_object_or_404(study.levels, pk=level),
+        HomogeneityCheck.objects.in_force(study).filter(measurand=measurand, level=level).first(),
+    )
+
+
+@study_page(*PLANNERS)
+def check(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+    quantity, material, found = _material(access, measurand, level)
+    earlier = material.homogeneity_checks.filter(measurand=quantity).exclude(withdrawn_at=None)
+    if not (found or earlier):
+        if not (access.is_coordinator and access.study.plan_is_open):
+            raise Http404
+        return redirect("studies:homogeneity_enter", access.study.slug, measurand, level)
+    context: dict[str, object] = {
+        "measurand": quantity,
+        "level": material,
+        "check": found,
+        "earlier": earlier,
+    }
+    if found:
+        facts = found.facts
+        context |= {
+            "verdict": mark_safe(inline(telling.verdict(facts))),
+            "advice": telling.advice(facts.check, access.study.design),
+            "may_change_design": _may_change_design(access),
+            "working": [mark_safe(inline(step)) for step in telling.working(facts)],
+            "results": mark_safe(Html().block(telling.results(facts))),
+            "plots": {
+                name: mark_safe(plots.inline_homogeneity(facts.check, quantity.name, facts.unit, w))
+                for name, w in _PLOT_WIDTHS.items()
+            },
+        }
+    return render(request, "studies/homogeneity/check.html", context)
+
+
+def _may_change_design(access: Access) -> bool:
+    study = access.study
+    fixed = study.design == "heterogeneous" or study.built_in or why_fixed(study, "design")
+    return access.is_coordinator and study.plan_is_open and not fixed
+
+
+@study_page(Role.COORDINATOR)
+def enter(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+    quantity, material, earlier = _material(access, measurand, level)
+    require_state(access.study, *CHANGEABLE)
+    form = CheckForm(
+        posted(request), request.FILES or None, measurand=quantity, level=material, earlier=earlier
+    )
+    if form.is_valid():
+        data = form.cleaned_data
+        with refusals_on(form):
+            record_check(
+                actor=request.user,
+                measurand=quantity,
+                level=material,
+                results=data["results"],
+                sigma_R=data["sigma_R"],
+                reason=data.get("reason", ""),
+            )
+            for warning in form.warnings:
+                messages.warning(request, warning)
+            return redirect("studies:homogeneity_check", access.study.slug, measurand, level)
+    context = {"form": form, "measurand": quantity, "level": material}
+    return render(request, "studies/homogeneity/enter.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def withdraw(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+    quantity, material, found = _material(access, measurand, level)
+    if found is None:
+        raise Http404
+    form = WithdrawalForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            withdraw_check(actor=request.user, check=found, **form.cleaned_data)
+            messages.success(request, "The check has been withdrawn.")
+            return redirect("studies:homogeneity", access.study.slug)
+    context = {"form": form, "measurand": quantity, "level": material}
+    return render(request, "studies/homogeneity/withdraw.html", context)
