@@ -13,7 +13,7 @@ from studies.actions.plan import comment_on_plan
 from studies.forms.plan import CommentForm, DesignForm
 from studies.instructions import fixed_settings
 from studies.layouts import LAYOUTS, cell_in_words, diagram
-from studies.models import Laboratory, Role, State, Target
+from studies.models import Concentration, Laboratory, Role, State, Target
 from studies.pages import study_page
 from studies.planner import advice_on, taking_part
 from studies.progress import PLANNERS
@@ -36,12 +36,15 @@ def plan(request: Request, access: Access) -> HttpResponse:
         .order_by("measurand__position", "level__position")
     )
     setting_up = access.is_coordinator and study.state == State.DRAFT and not study.archived_at
+    measurands = study.measurands.all()
+    fractions = Concentration.objects.mass_fractions(measurands)
     context = {
         "form": form,
         "layout": LAYOUTS[study.design],
         "cell": cell_in_words(study),
         "diagram": diagram(study.design, study.samples, study.replicates),
         "procedure": dict(DesignForm.PROCEDURES)[study.procedure],
+        "concentrations": [each.name for each in measurands if each.pk in fractions],
         "settings": fixed_settings(study),
         "laboratories": taking_part(study),
         "targets": targets[:MOST_TARGETS],
