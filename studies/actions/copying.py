@@ -9,7 +9,7 @@ from studies.access import require_role
 from studies.actions.instructions import attach_method
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import LAYOUT, create_study
-from studies.models import Role, Study, Target
+from studies.models import Concentration, Role, Study, Target
 
 
 @transaction.atomic
@@ -32,6 +32,11 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
     if file := source.method_file:
         attach_method(actor=actor, study=study, name=file.name, content=bytes(file.content))
     measurands = {(m.name, m.unit): m for m in study.measurands.all()}
+    Concentration.objects.bulk_create(
+        Concentration(measurand=measurand, stated=old.stated, unit=old.unit)
+        for old in Concentration.objects.filter(measurand__study=source).select_related("measurand")
+        if (measurand := measurands.get((old.measurand.name, old.measurand.unit)))
+    )
     levels = {level.name: level for level in study.levels.all()}
     Target.objects.bulk_create(
         Target(
