@@ -5,6 +5,7 @@ urlpatterns = [
     path("", include("accounts.urls")),
     path("", include("studies.urls")),
     path("", include("portal.urls")),
+    path("", include("reports.public_urls")),
     path("studies/<slug:slug>/", include("submissions.urls")),
     path("studies/<slug:slug>/", include("analysis.urls")),
     path("studies/<slug:slug>/", include("reports.urls")),

@@ -31,6 +31,11 @@ def places_for(value: float, digits: int = SIGNIFICANT) -> int:
     return digits - 1 - _round(value, places).adjusted()  # 0.09996 becomes 0.100
 
 
+def bound_places(end: float, decimals: int) -> int:
+    """Return the places for an end of a range: one more than a result's, if it needs two digits."""
+    return max(decimals, min(decimals + 1, places_for(end, 2)))
+
+
 @dataclass(frozen=True)
 class Numbers:
     """Rounds half to even, keeps trailing zeros and uses a true minus sign.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from ringtrial.documents.content import Text
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import Numbers, bound_places
 from ringtrial.documents.phrases import literal, phrase, symbol
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import LIMIT_FACTOR
@@ -30,6 +30,8 @@ class Answer:
     exceeded: bool | None = None  # None if nothing was compared
     difference: float | None = None
     critical: float | None = None
+    r: float | None = None  # these two where they were asked for
+    R: float | None = None
 
 
 class Working:
@@ -39,9 +41,10 @@ class Working:
         self.signed, self.numbers, self.m = signed, numbers, m
         self.decimals = signed.decimals_at(m)
         self.steps: list[Text] = []
-        if not (reach := signed.reach):
+        if not signed.range:
             raise InputError("The study’s results were too few to give precision values.")
-        if not reach[0] <= m <= reach[1]:
+        low, high = reach(signed)
+        if not low <= m <= high:
             raise InputError(
                 f"The approved values hold only for results {range_words(signed, numbers)}, and"
                 f" this level is {self.amount(self.mean(m))}. The study gives no evidence there, so"
@@ -57,7 +60,7 @@ class Working:
     def mean(self, value: float) -> str:
         return self.numbers.fixed(value, self.decimals + 1)
 
-    def spread(self, value: float) -> str:
+    def spread(self, value: float | None) -> str:
         return self.numbers.deviation(value, self.decimals)
 
     def deviation(self, quantity: str) -> float:
@@ -101,7 +104,7 @@ class Working:
                 else "from the approved formula at this level"
             )
         ends = [
-            f"{self.spread(getattr(level, quantity))} at {self.mean(level.mean)}"
+            f"{self.spread(level.deviations[quantity])} at {self.mean(level.mean)}"
             for level in found.levels
         ]
         if len(ends) == 2:
@@ -110,13 +113,27 @@ class Working:
         return literal(f"as approved for the nearest level studied, {where}")
 
 
+def reach(signed: Signed) -> tuple[float, float]:
+    """Return where the values may be used: their range, to within the rounding of its ends.
+
+    A range of one level stands for whatever is within R of it, which one result could not tell
+    from that level.
+    """
+    assert signed.range
+    low, high = signed.range
+    if low == high:
+        limit = LIMIT_FACTOR * (signed.at("s_R", low).s or signed.at("s_r", low).s or 0)
+        return low - limit, high + limit
+    below, above = (0.5 * 10 ** -bound_places(m, signed.decimals_at(m)) for m in (low, high))
+    return low - below, high + above
+
+
 def range_words(signed: Signed, numbers: Numbers) -> str:
     """Return "from 3.94 % to 20.41 %"; for a single level, how far it is taken to reach."""
-    assert signed.range and signed.reach
-    single = signed.range[0] == signed.range[1]
+    assert signed.range
     unit = signed.unit and f"\u00a0{signed.unit}"
     low, high = (
-        numbers.fixed(m, signed.decimals_at(m)) + unit
-        for m in (signed.reach if single else signed.range)
+        numbers.fixed(m, bound_places(m, signed.decimals_at(m))) + unit
+        for m in (reach(signed) if signed.range[0] == signed.range[1] else signed.range)
     )
     return f"from {low} to {high}"

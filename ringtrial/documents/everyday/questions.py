@@ -30,17 +30,25 @@ class Questions:
     def range_words(self) -> str:
         return range_words(self.signed, self.numbers) if self.signed.range else ""
 
+    @property
+    def result_words(self) -> str:
+        """Say what counts as one result, where it is not one measurement."""
+        sizes = sorted({lv.determinations for lv in self.signed.levels if lv.determinations})
+        size = " or ".join(map(str, sizes))
+        return size and f"One result is the mean of {size} determinations."
+
     def limits(self, level: Decimal, samples: Samples | None = None) -> Answer:
         """What are r and R at this level?"""
         work = Working(self.signed, self.numbers, float(level))
-        r, R = (work.amount(work.spread(x)) for x in self._r_and_R(work, samples))
+        limits = self._r_and_R(work, samples)
+        r, R = (work.amount(work.spread(x)) for x in limits)
         at = work.amount(self.numbers.exact(level))
         advice = phrase(
             "Two single results differ by more than $r$ within a laboratory, or by more than $R$ "
             "between two laboratories, about one time in twenty."
         )
         verdict = phrase("At {at}, $r$ = {r} and $R$ = {R}.", at=at, r=r, R=R)
-        return Answer(verdict, advice, tuple(work.steps))
+        return Answer(verdict, advice, tuple(work.steps), r=limits[0], R=limits[1])
 
     def repeats(self, results: Sequence[Decimal], samples: Samples | None = None) -> Answer:
         """Are these results, obtained under repeatability conditions, close enough?"""

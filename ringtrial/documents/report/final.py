@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ringtrial.documents.content import Cell, Column, Table, Text
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
-from ringtrial.documents.numbers import places_for
+from ringtrial.documents.numbers import bound_places
 from ringtrial.documents.phrases import listed, literal, phrase
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
 from ringtrial.documents.tables.functions import formula
@@ -138,8 +138,7 @@ class Final:
     def _bound(self, m: float) -> str:
         view = self.view
         nearest = min(view.levels, key=lambda level: abs((level.mean or 0) - m))
-        places = view.places(nearest)
-        return view.amount(view.numbers.fixed(m, max(places, min(places + 1, places_for(m, 2)))))
+        return view.amount(view.numbers.fixed(m, bound_places(m, view.places(nearest))))
 
     def _own(self, quantity: str, level: Level) -> float | None:
         if quantity in self.curves:
