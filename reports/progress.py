@@ -24,13 +24,14 @@ def tabs(access: Access) -> list[Tab]:
     writing = access.study.state == State.ANALYSIS and access.holds(*AUTHORS)
     if not (writing or readable(access).exists()):
         return []
-    own = with_feedback(access)
-    return [Tab("Report", _url(access, "report"))] + [
+    own, in_force = with_feedback(access), Version.objects.in_force(access.study)
+    using = Tab("Using the values", reverse("precision:questions", args=[access.study.slug]))
+    return [Tab("Report", _url(access, "report")), *[using] * bool(in_force)] + [
         Tab(
             "Your feedback" if len(own) == 1 else f"Feedback to {laboratory.code}",
             _url(access, "feedback", laboratory.code),
         )
-        for laboratory in (own if own and Version.objects.in_force(access.study) else ())
+        for laboratory in (own if in_force else ())
     ]
 
 
