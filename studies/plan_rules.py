@@ -44,6 +44,8 @@ def settle(study: Study) -> None:
     study.built_in_settings = {name: text for name, text in study.built_in_settings.items() if text}
     if study.procedure not in PROCEDURES:
         raise Refused(f"Choose one of these: {', '.join(PROCEDURES)}.", field="procedure")
+    if study.procedure == "e691" and study.design != "uniform":
+        raise Refused("ASTM E691 is for the uniform-level design alone.", field="procedure")
     if study.time_zone not in time_zones():
         raise Refused("Choose a time zone from the list.", field="time_zone")
     check_deadline(study.deadline)

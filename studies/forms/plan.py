@@ -77,6 +77,7 @@ class DesignForm(PlanForm):
     PROCEDURES = [
         ("iso5725", "As in ISO 5725-2"),
         ("tr21074", "As in ISO/TR 21074, for the chemical analysis of steel"),
+        ("e691", "Flag them as in ASTM E691, and propose nothing"),
         ("keep", "Test for them, but propose nothing"),
     ]
     procedure = forms.ChoiceField(
@@ -101,6 +102,9 @@ class DesignForm(PlanForm):
                 help_text="Operators then cannot tell which samples belong together. "
                 "They must be able to measure all the samples within a short time.",
             )
+        else:
+            offered = [choice for choice in self.PROCEDURES if choice[0] != "e691"]
+            self.fields["procedure"].choices = offered  # type: ignore[attr-defined]
 
     def count_fields(self) -> list[forms.BoundField]:
         names = ("samples", "replicates", "coded_replicates")
