@@ -20,7 +20,7 @@ from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.numbers import Numbers
 from ringtrial.documents.phrases import counted, listed, plain
 from ringtrial.evidence.members import json_bytes
-from studies.models import Laboratory, Membership, Role, Study
+from studies.models import HomogeneityCheck, Laboratory, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
 
@@ -183,6 +183,7 @@ class Material:
             "levels": list(study.levels.values_list("name", "description")),
             "prose": {key: written[key] for key in PROSE if key in written},
             "answers": {key: written[key] for key in QUESTIONS if key in written},
+            "homogeneity": [c.facts.to_dict() for c in HomogeneityCheck.objects.in_force(study)],
             "observations": list(map(asdict, conduct.observations(study, remarks))),
             "decisions": list(self._decisions()),
             "corrections": list(map(asdict, corrections)),

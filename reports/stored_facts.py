@@ -17,6 +17,7 @@ from ringtrial.documents.facts import (
     Decision,
     Facts,
     FinalValue,
+    MaterialCheck,
     MeasurandFacts,
     Observation,
 )
@@ -79,6 +80,7 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "date": date.fromisoformat(stored["date"]),
         "period": stored["period"] and tuple(map(date.fromisoformat, stored["period"])),
         "levels": dict(stored["levels"]),
+        "homogeneity": list(map(MaterialCheck.from_dict, stored.get("homogeneity", ()))),
         "observations": [Observation(**each) for each in stored["observations"]],
         "decisions": [Decision(**_targeted(each)) for each in stored["decisions"]],
         "corrections": [Correction(**_targeted(each)) for each in stored["corrections"]],
