@@ -44,6 +44,8 @@ def estimates(request: Request, bench: Bench) -> HttpResponse:
         estimator=ESTIMATORS[view.result.estimator],
         compared=None if bench.earlier else _compared(bench),
         figure=figure(bench, "influence"),
+        horrat=(horrat := bench.html(tables.horrat(view), explained=True)),
+        horwitz=figure(bench, "cv") if horrat else None,
         precision=bench.html(tables.precision(view), explained=True),
         details=bench.html(*(table(view) for table in details), explained=True),
     )

@@ -76,6 +76,7 @@ def tests(request: Request, bench: Bench) -> HttpResponse:
         rows = tuple(_test_row(row, *each) for row, each in zip(table.rows, found, strict=True))
         table = replace(table, rows=rows)
     context = _paged(bench, tables.mandel(bench.view))
+    context["flags"] = bench.html(tables.flag_limits(bench.view), tables.flags(bench.view))
     return bench.page("tests", tests=bench.html(table, explained=True), **context)
 
 
