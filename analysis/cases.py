@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from importlib.metadata import version
 
 from django.utils.functional import cached_property
@@ -10,7 +11,7 @@ from analysis import targets
 from analysis.models import Choices, Dataset, Decision, DecisionQuerySet, Run
 from ringtrial.chain import digest
 from ringtrial.engine.options import Exclusion, Options, Reference
-from studies.models import Measurand, State, Study, Target
+from studies.models import Concentration, Measurand, State, Study, Target
 from submissions.current import current_submissions
 
 ENGINE = version("ringtrial")
@@ -26,6 +27,7 @@ class Case:
     choices: Choices
     decisions: list[Decision]  # in force
     references: tuple[Reference, ...]
+    mass_fraction: Decimal | None  # if it is declared to be an analyte's concentration
 
     def excluded(self, *, technical: bool) -> list[Exclusion]:
         return [d.target for d in self.decisions if d.excludes and d.technical == technical]
@@ -38,12 +40,14 @@ class Case:
         return Options(
             design=self.study.design,
             estimator=estimator,
+            outliers="e691" if self.study.procedure == "e691" else "keep",
             exclusions=tuple(sorted(set(excluded), key=repr)),
             references=self.references,
             incomplete_cells=self.choices.incomplete_cells,
             negative_variance=self.choices.negative_variance,
             planned_samples=self.study.samples,
             planned_replicates=self.study.replicates,
+            mass_fraction=self.mass_fraction,
             tr21074=self.study.procedure == "tr21074",
         )
 
@@ -114,6 +118,7 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[C
     ):
         assert value is not None
         references[measurand].append(Reference(level, value, uncertainty))
+    fractions = Concentration.objects.mass_fractions(chosen)
     return [
         Case(
             study,
@@ -123,6 +128,7 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[C
             choices.get(m.pk) or Choices(measurand=m),
             decisions[m.pk],
             tuple(references[m.pk]),
+            fractions.get(m.pk),
         )
         for m in chosen
     ]
