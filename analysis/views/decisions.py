@@ -1,6 +1,8 @@
 """What a procedure proposes, what has been decided, and how much has been removed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
@@ -11,6 +13,7 @@ from analysis import dossier, redundancy
 from analysis.actions import deciding
 from analysis.actions.deciding import Judgement
 from analysis.advice import Proposal, procedure_options, proposals_of, spared
+from analysis.flags import flags_of
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
 from analysis.views.bench import Bench, bench_page
@@ -31,6 +34,12 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
         return bench.changed(f"Drawn at random and excluded: {len(drawn)}.")
 
     view = bench.view
+    if view.result.outliers == "e691":
+        whole = bench.beside(case.all_data_options).result
+        flags = flags_of(case, replace(view, all_data=whole))
+        unlisted = max(len(flags) - _MOST_LISTED, 0)
+        return _page(bench, e691=True, flags=flags[:_MOST_LISTED], unlisted=unlisted)
+
     offered = (request.GET.get("procedure"), case.study.procedure, "iso5725")
     procedure = next(name for name in offered if name in _PROCEDURES)
     proposed = bench.beside(procedure_options(case, procedure))
@@ -54,23 +63,30 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
             )
             return bench.changed(f"Decisions recorded: {len(made)}.")
 
-    page = Paginator(dossier.history(case), _MOST_LISTED).get_page(request.GET.get("page"))
     everything = [Judgement(proposals[key].target, "") for key in open_ones]
-    return bench.page(
-        "decisions",
+    return _page(
+        bench,
         form=form,
         procedure=procedure,
         procedures=_PROCEDURES,
         proposals=listed,
         unlisted=len(proposals) - len(listed),
-        reopened=case.reopened[:_MOST_LISTED],
         undecided=bool(open_ones),
         may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
         spared=spared(proposed),
         summary=bench.html(tables.tr21074_summary(View(proposed.result, decimals=view.decimals))),
+    )
+
+
+def _page(bench: Bench, **context: Any) -> HttpResponse:
+    case = bench.case
+    return bench.page(
+        "decisions",
+        reopened=case.reopened[:_MOST_LISTED],
         shares=case.shares(),
         surplus=redundancy.surpluses(case),
-        page=page,
+        page=Paginator(dossier.history(case), _MOST_LISTED).get_page(bench.request.GET.get("page")),
+        **context,
     )
 
 
