@@ -5,4 +5,5 @@ class AccountsConfig(AppConfig):
     name = "accounts"
 
     def ready(self) -> None:
-        from accounts import events, second_factor, sessions  # noqa: F401  They listen to signals.
+        # They listen to signals.
+        from accounts import events, second_factor, sessions, tokens  # noqa: F401

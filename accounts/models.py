@@ -35,3 +35,31 @@ class User(AbstractBaseUser):
     @property
     def anonymised(self) -> bool:
         return self.email.endswith(NOBODY)
+
+
+class Token(models.Model):
+    """A program's key to the API; see `accounts.tokens`."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    read_only = models.BooleanField(default=False)
+    study = models.PositiveBigIntegerField(null=True)  # the id of the only one that it opens
+    created_at = models.DateTimeField(default=timezone.now)
+    used_on = models.DateField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class Performed(models.Model):
+    """A request to the API that changed something, kept so that its retry changes nothing."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="performed")
+    key = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64)  # of its address and body
+    outcome = models.JSONField(default=dict)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="performed_once")]

@@ -62,6 +62,8 @@ class Requirement(MiddlewareMixin):
             return None
         if request.resolver_match and request.resolver_match.view_name in OPEN_MEANWHILE:
             return None
+        if request.resolver_match and request.resolver_match.namespace == "api":
+            return None  # It refuses such a sign-in in its own form.
         if "HX-Request" in request.headers:
             return HttpResponseClientRedirect(reverse("mfa_activate_totp"))
         if request.method == "GET" and not request.path.startswith(reverse("accounts:account")):

@@ -5,7 +5,7 @@ from allauth.mfa.totp import views as totp
 from django.urls import include, path, re_path
 
 from accounts.pages import personal_page, public_page
-from accounts.views import own, people
+from accounts.views import own, people, tokens
 
 # Of django-allauth's pages, only these: people are invited, and an address is their identity.
 for_anyone = [
@@ -42,6 +42,9 @@ sign_in = [
 pages = [
     path("setup/<str:token>/", own.setup, name="setup"),
     path("accounts/", own.account, name="account"),
+    path("accounts/tokens/", tokens.tokens, name="tokens"),
+    path("accounts/tokens/new/", tokens.new, name="new_token"),
+    path("accounts/tokens/<int:number>/revoke/", tokens.revoke, name="revoke_token"),
     path("administration/", people.people, name="people"),
     path("administration/people/<int:pk>/", people.person, name="person"),
     path("administration/people/<int:pk>/confirm/", people.confirm, name="confirm"),

@@ -13,8 +13,7 @@ def is_insider(access: Access) -> bool:
 
 
 def may_read(access: Access) -> bool:
-    sent = access.study.state in (State.REVIEW, State.APPROVED)
-    return is_insider(access) or (access.is_panel_member and sent)
+    return access.reads_results
 
 
 def _workbench(access: Access) -> str:

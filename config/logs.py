@@ -6,6 +6,7 @@ import re
 # As a path, or quoted within another address (`?next=`).
 _SLASH = "(?:/|%2F|%252F)"
 _TOKEN = re.compile(rf"({_SLASH}(?:invitations|setup|reset{_SLASH}key){_SLASH})[^\s/'\"]+", re.I)
+_API_TOKEN = re.compile(r"(ringtrial_)[0-9a-f]{64}")
 
 
 class Formatter(logging.Formatter):
@@ -15,5 +16,6 @@ class Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         if record.name.startswith("django.security"):  # The request is at fault, not the code.
             record.exc_info = None
+        line = _API_TOKEN.sub(r"\1[hidden]", super().format(record))
         # Indented, no text from outside can pass for a line of the log.
-        return _TOKEN.sub(r"\1[hidden]", super().format(record)).replace("\n", "\n  ")
+        return _TOKEN.sub(r"\1[hidden]", line).replace("\n", "\n  ")

@@ -9,6 +9,7 @@ import django_stubs_ext
 import environ
 
 import config.celery  # noqa: F401  Whatever loads Django must queue its jobs on our Celery app.
+from config.api import API_REQUESTS_A_MINUTE, REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from config.environment import networks, switch
 
 django_stubs_ext.monkeypatch()
@@ -46,6 +47,7 @@ INSTALLED_APPS = [
     "allauth.mfa",
     "bootstrap",
     "django_htmx",
+    "drf_spectacular_sidecar",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

@@ -2,6 +2,7 @@ from django.conf import settings
 from django.urls import include, path
 
 urlpatterns = [
+    path("api/", include("portal.api.urls")),
     path("", include("accounts.urls")),
     path("", include("studies.urls")),
     path("", include("portal.urls")),

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from accounts.models import User
-from studies.models import Laboratory, Membership, Role, Study
+from studies.models import Laboratory, Membership, Role, State, Study
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,12 @@ class Access:
     @property
     def is_panel_member(self) -> bool:
         return self.holds(Role.PANEL)
+
+    @property
+    def reads_results(self) -> bool:
+        """Whether every laboratory's results may be read, by code."""
+        sent = self.study.state in (State.REVIEW, State.APPROVED)
+        return self.holds(Role.STATISTICIAN, Role.COORDINATOR) or (self.is_panel_member and sent)
 
     @property
     def supervised(self) -> list[Laboratory]:

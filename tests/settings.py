@@ -12,5 +12,6 @@ if address := os.environ.get("TEST_DATABASE_URL"):
 from config.settings import *  # noqa: E402, F403
 
 SECRET_KEY = "for tests alone"
+API_REQUESTS_A_MINUTE = 0  # No limit, since the count would run on from test to test.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or every test's client would list the static files again

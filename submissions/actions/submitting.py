@@ -21,10 +21,11 @@ from submissions.actions.versions import store_version
 from submissions.containers import hides_levels
 from submissions.differences import Difference, differences, figure
 from submissions.entries import Entry, Placed, Unusable, place_entries
+from submissions.leave import require_leave
 from submissions.models import DETAILS, Attachment, Query, Submission
 from submissions.sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, Sheet
 from submissions.stored import practice_record
-from submissions.uploads import Choices, read_upload
+from submissions.uploads import Choices, Upload, read_upload
 from submissions.work import Work
 
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
@@ -65,35 +66,36 @@ def submit_entries(
     return _submit(member, _work(placed, details), source, reason, [])
 
 
-def submit_file(
+def read_file(
+    *, actor: User, laboratory: Laboratory, name: str, content: bytes, choices: Choices
+) -> Upload:
+    """Read a file for `submit_upload`. It may take long, so call it outside any transaction."""
+    access = access_to(actor, laboratory.study)
+    access.acting_for(laboratory)
+    require_leave(access, laboratory)
+    sheet = Sheet(laboratory, laboratory.submissions.last())
+    return read_upload(sheet, name, content, choices, knows_key=access.is_coordinator)
+
+
+@transaction.atomic
+def submit_upload(
     *,
     actor: User,
     laboratory: Laboratory,
     name: str,
     content: bytes,
-    choices: Choices | None = None,
+    upload: Upload,
     details: Mapping[str, str] | None = None,
     reason: str = "",
-    source: Submission.Source = Submission.Source.API,
-) -> tuple[Submission, list[str]]:
-    """Like `submit_entries`, from a file, which is kept. Return the reader's warnings too."""
-    access = access_to(actor, laboratory.study)
-    access.acting_for(laboratory)
-    sheet = Sheet(laboratory, laboratory.submissions.last())
-    upload = read_upload(
-        sheet, name, content, choices or Choices(), knows_key=access.is_coordinator
-    )
-    if upload.placed is None:
-        raise Unusable(*upload.problems)
-    with transaction.atomic():
-        _, member = begin(actor, laboratory)
-        # Another version may have arrived while the file was read.
-        upload.placed.sheet = Sheet(
-            laboratory, laboratory.submissions.last(), upload.placed.sheet.extra
-        )
-        original = keep(laboratory, name, content, Attachment.Kind.RESULTS)
-        work = _work(upload.placed, details)
-        return _submit(member, work, source, reason, [original]), upload.warnings
+) -> Submission:
+    """Like `submit_entries`, from a file, which is kept."""
+    _, member = begin(actor, laboratory)
+    if (placed := upload.placed) is None:
+        raise Unusable(*upload.problems, field="file")
+    # Another version may have arrived while the file was read.
+    placed.sheet = Sheet(laboratory, laboratory.submissions.last(), placed.sheet.extra)
+    original = keep(laboratory, name, content, Attachment.Kind.RESULTS)
+    return _submit(member, _work(placed, details), Submission.Source.API, reason, [original])
 
 
 def pending_differences(work: Work) -> list[Difference]:

@@ -24,7 +24,7 @@ from submissions.views.tables import result_tables
 READERS = (*queries.ASKERS, Role.SUPERVISOR)
 
 
-def _visible(access: Access) -> QuerySet[Query]:
+def visible(access: Access) -> QuerySet[Query]:
     found = Query.objects.filter(laboratory__study=access.study)
     if not access.holds(*queries.ASKERS):
         found = found.filter(laboratory__in=access.supervised)
@@ -43,7 +43,7 @@ def _context(access: Access) -> dict[str, object]:
 
 @study_page(*READERS)
 def listing(request: Request, access: Access) -> HttpResponseBase:
-    found = _visible(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
+    found = visible(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
     page = Paginator(found, 50).get_page(request.GET.get("page"))
     return render(request, "submissions/queries.html", {"page": page, **_context(access)})
 
@@ -75,7 +75,7 @@ def new(request: Request, access: Access) -> HttpResponseBase:
 
 @study_page(*READERS)
 def one(request: Request, access: Access, number: int) -> HttpResponseBase:
-    query = get_object_or_404(_visible(access), pk=number)
+    query = get_object_or_404(visible(access), pk=number)
     laboratory, form = query.laboratory, AnswerForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
@@ -107,6 +107,6 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
 @study_page(*queries.ASKERS)
 @require_POST
 def withdraw(request: Request, access: Access, number: int) -> HttpResponseBase:
-    queries.withdraw(actor=request.user, query=get_object_or_404(_visible(access), pk=number))
+    queries.withdraw(actor=request.user, query=get_object_or_404(visible(access), pk=number))
     messages.success(request, "The query is withdrawn.")
     return redirect("submissions:queries", access.study.slug)

@@ -4,7 +4,6 @@ import openpyxl
 import pytest
 
 from studies.models import File
-from submissions.actions.submitting import submit_file
 from submissions.models import Result
 from tests.web.cast import DATA, example_rows, make_study
 from tests.web.submissions.lab import DESIGNS, Inputs, Lab, fill
@@ -116,17 +115,3 @@ def test_sheet_and_columns_can_be_chosen_and_what_is_replaced_is_shown(lab):
     assert "replaces 1 result" in again.text and "<del>7.7</del>" in again.text
     lab.confirm(again)
     assert list(lab.form().values())[:4] == ["1.5", "7.8", "2.5", ""]
-
-
-def test_a_file_is_submitted_directly_and_kept(lab):
-    content = b"Niveau;Wert 1;Wert 2;Wert 3\n1;1,10;1,20;1,30\n2;2,10;#DIV/0!;\n"
-    submission, warnings = submit_file(
-        actor=lab.user,
-        laboratory=lab.laboratory,
-        name="lims.csv",
-        content=content,
-        details={"why-missing": "No signal.", "why-extra": "Routine is three."},
-    )
-    assert sorted(lab.results().values()) == ["1.10", "1.20", "1.30", "2.10", "None"]
-    assert "error value" in warnings[0]
-    assert bytes(submission.attachments.get().file.content) == content

@@ -1,0 +1,1 @@
+"""What every part of the API shares: who is calling, how often, errors and retries."""

@@ -1,0 +1,97 @@
+"""The building blocks of what the API takes and gives."""
+
+import json
+import re
+from datetime import UTC
+from decimal import Decimal
+from typing import IO, Any
+
+from django.conf import settings
+from django.core.exceptions import RequestDataTooBig
+from django.http import QueryDict
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import parsers, serializers
+from rest_framework.exceptions import ParseError, ValidationError
+from rest_framework.request import Request
+
+DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+
+
+class StrictJson(parsers.JSONParser):
+    """Refuses a repeated key, of which JSON would silently keep the last."""
+
+    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
+        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+        if len(content := stream.read(most + 1)) > most:
+            raise RequestDataTooBig
+        try:
+            data = json.loads(content, object_pairs_hook=_unique)
+            json.dumps(data, ensure_ascii=False).encode()  # Half a character cannot be stored.
+        except (ValueError, RecursionError) as error:
+            raise ParseError(f"The body is not valid JSON: {error}") from None
+        return data
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ValueError(f"the key {key!a} is given twice")
+        found[key] = value
+    return found
+
+
+class Shown(serializers.Serializer[Any]):
+    """Shows a dictionary. What the caller may not see is left out of it, and so out of the answer."""
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return {name: value for name, value in shown.items() if name in instance}
+
+
+class Taken(serializers.Serializer[Any]):
+    """Refuses a key that it does not know, since a misspelt one would be lost unnoticed."""
+
+    @classmethod
+    def of(cls, request: Request) -> dict[str, Any]:
+        body = cls(data=request.data)
+        body.is_valid(raise_exception=True)
+        return dict(body.validated_data)
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := sorted(set(data) - set(self.fields))):
+            advice = f"There is no such key. Choose from {', '.join(self.fields)}."
+            raise ValidationError(dict.fromkeys(unknown[:10], advice))
+        for name, values in data.lists() if isinstance(data, QueryDict) else ():
+            if len(values) > 1 and not isinstance(self.fields[name], serializers.ListField):
+                raise ValidationError({name: "Give this only once."})
+        return super().to_internal_value(data)
+
+
+class Text(serializers.CharField):
+    def to_internal_value(self, data: Any) -> str:
+        if not isinstance(data, str):
+            raise ValidationError("Send this as a string, in quotation marks.")
+        return super().to_internal_value(data)
+
+
+@extend_schema_field({"type": "string", "pattern": DECIMAL, "example": "10.20"})
+class Exact(serializers.Field[Any, Any, str, Any]):
+    """A decimal as a string, with its trailing zeros."""
+
+    def to_internal_value(self, data: Any) -> str:
+        if not isinstance(data, str):
+            raise ValidationError(
+                'Send a decimal as a string, such as "10.20". A JSON number may lose digits.'
+            )
+        if len(data) > 100 or not re.fullmatch(DECIMAL, data):
+            raise ValidationError('Give a number alone, with a decimal point, such as "10.20".')
+        return data
+
+    def to_representation(self, value: Decimal) -> str:
+        return format(value, "f" if abs(value.adjusted()) < 15 else "E")
+
+
+class Moment(serializers.DateTimeField):
+    def default_timezone(self) -> Any:
+        return UTC

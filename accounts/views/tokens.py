@@ -1,0 +1,64 @@
+"""A person's own API tokens."""
+
+from typing import Any
+
+from allauth.account.decorators import reauthentication_required
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from accounts.models import User
+from accounts.pages import Request, personal_page, posted
+from accounts.refusal import refusals_on
+from accounts.tokens import create_token, lacks_second_factor, own_studies, revoke_token
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(
+        label="What will use it?",
+        help_text="Such as “Laboratory information system”. Only you see this.",
+        max_length=100,
+        error_messages={"required": "Say what will use the token."},
+    )
+    study = forms.TypedChoiceField(label="For", coerce=int, empty_value=None, required=False)
+    read_only = forms.BooleanField(
+        label="Read only", help_text="It cannot submit results or import a study.", required=False
+    )
+
+    def __init__(self, data: Any, user: User) -> None:
+        super().__init__(data)
+        every = [("", "All my studies, now and later")] * (user.verified_at is not None)
+        self.fields["study"].choices = [*every, *own_studies(user).items()]  # type: ignore[attr-defined]
+
+
+@personal_page
+def tokens(request: Request) -> HttpResponse:
+    titles = own_studies(request.user)
+    rows = [
+        (token, titles.get(token.study or 0), lacks_second_factor(token))
+        for token in request.user.tokens.all()
+    ]
+    return render(request, "accounts/tokens.html", {"rows": rows})
+
+
+@personal_page
+@reauthentication_required
+def new(request: Request) -> HttpResponse:
+    form = TokenForm(posted(request), request.user)
+    if form.is_valid():
+        with refusals_on(form):
+            secret = create_token(actor=request.user, **form.cleaned_data)
+            context = {"secret": secret, "name": form.cleaned_data["name"]}
+            return render(request, "accounts/token_made.html", context)
+    return render(request, "accounts/token_new.html", {"form": form})
+
+
+@personal_page
+@require_POST
+def revoke(request: Request, number: int) -> HttpResponse:
+    token = get_object_or_404(request.user.tokens, pk=number)
+    revoke_token(actor=request.user, number=number)
+    messages.success(request, f"The token “{token.name}” is revoked.")
+    return redirect("accounts:tokens")

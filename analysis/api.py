@@ -1,0 +1,123 @@
+"""Decisions and runs, in the API."""
+
+import json
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as fields
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.endpoints import Rule
+from accounts.api.shapes import Moment, Shown
+from analysis import models
+from analysis.cases import decisions_in_force
+from analysis.runs import catch_up
+from analysis.views.bench import READERS, require_reader
+from studies.api.endpoints import StudyEndpoint
+
+TAGS = ["Analysis"]
+RUN_STATES = ["waiting", "done", "failed"]
+
+
+class Decision(Shown):
+    id = fields.IntegerField()
+    measurand = fields.CharField()
+    laboratory = fields.CharField(help_text="Its code.")
+    level = fields.CharField(allow_null=True, help_text="Null means every one.")
+    sample = fields.CharField(allow_null=True, help_text="Null means every one.")
+    replicate = fields.CharField(allow_null=True, help_text="Null means every one.")
+    kind = fields.ChoiceField(models.Decision.Kind.values)
+    ground = fields.ChoiceField(models.Decision.Ground.values)
+    reason = fields.CharField()
+    excess_reason = fields.CharField(help_text="For removing more than 2/9 of a level.")
+    replaces = fields.IntegerField(allow_null=True)
+    in_force = fields.BooleanField()
+    made_at = Moment()
+
+
+class RunSummary(Shown):
+    id = fields.IntegerField()
+    measurand = fields.CharField()
+    number = fields.IntegerField(help_text="Counted within its measurand.")
+    current = fields.BooleanField(help_text="It has today's results, decisions and choices.")
+    state = fields.ChoiceField(RUN_STATES)
+    problem = fields.CharField(help_text="Why its input cannot be analysed, if so.")
+    digest = fields.CharField(help_text="The hash of its input and options.")
+    created_at = Moment()
+    finished_at = Moment(allow_null=True)
+
+
+class Run(RunSummary):
+    output = fields.DictField(
+        allow_null=True, help_text="One measurand, in the JSON form of `ringtrial analyse`."
+    )
+    findings = fields.ListField(child=fields.DictField())
+    provenance = fields.DictField(help_text="The standards' editions and the libraries' versions.")
+
+
+class AnalysisEndpoint(StudyEndpoint):
+    def admit(self, rule: Rule) -> None:
+        super().admit(rule)
+        require_reader(self.access)
+
+    def runs(self) -> tuple[QuerySet[models.Run], set[int]]:
+        """Return the numbered runs, and which are current, first queueing what is missing."""
+        current = {run.pk for _, run in catch_up(self.access.study) if run}
+        found = models.Run.objects.filter(measurand__study=self.access.study).exclude(number=None)
+        return found.select_related("measurand", "job"), current
+
+
+def _run(run: models.Run, current: set[int]) -> dict[str, Any]:
+    failed = run.problem or (run.job and run.job.failed)
+    state = "done" if run.ready else "failed" if failed else "waiting"
+    return vars(run) | {"measurand": run.measurand, "current": run.pk in current, "state": state}
+
+
+class Decisions(AnalysisEndpoint):
+    rules = {"GET": frozenset(READERS)}
+
+    @extend_schema(operation_id="decisions", tags=TAGS, responses=Decision(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """Every decision and withdrawal, oldest first."""
+        study = self.access.study
+        in_force = set(decisions_in_force(study).values_list("pk", flat=True))
+        found = models.Decision.objects.filter(measurand__study=study)
+
+        def describe(decision: models.Decision) -> dict[str, Any]:
+            return vars(decision) | {
+                "measurand": decision.measurand,
+                "laboratory": decision.laboratory.code,
+                "level": decision.level,
+                "replaces": decision.replaces_id,
+                "in_force": decision.pk in in_force,
+            }
+
+        return self.page(
+            Decision, found.select_related("measurand", "laboratory", "level"), describe
+        )
+
+
+class Runs(AnalysisEndpoint):
+    rules = {"GET": frozenset(READERS)}
+
+    @extend_schema(operation_id="runs", tags=TAGS, responses=RunSummary(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The analyses of every measurand, oldest first. New results start a new one."""
+        found, current = self.runs()
+        brief = found.defer("output", "findings", "options")
+        return self.page(RunSummary, brief, lambda run: _run(run, current))
+
+
+class OneRun(AnalysisEndpoint):
+    rules = {"GET": frozenset(READERS)}
+
+    @extend_schema(operation_id="run", tags=TAGS, responses=Run)
+    def get(self, request: Request, slug: str, id: int) -> Response:
+        """One analysis, with the results that it was given and every statistic, unrounded."""
+        found, current = self.runs()
+        run = get_object_or_404(found, pk=id)
+        output = json.loads(run.output) if run.ready else None
+        return Response(Run(_run(run, current) | {"output": output}).data)

@@ -1,0 +1,54 @@
+"""The schema, its page, and the answer to an address that is not in it."""
+
+from functools import cache
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.views.decorators.csrf import csrf_exempt
+from drf_spectacular.generators import SchemaGenerator
+
+from accounts.api.errors import error
+from accounts.pages import public_page
+
+
+@cache
+def _schema() -> dict[str, Any]:
+    return dict(SchemaGenerator().get_schema(request=None, public=True))
+
+
+def _only_read(request: HttpRequest) -> HttpResponse | None:
+    if request.method in ("GET", "HEAD"):
+        return None
+    response = error(405, f'Method "{request.method}" not allowed.')
+    response["Allow"] = "GET, HEAD"
+    return response
+
+
+@public_page
+@csrf_exempt
+def schema(request: HttpRequest) -> HttpResponse:
+    return _only_read(request) or JsonResponse(_schema())
+
+
+@public_page
+@csrf_exempt
+def docs(request: HttpRequest) -> HttpResponse:
+    return _only_read(request) or render(request, "portal/api.html")
+
+
+@public_page
+@csrf_exempt
+def unknown(request: HttpRequest) -> HttpResponse:
+    """Also without the last slash: a redirect would turn a POST into a GET, and lose its results."""
+    listed = reverse("api:docs")
+    return error(404, f"There is no such address. They end in a slash, and {listed} lists them.")
+
+
+def closed_bodies(result: dict[str, Any], **_: Any) -> dict[str, Any]:
+    """Say in the schema that what is sent may have no other keys."""
+    for name, component in result["components"]["schemas"].items():
+        if name.endswith("Request"):
+            component["additionalProperties"] = False
+    return result

@@ -1,0 +1,124 @@
+"""From one file to a study in analysis. It is read at once, and stored by a worker."""
+
+from typing import Any
+from uuid import UUID
+
+from django.core.exceptions import PermissionDenied
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as fields
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.endpoints import Endpoint, Rule
+from accounts.api.retries import KEY, Once
+from accounts.api.shapes import Shown, Text
+from portal import models
+from portal.importing import actions
+from ringtrial.engine.designs import DESIGNS
+from studies.access import require_role
+from studies.actions.plan import require_creator
+from studies.models import Role
+from submissions.actions.files import check_size
+from submissions.api.taking import Table, choices
+from submissions.imported import Imported
+
+TAGS = ["Importing"]
+FURTHER_ROLES = [Role.STATISTICIAN.value, Role.PANEL.value]
+
+
+class NewImport(Table):
+    title = Text(max_length=200)
+    method = Text(max_length=300)
+    design = fields.ChoiceField(list(DESIGNS), default="uniform")
+    laboratories = fields.ChoiceField(
+        ["names", "codes"],
+        default="names",
+        help_text="What the file calls them by. Names get random codes; codes are shown to all.",
+    )
+    measurand = Text(default="", max_length=100, help_text="If the file names none.")
+    unit = Text(default="", max_length=40, help_text="If the file gives none.")
+    roles = fields.ListField(
+        child=fields.ChoiceField(FURTHER_ROLES),
+        required=False,
+        help_text="Your roles beside coordinator.",
+    )
+
+
+class Import(Shown):
+    id = fields.UUIDField()
+    state = fields.ChoiceField(["waiting", "done", "failed"])
+    study = fields.CharField(allow_null=True, help_text="Its slug, once it is done.")
+    problem = fields.CharField(help_text="Why it failed, if so. Nothing was stored.")
+
+
+class StartedImport(Import):
+    warnings = fields.ListField(child=fields.CharField(), help_text="On how the file was read.")
+
+
+class ImportEndpoint(Endpoint):
+    def admit(self, rule: Rule) -> None:
+        if self.only_study is not None:
+            raise PermissionDenied("This token is for one study, so it cannot import another.")
+
+    def describe(self, key: UUID | str) -> dict[str, Any]:
+        confirmed = self.user.imports.exclude(answers={}).defer("content")
+        held = get_object_or_404(confirmed.select_related("study", "job"), pk=key)
+        if held.study:
+            require_role(self.user, held.study, Role.COORDINATOR)
+        if held.imported_at and held.study:
+            return {"id": held.pk, "state": "done", "study": held.study.slug, "problem": ""}
+        failed = "The worker failed. Import the file again." if held.job and held.job.failed else ""
+        problem = held.problem or failed
+        state = "failed" if problem else "waiting"
+        return {"id": held.pk, "state": state, "study": None, "problem": problem}
+
+
+class Imports(ImportEndpoint):
+    rules = {"POST": "signed in"}
+    parser_classes = (MultiPartParser,)
+
+    @extend_schema(
+        operation_id="start_import",
+        tags=TAGS,
+        parameters=[KEY],
+        request=NewImport,
+        responses={202: StartedImport},
+    )
+    def post(self, request: Request) -> Response:
+        """Make a study from a file of all its results. For those who may create studies."""
+        require_creator(self.user)
+        given = NewImport.of(request)
+        check_size(given["file"].size)
+        once = Once(request, self.user, given)
+        if (outcome := once.earlier()) is None:
+            file = {"name": given["file"].name, "content": given["file"].read()}
+            reading = actions.read(models.Import(**file, design=given["design"]), choices(given))
+            Imported.of(reading, given["design"])
+            answers = actions.Answers(
+                coded=given["laboratories"] == "codes",
+                choices=choices(given),
+                roles=tuple(dict.fromkeys(given.get("roles", ()))),
+                **{name: given[name] for name in ("title", "method", "measurand", "unit")},
+            )
+
+            def start() -> dict[str, Any]:
+                held = actions.hold(actor=self.user, design=given["design"], **file)
+                actions.confirm(held=held, answers=answers)
+                return {"id": str(held.pk), "warnings": list(reading.warnings)}
+
+            outcome = once.perform(start)
+        shown = StartedImport(self.describe(outcome["id"]) | outcome).data
+        address = reverse("api:import", args=[outcome["id"]])
+        return Response(shown, status=202, headers={"Location": address})
+
+
+class OneImport(ImportEndpoint):
+    rules = {"GET": "signed in"}
+
+    @extend_schema(operation_id="import", tags=TAGS, responses=Import)
+    def get(self, request: Request, key: UUID) -> Response:
+        """How an import of yours stands."""
+        return Response(Import(self.describe(key)).data)

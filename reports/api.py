@@ -1,0 +1,92 @@
+"""The versions of a report, in the API."""
+
+import json
+from typing import Any
+
+from django.http import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as fields
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.errors import Conflict
+from accounts.api.shapes import Moment, Shown
+from reports import models
+from reports.poll import poll
+from reports.roles import readable
+from reports.views.files import PDF
+from reports.views.frame import version_of
+from studies.api.endpoints import EVERYONE, StudyEndpoint
+from studies.pages import download
+
+TAGS = ["Reports"]
+
+
+class Signature(Shown):
+    name = fields.CharField()
+    verified = fields.BooleanField(help_text="Whether the signer's address was.")
+    meaning = fields.ChoiceField(models.Signature.Meaning.values)
+    reason = fields.CharField(help_text="For an objection.")
+    at = Moment()
+
+
+class ReportSummary(Shown):
+    number = fields.IntegerField()
+    status = fields.ChoiceField(models.Version.Status.values)
+    sent_at = Moment()
+    approved_at = Moment(allow_null=True)
+    replaces = fields.IntegerField(allow_null=True, help_text="The version that it amends.")
+    sha256 = fields.CharField(allow_null=True, help_text="Of the PDF. Null until that is made.")
+
+
+class Report(ReportSummary):
+    quorum = fields.IntegerField()
+    signatures = Signature(many=True, help_text="The latest answer of each who has given one.")
+    final_values = fields.DictField(help_text="Unrounded, as in the evidence bundle.")
+    runs = fields.ListField(
+        child=fields.IntegerField(),
+        required=False,
+        help_text="The run of each measurand, for those who may read runs.",
+    )
+
+
+def _summary(version: models.Version) -> dict[str, Any]:
+    replaces = version.replaces.number if version.replaces else None
+    return vars(version) | {"replaces": replaces, "sha256": version.sha256 or None}
+
+
+class Reports(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="reports", tags=TAGS, responses=ReportSummary(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The versions that were sent to the panel, oldest first. A supervisor gets the approved."""
+        return self.page(ReportSummary, readable(self.access).select_related("replaces"), _summary)
+
+
+class OneReport(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="report", tags=TAGS, responses=Report)
+    def get(self, request: Request, slug: str, number: int) -> Response:
+        """One version, with its final values and signatures."""
+        version = version_of(self.access, number)
+        shown = _summary(version) | {
+            "signatures": [vars(vote.signature) for vote in poll(version).votes if vote.signature],
+            "final_values": json.loads(bytes(version.final_values.content)),
+        }
+        if self.access.reads_results:
+            shown["runs"] = list(version.chapters.values_list("run", flat=True))
+        return Response(Report(shown).data)
+
+
+class Pdf(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="pdf", tags=TAGS, responses={(200, PDF): OpenApiTypes.BINARY})
+    def get(self, request: Request, slug: str, number: int) -> HttpResponseBase:
+        """The very bytes that the panel signs."""
+        if (file := version_of(self.access, number).pdf) is None:
+            raise Conflict("The PDF is still being made. Ask again in a moment.")
+        return download(file.name, file.content, shown_as=PDF)

@@ -1,0 +1,1 @@
+"""A study, its plan and its laboratories, in the API."""

@@ -1,0 +1,24 @@
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from accounts.api.endpoints import Endpoint, Rule
+from studies.access import Access, access_to, studies_of
+from studies.models import Role, Study
+
+EVERYONE = frozenset(Role)
+
+
+def within_reach(endpoint: Endpoint) -> QuerySet[Study]:
+    found = studies_of(endpoint.user)
+    return found if endpoint.only_study is None else found.filter(pk=endpoint.only_study)
+
+
+class StudyEndpoint(Endpoint):
+    """Admits the roles in its `rules`, as `study_page` does."""
+
+    access: Access
+
+    def admit(self, rule: Rule) -> None:
+        study = get_object_or_404(within_reach(self), slug=self.kwargs["slug"])
+        self.access = access_to(self.user, study)
+        self.access.acting_as(*(role for role in Role if role in rule))

@@ -1,0 +1,113 @@
+"""Studies and their measurands."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.db.models import Prefetch
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as fields
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.endpoints import Endpoint
+from accounts.api.shapes import Exact, Moment, Shown
+from studies import models
+from studies.api.endpoints import EVERYONE, StudyEndpoint, within_reach
+from studies.methods import METHODS
+from studies.progress import PLANNERS
+
+NOT_FOR_LABORATORIES = "Not shown to a supervisor."
+
+
+class Plan(Shown):
+    design = fields.CharField()
+    samples = fields.IntegerField(help_text="Samples, tests or days in a cell.")
+    replicates = fields.IntegerField(help_text="Results on each.")
+    coded_replicates = fields.BooleanField()
+    procedure = fields.CharField(help_text="For outliers: `iso5725`, `e691` and so on.")
+    deadline = Moment(allow_null=True)
+
+
+class Study(Shown):
+    slug = fields.CharField()
+    title = fields.CharField()
+    method = fields.CharField()
+    organisation = fields.CharField()
+    state = fields.ChoiceField(models.State.values)
+    archived = fields.BooleanField()
+    time_zone = fields.CharField()
+    roles = fields.ListField(child=fields.ChoiceField(models.Role.values), help_text="Your own.")
+    readings = fields.ListField(
+        child=fields.CharField(), help_text="What a built-in method computes each result from."
+    )
+    plan = Plan(required=False, help_text=NOT_FOR_LABORATORIES)
+
+
+class Target(Shown):
+    level = fields.CharField()
+    decimals = fields.IntegerField(allow_null=True)
+    reference = Exact(allow_null=True)
+    reference_uncertainty = Exact(allow_null=True)
+    plausible_low = Exact(allow_null=True)
+    plausible_high = Exact(allow_null=True)
+
+
+class Measurand(Shown):
+    name = fields.CharField()
+    unit = fields.CharField()
+    decimals = fields.IntegerField(allow_null=True, help_text="To report.")
+    targets = Target(many=True, required=False, help_text=NOT_FOR_LABORATORIES)
+
+
+def _study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
+    method = METHODS.get(study.built_in)
+    shown = vars(study) | {
+        "archived": study.archived_at is not None,
+        "roles": [role for role in models.Role.values if role in roles],
+        "readings": list(method.readings) if method else [],
+    }
+    return shown | {"plan": vars(study)} if set(roles) & set(PLANNERS) else shown
+
+
+class Studies(Endpoint):
+    rules = {"GET": "signed in"}
+
+    @extend_schema(operation_id="studies", tags=["Studies"], responses=Study(many=True))
+    def get(self, request: Request) -> Response:
+        """The studies in which you have a role, oldest first."""
+        held = list(self.user.memberships.current().values_list("study", "role"))
+        return self.page(
+            Study,
+            within_reach(self).order_by("pk"),
+            lambda study: _study(study, [role for pk, role in held if pk == study.pk]),
+        )
+
+
+class OneStudy(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="study", tags=["Studies"], responses=Study)
+    def get(self, request: Request, slug: str) -> Response:
+        """One study."""
+        roles = [membership.role for membership in self.access.memberships]
+        return Response(Study(_study(self.access.study, roles)).data)
+
+
+class Measurands(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="measurands", tags=["Studies"], responses=Measurand(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """What is measured, in the study's order."""
+        found = self.access.study.measurands.all()
+        if not self.access.holds(*PLANNERS):
+            return self.page(Measurand, found, vars)
+        targets = models.Target.objects.select_related("level").order_by("level__position")
+        return self.page(
+            Measurand, found.prefetch_related(Prefetch("targets", targets)), _with_targets
+        )
+
+
+def _with_targets(measurand: models.Measurand) -> dict[str, Any]:
+    targets = [vars(each) | {"level": each.level.name} for each in measurand.targets.all()]
+    return vars(measurand) | {"targets": targets}

@@ -1,0 +1,1 @@
+"""Laboratories, their samples, results and queries, in the API."""

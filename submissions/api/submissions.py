@@ -1,0 +1,142 @@
+"""Reading and submitting a laboratory's results."""
+
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as fields
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from accounts.api.retries import KEY, Once
+from studies.access import Access
+from studies.api.endpoints import EVERYONE, StudyEndpoint
+from studies.models import Laboratory
+from submissions import models
+from submissions.actions.files import check_size
+from submissions.actions.submitting import read_file, submit_entries, submit_upload
+from submissions.api import taking
+from submissions.api.laboratories import REPORTERS, is_named
+from submissions.api.versions import Submission, SubmissionSummary, summary, whole
+from submissions.cautions import cautions
+from submissions.leave import require_leave
+from submissions.sheet import DECIMAL, Sheet
+from submissions.work import Work
+
+TAGS = ["Results"]
+
+
+class Receipt(Submission):
+    warnings = fields.ListField(
+        child=fields.CharField(), help_text="What the pages would have asked you to check."
+    )
+
+
+def _readable(access: Access, code: str) -> Laboratory:
+    if not (access.reads_results or access.supervised):
+        raise PermissionDenied("The panel can read results once the report has been sent.")
+    if not access.reads_results:
+        return access.laboratory(code)
+    laboratory = get_object_or_404(access.study.laboratories, code=code)
+    if is_named(access, laboratory) or laboratory.submissions.exists():
+        return laboratory
+    return access.laboratory(code)
+
+
+def _receipt(access: Access, laboratory: Laboratory, outcome: dict[str, Any]) -> Response:
+    version = laboratory.submissions.get(number=outcome["number"])
+    doubts = cautions(Work(Sheet(laboratory, version), {}, {}))
+    warnings = [*outcome["warnings"], *map(str, doubts)]
+    address = reverse("api:submission", args=[access.study.slug, laboratory.code, version.number])
+    shown = Receipt(whole(access, version) | {"warnings": warnings}).data
+    return Response(shown, status=201, headers={"Location": address})
+
+
+def _outcome(version: models.Submission, warnings: list[str]) -> dict[str, Any]:
+    return {"number": version.number, "warnings": warnings}
+
+
+class Submissions(StudyEndpoint):
+    rules = {"GET": EVERYONE, "POST": REPORTERS}
+
+    @extend_schema(operation_id="submissions", tags=TAGS, responses=SubmissionSummary(many=True))
+    def get(self, request: Request, slug: str, code: str) -> Response:
+        """The versions of a laboratory's results, oldest first."""
+        found = _readable(self.access, code).submissions.select_related("entered_by__laboratory")
+        return self.page(SubmissionSummary, found, lambda version: summary(self.access, version))
+
+    @extend_schema(
+        operation_id="submit",
+        tags=TAGS,
+        parameters=[KEY],
+        request=taking.NewSubmission,
+        responses={201: Receipt},
+    )
+    def post(self, request: Request, slug: str, code: str) -> Response:
+        """Submit results, as the laboratory's supervisor or as the coordinator on its behalf.
+
+        A correction needs a reason, and only the results that change.
+        """
+        laboratory, given = self.access.laboratory(code), taking.NewSubmission.of(request)
+        once = Once(request, self.user, given)
+        if (outcome := once.earlier()) is None:
+            entries = list(map(taking.entry, given["results"]))
+
+            def submit() -> dict[str, Any]:
+                require_leave(self.access, laboratory)
+                sheet = Sheet(laboratory, laboratory.submissions.last())
+                taking.require_exact_labels(sheet, entries)
+                version = submit_entries(
+                    actor=self.user,
+                    laboratory=laboratory,
+                    entries=entries,
+                    details=taking.details(given) | {DECIMAL: "point"},
+                    reason=given.get("reason", ""),
+                )
+                return _outcome(version, [])
+
+            outcome = once.perform(submit)
+        return _receipt(self.access, laboratory, outcome)
+
+
+class OneSubmission(StudyEndpoint):
+    rules = {"GET": EVERYONE}
+
+    @extend_schema(operation_id="submission", tags=TAGS, responses=Submission)
+    def get(self, request: Request, slug: str, code: str, number: int) -> Response:
+        """One version with all its results."""
+        version = get_object_or_404(_readable(self.access, code).submissions, number=number)
+        return Response(Submission(whole(self.access, version)).data)
+
+
+class Uploads(StudyEndpoint):
+    rules = {"POST": REPORTERS}
+    parser_classes = (MultiPartParser,)
+
+    @extend_schema(
+        operation_id="upload",
+        tags=TAGS,
+        parameters=[KEY],
+        request=taking.NewUpload,
+        responses={201: Receipt},
+    )
+    def post(self, request: Request, slug: str, code: str) -> Response:
+        """Submit the results in a file, which is kept with them. The answer shows how it was read."""
+        laboratory, given = self.access.laboratory(code), taking.NewUpload.of(request)
+        check_size(given["file"].size)
+        once = Once(request, self.user, given)
+        if (outcome := once.earlier()) is None:
+            file = {"name": given["file"].name, "content": given["file"].read()}
+            who: dict[str, Any] = {"actor": self.user, "laboratory": laboratory}
+            upload = read_file(**who, **file, choices=taking.choices(given))
+
+            def submit() -> dict[str, Any]:
+                remarks = {"details": taking.details(given), "reason": given.get("reason", "")}
+                version = submit_upload(**who, **file, upload=upload, **remarks)
+                return _outcome(version, upload.warnings)
+
+            outcome = once.perform(submit)
+        return _receipt(self.access, laboratory, outcome)

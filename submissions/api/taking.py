@@ -1,0 +1,115 @@
+"""What a program sends as a laboratory's results."""
+
+from collections import Counter
+from typing import Any
+
+from rest_framework import serializers as fields
+from rest_framework.exceptions import ValidationError
+
+from accounts.api.shapes import Exact, Taken, Text
+from ringtrial.engine.table import Qualifier
+from ringtrial.reading.values import MARKS
+from submissions.actions.drafts import LONGEST_TEXT
+from submissions.api.versions import QUALIFIERS
+from submissions.entries import Entry, Unusable, place_entries
+from submissions.models import DETAILS
+from submissions.sheet import WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.uploads import Choices
+
+_SIGNS = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
+
+
+def _label(hint: str) -> Text:
+    return Text(required=False, allow_null=True, allow_blank=True, max_length=200, help_text=hint)
+
+
+def _remark(hint: str) -> Text:
+    return Text(required=False, allow_blank=True, max_length=LONGEST_TEXT, help_text=hint)
+
+
+class NewResult(Taken):
+    measurand = _label("Needed if the study has several.")
+    code = _label("The code on the sample's label.")
+    level = _label("In place of the code, where a level has one sample or none.")
+    sample = _label("As in the sample's `labels`.")
+    replicate = _label("As in the sample's `labels`. An extra result takes the next number.")
+    value = Exact(required=False, allow_null=True)
+    qualifier = fields.ChoiceField(QUALIFIERS, default="measured")
+    readings = fields.DictField(
+        child=Exact(), required=False, help_text="In place of `value`, for a built-in method."
+    )
+    measured_on = fields.DateField(required=False, allow_null=True)
+    note = _remark("Why it is missing or extra.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        qualifier, value, readings = attrs["qualifier"], attrs.get("value"), attrs.get("readings")
+        if readings and (value or qualifier != Qualifier.MEASURED or "" in readings):
+            raise ValidationError({"readings": "Give them by name, with no value or qualifier."})
+        if qualifier == Qualifier.MISSING and value:
+            raise ValidationError({"value": "A missing result has no value."})
+        if qualifier == Qualifier.MEASURED and not (value or readings):
+            raise ValidationError({"value": "Give the value, or the qualifier “missing”."})
+        return attrs
+
+
+class Remarks(Taken):
+    reason = _remark("Why the results are corrected. Needed from the second submission on.")
+    why_missing = _remark("For each missing result that has no note of its own.")
+    why_extra = _remark("For each extra result that has no note of its own.")
+    irregularities = _remark("The statistician reads this, so leave out names.")
+    comments = _remark("On the method. The statistician reads this too.")
+    operators = _remark("Who measured.")
+    operator_change = _remark("If the operator changed: who measured what.")
+    equipment = _remark("What they measured with.")
+
+
+class NewSubmission(Remarks):
+    results = NewResult(many=True, max_length=100_000)  # type: ignore[call-arg]
+
+
+class Table(Taken):
+    file = fields.FileField(help_text="CSV, xlsx, xls or ods.")
+    sheet = Text(required=False, max_length=200, help_text="Its name, if there are several.")
+    decimal = fields.ChoiceField(list(MARKS), required=False, help_text="The decimal mark.")
+
+
+class NewUpload(Table, Remarks):
+    pass
+
+
+def choices(given: dict[str, Any]) -> Choices:
+    return Choices(sheet=given.get("sheet"), decimal=given.get("decimal"))
+
+
+def details(given: dict[str, Any]) -> dict[str, str]:
+    names = {name: name for name in DETAILS} | {"why_missing": WHY_MISSING, "why_extra": WHY_EXTRA}
+    return {field: given[name] for name, field in names.items() if name in given}
+
+
+def entry(result: dict[str, Any]) -> Entry:
+    sign = _SIGNS.get(result["qualifier"], "")
+    labels = ("measurand", "code", "level", "sample", "replicate", "note")
+    return Entry(
+        text=sign + (result.get("value") or ("LOQ" if sign else "")),
+        readings=result.get("readings", {}),
+        measured_on=result.get("measured_on"),
+        **{name: result.get(name) or "" for name in labels},
+    )
+
+
+def require_exact_labels(sheet: Sheet, entries: list[Entry]) -> None:
+    """A file's labels are fitted to the form and shown for checking. Here nobody would look."""
+    placed = place_entries(sheet, entries, knows_key=False)
+    taken = Counter(
+        (slot.part, slot.label, placed.changes[slot.first_input]) for slot in placed.slots
+    )
+    first, problems = next(iter(sheet.method.readings)) if sheet.method else "", []
+    for number, each in enumerate(entries, 1):
+        meant = each.sample, each.replicate, each.readings.get(first, each.text)
+        taken[meant] -= 1
+        if taken[meant] < 0:
+            problems.append(
+                f"Entry {number}: give `sample` and `replicate` as the sample's `labels` have them."
+            )
+    if problems:
+        raise Unusable(*problems)

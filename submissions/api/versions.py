@@ -1,0 +1,97 @@
+"""A submitted version, as far as each role may read it."""
+
+from typing import Any
+
+from rest_framework import serializers as fields
+
+from accounts.api.shapes import Exact, Moment, Shown
+from ringtrial.engine.table import Qualifier
+from studies.access import Access
+from studies.models.people import code_order
+from submissions import models
+from submissions.actions.queries import ASKERS
+from submissions.api.laboratories import NAMED, Place, is_named
+from submissions.sheet import Sheet
+
+QUALIFIERS = [qualifier.value for qualifier in Qualifier]
+NOT_FOR_THE_PANEL = "Not shown to the panel."
+
+
+class Result(Shown):
+    measurand = fields.CharField()
+    code = fields.CharField(required=False, allow_null=True, help_text=f"The sample's. {NAMED}")
+    level = fields.CharField(required=False, allow_null=True, help_text=NAMED)
+    sample = fields.CharField(required=False, help_text=NAMED)
+    replicate = fields.CharField(required=False, help_text=NAMED)
+    place = Place(required=False, help_text="Not shown to a supervisor. Practice has none.")
+    value = Exact(allow_null=True, help_text="The result, or the limit that it is below or above.")
+    qualifier = fields.ChoiceField(QUALIFIERS)
+    measured_on = fields.DateField(allow_null=True)
+    note = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
+    text = fields.CharField(required=False, help_text=f"As it was typed. {NAMED}")
+    readings = fields.DictField(
+        child=fields.CharField(), required=False, allow_null=True, help_text=f"As typed. {NAMED}"
+    )
+
+
+class SubmissionSummary(Shown):
+    number = fields.IntegerField(help_text="The latest is the one that counts.")
+    submitted_at = Moment()
+    source = fields.ChoiceField(models.Submission.Source.values)
+    entered_by = fields.CharField(help_text="Such as “the supervisor of 7”.")
+    reason = fields.CharField(required=False, help_text=f"For a correction. {NOT_FOR_THE_PANEL}")
+    irregularities = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
+    comments = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
+    operators = fields.CharField(required=False, help_text=NAMED)
+    operator_change = fields.CharField(required=False, help_text=NAMED)
+    equipment = fields.CharField(required=False, help_text=NAMED)
+
+
+class Submission(SubmissionSummary):
+    results = Result(many=True)
+
+
+def summary(access: Access, version: models.Submission) -> dict[str, Any]:
+    names = ["number", "submitted_at", "source", "entered_by"]
+    if is_named(access, version.laboratory):
+        names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
+        # Why a result was moved may well say what a code stands for.
+        if version.source != version.Source.MOVE or access.holds(*ASKERS):
+            names.append("reason")
+    elif access.holds(*ASKERS):
+        names += ["irregularities", "comments", "reason"]
+    return {name: getattr(version, name) for name in names}
+
+
+def whole(access: Access, version: models.Submission) -> dict[str, Any]:
+    """Only a laboratory's own labels and order can be shown to it, so they come from its sheet."""
+    if is_named(access, version.laboratory):
+        results = [
+            _result(access, slot.stored, named=True)
+            | {
+                "code": slot.container.code or None,
+                "level": slot.container.level_name or None,
+                "sample": slot.part,
+                "replicate": slot.label,
+            }
+            for slot in Sheet(version.laboratory, version).slots
+            if slot.stored
+        ]
+    else:
+        stored = sorted(version.results.select_related("measurand", "level"), key=_design_order)
+        results = [_result(access, result, named=False) for result in stored]
+    return summary(access, version) | {"results": results}
+
+
+def _design_order(result: models.Result) -> tuple[object, ...]:
+    labels = map(code_order, (result.sample, result.replicate))
+    return result.measurand.position, result.level.position, *labels
+
+
+def _result(access: Access, result: models.Result, *, named: bool) -> dict[str, Any]:
+    names = ["measurand", "value", "qualifier", "measured_on"]
+    names += ["note"] * (named or access.holds(*ASKERS)) + ["text", "readings"] * named
+    shown = {name: getattr(result, name) for name in names}
+    if access.reads_results and result.level_id:
+        shown["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}
+    return shown
