@@ -34,6 +34,7 @@ TOPICS = {
         "invitation.accepted": "Joined the study",
         "role.taken": "Took a further role",
         "membership.ended": "Ended someone's role",
+        "account.anonymised": "Anonymised an account, which ended its roles",
     },
     "Samples": {
         "homogeneity.checked": "Recorded a homogeneity check",
