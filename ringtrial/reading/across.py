@@ -198,6 +198,8 @@ def _bare_role(
 ) -> tuple[Role, bool]:
     """Decide what the first of the remaining rows of bare labels names, and whether surely so."""
     labels = _labels(columns, tiers[0])
+    if shape.coded and Role.CODE in taken:
+        taken = taken | {Role.SAMPLE}
     places = [role for role in shape.places if role not in taken]
     counts = _counts_up(labels) or (tiers[0] % 2 == 1 and all(map(is_place, labels)))
     compound = len(places) == 2 and all(re.fullmatch(r"[A-Za-z\d]\W?\d", x) for x in labels)

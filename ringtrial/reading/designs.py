@@ -13,6 +13,7 @@ class Shape:
     sample: tuple[Word, ...] = ()
     replicate: tuple[Word, ...] = (Word.REPLICATE, Word.TEST)
     ordered: bool = False  # the replicates are not interchangeable
+    coded: bool = False  # a sample code stands for the sample, and leaves only replicates to tell
     needs: str = ""  # how to give the places that cannot be guessed
 
     @property
@@ -28,7 +29,9 @@ SHAPES = {
         needs="a column “sample” that says a or b, or two columns of results headed a and b",
     ),
     "heterogeneous": Shape(
-        sample=(Word.SAMPLE,), needs="a column “sample” that says which sample was tested"
+        sample=(Word.SAMPLE,),
+        coded=True,
+        needs="a column “sample” that says which sample was tested",
     ),
     "determinations": Shape(
         sample=(Word.TEST, Word.SAMPLE),

@@ -63,3 +63,9 @@ def test_all_faults_come_at_once_in_the_files_order(refusal):
     assert [problem[:5] for problem in problems] == ["Row 2", "Row 3", "Row 5", "Row 6"]
     many = refusal("lab,value" + " | A,x1" * 2000).problems
     assert (len(many), many[-1][:14]) == (51, "And 1,950 more")
+
+
+def test_beside_a_heterogeneous_samples_code_numbered_results_are_replicates(read):
+    text = "Sample code,Result 1,Result 2 | KM4-T7T,1.5,2.5"
+    rows = read(text, design="heterogeneous", require_lab=False).table.rows()
+    assert [(row.sample, row.replicate) for row in rows] == [("", "1"), ("", "2")]
