@@ -1,9 +1,10 @@
 """Collection's part of a study's tabs and task list."""
 
 from django.conf import settings
+from django.db.models import Q
 from django.urls import reverse
 
-from portal.collection.status import TAKING_PART, outstanding, tally
+from portal.collection.status import TAKING_PART, awaited, outstanding, tally
 from ringtrial.engine.wording import listing
 from studies.access import Access
 from studies.models import Role, State, Study
@@ -66,10 +67,12 @@ def standing(access: Access) -> Standing | None:
         return None
     step = "The laboratories report their results. Then the coordinator closes collection."
     if not access.holds(Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL):
-        owing = outstanding(access.study).filter(pk__in=[lab.pk for lab in access.supervised])
-        return Standing(
-            step, "your results" if owing.exists() else "the coordinator to close collection"
-        )
+        own = Q(pk__in=[lab.pk for lab in access.supervised])
+        if outstanding(access.study).filter(own).exists():
+            return Standing(step, "your results")
+        if awaited(access.study).filter(own).exists():
+            return Standing(step, "your answer to a query")
+        return Standing(step, "the coordinator to close collection")
     counts = tally(access.study)
     if waiting := counts["outstanding"]:
         return Standing(step, f"{waiting} of {waiting + counts['submitted']} laboratories")

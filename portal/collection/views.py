@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -10,8 +12,9 @@ from accounts.refusal import refusals_on
 from portal.collection import reminders
 from portal.collection.actions import close_and_analyse
 from portal.collection.forms import ReminderForm, ReopenForm
-from portal.collection.status import awaited, outstanding, statuses, tally
+from portal.collection.status import Status, awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
+from ringtrial.reading.typography import listing
 from studies.access import Access
 from studies.letters import ADDRESSES
 from studies.models import Laboratory, Role, State
@@ -20,6 +23,10 @@ from studies.states import require_state
 from submissions.actions import closing
 
 ROWS = 50
+
+
+def _names(rows: Iterable[Status]) -> str:
+    return listing([row.laboratory.name for row in rows], most=20)
 
 
 @study_page(Role.COORDINATOR)
@@ -52,8 +59,8 @@ def close(request: Request, access: Access) -> HttpResponse:
         "tally": tally(study),
         "outstanding": [row for row in rows if row.outstanding],
         "short": [row for row in rows if row.short_levels],
-        "correcting": [row for row in rows if row.submission and row.drafted_at],
-        "asked": [row for row in rows if row.open_queries and row.laboratory.takes_part],
+        "correcting": _names(row for row in rows if row.submission and row.drafted_at),
+        "asked": _names(row for row in rows if row.open_queries and row.laboratory.takes_part),
         "most": ROWS,
     }
     return render(request, "portal/collection/close.html", context)
@@ -111,8 +118,8 @@ def remind(request: Request, access: Access) -> HttpResponse:
         return render(request, "studies/letter.html", {"letter": letter})
     context = {
         "form": form,
-        "reachable": reachable,
-        "unreachable": [row for row in rows if not row.addresses],
+        "reachable": _names(reachable),
+        "unreachable": _names(row for row in rows if not row.addresses),
         "page": Paginator(addresses, ADDRESSES).get_page(request.GET.get("page")),
         "letter": letter,
     }

@@ -59,7 +59,7 @@ def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
         if key in _LABORATORY_KEYS and new in names:
             changes.append(Change("Laboratory", None, f"{names[new]} ({new})"))
         elif old or new:
-            what = key.replace("_", " ").capitalize().replace("Sha256", "SHA-256")
+            what = _name(key).capitalize().replace("Sha256", "SHA-256")
             changes.append(Change(what, old if old and old != new else None, new or "none"))
     return Entry(
         event=event,
@@ -71,6 +71,10 @@ def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
     )
 
 
+def _name(key: str) -> str:
+    return re.sub(r"(?<!\bs)_", " ", key)  # s_r is a symbol
+
+
 def _words(value: Any) -> str:
     match value:
         case None:
@@ -78,11 +82,8 @@ def _words(value: Any) -> str:
         case bool() | "True" | "False":
             text = "yes" if str(value) == "True" else "no"
         case dict():
-            text = ", ".join(
-                f"{key.replace('_', ' ')} {_words(item)}"
-                for key, item in value.items()
-                if _words(item)
-            )
+            named = ((key, _words(item)) for key, item in value.items())
+            text = "; ".join(f"{_name(key)}: {words}" for key, words in named if words)
         case list():
             text = "; ".join(map(_words, value))
         case str() if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+[+-]\d\d:\d\d", value):

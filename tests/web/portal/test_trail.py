@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from portal.trail.wording import SENTENCES
+from ringtrial.evidence.members import CERTIFIED, PRINTED
 from tests.web.cast import signed_in
 
 ROOT = Path(__file__).parents[3]
@@ -60,4 +61,4 @@ def test_every_action_that_the_source_names_has_a_sentence():
         if isinstance(argument, ast.Constant)
     }
     assert len(named) > 30
-    assert named - set(SENTENCES) == set()
+    assert (named | {PRINTED, CERTIFIED}) - set(SENTENCES) == set()
