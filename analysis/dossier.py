@@ -38,7 +38,7 @@ def shown(result: Result) -> str:
     """Show the value and not what was typed, which may hold words that the panel must not read."""
     if result.qualifier == Qualifier.MISSING:
         return "missing"
-    number = "limit" if result.value is None else Numbers().exact(result.value)
+    number = "limit" if result.value is None else Numbers().brief(result.value)
     return _SIGNS.get(Qualifier(result.qualifier), "") + number
 
 

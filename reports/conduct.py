@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 from django.db.models import Max, Min
@@ -17,7 +18,7 @@ from studies.models.people import code_order
 from submissions.current import current_submissions
 from submissions.models import Result, Submission
 
-_ABSENT = "not reported"
+_ABSENT = ("not reported", None)
 _SIGNS = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
 
 
@@ -25,7 +26,7 @@ def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correc
     """Return every result that a later version changed (ISO 5725-2, 8.2.12)."""
     corrected = study.laboratories.filter(status=Laboratory.Status.ACCEPTED, submissions__number=2)
     versions = Submission.objects.filter(laboratory__in=corrected)
-    shown: dict[int, dict[Exclusion, str]] = defaultdict(dict)
+    shown: dict[int, dict[Exclusion, tuple[str, Decimal | None]]] = defaultdict(dict)
     results = Result.objects.filter(submission__in=versions).order_by(
         "measurand__position", "level__position", "sample", "replicate"
     )
@@ -40,9 +41,10 @@ def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correc
         "qualifier",
     ):
         target = Exclusion(code, level, sample or None, replicate or None, measurand)
-        number = "limit" if value is None else numbers.exact(value)
+        number = "limit" if value is None else numbers.brief(value)
         sign = _SIGNS.get(Qualifier(qualifier), "")
-        shown[version][target] = "missing" if qualifier == Qualifier.MISSING else sign + number
+        text = "missing" if qualifier == Qualifier.MISSING else sign + number
+        shown[version][target] = text, value
 
     found = []
     ordered = sorted(
@@ -61,7 +63,9 @@ def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correc
             was, became = before.get(target, _ABSENT), after.get(target, _ABSENT)
             # The first results at a level that was added late correct nothing.
             if was != became and (moved or (target.measurand, target.level) in cells):
-                found.append(Correction(target=target, before=was, after=became, reason=reason))
+                found.append(
+                    Correction(target=target, before=was[0], after=became[0], reason=reason)
+                )
     return found
 
 

@@ -12,10 +12,10 @@ from analysis.advice import findings_of
 from analysis.views.bench import Bench, bench_page
 from analysis.views.figures import figure
 from ringtrial.documents import tables
-from ringtrial.documents.content import Row, Table
+from ringtrial.documents.content import Table
 from ringtrial.documents.view import label
 from ringtrial.documents.workings import level_steps
-from ringtrial.engine.outcome import Analysis, OutlierTest
+from ringtrial.engine.outcome import Analysis
 
 _MOST_LINKS = 8
 _MOST_ENTRIES = 4000  # in a table on one page
@@ -72,20 +72,15 @@ def results(request: Request, bench: Bench) -> HttpResponse:
 @bench_page()
 def tests(request: Request, bench: Bench) -> HttpResponse:
     if table := tables.outlier_tests(bench.view):
-        found = ((i, test) for level in bench.view.levels for i, test in enumerate(level.tests))
-        rows = tuple(_test_row(row, *each) for row, each in zip(table.rows, found, strict=True))
+        places = (i for level in bench.view.levels for i in range(len(level.tests)))
+        # Each level is named once.
+        rows = tuple(
+            (label(""), *row[1:]) if i else row for i, row in zip(places, table.rows, strict=True)
+        )
         table = replace(table, rows=rows)
     context = _paged(bench, tables.mandel(bench.view))
     context["flags"] = bench.html(tables.flag_limits(bench.view), tables.flags(bench.view))
     return bench.page("tests", tests=bench.html(table, explained=True), **context)
-
-
-def _test_row(row: Row, index: int, test: OutlierTest) -> Row:
-    """Name each level once, and give the verdict alone: here only a decision discards."""
-    level, *rest = row
-    if test.verdict != "ok":
-        rest[-1] = label(test.verdict.capitalize())
-    return (label("") if index else level, *rest)
 
 
 @bench_page(waiting="sheet")

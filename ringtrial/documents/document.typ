@@ -109,7 +109,11 @@
   if b.kind == "paragraph" {
     block(sticky: b.leads, par(inline(b.text)))
   } else if b.kind == "items" {
-    (if b.lettered { enum } else { list })(tight: false, ..b.items.map(item => [#inline(item)]))
+    let listed(items) = (if b.lettered { enum } else { list })(tight: false, ..items.map(item => [#inline(item)]))
+    // Many short items, such as names, stand in two columns.
+    if not b.lettered and b.items.len() > 6 and b.items.all(item => item.len() == 1 and item.at(0).at(0).len() < 40) {
+      grid(columns: (1fr, 1fr), ..b.items.chunks(calc.ceil(b.items.len() / 2)).map(listed))
+    } else { listed(b.items) }
   } else if b.kind == "table" {
     data-table(b)
   } else {
@@ -143,7 +147,7 @@
 )
 #let titles(size) = {
   block(below: 1.2em, text(size: size * 0.55, fill: quiet, doc.kind))
-  block(par(leading: 0.45em, text(size: size, weight: "bold", fill: accent, doc.title)))
+  block(par(leading: size * 0.5, text(size: size, weight: "bold", fill: accent, doc.title)))
 }
 
 #if doc.cover {

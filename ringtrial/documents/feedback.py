@@ -19,6 +19,7 @@ from ringtrial.documents.tables.cells import (
     result_cell,
     series_name,
 )
+from ringtrial.documents.tables.scrutiny import tests_named
 from ringtrial.documents.view import LEFT_OUT, figures, label, level_cell, words
 from ringtrial.engine.options import Exclusion
 
@@ -58,7 +59,7 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     findings = records.findings(account, lab)
     yield from introduced("The tests marked the results in {table}.", findings) or [
         say(
-            "Cochran’s and Grubbs’ tests, which ask for more evidence than those indicators, "
+            f"{tests_named(account.view)}, which ask for more evidence than those indicators, "
             "found no straggler and no outlier among your results."
         )
     ]

@@ -55,6 +55,17 @@ class Numbers:
         text = f"{value if value else value.copy_abs():f}".replace("-", "−")
         return text.replace(".", ",") if self.decimal == "comma" else text
 
+    def brief(self, value: Decimal) -> str:
+        """Show a number exactly, unless it trails the many digits that a division leaves.
+
+        >>> Numbers().brief(Decimal("-1.89810189810190")), Numbers().brief(Decimal("0.00000120"))
+        ('−1.898102…', '0.00000120')
+        """
+        places = max(6, 5 - value.adjusted())
+        if -int(value.as_tuple().exponent) < places + 4 or value.adjusted() not in _PLAIN_EXPONENTS:
+            return self.exact(value)
+        return f"{self.exact(_round(value, places))}…"
+
     def fixed(self, value: float | None, places: int) -> str:
         if value is None:
             return ABSENT

@@ -14,6 +14,7 @@ from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
 from ringtrial.documents.report.statement import statement
 from ringtrial.documents.report.summary import summary
+from ringtrial.documents.tables.scrutiny import tests_named
 from ringtrial.documents.view import View, label, words
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import LIMIT_FACTOR
@@ -111,10 +112,11 @@ def _methods(chapters: Sequence[Account]) -> Iterator[Block]:
     view = chapters[0].view
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
-        "statistics and with Cochran’s and Grubbs’ tests (ISO 5725-2, 8.3). Every result is in {forms}. "
+        "statistics and with {tests} (ISO 5725-2, 8.3). Every result is in {forms}. "
         "Figures were computed with Ringtrial and rounded only for printing, half to even.",
         standard=view.design.standard,
         design=view.design.title.lower(),
+        tests=tests_named(view),
         forms=reference("forms"),
     )
     if view.result.outliers == "e691":

@@ -90,7 +90,7 @@ def _verdict(account: Account, decision: Decision) -> str:
         overruled = " (but rejected on other grounds)" * bool(
             statuses and Status.USED not in statuses
         )
-        return f"Retained{grounds(decision)}{overruled}"
+        return f"Retained{grounds(decision) * decision.technical}{overruled}"
     if Status.USED in statuses:
         return f"Exclusion{grounds(decision)}, not applied to these estimates"
     return f"Excluded{grounds(decision)}"

@@ -104,12 +104,10 @@ def _rejected(account: Account) -> str:
     others = len({lab for lab, _ in cells})
     parts = [f"all those from {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
     who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
-    parts += [f"some from {who}"] * bool(others)
+    parts += [f"{'some from' if labs else 'from'} {who}"] * bool(others)
     verb = "was" if total.rejected == 1 else "were"
-    sentence = (
-        f"Of {total.measured} results, {total.rejected} {verb} rejected: {' and '.join(parts)}."
-    )
-    return sentence + unused
+    count = f"Of {total.measured} results, {total.rejected} {verb} rejected"
+    return f"{count}{':' if labs else ','} {' and '.join(parts)}.{unused}"
 
 
 def _unused(account: Account) -> str:

@@ -6,7 +6,7 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import counted, laboratories, levels, listed, plain
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.tables.horrat import standing
-from ringtrial.documents.tables.scrutiny import flagged_cells
+from ringtrial.documents.tables.scrutiny import flagged_cells, tests_named
 from ringtrial.engine.table import Qualifier
 
 _MOST_NAMED = 6
@@ -112,7 +112,7 @@ def scrutiny(chapters: Sequence[Account]) -> str:
     counts = (
         sum(account.verdicts[kind] for account in chapters) for kind in ("outlier", "straggler")
     )
-    marked = f"Cochran’s and Grubbs’ tests mark {flagged(*counts)}."
+    marked = f"{tests_named(chapters[0].view)} mark {flagged(*counts)}."
     return f"{flags(chapters)} {marked}".lstrip()
 
 

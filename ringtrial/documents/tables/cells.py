@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
-from ringtrial.documents.numbers import ABSENT
+from ringtrial.documents.numbers import ABSENT, places_for
 from ringtrial.documents.phrases import literal, phrase
 from ringtrial.documents.view import LEFT_OUT, View, figures, label, verdict_marks, words
 from ringtrial.engine.outcome import Entry, Level, Result, Series, Status
@@ -39,8 +39,16 @@ def mandel(view: View) -> list[Table]:
     return [_mandel(view, name) for name in view.series]
 
 
+def _rounded_to(view: View, level: Level) -> int | None:
+    """Return places for results that were computed, and so have digits far beyond their spread."""
+    if not (spread := level.s_r or level.s_R):
+        return None
+    places = max(view.places(level) + 1, places_for(spread, 2))
+    return places if level.decimals >= places + 6 else None
+
+
 def result_cell(view: View, level: Level, result: Result) -> Cell:
-    """Show a result with the digits that the laboratory gave."""
+    """Show a result with the digits that the laboratory gave, unless those are a computer's."""
     number = "" if result.value is None else view.numbers.exact(result.value)
     cell = Cell(literal(ABSENT), lab=result.lab, level=level.level)
     if result.qualifier in (Qualifier.BELOW, Qualifier.ABOVE):
@@ -48,6 +56,8 @@ def result_cell(view: View, level: Level, result: Result) -> Cell:
         return replace(cell, text=literal(sign + (number or "limit")), marks=(Mark.CENSORED,))
     if result.value is None:
         return cell
+    if (places := _rounded_to(view, level)) is not None:
+        number = view.numbers.fixed(float(result.value), places)
     return replace(cell, text=literal(number), value=float(result.value), marks=_use(result.status))
 
 
@@ -104,6 +114,8 @@ def _results(view: View) -> Table:
         grids.append(grid)
     titles = [title.lower() for title in (design.sample_title, design.replicate_title) if title]
     heads = f"Columns within a level: {'/'.join(titles)}."
+    if any(_rounded_to(view, level) is not None for level in view.levels):
+        heads += " Results with very many digits are rounded here, but not in the analysis."
     return _by_laboratory(view, "form-a", view.with_unit("Form A, results"), grids, heads)
 
 

@@ -14,6 +14,7 @@ from ringtrial.documents.view import (
     verdict_marks,
     words,
 )
+from ringtrial.engine.options import DISCARDING_PROCEDURES
 from ringtrial.engine.outcome import Entry, Level, OutlierTest, Series, Status
 
 TESTS = {
@@ -117,6 +118,19 @@ def flag_limits(view: View) -> Table | None:
     return view.table("flag-limits", f"The {view.threshold_names[1]}", columns, rows)
 
 
+def _outcome(view: View, test: OutlierTest) -> str:
+    if test.verdict == "ok":
+        return ""
+    discarding = view.result.outliers in DISCARDING_PROCEDURES
+    return test.action if discarding and test.action else test.verdict.capitalize()
+
+
+def tests_named(view: View) -> str:
+    """A design without spreads, such as the split-level one, has no use for Cochran's test."""
+    spreads = any(statistic == "k" for _, statistic in view.series.values())
+    return "Cochran’s and Grubbs’ tests" if spreads else "Grubbs’ tests"
+
+
 def outlier_tests(view: View) -> Table | None:
     """Return every test in the order run, with what the procedure did about it."""
     tests = [(level, test) for level in view.levels for test in level.tests]
@@ -129,7 +143,7 @@ def outlier_tests(view: View) -> Table | None:
             labs_cell(level, test.labs),
             view.count(test.p),
             *statistic_cells(view, level, test),
-            label("" if test.verdict == "ok" else test.action or test.verdict.capitalize()),
+            label(_outcome(view, test)),
         ]
         for level, test in tests
     ]
@@ -139,4 +153,4 @@ def outlier_tests(view: View) -> Table | None:
         columns, rows = columns[:-1], [row[:-1] for row in rows]
     pairs = any(len(test.labs) > 1 for _, test in tests)
     notes = [legend(c for row in rows for c in row), PAIR_NOTE * pairs, series_note(view)]
-    return view.table("tests", "Cochran’s and Grubbs’ tests", columns, rows, *notes, stubs=2)
+    return view.table("tests", tests_named(view), columns, rows, *notes, stubs=2)

@@ -114,3 +114,19 @@ def test_the_terminal_loads_no_typesetter():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"matplotlib", "typst", "docx", "xlsxwriter", "PIL"} & set(loaded.stdout.split())
+
+
+def test_form_a_rounds_results_that_were_computed_and_says_so(facts_of):
+    values = ["-1.89810189810190", "-2", "-2.49500998003992", "-2.1"]
+    rows = [Row("", str(i // 2), "1", "", str(i % 2), Decimal(x)) for i, x in enumerate(values)]
+    form = tables.forms(View(facts_of(rows).measurands[0].result, decimals=2))[0]
+    assert [[plain(cell.text) for cell in row[1:]] for row in form.rows] == [
+        ["−1.898", "−2.000"],
+        ["−2.495", "−2.100"],
+    ]
+    assert "rounded here" in plain(form.notes[0])
+
+
+def test_a_split_level_study_claims_no_test_of_cochran(simulated, facts_of):
+    view = View(facts_of(simulated("split"), design="split").measurands[0].result)
+    assert plain(tables.outlier_tests(view).caption) == "Grubbs’ tests"

@@ -1,4 +1,5 @@
 import csv
+from random import Random
 
 import pytest
 
@@ -6,7 +7,8 @@ from analysis.forms import key_of
 from analysis.views import decisions
 from analysis.views.bench import STEPS
 from jobs.models import Job
-from ringtrial.engine.options import Exclusion
+from ringtrial.engine import analyse
+from ringtrial.engine.options import Exclusion, Options
 from studies.places import planned_places
 from submissions.actions import queries
 from tests.web.analysis.desk import Desk, reported, results
@@ -180,3 +182,26 @@ def test_open_proposals_come_first_when_they_are_too_many_for_a_page(creosote, m
     page = creosote.page("decisions/")
     assert list(page.context["proposals"]) == [key_of(Exclusion("1", "4"))]
     assert "There is 1 more." in page.text
+
+
+def test_a_steel_study_reaches_what_the_procedure_of_tr_21074_gives_by_itself():
+    codes, draw = [str(n) for n in range(1, 9)], Random(4)
+    cast = make_study(
+        codes=codes, levels="123", design="staggered", replicates=3, procedure="tr21074"
+    )
+    for code in codes:
+        rows = [
+            {"level": str(level), "replicate": place, "value": f"{draw.gauss(m, m / 100):.5f}"}
+            for level, m in enumerate((0.01, 0.1, 1), start=1)
+            for place in "ABC"
+        ]
+        rows[5]["value"] = "0.12000" if code == "7" else rows[5]["value"]
+        cast.report(code, rows)
+    desk = Desk.closing(cast)
+    proposals = list(desk.page("decisions/").context["proposals"])
+    assert key_of(Exclusion("7", "2")) in proposals
+    desk.client.post(desk.url("decisions/"), {"do": "exclude", "accepted": proposals})
+    final = desk.page("final/").text
+    assert "Smoothed limits across the scope" in final and ">Adopt<" in final
+    (alone,) = analyse(desk.run.table, Options(design="staggered", outliers="tr21074")).measurands
+    assert desk.run.result.tr21074 == alone.tr21074 is not None
