@@ -1,9 +1,15 @@
-import re
+"""A coordinator's ways to a study in analysis, on one new installation."""
 
+import re
+from io import BytesIO
+
+import openpyxl
+import pytest
 from playwright.sync_api import expect
 
-from tests.browser.harness import assert_accessible
-from tests.browser.steps import planning
+from tests.browser.harness import assert_accessible, serving
+from tests.browser.steps import deciding, planning, reporting
+from tests.web.cast import example_rows
 
 LABORATORIES = [
     ("Zinc Works", "zinc@example.org"),
@@ -16,14 +22,24 @@ def rows(page):
     return page.locator("table.data tbody th").all_inner_texts()
 
 
-def test_split_level_and_staggered_studies_from_an_empty_form(server, visitor):
+@pytest.fixture(scope="module")
+def installation(browser, tmp_path_factory):
+    """The server, and its administrator's cookies."""
+    with serving(tmp_path_factory.mktemp("planning")) as server, browser.new_context() as context:
+        planning.become_administrator(context.new_page(), server)
+        yield server, context.cookies()
+
+
+@pytest.fixture
+def page(installation, visitor):
+    server, cookies = installation
     page = visitor(server)
-    planning.become_administrator(page, server)
-    plan_split_level(page, visitor(server, phone=True))
-    plan_staggered(page)
+    page.context.add_cookies(cookies)
+    return page
 
 
-def plan_split_level(page, supervisor):
+def test_a_split_level_study_from_an_empty_form_to_closed_collection(installation, visitor, page):
+    supervisor = visitor(installation[0], phone=True)
     page.goto("/studies/new/")
     assert_accessible(page)
     study = planning.define_study(
@@ -61,8 +77,26 @@ def plan_split_level(page, supervisor):
     assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 4
     assert supervisor.goto(f"{study}samples/key/").status == 403
 
+    supervisor.goto(study)
+    reporting.take_part(supervisor)
+    reporting.type_results(supervisor, ["11,11", "10,34", "9,50", "9,71", "1,8", "1,9", "2,1"])
+    assert_accessible(supervisor)
+    reporting.check_and_submit(supervisor, why_missing="The crucible cracked.")
 
-def plan_staggered(page):
+    page.goto(f"{study}collection/")
+    expect(page.get_by_role("row", name="Zinc Works")).to_contain_text("3 of 4")
+    expect(page.get_by_role("row", name="Alum Works")).to_contain_text("The supervisor to join")
+    assert_accessible(page)
+    assert planning.close_collection(page, study) == [
+        "Alum Works: no results.",
+        "Tin Works: no results.",
+        "Zinc Works: fewer results than planned at level Barley.",
+    ]
+    supervisor.goto(study)
+    expect(supervisor.get_by_text("Collection has closed")).to_be_visible()
+
+
+def test_a_staggered_study_from_an_empty_form_to_closed_collection(page):
     study = planning.define_study(
         page,
         design="Chemical analysis of steel",
@@ -86,6 +120,50 @@ def plan_staggered(page):
     expect(page.locator(".forecast")).to_contain_text(re.compile("±44 %.*±41 %"))
     assert_accessible(page)
 
-    planning.add_laboratories(page, study, LABORATORIES)
+    planning.add_laboratories(page, study, LABORATORIES[:2])
     planning.open_collection(page, study)
-    expect(page.locator('.stages [aria-current="step"]')).to_have_text("Collecting")
+    # Both answer on paper. A and B differ by 0.002 in every cell, so s_r is 0.002 / √2.
+    for name, digits in (("Zinc Works", "135"), ("Alum Works", "467")):
+        planning.enter_for(page, study, name)
+        reporting.type_results(page, [f"0.{level}0{n}0" for level in "123" for n in digits])
+        reporting.check_and_submit(page)
+    expect(page.get_by_text("Entered by the coordinator on the laboratory's")).to_be_visible()
+    assert planning.close_collection(page, study) == []
+    expect(page.locator("#precision")).to_be_visible()
+    assert deciding.precision_table(page)["sr"] == ["0.00141"] * 3
+
+
+def form_a(rows):
+    """Return a workbook with a title, laboratories down and levels across."""
+    book = openpyxl.Workbook()
+    book.active.append(["Creosote oil"])
+    book.active.append(["Laboratory", *(f"Level {level}" for level in "12345")])
+    lines = {}
+    for row in rows:
+        lines.setdefault((row["lab"], row["replicate"]), []).append(float(row["value"]))
+    for (lab, replicate), values in sorted(lines.items()):
+        book.active.append([f"Works {lab}" if replicate == "1" else None, *values])
+    book.save(saved := BytesIO())
+    return saved.getvalue()
+
+
+def test_a_spreadsheet_reaches_its_figures_in_three_screens(page):
+    page.goto("/studies/import/")
+    file = {
+        "name": "oil.xlsx",
+        "mimeType": "application/octet-stream",
+        "buffer": form_a(example_rows("creosote")),
+    }
+    page.get_by_label("File of results").set_input_files(file)
+    planning.press(page, "Read the file")
+
+    page.get_by_label("Measurement method").fill("Thermometric titration")
+    page.get_by_label("What was measured?").fill("Creosote")
+    assert_accessible(page)
+    planning.press(page, "Create the study and analyse it")
+
+    expect(page.locator("#precision")).to_be_visible()
+    shown = deciding.precision_table(page)
+    assert shown["p"] == ["9"] * 5
+    assert (shown["sr"][4], shown["sR"][4]) == ("0.585", "1.776")  # ISO 5725-5, 6.5.2
+    assert "Works" not in page.locator("main").inner_text()

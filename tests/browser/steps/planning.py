@@ -1,4 +1,4 @@
-"""What a coordinator does in the browser, from an empty form to open collection."""
+"""What a coordinator does in the browser, from an empty form to closed collection."""
 
 from urllib.parse import urlsplit
 
@@ -94,3 +94,20 @@ def open_collection(page, study):
     page.get_by_role("link", name="Open collection").click()
     press(page, "Open collection")
     expect(page.get_by_text("Collection is open")).to_be_visible()
+
+
+def enter_for(page, study, laboratory):
+    """Open a laboratory's task list, where the steps of `reporting` begin."""
+    page.goto(f"{study}collection/")
+    page.get_by_role("link", name=laboratory, exact=True).click()
+
+
+def close_collection(page, study):
+    """Return what the page said was missing."""
+    page.goto(f"{study}collection/")
+    page.get_by_role("link", name="Close collection").click()
+    expect(page.get_by_role("heading", name="Close collection")).to_be_visible()
+    missing = page.locator("main form li").all_inner_texts()
+    press(page, "Close collection")
+    expect(page.locator('.stages [aria-current="step"]')).to_have_text("Analysis")
+    return missing

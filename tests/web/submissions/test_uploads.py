@@ -1,4 +1,5 @@
 from io import BytesIO
+from zipfile import ZipFile
 
 import openpyxl
 import pytest
@@ -48,6 +49,28 @@ def test_the_template_puts_each_value_where_the_grid_would(design):
     assert list(lab.form().values())[:-1] == values
     lab.submit()
     assert Result.objects.count() == len(values)
+
+
+def test_the_template_uploads_after_libreoffice_has_saved_it():
+    """The file was made for another installation, so it is given this one's mark and codes."""
+    lab = Lab(make_study(levels=["01", "Level B"], measurands=("Pb", "Cd"), **DESIGNS["split"]))
+    path = DATA / "template-saved-by-libreoffice.xlsx"
+    theirs, ours = (
+        [book["Ringtrial"]["A1"].value, *(cell.value for (cell,) in book["Results"]["A6:A9"])]
+        for book in (openpyxl.load_workbook(path), lab.template())
+    )
+    with ZipFile(path) as old, ZipFile(saved := BytesIO(), "w") as new:
+        for name in old.namelist():
+            part = old.read(name)
+            for text, ours_instead in zip(theirs, ours, strict=True):
+                part = part.replace(text.encode(), ours_instead.encode())
+            new.writestr(name, part)
+
+    shown = lab.upload(saved.getvalue(), "filled.xlsx")
+    assert "your template" in shown.text
+    assert (shown.context["problems"], shown.context["warnings"]) == ([], [])
+    lab.confirm(shown)
+    assert list(lab.form().values())[:-1] == [*(f"{n},50" for n in range(7)), "<0,05"]
 
 
 def test_another_laboratorys_or_studys_template_is_refused_by_name(cast, lab):
