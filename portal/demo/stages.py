@@ -23,16 +23,17 @@ from submissions.actions.submitting import submit_entries
 from submissions.entries import Entry
 from submissions.models import Submission
 
-TREES = ["Larch", "Birch", "Rowan", "Alder", "Maple", "Juniper", "Hazel", "Cedar", "Willow", "Elm", "Poplar", "Aspen", "Yew", "Linden", "Oak", "Spruce"]
+TREES = (
+    *("Larch", "Birch", "Rowan", "Alder", "Maple", "Juniper", "Hazel", "Cedar"),
+    *("Willow", "Elm", "Poplar", "Aspen", "Yew", "Linden", "Oak", "Spruce"),
+)
 KINDS = ("Analytical", "Testing", "Laboratories", "Institute", "Materials")
 
 
 def begin(*, laboratories: int, days_left: int = 1, **plan: Any) -> Study:
     """Plan a study, gather its people, open collection and send the samples."""
-    actor, today = (
-        account(Role.COORDINATOR),
-        timezone.now().replace(hour=17, minute=0, second=0, microsecond=0),
-    )
+    actor = account(Role.COORDINATOR)
+    today = timezone.now().replace(hour=17, minute=0, second=0, microsecond=0)
     study = create_study(
         actor=actor,
         organisation="Example Standards Committee",
