@@ -15,7 +15,7 @@ test-postgresql: $(READY)  ## Run the web application's tests on a private Postg
 	$(BIN)/python -m tests.on_postgresql -n 2 --dist loadfile -m 'not slow' tests/web $(PYTEST)
 
 proofs: $(READY)  ## Run the long tests of faults, load and access
-	$(BIN)/pytest -m slow -s $(PYTEST)
+	$(BIN)/pytest -m slow -rP $(PYTEST)
 
 lint: $(READY)  ## Check style, types and layers
 	$(BIN)/ruff check .
