@@ -112,7 +112,7 @@ def _choose_separator(data: bytes, findings: Findings) -> _Candidate:
     candidates: dict[str, _Candidate] = {}
     errors: list[InputError] = []
     for separator, sheet in text_sheets(text).items():
-        if separator == " " and (errors or any(c.score > 5 for c in candidates.values())):
+        if separator == " " and (errors or any(map(_is_table, candidates.values()))):
             continue  # the last resort, since spaces split any title into words
         try:
             candidates[separator] = _look_at(sheet, Budget())
@@ -127,6 +127,13 @@ def _choose_separator(data: bytes, findings: Findings) -> _Candidate:
 
     understanding.separator = max(candidates, key=merit)
     return candidates[understanding.separator]
+
+
+def _is_table(candidate: _Candidate) -> bool:
+    """Say whether a separator gives clear headings, or splits slight ones and their rows alike."""
+    widths = [len(row) for number, row in candidate.head if number >= candidate.header_row][:3]
+    alike = len(widths) > 1 and widths[0] > 1 and widths[0] == widths[1] and min(widths) > 1
+    return candidate.score > 5 or (candidate.score > 0 and alike)
 
 
 def _choose_sheet(

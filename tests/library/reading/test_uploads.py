@@ -1,5 +1,7 @@
 """What a page needs in order to show how a file was understood, and to let the user correct it."""
 
+import pytest
+
 from ringtrial.reading import Role
 
 
@@ -69,3 +71,17 @@ def test_beside_a_heterogeneous_samples_code_numbered_results_are_replicates(rea
     text = "Sample code,Result 1,Result 2 | KM4-T7T,1.5,2.5"
     rows = read(text, design="heterogeneous", require_lab=False).table.rows()
     assert [(row.sample, row.replicate) for row in rows] == [("", "1"), ("", "2")]
+
+
+@pytest.mark.parametrize("separator", [", ", " ,", "; ", " \t"])
+def test_spaces_beside_a_separator_do_not_become_the_separator(read, separator):
+    rows = ["Sample code", "Result 1", "Result 2"], ["KM4-T7T", "1.50", "2.25"]
+    reading = read("\n".join(map(separator.join, rows)), require_lab=False)
+    assert list(reading.codes) == ["KM4-T7T"] * 2
+    assert list(map(str, reading.table.value)) == ["1.50", "2.25"]
+
+
+def test_a_title_with_a_comma_does_not_hide_a_table_of_spaces(results):
+    assert results("Results, round 2 | lab level value | A x 1,5 | B x 2,5") == (
+        "A/x/1=1.5 B/x/1=2.5"
+    )
