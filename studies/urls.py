@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from studies.views import (
     concentrations,
@@ -23,7 +23,7 @@ of_a_material = [
     path("enter/", homogeneity.enter, name="homogeneity_enter"),
     path("withdraw/", homogeneity.withdraw, name="homogeneity_withdraw"),
 ]
-in_plan = [
+in_plan: list[URLPattern | URLResolver] = [
     path("", plan.plan, name="plan"),
     path("details/", revising.details, name="details"),
     path("design/", revising.design, name="design"),

@@ -1,4 +1,4 @@
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import timedelta
 from hashlib import sha256
 from typing import Any
@@ -47,7 +47,8 @@ class Answers:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Answers":
         columns = {int(index): role for index, role in stored["choices"]["columns"].items()}
-        return cls(**stored | {"choices": Choices(**stored["choices"] | {"columns": columns})})
+        choices = Choices(**stored["choices"] | {"columns": columns})
+        return replace(cls(**stored), choices=choices)
 
 
 def hold(

@@ -129,7 +129,7 @@ def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_z
             own_deadline__gt=old.deadline, own_deadline__lte=study.deadline
         )
         for code, own in overtaken.values_list("code", "own_deadline"):
-            before = {"laboratory": Private(code), "own_deadline": Private(own.isoformat())}
+            before = {"laboratory": Private(code), "own_deadline": Private(str(own))}
             after = {"laboratory": Private(code), "own_deadline": None}
             audit.record(study, coordinator, "laboratory.revised", before=before, after=after)
         overtaken.update(own_deadline=None)

@@ -66,7 +66,7 @@ def packing_lists(request: Request, access: Access, pk: int | None = None) -> Ht
     order = ["code"] if access.study.coded_replicates else [_LEVELS_FIRST, "code"]
     samples = Sample.objects.filter(replaced_by=None).select_related("level", "replaces")
     laboratories = _laboratories(access, pk).prefetch_related(
-        Prefetch("samples", samples.order_by(*order))  # type: ignore[arg-type]
+        Prefetch("samples", samples.order_by(*order))
     )
     page = Paginator(laboratories, LABORATORIES_A_PAGE).get_page(request.GET.get("page"))
     context = {"page": page, "link": site_link(access.study.get_absolute_url())}
