@@ -4,7 +4,8 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
+from django.shortcuts import redirect
 
 from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
@@ -43,6 +44,7 @@ def estimates(request: Request, bench: Bench) -> HttpResponse:
         form=form,
         estimator=ESTIMATORS[view.result.estimator],
         compared=None if bench.earlier else _compared(bench),
+        wide=len(view.quantities) > 2,
         figure=figure(bench, "influence"),
         horrat=(horrat := bench.html(tables.horrat(view), explained=True)),
         horwitz=figure(bench, "cv") if horrat else None,
@@ -73,8 +75,8 @@ def _compared(bench: Bench) -> str:
 
 @bench_page()
 def final(request: Request, bench: Bench) -> HttpResponse:
-    if bench.earlier:
-        raise Http404
+    if bench.earlier:  # Final forms are chosen for the current run alone.
+        return redirect(bench.path("estimates") + bench.query())
     case, view = bench.case, bench.view
     fits = {quantity: _fits(view, quantity) for quantity in view.quantities}
     chosen = final_of(case, bench.run)
@@ -98,7 +100,9 @@ def final(request: Request, bench: Bench) -> HttpResponse:
     try:
         chosen.check()
         context = {
-            "table": bench.html(chosen.table()) if chosen.levels else "",
+            "table": bench.html(chosen.table(), explained=not chosen.curves)
+            if chosen.levels
+            else "",
             "formulae": list(zip(*(chosen.formulae(limits=x) for x in (False, True)), strict=True)),
             "scope": chosen.scope and chosen.scope_words(),
             "crossed": chosen.crossed,

@@ -13,6 +13,7 @@ from analysis.views.bench import Bench, bench_page
 from analysis.views.figures import figure
 from ringtrial.documents import tables
 from ringtrial.documents.content import Table
+from ringtrial.documents.phrases import levels
 from ringtrial.documents.view import label
 from ringtrial.documents.workings import level_steps
 from ringtrial.engine.outcome import Analysis
@@ -38,11 +39,11 @@ def findings(request: Request, bench: Bench) -> HttpResponse:
 
 def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
     """Lead to each cell of a finding or, where a laboratory has several, to the laboratory."""
-    levels: dict[str, dict[str, None]] = {}
+    by_lab: dict[str, dict[str, None]] = {}
     for place in finding["places"]:
-        levels.setdefault(place.lab, {})[place.level] = None
+        by_lab.setdefault(place.lab, {})[place.level] = None
     links = []
-    for lab, (first, *more) in levels.items():
+    for lab, (first, *more) in by_lab.items():
         name = f"Laboratory {lab}" + f", level {first}" * (not more)
         links.append((name, bench.cell_url(lab, None if more else first)))
     return links[:_MOST_LINKS]
@@ -58,7 +59,8 @@ def _paged(bench: Bench, whole: Sequence[Table]) -> dict[str, Any]:
     labs = Paginator(bench.run.result.labs, min(100, max(_MOST_ENTRIES // widest, 10)), orphans=5)
     page = labs.get_page(bench.request.GET.get("page"))
     part = slice(page.start_index() - 1, page.end_index())
-    return {"page": page, "tables": bench.html(*(replace(t, rows=t.rows[part]) for t in whole))}
+    shown = [replace(table, rows=table.rows[part]) for table in whole]
+    return {"page": page, "tables": bench.html(*shown), "contents": shown * (len(page) > 20)}
 
 
 @bench_page()
@@ -80,13 +82,15 @@ def tests(request: Request, bench: Bench) -> HttpResponse:
         table = replace(table, rows=rows)
     context = _paged(bench, tables.mandel(bench.view))
     context["flags"] = bench.html(tables.flag_limits(bench.view), tables.flags(bench.view))
+    untested = [level.level for level in bench.view.levels if not level.tests]
+    context["untested"] = levels(untested) if table and untested else ""
     return bench.page("tests", tests=bench.html(table, explained=True), **context)
 
 
 @bench_page(waiting="sheet")
 def working(request: Request, bench: Bench) -> HttpResponse:
-    levels = {level.level: level for level in bench.view.levels}
-    if (level := levels.get(request.GET.get("level", ""))) is None:
+    named = {level.level: level for level in bench.view.levels}
+    if (level := named.get(request.GET.get("level", ""))) is None:
         raise Http404
     return bench.page(
         "working",

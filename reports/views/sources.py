@@ -11,7 +11,9 @@ from ringtrial.documents.content import Cell, Figure, Table
 from studies.access import Access
 
 # The workbench's page for a table, by how the table's key begins. The rest are estimates.
+_FINAL = ("summary-values", "final-values", "departures", "smoothed", "cv", "fit")
 _PAGES = {
+    "final": _FINAL,
     "results": ("form", "corrections", "shares"),
     "tests": ("findings", "tests", "mandel"),
 }
@@ -48,6 +50,8 @@ class Sources:
         if cell.lab:
             return self._address(table.measurand, "cell", lab=cell.lab, level=cell.level)
         if cell.level and cell.value is not None:
+            if table.key.startswith(_FINAL):  # It may be a fitted value, and not the level's own.
+                return self._address(table.measurand, "final")
             return self._address(table.measurand, "working", level=cell.level)
         return None
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import capital, counted, laboratories, listed, plain
+from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import USUAL_SHARE, Account, accounts, total
 
@@ -104,7 +105,10 @@ def _reservations(account: Account) -> list[str]:
     for quantity, name in ("s_r", "Repeatability"), ("s_R", "Reproducibility"):
         if levels and all(level.deviations[quantity] is None for level in levels):
             found.append(f"{name} cannot be estimated from these results.")
-    fewest = min((level.p for level in levels), default=_USUAL_LABS)
+    thin = [level.level for level in levels if level.s_r is None and level.s_R is None]
+    if thin and not found:
+        found.append(f"There are too few results for any value at {named_levels(thin)}.")
+    fewest = min((level.p for level in levels if level.level not in thin), default=_USUAL_LABS)
     if fewest < _USUAL_LABS:
         labs = counted(fewest, "laboratory", "laboratories")
         found.append(

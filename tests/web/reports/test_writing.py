@@ -13,8 +13,17 @@ from reports.actions import comments
 from reports.actions.writing import edition_of, state_final_values, write_passage
 from reports.models import Departure
 from ringtrial.engine.relationships import Fit
-from tests.web.cast import run_jobs, signed_in
-from tests.web.reports.stages import approve, exclude, material, send, text_of
+from tests.web.cast import make_study, run_jobs, signed_in
+from tests.web.reports.stages import (
+    VALUES,
+    analysed,
+    approve,
+    exclude,
+    material,
+    rows,
+    send,
+    text_of,
+)
 
 
 def state(cast, quantity, stated, reason="Rounded for the standard."):
@@ -157,3 +166,11 @@ def test_comments_are_answered_and_resolved_in_the_open(writing, version):
     approve(writing, version)
     late = signed_in(second).post(url, {"parent": comment.pk, "text": "One more thing."}).text
     assert "is closed" in late and "One more thing." in late
+
+
+def test_draft_says_that_a_level_is_too_thin_for_any_value():
+    cast = make_study(codes="1234", levels="123")
+    for code, values in VALUES.items():
+        cast.report(code, rows(values + ["15.00"] * (code == "1")))
+    told = material(analysed(cast)).drafts["values"]
+    assert "too few results for any value at level 3" in told and "one laboratory" not in told
