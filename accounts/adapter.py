@@ -54,7 +54,8 @@ class Adapter(DefaultAccountAdapter):
         *args: Any,
         **kwargs: Any,
     ) -> None:
-        if not (message_template or "").endswith(("logged_in.txt", "logged_out.txt")):
+        obvious = (message_template or "").endswith(("logged_in.txt", "logged_out.txt"))
+        if not obvious and not _is_reset(request):
             super().add_message(request, level, message_template, *args, **kwargs)
 
     def get_reset_password_from_key_url(self, key: str) -> str:
@@ -73,5 +74,10 @@ class Adapter(DefaultAccountAdapter):
 
     def set_password(self, user: User, password: str) -> None:
         super().set_password(user, password)
-        if self.request.resolver_match.url_name == "account_reset_password_from_key":
+        if _is_reset(self.request):
             verify_address(user)  # The link was mailed to that address.
+
+
+def _is_reset(request: HttpRequest) -> bool:
+    match = request.resolver_match
+    return match is not None and match.url_name == "account_reset_password_from_key"

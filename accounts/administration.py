@@ -7,7 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from accounts.actions import create_user, remove_second_factor, verify_address
-from accounts.events import log_administration
+from accounts.events import log_administration, notify
 from accounts.models import User
 from accounts.refusal import Refused
 from accounts.sessions import end_sessions
@@ -82,5 +82,7 @@ def password_link(*, actor: User, person: User) -> str:
     """Return a link that sets the person's password, once, within three days."""
     take_charge_of(actor, person)
     log_administration(actor, f"made a password link for account {person.pk}")
+    if person.has_usable_password():
+        notify(person, "The administrator made a link that sets its password.")
     key = f"{user_pk_to_url_str(person)}-{default_token_generator.make_token(person)}"
     return str(get_adapter().get_reset_password_from_key_url(key))

@@ -34,6 +34,12 @@ def log_refusal(request: HttpRequest | None, email: str, why: str) -> None:
     logger.warning("Sign-in refused for %s from %s: %s", whom, _origin(request), why)
 
 
+def log_denial(request: HttpRequest, user: User) -> None:
+    # The route, since a path may hold a laboratory's code, which the log must not pair with a person.
+    route = request.resolver_match.view_name if request.resolver_match else "a page"
+    logger.warning("Account %s was denied %s from %s", user.pk, route, _origin(request))
+
+
 def _log(request: HttpRequest, user: User, event: str) -> None:
     logger.info("Account %s %s from %s", user.pk, event, _origin(request))
 

@@ -44,7 +44,7 @@ class Reworded(forms.Form):
             field.label, field.help_text = self.wording[name]
             field.widget.attrs.pop("placeholder", None)
             if name == "code":
-                field.widget.attrs.update(inputmode="numeric", autofocus=True)
+                field.widget.attrs.update(inputmode="numeric")
 
 
 class SignInForm(Reworded, allauth.LoginForm):
@@ -70,11 +70,19 @@ class PasswordAgainForm(Reworded, allauth.ReauthenticateForm):
     wording = {"password": ("Password", "")}
 
 
-class CodeForm(Reworded, AuthenticateForm):
+class Spaced(forms.Form):
+    """Apps show a code as "123 456", and people type it so."""
+
+    def clean_code(self) -> str:
+        self.cleaned_data["code"] = "".join(self.cleaned_data["code"].split())
+        return str(super().clean_code())  # type: ignore[misc]
+
+
+class CodeForm(Spaced, Reworded, AuthenticateForm):
     wording = {"code": ("Code", "Six digits from the app, or one of your recovery codes.")}
 
 
-class FirstCodeForm(Reworded, ActivateTOTPForm):
+class FirstCodeForm(Spaced, Reworded, ActivateTOTPForm):
     wording = {"code": ("Code", "The six digits that the app now shows.")}
 
 
@@ -92,7 +100,11 @@ class CoordinatorForm(forms.Form):
 
 
 class RightsForm(forms.Form):
-    is_active = forms.BooleanField(label="May sign in", required=False)
+    is_active = forms.BooleanField(
+        label="May sign in",
+        help_text="Untick it to deactivate the account. Its roles and records stay.",
+        required=False,
+    )
     may_create_studies = forms.BooleanField(label="May create studies", required=False)
     is_administrator = forms.BooleanField(
         label="Administrator",

@@ -5,12 +5,14 @@ from functools import wraps
 from typing import Any, TypeVar
 
 from django.contrib.auth.views import redirect_to_login
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase, QueryDict
 from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
 from accounts.administration import require_administrator
+from accounts.events import log_denial
 from accounts.models import User
 
 View = Callable[..., HttpResponseBase]
@@ -44,8 +46,14 @@ def personal_page(view: View) -> View:
     def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_authenticated:
             return _ask_to_sign_in(request)
-        response = view(request, **arguments)
+        try:
+            response = view(request, **arguments)
+        except PermissionDenied:
+            log_denial(request, request.user)
+            raise
         add_never_cache_headers(response)  # A shared computer keeps no results after signing out.
+        # Only public pages have a token in their address. From these, a refusal can find its way back.
+        response["Referrer-Policy"] = "same-origin"
         return response
 
     return stating("signed in", guarded)

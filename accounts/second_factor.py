@@ -32,6 +32,10 @@ def has_second_factor(user: User) -> bool:
     return bool(Authenticator.objects.filter(user=user, type=Authenticator.Type.TOTP).exists())
 
 
+def context(request: HttpRequest) -> dict[str, bool]:
+    return {"second_factor_required": settings.REQUIRE_SECOND_FACTOR}
+
+
 class Adapter(DefaultMFAAdapter):
     error_messages = {
         **DefaultMFAAdapter.error_messages,

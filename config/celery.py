@@ -20,7 +20,6 @@ def make_app() -> Celery:
         worker_cancel_long_running_tasks_on_connection_loss=True,  # It warns if this is unsaid.
         worker_hijack_root_logger=False,
         worker_prefetch_multiplier=1,
-        beat_scheduler="celery.beat:Scheduler",
         beat_schedule={
             "sweep": {
                 "task": "jobs.sweep",

@@ -20,7 +20,7 @@ def connect() -> None:
         raise SystemExit(f"The database cannot be reached: {error}") from error
 
 
-def upgrade() -> None:
+def upgrade(*, keep_a_copy: bool = True) -> None:
     with _alone():
         executor = MigrationExecutor(connection)
         applied, graph = executor.loader.applied_migrations, executor.loader.graph
@@ -29,7 +29,7 @@ def upgrade() -> None:
                 "A later version of Ringtrial has used this database. Install that version again."
             )
         if executor.migration_plan(graph.leaf_nodes()):
-            if applied and connection.vendor == "sqlite":
+            if keep_a_copy and applied and connection.vendor == "sqlite":
                 _keep_a_copy()
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         call_command("createcachetable", verbosity=0)

@@ -82,6 +82,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "portal.context.installation",
+                "accounts.second_factor.context",
             ],
             "builtins": ["django.templatetags.static", "portal.templatetags.wording"],
         },
@@ -173,9 +174,8 @@ MFA_FORMS = {
 }
 MFA_TOTP_ISSUER = "Ringtrial"
 MFA_TOTP_TOLERANCE = 1  # A code that changes while it is typed still counts.
-MFA_ALLOW_UNVERIFIED_EMAIL = (
-    True  # That is allauth's own record of addresses, which we do not keep.
-)
+MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_ALLOW_UNVERIFIED_EMAIL = True  # We do not keep allauth's own record of addresses.
 
 # Browsers share cookies between ports, and the demo often runs beside a real installation.
 SESSION_COOKIE_NAME = "ringtrial_demo" if DEMO else "__Host-ringtrial" if _https else "ringtrial"
@@ -185,7 +185,9 @@ SECURE_SSL_HOST = _site.netloc
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 86400 if _https else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
-SECURE_REFERRER_POLICY = "strict-origin"  # never the path, which may hold a token
+SECURE_REFERRER_POLICY = (
+    "strict-origin"  # A path may hold a token; see `accounts.pages.personal_page`.
+)
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],

@@ -4,6 +4,7 @@ from django.urls import include, path
 urlpatterns = [
     path("api/", include("portal.api.urls")),
     path("", include("accounts.urls")),
+    path("administration/", include("portal.administration.urls")),
     path("", include("studies.urls")),
     path("", include("portal.urls")),
     path("", include("reports.public_urls")),

@@ -1,0 +1,87 @@
+from importlib.metadata import version
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db import connection
+from django.db.models import Count, Min
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.template.defaultfilters import pluralize
+from django.views.decorators.http import require_POST
+
+from accounts.models import User
+from accounts.pages import Request, administrator_page, posted
+from accounts.refusal import Refused, refusals_on
+from jobs.models import Job
+from jobs.running import sweeping
+from portal.administration import anonymising
+from portal.administration.work import last_test_mail, retry_failed, send_test_mail
+
+
+class AnonymiseForm(forms.Form):
+    address = forms.CharField(
+        label="To confirm, type the account's address",
+        widget=forms.TextInput({"autocomplete": "off"}),
+    )
+
+
+@administrator_page
+def anonymise(request: Request, pk: int) -> HttpResponse:
+    person = get_object_or_404(User, pk=pk)
+    if person.anonymised:
+        return redirect("accounts:person", pk)
+    form = AnonymiseForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            if form.cleaned_data["address"].lower() != person.email:
+                raise Refused(f"This account's address is {person.email}.", field="address")
+            anonymising.anonymise(actor=request.user, person=person)
+            messages.success(request, "The account is anonymised.")
+            return redirect("accounts:people")
+    orphans = anonymising.studies_left_without_coordinator(person)
+    context = {"person": person, "form": form, "orphans": orphans}
+    return render(request, "portal/administration/anonymise.html", context)
+
+
+@administrator_page
+def work(request: Request) -> HttpResponse:
+    jobs = Job.objects.select_related("mail").order_by("-pk")
+    pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    # Mail that was refused waits minutes for its next attempt, and should not wait unseen.
+    troubled = jobs.filter(state=Job.State.FAILED) | pending.exclude(error="")
+    context = {
+        "page": Paginator(troubled, 25).get_page(request.GET.get("page")),
+        "failed": jobs.filter(state=Job.State.FAILED).count(),
+        "pending": pending.aggregate(count=Count("pk"), since=Min("created_at")),
+        "sweeping": sweeping(),
+        "test": last_test_mail(request.user),
+        "version": version("ringtrial"),
+        "database": connection.display_name,
+        "embedded": settings.EMBEDDED_WORKERS,
+        "site_url": settings.SITE_URL,
+        "mail_server": f"{settings.EMAIL_HOST}, port {settings.EMAIL_PORT}",
+        "sender": settings.DEFAULT_FROM_EMAIL,
+    }
+    return render(request, "portal/administration/work.html", context)
+
+
+@administrator_page
+@require_POST
+def retry(request: Request, pk: int | None = None) -> HttpResponse:
+    if count := retry_failed(actor=request.user, only=pk):
+        messages.success(request, f"{count} job{pluralize(count, ' is,s are')} queued again.")
+    else:
+        messages.info(request, "There was no failed job to try again.")
+    return redirect("administration:work")
+
+
+@administrator_page
+@require_POST
+def test_mail(request: Request) -> HttpResponse:
+    try:
+        send_test_mail(actor=request.user)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("administration:work")

@@ -1,0 +1,37 @@
+"""Watching over jobs and mail."""
+
+from django.conf import settings
+from django.db import transaction
+
+from accounts.administration import require_administrator
+from accounts.events import log_administration
+from accounts.models import User
+from accounts.refusal import Refused
+from jobs import mail, running
+from jobs.models import Job, Mail
+
+TEST_SUBJECT = "A test from Ringtrial"
+
+
+@transaction.atomic
+def retry_failed(*, actor: User, only: int | None = None) -> int:
+    """Queue every failed job again, or the one with this number. Return how many there were."""
+    require_administrator(actor)
+    failed = Job.objects.filter(state=Job.State.FAILED).order_by("pk")
+    jobs = list(failed if only is None else failed.filter(pk=only))
+    for job in jobs:
+        running.retry(job)
+        log_administration(actor, f"retried job {job.pk}")
+    return len(jobs)
+
+
+def send_test_mail(*, actor: User) -> None:
+    """It goes through the queue like any other, so it tests the workers too."""
+    require_administrator(actor)
+    body = f"Mail from Ringtrial reaches you. Its links will begin with {settings.SITE_URL}/\n"
+    if mail.send(to=actor.email, subject=TEST_SUBJECT, body=body) is None:
+        raise Refused("This installation sends no mail. Set EMAIL_URL, and start it again.")
+
+
+def last_test_mail(actor: User) -> Mail | None:
+    return Mail.objects.filter(to=actor.email, subject=TEST_SUBJECT).order_by("pk").last()
