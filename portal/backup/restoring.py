@@ -1,11 +1,10 @@
 import hashlib
 import json
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from zipfile import BadZipFile, ZipFile
+from zipfile import ZipFile
 
 from django.core.management.color import no_style
 from django.db import DatabaseError, connection, transaction
@@ -21,6 +20,7 @@ class Backup:
     migrations: list[Migration]
     written_at: str
     key: str
+    demo: bool
 
 
 @contextmanager
@@ -29,16 +29,9 @@ def checked(path: Path) -> Iterator[Backup]:
     with path.open("rb") as file:
         try:
             backup = _check(ZipFile(file))
-        except (
-            BadZipFile,
-            zlib.error,
-            EOFError,
-            OSError,
-            RuntimeError,
-            LookupError,
-            TypeError,
-            ValueError,
-        ) as error:
+        except BackupError:
+            raise
+        except Exception as error:  # Each decompressor, and each field of a zip, fails its own way.
             raise BackupError(
                 f"{path} is damaged, or is not a backup ({error}). Use another copy."
             ) from error
@@ -62,7 +55,8 @@ def _check(archive: ZipFile) -> Backup:
                 digest.update(chunk)
         if digest.hexdigest() != manifest["members"][name]:
             raise ValueError(f"{name} has changed")
-    return Backup(archive, migrations, manifest["written_at"], archive.read(KEY).decode())
+    key = archive.read(KEY).decode()
+    return Backup(archive, migrations, manifest["written_at"], key, manifest["demo"])
 
 
 def restore(backup: Backup) -> None:
@@ -77,7 +71,11 @@ def restore(backup: Backup) -> None:
             "This installation already holds data. Restore into a new --data folder or database."
         )
     if set(present) - set(backup.migrations):
-        executor.migrate([(app, None) for app in sorted(loader.migrated_apps)])
+        # Its empty tables are of a later shape. Dropping them needs no migration to be reversible.
+        with connection.schema_editor() as editor:
+            for model in loader.project_state(present).apps.get_models():  # type: ignore[arg-type]
+                editor.delete_model(model)
+        executor.recorder.flush()
     executor = MigrationExecutor(connection)
     wanted = set(backup.migrations)
     executor.migrate([node for node in sorted(wanted) if not _has_child_in(loader, node, wanted)])
@@ -91,9 +89,7 @@ def restore(backup: Backup) -> None:
             for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
                 cursor.execute(statement)
     except DatabaseError as error:
-        raise BackupError(
-            f"The database refused the backup's rows, and holds none of them: {error}"
-        ) from error
+        raise BackupError(f"The database refused the backup's rows: {error}.") from error
 
 
 def _has_child_in(loader: MigrationLoader, node: Migration, wanted: set[Migration]) -> bool:

@@ -51,7 +51,8 @@ def load(model: type[models.Model], lines: Iterable[bytes]) -> None:
     """Insert rows as they are. Saving models would let defaults and clocks change them."""
     fields, quote = model._meta.concrete_fields, connection.ops.quote_name
     columns = ", ".join(quote(str(field.column)) for field in fields)
-    insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
+    places = ", ".join(["%s"] * len(fields))
+    insert = f"INSERT INTO {quote(model._meta.db_table)} ({columns}) VALUES ({places})"
     batch, size = [], 0
     with connection.cursor() as cursor:
         for line in lines:

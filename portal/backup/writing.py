@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -18,6 +18,8 @@ from portal.backup.tables import FORMAT, KEY, MANIFEST, BackupError, dump, table
 
 def write_backup(path: Path) -> None:
     """Write the installation as it is at one moment. `path` appears whole or not at all."""
+    if path.exists() and not _is_replaceable(path):
+        raise BackupError(f"{path} exists, and is not an earlier backup. Name another file.")
     handle, partial = tempfile.mkstemp(dir=path.parent, prefix=f"{path.name}.", suffix=".partial")
     try:
         with os.fdopen(handle, "wb") as file:
@@ -28,6 +30,17 @@ def write_backup(path: Path) -> None:
         Path(partial).replace(path)
     finally:
         Path(partial).unlink(missing_ok=True)
+
+
+def _is_replaceable(path: Path) -> bool:
+    """A slip of the hand must not put a backup in the place of the database itself."""
+    if not path.is_file():
+        return False
+    try:
+        with ZipFile(path) as archive:
+            return {KEY, MANIFEST} <= set(archive.namelist())
+    except BadZipFile:
+        return path.stat().st_size == 0
 
 
 def _write(archive: ZipFile) -> None:
@@ -47,6 +60,7 @@ def _write(archive: ZipFile) -> None:
         "kind": "ringtrial backup",
         "written_by": version("ringtrial"),
         "written_at": timezone.now().isoformat(),
+        "demo": settings.DEMO,
         "migrations": migrations,
         "members": members,
     }
