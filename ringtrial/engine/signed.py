@@ -60,7 +60,7 @@ class Signed(Plain):
         levels = sorted(self.levels, key=lambda level: level.mean)
         below = [level for level in levels if level.mean <= m][-1:]
         above = [level for level in levels if level.mean >= m][:1]
-        ends = tuple(dict.fromkeys(below + above))
+        ends = tuple(below if below == above else below + above)
         values = [level.deviations.get(quantity) for level in ends]
         known = [s for s in values if s is not None]
         if not ends or len(known) < len(ends):
