@@ -101,3 +101,23 @@ sys.exit(" ".join(set(heavy.split()) & set(sys.modules)) or 0)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_file_of_another_design_gets_one_error_that_names_it(run):
+    code, _, err = run(DATA / "soundness.csv")
+    assert code == 2
+    assert err.count("Error:") == 1 and "--design heterogeneous" in err
+
+
+def test_inadmissible_fits_stay_in_one_table_with_their_reasons(run):
+    _, out, _ = run(CREOSOTE, "--design", "split")
+    fits = out[out.index("Precision as a function of the level") :]
+    assert "(part " not in fits and "…" not in fits
+    assert "Not admissible (1)." in fits and "(1) The intercept a is negative." in fits
+
+
+def test_the_mass_fraction_may_be_a_unit_and_must_be_one_or_a_fraction(run):
+    arguments = (CREOSOTE, "--exclude", "1", "--exclude", "6:5", "--mass-fraction")
+    _, out, _ = run(*arguments, "%")
+    assert "2.07  High" in out  # level 2 of ISO 5725-2 table C.18: 6.01 % against 2.91 %
+    assert [run(*arguments, text)[0] for text in ("mg/L", "0", "100", "nan")] == [2] * 4
