@@ -17,6 +17,13 @@ def instructions_for(study: Study) -> str:
     return study.instructions or drafted(study)
 
 
+def in_sections(text: str) -> list[tuple[str, str]]:
+    """Return each paragraph with its heading, if any: a short numbered line that is no sentence."""
+    pattern = r"(?:(\d+\. [^\n]{0,60}[^\s.])\n(?!\d+\. ))?(.*)"
+    paragraphs = re.split(r"\n\s*\n", text.replace("\r", "").strip())
+    return [re.findall(pattern, paragraph, re.DOTALL)[0] for paragraph in paragraphs]
+
+
 def drafted(study: Study) -> str:
     """Cover ISO 5725-2 6.1.2 a to h. Dates and decimals are left to the pages, which stay current."""
     method = METHODS.get(study.built_in)

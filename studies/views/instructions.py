@@ -10,7 +10,7 @@ from accounts.refusal import refusals_on
 from studies.access import Access
 from studies.actions import instructions as actions
 from studies.forms.plan import InstructionsForm
-from studies.instructions import instructions_for
+from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study
 from studies.pages import download, study_page
 from studies.progress import PLANNERS
@@ -22,7 +22,8 @@ def _file_name(study: Study) -> str | None:
 
 @study_page(*PLANNERS)
 def instructions(request: Request, access: Access) -> HttpResponse:
-    context = {"text": instructions_for(access.study), "file_name": _file_name(access.study)}
+    sections = in_sections(instructions_for(access.study))
+    context = {"sections": sections, "file_name": _file_name(access.study)}
     return render(request, "studies/plan/instructions.html", context)
 
 

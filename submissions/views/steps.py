@@ -7,7 +7,7 @@ from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
 from studies.actions import questions
 from studies.actions.laboratories import answer_enlistment, confirm_receipt
-from studies.instructions import instructions_for
+from studies.instructions import in_sections, instructions_for
 from studies.methods import METHODS
 from submissions.containers import containers_of
 from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
@@ -55,7 +55,7 @@ def instructions(request: Request, desk: Desk) -> HttpResponseBase:
     return desk.show(
         "instructions",
         form=form,
-        instructions=instructions_for(study),
+        sections=in_sections(instructions_for(study)),
         settings=method.fixed(study.built_in_settings) if method else {},
         exchanges=questions.questions_for(desk.laboratory),
     )
