@@ -1,0 +1,102 @@
+"""A study from import to evidence bundle on an embedded installation, and how that scales."""
+
+import sqlite3
+import statistics
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from benchmarks.installation import Study, installed
+from benchmarks.peer import lme4
+from benchmarks.simulation import Size, simulate
+from benchmarks.tables import Table, amount, at_most, duration, figure
+from benchmarks.timing import seconds_for
+
+MOST_GROWTH = 1.2  # in cost, over the growth in results
+STEPS = {
+    "Import": Study.imported,
+    "Analysis": Study.analysed,
+    "Preview of the report": Study.previewed,
+    "Preview again, and sending": Study.sent,
+    "The report's PDF": Study.printed,
+    "Signature and certificate": Study.signed,
+    "Evidence bundle": Study.bundled,
+}
+ORDINARY_PAGES = ("/", "{study}", "{study}plan/", "{study}participants/")
+
+
+@dataclass
+class Lifetime:
+    seconds: dict[str, float] = field(default_factory=dict)  # by step
+    messages: dict[str, set[str]] = field(default_factory=dict)  # of progress
+    busy: list[float] = field(default_factory=list)  # seconds for ordinary pages during the PDF
+    idle: list[float] = field(default_factory=list)
+    memory: int = 0
+    stored: int = 0  # bytes that the study adds to the database
+
+
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+    lives = [live(simulate(folder, size)) for size in sizes]
+    peers = [lme4(simulate(folder, size)).seconds for size in sizes]
+    before, last = lives[-2:][0], lives[-1]
+    growth = sizes[-1].results / sizes[-2:][0].results
+
+    rows = []
+    for step in last.seconds:
+        times = zip((life.seconds[step] for life in lives), peers, strict=True)
+        grown = at_most(last.seconds[step] / before.seconds[step], MOST_GROWTH * growth)
+        shown = (f"{duration(ours)}, {figure(ours / peer)}×" for ours, peer in times)
+        rows.append([step, *shown, grown, str(len(last.messages[step]))])
+    grown = at_most(last.memory / before.memory, MOST_GROWTH * growth)
+    rows.append(["The server's peak memory", *(amount(life.memory) for life in lives), grown, ""])
+    grown = at_most(last.stored / before.stored, None)
+    rows.append(["Added to the database", *(amount(life.stored) for life in lives), grown, ""])
+    names = (size.name.capitalize() for size in sizes)
+    heads = ["Step", *names, f"For {growth:g}× the results", "Messages of progress"]
+    yield Table("lifetime", heads, rows)
+
+    yield Table(
+        "responsiveness",
+        [f"Ordinary pages, {sizes[-1].name} study", "Requests", "Median", "Slowest"],
+        [
+            [when, str(len(times))]
+            + [f"{duration(x)}, {figure(x / peers[-1])}×" for x in _median_and_most(times)]
+            for when, times in (("At rest", last.idle), ("While the PDF is made", last.busy))
+            if times
+        ],
+    )
+
+
+def live(file: Path) -> Lifetime:
+    life = Lifetime()
+    with installed() as site:
+        study, empty = Study(site.visitor, file), _database_size(site.folder)
+
+        def visit(times: list[float]) -> None:
+            page = ORDINARY_PAGES[len(times) % len(ORDINARY_PAGES)].format(study=study.address)
+            times.append(seconds_for(partial(site.visitor.get, page)))
+
+        for name, step in STEPS.items():
+            began, life.messages[name] = time.perf_counter(), set()
+            for message in step(study):
+                life.messages[name].add(message)
+                if step is Study.printed:
+                    visit(life.busy)
+            life.seconds[name] = time.perf_counter() - began
+        for _ in range(3 * len(ORDINARY_PAGES)):
+            visit(life.idle)
+        life.memory, life.stored = site.peak_memory, _database_size(site.folder) - empty
+    return life
+
+
+def _median_and_most(times: list[float]) -> tuple[float, float]:
+    return statistics.median(times), max(times)
+
+
+def _database_size(folder: Path) -> int:
+    with closing(sqlite3.connect(folder / "data" / "ringtrial.sqlite3")) as database:
+        ask = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        return int(database.execute(ask).fetchone()[0])

@@ -1,0 +1,52 @@
+"""Figures as Markdown tables, and their places in the manual."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Table(NamedTuple):
+    key: str  # its place is between <!-- key --> and <!-- /key -->
+    heads: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def __str__(self) -> str:
+        lines = (self.heads, ["---"] * len(self.heads), *self.rows)
+        return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def rewritten(page: str, tables: Iterable[Table]) -> str:
+    for table in tables:
+        before, start, rest = page.partition(f"<!-- {table.key} -->")
+        _, end, after = rest.partition(f"<!-- /{table.key} -->")
+        if not end:
+            raise SystemExit(f"The page has no place for the table “{table.key}”.")
+        page = f"{before}{start}\n\n{table}\n\n{end}{after}"
+    return page
+
+
+def figure(x: float) -> str:
+    """Show two significant digits, or all the whole ones."""
+    return f"{x:,.{max(1 - math.floor(math.log10(x)), 0) if x else 0}f}"
+
+
+def duration(seconds: float) -> str:
+    return f"{figure(seconds)} s" if seconds >= 1 else f"{figure(1000 * seconds)} ms"
+
+
+def amount(octets: float) -> str:
+    return f"{figure(octets / 1e6)} MB" if octets >= 1e6 else f"{figure(octets / 1e3)} kB"
+
+
+def at_least(ratio: float, target: float | None) -> str:
+    return _judged(ratio, target, "≥", met=target is None or ratio >= target)
+
+
+def at_most(ratio: float, target: float | None) -> str:
+    return _judged(ratio, target, "≤", met=target is None or ratio <= target)
+
+
+def _judged(ratio: float, target: float | None, sign: str, *, met: bool) -> str:
+    if target is None:
+        return f"{figure(ratio)}×"
+    return f"{figure(ratio)}× ({'' if met else '**missed**: '}target {sign} {target:g})"
