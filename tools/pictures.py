@@ -30,6 +30,12 @@ PICTURES = (
     Picture("collection", "coordinator", "/studies/pitch/collection/", ".status-grid"),
     Picture("results", "supervisor", "/studies/pitch/results/2/enter/", "table.grid", (1100, 760)),
     Picture("review", "panel", "/studies/soundness/report/", "#sign"),
+    Picture(
+        "using-values",
+        "coordinator",
+        "/studies/protein/precision/?ask=means&first=20.1&n1=2&second=22.3&n2=3",
+        "#answer",
+    ),
 )
 
 
