@@ -17,12 +17,10 @@ class NumberField(forms.CharField):
     """Holds text until the form reads all its numbers together."""
 
     def __init__(self, label: str, **options: Any) -> None:
-        super().__init__(
-            label=label,
-            error_messages={"required": "Give a number."},
-            **{"widget": forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})}
-            | options,
+        options.setdefault(
+            "widget", forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
         )
+        super().__init__(label=label, error_messages={"required": "Give a number."}, **options)
 
     def texts(self, typed: str) -> list[str]:
         return [typed]

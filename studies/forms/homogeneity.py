@@ -22,7 +22,8 @@ class CheckForm(forms.Form):
     sigma_R = forms.CharField(
         label="Expected reproducibility standard deviation",
         help_text="At this level, from an earlier study, a similar method or Horwitz’s curve. "
-        "If you know only the limit R, divide it by 2.8.",
+        "Give it in the unit of the results, not as a coefficient of variation. If you know only "
+        "the limit R, divide it by 2.8.",
         widget=forms.TextInput({"inputmode": "decimal", "autocomplete": "off"}),
         error_messages={"required": "Give the value that you expect of the method."},
     )
@@ -44,10 +45,16 @@ class CheckForm(forms.Form):
     reason = long_text("Why this replaces the earlier check", 2, required=False)
 
     def __init__(
-        self, *data: Any, measurand: Measurand, level: Level, earlier: HomogeneityCheck | None
+        self,
+        data: Any = None,
+        files: Any = None,
+        *,
+        measurand: Measurand,
+        level: Level,
+        earlier: HomogeneityCheck | None,
     ) -> None:
         same_unit = earlier and earlier.unit == measurand.unit
-        super().__init__(*data, initial=_as_typed(earlier) if earlier and same_unit else {})
+        super().__init__(data, files, initial=_as_typed(earlier) if earlier and same_unit else {})
         self.measurand, self.level = measurand, level
         self.warnings: list[str] = []
         if measurand.unit:

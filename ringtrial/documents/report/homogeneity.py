@@ -116,7 +116,7 @@ def _outcome(facts: Facts) -> Text:
     verdicts = {each.check.verdict for each in facts.homogeneity}
     if verdicts == {Verdict.PASSED}:
         return literal("Every material that was checked passed.")
-    sentences = []
+    sentences: list[Text] = []
     for verdict, template in _OUTCOMES.items():
         if checks := [each for each in facts.homogeneity if each.check.verdict == verdict]:
             opening = template if sentences else template.replace("It was", "The check was")
