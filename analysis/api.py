@@ -45,7 +45,6 @@ class RunSummary(Shown):
     current = fields.BooleanField(help_text="It has today's results, decisions and choices.")
     state = fields.ChoiceField(RUN_STATES)
     problem = fields.CharField(help_text="Why its input cannot be analysed, if so.")
-    digest = fields.CharField(help_text="The hash of its input and options.")
     created_at = Moment()
     finished_at = Moment(allow_null=True)
 
@@ -54,7 +53,6 @@ class Run(RunSummary):
     output = fields.DictField(
         allow_null=True, help_text="One measurand, in the JSON form of `ringtrial analyse`."
     )
-    findings = fields.ListField(child=fields.DictField())
     provenance = fields.DictField(help_text="The standards' editions and the libraries' versions.")
 
 

@@ -12,7 +12,9 @@ from rest_framework.response import Response
 
 from accounts.api.errors import Conflict
 from accounts.api.shapes import Moment, Shown
+from jobs.mail import site_link
 from reports import models
+from reports.everyday import publication_of
 from reports.poll import poll
 from reports.roles import readable
 from reports.views.files import PDF
@@ -28,7 +30,7 @@ class Signature(Shown):
     verified = fields.BooleanField(help_text="Whether the signer's address was.")
     meaning = fields.ChoiceField(models.Signature.Meaning.values)
     reason = fields.CharField(help_text="For an objection.")
-    at = Moment()
+    signed_at = Moment()
 
 
 class ReportSummary(Shown):
@@ -44,6 +46,9 @@ class Report(ReportSummary):
     quorum = fields.IntegerField()
     signatures = Signature(many=True, help_text="The latest answer of each who has given one.")
     final_values = fields.DictField(help_text="Unrounded, as in the evidence bundle.")
+    public_url = fields.URLField(
+        allow_null=True, help_text="Where anyone can use these values, while they are published."
+    )
     runs = fields.ListField(
         child=fields.IntegerField(),
         required=False,
@@ -72,8 +77,11 @@ class OneReport(StudyEndpoint):
     def get(self, request: Request, slug: str, number: int) -> Response:
         """One version, with its final values and signatures."""
         version = version_of(self.access, number)
+        signatures = [vote.signature for vote in poll(version).votes if vote.signature]
+        published = version.status == version.Status.APPROVED and publication_of(self.access.study)
         shown = _summary(version) | {
-            "signatures": [vars(vote.signature) for vote in poll(version).votes if vote.signature],
+            "signatures": [vars(each) | {"signed_at": each.at} for each in signatures],
+            "public_url": site_link(published.get_absolute_url()) if published else None,
             "final_values": json.loads(bytes(version.final_values.content)),
         }
         if self.access.reads_results:

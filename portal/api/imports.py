@@ -26,7 +26,6 @@ from submissions.api.taking import Table, choices
 from submissions.imported import Imported
 
 TAGS = ["Importing"]
-FURTHER_ROLES = [Role.STATISTICIAN.value, Role.PANEL.value]
 
 
 class NewImport(Table):
@@ -40,11 +39,6 @@ class NewImport(Table):
     )
     measurand = Text(default="", max_length=100, help_text="If the file names none.")
     unit = Text(default="", max_length=40, help_text="If the file gives none.")
-    roles = fields.ListField(
-        child=fields.ChoiceField(FURTHER_ROLES),
-        required=False,
-        help_text="Your roles beside coordinator.",
-    )
 
 
 class Import(Shown):
@@ -100,7 +94,6 @@ class Imports(ImportEndpoint):
             answers = actions.Answers(
                 coded=given["laboratories"] == "codes",
                 choices=choices(given),
-                roles=tuple(dict.fromkeys(given.get("roles", ()))),
                 **{name: given[name] for name in ("title", "method", "measurand", "unit")},
             )
 

@@ -3,7 +3,7 @@ from django.urls import include, path, re_path
 from analysis import api as analysis
 from portal.api import description, imports
 from reports import api as reports
-from studies.api import plan
+from studies.api import homogeneity, plan
 from submissions.api import laboratories, queries, submissions
 
 of_a_laboratory = [
@@ -16,6 +16,7 @@ of_a_study = [
     path("", plan.OneStudy.as_view(), name="study"),
     path("measurands/", plan.Measurands.as_view(), name="measurands"),
     path("levels/", laboratories.Levels.as_view(), name="levels"),
+    path("homogeneity/", homogeneity.Checks.as_view(), name="homogeneity"),
     path("laboratories/", laboratories.Laboratories.as_view(), name="laboratories"),
     path("laboratories/<str:code>/", include(of_a_laboratory)),
     path("queries/", queries.Queries.as_view(), name="queries"),

@@ -24,7 +24,7 @@ class Plan(Shown):
     samples = fields.IntegerField(help_text="Samples, tests or days in a cell.")
     replicates = fields.IntegerField(help_text="Results on each.")
     coded_replicates = fields.BooleanField()
-    procedure = fields.CharField(help_text="For outliers: `iso5725`, `e691` and so on.")
+    procedure = fields.CharField(help_text="For outliers, such as `iso5725` or `e691` (ASTM E691).")
     deadline = Moment(allow_null=True)
 
 
@@ -56,6 +56,11 @@ class Measurand(Shown):
     name = fields.CharField()
     unit = fields.CharField()
     decimals = fields.IntegerField(allow_null=True, help_text="To report.")
+    mass_fraction = Exact(
+        required=False,
+        allow_null=True,
+        help_text=f"Of a result of 1, if it is a concentration with a HorRat. {NOT_FOR_LABORATORIES}",
+    )
     targets = Target(many=True, required=False, help_text=NOT_FOR_LABORATORIES)
 
 
@@ -103,11 +108,10 @@ class Measurands(StudyEndpoint):
         if not self.access.holds(*PLANNERS):
             return self.page(Measurand, found, vars)
         targets = models.Target.objects.select_related("level").order_by("level__position")
-        return self.page(
-            Measurand, found.prefetch_related(Prefetch("targets", targets)), _with_targets
-        )
+        fractions = models.Concentration.objects.mass_fractions(found)
 
+        def describe(measurand: models.Measurand) -> dict[str, Any]:
+            own = [vars(each) | {"level": each.level.name} for each in measurand.targets.all()]
+            return vars(measurand) | {"mass_fraction": fractions.get(measurand.pk), "targets": own}
 
-def _with_targets(measurand: models.Measurand) -> dict[str, Any]:
-    targets = [vars(each) | {"level": each.level.name} for each in measurand.targets.all()]
-    return vars(measurand) | {"targets": targets}
+        return self.page(Measurand, found.prefetch_related(Prefetch("targets", targets)), describe)

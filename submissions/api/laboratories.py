@@ -32,7 +32,7 @@ class Level(Shown):
 class Laboratory(Shown):
     code = fields.CharField()
     status = fields.ChoiceField(models.Laboratory.Status.values)
-    version = fields.IntegerField(allow_null=True, help_text="Of its latest submission.")
+    submission = fields.IntegerField(allow_null=True, help_text="The number of its latest.")
     name = fields.CharField(required=False, help_text=NAMED)
     deadline = Moment(required=False, allow_null=True, help_text=NAMED)
 
@@ -62,13 +62,13 @@ class Sample(Shown):
 def known_laboratories(access: Access) -> list[models.Laboratory]:
     """Return them by code. Who reads results by code knows only those that have reported."""
     own = {laboratory.pk for laboratory in access.supervised}
-    found = access.study.laboratories.annotate(version=Max("submissions__number"))
+    found = access.study.laboratories.annotate(latest=Max("submissions__number"))
     known = (
         laboratory
         for laboratory in found
         if access.is_coordinator
         or laboratory.pk in own
-        or (laboratory.version and access.reads_results)
+        or (laboratory.latest and access.reads_results)
     )
     return sorted(known, key=lambda laboratory: code_order(laboratory.code))
 
@@ -104,7 +104,11 @@ class Laboratories(StudyEndpoint):
         return self.page(Laboratory, known_laboratories(self.access), self._describe)
 
     def _describe(self, laboratory: Any) -> dict[str, Any]:
-        shown = {name: getattr(laboratory, name) for name in ("code", "status", "version")}
+        shown = {
+            "code": laboratory.code,
+            "status": laboratory.status,
+            "submission": laboratory.latest,
+        }
         if is_named(self.access, laboratory):
             shown |= {"name": laboratory.name, "deadline": laboratory.deadline}
         return shown

@@ -24,7 +24,7 @@ class Query(Shown):
     outcome = fields.ChoiceField(models.Query.Outcome.values)
     answer = fields.CharField()
     answered_at = Moment(allow_null=True)
-    correction = fields.IntegerField(allow_null=True, help_text="The submission that answered it.")
+    submission = fields.IntegerField(allow_null=True, help_text="The correction that answered it.")
 
 
 class Queries(StudyEndpoint):
@@ -42,5 +42,5 @@ class Queries(StudyEndpoint):
             "laboratory": query.laboratory.code,
             "measurand": query.measurand.name,
             "level": query.level.name if shows_level else None,
-            "correction": query.correction.number if query.correction else None,
+            "submission": query.correction.number if query.correction else None,
         }

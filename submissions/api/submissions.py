@@ -65,7 +65,7 @@ class Submissions(StudyEndpoint):
     @extend_schema(operation_id="submissions", tags=TAGS, responses=SubmissionSummary(many=True))
     def get(self, request: Request, slug: str, code: str) -> Response:
         """The versions of a laboratory's results, oldest first."""
-        found = _readable(self.access, code).submissions.select_related("entered_by__laboratory")
+        found = _readable(self.access, code).submissions.select_related("entered_by")
         return self.page(SubmissionSummary, found, lambda version: summary(self.access, version))
 
     @extend_schema(

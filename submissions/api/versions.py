@@ -7,6 +7,7 @@ from rest_framework import serializers as fields
 from accounts.api.shapes import Exact, Moment, Shown
 from ringtrial.engine.table import Qualifier
 from studies.access import Access
+from studies.models import Role
 from studies.models.people import code_order
 from submissions import models
 from submissions.actions.queries import ASKERS
@@ -38,7 +39,7 @@ class SubmissionSummary(Shown):
     number = fields.IntegerField(help_text="The latest is the one that counts.")
     submitted_at = Moment()
     source = fields.ChoiceField(models.Submission.Source.values)
-    entered_by = fields.CharField(help_text="Such as “the supervisor of 7”.")
+    entered_by = fields.ChoiceField(Role.values, help_text="In which role it was entered.")
     reason = fields.CharField(required=False, help_text=f"For a correction. {NOT_FOR_THE_PANEL}")
     irregularities = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
     comments = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
@@ -52,7 +53,7 @@ class Submission(SubmissionSummary):
 
 
 def summary(access: Access, version: models.Submission) -> dict[str, Any]:
-    names = ["number", "submitted_at", "source", "entered_by"]
+    names = ["number", "submitted_at", "source"]
     if is_named(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
         # Why a result was moved may well say what a code stands for.
@@ -60,7 +61,9 @@ def summary(access: Access, version: models.Submission) -> dict[str, Any]:
             names.append("reason")
     elif access.holds(*ASKERS):
         names += ["irregularities", "comments", "reason"]
-    return {name: getattr(version, name) for name in names}
+    return {name: getattr(version, name) for name in names} | {
+        "entered_by": version.entered_by.role
+    }
 
 
 def whole(access: Access, version: models.Submission) -> dict[str, Any]:
