@@ -23,13 +23,15 @@ from aiosmtpd.controller import Controller
 from redis import ConnectionError as RedisDown
 from redis import Redis as RedisClient
 
+PATIENCE = 300  # seconds; well above a lease and two sweeps, even on a busy machine
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
 
 
-def eventually(condition, patience=60):
+def eventually(condition, patience=PATIENCE):
     """Return what `condition()` returns, once that is true."""
     until = time.monotonic() + patience
     while not (outcome := condition()):
@@ -45,10 +47,10 @@ class PostgreSQL:
     url: str
 
     @contextmanager
-    def database(self):
-        """Give the address of a new, empty database, and drop it afterwards."""
+    def database(self, like="template0"):
+        """Give the address of a new database, empty or a copy of `like`, and drop it afterwards."""
         name = f"ringtrial_test_{secrets.token_hex(8)}"
-        self._execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE template0")
+        self._execute(f"CREATE DATABASE {name} ENCODING 'UTF8' TEMPLATE {like.rpartition('/')[2]}")
         try:
             yield urlsplit(self.url)._replace(path=f"/{name}").geturl()
         finally:
@@ -69,12 +71,12 @@ class Cluster(PostgreSQL):
 
     def start(self):
         options = f"-h 127.0.0.1 -p {urlsplit(self.url).port} -k '' -c fsync={self.durable}"
-        self.run("pg_ctl", "start", "--wait", "--log", "log", "--options", options)
+        self.run("pg_ctl", "start", f"--timeout={PATIENCE}", "--log", "log", "--options", options)
 
     def stop(self, mode="fast"):
         """The mode "immediate" is a crash."""
         if (self.folder / "data" / "postmaster.pid").exists():
-            self.run("pg_ctl", "stop", "--wait", "--mode", mode)
+            self.run("pg_ctl", "stop", f"--timeout={PATIENCE}", "--mode", mode)
 
     def run(self, program, *arguments):
         # PostgreSQL refuses to run as root.
@@ -218,7 +220,7 @@ class Smtp:
 def local_smtp():
     server = Smtp()
     controller = Controller(
-        server, hostname="127.0.0.1", port=server.port, server_hostname="localhost"
+        server, "127.0.0.1", server.port, server_hostname="localhost", ready_timeout=PATIENCE
     )
     controller.start()
     try:

@@ -10,10 +10,9 @@ from django.utils import timezone
 from jobs.models import Job
 from tests.browser.harness import running
 from tests.faults import databases, tripwire
-from tests.services import eventually, free_port
+from tests.services import PATIENCE, eventually, free_port
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 300  # seconds; well above a lease and two sweeps
 
 
 class Installation:
@@ -31,7 +30,7 @@ class Installation:
 
     def start_web(self):
         self.web = self._start("serve", "--port", str(self.port))
-        self.web.printed("is serving")
+        self.web.printed("is serving", PATIENCE)
         if self.embedded:
             self.worker = self.web
 
@@ -40,7 +39,7 @@ class Installation:
             self.start_web()
         else:
             self.worker = self._start("worker", "--scheduler")
-            self.worker.printed("is running")
+            self.worker.printed("is running", PATIENCE)
 
     def _start(self, *arguments):
         command = ("-m", tripwire.__name__, *arguments, "--data", "data")
@@ -60,7 +59,7 @@ class Installation:
         draft.rename(self.folder / tripwire.WIRE)
 
     def wait_until_stopped(self):
-        eventually((self.folder / tripwire.TRIPPED).exists, PATIENCE)
+        eventually((self.folder / tripwire.TRIPPED).exists)
 
     def let_go(self):
         (self.folder / tripwire.TRIPPED).unlink()
@@ -68,12 +67,13 @@ class Installation:
     def settle(self):
         """Wait until every job is done or has failed, and return those that failed."""
         pending = Job.objects.filter(state__in=["queued", "running"])
-        eventually(lambda: not pending.exists(), PATIENCE)
+        eventually(lambda: not pending.exists())
         return list(Job.objects.filter(state="failed").order_by("pk"))
 
     def skip_the_wait(self):
         """Bring forward the moment at which the sweep steps in, as if that time had passed."""
-        Job.objects.filter(state__in=["queued", "running"]).update(due_at=timezone.now())
+        states = ["queued"] if self.worker.process.poll() is None else ["queued", "running"]
+        Job.objects.filter(state__in=states).update(due_at=timezone.now())
 
     def log(self):
         return "".join(path.read_text() for path in sorted(self.folder.glob("*.log")))

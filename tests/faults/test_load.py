@@ -18,8 +18,8 @@ SUPERVISORS, LEVELS, SAVES = 100, "12345", 3
 
 
 @pytest.fixture
-def postgresql_url():
-    """Its commits wait for the disk, as SQLite's do."""
+def migrated_postgresql():
+    """Its commits wait for the disk, as SQLite's do. The server migrates it."""
     with private_postgresql(durable=True) as cluster:
         yield cluster.url
 

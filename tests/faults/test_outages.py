@@ -51,7 +51,7 @@ def test_submissions_go_on_while_redis_hangs(site, redis, smtp):
     redis.process.send_signal(signal.SIGSTOP)
     for supervisor in supervisors:
         supervisor.submit()
-    eventually(lambda: "Redis did not take" in site.log(), 120)
+    eventually(lambda: "Redis did not take" in site.log())
     assert Job.objects.filter(state="queued").count() == 3
     redis.process.send_signal(signal.SIGCONT)
     assert_nothing_is_lost(site, smtp, supervisors)

@@ -3,7 +3,6 @@
 from itertools import count
 
 import pytest
-from django.core.management import call_command
 from django.db import IntegrityError, OperationalError, connection
 
 from jobs.models import Job
@@ -33,18 +32,11 @@ def each(cases):
     return pytest.mark.parametrize(("race", "first", "write"), cases, ids=names)
 
 
-@pytest.fixture(scope="module", params=["sqlite", "postgresql"], autouse=True)
-def database(request, tmp_path_factory, django_db_blocker):
-    def migrated(settings):
-        with django_db_blocker.unblock(), databases.connected(settings):
-            call_command("migrate", verbosity=0)
-            yield
-
-    if request.param == "sqlite":
-        yield from migrated(databases.sqlite(tmp_path_factory.mktemp("races")))
-    else:
-        with request.getfixturevalue("postgresql").database() as url:
-            yield from migrated(databases.postgresql(url))
+@pytest.fixture(params=["sqlite", "postgresql"], autouse=True)
+def database(request, django_db_blocker):
+    place = request.getfixturevalue(f"migrated_{request.param}")
+    with django_db_blocker.unblock(), databases.connected(getattr(databases, request.param)(place)):
+        yield
 
 
 @pytest.fixture(autouse=True)

@@ -10,6 +10,7 @@ from django.conf import settings
 from ringtrial.chain import results_digest
 from ringtrial.engine.table import Qualifier, Row
 from tests.faults.databases import unbroken_actions
+from tests.services import PATIENCE
 from tests.web.cast import signed_in
 from tests.web.submissions.lab import Inputs
 
@@ -34,7 +35,7 @@ class Visitor:
         with requests.Session() as session:
             session.trust_env = False  # No proxy: this goes to loopback alone.
             answer = session.request(
-                method, self.site.url + path, cookies=self.cookies, timeout=300, **more
+                method, self.site.url + path, cookies=self.cookies, timeout=PATIENCE, **more
             )
         assert answer.status_code == 200, f"{method} {path}: {answer.status_code}"
         self.waits += [each.elapsed.total_seconds() for each in (*answer.history, answer)]
