@@ -130,7 +130,9 @@ if CELERY_BROKER_URL.startswith("rediss:") and "ssl_cert_reqs" not in CELERY_BRO
 
 SENDS_MAIL = "EMAIL_URL" in env
 if SENDS_MAIL:
-    globals().update(env.email_url())
+    _mail = env.email_url()
+    _usual_port = 465 if "EMAIL_USE_SSL" in _mail else 587 if "EMAIL_USE_TLS" in _mail else 25
+    globals().update(_mail, EMAIL_PORT=_mail["EMAIL_PORT"] or _usual_port)
 EMAIL_TIMEOUT = 30
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", f"Ringtrial <ringtrial@{_site.hostname}>")
 
@@ -185,9 +187,8 @@ SECURE_SSL_HOST = _site.netloc
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 SECURE_HSTS_SECONDS = 365 * 86400 if _https else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
-SECURE_REFERRER_POLICY = (
-    "strict-origin"  # A path may hold a token; see `accounts.pages.personal_page`.
-)
+# A path may hold a token; see `accounts.pages.personal_page`.
+SECURE_REFERRER_POLICY = "strict-origin"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],

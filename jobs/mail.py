@@ -41,12 +41,17 @@ def deliver(job: Job, mail_id: int) -> None:
     unsent = Mail.objects.filter(pk=mail_id, sent_at=None)
     if (mail := unsent.first()) is None:
         return
+
+    def hopeless(refusal: str) -> Hopeless:
+        unsent.update(refusal=refusal)
+        return Hopeless(refusal)
+
+    if not settings.SENDS_MAIL:  # Django would try port 25 here, even on a restored copy.
+        raise hopeless("This installation no longer sends mail, since EMAIL_URL is not set.")
     body = mail.body
     if mail.secret:
         if (secret := decrypt(mail.secret)) is None:
-            refusal = "Its personal link waited too long, and was erased. Issue a new link."
-            unsent.update(refusal=refusal)
-            raise Hopeless(refusal)
+            raise hopeless("Its personal link waited too long, and was erased. Issue a new link.")
         body = body.replace(SECRET, secret)
     reply_to = [mail.reply_to] if mail.reply_to else None
     try:

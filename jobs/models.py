@@ -22,9 +22,8 @@ class Job(models.Model):
     queue = models.CharField(max_length=20, choices=Queue)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
     attempts = models.PositiveIntegerField(default=0)
-    lease = models.UUIDField(
-        null=True
-    )  # names the worker's claim, so that a lapsed one cannot report
+    # Names the worker's claim, so that a lapsed one cannot report.
+    lease = models.UUIDField(null=True)
     # When the sweep steps in: to send a queued job again, or to take back a running one.
     due_at = models.DateTimeField(default=timezone.now)
     percent = models.PositiveSmallIntegerField(default=0)

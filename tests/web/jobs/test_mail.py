@@ -39,3 +39,11 @@ def test_a_refusal_is_kept_and_the_message_goes_later(mailing, mailoutbox, monke
     run_jobs()
     assert len(mailoutbox) == 1
     assert Mail.objects.get().refusal == ""
+
+
+def test_waiting_mail_stays_in_a_copy_that_has_no_mail_server(mailing, mailoutbox, settings):
+    queued = mail.send(**LETTER)
+    settings.SENDS_MAIL = False
+    perform(queued.job_id)
+    letter = Mail.objects.get()
+    assert mailoutbox == [] and letter.job.failed and "EMAIL_URL" in letter.refusal

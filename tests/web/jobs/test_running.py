@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from jobs import running
+from jobs import broker, running
 from jobs.models import Job, Queue
 from jobs.registry import DUTIES, KINDS, job
 
@@ -12,7 +12,7 @@ from jobs.registry import DUTIES, KINDS, job
 def announced(monkeypatch):
     messages = []
     monkeypatch.setattr(
-        running.current_app, "send_task", lambda _, args, queue: messages.append((*args, queue))
+        broker.current_app, "send_task", lambda _, args, queue: messages.append((*args, queue))
     )
     return messages
 
@@ -33,7 +33,7 @@ def test_the_queue_hears_only_the_id_and_only_after_commit(
     with django_capture_on_commit_callbacks(execute=True):
         queued = running.enqueue(declare(lambda job, secret: None), secret="results")
         assert announced == []
-    assert announced == [(queued.pk, "analysis")]
+    assert announced == [(queued.pk, 0, "analysis")]
 
 
 def test_a_message_that_comes_twice_is_worked_once(declare):
@@ -76,14 +76,14 @@ def test_a_lost_broker_loses_no_job(
         raise ConnectionError
 
     with monkeypatch.context() as broken, django_capture_on_commit_callbacks(execute=True):
-        broken.setattr(running.current_app, "send_task", refuse)
+        broken.setattr(broker.current_app, "send_task", refuse)
         queued = running.enqueue(declare(lambda job: None))
     running.sweep()
     assert announced == []
     time_passes()
     running.sweep()
     running.sweep()
-    assert announced == [(queued.pk, "analysis")]
+    assert announced == [(queued.pk, 0, "analysis")]
 
 
 def test_a_silent_workers_job_is_taken_back_and_its_late_word_ignored(declare, announced):
@@ -103,7 +103,7 @@ def test_a_silent_workers_job_is_taken_back_and_its_late_word_ignored(declare, a
 def test_a_restart_announces_what_was_queued_at_once(declare, announced):
     queued = running.enqueue(declare(lambda job: None))
     running.resume()
-    assert announced == [(queued.pk, "analysis")]
+    assert announced == [(queued.pk, 0, "analysis")]
 
 
 def test_one_failing_duty_does_not_stop_the_next(monkeypatch):
