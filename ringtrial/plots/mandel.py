@@ -27,7 +27,7 @@ def title(result: Measurand, plot: Plot) -> str:
 
 def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     by_level = _by_level(result, plot)
-    renamed = {"value": plot.kind}
+    renamed: dict[str, str] = {"value": plot.kind}
     if result.outliers == "e691":
         renamed["indicator_1"] = f"{plot.kind}_critical"
     columns = tuple(renamed.get(name, name) for name in _COLUMNS)

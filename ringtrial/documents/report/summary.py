@@ -35,7 +35,7 @@ def summary(facts: Facts, chapters: Sequence[Account]) -> Section:
 def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
     labs, levels = wording.extent(chapters)
     first, single = chapters[0], len(chapters) == 1
-    sentences = [
+    sentences: list[str | Text] = [
         f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",
         wording.scrutiny(chapters),
         wording.rejections(first) if single else "",

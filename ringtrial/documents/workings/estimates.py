@@ -48,7 +48,7 @@ class Estimation(Working):
         mean = self.number(level.mean, fine=True).strip("()")
         title, note = phrase("$m$, the general mean"), f"Used: {laboratories(r.lab for r in used)}."
         if estimator == "classical":
-            total = self.view.numbers.brief(sum((r.value or 0 for r in used), Decimal()))
+            total = self.view.numbers.brief(sum((r.value for r in used if r.value), Decimal()))
             numbers = literal(f"{total} / {len(used)} = {mean}")
             rule = phrase("$m$ = sum of the results / their number")
             return Step("mean", title, "ISO 5725-2, 8.4.4", rule, numbers, note)
