@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from reports.material import Material
 from reports.names import Names
+from reports.thanks import thanked
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.phrases import counted
 from ringtrial.documents.report.account import Account, accounts
 from ringtrial.engine.options import Exclusion
 from studies.access import Access
 from studies.models import Role
+from studies.models.people import code_order
 from submissions.models import Query
 
 _MOST_NAMED = 10
@@ -20,7 +22,23 @@ def cautions(access: Access, material: Material) -> list[str]:
     named = list(dict.fromkeys(_names(material))) if access.is_coordinator else []
     if more := len(named[_MOST_NAMED:]):
         named[_MOST_NAMED:] = [f"Names stand in {counted(more, 'more text')}."]
-    return [*named, *_loose_ends(material)]
+    thanks = _thanks(material) if access.is_coordinator else ()
+    return [*named, *thanks, *_loose_ends(material)]
+
+
+def _thanks(material: Material) -> Iterator[str]:
+    by_name = sorted(thanked(material.study), key=lambda laboratory: laboratory.name.casefold())
+    if by_name and material.number == 1:
+        yield (
+            f"Once sent, the report thanks {counted(len(by_name), 'laboratory', 'laboratories')} "
+            "by name, and later versions keep that list. Until then, previews leave it out."
+        )
+    codes = [code_order(laboratory.code) for laboratory in by_name]
+    if len(codes) > 2 and codes == sorted(codes):
+        yield (
+            "The laboratories that are thanked by name have their codes in the order of their "
+            "names, so a reader may guess who is who."
+        )
 
 
 def outdated(material: Material) -> list[str]:

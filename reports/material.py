@@ -14,13 +14,14 @@ from analysis.models import Run
 from reports import conduct, stored_facts
 from reports.models import Chapter, Departure, Passage, Presentation, Version
 from reports.remarks import Remarks
+from reports.thanks import thanked
 from ringtrial.chain import digest
 from ringtrial.documents.content import Document
 from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.numbers import Numbers
 from ringtrial.documents.phrases import counted, listed, plain
 from ringtrial.evidence.members import json_bytes
-from studies.models import HomogeneityCheck, Laboratory, Membership, Role, Study
+from studies.models import HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
 
@@ -64,8 +65,8 @@ class Analysed:
 class Material:
     """Each part is read when it is first needed. Without a finished analysis there are no facts."""
 
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, study: Study, *, sending: bool = False) -> None:
+        self.study, self.sending = study, sending
 
     @cached_property
     def unfinished(self) -> list[str]:
@@ -165,7 +166,7 @@ class Material:
         study, remarks, look = self.study, self.remarks, self.presentation
         period, in_force = conduct.period(study), Version.objects.in_force(study)
         corrections = conduct.corrections(study, remarks, Numbers(look.decimal))  # type: ignore[arg-type]
-        named = study.laboratories.filter(may_be_named=True, status=Laboratory.Status.ACCEPTED)
+        named = thanked(study) if self.sending or self.number > 1 else []
         written = {key: passage.text for key, passage in self.passages.items()}
         return {
             "measurands": [each.stored() for each in self.analysed],
@@ -187,7 +188,8 @@ class Material:
             "observations": list(map(asdict, conduct.observations(study, remarks))),
             "decisions": list(self._decisions()),
             "corrections": list(map(asdict, corrections)),
-            "thanks": sorted(named.exclude(submissions=None).values_list("name", flat=True)),
+            "thanks": sorted(laboratory.name for laboratory in named),
+            "thanked": [laboratory.pk for laboratory in named],
             "panel": [member.user.name for member in self.panel],
             "quorum": self.quorum,
             "notes": list(conduct.notes(study, remarks)),
@@ -211,9 +213,10 @@ class Material:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Stands for everything that sending would freeze."""
+        """Stands for everything that sending would freeze, but the thanks that previews lack."""
         runs = [[each.run.pk, each.all_data and each.all_data.pk] for each in self.analysed]
-        return digest([self.stored, runs, self.submissions, [member.pk for member in self.panel]])
+        shown = self.stored | ({"thanks": [], "thanked": []} if self.number == 1 else {})
+        return digest([shown, runs, self.submissions, [member.pk for member in self.panel]])
 
     @cached_property
     def _loaded(self) -> stored_facts.Loaded:

@@ -85,7 +85,8 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "decisions": [Decision(**_targeted(each)) for each in stored["decisions"]],
         "corrections": [Correction(**_targeted(each)) for each in stored["corrections"]],
     }
-    return Facts(**{**stored, **converted})
+    printed = {name: value for name, value in stored.items() if name != "thanked"}
+    return Facts(**{**printed, **converted})
 
 
 def _targeted(stored: Mapping[str, Any]) -> dict[str, Any]:

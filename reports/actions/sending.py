@@ -28,7 +28,7 @@ def send_report(*, actor: User, study: Study, previewed: str) -> Version:
     try:
         material = _checked(study, previewed)
         files = evidence(material)
-        return _store(actor, study, previewed, files, pack(files))
+        return _store(actor, material, files, pack(files))
     except Refused:
         # The second of two clicks finds its work done.
         if (sent := Version.objects.in_review(study)) and sent.fingerprint == previewed:
@@ -38,7 +38,7 @@ def send_report(*, actor: User, study: Study, previewed: str) -> Version:
 
 def _checked(study: Study, previewed: str) -> Material:
     require_state(study, State.ANALYSIS)
-    material = Material(study)
+    material = Material(study, sending=True)
     if material.obstacles:
         raise Refused(f"The report cannot be sent yet. {' '.join(material.obstacles)}")
     if material.fingerprint != previewed:
@@ -50,12 +50,12 @@ def _checked(study: Study, previewed: str) -> Material:
 
 
 @transaction.atomic
-def _store(
-    actor: User, study: Study, previewed: str, files: dict[str, bytes], packed: bytes
-) -> Version:
-    study = lock(study)
+def _store(actor: User, made_from: Material, files: dict[str, bytes], packed: bytes) -> Version:
+    study, previewed = lock(made_from.study), made_from.fingerprint
     member = require_role(actor, study, *AUTHORS)
     material = _checked(study, previewed)
+    if material.stored != made_from.stored:
+        raise Refused("The list of laboratories to thank has just changed. Send the report again.")
     facts = members.json_bytes(material.stored)
     version = study.reports.create(
         number=material.number,
