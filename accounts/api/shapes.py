@@ -41,17 +41,16 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return found
 
 
+# Shows a dictionary. What the caller may not see is left out of it, and so out of the answer.
+# A docstring on this class or the next would describe all their subclasses in the schema.
 class Shown(serializers.Serializer[Any]):
-    """Shows a dictionary. What the caller may not see is left out of it, and so out of the answer."""
-
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
         return {name: value for name, value in shown.items() if name in instance}
 
 
+# Refuses a key that it does not know, since a misspelt one would be lost unnoticed.
 class Taken(serializers.Serializer[Any]):
-    """Refuses a key that it does not know, since a misspelt one would be lost unnoticed."""
-
     @classmethod
     def of(cls, request: Request) -> dict[str, Any]:
         body = cls(data=request.data)

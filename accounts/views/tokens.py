@@ -22,14 +22,16 @@ class TokenForm(forms.Form):
         max_length=100,
         error_messages={"required": "Say what will use the token."},
     )
-    study = forms.TypedChoiceField(label="For", coerce=int, empty_value=None, required=False)
+    study = forms.TypedChoiceField(
+        label="Limit it to one study", coerce=int, empty_value=None, required=False
+    )
     read_only = forms.BooleanField(
         label="Read only", help_text="It cannot submit results or import a study.", required=False
     )
 
     def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
-        every = [("", "All my studies, now and later")] * (user.verified_at is not None)
+        every = [("", "No: all my studies, now and later")] * (user.verified_at is not None)
         self.fields["study"].choices = [*every, *own_studies(user).items()]  # type: ignore[attr-defined]
 
 

@@ -9,7 +9,7 @@
     validatorUrl: null, // It would send the schema's address to another site.
     defaultModelsExpandDepth: -1,
     defaultModelRendering: "model",
-    defaultModelExpandDepth: 3,
+    defaultModelExpandDepth: 6,
     requestInterceptor(request) {
       if (request.method === "POST" && !request.headers.Authorization) {
         request.headers["X-CSRFToken"] = place.dataset.csrf;
