@@ -7,10 +7,9 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponseBase
 from django.utils.cache import add_never_cache_headers
 from drf_spectacular.openapi import AutoSchema
-from rest_framework.exceptions import NotAuthenticated
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import PageNumberPagination
-from rest_framework.permissions import SAFE_METHODS
+from rest_framework.permissions import SAFE_METHODS, IsAuthenticated
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -53,6 +52,7 @@ class Endpoint(APIView):
     rules: ClassVar[dict[str, Rule]]
 
     authentication_classes = (Bearer, Browser)
+    permission_classes = (IsAuthenticated,)
     throttle_classes = (Throttle,)
     parser_classes: Any = (StrictJson,)
     renderer_classes = (JSONRenderer,)
@@ -73,8 +73,7 @@ class Endpoint(APIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        if not isinstance(request.user, User):
-            raise NotAuthenticated
+        assert isinstance(request.user, User)
         self.user = request.user
         self.token = request.auth if isinstance(request.auth, Token) else None
         if "\0" in request.path:  # PostgreSQL cannot even look for it.

@@ -1,13 +1,15 @@
 """The OpenAPI schema, and schemathesis against it on a server of the test's own."""
 
 import json
+import re
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 from django.test import Client
-from django.urls import Resolver404, resolve
+from django.urls import resolve
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
@@ -34,6 +36,8 @@ def test_the_schema_is_valid_and_is_made_without_warnings():
     schema = SchemaGenerator().get_schema(request=None, public=True)
     assert not GENERATOR_STATS
     validate_schema(schema)
+    for operation in operations(schema).values():
+        assert operation["security"] == [{"token": []}, {"browser": []}]
     assert Client().get(f"{ROOT}schema/").json() == json.loads(json.dumps(schema))
 
 
@@ -66,9 +70,12 @@ def configuration(known, posted, *, always):
                 lines.append(f'"{name}" = {json.dumps(choices[0])}')
 
     dictionaries = []
-    for method, values in (("GET", known), ("POST", posted)):
-        lines.append(f'[[operations]]\ninclude-method = "{method}"')
-        bind("operations.parameters", values)
+    lines.append('[[operations]]\ninclude-method = "GET"')
+    bind("operations.parameters", known)
+    for name in ("submit", "upload", "start_import"):
+        lines.append(f'[[operations]]\ninclude-operation-id = "{name}"')
+        keys = {"header.Idempotency-Key": [f"{name}-{n}" for n in range(500)]}
+        bind("operations.parameters", posted | keys)
     lines += [f"[dictionaries.d{n}]\nvalues = {json.dumps(v)}" for n, v in enumerate(dictionaries)]
     return "\n".join(lines)
 
@@ -91,13 +98,13 @@ def fuzz(served, folder, role, phase, examples):
     posted = {
         "path.slug": ["collecting"],
         "path.code": ["1"],
-        "header.Idempotency-Key": [f"key-{n}" for n in range(500)],
         "body.reason": ["A slip."],
         "body.file": [TABLE, "level,replicate,value\n1,1,1.5\n", "level;value\n2;2,5\n2;<1\n"],
         "body.results[*].code": [sample["code"] for sample in caller.list(f"{OWN}samples/")],
         "body.results[*].measurand": ["Content"],
         "body.results[*].level": ["", "1"],
         "body.results[*].sample": [""],
+        "body.results[*].qualifier": ["measured", "below"],
         "body.results[*].replicate": ["1", "2", "3"],
     }
     settings = configuration(known, posted, always=phase == "coverage")
@@ -113,10 +120,8 @@ def fuzz(served, folder, role, phase, examples):
     assert code == 0, printed
     found = defaultdict(Counter)
     for method, path, status in served.answers:
-        try:
-            found[method, resolve(path.partition("?")[0]).url_name][status] += 1
-        except Resolver404:
-            found[method, "outside"][status] += 1
+        name = resolve(path.partition("?")[0]).url_name if path.startswith(ROOT) else "outside"
+        found[method, name][status] += 1
     total = sum(found.values(), Counter())
     print(f"{role}, {phase}: {total.total()} requests, {dict(sorted(total.items()))}")
     print(*(f"{key}: {dict(found[key])}" for key in found if key[0] == "POST"), sep="\n")
@@ -128,7 +133,11 @@ def assert_all_were_reached(found):
     """Every reading succeeded, and every post came at least as far as the study's rules."""
     reached = {key for key, statuses in found.items() if statuses.keys() & {200, 201, 202, 422}}
     described = operations(Client().get(f"{ROOT}schema/").json())
-    assert len(reached - {("GET", "schema")}) == len(described), dict(found)
+    wanted = {
+        (method, resolve(re.sub("{.*?}", "1", path.replace("{key}", str(uuid4())))).url_name)
+        for method, path in described
+    }
+    assert wanted - reached == set(), dict(found)
 
 
 def test_schemathesis_finds_no_server_error(served, tmp_path):
