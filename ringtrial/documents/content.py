@@ -33,7 +33,7 @@ class Part(StrEnum):
     ANNEX = "annex"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Run:
     """A stretch of text in one style. No renderer reads markup in it."""
 
@@ -56,7 +56,7 @@ class Items:
     lettered: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Cell:
     """An entry of a table. `text` is what is shown; `value` is the unrounded number, if any."""
 
@@ -68,7 +68,7 @@ class Cell:
 
     @property
     def signs(self) -> str:
-        return "".join(SIGNS[mark] for mark in self.marks)
+        return "".join(SIGNS[mark] for mark in self.marks) if self.marks else ""
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,8 @@ def bullet(items: Items, index: int) -> str:
 
 def fill(cell: Cell) -> str:
     """Return the colour behind a marked cell, or nothing."""
+    if not cell.marks:
+        return ""
     return next((colour for mark, colour in _FILLS.items() if mark in cell.marks), "")
 
 
@@ -113,11 +115,12 @@ def spans(columns: Sequence[Column]) -> Iterator[tuple[Text, list[int]]]:
         yield from [(group, indices)] if group else (((), [j]) for j in indices)
 
 
+@lru_cache(maxsize=8192)  # A table is measured once to split it, and again to share the page.
 def _extent(text: Text, boldness: float = 1.0) -> tuple[float, float]:
     """Return the width of the longest word, and of the longest line."""
     flat = "".join(run.text for run in text)
     boldness = 1.1 if any(run.style == Style.STRONG for run in text) else boldness
-    word = max(map(typeset_width, re.split("[ \n]", flat))) * boldness
+    word = max(map(typeset_width, flat.replace("\n", " ").split(" "))) * boldness
     return min(word, _LONGEST_WORD), max(map(typeset_width, flat.split("\n"))) * boldness
 
 
@@ -181,6 +184,8 @@ def _widened(table: Table, least: list[float]) -> list[float]:
 
 def is_short(table: Table) -> bool:
     """Say whether a table is short enough to be kept on one page."""
+    if len(table.rows) > _SHORT_TABLE:
+        return False
     shares = widths(table)
     lines = sum(
         max(

@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass, replace
 from string import ascii_uppercase
 from typing import Any
 
-from ringtrial.documents.content import Block, Document, Figure, Part, Run, Section, Table
+from ringtrial.documents.content import Block, Cell, Document, Figure, Part, Run, Section, Table
 
 
 def numbered(document: Document) -> Document:
@@ -50,6 +50,8 @@ def numbered(document: Document) -> Document:
 
 
 def _resolved(item: Any, labels: dict[str, str]) -> Any:
+    if isinstance(item, Cell) and not any(run.target for run in item.text):
+        return item  # as are nearly all of a large report's parts
     if isinstance(item, Run):
         return replace(item, text=labels[item.target]) if item.target else item
     if isinstance(item, tuple):

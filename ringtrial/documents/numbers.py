@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import ROUND_HALF_EVEN, Context, Decimal
+from functools import cache, lru_cache
 from typing import Literal
 
 DecimalMark = Literal["point", "comma"]
@@ -20,9 +21,15 @@ _PLAIN_EXPONENTS = range(-9, 15)
 def _round(value: float | Decimal, places: int) -> Decimal:
     if not isinstance(value, Decimal):
         value = _round(Decimal(repr(float(value))), places + _GUARD)
-    return value.quantize(Decimal(1).scaleb(-places), context=_CONTEXT)
+    return _CONTEXT.quantize(value, _unit(places))
 
 
+@cache
+def _unit(places: int) -> Decimal:
+    return Decimal(1).scaleb(-places)
+
+
+@lru_cache(maxsize=256)  # Every cell of a level asks about the same spread.
 def places_for(value: float, digits: int = SIGNIFICANT) -> int:
     """Return the decimal places that show `digits` significant digits; negative for tens."""
     if not value:
@@ -69,7 +76,7 @@ class Numbers:
     def fixed(self, value: float | None, places: int) -> str:
         if value is None:
             return ABSENT
-        if value and Decimal(repr(float(value))).adjusted() >= _PLAIN_EXPONENTS.stop:
+        if abs(value) >= 10**_PLAIN_EXPONENTS.stop:
             return self.exact(_round(value, min(places, places_for(value, 15))))
         if not value:
             places = min(places, -_PLAIN_EXPONENTS.start)

@@ -18,6 +18,8 @@ _QUANTITIES = {"r", "R", "i", "j"}
 
 def printable(text: str) -> str:
     """Replace what no format can hold with U+FFFD, so that its loss shows."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub("\ufffd", _BREAK.sub("\n", text).replace("\t", " "))
 
 

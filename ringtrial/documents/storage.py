@@ -2,15 +2,18 @@
 
 import base64
 import datetime
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from ringtrial.documents.content import Block, Document, Run
+from ringtrial.documents.content import Block, Document, Run, Style
 
 FORMAT = 1
+
+Load = Callable[[Any], Any]
 
 _BLOCKS = {kind.__name__.lower(): kind for kind in get_args(Block)}
 _hints = cache(get_type_hints)
@@ -32,33 +35,52 @@ def from_json(data: dict[str, Any]) -> Document:
 
 
 def _dump(item: Any) -> Any:
-    if isinstance(item, Run) and item == Run(item.text):
-        return item.text
-    if is_dataclass(item):
-        kept = (f.name for f in fields(item) if getattr(item, f.name) != f.default)
-        data = {name: _dump(getattr(item, name)) for name in kept}
-        return {"block": type(item).__name__.lower(), **data} if isinstance(item, Block) else data
     match item:
         case tuple():
             return [_dump(each) for each in item]
+        case Run(text, Style.PLAIN, ""):
+            return text
         case Enum():
             return item.value
+        case str() | float() | int() | None:
+            return item
         case bytes():
             return base64.b64encode(item).decode()
         case datetime.date():
             return item.isoformat()
-    return item
+    data = {
+        name: _dump(value)
+        for name, default in _defaults(type(item)).items()
+        if (value := getattr(item, name)) != default
+    }
+    return {"block": type(item).__name__.lower(), **data} if isinstance(item, Block) else data
+
+
+@cache
+def _defaults(kind: type) -> dict[str, Any]:
+    return {field.name: field.default for field in fields(kind)}
+
+
+@cache
+def _loader(kind: Any) -> Load:
+    """Return what rebuilds a value of this type."""
+    if kind == Block:
+        return lambda data: _loader(_BLOCKS[data["block"]])(data)
+    if isinstance(kind, UnionType):
+        given = _loader(get_args(kind)[0])
+        return lambda data: None if data is None else given(data)
+    if get_origin(kind) is tuple:
+        item = _loader(get_args(kind)[0])
+        return lambda data: tuple(map(item, data))
+    if kind is bytes:
+        return base64.b64decode
+    if kind is datetime.date:
+        return kind.fromisoformat
+    return partial(_load, kind) if is_dataclass(kind) else kind
 
 
 def _load(kind: Any, data: Any) -> Any:
-    if data is None:
-        return None
-    if isinstance(kind, UnionType):
-        return _load(_BLOCKS[data["block"]] if kind == Block else get_args(kind)[0], data)
-    if get_origin(kind) is tuple:
-        return tuple(_load(get_args(kind)[0], each) for each in data)
-    if isinstance(data, dict):
-        return kind(**{k: _load(hint, data[k]) for k, hint in _hints(kind).items() if k in data})
-    if kind is bytes:
-        return base64.b64decode(data)
-    return kind.fromisoformat(data) if kind is datetime.date else kind(data)
+    if isinstance(data, str):  # a plain run
+        return kind(data)
+    hints = _hints(kind)
+    return kind(**{name: _loader(hints[name])(data[name]) for name in data if name in hints})

@@ -50,25 +50,36 @@ def _rounded_to(view: View, level: Level) -> int | None:
 def result_cell(view: View, level: Level, result: Result) -> Cell:
     """Show a result with the digits that the laboratory gave, unless those are a computer's."""
     number = "" if result.value is None else view.numbers.exact(result.value)
-    cell = Cell(literal(ABSENT), lab=result.lab, level=level.level)
+    place = result.lab, level.level
     if result.qualifier in (Qualifier.BELOW, Qualifier.ABOVE):
         sign = "<" if result.qualifier == Qualifier.BELOW else ">"
-        return replace(cell, text=literal(sign + (number or "limit")), marks=(Mark.CENSORED,))
+        return Cell(literal(sign + (number or "limit")), None, (Mark.CENSORED,), *place)
     if result.value is None:
-        return cell
+        return _absent(*place)
     if (places := _rounded_to(view, level)) is not None:
         number = view.numbers.fixed(float(result.value), places)
-    return replace(cell, text=literal(number), value=float(result.value), marks=_use(result.status))
+    return Cell(literal(number), float(result.value), _use(result.status), *place)
 
 
 def entry_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
-    show = view.mean if series.statistic == "h" else view.deviation
-    return replace(show(level, entry.value, entry.lab), marks=_use(entry.status))
+    # A distance, like a mean, has no more digits than the results give it.
+    show = view.mean if series.statistic == "h" or series.name.startswith("w") else view.deviation
+    return _marked(show(level, entry.value, entry.lab), _use(entry.status))
 
 
 def mandel_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
-    cell = replace(view.fixed(entry.mandel, 2), lab=entry.lab, level=level.level)
-    return replace(cell, marks=((), (Mark.STRAGGLER,), (Mark.OUTLIER,))[series.stars(entry.mandel)])
+    text = literal(view.numbers.fixed(entry.mandel, 2))
+    marks = ((), (Mark.STRAGGLER,), (Mark.OUTLIER,))[series.stars(entry.mandel)]
+    return Cell(text, entry.mandel, marks, entry.lab, level.level)
+
+
+def _absent(lab: str, level: str) -> Cell:
+    return Cell(literal(ABSENT), lab=lab, level=level)
+
+
+def _marked(cell: Cell, marks: tuple[Mark, ...]) -> Cell:
+    """Put these marks before the cell's own."""
+    return replace(cell, marks=marks + cell.marks) if marks else cell
 
 
 def _use(status: Status) -> tuple[Mark, ...]:
@@ -108,9 +119,8 @@ def _results(view: View) -> Table:
             place = [samples[r.lab, r.sample]] if design.sample_title else []
             if design.replicate_title:
                 place.append(replicates[repr((r.lab, r.sample)), r.replicate])
-            cell = result_cell(view, level, r)
-            marks = within.get((r.lab, r.sample, r.replicate), ()) + cell.marks
-            grid["/".join(place)][r.lab] = replace(cell, marks=marks)
+            marks = within.get((r.lab, r.sample, r.replicate), ())
+            grid["/".join(place)][r.lab] = _marked(result_cell(view, level, r), marks)
         grids.append(grid)
     titles = [title.lower() for title in (design.sample_title, design.replicate_title) if title]
     heads = f"Columns within a level: {'/'.join(titles)}."
@@ -143,9 +153,8 @@ def _series(view: View, name: str, letter: str) -> Table:
                     verdicts[level.level, lab, test.sample] = test.verdict
 
     def show(level: Level, series: Series, entry: Entry) -> Cell:
-        cell = entry_cell(view, level, series, entry)
         verdict = verdicts.get((level.level, entry.lab, entry.sample), "ok")
-        return replace(cell, marks=verdict_marks(verdict) + cell.marks)
+        return _marked(entry_cell(view, level, series, entry), verdict_marks(verdict))
 
     caption = view.with_unit(f"Form {letter}, {series_name(view, name)}")
     grids = _grids(view, name, show, left_out=True)
@@ -213,7 +222,6 @@ def _by_laboratory(
                 else figures(level.level, "Level")
             )
             for lab, row in zip(labs, rows, strict=True):
-                absent = Cell(literal(ABSENT), lab=lab, level=level.level)
-                row.append(grid.get(head, {}).get(lab, absent))
+                row.append(grid.get(head, {}).get(lab) or _absent(lab, level.level))
     marks = legend(cell for row in rows for cell in row)
     return view.table(name, caption, columns, rows, f"{note} {marks}".strip(), foot=foot)
