@@ -35,6 +35,10 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
     table, results = reading.table, dict[str, list[Decimal]]()
     named = {column.role for column in reading.understanding.columns}
     named.update(*(column.labels for column in reading.understanding.columns))
+    warnings = reading.warnings
+    if Role.MEASURAND not in named and measurand in table.level and level not in table.level:
+        level = measurand  # to the reader, columns “Pb” and “Cd” in one unit look like levels
+        warnings = tuple(text for text in warnings if "were taken for levels" not in text)
     for role, labels, wanted in (
         (Role.MEASURAND, table.measurand, measurand),
         (Role.LEVEL, table.level, level),
@@ -59,7 +63,7 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
                 "measured values. Give the value, or empty the cell."
             )
         results.setdefault(row.lab, []).append(row.value)
-    return Containers(results, [*map(_reworded, reading.warnings)])
+    return Containers(results, [*map(_reworded, warnings)])
 
 
 def _read(data: bytes) -> Reading:
