@@ -13,6 +13,7 @@ from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.numbers import ABSENT, Numbers
 from ringtrial.documents.phrases import joined, literal, symbol
 from ringtrial.documents.tables.cells import entry_cell, indicator_note, mandel_cell
+from ringtrial.documents.tables.scrutiny import series_note
 from ringtrial.documents.view import View, figures, label, words
 from ringtrial.engine import outcome
 from ringtrial.engine.options import Exclusion
@@ -95,6 +96,7 @@ def summary(view: View, lab: str, levels: Sequence[outcome.Level]) -> Table | No
     marks = {str(mark) for line in lines for cell in line for mark in cell.marks}
     notes = [
         "SD: standard deviation." * ("spreads" in view.series),
+        series_note(view),
         "† Left out." * ("excluded" in marks),
     ]
     notes.append(indicator_note(view) * bool(marks - {"excluded"}))

@@ -50,7 +50,15 @@ def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
 
 
 def _warnings(bench: Bench) -> Sequence[str]:
-    return Analysis((replace(bench.run.result, name=""),)).warnings
+    warnings = Analysis((replace(bench.run.result, name=""),)).warnings
+    if not (untested := _untested(bench)):
+        return warnings
+    return [f"There are too few results for any outlier test at {untested}.", *warnings]
+
+
+def _untested(bench: Bench) -> str:
+    labels = [level.level for level in bench.view.levels if not level.tests]
+    return levels(labels) if labels else ""
 
 
 def _paged(bench: Bench, whole: Sequence[Table]) -> dict[str, Any]:
@@ -82,8 +90,7 @@ def tests(request: Request, bench: Bench) -> HttpResponse:
         table = replace(table, rows=rows)
     context = _paged(bench, tables.mandel(bench.view))
     context["flags"] = bench.html(tables.flag_limits(bench.view), tables.flags(bench.view))
-    untested = [level.level for level in bench.view.levels if not level.tests]
-    context["untested"] = levels(untested) if table and untested else ""
+    context["untested"] = _untested(bench) if table else ""
     return bench.page("tests", tests=bench.html(table, explained=True), **context)
 
 

@@ -16,6 +16,7 @@
 #set enum(numbering: "a)", body-indent: 0.7em, spacing: 0.75em)
 // A word too long for its line may break anywhere.
 #show regex("[!-~]{26,}"): word => word.text.clusters().map(box).join()
+#show regex("\\bISO(/TR)? \\d{3,5}(-\\d{1,2})?\\b"): box
 
 #let inline(runs) = for (body, style, target) in runs {
   if style == "plain" { body }
@@ -112,7 +113,8 @@
     let listed(items) = (if b.lettered { enum } else { list })(tight: false, ..items.map(item => [#inline(item)]))
     // Many short items, such as names, stand in two columns.
     if not b.lettered and b.items.len() > 6 and b.items.all(item => item.len() == 1 and item.at(0).at(0).len() < 40) {
-      grid(columns: (1fr, 1fr), ..b.items.chunks(calc.ceil(b.items.len() / 2)).map(listed))
+      let halves = b.items.chunks(calc.ceil(b.items.len() / 2))
+      block(breakable: b.items.len() > 40, grid(columns: (1fr, 1fr), ..halves.map(listed)))
     } else { listed(b.items) }
   } else if b.kind == "table" {
     data-table(b)

@@ -102,6 +102,7 @@ class Facts:
     decimal: DecimalMark = "point"
     period: tuple[datetime.date, datetime.date] | None = None  # in which results were obtained
     factors: Sequence[str] = ()  # changed between results, such as "day": first changed first
+    conditions: Sequence[Sequence[str]] = ()  # fixed for every laboratory: a name and its text
     coordinator: str = ""
     statistician: str = ""
     levels: Mapping[str, str] = field(default_factory=dict)  # the material, by the level's label

@@ -34,9 +34,12 @@ def catalogue(result: Measurand) -> list[Plot]:
     if DESIGNS[result.design].materials == 2:
         plots += [Plot("youden", levels=(label,)) for label in cells if len(cells[label]) > 1]
     else:
+        # A level that few laboratories measured would hide the rest, so it is passed over.
+        most = max(map(len, cells.values()), default=0)
+        full = [label for label in ascending if 2 * len(cells[label]) >= most]
         plots += [
             Plot("youden", levels=(a, b))
-            for a, b in pairwise(ascending)
+            for a, b in pairwise(full if len(full) > 1 else ascending)
             if len(cells[a] & cells[b]) > 1
         ]
     plots += [

@@ -55,7 +55,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             lab, level = (group, member) if by_lab else (member, group)
             series = by_level[level]
             start = i + (1 - filled) / 2 + j * per_cell * width
-            slots.append((start if j else i, series))
+            if (lab, level) in cells:  # The indicators run on past a place without a bar.
+                first = not slots or slots[-1][0] < i
+                slots.append(((i if slots else 0) if first else start, series))
             for n, entry in enumerate(cells.get((lab, level), ())):
                 value = entry.mandel or 0.0
                 stars = series.stars(value)

@@ -151,6 +151,18 @@ class Account:
                         worst[lab, level.level] = test.verdict
         return Counter(worst.values())
 
+    @cached_property
+    def kept_outliers(self) -> set[tuple[str, str]]:
+        """The laboratory and level of every outlying cell that lost no result by rejection."""
+        outlying = {
+            (lab, level.level)
+            for level in self.view.levels
+            for test, _ in self.view.flagged(level)
+            for lab in test.labs
+            if test.verdict == "outlier" and lab not in self.rejected_labs
+        }
+        return outlying - set(self.rejected_cells)
+
     def place(self, target: Exclusion) -> str:
         """Name a target's results within their laboratory, such as "Level 5, sample 2"."""
         design = self.view.design

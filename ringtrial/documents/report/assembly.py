@@ -7,12 +7,21 @@ from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Cell, Document, Items, Part, Section, Table
 from ringtrial.documents.facts import PROSE, Facts
 from ringtrial.documents.numbering import numbered
-from ringtrial.documents.phrases import joined, listed, literal, phrase, prose, reference, say
+from ringtrial.documents.phrases import (
+    counted,
+    joined,
+    listed,
+    literal,
+    phrase,
+    prose,
+    reference,
+    say,
+)
 from ringtrial.documents.report.account import Account, accounts
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
-from ringtrial.documents.report.statement import statement
+from ringtrial.documents.report.statement import fixed_conditions, statement
 from ringtrial.documents.report.summary import summary
 from ringtrial.documents.tables.scrutiny import tests_named
 from ringtrial.documents.view import View, label, words
@@ -105,6 +114,7 @@ def _conduct(facts: Facts) -> Iterator[Block]:
     )
     table = Table("materials", literal("Materials"), (words("Level"), words("Material")), rows)
     yield from introduced("The materials are listed in {table}.", table if rows else None)
+    yield from fixed_conditions(facts)
     yield from (say("**Note.** {note}", note=note) for note in facts.notes)
 
 
@@ -164,9 +174,9 @@ def _alphabetical(names: Iterable[str]) -> Items:
 
 def _panel(facts: Facts) -> Iterator[Block]:
     if facts.panel:
-        quorum = f" Approval needs at least {facts.quorum} of them, and no objection."
+        quorum = f" It needs at least {counted(facts.quorum or 0, 'approval')}, and no objection."
         yield say(
-            "This report is put to the members below.{quorum} Their answers are on a separate certificate.",
+            "This report is put to the panel named below.{quorum} The answers are on a separate certificate.",
             quorum=quorum * bool(facts.quorum),
         )
         yield Items(tuple(map(literal, facts.panel)))

@@ -83,7 +83,8 @@ def _assessment(account: Account) -> str:
         sentences.append(
             f"The reproducibility standard deviation is {span} times that of repeatability."
         )
-    return " ".join(filter(None, [*sentences, wording.horrats(account), *_reservations(account)]))
+    sentences += [wording.bias(account), wording.horrats(account), *_reservations(account)]
+    return " ".join(filter(None, sentences))
 
 
 def _form(account: Account) -> str:
@@ -148,7 +149,9 @@ def _share(chapters: Sequence[Account]) -> str:
         return "No result was rejected."
     numbers = chapters[0].view.numbers
     most = max(tally.share(tally.statistical) for account in chapters for tally in account.tallies)
-    opening = f"{numbers.percent(overall.share(overall.rejected))} of the results were rejected"
+    opening = (
+        f"In all, {numbers.percent(overall.share(overall.rejected))} of the results were rejected"
+    )
     if not most:
         return f"{opening}, all on technical grounds."
     unexplained = "without a technical explanation"

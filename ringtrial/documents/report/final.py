@@ -182,6 +182,8 @@ class Final:
                 column = figures(phrase("$s_H$"), view.with_unit(group))
                 parts.append((column, lambda level: view.deviation(level, level.s_H)))
         key = phrase("$p$: laboratories used; $m$: general mean.")
+        if view.result.design == "heterogeneous":
+            key += phrase(" $s_H$, between samples, is part of neither limit.")
         if self.curves:
             fitted = listed([view.symbol(quantity) for quantity in self.curves])
             key += phrase(" Values of {fitted} are smoothed.", fitted=fitted)

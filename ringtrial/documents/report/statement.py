@@ -5,7 +5,16 @@ from dataclasses import replace
 
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Section
-from ringtrial.documents.phrases import counted, joined, listed, literal, phrase, plain, say
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.phrases import (
+    counted,
+    joined,
+    listed,
+    literal,
+    phrase,
+    plain,
+    say,
+)
 from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
@@ -51,6 +60,7 @@ def statement_blocks(account: Account) -> Iterator[Block]:
         rejected=_rejected(account),
         how=ESTIMATES[view.result.estimator],
     )
+    yield from fixed_conditions(facts)
     e691 = view.result.outliers == "e691"
     if e691:
         yield say(
@@ -98,7 +108,7 @@ def _bias(view: View) -> Iterator[Block]:
 def _rejected(account: Account) -> str:
     """Say what was left out without codes, which mean nothing outside the report."""
     total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
-    unused = _unused(account)
+    unused = _kept(account) + _unused(account)
     if not total.rejected:
         return f"No result was rejected.{unused}"
     others = len({lab for lab, _ in cells})
@@ -108,6 +118,12 @@ def _rejected(account: Account) -> str:
     verb = "was" if total.rejected == 1 else "were"
     count = f"Of {total.measured} results, {total.rejected} {verb} rejected"
     return f"{count}{':' if labs else ','} {' and '.join(parts)}.{unused}"
+
+
+def _kept(account: Account) -> str:
+    if not (count := len(account.kept_outliers)):
+        return ""
+    return f" The results that were kept include {counted(count, 'statistical outlier')}."
 
 
 def _unused(account: Account) -> str:
@@ -150,6 +166,13 @@ def _meanings(view: View, factors: Sequence[str]) -> Iterator[Paragraph]:
         f"**Reproducibility.** Two results on the same material, obtained in two laboratories, {bound}",
         limit=phrase("the reproducibility limit $R$"),
     )
+
+
+def fixed_conditions(facts: Facts) -> Iterator[Block]:
+    """Name what the method leaves open and the study fixed, since precision depends on it."""
+    if facts.conditions:
+        yield say("These conditions were the same in every laboratory:")
+        yield Items(tuple(joined(pair, ": ") for pair in facts.conditions))
 
 
 def _conditions(account: Account) -> Iterator[Paragraph]:

@@ -7,7 +7,7 @@ from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Part, Section, Style, Table, Text
 from ringtrial.documents.facts import QUESTIONS, Facts
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import capital, joined, literal, phrase, reference, say
+from ringtrial.documents.phrases import capital, counted, joined, literal, phrase, reference, say
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.drafts import answer_drafts
@@ -39,6 +39,7 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
         f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",
         wording.scrutiny(chapters),
         wording.rejections(first) if single else "",
+        wording.bias(first) if single else _biases(chapters),
         caution(facts),
         facts.replaces and f"This report replaces {facts.replaces}.",
         phrase("See the notes in {clause}.", clause=reference("organisation"))
@@ -64,6 +65,11 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
         yield replace(table, key="summary-values", caption=_CAPTION, notes=(*table.notes, *notes))
     else:
         yield _overview(chapters, tuple(notes))
+
+
+def _biases(chapters: Sequence[Account]) -> str:
+    count = sum(bool(wording.bias(account)) for account in chapters)
+    return f"The bias is significant at some level for {counted(count, 'measurand')}." * bool(count)
 
 
 def _limits(account: Account, quantity: str) -> str | Text:

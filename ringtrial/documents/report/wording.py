@@ -128,6 +128,14 @@ def horrats(account: Account) -> str:
     return f"The HorRat is {where}." * bool(known)
 
 
+def bias(account: Account) -> str:
+    """Say where the general mean differs significantly from a reference value, if anywhere."""
+    biased = [level.level for level in account.view.levels if level.biased]
+    if not biased:
+        return ""
+    return f"Against reference values taken as exact, the bias is significant at {levels(biased)}."
+
+
 def flags(chapters: Sequence[Account]) -> str:
     """Say how many cells ASTM E691 flags, if the study follows it."""
     if chapters[0].view.result.outliers != "e691":

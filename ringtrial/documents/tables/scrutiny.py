@@ -37,7 +37,8 @@ def name_of_test(view: View, test: OutlierTest) -> str:
     """Say which test it is and, where a design leaves any doubt, on what."""
     name = TESTS[test.test]
     if test.sample:
-        return f"{name}, {str(view.design.sample_title).lower()} {test.sample}"
+        sample = f"{str(view.design.sample_title).lower()} {test.sample}"
+        return f"{name.partition(',')[0]}, within {sample}"
     statistic = view.series[test.on][1]
     if sum(kind == statistic for _, kind in view.series.values()) == 1:
         return name

@@ -19,12 +19,13 @@ from ringtrial.documents.facts import (
 )
 from ringtrial.documents.files import without_exclusions
 from ringtrial.documents.text import describe
-from ringtrial.engine import Exclusion
+from ringtrial.engine import Exclusion, Reference
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import ESTIMATORS
 from ringtrial.engine.outcome import Analysis
 from ringtrial.engine.table import Qualifier
+from ringtrial.plots import Plot
 
 
 def choosing(facts, **choices):
@@ -273,3 +274,26 @@ def test_a_certificate_lists_each_member_in_utc(shown, wording):
     ]
     assert ("Status", "Not approved") in certificate.details
     assert "ab" * 32 in wording(certificate)
+
+
+def test_statement_counts_the_outliers_that_were_kept(creosote, wording):
+    assert "outlier" not in wording(build_statement(creosote))
+    everything = choosing(creosote, result=creosote.measurands[0].all_data, all_data=None)
+    statement = build_statement(replace(everything, decisions=()))
+    assert "kept include 2 statistical outliers" in wording(statement)
+
+
+def test_summary_tells_the_panel_of_a_significant_bias(simulated, facts_of, wording):
+    references = (Reference("1", Decimal(10)), Reference("2", Decimal(25)))
+    report = build_report(facts_of(simulated(), references=references))
+    for key in ("summary", "discussion"):
+        assert "the bias is significant at level 2." in wording(report, key)
+    both = simulated(measurand="Iron") + simulated(measurand="Zinc")
+    report = build_report(facts_of(both, references=references))
+    assert "at some level for 2 measurands" in wording(report, "summary")
+
+
+def test_a_thin_level_takes_no_place_in_the_youden_plots(simulated, facts_of):
+    rows = [row for row in simulated() if row.level != "2" or row.lab in "12"]
+    plotted = [b.plot for b in build_report(facts_of(rows)).blocks() if isinstance(b, Figure)]
+    assert [key for key in plotted if "youden" in key] == [Plot("youden", levels=("1", "3")).key]

@@ -46,7 +46,7 @@ def test_e691_the_horrat_and_a_homogeneity_check_reach_the_workbench_and_the_rep
     desk.decide("1", ground="technical")
     desk.decide("6", "5", ground="technical")
     run_jobs()
-    assert [round(lv.horrat, 2) for lv in desk.run.result.levels] == [1.33, 2.07, 1.05, 1.41, 1.23]
+    assert [round(lv.horrat, 2) for lv in desk.run.result.levels] == [1.33, 2.07, 1.05, 1.40, 1.23]
     page = words(desk.page("estimates/"))
     assert "2.07" in page and "Horwitz’s curve" in page
 

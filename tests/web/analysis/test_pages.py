@@ -49,6 +49,7 @@ def test_every_page_opens_for_every_design_with_a_thin_level(design):
     for page in (*PAGES, "cell/?lab=2&level=1", "cell/?lab=2&level=4", "cell/?lab=2&level=2"):
         text = desk.page(page).text
         assert "<h1>" in text and "Secret" not in text and ">None<" not in text, page
+    assert "too few results for any outlier test at level" in desk.page().text
 
 
 def test_who_may_read_and_when(creosote):
