@@ -42,7 +42,7 @@ class Described(AutoSchema):
         if operation := super().get_operation(*args, **kwargs):
             schema = self.resolve_serializer(errors.Error(), "response").ref
             operation["responses"]["default"] = {
-                "description": "An error. Nothing was changed.",
+                "description": "An error.",
                 "content": {"application/json": {"schema": schema}},
             }
         return operation

@@ -1,7 +1,6 @@
 """Every resource, and what each role gets of it."""
 
 import hashlib
-import json
 from decimal import Decimal
 from urllib.parse import urlsplit
 
@@ -146,10 +145,11 @@ def test_decisions_and_runs_with_e691_and_the_horrat():
     assert (first["state"], caller.read(f"runs/{first['id']}/")["output"]) == ("waiting", None)
     run_jobs()
     output = caller.read(f"runs/{first['id']}/")["output"]
-    print(
-        json.dumps(output["levels"][2]["series"][1]), [(k, str(v)[:300]) for k, v in output.items()]
-    )
-    print({k: v for k, v in output["levels"][2].items() if k not in ("series", "results")})
+    third = output["levels"][2]
+    (h,) = (x["value"] for x in third["mandel"] if (x["statistic"], x["lab"]) == ("h", "1"))
+    # ISO 5725-2 gives 2.50 for this cell, and E691's limits for 9 pairs are 2.23 and 2.41.
+    assert [round(x, 2) for x in (h, third["h_critical"], third["k_critical"])] == [2.5, 2.23, 2.41]
+    assert third["p"] == 9 and third["results"]["value"][:2] == ["17.40", "16.90"]
 
     targets = Exclusion("1"), Exclusion("6", "5"), Exclusion("7", "4")
     judgements = [Judgement(target, "A faulty balance.", "technical") for target in targets]
