@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from allauth.account.decorators import reauthentication_required
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase, QueryDict
@@ -66,6 +67,12 @@ def administrator_page(view: View) -> View:
         return view(request, **arguments)
 
     return stating("administrator", personal_page(guarded))
+
+
+def password_again(view: View) -> View:
+    """Hold a post back until the password is given, unless it was in the last few minutes."""
+    guarded: View = reauthentication_required(view, allow_get=True)
+    return guarded
 
 
 def _ask_to_sign_in(request: Request) -> HttpResponseBase:

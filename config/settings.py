@@ -219,6 +219,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "django.security.csrf": {"level": "WARNING"},  # It shows a proxy that is set up wrongly.
         **{name: {"level": "WARNING" if DEMO else "INFO"} for name in ("accounts", "jobs")},
         "waitress.queue": {"level": "ERROR"},
     },

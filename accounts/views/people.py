@@ -12,12 +12,13 @@ from django.views.decorators.http import require_POST
 from accounts import administration
 from accounts.forms import CoordinatorForm, RightsForm
 from accounts.models import User
-from accounts.pages import Request, administrator_page, posted
+from accounts.pages import Request, administrator_page, password_again, posted
 from accounts.refusal import Refused, refusals_on
 from accounts.second_factor import has_second_factor
 
 
 @administrator_page
+@password_again
 def people(request: Request) -> HttpResponse:
     form = CoordinatorForm(posted(request))
     if form.is_valid():
@@ -34,6 +35,7 @@ def people(request: Request) -> HttpResponse:
 
 
 @administrator_page
+@password_again
 def person(request: Request, pk: int) -> HttpResponse:
     found = get_object_or_404(User, pk=pk)
     form = RightsForm(
@@ -50,12 +52,14 @@ def person(request: Request, pk: int) -> HttpResponse:
 
 @administrator_page
 @require_POST
+@password_again
 def confirm(request: Request, pk: int) -> HttpResponse:
     return _change(request, pk, administration.confirm_address, "The address is confirmed.")
 
 
 @administrator_page
 @require_POST
+@password_again
 def clear(request: Request, pk: int) -> HttpResponse:
     done = "The authenticator app is removed, and the person is signed out everywhere."
     return _change(request, pk, administration.clear_second_factor, done)
@@ -63,6 +67,7 @@ def clear(request: Request, pk: int) -> HttpResponse:
 
 @administrator_page
 @require_POST
+@password_again
 def link(request: Request, pk: int) -> HttpResponse:
     try:
         return _show_link(request, get_object_or_404(User, pk=pk))

@@ -12,7 +12,7 @@ from django.template.defaultfilters import pluralize
 from django.views.decorators.http import require_POST
 
 from accounts.models import User
-from accounts.pages import Request, administrator_page, posted
+from accounts.pages import Request, administrator_page, password_again, posted
 from accounts.refusal import Refused, refusals_on
 from jobs.models import Job
 from jobs.running import sweeping
@@ -28,6 +28,7 @@ class AnonymiseForm(forms.Form):
 
 
 @administrator_page
+@password_again
 def anonymise(request: Request, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
     if person.anonymised:

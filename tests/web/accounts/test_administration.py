@@ -4,6 +4,8 @@ import pytest
 from django.apps import apps
 
 from accounts.actions import create_administrator, rename
+from accounts.models import User
+from accounts.sessions import BEGAN
 from jobs.models import Job, Mail
 from jobs.running import perform
 from portal.administration.anonymising import anonymise
@@ -140,3 +142,21 @@ def test_retrying_all_leaves_finished_jobs_alone(administrator):
 def test_a_test_mail_without_a_mail_server_says_what_to_set(administrator):
     page = signed_in(administrator).post(f"{WORK}test-mail/", follow=True)
     assert "Set EMAIL_URL" in page.text and not Mail.objects.exists()
+
+
+def test_an_old_sign_in_changes_an_account_only_once_the_password_is_given(administrator):
+    client, someone = signed_in(administrator), person("Someone")
+    session = client.session
+    session[BEGAN] -= 3600
+    session.save()
+    page, before = f"/administration/people/{someone.pk}/", list(User.objects.values())
+    assert client.get(page).status_code == 200
+    form = {"name": "N", "email": "n@example.org", "address": someone.email, "is_active": "on"}
+    actions = ("anonymise/", "confirm/", "second-factor/", "link/", "")
+    for address in "/administration/", *(page + action for action in actions):
+        again = client.post(address, form | {"is_administrator": "on"}).url
+        assert again.startswith("/accounts/reauthenticate/")
+    assert "not your password" in client.post(again, {"password": "a guess"}).text
+    assert list(User.objects.values()) == before
+    client.post(again, {"password": PASSWORD})
+    assert User.objects.get(pk=someone.pk).is_administrator
