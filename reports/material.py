@@ -21,6 +21,7 @@ from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.numbers import Numbers
 from ringtrial.documents.phrases import counted, listed, plain
 from ringtrial.evidence.members import json_bytes
+from studies.instructions import fixed_settings
 from studies.models import HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
@@ -179,6 +180,7 @@ class Material:
             "decimal": look.decimal,
             "period": period and [day.isoformat() for day in period],
             "factors": conduct.factors(study),
+            "conditions": fixed_settings(study),
             "coordinator": self._names(Role.COORDINATOR),
             "statistician": self._names(Role.STATISTICIAN),
             "levels": list(study.levels.values_list("name", "description")),
@@ -240,6 +242,7 @@ class Material:
         stored = self.stored
         for key, text in (stored["prose"] | stored["answers"]).items():
             yield (PROSE | QUESTIONS)[key], text
+        yield from stored["conditions"]
         for level, description in stored["levels"]:
             yield f"The material at level {level}", f"{level} {description}"
         for each in stored["observations"]:

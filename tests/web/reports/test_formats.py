@@ -94,3 +94,17 @@ def test_report_names_the_factors_that_the_plan_had_changed(plan, told):
         places = zip(planned_places(cast.study), VALUES[code], strict=False)
         cast.report(code, [place._asdict() | {"level": "1", "value": x} for place, x in places])
     assert told in text_of(material(analysed(cast)).document)
+
+
+def test_report_and_statement_name_the_washing_procedure():
+    plan = {"design": "determinations", "samples": 2, "replicates": 3, "built_in": "iso5077"}
+    cast = make_study(levels="1", built_in_settings={"procedure": "4N, dried flat"}, **plan)
+    for code in "123":
+        places = zip(planned_places(cast.study), VALUES[code] * 2, strict=False)
+        cast.report(code, [place._asdict() | {"level": "1", "value": x} for place, x in places])
+    document = send(analysed(cast)).document
+    told = "Washing and drying procedure: 4N, dried flat"
+    assert (text_of(document).count(told), text_of(reading.statement(document)).count(told)) == (
+        2,
+        1,
+    )
