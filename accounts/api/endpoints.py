@@ -92,7 +92,7 @@ class Endpoint(APIView):
 
     def page(self, shape: type[Shown], items: Any, describe: Callable[[Any], Any]) -> Response:
         pages = Pages()
-        found = pages.paginate_queryset(items, self.request) or []
+        found: list[Any] = pages.paginate_queryset(items, self.request) or []
         return pages.get_paginated_response(shape(list(map(describe, found)), many=True).data)
 
     def handle_exception(self, exc: Exception) -> Any:

@@ -15,7 +15,7 @@ from studies.progress import PLANNERS
 
 
 class Container(Shown):
-    label = fields.CharField()
+    label = fields.CharField()  # type: ignore[assignment]
     results = fields.ListField(child=Exact())
 
 

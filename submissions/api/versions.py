@@ -38,7 +38,7 @@ class Result(Shown):
 class SubmissionSummary(Shown):
     number = fields.IntegerField(help_text="The latest is the one that counts.")
     submitted_at = Moment()
-    source = fields.ChoiceField(models.Submission.Source.values)
+    source = fields.ChoiceField(models.Submission.Source.values)  # type: ignore[assignment]
     entered_by = fields.ChoiceField(Role.values, help_text="In which role it was entered.")
     reason = fields.CharField(required=False, help_text=f"For a correction. {NOT_FOR_THE_PANEL}")
     irregularities = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
