@@ -1,12 +1,15 @@
+import re
+
 import pytest
 from django.test import Client
 
 from accounts.refusal import Refused
+from analysis.actions.choosing import choose_final_forms
 from reports.actions.publishing import set_published
 from reports.actions.sending import take_back
 from reports.models import Departure
-from tests.web.cast import signed_in
-from tests.web.reports.stages import approve, material, send
+from tests.web.cast import example_study, signed_in
+from tests.web.reports.stages import analysed, approve, exclude, material, send
 from tests.web.studies.forms import words
 
 
@@ -68,3 +71,29 @@ def test_the_public_page_shows_only_the_values_in_force_and_only_while_published
     publish(writing, False)
     assert anyone.get(address).status_code == 404
     assert publish(writing) == address
+
+
+def limits(cast, **typed):
+    page = words(signed_in(cast.coordinator).get(cast.url("precision/"), typed))
+    return [float(x) for x in re.findall(r"<var>[rR]</var> = ([\d.]+) %", page)]
+
+
+def test_a_signed_formula_gives_the_limits():
+    cast = analysed(example_study("creosote"))
+    exclude(cast, "1")
+    exclude(cast, "6", "5")
+    measurand = cast.study.measurands.get()
+    choose_final_forms(actor=cast.statistician, measurand=measurand, forms={"s_r": "I"})
+    approve(cast, send(cast))
+    # ISO 5725-2, example 3: s_r = 0.01896 m.
+    assert limits(cast, level="10")[0] == pytest.approx(2.8 * 0.1896, abs=0.001)
+
+
+def test_different_samples_of_a_heterogeneous_material_widen_the_limits():
+    cast = analysed(example_study("soundness-gaps", design="heterogeneous", samples=2))
+    approve(cast, send(cast))
+    assert limits(cast, level="8.1") == []
+    # ISO 5725-5, 5.10: s_r = 1.52, s_R = 3.61 and s_H = 0.75.
+    for samples, s_H in (("same", 0), ("result", 0.75)):
+        expected = [2.8 * (s**2 + s_H**2) ** 0.5 for s in (1.52, 3.61)]
+        assert limits(cast, level="8.1", samples=samples) == pytest.approx(expected, abs=0.02)

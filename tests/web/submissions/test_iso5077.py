@@ -4,6 +4,7 @@ import pytest
 
 from portal.demo.shrinkage import add_shrinkage
 from studies.methods.iso5077 import average_change, change
+from studies.models import Study
 from submissions.current import current_submissions
 from tests.web.cast import make_study
 from tests.web.submissions.lab import DESIGNS, Lab, fill
@@ -59,5 +60,6 @@ def test_readings_that_give_no_change_are_named(lab):
 
 def test_the_demo_study_is_made_through_the_same_actions(settings):
     settings.DEMO_PASSWORD = "ringtrial-demo"
-    counts = [each.results.count() for each in current_submissions(add_shrinkage())]
+    add_shrinkage()
+    counts = [each.results.count() for each in current_submissions(Study.objects.get())]
     assert counts == [3 * 2 * 2 * 3] * 9
