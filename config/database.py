@@ -2,7 +2,8 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
@@ -14,6 +15,8 @@ MIGRATION_LOCK = 5725
 
 
 def connect() -> None:
+    if connection.vendor == "sqlite":
+        _make_private(settings.DATABASES["default"]["NAME"])
     try:
         connection.ensure_connection()
     except OperationalError as error:
@@ -35,8 +38,15 @@ def upgrade(*, keep_a_copy: bool = True) -> None:
         call_command("createcachetable", verbosity=0)
 
 
+def _make_private(path: Path) -> None:
+    """SQLite would make a new file readable by all, in a folder that may not be private."""
+    with suppress(OSError):  # It exists, or SQLite will say what is wrong.
+        path.touch(mode=0o600, exist_ok=False)
+
+
 def _keep_a_copy() -> None:
     path = settings.DATA / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.sqlite3"
+    _make_private(path)
     with closing(sqlite3.connect(path)) as copy:
         connection.connection.backup(copy)
     print(f"Upgrading the database. It is kept as it was in {path}.", flush=True)

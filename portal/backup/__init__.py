@@ -5,5 +5,5 @@ SHA-256. `secret-key` is the installation's key. `tables/APP.MODEL.jsonl` has on
 
 A restore migrates an empty database as far as the backup's migrations, loads the rows, and then
 upgrades as usual. So every backup stays readable as long as no released migration is changed,
-squashed or removed. `tests/data/backup-*.zip` hold later releases to that.
+squashed or removed. `tests/releases` holds later releases to that.
 """
