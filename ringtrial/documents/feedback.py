@@ -51,9 +51,10 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     yield from introduced(
         "{table} sets your results beside the general means.", _results(account, lab)
     )
+    spreads = any(statistic == "k" for _, statistic in account.view.series.values())
     yield from introduced(
-        "In {table}, $h$ is your distance from the other laboratories in standard deviations. A $k$ "
-        "of about 1 means that your spread is like theirs.",
+        "In {table}, $h$ is your distance from the other laboratories in standard deviations."
+        + " A $k$ of about 1 means that your spread is like theirs." * spreads,
         _mandel(account, lab),
     )
     findings = records.findings(account, lab)

@@ -171,7 +171,7 @@ def _meanings(view: View, factors: Sequence[str]) -> Iterator[Paragraph]:
 def fixed_conditions(facts: Facts) -> Iterator[Block]:
     """Name what the method leaves open and the study fixed, since precision depends on it."""
     if facts.conditions:
-        yield say("These conditions were the same in every laboratory:")
+        yield say("The study prescribed these conditions for every laboratory:")
         yield Items(tuple(joined(pair, ": ") for pair in facts.conditions))
 
 

@@ -297,3 +297,9 @@ def test_a_thin_level_takes_no_place_in_the_youden_plots(simulated, facts_of):
     rows = [row for row in simulated() if row.level != "2" or row.lab in "12"]
     plotted = [b.plot for b in build_report(facts_of(rows)).blocks() if isinstance(b, Figure)]
     assert [key for key in plotted if "youden" in key] == [Plot("youden", levels=("1", "3")).key]
+
+
+@pytest.mark.parametrize(("design", "has_k"), [("uniform", True), ("split", False)])
+def test_feedback_explains_k_only_where_there_is_one(design, has_k, simulated, facts_of, wording):
+    feedback = build_feedback(facts_of(simulated(design), design=design), "1", "Works")
+    assert ("of about 1" in wording(feedback)) == has_k
