@@ -81,7 +81,7 @@ def test_mail_that_is_refused_for_a_while_arrives_once(site, smtp):
     for supervisor in supervisors:
         supervisor.submit()
     eventually(lambda: Job.objects.filter(state="queued", attempts=1).count() == 3)
-    assert "451 Try later" in Visitor(site, cast.coordinator).get(cast.url("outbox/")).text
+    assert "451 Try later" in Visitor(site, cast.coordinator).get(cast.url("messages/outbox/")).text
     assert smtp.messages == []
     smtp.refusal = ""
     assert_nothing_is_lost(site, smtp, supervisors)
@@ -98,8 +98,8 @@ def test_mail_that_is_refused_three_times_fails_visibly_and_can_be_sent_again(si
     assert site.settle() == [Mail.objects.get().job]
 
     coordinator = Visitor(site, cast.coordinator)
-    again = cast.url(f"outbox/{cast.study.letters.get().pk}/")
-    page = coordinator.get(cast.url("outbox/")).text
+    again = cast.url(f"messages/outbox/{cast.study.letters.get().pk}/")
+    page = coordinator.get(cast.url("messages/outbox/")).text
     assert "451 Try later" in page and f'action="{again}"' in page
     smtp.refusal = ""
     coordinator.post(again)
