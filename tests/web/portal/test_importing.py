@@ -5,12 +5,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from analysis.runs import current_run
 from portal.models import Import
+from ringtrial import documents
 from ringtrial.chain import first_break
 from studies import audit
 from studies.models import Study
 from submissions.current import result_table
 from submissions.models import Result, Submission
-from tests.web.cast import DATA, person, run_jobs, signed_in
+from tests.web.cast import DATA, Cast, person, run_jobs, signed_in
+from tests.web.reports.stages import approve, send
 
 NAMED = (
     "Laboratory;Level;Result\n"
@@ -40,6 +42,15 @@ def bring_in(client, text, design="uniform", **answers):
 def test_nothing_is_stored_until_it_is_confirmed(client):
     assert "Create the study" in client.get(upload(client, NAMED)).text
     assert not Study.objects.exists()
+
+
+def test_one_person_goes_from_a_file_to_the_signed_report(client, monkeypatch):
+    monkeypatch.setattr(documents, "render_pdf", lambda *_, **__: b"%PDF", raising=False)
+    study = bring_in(client, NAMED, roles=["statistician", "panel"])
+    alone = person("Coordinator")
+    cast = Cast(study, alone, alone, [alone])
+    approve(cast, send(cast))
+    assert cast.study.state == "approved"
 
 
 def test_names_get_codes_and_reach_neither_the_engine_nor_the_chain(client):
