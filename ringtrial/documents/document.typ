@@ -72,9 +72,12 @@
   let pages = counter("pages of " + t.key)
   let caption = table.cell(colspan: count, align: center, inset: (x: 0pt, bottom: 7pt), {
     set text(size: 10pt)
-    pages.step()
     strong(inline(t.title))
-    context if pages.get().first() > 1 [ _(continued)_]
+    // Counting its pages has a table set three times over.
+    if not t.banded {
+      pages.step()
+      context if pages.get().first() > 1 [ _(continued)_]
+    }
   })
   let starts = t.spans.map(span => span.at(1).first())
   let entry((runs, signs, fill, before, after)) = {
@@ -82,8 +85,24 @@
     if before + after > 0 { body = box(h(before * digit) + body + h(after * digit)) }
     if fill == "" { [#body] } else { table.cell(fill: rgb(fill), body) }
   }
+  // Rows that share cells stay level, since a line has a fixed height and ample room not to wrap.
+  let band(rows) = range(count).map(j => {
+    let lines = for row in rows {
+      let (((body, ..),), signs, fill, before, after) = row.at(j)
+      body += signs
+      if fill != "" { body = highlight(fill: rgb(fill), extent: 1.5pt, body) }
+      (if before + after > 0 { h(before * digit) + body + h(after * digit) } else { body },)
+    }
+    let room = if t.numeric.at(j) { (x: -20em) } else { (right: -20em) }
+    table.cell(breakable: false, inset: room, lines.join(linebreak()))
+  })
+  set text(top-edge: 0.66em, bottom-edge: 0em) if t.banded
+  set par(leading: 0.6em) if t.banded
+  let (main, foot) = (t.rows.slice(0, t.rows.len() - t.foot), t.rows.slice(t.rows.len() - t.foot))
+  let rows = if t.banded { main.chunks(10).map(band) } else { main.map(row => row.map(entry)) }
+  rows += foot.map(row => row.map(entry))
   let (rule, hair) = (0.7pt + black, 0.3pt + luma(185))
-  let foot-start = body-start + t.rows.len() - t.foot
+  let foot-start = body-start + rows.len() - t.foot
   align(center, block(breakable: not t.short, above: 1.5em, below: 1.7em, width: t.widths.sum() * 1%, {
     anchor(t.key)
     table(
@@ -94,12 +113,12 @@
       stroke: (x, y) => if y >= first {
         (
           top: if y in (first, body-start, foot-start) { rule } else { hair },
-          bottom: if y + 1 in (body-start, body-start + t.rows.len()) { rule } else { hair },
+          bottom: if y + 1 in (body-start, body-start + rows.len()) { rule } else { hair },
           left: if grouped and x > 0 and x in starts { hair },
         )
       },
       table.header(..(caption,) * first, ..upper, ..lower),
-      ..t.rows.map(row => row.map(entry)).join(default: ()),
+      ..rows.join(default: ()),
     )
     set text(size: 8.8pt)
     for note in t.notes { block(above: 0.7em, width: 100%, align(left, inline(note))) }

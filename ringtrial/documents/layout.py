@@ -17,6 +17,7 @@ from ringtrial.documents.content import (
     Items,
     Mark,
     Paragraph,
+    Run,
     Section,
     Style,
     Table,
@@ -195,6 +196,18 @@ def is_short(table: Table) -> bool:
         for row in (*table.rows, *table.foot)
     )
     return lines <= _SHORT_TABLE
+
+
+def is_terse(table: Table) -> bool:
+    """Say whether every entry is a number or a brief, plain label, for which its column has room."""
+
+    def terse(cell: Cell) -> bool:
+        match cell.text:
+            case [Run(text, Style.PLAIN)] if text.isprintable():
+                return cell.value is not None or typeset_width(text + cell.signs) < _COMFORTABLE
+        return False
+
+    return all(terse(cell) for row in table.rows for cell in row)
 
 
 def leads(section: Section) -> Iterator[tuple[Block, bool]]:

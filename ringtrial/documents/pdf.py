@@ -25,6 +25,8 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 # The main face has all of these, so most documents need no look at the fallback fonts.
 _UNUSUAL = re.compile("[^\n -~\u00a0-\u017fα-ω–—‘’“”†…−√≤≥⁻⁰⁴-⁹]")
 _REFUSED = re.compile(r'the text [`"]+(.+?)["`]+ could not be displayed', re.DOTALL)
+# typst takes 30 kB for each cell. A document with more entries sets its long tables in bands of rows.
+MOST_CELLS = 20_000
 
 
 def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = False) -> bytes:
@@ -37,6 +39,8 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
     if document.logo:
         files["logo.svg"] = _as_svg(logo_png(document.logo))
     date = document.date or datetime.datetime.now(datetime.UTC).date()
+    tables = (block for block in document.blocks() if isinstance(block, Table))
+    bulky = sum(len(table.rows) * len(table.columns) for table in tables) > MOST_CELLS
     data = {
         "title": printable(document.title),
         "kind": printable(document.kind),
@@ -61,7 +65,7 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
                 "blocks": [
                     part | {"leads": leads}
                     for block, leads in layout.leads(section)
-                    for part in _block(block, draw, files)
+                    for part in _block(block, draw, files, bulky=bulky)
                 ],
             }
             for depth, section in document.walk()
@@ -131,7 +135,9 @@ def _text(text: Text) -> list[list[str]]:
     return [[run.text, run.style, run.target] for run in text]
 
 
-def _block(block: Block, draw: Draw | None, files: dict[str, bytes]) -> list[dict[str, Any]]:
+def _block(
+    block: Block, draw: Draw | None, files: dict[str, bytes], *, bulky: bool
+) -> list[dict[str, Any]]:
     match block:
         case Paragraph():
             return [{"kind": "paragraph", "text": _text(block.text)}]
@@ -139,7 +145,7 @@ def _block(block: Block, draw: Draw | None, files: dict[str, bytes]) -> list[dic
             items = list(map(_text, block.items))
             return [{"kind": "items", "items": items, "lettered": block.lettered}]
         case Table():
-            return list(map(_table, layout.split(block)))
+            return [_table(part, bulky=bulky) for part in layout.split(block)]
         case Figure():
             name = f"figure-{len(files)}.svg" if draw else None
             if draw and name:
@@ -150,7 +156,8 @@ def _block(block: Block, draw: Draw | None, files: dict[str, bytes]) -> list[dic
             ]
 
 
-def _table(table: Table) -> dict[str, Any]:
+def _table(table: Table, *, bulky: bool) -> dict[str, Any]:
+    short = layout.is_short(table)
     rows = zip((*table.rows, *table.foot), layout.padding(table), strict=True)
     return {
         "kind": "table",
@@ -169,5 +176,6 @@ def _table(table: Table) -> dict[str, Any]:
         ],
         "foot": len(table.foot),
         "notes": list(map(_text, table.notes)),
-        "short": layout.is_short(table),
+        "short": short,
+        "banded": bulky and not short and layout.is_terse(table),
     }

@@ -23,7 +23,7 @@ from ringtrial.documents import (
     render_xlsx,
     tables,
 )
-from ringtrial.documents.content import Cell, Column, Document, Figure, Section, Table
+from ringtrial.documents.content import Cell, Column, Document, Figure, Mark, Section, Table
 from ringtrial.documents.facts import Decision, Observation
 from ringtrial.documents.numbering import numbered
 from ringtrial.documents.numbers import Numbers
@@ -267,3 +267,38 @@ def test_the_suffix_chooses_the_format(simulated, facts_of, tmp_path, name, star
 def test_an_unknown_suffix_is_refused(creosote, tmp_path):
     with pytest.raises(InputError, match="End it with"):
         documents.write_report(Analysis((creosote.measurands[0].result,)), tmp_path / "r.odt")
+
+
+def test_rows_stay_level_when_a_bulky_pdf_sets_them_in_bands(monkeypatch):
+    labs = ["東京", "A-B c", "Wj(|)", *map(str, range(4, 74))]
+    texts = [[lab, f"{n * 7.25:.2f}", f"{n**3}.5" if n % 3 else "—"] for n, lab in enumerate(labs)]
+    rows = tuple(
+        (
+            Cell(literal(lab)),
+            Cell(literal(first), 1, (Mark.OUTLIER,) * (lab == "12")),
+            Cell(literal(second), None if second == "—" else 1),
+        )
+        for lab, first, second in texts
+    )
+    columns = (Column(literal("Laboratory"), numeric=False), *[Column(literal("Level"))] * 2)
+    document = holding(Table("long", literal("Long"), columns, rows[:-1], foot=rows[-1:]))
+
+    def lines():
+        pdf = PdfReader(io.BytesIO(render_pdf(document)))
+        found = []
+        for page in pdf.pages:
+            heights = {}
+            page.extract_text(
+                visitor_text=lambda text, cm, tm, *_, at=heights: at.setdefault(
+                    round(cm[5] + cm[3] * tm[5]), []
+                ).append(text)
+            )
+            found += [squeezed("".join(heights[y])) for y in sorted(heights, reverse=True)]
+        return found
+
+    assert any("(continued)" in line for line in lines())
+    monkeypatch.setattr("ringtrial.documents.pdf.MOST_CELLS", 100)
+    banded = lines()
+    assert not any("(continued)" in line for line in banded)
+    expected = [squeezed("".join(plain(c.text) + c.signs for c in row)) for row in rows]
+    assert [line for line in banded if line in expected] == expected
