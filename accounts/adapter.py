@@ -13,6 +13,8 @@ from accounts.models import User
 from accounts.sessions import just_signed_in
 from jobs import mail
 
+OBVIOUS = ("logged_in.txt", "logged_out.txt", "recovery_codes_generated.txt")  # allauth's messages
+
 
 class Adapter(DefaultAccountAdapter):
     error_messages = {
@@ -54,7 +56,7 @@ class Adapter(DefaultAccountAdapter):
         *args: Any,
         **kwargs: Any,
     ) -> None:
-        obvious = (message_template or "").endswith(("logged_in.txt", "logged_out.txt"))
+        obvious = (message_template or "").endswith(OBVIOUS)
         if not obvious and not _is_reset(request):
             super().add_message(request, level, message_template, *args, **kwargs)
 

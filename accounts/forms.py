@@ -108,6 +108,6 @@ class RightsForm(forms.Form):
     may_create_studies = forms.BooleanField(label="May create studies", required=False)
     is_administrator = forms.BooleanField(
         label="Administrator",
-        help_text="Manages accounts. Sees a study only by being invited to it.",
+        help_text="Manages accounts, and so could take over any of them. It gives no role in a study.",
         required=False,
     )

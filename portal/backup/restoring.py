@@ -73,7 +73,7 @@ def restore(backup: Backup) -> None:
     if set(present) - set(backup.migrations):
         # Its empty tables are of a later shape. Dropping them needs no migration to be reversible.
         with connection.schema_editor() as editor:
-            for model in loader.project_state(present).apps.get_models():  # type: ignore[arg-type]
+            for model in loader.project_state(present).apps.get_models():
                 editor.delete_model(model)
         executor.recorder.flush()
     executor = MigrationExecutor(connection)

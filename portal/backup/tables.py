@@ -29,7 +29,7 @@ def tables_after(
     loader: MigrationLoader, migrations: Iterable[Migration]
 ) -> dict[str, type[models.Model]]:
     """Return each model by the name of its member."""
-    apps = loader.project_state(list(migrations)).apps  # type: ignore[arg-type]
+    apps = loader.project_state(list(migrations)).apps
     return {
         f"tables/{model._meta.label_lower}.jsonl": model
         for model in apps.get_models(include_auto_created=True)
