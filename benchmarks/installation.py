@@ -1,9 +1,10 @@
 """A new installation, and taking a simulated study through it as one person in every role."""
 
+import mmap
 import re
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,10 +21,18 @@ class Installation:
     pid: int
     visitor: Visitor
 
-    @property
-    def peak_memory(self) -> int:
-        status = Path(f"/proc/{self.pid}/status").read_text()
-        return int(status.partition("VmHWM:")[2].split()[0]) * 1024
+    def memory(self) -> int:
+        """Return the bytes that the server and its children have resident now."""
+        pages = 0
+        with suppress(OSError):  # A thread or child may end meanwhile.
+            pages = _resident(str(self.pid))
+            for children in Path(f"/proc/{self.pid}/task").glob("*/children"):
+                pages += sum(map(_resident, children.read_text().split()))
+        return pages * mmap.PAGESIZE
+
+
+def _resident(pid: str) -> int:
+    return int(Path(f"/proc/{pid}/statm").read_text().split()[1])
 
 
 @contextmanager

@@ -20,7 +20,7 @@ STEPS = {
     "Import": Study.imported,
     "Analysis": Study.analysed,
     "Preview of the report": Study.previewed,
-    "Preview again, and sending": Study.sent,
+    "Sending it to the panel": Study.sent,
     "The report's PDF": Study.printed,
     "Signature and certificate": Study.signed,
     "Evidence bundle": Study.bundled,
@@ -34,7 +34,8 @@ class Lifetime:
     messages: dict[str, set[str]] = field(default_factory=dict)  # of progress
     busy: list[float] = field(default_factory=list)  # seconds for ordinary pages during the PDF
     idle: list[float] = field(default_factory=list)
-    memory: int = 0
+    memory: int = 0  # bytes, at the most while a worker is busy
+    kept: int = 0  # bytes of memory afterwards
     stored: int = 0  # bytes that the study adds to the database
 
 
@@ -50,10 +51,13 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
         grown = at_most(last.seconds[step] / before.seconds[step], MOST_GROWTH * growth)
         shown = (f"{duration(ours)}, {figure(ours / peer)}×" for ours, peer in times)
         rows.append([step, *shown, grown, str(len(last.messages[step]))])
-    grown = at_most(last.memory / before.memory, MOST_GROWTH * growth)
-    rows.append(["The server's peak memory", *(amount(life.memory) for life in lives), grown, ""])
-    grown = at_most(last.stored / before.stored, None)
-    rows.append(["Added to the database", *(amount(life.stored) for life in lives), grown, ""])
+    for name, sizes_in_bytes in (
+        ("Memory at its peak", [life.memory for life in lives]),
+        ("Memory afterwards", [life.kept for life in lives]),
+        ("Added to the database", [life.stored for life in lives]),
+    ):
+        grown = at_most(sizes_in_bytes[-1] / sizes_in_bytes[-2:][0], MOST_GROWTH * growth)
+        rows.append([name, *map(amount, sizes_in_bytes), grown, ""])
     names = (size.name.capitalize() for size in sizes)
     heads = ["Step", *names, f"For {growth:g}× the results", "Messages of progress"]
     yield Table("lifetime", heads, rows)
@@ -83,12 +87,13 @@ def live(file: Path) -> Lifetime:
             began, life.messages[name] = time.perf_counter(), set()
             for message in step(study):
                 life.messages[name].add(message)
+                life.memory = max(life.memory, site.memory())
                 if step is Study.printed:
                     visit(life.busy)
             life.seconds[name] = time.perf_counter() - began
         for _ in range(3 * len(ORDINARY_PAGES)):
             visit(life.idle)
-        life.memory, life.stored = site.peak_memory, _database_size(site.folder) - empty
+        life.kept, life.stored = site.memory(), _database_size(site.folder) - empty
     return life
 
 

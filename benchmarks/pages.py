@@ -66,7 +66,7 @@ def census(file: Path) -> dict[str, Cost]:
         visitor, study = site.visitor, Study(site.visitor, file)
         complete(study.imported(), study.analysed())
         reopening = visitor.get(f"{study.address}collection/reopen/")
-        visitor.submit(reopening, "reason", reason="A benchmark.")
+        visitor.submit(reopening, "reason", scope="all", reason="A benchmark.")
         _walk(study, costs)
         complete(study.closed(), study.analysed())
         _walk(study, costs)

@@ -35,7 +35,8 @@ class Visitor:
         response = self.session.post(address, data, files=files, timeout=PATIENCE)
         response.raise_for_status()
         if not response.history:
-            raise SystemExit(f"The form at {page.url} was refused:\n{response.text}")
+            said = re.findall(r'class="error-summary".*?</div>', response.text, re.DOTALL)
+            raise SystemExit(f"The form at {page.url} was refused: {''.join(said)}")
         return response
 
     def watch(self, address: str, *, htmx: bool = False, pause: float = 0.2) -> Iterator[str]:

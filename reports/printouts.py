@@ -93,6 +93,9 @@ def with_progress(job: Job, document: Document, facts: Facts) -> Draw:
     def counting(figure: Figure, format: Format) -> bytes:
         number = keys.index(figure.key) + 1
         job.report(90 * number // len(keys), f"Drawing figure {number} of {len(keys)}")
-        return draw(figure, format)
+        drawn = draw(figure, format)
+        if number == len(keys):
+            job.report(90, "Laying out the pages")
+        return drawn
 
     return counting

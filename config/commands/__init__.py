@@ -5,6 +5,7 @@ asked for is imported, so `analyse` never waits for Django.
 """
 
 import argparse
+import gc
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -39,4 +40,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     arguments = parser.parse_args(argv)
+    # At Python's 700, a third of a large report's time goes on searching its cells for cycles.
+    gc.set_threshold(20_000)
     return int(arguments.run(arguments))

@@ -4,7 +4,10 @@ import base64
 import datetime
 import io
 import json
+import pickle
 import re
+import subprocess
+import sys
 import unicodedata
 from functools import cache
 from importlib.util import find_spec
@@ -25,7 +28,7 @@ _TEMPLATE = Path(__file__).with_name("document.typ")
 # The main face has all of these, so most documents need no look at the fallback fonts.
 _UNUSUAL = re.compile("[^\n -~\u00a0-\u017fα-ω–—‘’“”†…−√≤≥⁻⁰⁴-⁹]")
 _REFUSED = re.compile(r'the text [`"]+(.+?)["`]+ could not be displayed', re.DOTALL)
-# typst takes 30 kB for each cell. A document with more entries sets its long tables in bands of rows.
+# typst takes 30 kB for each cell. A document with more is bulky: ten rows of a long table share cells.
 MOST_CELLS = 20_000
 
 
@@ -73,6 +76,20 @@ def render_pdf(document: Document, draw: Draw | None = None, *, draft: bool = Fa
     }
     source = json.dumps(data, ensure_ascii=False)
     source = _UNUSUAL.sub(lambda m: m[0] if _has_glyph(m[0]) else _code_points(m[0]), source)
+    return _typeset_apart(files, source) if bulky else _typeset(files, source)
+
+
+def _typeset_apart(files: dict[str, bytes], source: str) -> bytes:
+    """Use a process of its own, since typst keeps its gigabytes, and aborts if it cannot get them."""
+    given = pickle.dumps((files, source))
+    done = subprocess.run([sys.executable, "-P", "-m", __name__], input=given, capture_output=True)
+    if done.returncode:
+        said = done.stderr.decode(errors="replace")[-500:]
+        raise RuntimeError(f"The PDF could not be made, perhaps for want of memory. {said}")
+    return done.stdout
+
+
+def _typeset(files: dict[str, bytes], source: str) -> bytes:
     while True:
         try:
             pdf: bytes = typst.compile(  # type: ignore[call-overload]
@@ -179,3 +196,7 @@ def _table(table: Table, *, bulky: bool) -> dict[str, Any]:
         "short": short,
         "banded": bulky and not short and layout.is_terse(table),
     }
+
+
+if __name__ == "__main__":
+    sys.stdout.buffer.write(_typeset(*pickle.load(sys.stdin.buffer)))
