@@ -38,20 +38,20 @@ class Served:
             process = subprocess.Popen(
                 command, cwd=folder, env=settings, stdout=output, stderr=output
             )
+        signals = request_started, request_finished
+        for signal in signals:  # They would close the test's connection.
+            signal.disconnect(close_old_connections)
         try:
             while process.poll() is None:
                 self.server.handle_request()
         finally:
             process.kill()
+            for signal in signals:
+                signal.connect(close_old_connections)
         return process.wait(), (folder / "printed").read_text()
 
 
 @pytest.fixture
 def served():
-    signals = request_started, request_finished
-    for signal in signals:
-        signal.disconnect(close_old_connections)
     with (served := Served()).server:
         yield served
-    for signal in signals:
-        signal.connect(close_old_connections)
