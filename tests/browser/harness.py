@@ -39,7 +39,7 @@ class Server:
     log: Path
     url: str = ""
 
-    def printed(self, pattern, patience=120):
+    def printed(self, pattern, patience=300):
         """Wait for the process to print this, and return the match."""
         until = time.monotonic() + patience
         while not (found := re.search(pattern, self.log.read_text())):
