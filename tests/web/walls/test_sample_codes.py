@@ -12,6 +12,7 @@ from django.db import connection
 from studies.models import Sample
 from submissions.actions import queries
 from submissions.models import Result
+from submissions.work import Work
 from tests.web.cast import make_study, signed_in
 from tests.web.submissions.lab import DESIGNS, Lab
 from tests.web.walls.marks import SUPERVISOR
@@ -19,7 +20,7 @@ from tests.web.walls.routes import routes
 from tests.web.walls.texts import text_of
 
 _EACH_TIME = re.compile(
-    r'(csrfmiddlewaretoken" value=|x-csrftoken": )"\w+"|\d{4}-\d\d-\d\dt[\d:]+z|term-\w{8}'
+    r'((?:csrfmiddlewaretoken|seal)" value=|x-csrftoken": )"\w+"|\d{4}-\d\d-\d\dt[\d:]+z|term-\w{8}'
 )
 
 
@@ -61,7 +62,7 @@ def exchange(model, one, other, *columns):
         ("coded", [{"level__name": level, "replicate": "1"} for level in "12"]),
     ],
 )
-def test_a_laboratory_receives_the_same_whatever_its_codes_stand_for(design, places):
+def test_a_laboratory_receives_the_same_whatever_its_codes_stand_for(design, places, settings):
     cast = make_study(codes="1", **DESIGNS[design])
     lab = Lab(cast)
     lab.type("10.11", "10.22", "10.33", "10.44")
@@ -84,3 +85,9 @@ def test_a_laboratory_receives_the_same_whatever_its_codes_stand_for(design, pla
     assert "10.55" in before[0][f"{lab.url}check/"]
     assert to_supervisor == [], changes(before[0][to_supervisor[0]], after[0][to_supervisor[0]])
     assert to_coordinator
+
+    # The seal on a form does change, so it must be of no use without the installation's key.
+    seal = Work.of(lab.laboratory).seal
+    assert Work.of(lab.laboratory).seal == seal
+    settings.SECRET_KEY = "another"
+    assert Work.of(lab.laboratory).seal != seal

@@ -19,7 +19,7 @@ from django.urls import resolve, reverse
 
 from studies.access import Access
 from tests.web.cast import run_jobs, signed_in
-from tests.web.walls.marks import ADMINISTRATOR, COORDINATOR, ROLES, SUPERVISOR, Stage
+from tests.web.walls.marks import ADMINISTRATOR, COORDINATOR, PANEL, ROLES, SUPERVISOR, Stage
 from tests.web.walls.rights import (
     ANYONE,
     BODIES,
@@ -35,14 +35,18 @@ from tests.web.walls.texts import medium_of, text_of
 from tests.web.walls.world import Person, World
 
 SIGN_IN, BOTH = "sign in", ("GET", "POST")
-# What the quick walk reads again while a report is amended.
-AMENDED = {
+# What the quick walk reads again in each stage once a report has been sent.
+READ_AGAIN = {
     "reports:read",
     "reports:feedback",
     "reports:preview",
+    "reports:remarks",
+    "reports:version",
+    "reports:report",
     "api:submission",
     "precision:questions",
 }
+ONLY_IN_DRAFT = {"studies:design", "studies:open", "studies:planner"}
 BOOKKEEPING = {"cache", "django_session", "accounts_token"}  # a token notes when it was last used
 _WRITE = re.compile(r'(INSERT(?: OR IGNORE)? INTO|UPDATE|DELETE FROM) "?(\w+)')
 _LINK = re.compile(r'(href|src|hx-get)="([/?][^"#]*)(?![^>]*hx-include)|"(http://[^/"]+/api/[^"]*)')
@@ -134,14 +138,14 @@ class Things(dict):
 
 
 class Walk:
-    """`thorough` takes the whole cross product. Otherwise each person still tries each route with
-    GET and POST, but in one stage; only members who are kept blind read theirs in every state.
+    """`thorough` takes the whole cross product. Otherwise each role tries each route once, with
+    one other visitor in turn, and only those who are kept blind read theirs again.
     """
 
     def __init__(self, *, thorough):
         self.thorough, self.visits, self._done = thorough, [], Counter()
         self.routes = [r for r in routes() if r.right and None not in r.parameters.values()]
-        self.stages = list(Stage if thorough else list(Stage)[:-1])
+        self.stages = [stage for stage in Stage if thorough or stage <= Stage.AMENDING]
         mail.outbox = []
         self.world = World()
         self._clients = {each: self._client(each) for each in self.world.people}
@@ -180,7 +184,23 @@ class Walk:
 
     def takes(self, person, route):
         """A token opens no page, so only the strongest is tried there."""
-        return route.in_api or not person.token or person.name == "coordinator's token"
+        if person.token and not route.in_api and person.name != "coordinator's token":
+            return False
+        if self.thorough or person in self._regulars(route):
+            return True
+        others = [
+            each
+            for each in self.world.people
+            if each not in self._regulars(route) and (route.in_api or not each.token)
+        ]
+        return person == others[self.routes.index(route) % len(others)]
+
+    def _regulars(self, route):
+        people = self.world.people
+        if isinstance(route.right, dict):
+            return [p for p in people if p.role in ROLES and bool(p.token) == route.in_api]
+        chosen = ADMINISTRATOR if route.right == ADMINISTRATOR else COORDINATOR
+        return [p for p in people if p.name in (chosen, SUPERVISOR)]
 
     @staticmethod
     def _client(person):
@@ -199,16 +219,17 @@ class Walk:
         if refusals := refusal(person, route, self.stage):
             for method in self._methods_due(person, route, turn, refusals, there):
                 self._turn_away(person, route, method, refusals)
-        elif self.thorough or (there and self._is_due(person, route, turn)):
+        elif self.thorough or (there and self._is_due(person, route)):
             self._enter(person, route, there)
 
     def _methods_due(self, person, route, turn, refusals, there):
         if self.thorough:  # An amendment goes through the same states, so members suffice there.
             return BOTH if self.stage <= Stage.APPROVED or person.role in ROLES else []
         if there and self.stage >= turn % 5 and self._first("refused", person, route):
-            return BOTH if person.role in ROLES and not person.token else [BOTH[turn % 2]]
-        # What is shut only for a time is tried in each stage, since that is what can go wrong.
-        return ["GET"] if there and refusals == {403, 404} else []
+            return [BOTH[turn % 2]]
+        # What is shut only for a time is tried just before it opens.
+        last = refusals == {403, 404} and not refusal(person, route, self.stage + 1)
+        return ["GET"] if there and last else []
 
     def _turn_away(self, person, route, method, refusals):
         visit = self._visit(person, method, route.address(self._things), route=route)
@@ -218,21 +239,15 @@ class Walk:
             if self._first("twin", person, route if self.thorough else name):
                 self._add_twin(visit, name, self._things[name])
 
-    def _is_due(self, person, route, turn):
-        if not self._done["reached", person, route]:
-            return True
-        if (route.name, self.stage) == ("reports:remarks", Stage.AMENDING):
-            return True
-        if (
-            person.role not in ROLES
-            or person.role == COORDINATOR
-            or route.in_api != bool(person.token)
-        ):
+    def _is_due(self, person, route):
+        if route.name.startswith(("reports:", "analysis:")) and self.stage < Stage.ANALYSIS:
             return False
-        if self.stage > Stage.APPROVED:
-            return route.name in AMENDED
-        blind = isinstance(route.right, dict) or route.name == "home"
-        return blind and (person.role == SUPERVISOR or (turn + self.stage) % 2 == 0)
+        if not self._done["reached", person, route]:  # A draft holds little to find.
+            return self.stage > Stage.DRAFT or route.name in ONLY_IN_DRAFT
+        if self.stage > Stage.ANALYSIS:
+            return route.name in READ_AGAIN
+        blind = person.role in (PANEL, SUPERVISOR) and isinstance(route.right, dict)
+        return blind and self.stage == Stage.ANALYSIS
 
     def _enter(self, person, route, there):
         address = route.address(self._things)
@@ -249,11 +264,14 @@ class Walk:
             return
         self._done["reached", person, route] += 1
         if there and self._first("entered", person, route):
-            if not posted:
-                self._visit(person, "POST", address, route=route)
-            if visit.medium == "page" and isinstance(route.right, dict):
+            if self.thorough and visit.medium == "page" and isinstance(route.right, dict):
                 self._read(person, address, route=route, htmx=True)
             for name in route.needs:
+                if not (
+                    self.thorough
+                    or self._first("swapped", name, person.role, route.view.__module__)
+                ):
+                    continue
                 self._swap(
                     person,
                     route,
