@@ -24,6 +24,8 @@ COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    # At Python's 700, searching for cycles takes a quarter of start-up and a third of a large report.
+    gc.set_threshold(20_000)
     argv = sys.argv[1:] if argv is None else argv
     parser = argparse.ArgumentParser(
         prog="ringtrial",
@@ -40,6 +42,4 @@ def main(argv: Sequence[str] | None = None) -> int:
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     arguments = parser.parse_args(argv)
-    # At Python's 700, a third of a large report's time goes on searching its cells for cycles.
-    gc.set_threshold(20_000)
     return int(arguments.run(arguments))

@@ -1,6 +1,8 @@
 """`ringtrial analyse`: the engine on a file, with no server or database."""
 
 import argparse
+import atexit
+import gc
 import json
 import re
 import sys
@@ -71,6 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # Collecting garbage on leaving would outlast a usual analysis.
     try:
         table, warnings = _read(arguments)
         _tell("Warning", *warnings)
