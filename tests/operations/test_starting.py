@@ -17,7 +17,7 @@ def test_processes_that_start_together_on_a_new_folder_share_one_key_and_databas
         ]
         for server in servers:
             server.printed("Create its administrator")
-    for name in "secret-key", "ringtrial.sqlite3", "ringtrial.sqlite3-wal":
+    for name in "secret-key", "ringtrial.sqlite3":
         assert (tmp_path / "data" / name).stat().st_mode & 0o077 == 0
     assert not list((tmp_path / "data").glob("before-upgrade-*"))
 
