@@ -55,11 +55,10 @@ def measured(labs):
 
 
 @pytest.mark.parametrize(("few", "many"), [(4, 24), pytest.param(15, 1000, marks=pytest.mark.slow)])
-def test_pages_make_as_many_queries_and_stay_bounded(few, many):
+def test_pages_make_no_more_queries_and_stay_bounded(few, many):
     small, large = measured(few), measured(many)
-    assert {page: queries for page, (queries, _) in large.items()} == {
-        page: queries for page, (queries, _) in small.items()
-    }
+    # A very large study may need fewer, since it has no plot of each laboratory left out.
+    assert {page: queries for page, (queries, _) in large.items() if queries > small[page][0]} == {}
     assert {page: size for page, (_, size) in large.items() if size > MOST_BYTES} == {}
 
 
