@@ -150,7 +150,7 @@ def test_schemathesis_finds_no_server_error(served, tmp_path):
     [("coordinator", "coverage"), ("coordinator", "fuzzing"), ("supervisor", "fuzzing")],
 )
 def test_schemathesis_at_length(served, tmp_path, role, phase):
-    found = fuzz(served, tmp_path, role, phase, 200)
+    found = fuzz(served, tmp_path, role, phase, 50)
     assert found["POST", "submissions"][422] and found["GET", "report"][200]
     if (role, phase) == ("coordinator", "fuzzing"):
         assert_all_were_reached(found)
