@@ -48,12 +48,13 @@ def _dump(item: Any) -> Any:
             return base64.b64encode(item).decode()
         case datetime.date():
             return item.isoformat()
+    kind: type = type(item)
     data = {
         name: _dump(value)
-        for name, default in _defaults(type(item)).items()
+        for name, default in _defaults(kind).items()
         if (value := getattr(item, name)) != default
     }
-    return {"block": type(item).__name__.lower(), **data} if isinstance(item, Block) else data
+    return {"block": kind.__name__.lower(), **data} if isinstance(item, Block) else data
 
 
 @cache
