@@ -30,16 +30,17 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package is compiled, as is lme4.
 
-    tables = [_machine()]
-    print(tables[0], end="\n\n", flush=True)
+    def show(table: Table) -> None:
+        print(table, end="\n\n", flush=True)
+        if arguments.write:
+            PAGE.write_text(rewritten(PAGE.read_text(), table))
+
+    show(_machine())
     with tempfile.TemporaryDirectory(prefix="ringtrial-bench-") as folder:
         for part in arguments.parts:
             measure, usual = PARTS[part]
             for table in measure(Path(folder), [SIZES[name] for name in arguments.sizes or usual]):
-                tables.append(table)
-                print(table, end="\n\n", flush=True)
-    if arguments.write:
-        PAGE.write_text(rewritten(PAGE.read_text(), tables))
+                show(table)
 
 
 def _machine() -> Table:
@@ -51,8 +52,9 @@ def _machine() -> Table:
         f"{processor}, {os.cpu_count()} cores, {memory:.0f} GiB, {platform.system()}",
         ", ".join([f"Python {platform.python_version()}", *libraries]),
         peer.versions(),
+        f"{os.getloadavg()[0]:.1f}",
     ]
-    return Table("machine", ["Machine", "Ringtrial's side", "The peer"], [row])
+    return Table("machine", ["Machine", "Ringtrial's side", "The peer", "Load at the start"], [row])
 
 
 if __name__ == "__main__":

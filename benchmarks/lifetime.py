@@ -62,6 +62,8 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
     heads = ["Step", *names, f"For {growth:g}× the results", "Messages of progress"]
     yield Table("lifetime", heads, rows)
 
+    yield _thousand(sizes, lives)
+
     yield Table(
         "responsiveness",
         [f"Ordinary pages, {sizes[-1].name} study", "Requests", "Median", "Slowest"],
@@ -72,6 +74,18 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
             if times
         ],
     )
+
+
+def _thousand(sizes: Sequence[Size], lives: Sequence[Lifetime]) -> Table:
+    rows = [
+        [
+            size.name,
+            amount(1000 * life.stored),
+            f"{figure(1000 * sum(life.seconds.values()) / 3600)} h",
+        ]
+        for size, life in zip(sizes, lives, strict=True)
+    ]
+    return Table("thousand", ["1,000 studies of this size", "Database", "All their steps"], rows)
 
 
 def live(file: Path) -> Lifetime:

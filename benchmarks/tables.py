@@ -1,7 +1,7 @@
 """Figures as Markdown tables, and their places in the manual."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -15,14 +15,12 @@ class Table(NamedTuple):
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def rewritten(page: str, tables: Iterable[Table]) -> str:
-    for table in tables:
-        before, start, rest = page.partition(f"<!-- {table.key} -->")
-        _, end, after = rest.partition(f"<!-- /{table.key} -->")
-        if not end:
-            raise SystemExit(f"The page has no place for the table “{table.key}”.")
-        page = f"{before}{start}\n\n{table}\n\n{end}{after}"
-    return page
+def rewritten(page: str, table: Table) -> str:
+    before, start, rest = page.partition(f"<!-- {table.key} -->")
+    _, end, after = rest.partition(f"<!-- /{table.key} -->")
+    if not end:
+        raise SystemExit(f"The page has no place for the table “{table.key}”.")
+    return f"{before}{start}\n\n{table}\n\n{end}{after}"
 
 
 def figure(x: float) -> str:
@@ -35,7 +33,8 @@ def duration(seconds: float) -> str:
 
 
 def amount(octets: float) -> str:
-    return f"{figure(octets / 1e6)} MB" if octets >= 1e6 else f"{figure(octets / 1e3)} kB"
+    size, unit = (1e9, "GB") if octets >= 1e9 else (1e6, "MB") if octets >= 1e6 else (1e3, "kB")
+    return f"{figure(octets / size)} {unit}"
 
 
 def at_least(ratio: float, target: float | None) -> str:
