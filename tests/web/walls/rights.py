@@ -153,6 +153,7 @@ QUERIES = {
         "ground": "technical",
     },
     "analysis:working": {"level": "1"},
+    "reports:feedback_figure": {"key": "{feedback figure}"},
     "reports:figure": {"key": "{figure}"},
     "reports:preview_figure": {"key": "{figure}"},
 }
@@ -169,6 +170,8 @@ NEVER_SHOWN = {
     "mfa_deactivate_totp": "Nobody has a second factor.",
     "mfa_view_recovery_codes": "Nobody has a second factor.",
     "mfa_generate_recovery_codes": "Nobody has a second factor.",
+    "account_login": "It leads on whoever is signed in.",
+    "reports:progress": "It leads to the version, unless a page polls it.",
     "mfa_index": "It leads to the account.",
     "analysis:workbench": "It leads to the only measurand.",
 }
@@ -232,7 +235,7 @@ DEEDS = [
         AUTHORS,
         Stage.ANALYSIS,
         "submissions_submission",
-        {"do": "move", "result": "cell{rival's result}", "level": "2", "reason": "Swapped."},
+        {"do": "move", "result": "{rival's result}", "level": "2", "reason": "Swapped."},
     ),
     Deed(
         "analysis:estimates",
@@ -255,7 +258,7 @@ DEEDS = [
     ),
     Deed(
         "reports:settings",
-        (COORDINATOR,),
+        AUTHORS,
         Stage.ANALYSIS,
         "reports_presentation",
         {"decimal": "comma", "quorum": "1"},

@@ -108,6 +108,7 @@ def test_those_inside_a_rule_reach_the_route(walk):
         for person in walk.world.people
         if route.name not in NEVER_SHOWN
         and walk.takes(person, route)
+        and (walk.thorough or route.name != "reports:changes")  # It needs a second version.
         and not (person.read_only and route.lacks("GET"))
         and any(refusal(person, route, stage) is None for stage in walk.stages)
         and not ((person, route) in admitted and route in shown)
@@ -210,7 +211,7 @@ def test_a_guard_that_is_taken_down_is_noticed(walk):
     } >= {
         (STATISTICIAN, "page", "laboratory's name"),
         (STATISTICIAN, "Excel", "laboratory's name"),
-        (SUPERVISOR, "page", "result"),
+        (SUPERVISOR, "page", "operators"),
     }
 
 
@@ -224,7 +225,7 @@ def test_the_search_reads_every_medium(sightings):
     def media(role, kind):
         return {v.medium for v, mark in sightings if (v.person.role, mark.kind) == (role, kind)}
 
-    assert media(PANEL, "result") >= {"page", "fragment", "PDF", "Word", "Excel", "bundle"}
+    assert media(PANEL, "result") >= {"page", "JSON", "PDF", "Word", "Excel", "bundle"}
     assert media(SUPERVISOR, "laboratory's name") >= {"page", "mail", "PDF", "JSON"}
 
 

@@ -25,6 +25,7 @@ from reports.actions.publishing import set_published
 from reports.actions.sending import send_report, take_back
 from reports.actions.signing import sign
 from reports.material import Material
+from ringtrial.documents import build_feedback
 from ringtrial.documents.content import Figure
 from ringtrial.engine.options import Exclusion
 from studies.actions import invitations, laboratories, questions
@@ -259,8 +260,10 @@ class Trial:
         )
         self.things |= {"run": self._analyse().pk, "decision": decision.pk}
         writing.write_passage(**self.by, key="purpose", text=self.plant("passage", readers))
-        blocks = Material(self.study).document.blocks()
-        self.things["figure"] = next(each.key for each in blocks if isinstance(each, Figure))
+        material = Material(self.study)
+        feedback = build_feedback(material.facts, self.codes[0], "")
+        for name, document in ("figure", material.document), ("feedback figure", feedback):
+            self.things[name] = next(b.key for b in document.blocks() if isinstance(b, Figure))
 
     def review(self, later_readers=m.ONCE_PUBLISHED):
         for code in self.codes:
@@ -421,7 +424,7 @@ class World:
             "role": PANEL,
             "passage": "purpose",
             "slot": "plot",
-            "plot": "histogram-1",
+            "plot": "influence-1",
             "format": "svg",
             "person": self.stranger.pk,
             "setup link": self.setup_link,
