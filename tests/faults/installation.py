@@ -1,5 +1,6 @@
 """An installation as real processes, which a test can kill and start again."""
 
+import re
 import sys
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -78,6 +79,10 @@ class Installation:
     def log(self):
         return "".join(path.read_text() for path in sorted(self.folder.glob("*.log")))
 
+    def complaints(self):
+        """Errors in the log with their tracebacks, which explain a failed test."""
+        return "".join(re.findall(r"^\S+ (?:ERROR|CRITICAL) .*\n(?: .*\n)*", self.log(), re.M))
+
 
 @contextmanager
 def installed(folder, **services):
@@ -87,7 +92,7 @@ def installed(folder, **services):
         database = databases.sqlite(folder / "data")
     with databases.connected(database), ExitStack() as exits:
         site = Installation(folder, services, exits)
-        exits.callback(lambda: print(site.log()[-6000:], file=sys.stderr))  # shown on a failure
+        exits.callback(lambda: print(site.complaints()[-6000:], end="", file=sys.stderr))
         site.start_web()
         if not site.embedded:
             site.start_worker()

@@ -10,7 +10,7 @@ from jobs.models import Job, Mail
 from portal.collection.actions import close_and_analyse
 from submissions.models import Submission
 from tests.faults.databases import unbroken_actions
-from tests.faults.tripwire import AFTER_COMMIT
+from tests.faults.tripwire import AFTER_COMMIT, STORING_A_RUN
 from tests.faults.visitors import Supervisor, Visitor
 from tests.services import eventually
 from tests.web.cast import make_study
@@ -26,7 +26,6 @@ SUBMISSION = [
     'INSERT INTO "studies_letter"',
     'UPDATE "submissions_draft"',
 ]
-STORING_A_RUN = 'UPDATE "analysis_run" SET "output"'
 
 
 def submit_and_kill(site, supervisor, statement):

@@ -1,17 +1,16 @@
 """A hundred supervisors save and submit at the same moment, while analyses run."""
 
 import random
-import statistics
-import time
 from concurrent.futures import ThreadPoolExecutor, wait
-from threading import Barrier, Event
+from threading import Barrier
 
 import pytest
 
-from analysis.models import Run
 from analysis.runs import current_run
+from jobs.models import Job
+from tests.faults.tripwire import STORING_A_RUN
 from tests.faults.visitors import Supervisor, Visitor
-from tests.services import private_postgresql
+from tests.services import PATIENCE, eventually, private_postgresql
 from tests.web.cast import make_study
 
 SUPERVISORS, LEVELS, SAVES = 100, "12345", 3
@@ -45,19 +44,20 @@ def test_a_hundred_supervisors_at_once_meet_no_error_and_lose_nothing(site, smtp
     cast, other = make_study(codes=codes, levels=LEVELS), another_study()
     supervisors = [Supervisor(site, cast, code) for code in codes]
     statistician, together = Visitor(site, cast.statistician), Barrier(SUPERVISORS)
-    saved = Event()
-    colleague = Visitor(site, other.statistician)
+    # The other study's runs are held back until submissions arrive, so that the two meet.
+    site.stop_at(STORING_A_RUN)
+    Visitor(site, other.statistician).get(other.url("analysis/"))
+    site.wait_until_stopped()
 
     def visit(supervisor):
         try:
             together.wait()
             supervisor.type(SAVES)
         finally:
-            saved.set()
             together.wait()
         supervisor.submit()
 
-    began = time.monotonic()
+    arrivals = cast.study.events.filter(action="results.submitted").values_list("at", flat=True)
     with ThreadPoolExecutor(SUPERVISORS + 1) as threads:
         visits = [threads.submit(visit, supervisor) for supervisor in supervisors]
 
@@ -67,10 +67,8 @@ def test_a_hundred_supervisors_at_once_meet_no_error_and_lose_nothing(site, smtp
                 statistician.get(cast.url("analysis/"))
 
         watching = threads.submit(watch)
-        # The other study's runs are queued as the saving ends, so that they meet the submissions.
-        saved.wait()
-        colleague.get(other.url("analysis/"))
-    took = time.monotonic() - began
+        eventually(lambda: arrivals.exists() or watching.done(), 3 * PATIENCE)
+        site.let_go()
     assert [repr(each.exception()) for each in (*visits, watching) if each.exception()] == []
 
     statistician.get(cast.url("analysis/"))
@@ -86,15 +84,10 @@ def test_a_hundred_supervisors_at_once_meet_no_error_and_lose_nothing(site, smtp
     assert [level.p for level in run.result.levels] == [SUPERVISORS] * len(LEVELS)
     assert "Traceback" not in site.log() and " ERROR " not in site.log()
 
-    arrivals = cast.study.events.filter(action="results.submitted").values_list("at", flat=True)
-    meanwhile = Run.objects.filter(finished_at__range=(min(arrivals), max(arrivals))).count()
+    runs = Job.objects.filter(kind="analysis.compute")
+    meanwhile = runs.filter(finished_at__range=(min(arrivals), max(arrivals))).count()
     assert meanwhile > 0
-    waits = [seconds for supervisor in supervisors for seconds in supervisor.waits]
-    figure("requests by supervisors", len(waits))
+    figure("requests by supervisors", sum(each.requests for each in supervisors))
     figure("results stored", run.dataset.size)
     figure("receipts mailed", len(smtp.messages))
     figure("runs finished between the first submission and the last", meanwhile)
-    figure("seconds in all", f"{took:.0f}")
-    figure(
-        "seconds an answer, median and longest", f"{statistics.median(waits):.1f}, {max(waits):.1f}"
-    )

@@ -64,6 +64,10 @@ def test_the_second_waits_and_the_end_is_legal(race, first, write):
 @each(GUARDED)
 def test_without_the_lock_it_goes_wrong(race, first, write):
     """PostgreSQL lets both through or a constraint fails. SQLite fails the stale transaction."""
+    if race is races.two_last_signatures and connection.vendor == "sqlite":
+        write = (
+            'INSERT INTO "reports_signature"'  # Once it has written, the other must wait anyway.
+        )
     with pytest.raises((AssertionError, IntegrityError, OperationalError)) as failure:
         _, judge = play(race, first, lambda sql: sql.startswith(write), locks=False)
         judge()

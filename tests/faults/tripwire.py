@@ -14,6 +14,7 @@ from config.commands import main
 
 WIRE, TRIPPED = Path("tripwire"), Path("tripped")
 AFTER_COMMIT = "after the commit of "
+STORING_A_RUN = 'UPDATE "analysis_run" SET "output"'
 
 
 def stand_still():

@@ -22,7 +22,7 @@ class Visitor:
             settings.SESSION_COOKIE_NAME: signed_in(user).session.session_key,
             settings.CSRF_COOKIE_NAME: "t" * 32,
         }
-        self.waits = []  # seconds, for each answer
+        self.requests = 0
 
     def get(self, path):
         return self._ask("GET", path)
@@ -38,7 +38,7 @@ class Visitor:
                 method, self.site.url + path, cookies=self.cookies, timeout=PATIENCE, **more
             )
         assert answer.status_code == 200, f"{method} {path}: {answer.status_code}"
-        self.waits += [each.elapsed.total_seconds() for each in (*answer.history, answer)]
+        self.requests += len(answer.history) + 1
         return answer
 
 
