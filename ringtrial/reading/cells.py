@@ -108,6 +108,8 @@ def put(row: list[str], index: int, cell: str, repeats: int = 1) -> None:
     """Set `repeats` cells of a row from `index` on, leaving any gap before them empty."""
     if index + repeats > limits.COLUMNS:
         raise limits.LimitError(f"{limits.COLUMNS:,} columns", limits.COPY)
+    if "\0" in cell:  # Nobody sees it, and PostgreSQL cannot store it.
+        cell = cell.replace("\0", "")
     if index > len(row):
         row += [""] * (index - len(row))
     row[index : index + repeats] = [cell] * repeats

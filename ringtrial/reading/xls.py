@@ -13,6 +13,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.reading import limits
 from ringtrial.reading.archive import DAMAGED
 from ringtrial.reading.cells import Display, NumberedRow, Sheet, excel_display, put, stored_number
+from ringtrial.reading.typography import raise_digits
 
 PROTECTED = "The workbook is protected by a password. Save a copy without one."
 
@@ -49,7 +50,9 @@ def _collect(lines: Iterable[bytes]) -> list[Sheet]:
             case ["row", number, hidden, cells]:
                 row: list[str] = []
                 for index, value, style in cells:
-                    if not isinstance(value, str):
+                    if isinstance(value, list):
+                        value = "".join(raise_digits(run) if up else run for run, up in value)
+                    elif not isinstance(value, str):
                         value = stored_number(value, displays.get(style, Display()), epoch)
                     put(row, index, value)
                 budget.spend(cells=len(row), characters=sum(map(len, row)), rows=1)

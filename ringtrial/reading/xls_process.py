@@ -7,6 +7,7 @@ import io
 import json
 import sys
 from contextlib import suppress
+from itertools import pairwise
 
 import xlrd  # type: ignore[import-untyped]
 
@@ -24,6 +25,12 @@ def confine() -> None:
 
 def say(*message: object) -> None:
     sys.stdout.write(json.dumps(message) + "\n")
+
+
+def runs(text: str, changes: list[tuple[int, int]], book: xlrd.Book) -> list[tuple[str, bool]]:
+    """Cut a text where its font changes, and say of each part whether it is superscript."""
+    raised = {0: False} | {start: book.font_list[font].escapement == 1 for start, font in changes}
+    return [(text[a:b], raised[a]) for a, b in pairwise([*sorted(raised), len(text)])]
 
 
 def describe(data: bytes) -> None:
@@ -49,6 +56,8 @@ def describe(data: bytes) -> None:
                     value = xlrd.error_text_from_code.get(value, "#N/A")
                 elif kind == xlrd.XL_CELL_BOOLEAN:
                     value = "TRUE" if value else "FALSE"
+                elif changes := sheet.rich_text_runlist_map.get((row, column)):
+                    value = runs(value, changes, book)
                 cells.append((column, value, sheet.cell_xf_index(row, column)))
             if cells:
                 say(

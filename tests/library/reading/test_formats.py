@@ -1,8 +1,10 @@
+import io
 import subprocess
 import sys
 from datetime import date
 
 import pytest
+import xlwt
 
 from ringtrial.reading import read_sheets
 
@@ -56,6 +58,22 @@ def test_a_footnote_mark_does_not_become_a_digit_and_hidden_rows_are_named(read,
     assert read(write.raw_xlsx(f"{start}{text('4.4', '')}</row>")).warnings == (
         "Hidden rows were read like the others: 2.",
     )
+
+
+@pytest.mark.parametrize("escapement", ["superscript", "none"])
+def test_raised_digits_in_an_xls_cell_stay_raised(escapement):
+    out, book = io.BytesIO(), xlwt.Workbook()
+    sheet, font = book.add_sheet("Sheet1"), xlwt.easyfont(f"bold on, escapement {escapement}")
+    sheet.write_rich_text(0, 0, ["4.4", ("1", font)])
+    sheet.write_rich_text(0, 1, ["2×10", ("-3", font), (" g", xlwt.Font())])
+    book.save(out)
+    expected = ["4.4¹", "2×10⁻³ g"] if escapement == "superscript" else ["4.41", "2×10-3 g"]
+    assert read_sheets(out.getvalue())[0].rows == {1: expected}
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls"])
+def test_a_workbooks_text_loses_the_nul_that_postgresql_would_refuse(read, write, kind):
+    assert read(getattr(write, kind)([HEADER, ["A", "4.4\0"]])).texts == ["4.4"]
 
 
 def test_the_only_visible_sheet_with_results_is_used(read, write):
