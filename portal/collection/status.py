@@ -14,8 +14,9 @@ from studies.models import Laboratory, Level, State, Study
 from studies.places import planned_places
 from submissions.current import current_submissions
 from submissions.models import Draft, Query, Result, Submission
+from submissions.work import holds_work
 
-TAKING_PART = Q(status__in=[Laboratory.Status.INVITED, Laboratory.Status.ACCEPTED])
+TAKING_PART = Q(status__in=Laboratory.TAKING_PART)
 
 
 class Fill(NamedTuple):
@@ -116,9 +117,8 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Status]:
         s.laboratory_id: s
         for s in current_submissions(study).filter(chosen).select_related("entered_by")
     }
-    drafts = dict(
-        Draft.objects.filter(chosen).exclude(fields={}).values_list("laboratory", "saved_at")
-    )
+    saved = Draft.objects.filter(chosen).values_list("laboratory", "saved_at", "fields")
+    drafts = {pk: saved_at for pk, saved_at, fields in saved if holds_work(fields)}
     queries = Counter(
         Query.objects.filter(chosen, outcome=Query.Outcome.OPEN).values_list(
             "laboratory", flat=True

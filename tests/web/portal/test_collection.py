@@ -10,6 +10,7 @@ from studies.actions.laboratories import answer_enlistment, confirm_receipt, rev
 from studies.actions.plan import set_deadline
 from studies.actions.samples import replace_sample
 from submissions.actions.closing import close_collection
+from submissions.actions.drafts import save_draft
 from submissions.actions.queries import ask
 from submissions.models import Query
 from tests.web.cast import make_study, signed_in
@@ -41,6 +42,16 @@ def test_the_grid_says_whom_and_what_the_coordinator_waits_for(answered):
     assert [laboratory.code for laboratory in awaited(study)] == ["4", "5"]
     assert +tally(study) == {"submitted": 2, "outstanding": 2, "declined": 1}
     assert "2 of 4 laboratories" in signed_in(answered.statistician).get(answered.url()).text
+
+
+@pytest.mark.parametrize(("typed", "drafted"), [("decimal", False), ("comments", True)])
+def test_choosing_a_decimal_mark_is_no_unsubmitted_correction(answered, typed, drafted):
+    laboratory = answered.laboratory("1")
+    save_draft(
+        actor=answered.supervisor("1"), laboratory=laboratory, typed={typed: "comma"}, seen={}
+    )
+    (row,) = statuses(answered.study, [laboratory])
+    assert bool(row.drafted_at) == drafted
 
 
 def test_closing_says_what_is_missing_and_starts_the_analysis(answered):
