@@ -1,5 +1,6 @@
 """Django's settings. What an installation may change comes from the environment."""
 
+import os
 import ssl
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,8 @@ DEMO = env.bool("RINGTRIAL_DEMO", False)
 DEMO_PASSWORD = "ringtrial-demo" if DEMO else ""
 DEBUG = env.bool("RINGTRIAL_DEBUG", False)
 _key_file = DATA / "secret-key"
-SECRET_KEY = env.str("SECRET_KEY", "") or (_key_file.read_text() if _key_file.exists() else "")
+# `env` would take a key that begins with $ for the name of another variable.
+SECRET_KEY = os.environ.get("SECRET_KEY") or (_key_file.read_text() if _key_file.exists() else "")
 
 SITE_URL = env.str("SITE_URL", "http://127.0.0.1:8000").rstrip("/")
 _site = urlsplit(SITE_URL)

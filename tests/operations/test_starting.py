@@ -31,6 +31,12 @@ def test_djangos_deployment_check_is_clean_with_an_https_address(tmp_path):
     assert "no issues (0 silenced)" in said
 
 
+def test_a_secret_key_may_begin_with_a_dollar_sign(tmp_path):
+    show = "from config.settings import SECRET_KEY; print(SECRET_KEY)"
+    said = python("-c", show, SECRET_KEY="$k3y", RINGTRIAL_DATA=str(tmp_path))
+    assert said.strip() == "$k3y"
+
+
 @pytest.mark.parametrize(
     ("given", "said"),
     [
