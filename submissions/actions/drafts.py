@@ -11,8 +11,8 @@ from django.utils import timezone
 from accounts.models import User
 from accounts.refusal import Refused
 from studies.access import Access, access_to
-from studies.models import File, Laboratory, Membership
-from studies.states import lock
+from studies.models import File, Laboratory, Membership, State
+from studies.states import lock, require_state
 from submissions.leave import require_leave
 from submissions.models import DETAILS, Draft
 from submissions.sheet import EXTRA, MOST_EXTRA
@@ -54,7 +54,9 @@ def save_draft(
             continue
         if name not in work.fields:
             raise Refused("The form has changed since this page was opened. Reload the page.")
-        if name == EXTRA or work.fields[name] == before:
+        if name == EXTRA:  # An older page must not take away a column, with what is typed in it.
+            changes[name] = str(max(int(text or 0), work.sheet.extra) or "")
+        elif work.fields[name] == before:
             changes[name] = text
         else:
             conflicts[name] = work.fields[name]
@@ -67,7 +69,9 @@ def save_draft(
 @transaction.atomic
 def discard_draft(*, actor: User, laboratory: Laboratory) -> None:
     """Go back to the last version, without the changes and files that were not submitted."""
-    access_to(actor, lock(laboratory.study)).acting_for(laboratory)
+    study = lock(laboratory.study)
+    access_to(actor, study).acting_for(laboratory)
+    require_state(study, *State)
     clear_draft(laboratory)
     File.objects.filter(
         pk__in=laboratory.attachments.filter(submission=None).values("file")

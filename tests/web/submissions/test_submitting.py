@@ -5,6 +5,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from accounts.refusal import Refused
+from studies.actions.keeping import set_archived
 from studies.models import Sample
 from submissions.actions.submitting import submit_entries
 from submissions.entries import Entry, Unusable
@@ -55,7 +56,7 @@ def test_unreadable_entries_are_all_named_and_kept(lab):
         "result 1",
     ]
     assert "wanted in %" in page.text
-    assert [cell["value"] for cell in Inputs(lab.get("enter/")).cells.values()][0] == "4.4O"
+    assert next(iter(Inputs(lab.get("enter/")).cells.values()))["value"] == "4.4O"
 
 
 def test_an_ambiguous_comma_waits_for_the_decimal_mark(lab):
@@ -129,6 +130,26 @@ def test_an_extra_result_needs_an_explanation(design, label):
     place = ("1", "", label.format(lab.laboratory.samples.first().replicate))
     assert lab.results("text", "note")[place] == ("1.30", "The burette leaked; all are valid.")
     assert len(lab.results()) == 3
+
+
+def test_an_old_page_that_adds_a_column_takes_none_away():
+    lab = Lab(make_study(levels="1"))
+    old_page = lab.form("1.10", "1.20") | {"extra": "1"}
+    lab.post("enter/", old_page)
+    lab.post("enter/", lab.form(None, None, "1.30") | {"extra": "2"})
+    lab.type(None, None, None, "1.40")
+    lab.post("enter/", old_page)
+    lab.describe(why_extra="All are valid.")
+    lab.submit()
+    assert sorted(lab.results().values()) == ["1.10", "1.20", "1.30", "1.40"]
+
+
+def test_an_archived_study_keeps_its_drafts():
+    lab = Lab(make_study(levels="1"))
+    lab.type("1.10", "1.20")
+    set_archived(actor=lab.cast.coordinator, study=lab.cast.study, archived=True)
+    assert "archived" in lab.post("discard/", {}).text
+    assert sorted(lab.cast.laboratory("1").draft.fields.values()) == ["1.10", "1.20"]
 
 
 def test_dates_operators_and_raw_readings_go_with_the_version():
