@@ -3,8 +3,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from django.utils import timezone
-
 from accounts.models import User
 from studies.actions.invitations import is_confined
 from studies.actions.inviting import Invitee
@@ -13,7 +11,7 @@ from studies.models import Role, Study
 
 def unblinded(study: Study, more: Sequence[Invitee] = ()) -> dict[str, str]:
     """Return a warning, by address, for each supervisor who has or is offered another role."""
-    links = study.invitations.unanswered().filter(expires_at__gt=timezone.now())
+    links = study.invitations.working()
     roles: dict[str, set[str]] = defaultdict(set)
     for email, role in (
         *study.memberships.current().values_list("user__email", "role"),

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
-from django.utils import timezone
 
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 
@@ -20,9 +19,7 @@ class Step:
 def uninvited(study: Study) -> QuerySet[Laboratory]:
     """Return the laboratories that take part, but have neither a supervisor nor a working link."""
     members = Membership.objects.current().filter(laboratory=OuterRef("pk"))
-    links = Invitation.objects.unanswered().filter(
-        laboratory=OuterRef("pk"), expires_at__gt=timezone.now()
-    )
+    links = Invitation.objects.working().filter(laboratory=OuterRef("pk"))
     return study.laboratories.filter(
         ~Exists(members), ~Exists(links), status__in=Laboratory.TAKING_PART
     )
@@ -33,7 +30,7 @@ def steps(study: Study) -> list[Step]:
         return reverse(f"studies:{name}", args=[study.slug, *arguments])
 
     listed, lacking = study.laboratories.count(), uninvited(study).count()
-    links = study.invitations.unanswered().filter(expires_at__gt=timezone.now())
+    links = study.invitations.working()
     roles = {
         role
         for people in (study.memberships.current(), links)

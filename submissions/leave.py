@@ -2,7 +2,7 @@
 
 from accounts.refusal import Refused
 from studies.access import Access
-from studies.models import Laboratory, State
+from studies.models import REPORTING, Laboratory, State
 from studies.states import require_state
 from submissions.models import Query
 
@@ -11,7 +11,7 @@ def require_leave(access: Access, laboratory: Laboratory) -> None:
     study = access.study
     if study.state == State.DRAFT and study.archived_at is None:
         raise Refused("Results can be entered once the coordinator has opened the study.")
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     if laboratory.status == Laboratory.Status.DECLINED:
         raise Refused("This laboratory has declined to take part, so it cannot report results.")
     if laboratory.status == Laboratory.Status.WITHDRAWN:

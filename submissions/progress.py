@@ -4,7 +4,7 @@ from django.db.models import Count, Q
 from django.urls import reverse
 
 from studies.access import Access
-from studies.models import Laboratory, Role, State
+from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.tasklist import Standing, Tab, Task
 from submissions.models import Query
@@ -25,7 +25,7 @@ def tabs(access: Access) -> list[Tab]:
 
 def tasks(access: Access) -> list[Task]:
     state = access.study.state
-    if not access.supervised or state not in (State.DRAFT, State.COLLECTING, State.ANALYSIS):
+    if not access.supervised or state not in CHANGEABLE:
         return []
     laboratories = (
         Laboratory.objects.filter(pk__in=[each.pk for each in access.supervised])

@@ -7,7 +7,7 @@ from django.urls import reverse
 from portal.collection.status import TAKING_PART, awaited, outstanding, tally
 from ringtrial.engine.wording import listing
 from studies.access import Access
-from studies.models import Role, State, Study
+from studies.models import REPORTING, Role, State, Study
 from studies.tasklist import Standing, Tab, Task
 from submissions.models import Query
 
@@ -20,7 +20,7 @@ def tabs(access: Access) -> list[Tab]:
 
 def tasks(access: Access) -> list[Task]:
     study = access.study
-    if not access.is_coordinator or study.state not in (State.COLLECTING, State.ANALYSIS):
+    if not access.is_coordinator or study.state not in REPORTING:
         return []
     return _without_mail(study) + (_collecting(study) if study.state == State.COLLECTING else [])
 

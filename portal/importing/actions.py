@@ -22,7 +22,7 @@ from studies.access import require_role
 from studies.actions.members import take_role
 from studies.actions.plan import require_creator
 from studies.audit import Private
-from studies.models import Role, State, Study
+from studies.models import REPORTING, Role, State, Study
 from studies.states import lock, require_state
 from submissions.actions.files import check_size
 from submissions.actions.importing import import_results, import_study
@@ -59,7 +59,7 @@ def hold(
         require_creator(actor)
     else:
         require_role(actor, study, Role.COORDINATOR)
-        require_state(study, State.COLLECTING, State.ANALYSIS)
+        require_state(study, *REPORTING)
     check_size(len(content))
     name = "".join(filter(str.isprintable, name))[-255:] or "results"
     return Import.objects.create(

@@ -31,7 +31,7 @@ from ringtrial.engine.table import Qualifier
 from ringtrial.reading import ReadError, Understanding
 from studies.access import Access, require_role
 from studies.actions.plan import require_creator
-from studies.models import Role, State, Study
+from studies.models import REPORTING, Role, Study
 from studies.pages import download, study_page
 from studies.states import require_state
 from submissions.actions.files import check_size
@@ -49,7 +49,7 @@ def start(request: Request) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 def more(request: Request, access: Access) -> HttpResponse:
-    require_state(access.study, State.COLLECTING, State.ANALYSIS)
+    require_state(access.study, *REPORTING)
     return _choose_file(request, FileForm, access.study)
 
 

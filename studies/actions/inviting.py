@@ -41,7 +41,7 @@ def invite_all(
     require_role(actor, study, Role.COORDINATOR)
     if not invitees:
         raise Refused("Give at least one address.")
-    waiting = study.invitations.unanswered().filter(expires_at__gt=timezone.now())
+    waiting = study.invitations.working()
     issued = []
     for email, role, laboratory in invitees:
         if waiting.filter(email=email.lower(), role=role, laboratory=laboratory).exists():

@@ -21,7 +21,7 @@ from studies.actions.dispatch import check_day, supply
 from studies.actions.invitations import address
 from studies.actions.questions import written
 from studies.audit import Private
-from studies.models import CHANGEABLE, Laboratory, Membership, Role, State, Study
+from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
 from studies.plan_facts import has_results
 from studies.plan_rules import check_deadline, check_length, check_names
 from studies.states import lock, require_state
@@ -244,7 +244,7 @@ def confirm_receipt(
     """Record when the samples arrived, and in what state. The coordinator is told of a note."""
     study = lock(laboratory.study)
     member = access_to(actor, study).acting_for(laboratory)
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     laboratory.refresh_from_db()
     check_day(received_on, field="received_on")
     note = note.strip()

@@ -13,7 +13,7 @@ from ringtrial.engine.designs import DESIGNS
 from studies import audit
 from studies.access import require_role
 from studies.audit import Private
-from studies.models import Laboratory, Role, Sample, State, Study
+from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
 from studies.places import Place, planned_places
 from studies.sample_codes import draw_code
 from studies.states import lock, require_state
@@ -71,7 +71,7 @@ def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
     """Give a broken or lost sample's place to a container from the reserve, under a new code."""
     study = lock(sample.laboratory.study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     sample.refresh_from_db()
     if sample.replaced_by is not None:
         raise Refused(f"{sample} has already been replaced by {sample.replaced_by}.")

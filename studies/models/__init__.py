@@ -5,10 +5,11 @@ from studies.models.homogeneity import HomogeneityCheck
 from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
 from studies.models.samples import Sample
-from studies.models.study import CHANGEABLE, Level, Measurand, State, Study, Target
+from studies.models.study import CHANGEABLE, REPORTING, Level, Measurand, State, Study, Target
 
 __all__ = [
     "CHANGEABLE",
+    "REPORTING",
     "AuditEvent",
     "Concentration",
     "File",

@@ -125,6 +125,9 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
     def unanswered(self) -> "InvitationQuerySet":
         return self.filter(accepted_at=None, revoked_at=None)
 
+    def working(self) -> "InvitationQuerySet":
+        return self.unanswered().filter(expires_at__gt=timezone.now())
+
 
 class Invitation(models.Model):
     study = models.ForeignKey(Study, models.CASCADE, related_name="invitations")

@@ -19,6 +19,8 @@ class State(models.TextChoices):
 
 # The states in which the plan and the list of laboratories can change. Later a report rests on them.
 CHANGEABLE = (State.DRAFT, State.COLLECTING, State.ANALYSIS)
+# Those in which results can still arrive, or be queried, corrected or moved.
+REPORTING = (State.COLLECTING, State.ANALYSIS)
 
 
 def usual_enlistment_questions() -> list[str]:

@@ -13,7 +13,7 @@ from ringtrial.reading.units import unit_key
 from studies.access import require_role
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import NewLevel, create_study
-from studies.models import Laboratory, Measurand, Role, State, Study
+from studies.models import REPORTING, Laboratory, Measurand, Role, State, Study
 from studies.models.people import code_order
 from studies.places import planned_places
 from studies.states import lock, move, require_state
@@ -76,7 +76,7 @@ def import_results(*, actor: User, study: Study, imported: Imported, coded: bool
     """Add the laboratories and results that the study lacks, and touch no others."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     effect = effect_of(study, imported, coded=coded)
     new = [
         NewLaboratory(f"Laboratory {label}", label) if coded else NewLaboratory(label)

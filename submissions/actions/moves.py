@@ -6,7 +6,7 @@ from django.http import Http404
 from accounts.models import User
 from accounts.refusal import Refused
 from studies.access import require_role
-from studies.models import Level, Measurand, Role, State
+from studies.models import REPORTING, Level, Measurand, Role
 from studies.places import Place, planned_places
 from studies.states import lock, require_state
 from submissions.actions.versions import store_version
@@ -34,7 +34,7 @@ def move_result(
     laboratory = last.laboratory
     study = lock(laboratory.study)
     member = require_role(actor, study, Role.STATISTICIAN, Role.COORDINATOR)
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     measurand = measurand or result.measurand
     if {measurand.study_id, level.study_id} != {study.pk}:
         raise Http404

@@ -11,7 +11,7 @@ from accounts.refusal import Refused
 from jobs.mail import site_link
 from studies import audit, letters
 from studies.access import access_to, require_role
-from studies.models import Laboratory, Level, Measurand, Membership, Role, State, Study
+from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Role, Study
 from studies.states import lock, require_state
 from submissions.models import Query, Submission
 
@@ -31,7 +31,7 @@ def ask(
     """Put a question to a laboratory. It reads `text` as written, and may then correct its results."""
     study = lock(laboratory.study)
     member = require_role(actor, study, *ASKERS)
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     if {measurand.study_id, level.study_id} != {study.pk}:
         raise Http404
     laboratory.refresh_from_db()
@@ -103,7 +103,7 @@ def close(
 
 
 def _require_open(study: Study, query: Query) -> None:
-    require_state(study, State.COLLECTING, State.ANALYSIS)
+    require_state(study, *REPORTING)
     query.refresh_from_db()
     if not query.is_open:
         raise Refused(f"This query is closed: it was {query.outcome}.")

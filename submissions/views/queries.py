@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
 from studies.access import Access
-from studies.models import Role, State
+from studies.models import REPORTING, Role
 from studies.pages import study_page
 from submissions.actions import queries
 from submissions.containers import hides_levels
@@ -35,7 +35,7 @@ def _context(access: Access) -> dict[str, object]:
     study, asks = access.study, access.holds(*queries.ASKERS)
     return {
         "asks": asks,
-        "in_time": study.state in (State.COLLECTING, State.ANALYSIS) and not study.archived_at,
+        "in_time": study.state in REPORTING and not study.archived_at,
         "hides_levels": hides_levels(study),
         "shows_level": asks or not hides_levels(study),
     }

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from accounts.pages import Request
 from ringtrial.engine.table import Qualifier
-from studies.models import Laboratory, State
+from studies.models import CHANGEABLE, Laboratory, State
 from submissions.leave import obstacle
 from submissions.models import DETAILS, Query
 from submissions.views.desk import Desk, laboratory_page
@@ -43,7 +43,7 @@ def tasks(request: Request, desk: Desk) -> HttpResponseBase:
 
 def _preparing(desk: Desk, work: Work) -> list[Step]:
     laboratory, state = desk.laboratory, desk.access.study.state
-    open_now = state in (State.DRAFT, State.COLLECTING, State.ANALYSIS)
+    open_now = state in CHANGEABLE
     may_answer = open_now and laboratory.status != Laboratory.Status.WITHDRAWN
     answered = (laboratory.get_status_display(), "success" if laboratory.takes_part else "")
     steps = [
