@@ -15,6 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from accounts.pages import Request, View, personal_page, stating
 from accounts.refusal import Refused
 from studies.access import Access, access_to, studies_of
+from studies.given import file_name
 from studies.models import Role
 
 
@@ -61,6 +62,6 @@ def download(
     return FileResponse(
         BytesIO(content),
         as_attachment=shown_as is None,
-        filename="".join(filter(str.isprintable, name)),
+        filename=file_name(name),
         content_type=shown_as or "application/octet-stream",
     )

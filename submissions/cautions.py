@@ -1,14 +1,13 @@
 """Warnings that never block. They draw on the laboratory's own entries and the plan alone."""
 
 from collections import defaultdict
-from datetime import date, timedelta
+from datetime import date
 from decimal import Decimal
 from statistics import median
 from typing import NamedTuple
 
-from django.utils import timezone
-
 from ringtrial.engine.table import Qualifier
+from studies.given import is_future
 from studies.plan_facts import Targets
 from submissions.containers import hides_levels
 from submissions.sheet import Sheet, Slot
@@ -103,7 +102,6 @@ def _on_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
 
 def _on_dates(work: Work) -> list[Remark]:
     received = work.laboratory.received_on
-    tomorrow = timezone.now().date() + timedelta(days=1)  # It is already that somewhere.
     found = []
     for name, title in work.sheet.occasions.items():
         try:
@@ -113,7 +111,7 @@ def _on_dates(work: Work) -> list[Remark]:
         if received and day < received:
             text = f"This date is before the samples arrived, on {received.day} {received:%b %Y}."
             found.append(Remark(name, title, text))
-        elif day > tomorrow:
+        elif is_future(day):
             found.append(Remark(name, title, "This date is in the future."))
     return found
 

@@ -20,8 +20,8 @@ from portal.importing import actions
 from ringtrial.engine.designs import DESIGNS
 from studies.access import require_role
 from studies.actions.plan import require_creator
+from studies.given import check_size
 from studies.models import Role
-from submissions.actions.files import check_size
 from submissions.api.taking import Table, choices
 from submissions.imported import Imported
 

@@ -22,9 +22,9 @@ from studies.access import require_role
 from studies.actions.members import take_role
 from studies.actions.plan import require_creator
 from studies.audit import Private
+from studies.given import check_size, file_name
 from studies.models import REPORTING, Role, State, Study
 from studies.states import lock, require_state
-from submissions.actions.files import check_size
 from submissions.actions.importing import import_results, import_study
 from submissions.imported import Imported
 from submissions.uploads import Choices
@@ -61,7 +61,7 @@ def hold(
         require_role(actor, study, Role.COORDINATOR)
         require_state(study, *REPORTING)
     check_size(len(content))
-    name = "".join(filter(str.isprintable, name))[-255:] or "results"
+    name = file_name(name)
     return Import.objects.create(
         owner=actor, study=study, name=name, content=content, design=design
     )

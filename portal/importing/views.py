@@ -31,10 +31,10 @@ from ringtrial.engine.table import Qualifier
 from ringtrial.reading import ReadError, Understanding
 from studies.access import Access, require_role
 from studies.actions.plan import require_creator
+from studies.given import check_size
 from studies.models import REPORTING, Role, Study
 from studies.pages import download, study_page
 from studies.states import require_state
-from submissions.actions.files import check_size
 from submissions.actions.importing import Effect, effect_of
 from submissions.forms import ChoicesForm
 from submissions.imported import Imported

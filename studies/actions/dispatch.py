@@ -1,10 +1,9 @@
 """Getting the samples ready and on their way."""
 
 from collections.abc import Collection
-from datetime import date, timedelta
+from datetime import date
 
 from django.db import transaction
-from django.utils import timezone
 
 from accounts.models import User
 from accounts.refusal import Refused
@@ -12,6 +11,7 @@ from studies import audit
 from studies.access import require_role
 from studies.actions.samples import allocate
 from studies.audit import Private
+from studies.given import check_day
 from studies.models import CHANGEABLE, Role, State, Study
 from studies.plan_facts import has_samples
 from studies.states import lock, require_state
@@ -57,11 +57,3 @@ def record_dispatch(
     after = {"laboratories": Private(", ".join(codes)), "on": dispatched_on}
     audit.record(study, coordinator, "samples.dispatched", after=after)
     return len(codes)
-
-
-def check_day(day: date, *, field: str) -> None:
-    # It may already be tomorrow east of here.
-    if day > timezone.now().date() + timedelta(days=1):
-        raise Refused("This day is still to come. Give the day on which it happened.", field=field)
-    if day.year < 1900:
-        raise Refused("Check the year, and give all four of its digits.", field=field)

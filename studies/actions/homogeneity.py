@@ -13,7 +13,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.engine.homogeneity import check_homogeneity
 from studies import audit
 from studies.access import require_role
-from studies.actions.questions import written
+from studies.given import written
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Role, Study
 from studies.states import lock, require_state
 

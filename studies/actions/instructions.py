@@ -6,10 +6,10 @@ from django.db import transaction
 
 from accounts.models import User
 from accounts.refusal import Refused
-from ringtrial.reading.limits import FILE_BYTES
 from studies import audit
 from studies.access import require_role
 from studies.audit import Private
+from studies.given import check_size
 from studies.instructions import drafted
 from studies.models import CHANGEABLE, File, Role, Study
 from studies.states import lock, require_state
@@ -36,13 +36,6 @@ def write_instructions(*, actor: User, study: Study, text: str) -> None:
         study.save(update_fields=["instructions"])
 
 
-def check_file_size(size: int) -> None:
-    if size > FILE_BYTES:
-        raise Refused(f"The file is over the limit of {FILE_BYTES >> 20} MB.", field="file")
-    if not size:
-        raise Refused("This file is empty. Choose another.", field="file")
-
-
 @transaction.atomic
 def attach_method(*, actor: User, study: Study, name: str, content: bytes | None) -> None:
     """Attach the method's text or, with None, take it away. An earlier file stays on record."""
@@ -54,7 +47,7 @@ def attach_method(*, actor: User, study: Study, name: str, content: bytes | None
             audit.record(study, coordinator, "method.detached")
         study.method_file = None
     else:
-        check_file_size(len(content))
+        check_size(len(content))
         file = study.method_file = File.keep(study, name, content)
         after = {"file": Private(file.name), "sha256": file.sha256}
         audit.record(study, coordinator, "method.attached", after=after)

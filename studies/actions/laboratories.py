@@ -17,10 +17,10 @@ from jobs.mail import site_link
 from ringtrial.reading.typography import quote
 from studies import audit, letters
 from studies.access import access_to, require_role
-from studies.actions.dispatch import check_day, supply
+from studies.actions.dispatch import supply
 from studies.actions.invitations import address
-from studies.actions.questions import written
 from studies.audit import Private
+from studies.given import check_day, written
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
 from studies.plan_facts import has_results
 from studies.plan_rules import check_deadline, check_length, check_names

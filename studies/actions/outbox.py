@@ -9,8 +9,8 @@ from jobs.mail import site_link
 from jobs.running import retry
 from studies import audit, letters
 from studies.access import require_role
-from studies.actions.questions import written
 from studies.audit import Private
+from studies.given import written
 from studies.models import Letter, Role, State, Study
 from studies.states import lock, require_state
 

@@ -16,9 +16,9 @@ from jobs.mail import site_link
 from studies import audit, letters
 from studies.access import require_role
 from studies.actions.lists import NewLevel, NewMeasurand, store_list
-from studies.actions.questions import written
 from studies.actions.samples import allocate, containers
 from studies.audit import Private
+from studies.given import written
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, Sample, State, Study
 from studies.plan_facts import has_results, has_samples, has_typing
 from studies.plan_rules import settle

@@ -15,10 +15,9 @@ from jobs.mail import site_link
 from studies import audit, letters
 from studies.access import access_to, require_role
 from studies.audit import Private
+from studies.given import written
 from studies.models import Laboratory, Question, Role, State, Study
 from studies.states import lock, require_state
-
-LONGEST = 5_000  # characters
 
 
 @dataclass(frozen=True)
@@ -93,15 +92,6 @@ def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tup
     context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
     about = "An answer for all laboratories" if to_all else "The answer to your question"
     return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)
-
-
-def written(text: str, if_empty: str, *, field: str) -> str:
-    """Return someone's message, trimmed. Refuse an empty or endless one."""
-    if not (text := text.strip()):
-        raise Refused(if_empty, field=field)
-    if len(text) > LONGEST:
-        raise Refused(f"Use at most {LONGEST:,} characters; this has {len(text):,}.", field=field)
-    return text
 
 
 def _refuse_names(laboratory: Laboratory, **texts: str) -> None:

@@ -4,6 +4,7 @@ from typing import Self
 from django.db import models
 from django.utils import timezone
 
+from studies.given import file_name
 from studies.models.fields import Permanent
 from studies.models.study import Study
 
@@ -21,6 +22,8 @@ class File(Permanent):
     @classmethod
     def keep(cls, study: Study, name: str, content: bytes) -> Self:
         digest = hashlib.sha256(content).hexdigest()
-        file = cls(study=study, name=name[-255:], content=content, size=len(content), sha256=digest)
+        file = cls(
+            study=study, name=file_name(name), content=content, size=len(content), sha256=digest
+        )
         file.save()
         return file

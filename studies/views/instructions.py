@@ -10,6 +10,7 @@ from accounts.refusal import refusals_on
 from studies.access import Access
 from studies.actions import instructions as actions
 from studies.forms.plan import InstructionsForm
+from studies.given import check_size
 from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study
 from studies.pages import download, study_page
@@ -40,7 +41,7 @@ def edit_instructions(request: Request, access: Access) -> HttpResponse:
         with refusals_on(form):
             data, content = form.cleaned_data, None
             if file := data["file"]:
-                actions.check_file_size(file.size)
+                check_size(file.size)
                 content = file.read()
             with transaction.atomic():
                 actions.write_instructions(actor=actor, study=study, text=data["text"])

@@ -7,8 +7,8 @@ from django.utils.crypto import salted_hmac
 
 from accounts.models import User
 from accounts.refusal import Refused
-from ringtrial.reading.limits import FILE_BYTES
 from studies.access import access_to
+from studies.given import check_size, file_name
 from studies.models import File, Laboratory
 from submissions.actions.drafts import begin, store_draft
 from submissions.entries import Placed, Unusable
@@ -18,13 +18,6 @@ from submissions.work import Work
 
 MOST_FILES = 30  # with one version
 Kind = Attachment.Kind
-
-
-def check_size(size: int) -> None:
-    if size > FILE_BYTES:
-        raise Refused(f"The file is over the limit of {FILE_BYTES >> 20} MB.", field="file")
-    if not size:
-        raise Refused("The file is empty. Check that it was saved.", field="file")
 
 
 @transaction.atomic
@@ -79,7 +72,7 @@ def keep(laboratory: Laboratory, name: str, content: bytes, kind: Attachment.Kin
     """Store a file, unless the same one already waits. The caller holds the lock."""
     check_size(len(content))
     waiting = laboratory.attachments.filter(submission=None)
-    name = "".join(filter(str.isprintable, name))[-255:] or "file"
+    name = file_name(name)
     same = waiting.filter(kind=kind, file__name=name, file__sha256=sha256(content).hexdigest())
     if found := same.first():
         return found

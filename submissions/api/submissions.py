@@ -14,9 +14,9 @@ from rest_framework.response import Response
 from accounts.api.retries import KEY, Once
 from studies.access import Access
 from studies.api.endpoints import EVERYONE, StudyEndpoint
+from studies.given import check_size
 from studies.models import Laboratory
 from submissions import models
-from submissions.actions.files import check_size
 from submissions.actions.submitting import read_file, submit_entries, submit_upload
 from submissions.api import taking
 from submissions.api.laboratories import REPORTERS, is_named

@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 from accounts.pages import Request
 from accounts.refusal import Refused
 from ringtrial.engine.table import Qualifier
+from studies.given import check_size
 from submissions.actions import files
 from submissions.actions.drafts import save_draft
 from submissions.cautions import cautions, expectations
@@ -227,7 +228,7 @@ def _seen(request: Request) -> dict[str, str]:
 def _change_files(desk: Desk) -> None:
     request, laboratory = desk.request, desk.laboratory
     for file in request.FILES.getlist("file"):
-        files.check_size(file.size or 0)
+        check_size(file.size or 0)
         files.attach(
             actor=request.user, laboratory=laboratory, name=file.name or "", content=file.read()
         )

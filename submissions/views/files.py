@@ -8,6 +8,7 @@ from django.utils.text import slugify
 from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
 from ringtrial.engine.table import Qualifier
+from studies.given import check_size
 from studies.pages import download
 from submissions.actions import files
 from submissions.differences import figure
@@ -33,7 +34,7 @@ def upload(request: Request, desk: Desk) -> HttpResponseBase:
     if form.is_valid():
         with refusals_on(form):
             file = form.cleaned_data["file"]
-            files.check_size(file.size)
+            check_size(file.size)
             held = files.receive_upload(
                 actor=request.user, laboratory=desk.laboratory, name=file.name, content=file.read()
             )
