@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -30,10 +29,6 @@ def differ(one: ResultTable, other: ResultTable, target: Exclusion) -> bool:
     """Say whether the target's results were corrected. A new name for the measurand is no change."""
     first, second = ({row[1:] for row in rows_of(table, target)} for table in (one, other))
     return first != second
-
-
-def cell_of(target: Exclusion) -> Exclusion:
-    return replace(target, sample=None, replicate=None)
 
 
 def name_of(target: Exclusion, design: str) -> str:

@@ -3,7 +3,7 @@
 from ringtrial.reading.formats import RawSheet, read_sheets
 from ringtrial.reading.outcome import Column, ReadError, Reading, Role, Understanding
 from ringtrial.reading.results import read_results
-from ringtrial.reading.values import Value, infer_mark, parse_value, parse_values
+from ringtrial.reading.values import Value, parse_value, parse_values
 
 __all__ = [
     "Column",
@@ -13,7 +13,6 @@ __all__ = [
     "Role",
     "Understanding",
     "Value",
-    "infer_mark",
     "parse_value",
     "parse_values",
     "read_results",

@@ -266,16 +266,3 @@ def parse_values(texts: Iterable[str], *, decimal: str | None = None) -> list[Va
         except InputError as error:
             values.append(error)
     return values
-
-
-def infer_mark(texts: Iterable[str]) -> str | None:
-    """Return "point" or "comma" if all of `texts` can safely be read with it, else None.
-
-    >>> infer_mark(["1,234", "0,5"]), infer_mark(["1,234"]), infer_mark(["1.234", "0,5"])
-    ('comma', None, None)
-    """
-    convention = Convention(e for e in _entries(texts) if isinstance(e, Entry))
-    for name, mark in MARKS.items():
-        if convention.marks == {mark} and convention.settled[mark]:
-            return name
-    return None

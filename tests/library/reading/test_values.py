@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ringtrial.engine.errors import InputError
-from ringtrial.reading import Value, infer_mark, parse_value, parse_values
+from ringtrial.reading import Value, parse_value, parse_values
 
 
 @pytest.mark.parametrize(
@@ -102,20 +102,19 @@ def test_a_chosen_mark_settles_doubt_but_overrules_nothing():
 
 
 @pytest.mark.parametrize(
-    ("texts", "first", "mark"),
+    ("texts", "first"),
     [
-        (["1,234", "0,5"], "1.234", "comma"),
-        (["1,234", "<0,5", "oops"], "1.234", "comma"),
-        (["1.234", "0.5"], "1.234", "point"),
-        (["1,234", "0.5"], None, None),
-        (["1.234", "0,5"], None, None),
-        (["1,234", "1,250"], None, None),
+        (["1,234", "0,5"], "1.234"),
+        (["1,234", "<0,5", "oops"], "1.234"),
+        (["1.234", "0.5"], "1.234"),
+        (["1,234", "0.5"], None),
+        (["1.234", "0,5"], None),
+        (["1,234", "1,250"], None),
     ],
 )
-def test_neighbours_settle_the_mark(texts, first, mark):
+def test_neighbours_settle_the_mark(texts, first):
     value = parse_values(texts)[0]
     assert (str(value.number) if isinstance(value, Value) else None) == first
-    assert infer_mark(texts) == mark
 
 
 @given(
