@@ -39,9 +39,3 @@ class Method:
     usual: tuple[
         Decimal, Decimal
     ]  # beyond this a result draws a warning, if the study sets no range
-
-    def fixed(self, settings: Mapping[str, str]) -> dict[str, str]:
-        """Return what the coordinator has fixed, by label."""
-        return {
-            each.label: settings[each.name] for each in self.settings if settings.get(each.name)
-        }

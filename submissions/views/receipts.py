@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404
 
 from accounts.pages import Request
 from ringtrial.engine.table import Qualifier
+from studies.instructions import fixed_settings
 from studies.models import Measurand
 from submissions.containers import Container
 from submissions.differences import differences
@@ -84,7 +85,7 @@ def test_report(request: Request, desk: Desk, number: int) -> HttpResponseBase:
         version=version,
         latest=desk.laboratory.submissions.last(),
         method=method,
-        settings=method.fixed(sheet.study.built_in_settings),
+        settings=fixed_settings(sheet.study),
         sheet=sheet,
         rows=rows,
     )

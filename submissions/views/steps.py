@@ -7,8 +7,7 @@ from accounts.pages import Request, posted
 from accounts.refusal import refusals_on
 from studies.actions import questions
 from studies.actions.laboratories import answer_enlistment, confirm_receipt
-from studies.instructions import in_sections, instructions_for
-from studies.methods import METHODS
+from studies.instructions import fixed_settings, in_sections, instructions_for
 from submissions.containers import containers_of
 from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
 from submissions.views.desk import Desk, laboratory_page
@@ -51,12 +50,11 @@ def instructions(request: Request, desk: Desk) -> HttpResponseBase:
             questions.ask(actor=request.user, laboratory=desk.laboratory, **form.cleaned_data)
             messages.success(request, "Your question is with the coordinator.")
             return desk.go("instructions")
-    method = METHODS.get(study.built_in)
     return desk.show(
         "instructions",
         form=form,
         sections=in_sections(instructions_for(study)),
-        settings=method.fixed(study.built_in_settings) if method else {},
+        settings=fixed_settings(study),
         exchanges=questions.questions_for(desk.laboratory),
     )
 
