@@ -17,12 +17,11 @@ from ringtrial.documents.tables.scrutiny import series_note
 from ringtrial.documents.view import View, figures, label, words
 from ringtrial.engine import outcome
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.table import SIGNS, Qualifier
 from studies.models import Laboratory, Level, Measurand
 from studies.models.people import code_order
 from submissions.models import Query, Result, Submission
 
-_SIGNS = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
 _SERIES = {"means": "Mean", "differences": "a − b", "spreads": "SD", "samples": "SD between"}
 
 
@@ -40,7 +39,7 @@ def shown(result: Result) -> str:
     if result.qualifier == Qualifier.MISSING:
         return "missing"
     number = "limit" if result.value is None else Numbers().brief(result.value)
-    return _SIGNS.get(Qualifier(result.qualifier), "") + number
+    return SIGNS.get(result.qualifier, "") + number
 
 
 def versions(laboratory: Laboratory, measurand: Measurand, level: Level | None) -> list[Version]:

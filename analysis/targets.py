@@ -2,14 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import NamedTuple
 
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import USUAL_SHARE
 from ringtrial.engine.table import Qualifier, ResultTable, Row
-
-MOST_REMOVED = Fraction(2, 9)
 
 
 def covers(target: Exclusion, part: Exclusion | Row) -> bool:
@@ -48,7 +46,7 @@ class Share(NamedTuple):
 
     @property
     def excessive(self) -> bool:
-        return self.removed > MOST_REMOVED * self.of
+        return self.removed > USUAL_SHARE * self.of
 
     @property
     def percent(self) -> float:

@@ -12,14 +12,13 @@ from reports.remarks import Remarks, withdrawn_with_results
 from ringtrial.documents.facts import Correction, Observation
 from ringtrial.documents.numbers import Numbers
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.table import SIGNS, Qualifier
 from studies.models import Laboratory, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
 from submissions.models import Result, Submission
 
 _ABSENT = ("not reported", None)
-_SIGNS = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
 
 
 def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correction]:
@@ -42,7 +41,7 @@ def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correc
     ):
         target = Exclusion(code, level, sample or None, replicate or None, measurand)
         number = "limit" if value is None else numbers.brief(value)
-        sign = _SIGNS.get(Qualifier(qualifier), "")
+        sign = SIGNS.get(qualifier, "")
         text = "missing" if qualifier == Qualifier.MISSING else sign + number
         shown[version][target] = text, value
 

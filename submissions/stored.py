@@ -3,10 +3,8 @@
 from decimal import Decimal
 from typing import Any
 
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.table import SIGNS, Qualifier
 from submissions.models import Result
-
-_SIDES = {Qualifier.BELOW.value: "<", Qualifier.ABOVE.value: ">"}
 
 
 def understood(result: Result) -> str:
@@ -18,7 +16,7 @@ def understood(result: Result) -> str:
     if result.readings:
         return f"{result.value:+.2f}".replace("-", "−")
     style = "f" if abs(result.value.adjusted()) < 15 else "E"
-    return _SIDES.get(result.qualifier, "") + format(result.value, style).replace("-", "−")
+    return SIGNS.get(result.qualifier, "") + format(result.value, style).replace("-", "−")
 
 
 def as_typed(result: Result) -> str:

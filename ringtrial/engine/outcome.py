@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
 from ringtrial.engine.errors import InputError
@@ -19,6 +20,7 @@ from ringtrial.engine.wording import listing
 
 FORMAT_VERSION = 1
 LIMIT_FACTOR = 2.8  # r = 2.8 s_r, and likewise R_w and R
+USUAL_SHARE = Fraction(2, 9)  # the most that is commonly rejected on statistical grounds
 
 Interval = tuple[float, float]
 

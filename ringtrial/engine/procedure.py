@@ -7,7 +7,7 @@ import numpy as np
 from ringtrial.engine.arrays import Floats, Integers, Runs, slices
 from ringtrial.engine.observations import Observations
 from ringtrial.engine.options import DISCARDING_PROCEDURES
-from ringtrial.engine.outcome import OutlierTest, Status
+from ringtrial.engine.outcome import USUAL_SHARE, OutlierTest, Status
 from ringtrial.engine.outliers import Finding, cochran, grubbs_pairs, grubbs_single
 from ringtrial.engine.selection import CODE, Selection
 from ringtrial.engine.series import SeriesRule, Values
@@ -152,7 +152,7 @@ class _Tester:
         rows = np.concatenate([self.data.row[a:b] for a, b in zip(starts, ends, strict=True)])
         if level.stopped:
             return "Kept: the procedure has stopped at its limit of 2/9."
-        if self.procedure == "iso5725" and 9 * (level.gone + len(rows)) > 2 * level.given:
+        if self.procedure == "iso5725" and level.gone + len(rows) > USUAL_SHARE * level.given:
             level.stopped = True
             self.selection.warnings[level.index].append(
                 "The outlier procedure stopped before more than 2/9 of the results would go."

@@ -16,6 +16,9 @@ class Qualifier(StrEnum):
     MISSING = "missing"
 
 
+SIGNS: Mapping[str, str] = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
+
+
 class Row(NamedTuple):
     """One result. A label that the design does not use is the empty string."""
 

@@ -7,7 +7,7 @@ from rest_framework import serializers as fields
 from rest_framework.exceptions import ValidationError
 
 from accounts.api.shapes import Exact, Taken, Text
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.table import SIGNS, Qualifier
 from ringtrial.reading.values import MARKS
 from submissions.actions.drafts import LONGEST_TEXT
 from submissions.api.versions import QUALIFIERS
@@ -15,8 +15,6 @@ from submissions.entries import Entry, Unusable, place_entries
 from submissions.models import DETAILS
 from submissions.sheet import WHY_EXTRA, WHY_MISSING, Sheet
 from submissions.uploads import Choices
-
-_SIGNS = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
 
 
 def _label(hint: str) -> Text:
@@ -87,7 +85,7 @@ def details(given: dict[str, Any]) -> dict[str, str]:
 
 
 def entry(result: dict[str, Any]) -> Entry:
-    sign = _SIGNS.get(result["qualifier"], "")
+    sign = SIGNS.get(result["qualifier"], "")
     labels = ("measurand", "code", "level", "sample", "replicate", "note")
     return Entry(
         text=sign + (result.get("value") or ("LOQ" if sign else "")),

@@ -15,8 +15,6 @@ from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Level, Result, Status
 from ringtrial.engine.table import Qualifier
 
-USUAL_SHARE = 2 / 9  # the most that is commonly rejected on statistical grounds
-
 
 class Tally(NamedTuple):
     """Counts of results. The last four add up to the first."""

@@ -6,7 +6,8 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import capital, counted, laboratories, listed, plain
 from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
-from ringtrial.documents.report.account import USUAL_SHARE, Account, accounts, total
+from ringtrial.documents.report.account import Account, accounts, total
+from ringtrial.engine.outcome import USUAL_SHARE
 
 _USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _MOST_ITEMISED = 4  # measurands

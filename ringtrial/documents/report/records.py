@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.facts import Correction, Decision
 from ringtrial.documents.phrases import capital, literal
-from ringtrial.documents.report.account import USUAL_SHARE, Account, Tally
+from ringtrial.documents.report.account import Account, Tally
 from ringtrial.documents.tables.cells import legend
 from ringtrial.documents.tables.scrutiny import (
     PAIR_NOTE,
@@ -17,7 +17,7 @@ from ringtrial.documents.tables.scrutiny import (
 )
 from ringtrial.documents.view import figures, label, labs_cell, level_cell, words
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import Level, OutlierTest, Status
+from ringtrial.engine.outcome import USUAL_SHARE, Level, OutlierTest, Status
 from ringtrial.engine.table import Qualifier
 
 NO_REASON = "No reason is on record."
@@ -161,6 +161,6 @@ def shares(account: Account) -> Table:
     foot = [row(label("All"), total, all_unmeasured)] * (len(view.levels) > 1)
     note = (
         "Shares are of the measured results. It is usual to reject no more than 2/9 "
-        f"({view.numbers.percent(USUAL_SHARE)}) of a level on statistical grounds."
+        f"({view.numbers.percent(float(USUAL_SHARE))}) of a level on statistical grounds."
     )
     return view.table("shares", "Results used and rejected", columns, rows, note, foot=foot)

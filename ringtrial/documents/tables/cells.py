@@ -9,7 +9,7 @@ from ringtrial.documents.numbers import ABSENT, places_for
 from ringtrial.documents.phrases import literal, phrase
 from ringtrial.documents.view import LEFT_OUT, View, figures, label, verdict_marks, words
 from ringtrial.engine.outcome import Entry, Level, Result, Series, Status
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.table import SIGNS
 
 Grid = dict[str, dict[str, Cell]]  # of one level: by the head of the column, then by laboratory
 
@@ -51,8 +51,7 @@ def result_cell(view: View, level: Level, result: Result) -> Cell:
     """Show a result with the digits that the laboratory gave, unless those are a computer's."""
     number = "" if result.value is None else view.numbers.exact(result.value)
     place = result.lab, level.level
-    if result.qualifier in (Qualifier.BELOW, Qualifier.ABOVE):
-        sign = "<" if result.qualifier == Qualifier.BELOW else ">"
+    if sign := SIGNS.get(result.qualifier):
         return Cell(literal(sign + (number or "limit")), None, (Mark.CENSORED,), *place)
     if result.value is None:
         return _absent(*place)

@@ -14,7 +14,7 @@ from ringtrial.engine.findings.wording import (
     place_named,
     uncapitalised,
 )
-from ringtrial.engine.outcome import Level, Measurand, OutlierTest, Status
+from ringtrial.engine.outcome import USUAL_SHARE, Level, Measurand, OutlierTest, Status
 from ringtrial.engine.wording import laboratories
 
 _TESTS = {
@@ -103,7 +103,7 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
             if left
             else []
         )
-        if len(lost) > 2 and outlying[level.level] and 9 * len(lost) > 2 * len(measured):
+        if len(lost) > 2 and outlying[level.level] and len(lost) > USUAL_SHARE * len(measured):
             evidence.append(
                 f"At level {level.level}, {len(lost)} of {len(measured)} laboratories are outliers"
                 f" or excluded, which is more than 2/9: {laboratories(lost)}."
@@ -112,7 +112,7 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
 
     everywhere = [Place(lab, level) for level, labs in outlying.items() for lab in labs]
     labs, levels = {place.lab for place in everywhere}, {place.level for place in everywhere}
-    if len(labs) > 2 and 9 * len(labs) > 2 * len(result.labs):
+    if len(labs) > 2 and len(labs) > USUAL_SHARE * len(result.labs):
         by_chance = _OUTLIERS_BY_CHANCE * len(result.levels[0].series)
         if bdtrc(len(levels) - 1, len(result.levels), by_chance) < 0.002:
             evidence.insert(
