@@ -95,18 +95,6 @@ def period(study: Study) -> tuple[date, date] | None:
     return first and (first.astimezone(study.zone).date(), last.astimezone(study.zone).date())
 
 
-def factors(study: Study) -> list[str]:
-    """Return what the plan had laboratories change between results, the first changed first."""
-    if study.design not in ("nested", "staggered"):
-        return []
-    if study.design == "nested" or study.replicates == 3:
-        return ["day"]
-    # Only the drafted instructions are known to say what changed for results D, E and F.
-    if study.instructions or study.deadline is None:
-        return []
-    return ["day", "calibration", "reagents", "equipment"][: study.replicates - 2]
-
-
 def notes(study: Study, remarks: Remarks) -> Iterator[str]:
     for role in _roles_that_saw_early(study):
         yield (

@@ -21,7 +21,7 @@ from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.numbers import Numbers
 from ringtrial.documents.phrases import counted, listed, plain
 from ringtrial.evidence.members import json_bytes
-from studies.instructions import fixed_settings
+from studies.instructions import factors, fixed_settings
 from studies.models import HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current import current_submissions
@@ -179,7 +179,7 @@ class Material:
             "date": timezone.localdate(timezone=study.zone).isoformat(),
             "decimal": look.decimal,
             "period": period and [day.isoformat() for day in period],
-            "factors": conduct.factors(study),
+            "factors": factors(study),
             "conditions": fixed_settings(study),
             "coordinator": self._names(Role.COORDINATOR),
             "statistician": self._names(Role.STATISTICIAN),

@@ -8,8 +8,13 @@ from ringtrial.engine.designs import DESIGNS
 from studies.methods import METHODS
 from studies.models import Study
 
-# What changes before results D, E and F of a staggered cell, until the coordinator says otherwise.
-_FACTORS = ("a new calibration", "fresh reagents", "another set of equipment")
+# What changes before results D, E and F of a staggered cell, until the coordinator says otherwise:
+# as the report names it, and as the laboratories are told.
+_FACTORS = {
+    "calibration": "a new calibration",
+    "reagents": "fresh reagents",
+    "equipment": "another set of equipment",
+}
 
 
 def instructions_for(study: Study) -> str:
@@ -32,10 +37,22 @@ def drafted(study: Study) -> str:
         "study": study,
         "determination": (method.replicate_title if method else "determination").lower(),
         "settings": fixed_settings(study),
-        "later": list(zip(later, _FACTORS, strict=False)),
+        "later": list(zip(later, _FACTORS.values(), strict=False)),
     }
     text = render_to_string("studies/instructions.txt", context)
     return re.sub(r"\n{3,}", "\n\n", text).strip()
+
+
+def factors(study: Study) -> list[str]:
+    """Return what the plan had laboratories change between results, the first changed first."""
+    if study.design not in ("nested", "staggered"):
+        return []
+    if study.design == "nested" or study.replicates == 3:
+        return ["day"]
+    # Only the drafted instructions are known to say what changed for results D, E and F.
+    if study.instructions or study.deadline is None:
+        return []
+    return ["day", *_FACTORS][: study.replicates - 2]
 
 
 def fixed_settings(study: Study) -> list[tuple[str, str]]:

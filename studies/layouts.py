@@ -25,6 +25,7 @@ class Layout:
     when: str
     samples: Count | int  # a number, where the design fixes it
     replicates: Count | int
+    coded_samples: bool = False  # each sample of a cell is a container with a blind code
 
     @property
     def title(self) -> str:
@@ -59,6 +60,7 @@ LAYOUTS = {
             "When an operator who knows the first result could be influenced by it.",
             2,
             1,
+            coded_samples=True,
         ),
         Layout(
             "heterogeneous",
@@ -67,6 +69,7 @@ LAYOUTS = {
             "must not count against the method.",
             Count("Samples at each level"),
             Count("Replicates on each sample"),
+            coded_samples=True,
         ),
         Layout(
             "determinations",

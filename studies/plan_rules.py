@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 from django.db.models import Model
 
 from accounts.refusal import Refused
+from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.options import PROCEDURES
 from ringtrial.reading.limits import LABELS
 from ringtrial.reading.typography import quote
@@ -37,7 +38,8 @@ def settle(study: Study) -> None:
             setattr(study, name, count)
             continue
         # Imported results may have counts that nobody would plan. Only labelled places are bounded.
-        least, most = (count.least, count.most) if layout.name == "staggered" else (1, _MOST_STORED)
+        labelled = DESIGNS[study.design].places
+        least, most = (count.least, count.most) if labelled else (1, _MOST_STORED)
         if not least <= getattr(study, name) <= most:
             raise Refused(f"{count.label}: give a number from {least} to {most:,}.", field=name)
     study.coded_replicates = study.coded_replicates and study.design == "uniform"

@@ -10,7 +10,7 @@ WHOLE = Place("", "")
 
 def hides_levels(study: Study) -> bool:
     """Say whether laboratories must not learn which samples share a level (ISO 5725-2 6.1.2 c)."""
-    return study.design == "uniform" and study.coded_replicates
+    return study.coded_replicates
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from ringtrial.engine.designs import DESIGNS
 from studies import audit
 from studies.access import require_role
 from studies.audit import Private
+from studies.layouts import LAYOUTS
 from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
 from studies.places import Place, planned_places
 from studies.sample_codes import draw_code
@@ -24,9 +25,9 @@ MOST_PRACTICE_SAMPLES = 10  # for one laboratory
 def containers(study: Study) -> list[Place]:
     """Return the places of a cell that each get a container. Empty labels stand for all of them."""
     places = planned_places(study)
-    if study.design in ("split", "heterogeneous"):
+    if LAYOUTS[study.design].coded_samples:
         return list(dict.fromkeys(Place(place.sample, "") for place in places))
-    if study.design == "uniform" and study.coded_replicates:
+    if study.coded_replicates:
         return places
     return [Place("", "")]
 

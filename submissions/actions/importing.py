@@ -7,6 +7,7 @@ from django.db import transaction
 
 from accounts.models import User
 from accounts.refusal import Refused
+from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.wording import listing
 from ringtrial.reading.typography import quote
 from ringtrial.reading.units import unit_key
@@ -192,7 +193,7 @@ def _check_places(study: Study, imported: Imported) -> None:
             f"The study has no level {listing(unknown, 'or')}; it has {listing(levels)}. "
             "Correct the file, or add the level to the plan."
         )
-    if study.design == "staggered":
+    if DESIGNS[study.design].replicate_labels:
         planned = [place.replicate for place in planned_places(study)]
         if extra := sorted({entry.replicate for entry in imported.entries} - set(planned)):
             raise Refused(

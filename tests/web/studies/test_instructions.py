@@ -1,4 +1,15 @@
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.reading.designs import SHAPES
 from studies.instructions import drafted, in_sections
+from studies.layouts import LAYOUTS, cell_in_words
+from studies.models import Study
+
+
+def test_every_design_can_be_read_and_planned_and_has_instructions_of_its_own():
+    assert set(SHAPES) == set(LAYOUTS) == set(DESIGNS)
+    plans = [Study(design=name, samples=2, replicates=3) for name in DESIGNS]
+    for describe in drafted, cell_in_words:
+        assert len(set(map(describe, plans))) == len(DESIGNS)
 
 
 def test_numbered_headings_are_told_from_numbered_steps_and_no_word_is_lost(cast):
