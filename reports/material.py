@@ -217,7 +217,8 @@ class Material:
     def fingerprint(self) -> str:
         """Stands for everything that sending would freeze, but the thanks that previews lack."""
         runs = [[each.run.pk, each.all_data and each.all_data.pk] for each in self.analysed]
-        shown = self.stored | ({"thanks": [], "thanked": []} if self.number == 1 else {})
+        unnamed: dict[str, Any] = {"thanks": [], "thanked": []}
+        shown = self.stored | (unnamed if self.number == 1 else {})
         return digest([shown, runs, self.submissions, [member.pk for member in self.panel]])
 
     @cached_property

@@ -97,8 +97,9 @@ class Book:
         shown = []
         for piece in pieces:
             parts = [html.section(replace(piece.section, blocks=()), piece.depth)]
+            room = _room(piece.section)
             for block in piece.section.blocks:
-                parts.append(html.block(_shortened(block)))
+                parts.append(html.block(_shortened(block, room)))
                 if isinstance(block, Table | Figure) and (address := source(block)):
                     label = escape(block.label or "this table")
                     parts.append(
@@ -128,12 +129,20 @@ def _weight(block: Block) -> int:
     return _FIGURE_WEIGHT if isinstance(block, Figure) else 1
 
 
-def _shortened(block: Block) -> Block:
+def _room(section: Section) -> int:
+    """Return the cells that each table may show, so that several long ones share a page."""
+    if sum(map(_weight, section.blocks)) <= 2 * MOST_CELLS:
+        return MOST_CELLS
+    tables = sum(isinstance(block, Table) for block in section.blocks)
+    return 2 * MOST_CELLS // max(tables, 2)
+
+
+def _shortened(block: Block, room: int) -> Block:
     if isinstance(block, Items) and (more := len(block.items[MOST_ITEMS:])):
         rest = literal(f"The PDF has {more} more.")
         return replace(block, items=(*block.items[:MOST_ITEMS], rest))
-    if not isinstance(block, Table) or len(block.rows) * len(block.columns) <= MOST_CELLS:
+    if not isinstance(block, Table) or len(block.rows) * len(block.columns) <= room:
         return block
-    most = max(MOST_CELLS // len(block.columns), 1)
+    most = max(room // len(block.columns), 1)
     note = f"These are the first {most} of {len(block.rows)} rows. The PDF has them all."
     return replace(block, rows=block.rows[:most], notes=(literal(note), *block.notes))
