@@ -1,14 +1,16 @@
 """`ringtrial serve`, but each response says how many queries it took."""
 
 from collections.abc import Callable
-from pathlib import Path
+from socket import socket
+from unittest.mock import patch
 
 from django.conf import settings
 from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.test.utils import CaptureQueriesContext
 
-from config import server
+from config.commands import main
+from config.server import serve
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -23,10 +25,11 @@ def counting(respond: View) -> View:
     return counted
 
 
-if __name__ == "__main__":
-    listener = server.prepare(server.LOOPBACK, 0, Path("data"))
-
-    from accounts.setup import setup_link
-
+def serve_counting(listener: socket, greeting: str) -> int:
     settings.MIDDLEWARE.insert(0, "benchmarks.counting.counting")
-    server.serve(listener, str(setup_link()))
+    return serve(listener, greeting)
+
+
+if __name__ == "__main__":
+    with patch("config.server.serve", serve_counting):
+        main(["serve", "--port", "0", "--data", "data"])

@@ -36,7 +36,7 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
     def row(name: str, a: Cost, b: Cost) -> list[str]:
         return [
             name,
-            f"{a.queries} → {b.queries}{' (**missed**)' * (a.queries != b.queries)}",
+            f"{a.queries} → {b.queries}{' (**missed**)' * (a.queries < b.queries)}",
             f"{amount(a.html)} → {amount(b.html)}",
             f"{duration(a.seconds)} → {duration(b.seconds)}, {figure(b.seconds / peer)}×",
         ]
