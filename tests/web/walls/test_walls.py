@@ -168,11 +168,16 @@ def search(world, visits):
     between = r'(?:<[^>]*>|[^\w<]|"(?:text|kind|items|style)"|\\u\w{4})+'
     thanks, found = re.compile(between.join(names)), []
     thanked = {SUPERVISOR: Stage.APPROVED, PANEL: Stage.REVIEW, STATISTICIAN: Stage.REVIEW}
+    # A page may end within the list. Its foot and head hold the title, but no code or other mark.
+    title = re.escape(world.trial.study.title.lower())
+    across_pages = re.compile(rf"(?s:{title}|(?!zq|q\d\d).){{1,300}}?".join(names))
     marks_in = cache(world.marks.found_in)
     for visit in visits:
         text = visit.text
         if names[0] in text and visit.stage >= thanked.get(visit.person.role, len(Stage)):
             text = thanks.sub("", text)
+            if visit.medium in ("PDF", "bundle"):
+                text = across_pages.sub("", text)
         echoed = "" if visit.method == "mail" else visit.address
         found += [(visit, mark) for mark in marks_in(text) if mark.text not in echoed]
     return found
