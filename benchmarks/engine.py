@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.peer import PATIENCE, RUNS, Figures, lme4
-from benchmarks.simulation import Size, simulate
+from benchmarks.simulation import DAYS, Size, simulate
 from benchmarks.tables import Table, amount, at_least, at_most, duration
 from benchmarks.timing import repeated, run_process, seconds_for
 from ringtrial.engine import Options, estimate
-from ringtrial.reading import read_results
+from ringtrial.reading import limits, read_results
 
 COMMAND = Path(sys.executable).with_name("ringtrial")
 TOLERANCE = 1e-3  # of s_R. lme4's optimiser stops at about a tenth of this.
@@ -29,6 +29,8 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
     in_memory, as_process = [], []
     for design in ("uniform", "nested"):
         for size in sizes:
+            if design == "nested" and size.results * DAYS > limits.RESULTS:
+                continue
             file = simulate(folder, size, design)
             peer = lme4(file)
             ours = agree_then_time(file, design, peer.figures)
