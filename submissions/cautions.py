@@ -59,7 +59,19 @@ def _widest(levels: list[Expected]) -> Expected:
 
 
 def cautions(work: Work) -> list[Remark]:
-    return [*_on_values(work), *_on_dates(work), *_on_operators(work)]
+    return [*_on_values(work), *_on_replacements(work), *_on_dates(work), *_on_operators(work)]
+
+
+def _on_replacements(work: Work) -> list[Remark]:
+    return [
+        Remark(
+            slot.first_input,
+            slot.title,
+            f"This was submitted for {old}. Type over it what you find on {slot.container.code}.",
+        )
+        for slot in work.sheet.slots
+        if (old := work.sheet.superseded.get(slot.container)) and not work.retyped(slot)
+    ]
 
 
 def _on_values(work: Work) -> list[Remark]:

@@ -1,7 +1,9 @@
 """A laboratory's samples as it knows them: by code, and by level unless that is secret too."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
+from studies.actions.samples import replacements_since
 from studies.models import Laboratory, Level, Study
 from studies.places import Place
 
@@ -55,7 +57,9 @@ class Container:
 
     @property
     def order(self) -> tuple[int, str]:
-        return (self.level.position if self.level and self.level_name else -1), self.code
+        """A replacement keeps its row, or a column pasted in the old order would go astray."""
+        first_code = self.codes[-1] if self.codes else ""
+        return (self.level.position if self.level and self.level_name else -1), first_code
 
     def place(self, part: str, label: str) -> Place:
         """Return the place of the result that the laboratory knows by these labels."""
@@ -70,16 +74,17 @@ class Container:
         return "" if self.secret.sample else place.sample, place.replicate
 
 
-def containers_of(laboratory: Laboratory) -> list[Container]:
-    """Return the samples in force, in an order that tells nothing secret."""
+def containers_of(laboratory: Laboratory, at: datetime | None = None) -> list[Container]:
+    """Return the samples in force, now or `at` that time, in an order that tells nothing secret."""
     samples = list(laboratory.samples.select_related("level"))
     replaced = {sample.replaced_by_id: sample for sample in samples if sample.replaced_by_id}
+    later = replacements_since(laboratory.study, at) if replaced and at else set()
     found = []
     for sample in samples:
         if sample.replaced_by_id is None:
             chain = [sample]
             while earlier := replaced.get(chain[-1].pk):
                 chain.append(earlier)
-            codes = tuple(link.code for link in chain)
+            codes = tuple(link.code for link in chain if link.code not in later)
             found.append(Container(sample.level, Place(sample.sample, sample.replicate), codes))
     return sorted(found, key=lambda container: container.order)

@@ -11,6 +11,7 @@ from functools import cached_property
 
 from ringtrial.chain import digest
 from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.table import Qualifier
 from studies.methods import METHODS
 from studies.models import Laboratory, Measurand
 from studies.models.people import code_order
@@ -74,9 +75,19 @@ class Table:
 
 
 class Sheet:
-    """The form of a laboratory, filled in with `version`, and with room for `extra` results a row."""
+    """The form of a laboratory, filled in with `version`, and with room for `extra` results a row.
 
-    def __init__(self, laboratory: Laboratory, version: Submission | None, extra: int = 0) -> None:
+    A sheet `as_submitted` names the samples that the laboratory had then, not their replacements.
+    """
+
+    def __init__(
+        self,
+        laboratory: Laboratory,
+        version: Submission | None,
+        extra: int = 0,
+        *,
+        as_submitted: bool = False,
+    ) -> None:
         self.laboratory, self.study, self.version = laboratory, laboratory.study, version
         self.design = DESIGNS[self.study.design]
         self.method = METHODS.get(self.study.built_in)
@@ -85,7 +96,8 @@ class Sheet:
         self.takes_extra = not (self.design.places or self.method)
         self.extra = min(extra, MOST_EXTRA) if self.takes_extra else 0
         self.occasions: dict[str, str] = {}  # field → what was measured then
-        self.containers = containers_of(laboratory)
+        then = version.submitted_at if version and as_submitted else None
+        self.containers = containers_of(laboratory, then)
         self._planned = planned_places(self.study)
         self._stored: dict[tuple[int, Container, str, str], Result] = {}
         self._place_stored()
@@ -117,6 +129,19 @@ class Sheet:
     def is_blind(self) -> bool:
         """Whether a code says more than its level does, so that results must be given by code."""
         return any(container.secret != WHOLE for container in self.containers)
+
+    @cached_property
+    def superseded(self) -> dict[Container, str]:
+        """The samples replaced since `version`, each with the code that its results were for."""
+        if not (self.version and any(container.codes[1:] for container in self.containers)):
+            return {}
+        then = {c.code for c in containers_of(self.laboratory, self.version.submitted_at)}
+        return {
+            slot.container: code
+            for slot in self.slots
+            if slot.stored and slot.stored.qualifier != Qualifier.MISSING
+            for code in then.intersection(slot.container.codes[1:])
+        }
 
     @property
     def results(self) -> dict[str, Result]:

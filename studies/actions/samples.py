@@ -3,14 +3,17 @@
 import secrets
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
+from django.template.loader import render_to_string
 
 from accounts.models import User
 from accounts.refusal import Refused
+from jobs.mail import site_link
 from ringtrial.engine.designs import DESIGNS
-from studies import audit
+from studies import audit, letters
 from studies.access import require_role
 from studies.audit import Private
 from studies.layouts import LAYOUTS
@@ -94,7 +97,20 @@ def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
         after={"laboratory": Private(sample.laboratory.code), "sample": Private(spare.code)},
         reason=reason,
     )
+    context = {"sample": sample, "link": site_link(study.get_absolute_url())}
+    letters.write_to_supervisors(
+        sample.laboratory,
+        subject=f"A sample is being replaced: {study.title}",
+        body=render_to_string("studies/mail/replacement.txt", context),
+        kind="samples",
+    )
     return spare
+
+
+def replacements_since(study: Study, moment: datetime) -> set[str]:
+    """Return the codes of the replacements that were issued after `moment`."""
+    events = study.events.filter(action="sample.replaced", at__gt=moment)
+    return {audit.reveal(event, event.after)["sample"] for event in events}
 
 
 def _samples(study: Study) -> QuerySet[Sample]:

@@ -77,7 +77,7 @@ def whole(access: Access, version: models.Submission) -> dict[str, Any]:
                 "sample": slot.part,
                 "replicate": slot.label,
             }
-            for slot in Sheet(version.laboratory, version).slots
+            for slot in Sheet(version.laboratory, version, as_submitted=True).slots
             if slot.stored
         ]
     else:

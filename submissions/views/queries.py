@@ -89,7 +89,7 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
         context["letter"] = queries.query_letter(access.study, query)
     latest = laboratory.submissions.last()
     if laboratory in access.supervised or access.is_coordinator:
-        sheet = Sheet(laboratory, latest)
+        sheet = Sheet(laboratory, latest, as_submitted=True)
         concerned = {
             slot.key: slot.stored
             for slot in sheet.slots

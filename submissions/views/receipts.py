@@ -24,7 +24,8 @@ from submissions.work import Work
 def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
     laboratory = desk.laboratory
     version = get_object_or_404(laboratory.submissions, number=number)
-    sheet, texts = Sheet(laboratory, version), {name: getattr(version, name) for name in DETAILS}
+    sheet = Sheet(laboratory, version, as_submitted=True)
+    texts = {name: getattr(version, name) for name in DETAILS}
     changes = []
     if earlier := laboratory.submissions.filter(number=number - 1).first():
         changes = differences(Sheet(laboratory, earlier), sheet, sheet.results, texts)
@@ -57,7 +58,7 @@ def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
 @laboratory_page()
 def test_report(request: Request, desk: Desk, number: int) -> HttpResponseBase:
     version = get_object_or_404(desk.laboratory.submissions, number=number)
-    sheet = Sheet(desk.laboratory, version)
+    sheet = Sheet(desk.laboratory, version, as_submitted=True)
     if (method := sheet.method) is None:
         raise Http404
     tests: dict[tuple[Container, str], dict[Measurand, list[Decimal]]] = {}

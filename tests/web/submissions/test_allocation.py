@@ -71,6 +71,29 @@ def test_a_replacement_takes_the_place_and_keeps_what_was_typed():
     assert lab.results()["1", broken.sample, ""] == "1.11"
 
 
+def test_a_receipt_names_the_sample_that_was_measured_not_its_later_replacement(
+    monkeypatch, mailing
+):
+    cast = make_study(levels="1", **DESIGNS["split"])
+    lab = Lab(cast)
+    broken, whole = lab.laboratory.samples.all()
+    lab.type("1.11", "2.22")
+    lab.submit()
+    monkeypatch.setattr("studies.actions.samples.draw_code", lambda: "ZZZ-ZZZ")  # sorts last
+    replace_sample(actor=cast.coordinator, sample=broken, reason="It was contaminated.")
+    assert cast.study.letters.filter(kind="samples", laboratory=lab.laboratory).count() == 1
+    assert f"ZZZ-ZZZ replaces {broken}." in lab.get().text
+    grid = lab.get("enter/").text
+    assert f"This was submitted for {broken}." in grid and f"submitted for {whole}" not in grid
+
+    lab.type("1.33")  # The first row is still this sample's.
+    second = lab.submit("Measured again.").text
+    assert lab.results() == {("1", broken.sample, ""): "1.33", ("1", whole.sample, ""): "2.22"}
+    first = lab.get("versions/1/").text
+    assert broken.code in first and "ZZZ-ZZZ" not in first and "ZZZ-ZZZ" in second
+    assert "This was submitted for" not in lab.get("enter/").text
+
+
 def test_practice_results_are_kept_apart_and_carried_over(cast):
     for _ in range(2):
         add_practice_samples(actor=cast.coordinator, study=cast.study)
