@@ -8,6 +8,7 @@ from reports.thanks import thanked
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.phrases import counted
 from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.report.drafts import surprises
 from ringtrial.engine.options import Exclusion
 from studies.access import Access
 from studies.models import Role
@@ -73,7 +74,12 @@ def _loose_ends(material: Material) -> Iterator[str]:
     study = material.study
     for key in outdated(material):
         yield f"The facts have changed since “{(PROSE | QUESTIONS)[key]}” was written."
-    if number := sum(map(_undecided, accounts(material.facts))):
+    chapters = accounts(material.facts)
+    doubts = [f"{a.name}: {' '.join(found)}" for a in chapters if (found := surprises(a.final))]
+    yield from doubts[:_MOST_NAMED]
+    if more := len(doubts[_MOST_NAMED:]):
+        yield f"There are such doubts about the final values of {counted(more, 'more measurand')}."
+    if number := sum(map(_undecided, chapters)):
         cells = counted(number, "outlying cell has", "outlying cells have")
         yield f"{cells} been neither excluded nor retained. The report gives no reason for that."
     queries = Query.objects.filter(laboratory__study=study, outcome=Query.Outcome.OPEN)

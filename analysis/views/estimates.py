@@ -16,6 +16,7 @@ from analysis.runs import comparison, final_of
 from analysis.views.bench import Bench, bench_page, finished
 from analysis.views.figures import figure
 from ringtrial.documents import tables
+from ringtrial.documents.report.drafts import surprises
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.view import View
 from ringtrial.documents.workings import FITTING
@@ -106,6 +107,7 @@ def final(request: Request, bench: Bench) -> HttpResponse:
             "formulae": list(zip(*(chosen.formulae(limits=x) for x in (False, True)), strict=True)),
             "scope": chosen.scope and chosen.scope_words(),
             "crossed": chosen.crossed,
+            "surprises": " ".join(surprises(chosen)),
         }
     except InputError as error:
         context = {"unusable": str(error)}

@@ -99,7 +99,9 @@ def state_final_values(
         value = FinalValue(each.form(quantity), {n: float(x) for n, x in stated.items()}, reason)
         facts = replace(computed.facts, final={**computed.facts.final, quantity: value})
         try:
-            replace(computed, facts=facts).check()
+            wanted = replace(computed, facts=facts)
+            wanted.check()
+            wanted.check_stated(quantity)
         except InputError as error:
             raise Refused(str(error)) from error
         texts = {name: str(number) for name, number in stated.items()}

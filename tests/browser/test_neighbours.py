@@ -48,7 +48,7 @@ def test_anyone_can_ask_while_the_page_is_published(demo, visitor):
     answer = anyone.locator("#answer")
     for typed, said in (
         ("20,1\n20,2", "The repeats are acceptable."),
-        ("1.0\n1.1", "The study gives no evidence there"),
+        ("1.0\n1.1", "No precision was approved there"),
         ("20.1\n23.1", "The repeats are too far apart."),
     ):
         anyone.get_by_label("Results (%)").fill(typed)

@@ -47,8 +47,7 @@ class Working:
         if not low <= m <= high:
             raise InputError(
                 f"The approved values hold only for results {range_words(signed, numbers)}, and"
-                f" this level is {self.amount(self.mean(m))}. The study gives no evidence there, so"
-                " no answer is given."
+                f" this level is {self.amount(self.mean(m))}. No precision was approved there."
             )
 
     def say(self, template: str, **values: str | int | Text) -> None:

@@ -7,10 +7,12 @@ from ringtrial.documents.phrases import capital, counted, laboratories, listed, 
 from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account, accounts, total
+from ringtrial.documents.report.final import Final
 from ringtrial.engine.outcome import USUAL_SHARE
 
 _USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _MOST_ITEMISED = 4  # measurands
+_PRECISION = {"s_r": "repeatability", "s_R": "reproducibility"}
 
 
 def draft_prose(facts: Facts) -> dict[str, str]:
@@ -120,6 +122,25 @@ def _reservations(account: Account) -> list[str]:
         found.append(
             "The range includes a level whose coefficient of variation exceeds the maximum."
         )
+    return [*found, *surprises(account.final)]
+
+
+def surprises(final: Final) -> list[str]:
+    """Say where the final values are not what a reader of the estimates would expect."""
+    found = []
+    if final.scope and (outside := final.outside):
+        found.append(f"The range leaves out {named_levels([lv.level for lv in outside])}.")
+        rejected = [level.level for level in outside if level.cv_verdict == "reject"]
+        if rejected and final.view.result.tr21074:
+            found.append(
+                f"The coefficient of variation exceeds the maximum at {named_levels(rejected)}."
+            )
+    for quantity, fit in final.computed.items():
+        if not fit.admissible and not final.choices[quantity].stated:
+            name = _PRECISION.get(quantity, "intermediate precision")
+            found.append(f"The relationship for {name} is not admissible. {fit.reason}")
+    if final.crossed and any(choice.stated for choice in final.choices.values()):
+        found.append("A limit comes out below the one before it, and is raised to that one.")
     return found
 
 

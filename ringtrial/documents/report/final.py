@@ -9,7 +9,7 @@ from itertools import pairwise
 from ringtrial.documents.content import Cell, Column, Table, Text
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
 from ringtrial.documents.numbers import bound_places
-from ringtrial.documents.phrases import listed, literal, phrase
+from ringtrial.documents.phrases import listed, literal, phrase, plain
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.view import View, figures, label, words
@@ -62,6 +62,18 @@ class Final:
                 )
             if not curve and min(choice.stated.values(), default=0) < 0:
                 raise InputError(f"The final {quantity} cannot be negative.")
+
+    def check_stated(self, quantity: str) -> None:
+        """Refuse a value that is stated at a level, but would be raised before it was published."""
+        stated = {} if quantity in self.curves else self.choices[quantity].stated
+        for name, value in stated.items():
+            level = self.view.result.level(name)
+            if (least := self.at(quantity, level) or 0) > value:
+                raise InputError(
+                    f"The final {quantity} at level {name} cannot be below "
+                    f"{plain(self.view.deviation(level, least).text)}, since it includes the "
+                    "standard deviation before it. Check the number."
+                )
 
     @property
     def _probes(self) -> list[float]:
@@ -129,6 +141,12 @@ class Final:
             if level.mean is not None
             and low - (slack := 0.5 * 10 ** -self.view.places(level)) <= level.mean <= high + slack
         ]
+
+    @property
+    def outside(self) -> list[Level]:
+        """The levels that have estimates, but lie outside the scope."""
+        within = {level.level for level in self.levels}
+        return [lv for lv in self.view.levels if lv.level not in within and self._estimated(lv)]
 
     def scope_words(self) -> str:
         """Return "from 3.94 % to 20.41 %", or "near 3.94 %" for a single level."""
@@ -202,9 +220,9 @@ class Final:
                 pairs = ([label(formula(view, quantity, f, more=n)) for f in fits] for n in _MORE)
                 rows.append([label(view.symbol(quantity)), *_apart(pairs), label(choice.reason)])
                 continue
-            for name, value in choice.stated.items():
+            for name in choice.stated:
                 level = view.result.level(name)
-                values = (level.deviations.get(quantity), value)
+                values = (level.deviations.get(quantity), self.at(quantity, level))
                 pairs = ([view.significant(x, 3 + n) for x in values] for n in _MORE)
                 which = view.symbol(quantity) + literal(f" at level {name}")
                 rows.append([label(which), *_apart(pairs), label(choice.reason)])

@@ -200,8 +200,9 @@ def _values(account: Account) -> Iterator[Block]:
     view, final = account.view, account.final
     unit = view.result.unit
     yield say(
-        "The values hold for results {scope}. The study gives no evidence outside that range.",
+        "The values hold for results {scope}. {beyond} outside that range.",
         scope=final.scope_words(),
+        beyond="No precision is stated" if final.outside else "The study gives no evidence",
     )
     if final.curves:
         varying = any(fit.relationship != "constant" for fit in final.curves.values())

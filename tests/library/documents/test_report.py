@@ -145,6 +145,36 @@ def test_final_reproducibility_is_never_below_repeatability(creosote, shown, wor
     assert "taken as equal" in wording(report, "statement")
 
 
+def test_a_stated_value_that_is_raised_is_printed_as_it_is_published(creosote, shown, wording):
+    report = build_report(choosing(creosote, final={"s_R": FinalValue("levels", {"3": 0.05}, "x")}))
+    s_r, s_R = shown(report, "final-values")[2][3:5]
+    assert shown(report, "departures")[0][2] == s_R == s_r == "0.127"  # ISO 5725-2, example 3
+    assert "is raised to that one" in wording(report, "summary")
+
+
+def test_the_summary_says_that_a_relationship_is_not_admissible(simulated, facts_of, wording):
+    def squared(row):  # so that the spread grows as the square of the level
+        j = int(row.level)
+        return row._replace(value=10 * j + (row.value - 10 * j) * j)
+
+    facts = choosing(facts_of(list(map(squared, simulated()))), final={"s_R": FinalValue("IV")})
+    assert "reproducibility is not admissible" in wording(build_report(facts), "summary")
+
+
+def test_the_summary_says_why_the_scope_leaves_out_levels(simulated, facts_of, wording):
+    def steel(row):
+        j = int(row.level)
+        return row._replace(value=(10 * j + (row.value - 10 * j) * (9 if j == 3 else 1)) / 100)
+
+    rows = list(map(steel, simulated("staggered", levels=4)))
+    report = build_report(facts_of(rows, design="staggered", outliers="tr21074"))
+    assert (
+        "leaves out levels 3 and 4. The coefficient of variation exceeds the maximum at level 3."
+        in wording(report, "summary")
+    )
+    assert "no evidence" not in wording(report, "statement")
+
+
 def test_a_narrower_range_leaves_levels_out_of_the_statement(creosote, shown):
     statement = build_statement(choosing(creosote, scope=(8.28, 15.59)))
     assert [row[0] for row in shown(statement, "final-values")] == ["2", "3", "4"]

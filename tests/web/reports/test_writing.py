@@ -95,6 +95,8 @@ def test_departure_needs_a_reason_and_both_values_are_printed(writing):
         state(writing, "s_r", {"1": "0.2"}, reason="")
     with pytest.raises(Refused, match="cannot be negative"):
         state(writing, "s_r", {"1": "-0.2"})
+    with pytest.raises(Refused, match=r"level 1 cannot be below 0\.166"):
+        state(writing, "s_R", {"1": "0.04"})
     url = writing.url(f"report/values/{writing.study.measurands.get().pk}/")
     client = signed_in(writing.coordinator)
     data = {f"{p['form'].prefix}-seen": p["seen"] for p in client.get(url).context["parts"]}
