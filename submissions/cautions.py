@@ -15,6 +15,10 @@ from submissions.work import Remark, Work
 
 _FACTORS = (10, 1000, 100)
 _SLIP = "Check the decimal mark and the unit."
+_ON_READINGS = (
+    "These readings give a result outside the range that was expected. Check the decimal mark and "
+    "the unit of each. If they are what you measured, keep them."
+)
 
 
 class Expected(NamedTuple):
@@ -86,10 +90,12 @@ def _on_values(work: Work) -> list[Remark]:
     found = []
     for group in groups.values():
         for slot, value in group.items():
-            # A change near zero may well be ten times another.
-            others = [] if work.sheet.method else [v for s, v in group.items() if s is not slot]
-            if text := _on_value(value, expected[slot.key], others):
-                found.append(Remark(slot.first_input, slot.title, text))
+            if work.sheet.method is None:
+                others = [v for s, v in group.items() if s is not slot]
+                if text := _on_value(value, expected[slot.key], others):
+                    found.append(Remark(slot.first_input, slot.title, text))
+            elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
+                found += [Remark(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
     return found
 
 

@@ -167,8 +167,8 @@ class Work:
         try:
             result.value = self._compute(read)
         except ValueError as error:
-            lacking = (name for r, name in slot.inputs.items() if read[r].number is None)
-            outcome.faults.append(Remark(next(lacking, slot.first_input), slot.title, str(error)))
+            odd = (name for r, name in slot.inputs.items() if (read[r].number or 0) <= 0)
+            outcome.faults.append(Remark(next(odd, slot.first_input), slot.title, str(error)))
             return None
         missing = result.value is None
         result.qualifier = Qualifier.MISSING if missing else Qualifier.MEASURED

@@ -58,6 +58,14 @@ def test_readings_that_give_no_change_are_named(lab):
     assert all(part in error.text for part, error in zip(said, errors, strict=True))
 
 
+def test_a_slip_in_one_reading_is_not_blamed_on_the_other(lab):
+    (error,) = lab.type("500", "-4").context["errors"]
+    assert error.field.startswith("vtreated-")
+    lab.type("500", "48,1")  # A change of −90 %, from a reading that is ten times too small
+    page = lab.get("enter/").text
+    assert "These readings give a result outside" in page and "too large" not in page
+
+
 def test_the_demo_study_is_made_through_the_same_actions(settings):
     settings.DEMO_PASSWORD = "ringtrial-demo"
     add_shrinkage()
