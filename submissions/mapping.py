@@ -6,7 +6,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.http import urlencode
 
-from ringtrial.reading import Understanding
+from ringtrial.reading import Role, Understanding
 from submissions.forms import ChoicesForm
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
@@ -30,13 +30,15 @@ def mapping(
     choices.offer(understanding)
     width = max(map(len, understanding.preview.values()), default=0)
     columns = understanding.columns[:width]
+    # A design with no samples of its own still reads codes from a column headed “Sample”.
+    names = {Role.SAMPLE: "Sample", **roles}
     return {
         "understanding": understanding,
         "choices": choices,
         "separator": _SEPARATORS.get(understanding.separator),
         "roles": roles,
         "columns": [
-            (column, roles.get(column.role, "Not used"), chosen.columns.get(column.index))
+            (column, names.get(column.role, "Not used"), chosen.columns.get(column.index))
             for column in columns
         ],
         "preview": [

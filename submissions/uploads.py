@@ -16,6 +16,7 @@ from ringtrial.reading import (
 )
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.units import unit_key
+from studies.sample_codes import tidy
 from submissions.entries import FileEntry, Placed, Unusable, place_entries
 from submissions.sheet import Sheet
 from submissions.template import HEADER_ROW, RESULTS, is_own_template
@@ -56,11 +57,23 @@ def read_upload(
         readings = _read(sheet, name, content, choices, upload)
         entries = _entries(sheet, readings, upload)
         upload.placed = place_entries(sheet, entries, knows_key=knows_key)
+        upload.warnings += _on_replaced(sheet, entries)
     except ReadError as error:
         upload.understanding, upload.problems = error.understanding, list(error.problems)
     except (InputError, Unusable) as error:
         upload.problems = list(error.problems)
     return upload
+
+
+def _on_replaced(sheet: Sheet, entries: list[FileEntry]) -> list[str]:
+    named = {tidy(label) for entry in entries for label in (entry.code, entry.sample)}
+    return [
+        f"The file has results for {old}, which was replaced. They will count as those of "
+        f"{container.code}. Check that this is the sample that you measured."
+        for container in sheet.containers
+        for old in container.codes[1:]
+        if old in named
+    ]
 
 
 def _read(

@@ -86,6 +86,9 @@ def test_a_receipt_names_the_sample_that_was_measured_not_its_later_replacement(
     grid = lab.get("enter/").text
     assert f"This was submitted for {broken}." in grid and f"submitted for {whole}" not in grid
 
+    old_file = lab.upload(f"Sample code,Result\n{broken},1.11\n").text
+    assert f"results for {broken}, which was replaced" in old_file
+
     lab.type("1.33")  # The first row is still this sample's.
     second = lab.submit("Measured again.").text
     assert lab.results() == {("1", broken.sample, ""): "1.33", ("1", whole.sample, ""): "2.22"}

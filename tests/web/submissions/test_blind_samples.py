@@ -94,3 +94,9 @@ def test_a_result_reaches_the_place_that_its_code_stands_for():
     lab.confirm(lab.upload(f"Sample;Result\n{b.lower()};2,0\n{a.replace('-', ' ')};1,0\n"))
     lab.submit()
     assert lab.results() == {("1", "a", ""): "1.0", ("1", "b", ""): "2.0"}
+
+
+def test_a_column_of_codes_headed_sample_is_not_called_unused():
+    lab = Lab(make_study(levels="1", **DESIGNS["split"]))
+    shown = lab.upload(f"Sample;Result\n{lab.code('1', sample='a')};2,0\n")
+    assert [found for _, found, _ in shown.context["columns"]] == ["Sample", "Results"]
