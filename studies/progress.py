@@ -40,6 +40,10 @@ def _setting_up(study: Study) -> list[Task]:
         found = [Task(step.label, step.url, step.detail) for step in open_steps if not step.done]
         opening = Task("Open collection", _url("open", study), "Laboratories can then report.")
         return [*found, opening] if adding.done else found
+    if study.state == State.ANALYSIS:
+        _, _, statistician, _ = steps(study)
+        if not statistician.done:
+            return [Task(statistician.label, statistician.url, statistician.detail)]
     if study.state != State.COLLECTING:
         return []
     found = []

@@ -197,6 +197,16 @@ def answer_enlistment(
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
     if before["status"] == Laboratory.Status.DECLINED:
         supply(study)
+    elif not takes_part and member.role == Role.SUPERVISOR:
+        link = site_link(reverse("studies:participants", args=[study.slug]))
+        why = f" It writes:\n\n{reason}" if reason else ""
+        letters.write_to_role(
+            study,
+            Role.COORDINATOR,
+            subject=f"{laboratory.name} has declined: {study.title}",
+            body=f"{laboratory.name} will not take part.{why}\n\n{link}\n",
+            kind="declined",
+        )
 
 
 @transaction.atomic

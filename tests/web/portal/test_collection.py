@@ -14,6 +14,7 @@ from submissions.actions.drafts import save_draft
 from submissions.actions.queries import ask
 from submissions.models import Query
 from tests.web.cast import make_study, signed_in
+from tests.web.submissions.lab import close
 
 FULL = [{"level": level, "replicate": n, "value": f"{level}.{n}"} for level in "12" for n in "12"]
 
@@ -147,3 +148,21 @@ def test_more_time_for_one_laboratory_never_ends_as_less_than_the_others_have(ca
         march(20),
         march(1) - timedelta(days=9),  # It was meant to be early.
     ]
+
+
+def test_the_coordinator_is_told_once_that_a_laboratory_declines(cast, mailing):
+    supervisor, laboratory = cast.supervisor("1"), cast.laboratory("1")
+    for _ in range(2):
+        answer_enlistment(
+            actor=supervisor, laboratory=laboratory, takes_part=False, reason="No digester."
+        )
+    (letter,) = cast.study.letters.filter(kind="declined")
+    assert letter.mail.to == cast.coordinator.email and "No digester." in letter.mail.body
+
+
+def test_an_analysis_without_a_statistician_asks_for_one(cast):
+    close(cast)
+    coordinator = signed_in(cast.coordinator)
+    assert "Appoint the statistician" not in coordinator.get(cast.url()).text
+    cast.study.memberships.filter(user=cast.statistician).update(ended_at=datetime.now(UTC))
+    assert "Appoint the statistician" in coordinator.get(cast.url()).text
