@@ -56,7 +56,7 @@ class Submission(Permanent):
             return f"Imported by {self.entered_by}"
         if self.entered_by.laboratory_id is None:
             return f"Entered by {self.entered_by} on the laboratory's behalf"
-        return f"Submitted by {self.entered_by}"
+        return "Submitted by the laboratory's supervisor"
 
 
 class Result(Permanent):

@@ -46,7 +46,7 @@ def _collecting(study: Study) -> list[Task]:
         detail = listing(names + [f"{waiting - 3} more"] * (waiting > 3))
         return [
             Task(
-                "See who has still to answer",
+                "See who has still to report",
                 reverse("collection", args=[study.slug]),
                 f"{detail}.",
             )
@@ -56,7 +56,7 @@ def _collecting(study: Study) -> list[Task]:
             Task(
                 "Close collection",
                 reverse("close", args=[study.slug]),
-                "Every laboratory has answered.",
+                "No more results are awaited.",
             )
         ]
     return []

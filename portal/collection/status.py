@@ -61,7 +61,7 @@ class Status:
         if self.open_queries:
             return "An answer to a query"
         if laboratory.study.state != State.COLLECTING:
-            return "Results, by your leave" if laboratory.reopened else ""
+            return "Results, since you reopened" if laboratory.reopened else ""
         if self.submission:
             return ""
         if self.drafted_at:

@@ -8,7 +8,7 @@ from portal.demo.people import account
 from studies.models import Role
 
 ERRANDS = {
-    Role.COORDINATOR: "Plans a study, invites the laboratories and sees who has still to answer.",
+    Role.COORDINATOR: "Plans a study, invites the laboratories and sees who has still to report.",
     Role.SUPERVISOR: "Enters one laboratory's results, and sees no other laboratory's.",
     Role.STATISTICIAN: "Examines the results by code, and decides on stragglers and outliers.",
     Role.PANEL: "Reads the report, comments on it and signs the final values.",

@@ -41,7 +41,7 @@ def test_entries_are_stored_as_typed_and_as_understood(lab, mailing, mailoutbox)
         ("2", "", "1"): ("n.d.", None, "below", ""),
         ("2", "", "2"): ("", None, "missing", "The flask broke."),
     }
-    assert "Submitted by the supervisor of 1" in receipt.text and ">4.40<" in receipt.text
+    assert "Submitted by the laboratory" in receipt.text and ">4.40<" in receipt.text
     run_jobs()
     (mail,) = mailoutbox
     assert mail.to == [lab.user.email]
