@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal, InvalidOperation
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.engine.matches import require_matches
 from ringtrial.engine.outcome import Analysis, Level, OutlierTest, Result, limit
 from ringtrial.reading import read_results
+from ringtrial.reading.suited import read_in_design
 
 Rows = Iterator[dict[str, Any]]
 Label = str | int | float
@@ -41,6 +43,11 @@ def analyse(
     `Reference`s. Raises `InputError` for input that
     cannot be used; its row numbers count the headings as row 1.
     """
+    if not isinstance(results, pd.DataFrame):
+        raise InputError(
+            f"The results must be a DataFrame, not a {type(results).__name__}. Read a file first, "
+            "as with pandas.read_csv or pandas.read_excel."
+        )
     if isinstance(exclude, Label | Exclusion):
         exclude = [exclude]
     if isinstance(references, Mapping):
@@ -56,7 +63,8 @@ def analyse(
         mass_fraction=None if mass_fraction is None else _fraction(mass_fraction),
     )
     text = results.to_csv(index=any(results.index.names), float_format=_text)
-    reading = read_results(text.encode(), name="results.csv", design=design, decimal="point")
+    read = partial(read_results, text.encode(), name="results.csv", decimal="point")
+    reading = read_in_design(read, design, 'design="{}"'.format)
     require_matches(reading.table, options)
     analysis = engine.analyse(reading.table, options)
     return Statistics(analysis, (*reading.warnings, *analysis.warnings))

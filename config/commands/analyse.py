@@ -6,7 +6,7 @@ import gc
 import json
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal, InvalidOperation
 from functools import partial
 from pathlib import Path
@@ -19,9 +19,8 @@ from ringtrial.engine.matches import require_matches
 from ringtrial.engine.options import ESTIMATORS, INCOMPLETE_CELLS, NEGATIVE_VARIANCE, PROCEDURES
 from ringtrial.engine.outcome import Analysis
 from ringtrial.engine.table import Qualifier, ResultTable
-from ringtrial.reading import ReadError, Role, limits, parse_value, read_results
-from ringtrial.reading.designs import SHAPES
-from ringtrial.reading.vocabulary import word_of
+from ringtrial.reading import limits, parse_value, read_results
+from ringtrial.reading.suited import read_in_design
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -114,35 +113,8 @@ def _read(arguments: argparse.Namespace) -> tuple[ResultTable, tuple[str, ...]]:
         decimal=arguments.decimal,
         sheet=arguments.sheet,
     )
-    try:
-        reading = read(design=arguments.design)
-    except ReadError as error:
-        if hint := _design_hint(error, arguments.design, read):
-            raise InputError(hint) from None
-        raise
+    reading = read_in_design(read, arguments.design, "--design {}".format)
     return reading.table, reading.warnings
-
-
-def _design_hint(error: ReadError, design: str, read: Callable[..., object]) -> str:
-    """Name the designs in which the file can be read, thanks to a column that this one skips."""
-
-    def reads(other: str) -> bool:
-        try:
-            read(design=other)
-        except ReadError:
-            return False
-        return True
-
-    for column in error.understanding.columns if not SHAPES[design].sample else ():
-        word = word_of(column.heading) if column.role is Role.IGNORED else None
-        suited = [n for n, shape in SHAPES.items() if shape.sample[:1] == (word,) and reads(n)]
-        if suited:
-            return (
-                f"The file cannot be read in the {design} design, which has no use for column"
-                f" {column.letter} (“{column.heading}”). Name the study's design, as in"
-                f" {' or '.join(f'--design {name}' for name in suited)}."
-            )
-    return ""
 
 
 def _options(arguments: argparse.Namespace, table: ResultTable) -> Options:

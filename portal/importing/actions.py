@@ -1,5 +1,6 @@
 from dataclasses import asdict, dataclass, field, replace
 from datetime import timedelta
+from functools import partial
 from hashlib import sha256
 from typing import Any
 
@@ -17,12 +18,14 @@ from jobs.running import enqueue
 from portal.models import Import
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import Reading, read_results
+from ringtrial.reading.suited import read_in_design
 from studies import audit
 from studies.access import require_role
 from studies.actions.members import take_role
 from studies.actions.plan import require_creator
 from studies.audit import Private
 from studies.given import check_size, file_name
+from studies.layouts import LAYOUTS
 from studies.models import REPORTING, Role, State, Study
 from studies.states import lock, require_state
 from submissions.actions.importing import import_results, import_study
@@ -42,6 +45,7 @@ class Answers:
     method: str = ""
     measurand: str = ""
     unit: str = ""
+    steel: bool = False  # the study follows ISO/TR 21074
     roles: tuple[str, ...] = ()  # that the coordinator takes too
 
     @classmethod
@@ -72,9 +76,10 @@ def change_design(*, held: Import, design: str) -> None:
 
 
 def read(held: Import, choices: Choices) -> Reading:
-    return read_results(
-        bytes(held.content), name=held.name, design=held.design, browser=True, **vars(choices)
-    )
+    file = partial(read_results, bytes(held.content), name=held.name, browser=True, **vars(choices))
+    if held.study:
+        return file(design=held.design)
+    return read_in_design(file, held.design, lambda design: f"“{LAYOUTS[design].title}” below")
 
 
 @transaction.atomic
@@ -111,6 +116,7 @@ def carry_out(held: Import, imported: Imported, answers: Answers) -> None:
             name: getattr(answers, name)
             for name in ("coded", "title", "method", "measurand", "unit")
         }
+        about |= {"procedure": "tr21074"} if answers.steel else {}
         study = import_study(actor=actor, imported=imported, **about)
         for role in answers.roles:
             take_role(actor=actor, study=study, role=Role(role))

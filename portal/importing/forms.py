@@ -35,6 +35,7 @@ class LaboratoriesForm(forms.Form):
         label="The file's laboratories are",
         coerce=lambda kind: kind == "codes",
         initial="names",
+        error_messages={"required": "Say whether they are names or codes."},
         widget=forms.RadioSelect,
     )
 
@@ -62,6 +63,11 @@ class StudyForm(LaboratoriesForm):
         label="What was measured?", help_text="Such as “Mass fraction of lead”.", max_length=100
     )
     unit = forms.CharField(max_length=40, required=False)
+    steel = forms.BooleanField(
+        label="Follow ISO/TR 21074, for the chemical analysis of steel",
+        help_text="Its outlier procedure, CV verdict and smoothed table. They assume per cent by mass.",
+        required=False,
+    )
     roles = forms.MultipleChoiceField(
         label="Your roles beside coordinator",
         help_text="With both you can go on to the signed report alone. Others can be invited later.",
@@ -70,10 +76,15 @@ class StudyForm(LaboratoriesForm):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
-    field_order = ["title", "method", "measurand", "unit", "coded", "roles"]
+    field_order = ["title", "method", "measurand", "unit", "steel", "coded", "roles"]
 
     def __init__(self, *args: Any, imported: Imported, **kwargs: Any) -> None:
         super().__init__(*args, imported=imported, **kwargs)
+        if imported.design != "staggered":
+            del self.fields["steel"]
+        # Numbers are most likely codes already, but may be ones by which a laboratory is known.
+        if all(map(str.isdecimal, imported.labs)):
+            self.fields["coded"].initial = None
         measurands = imported.measurands
         if all(measurand.name for measurand in measurands):
             del self.fields["measurand"]

@@ -178,6 +178,8 @@ def _role(word: Word, shape: Shape, taken: set[Role]) -> Role:
         return Role.LEVEL
     if word in shape.replicate:
         return Role.REPLICATE
+    if shape.ordered:
+        raise UnclearError(f"A {word.name.lower()} does not say which result is which.")
     raise UnclearError(f"The headings name a {word.name.lower()}, which this design does not have.")
 
 

@@ -43,6 +43,7 @@ SHAPES = {
     ),
     "staggered": Shape(
         ordered=True,
-        needs="a column “replicate” that says A, B, C…, or columns of results headed so",
+        needs="a column “replicate” that says A, B, C…, or columns of results headed so: A and B "
+        "for the two results of the first day, and C for that of the other day",
     ),
 }

@@ -105,10 +105,14 @@ def find_layout(header: Header, request: Request) -> Layout:
         )
     except UnclearError as error:
         doubtful = [c.index for c in layout.values] or [i for i in free if header.heading(i)]
-        layout.problems.append(
-            f"Row {header.number}, {layout.name_columns(doubtful)}: {error} Check the design, and "
-            "head the results “value”, or “Result 1”, “Result 2”…, or “Level 1”, “Level 2”…"
+        remedy = (
+            f"The {request.design} design needs {request.shape.needs}."
+            if request.shape.ordered
+            else "Check the design, and head the results “value”, or “Result 1”, “Result 2”…, or "
+            "“Level 1”, “Level 2”…"
         )
+        where = f"Row {header.number}, {layout.name_columns(doubtful)}"
+        layout.problems.append(f"{where}: {error} {remedy}")
         return layout
     for role, headings in guessed:
         layout.warnings.append(
@@ -244,6 +248,12 @@ def _account_for_unread(layout: Layout, request: Request) -> None:
     if not unknown or layout.problems:
         return
     layout.warnings.append(f"Skipped {layout.name_columns(unknown)}: not used in this design.")
+    days = [index for index in unknown if word_of(header.heading(index)) is Word.DAY]
+    if request.shape == Shape() and any(_groups_results(layout, index) for index in days):
+        layout.warnings.append(
+            "Results of different days are taken for repeats, which makes the repeatability look "
+            "worse. The nested and staggered designs keep days apart."
+        )
     if not layout.roles & {Role.LEVEL, Role.REPLICATE, Role.CODE}:
         for index in filter(lambda index: _groups_results(layout, index), unknown):
             layout.problems.append(

@@ -160,7 +160,11 @@ def _choose_sheet(
         if len(holding) > 1:
             findings.choice = "sheet"
             names = listing([quote(c.sheet.name) for c in holding], most=20)
-            raise InputError(f"The sheets {names} each hold results. {how}")
+            raise InputError(
+                f"The sheets {names} each hold results, and only one is read. {how} To use them "
+                "all, put their rows on one sheet, with a column such as “measurand” or “level” "
+                "that tells them apart."
+            )
         chosen = max(holding or candidates, key=lambda c: (c.score, len(c.head)))
         if others := [
             quote(c.sheet.name) for c in candidates if c is not chosen and _has_numbers(c)

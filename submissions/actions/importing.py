@@ -47,6 +47,7 @@ def import_study(
     method: str,
     measurand: str = "",
     unit: str = "",
+    procedure: str = "iso5725",
     slug: str = "",
 ) -> Study:
     """Make a study in analysis. `coded` says that the file's laboratories are codes, not names.
@@ -63,6 +64,7 @@ def import_study(
         slug=slug,
         method=method,
         design=imported.design,
+        procedure=procedure,
         measurands=measurands,
         levels=[NewLevel(name) for name in imported.levels],
         **imported.counts,

@@ -67,3 +67,11 @@ def test_the_manuals_examples_run(monkeypatch):
         "docs/command-line.md", module_relative=False, encoding="utf-8"
     )
     assert tried and not failed
+
+
+def test_a_path_or_another_design_is_told_what_to_do():
+    with pytest.raises(ringtrial.InputError, match="must be a DataFrame"):
+        ringtrial.analyse("results.csv")
+    by_day = pd.DataFrame({"lab": "A", "day": [1, 2], "replicate": 1, "value": [4.1, 4.3]})
+    with pytest.raises(ringtrial.InputError, match='design="nested"'):
+        ringtrial.analyse(by_day)

@@ -144,6 +144,19 @@ def test_places_in_a_design_are_not_guessed_from_the_order_of_rows(refusal, desi
     assert f"The {design} design needs" in str(refusal("lab,value | A,1 | A,2", design=design))
 
 
+@pytest.mark.parametrize(
+    "text", ["lab,Day 1 (1),Day 1 (2),Day 2 | L,1,2,3", "lab,day,value | L,1,1 | L,1,2 | L,2,3"]
+)
+def test_a_staggered_file_by_days_is_told_how_to_name_its_results(refusal, text):
+    said = str(refusal(text, design="staggered"))
+    assert "A and B for the two results of the first day" in said and "does not have" not in said
+
+
+def test_days_are_not_taken_for_repeats_in_silence(read):
+    text = "lab,level,day,value | A,x,1,1 | A,x,2,2 | B,x,1,3 | B,x,2,4"
+    assert "different days are taken for repeats" in read(text).warnings[-1]
+
+
 def test_a_split_levels_sample_cannot_be_given_twice(refusal):
     assert "already in row 2" in str(refusal("lab,sample,value | A,a,1 | A,a,2", design="split"))
 

@@ -97,6 +97,26 @@ def test_the_standards_examples_arrive_at_their_figures(client, name, design, co
     assert levels[level].s_R == pytest.approx(s_R, abs=0.005)
 
 
+STAGGERED = "lab,level,A,B,C\n1,x,1.1,1.2,1.3\n2,x,1.0,1.2,1.1\n"
+
+
+@pytest.mark.parametrize(("answers", "procedure"), [({}, "iso5725"), ({"steel": "on"}, "tr21074")])
+def test_a_staggered_file_may_follow_the_rules_for_steel(client, answers, procedure):
+    assert "21074" not in client.get(upload(client, NAMED)).text
+    assert bring_in(client, STAGGERED, "staggered", **answers).procedure == procedure
+
+
+def test_numbered_laboratories_get_no_other_numbers_unasked(client):
+    assert client.get(upload(client, NAMED)).context["form"]["coded"].value() == "names"
+    assert client.get(upload(client, STAGGERED)).context["form"]["coded"].value() is None
+
+
+def test_a_file_of_another_design_gets_one_fault_that_names_it(client):
+    page = upload(client, "lab,day,rep,value\nA,1,1,1\nA,1,2,2\nA,2,1,3\nA,2,2,4\n")
+    (problem,) = client.get(page).context["problems"]
+    assert "Fully nested" in problem
+
+
 def test_a_files_own_labels_take_the_designs_places(client):
     rows = [
         (lab, day, n)
