@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from reports.material import Material
-from reports.names import Names
 from reports.thanks import thanked
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.phrases import counted
@@ -13,6 +12,7 @@ from ringtrial.engine.options import Exclusion
 from studies.access import Access
 from studies.models import Role
 from studies.models.people import code_order
+from studies.names import Names
 from submissions.models import Query
 
 _MOST_NAMED = 10

@@ -9,14 +9,11 @@ from reports.remarks import Remark
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.table import Qualifier
 from ringtrial.reading import parse_value
+from studies.forms import blinding
 
 
 def _text(label: str, rows: int = 3, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
-
-
-def _despite_names() -> forms.BooleanField:
-    return forms.BooleanField(label="I have checked, and this gives nobody away", required=False)
 
 
 class PassageForm(forms.Form):
@@ -47,7 +44,7 @@ class SettingsForm(forms.Form):
 class RemarksForm(forms.Form):
     """A field for each remark, named by its key."""
 
-    despite_names = _despite_names()
+    despite_names = blinding.despite_names()
 
     def __init__(self, data: Any, remarks: Sequence[Remark]) -> None:
         super().__init__(data)
@@ -120,7 +117,7 @@ class CommentForm(forms.Form):
     parent = forms.IntegerField(required=False, widget=forms.HiddenInput)
     origin = forms.CharField(required=False, widget=forms.HiddenInput)
     text = _text("Comment", error_messages={"required": "Write your comment."})
-    despite_names = _despite_names()
+    despite_names = blinding.despite_names()
 
     def __init__(self, data: Any, headings: Mapping[str, str]) -> None:
         super().__init__(data)

@@ -12,7 +12,6 @@ from analysis.runs import final_of
 from reports.actions.texts import tidy
 from reports.material import Material
 from reports.models import Clearance, Departure, Presentation
-from reports.names import Names
 from reports.remarks import Remarks
 from reports.roles import AUTHORS
 from ringtrial.chain import digest
@@ -22,6 +21,7 @@ from ringtrial.engine.errors import InputError
 from studies import audit
 from studies.access import require_role
 from studies.models import File, Measurand, Membership, Role, State, Study
+from studies.names import Names
 from studies.states import lock, require_state
 
 LOGO_MEGABYTES = 5

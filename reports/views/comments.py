@@ -14,11 +14,11 @@ from accounts.refusal import Refused, refusals_on
 from reports.actions import comments as actions
 from reports.forms import CommentForm
 from reports.models import Comment, Version
-from reports.names import Names
 from reports.reading import Book, Shown, headings
 from reports.roles import REVIEWERS
 from reports.views import frame
 from studies.access import Access
+from studies.names import Names
 from studies.pages import study_page
 
 

@@ -19,6 +19,7 @@ from reports.views import frame
 from reports.views.comments import discussion
 from reports.views.reading import shown
 from studies.access import Access
+from studies.forms.blinding import names_nobody
 from studies.models import Role
 from studies.pages import study_page
 
@@ -95,7 +96,9 @@ def take_back(request: Request, access: Access, number: int) -> HttpResponse:
     # The form says which it does, and the last signature may have come while it was open.
     if form.is_bound and request.POST.get("amend", "") != ("yes" if version.approval_id else ""):
         form.add_error(None, "The panel has just approved this version. Read what follows again.")
-    if form.is_valid():
+    if form.is_valid() and (
+        not access.is_coordinator or names_nobody(form, access.study, "the panel", "reason")
+    ):
         with refusals_on(form):
             sending.take_back(
                 actor=access.user,

@@ -16,13 +16,13 @@ from reports.actions import writing
 from reports.cautions import cautions, outdated
 from reports.forms import PassageForm, RemarksForm, SettingsForm
 from reports.material import Material
-from reports.names import Names
 from reports.poll import poll
 from reports.roles import AUTHORS, EVERYONE, readable
 from ringtrial.chain import digest
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from studies.access import Access
 from studies.models import Role, State
+from studies.names import Names
 from studies.pages import study_page
 
 REMARKS_A_PAGE = 50

@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from accounts.refusal import Refused
 from jobs.mail import site_link
 from studies import audit, letters
 from studies.access import access_to, require_role
@@ -73,8 +72,6 @@ def answer(*, actor: User, question: Question, text: str, shared_text: str = "")
     text, shared_text = written(text, "Write your answer.", field="text"), shared_text.strip()
     if (question.answer, question.shared_text) == (text, shared_text):
         return
-    if shared_text:
-        _refuse_names(question.laboratory, shared_text=shared_text, text=text)
     question.answer, question.shared_text, question.answered_at = text, shared_text, timezone.now()
     question.save()
     after = {"answer": Private(text), "to_all": bool(shared_text)}
@@ -92,11 +89,3 @@ def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tup
     context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
     about = "An answer for all laboratories" if to_all else "The answer to your question"
     return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)
-
-
-def _refuse_names(laboratory: Laboratory, **texts: str) -> None:
-    names = [laboratory.name, *laboratory.memberships.values_list("user__name", flat=True)]
-    for field, text in texts.items():
-        for name in names:
-            if len(name) > 3 and name.casefold() in text.casefold():
-                raise Refused(f"Take out “{name}”: every laboratory will read this.", field=field)

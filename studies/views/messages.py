@@ -11,6 +11,7 @@ from accounts.refusal import refusals_on
 from studies.access import Access
 from studies.actions import outbox as actions
 from studies.actions.questions import answer, answer_letter
+from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm, AnswerForm
 from studies.letters import ADDRESSES, people_in
 from studies.models import Question, Role
@@ -45,7 +46,9 @@ def question(request: Request, access: Access, pk: int) -> HttpResponse:
     letter = answer_letter(study, asked or "", form["text"].value() or "…", to_all)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
-    if form.is_valid():
+    if form.is_valid() and (
+        not to_all or names_nobody(form, study, "every laboratory", "text", "shared_text")
+    ):
         with refusals_on(form):
             text, shared_text = form.cleaned_data["text"], form.cleaned_data["shared_text"]
             answer(actor=request.user, question=found, text=text, shared_text=shared_text)
@@ -63,7 +66,7 @@ def write(request: Request, access: Access) -> HttpResponse:
     letter = actions.announcement(study, request.user, subject, text)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
-    if form.is_valid():
+    if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):
         with refusals_on(form):
             if count := actions.announce(actor=request.user, study=study, **form.cleaned_data):
                 whom = "1 supervisor" if count == 1 else f"{count:,} supervisors"

@@ -8,10 +8,10 @@ from accounts.refusal import Refused
 from reports.actions import comments
 from reports.actions.writing import clear_remarks, write_passage
 from reports.bundle import bundle
-from reports.names import Names
 from studies.actions.laboratories import withdraw_laboratory
 from studies.actions.members import take_role
 from studies.models import Role
+from studies.names import Names
 from submissions.actions.moves import move_result
 from submissions.models import Result
 from tests.web.cast import person, run_jobs, signed_in
@@ -116,6 +116,14 @@ def test_only_the_coordinator_is_warned_of_a_name(writing):
         "would read" in signed_in(writing.coordinator).post(version.address("comments"), data).text
     )
     assert not version.comments.exists()
+
+
+def test_reason_for_taking_back_is_checked_for_names_for_the_coordinator_alone(writing, version):
+    url, data = writing.url("report/1/take-back/"), {"reason": "Secret Works 3 swapped two."}
+    assert "the panel will read this" in signed_in(writing.coordinator).post(url, data).text
+    version.refresh_from_db()
+    assert not version.reason
+    assert signed_in(writing.statistician).post(url, data).status_code == 302
 
 
 def test_report_says_when_a_supervisor_saw_other_results_early():

@@ -107,3 +107,25 @@ def test_opening_and_announcements_reach_those_who_take_part(
         ([staying.email], "The study is open"),
         ([staying.email], "More time"),
     ]
+
+
+@pytest.mark.parametrize("page", ["question", "announcement"])
+def test_words_for_all_are_held_back_if_they_point_to_a_laboratory(
+    cast, coordinator, mailing, page
+):
+    laboratory = cast.laboratory("2")
+    laboratory.name = "Gamma GmbH"
+    laboratory.save()
+    code = laboratory.samples.first().code
+    question = ask(actor=cast.supervisor("1"), laboratory=cast.laboratory("1"), text="Dry it?")
+    address, form = {
+        "question": (f"questions/{question.pk}/", {"to_all": "on", "shared_text": "Dry it?"}),
+        "announcement": ("write/", {"subject": "Drying"}),
+    }[page]
+    form["text"] = f"Gamma found 10.71 for {code.lower()}."
+    sent = cast.study.letters.exclude(kind="question")
+    refused = coordinator.post(cast.url(f"messages/{address}"), form).text
+    assert f"Take out “Gamma”, “{code}”" in refused and 'name="despite_names"' in refused
+    assert not sent.exists()
+    coordinator.post(cast.url(f"messages/{address}"), form | {"despite_names": "on"})
+    assert sent.count() == 1

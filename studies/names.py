@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Iterator
 
 from studies.models import Role, Study
-from submissions.models import Submission
 
 # Words that many names share, and that so give nobody away.
 _COMMON = """
@@ -56,6 +55,6 @@ class Names:
 def _names(study: Study) -> Iterator[str]:
     yield from study.laboratories.values_list("name", flat=True)
     yield from study.memberships.filter(role=Role.SUPERVISOR).values_list("user__name", flat=True)
-    submissions = Submission.objects.filter(laboratory__study=study).exclude(operators="")
-    for operators in submissions.values_list("operators", flat=True):
+    given = study.laboratories.values_list("submissions__operators", flat=True)
+    for operators in filter(None, given):
         yield from (name.strip() for name in re.split(r"[,;\n&()]| and ", operators))

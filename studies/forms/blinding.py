@@ -1,0 +1,33 @@
+"""Stopping the coordinator from giving a laboratory away by a slip of the pen."""
+
+import re
+
+from django import forms
+
+from studies.models import Sample, Study
+from studies.names import Names
+
+
+def despite_names() -> forms.BooleanField:
+    return forms.BooleanField(label="I have checked, and this gives nobody away", required=False)
+
+
+def names_nobody(form: forms.Form, study: Study, readers: str, *fields: str) -> bool:
+    """Check these fields of a valid form. One with a name or sample code gets a box to insist.
+
+    For the coordinator alone: telling anyone else that a word is a name would give it away.
+    """
+    if form.data.get("despite_names"):
+        return True
+    names, samples = Names(study), Sample.objects.filter(laboratory__study=study)
+    for field in fields:
+        text = form.cleaned_data[field]
+        coded = samples.filter(code__in=re.findall(r"\b\w{3}-\w{3}\b", text.upper()))
+        if found := [*names.found_in(text), *map(str, coded)]:
+            form.add_error(
+                field,
+                f"Take out “{'”, “'.join(found)}”: {readers} will read this. Or confirm below that "
+                "it gives nobody away.",
+            )
+            form.fields["despite_names"] = despite_names()
+    return not form.errors
