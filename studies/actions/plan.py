@@ -6,7 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.urls import reverse
 from django.utils.text import slugify
 
@@ -48,7 +48,12 @@ def create_study(
     require_creator(actor)
     study = Study(slug=_free_slug(slug or title), title=title, **plan)
     settle(study)
-    study.save()
+    try:
+        with transaction.atomic():
+            study.save()
+    except IntegrityError:  # A new study has no lock yet, so another may have taken its address.
+        study.slug = _free_slug(slug or title)
+        study.save()
     store_list(study, Measurand, measurands)
     store_list(study, Level, levels)
     coordinator = Membership.objects.create(study=study, user=actor, role=Role.COORDINATOR)

@@ -14,13 +14,28 @@ from reports.models import Signature
 from ringtrial.engine.options import Exclusion
 from ringtrial.evidence import members
 from studies.actions import invitations
-from studies.models import Role, State
+from studies.actions.plan import NewLevel, NewMeasurand, create_study
+from studies.models import Role, State, Study
 from submissions.actions.drafts import save_draft
 from submissions.actions.submitting import submit_draft
 from submissions.work import Work
 from tests.faults.databases import unbroken_actions
 from tests.web.cast import PASSWORD, make_study, person, run_jobs
 from tests.web.reports import stages
+
+
+def two_studies_with_one_title(slug):
+    actor = person("Coordinator", may_create_studies=True)
+    lists = {"measurands": [NewMeasurand("Content", "%", 2)], "levels": [NewLevel("1")]}
+
+    def create():
+        create_study(actor=actor, title=slug, method="Titration", **lists)
+
+    def judge(one, other):
+        assert one == other == ""
+        assert {each.slug for each in Study.objects.filter(title=slug)} == {slug, f"{slug}-2"}
+
+    return {"one": create, "other": create}, judge
 
 
 def _invitation(slug, email, accept):

@@ -24,6 +24,7 @@ GUARDED = [
 OTHERS = [
     (races.invitation_accepted_twice_by_a_newcomer, "one", 'UPDATE "studies_invitation"'),
     (races.submission_as_collection_closes, "close", 'UPDATE "studies_study"'),
+    (races.two_studies_with_one_title, "one", 'INSERT INTO "studies_membership"'),
 ]
 
 
