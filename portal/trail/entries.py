@@ -12,6 +12,7 @@ from portal.trail.wording import SENTENCES
 from studies.audit import reveal
 from studies.models import AuditEvent
 
+_HEADINGS = {"verified": "Address verified"}
 _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
@@ -59,7 +60,7 @@ def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
         if key in _LABORATORY_KEYS and new in names:
             changes.append(Change("Laboratory", None, f"{names[new]} ({new})"))
         elif old or new:
-            what = _name(key).capitalize().replace("Sha256", "SHA-256")
+            what = _HEADINGS.get(key) or _name(key).capitalize().replace("Sha256", "SHA-256")
             changes.append(Change(what, old if old and old != new else None, new or "none"))
     return Entry(
         event=event,
