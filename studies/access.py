@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import Http404
+from django.utils.text import get_text_list
 
 from accounts.models import User
 from studies.models import Laboratory, Membership, Role, State, Study
@@ -49,8 +50,8 @@ class Access:
             for membership in self.memberships:
                 if membership.role == role:
                     return membership
-        names = " or ".join("panel" if role == Role.PANEL else role.value for role in roles)
-        raise PermissionDenied(f"This is for the study's {names}.")
+        names = ["panel" if role == Role.PANEL else role.value for role in roles]
+        raise PermissionDenied(f"This is for the study's {get_text_list([*names])}.")
 
     def acting_for(self, laboratory: Laboratory) -> Membership:
         """Return the laboratory's supervisor or, failing that, the coordinator acting on its behalf."""

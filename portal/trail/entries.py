@@ -2,17 +2,17 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from django.utils import timezone
 
-from portal.templatetags.wording import moment
+from portal.templatetags.wording import day, moment
 from portal.trail.wording import SENTENCES
 from studies.audit import reveal
 from studies.models import AuditEvent
 
-_HEADINGS = {"verified": "Address verified"}
+_HEADINGS = {"verified": "Address verified", "received_on": "Arrived on"}
 _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
@@ -87,8 +87,8 @@ def _words(value: Any) -> str:
             text = "; ".join(f"{_name(key)}: {words}" for key, words in named if words)
         case list():
             text = "; ".join(map(_words, value))
-        case str() if re.fullmatch(r"\d{4}-\d\d-\d\d[T ][\d:.]+[+-]\d\d:\d\d", value):
-            text = _moment(value)
+        case str() if re.fullmatch(r"\d{4}-\d\d-\d\d([T ][\d:.]+[+-]\d\d:\d\d)?", value):
+            text = _when(value)
         case str() if re.fullmatch(r"[0-9a-f]{64}", value):
             text = f"{value[:12]}…"
         case _:
@@ -96,8 +96,10 @@ def _words(value: Any) -> str:
     return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
 
 
-def _moment(text: str) -> str:
+def _when(text: str) -> str:
     try:
+        if ":" not in text:
+            return day(date.fromisoformat(text))
         return moment(timezone.localtime(datetime.fromisoformat(text)))
     except (ValueError, OverflowError):  # Someone's own words, which only look like a time.
         return text

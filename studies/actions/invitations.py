@@ -149,7 +149,7 @@ def require_open(invitation: Invitation) -> None:
             "This link was withdrawn, or replaced by a newer one. Ask the coordinator for the current link."
         )
     if invitation.expired:
-        raise Refused("This link has expired. Ask the coordinator for a new one.")
+        raise Refused("This link has expired. Reply to your invitation, and ask for a new one.")
     require_state(invitation.study, *State)
 
 

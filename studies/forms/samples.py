@@ -16,7 +16,7 @@ class PracticeForm(forms.Form):
 
 
 class ReceiptForm(forms.Form):
-    received_on = day_field("Received on")
+    received_on = day_field("Date of arrival")
     note = long_text("Their state on arrival", 2, required=False, max_length=2000)
 
 

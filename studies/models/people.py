@@ -117,7 +117,7 @@ class Membership(models.Model):
     def __str__(self) -> str:
         """Say who this is in words that anyone in the study may read."""
         if self.laboratory is not None:
-            return f"the supervisor of {self.laboratory.code}"
+            return f"the supervisor of laboratory {self.laboratory.code}"
         return "a panel member" if self.role == Role.PANEL else f"the {self.role}"
 
 

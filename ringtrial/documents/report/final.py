@@ -199,7 +199,10 @@ class Final:
             if view.result.design == "heterogeneous" and not as_limit:
                 column = figures(phrase("$s_H$"), view.with_unit(group))
                 parts.append((column, lambda level: view.deviation(level, level.s_H)))
-        key = phrase("$p$: laboratories used; $m$: general mean.")
+        key = phrase(
+            "$p$: laboratories used; $m$: general mean; $s_r$: repeatability; "
+            "$s_R$: reproducibility."
+        )
         if view.result.design == "heterogeneous":
             key += phrase(" $s_H$, between samples, is part of neither limit.")
         if self.curves:

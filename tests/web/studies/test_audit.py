@@ -12,7 +12,7 @@ def test_a_study_starts_an_unbroken_chain_with_no_name_in_it(cast):
     cast.supervisor("2")
     chain = audit.chain(cast.study)
     assert [link["action"] for link in chain][:2] == ["study.created", "laboratories.added"]
-    assert chain[-1]["actor"] == "the supervisor of 2"
+    assert chain[-1]["actor"] == "the supervisor of laboratory 2"
     assert first_break(chain) is None
     assert "Secret" not in json.dumps(chain)
     assert "example.org" not in json.dumps(chain)
