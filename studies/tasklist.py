@@ -7,6 +7,10 @@ from dataclasses import dataclass
 class Tab:
     label: str
     url: str  # The tab is current on every page below this address.
+    also: str = ""  # And below this one, where no other tab is nearer.
+
+    def nearness(self, path: str) -> int:
+        return max(len(start) if path.startswith(start) else 0 for start in (self.url, self.also))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from submissions.models import Query
 
 def tabs(access: Access) -> list[Tab]:
     if access.is_coordinator and access.study.state != State.DRAFT:
-        return [Tab("Collection", reverse("collection", args=[access.study.slug]))]
+        laboratories = f"{access.study.get_absolute_url()}results/"
+        return [Tab("Collection", reverse("collection", args=[access.study.slug]), laboratories)]
     return []
 
 

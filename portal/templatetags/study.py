@@ -23,8 +23,8 @@ def study_header(context: template.Context) -> dict[str, Any]:
         "standing": progress.standing(access),
         "tabs": tabs,
         "current": max(
-            (tab for tab in tabs if path.startswith(tab.url)),
-            key=lambda tab: len(tab.url),
+            (tab for tab in tabs if tab.nearness(path)),
+            key=lambda tab: tab.nearness(path),
             default=None,
         ),
     }

@@ -38,6 +38,11 @@ def test_a_laboratory_sees_no_deadline_after_collection_has_closed(cast):
     assert "Collection has closed" in page and "Deadline:" not in page
 
 
+def test_a_laboratorys_pages_lie_under_the_coordinators_collection_tab(cast):
+    page = signed_in(cast.coordinator).get(cast.url("results/1/")).text
+    assert re.findall(r'aria-current="page">([^<]+)', page) == ["Collection"]
+
+
 def test_a_refusal_lists_the_roles_that_may_enter(cast):
     page = signed_in(cast.supervisor("1")).get(cast.url("analysis/"))
     assert page.status_code == 403 and "statistician, coordinator or panel." in page.text
