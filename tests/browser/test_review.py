@@ -80,6 +80,7 @@ def test_laboratory_reads_its_feedback_on_a_phone_and_copies_the_statement(demo,
     with page.expect_download(timeout=60_000) as download:
         page.get_by_role("link", name="Download as PDF").click()
     assert download.value.path().read_bytes().startswith(b"%PDF-")
+    page.goto("/studies/protein/")  # Reloading the page that waited would fetch the file again.
     reviewing.open_report(page)
     reviewing.open_part(page, "Precision statement")
     page.context.grant_permissions(["clipboard-read"])
