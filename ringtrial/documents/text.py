@@ -1,5 +1,6 @@
 """What `ringtrial analyse` prints."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -60,10 +61,12 @@ def _left_out(view: View) -> Iterator[Block]:
     causes = {Status.EXCLUDED: "excluded", Status.INCOMPLETE: "left out as incomplete"}
     where: dict[str, list[str]] = {}
     for level in view.levels:
+        if causes.keys().isdisjoint(level.results.status):
+            continue
+        counts = Counter(zip(level.results.lab, level.results.status, strict=True))
         for status, cause in causes.items():
-            for lab in dict.fromkeys(r.lab for r in level.results if r.status == status):
-                own = [r.status for r in level.results if r.lab == lab]
-                part = f"{counted(own.count(status), 'result')} " * (Status.USED in own)
+            for lab in (lab for lab, its_status in counts if its_status == status):
+                part = f"{counted(counts[lab, status], 'result')} " * ((lab, Status.USED) in counts)
                 where.setdefault(f"Laboratory {lab}: {part}{cause}", []).append(level.level)
     lines = [f"{what} at {levels(labels)}." for what, labels in where.items()]
     if lines:
@@ -71,11 +74,13 @@ def _left_out(view: View) -> Iterator[Block]:
 
 
 def _fate(level: Level, test: OutlierTest) -> str:
+    if test.discarded or Status.DISCARDED not in level.results.status:
+        return "discarded" if test.discarded else "kept"
     statuses = {
         r.status for r in level.results if r.lab in test.labs and test.sample in (None, r.sample)
     }
-    if test.discarded or Status.DISCARDED not in statuses:
-        return "discarded" if test.discarded else "kept"
+    if Status.DISCARDED not in statuses:
+        return "kept"
     return f"{'partly ' * (Status.USED in statuses)}discarded by another test"
 
 

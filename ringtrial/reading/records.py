@@ -3,7 +3,7 @@
 import re
 from array import array
 from collections.abc import Callable, Iterable, Sequence
-from itertools import dropwhile
+from itertools import chain, dropwhile, islice
 from operator import getitem, itemgetter
 
 from ringtrial.reading import limits
@@ -24,6 +24,7 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _SYMBOLS = ("n", "N", "p", "s", "r", "R", "m", "u", "U")  # statistics only if they follow one
+_BATCH = 200  # rows
 
 
 def _picker(indices: Sequence[int]) -> Callable[[list[str]], Sequence[str]]:
@@ -39,9 +40,10 @@ class Records:
         self.numbers = array("l")
         self.cells: list[str] = []  # record by record
         self.sections: dict[int, int] = {}  # the record that follows a title → the title's row
-        self.labels: dict[Role, list[str]] = {}
         self._layout, self._findings = layout, findings
         self._columns = dict(sorted(layout.labels.items(), key=itemgetter(1)))
+        self.labels: dict[Role, list[str]] = {role: [] for role in self._columns}
+        self._pick_labels = _picker(list(self._columns.values()))
         self._keys = [index for role, index in self._columns.items() if role is not Role.UNIT]
         self._known: list[dict[str, str]] = [{} for _ in self._columns]
         self._distinct: dict[Role, dict[str, str]] = {role: {} for role in self._columns}
@@ -57,30 +59,50 @@ class Records:
 
     def gather(self, rows: Iterable[NumberedRow]) -> None:
         slips = Slips(self._layout, self._findings)
-        width, usual_length = slips.width, slips.usual_length
         most = limits.RESULTS // len(self._layout.values)
-        pick_labels, pick_cells = _picker(list(self._columns.values())), self._pick_cells
-        known, numbers, cells = self._known, self.numbers, self.cells
-        flat: list[str] = []
-        labels: Sequence[str] | None
-        for number, found in dropwhile(self._is_above, rows):
-            row = found if len(found) >= width else found + [""] * (width - len(found))
-            try:  # a row whose labels have all been seen needs no more thought
-                labels = [*map(getitem, known, pick_labels(row))] or self._screen(number, row)
-            except KeyError:
-                labels = self._screen(number, row)
-            if labels is None:
-                continue
-            if len(found) != usual_length:
-                slips.check(number, found)
-            if len(numbers) == most:
+        below = dropwhile(self._is_above, rows)
+        while batch := list(islice(below, min(_BATCH, most + 1 - len(self.numbers)))):
+            if not self._take_familiar(batch, slips.usual_length):
+                for number, row in batch:
+                    self._take(number, row, slips)
+            if len(self.numbers) > most:
                 raise limits.LimitError(f"{limits.RESULTS:,} results")
-            numbers.append(number)
-            flat += labels
-            cells += pick_cells(row)
-        self.labels = {role: flat[i :: len(known)] for i, role in enumerate(self._columns)}
         self._warn()
         slips.warn()
+
+    def _take_familiar(self, batch: list[NumberedRow], length: int) -> bool:
+        """Take rows together if they are of the usual length and all their labels have been seen."""
+        numbers, rows = zip(*batch, strict=True)
+        if not self._columns or set(map(len, rows)) != {length}:
+            return False
+        try:
+            columns = [
+                list(map(known.__getitem__, map(itemgetter(index), rows)))
+                for known, index in zip(self._known, self._columns.values(), strict=True)
+            ]
+        except KeyError:
+            return False
+        self.numbers.extend(numbers)
+        self.cells += chain.from_iterable(map(self._pick_cells, rows))
+        for column, labels in zip(self.labels.values(), columns, strict=True):
+            column += labels
+        return True
+
+    def _take(self, number: int, found: list[str], slips: Slips) -> None:
+        row = found + [""] * (slips.width - len(found))
+        labels: list[str] | None
+        try:  # a row whose labels have all been seen needs no more thought
+            labels = [*map(getitem, self._known, self._pick_labels(row))]
+        except KeyError:
+            labels = []
+        if (labels := labels or self._screen(number, row)) is None:
+            return
+        if len(found) != slips.usual_length:
+            slips.check(number, found)
+        self.numbers.append(number)
+        self.cells += self._pick_cells(row)
+        for column, label in zip(self.labels.values(), labels, strict=True):
+            column.append(label)
 
     def _is_above(self, found: NumberedRow) -> bool:
         number, row = found
