@@ -1,14 +1,16 @@
 """A table of results sorted into levels, cells and samples, with its labels as numbers."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ringtrial.engine.arrays import Integers, Mask, Runs, slices
+from ringtrial.engine.arrays import Integers, Mask, Runs, slices, sorting
 from ringtrial.engine.designs import Design
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.observations import Observations, centre
@@ -27,13 +29,14 @@ class Column:
     @classmethod
     def of(cls, texts: Sequence[str], *, counting: bool = False) -> Self:
         """Number the labels as they first appear or, if `counting`, so that 2 comes before 10."""
-        labels = list(dict.fromkeys(texts))
-        if counting:
-            labels.sort(key=lambda label: re.sub(r"\d+", lambda d: d[0].zfill(20), label))
-        number = {label: i for i, label in enumerate(labels)}
-        return cls(
-            objects(labels), np.fromiter(map(number.__getitem__, texts), np.intp, len(texts))
-        )
+        if texts[0] == texts[-1] and texts.count(texts[0]) == len(texts):
+            return cls(objects(texts[:1]), np.zeros(len(texts), np.intp))
+        number: dict[str, int] = defaultdict(count().__next__)
+        code = np.fromiter(map(number.__getitem__, texts), np.intp, len(texts))
+        if not counting:
+            return cls(objects(list(number)), code)
+        labels = sorted(number, key=lambda label: re.sub(r"\d+", lambda d: d[0].zfill(20), label))
+        return cls(objects(labels), np.argsort([number[label] for label in labels])[code])
 
     def reordered(self, order: Integers) -> "Column":
         return Column(self.labels, self.code[order])
@@ -62,10 +65,10 @@ class Arrangement:
         measurand, level, lab = map(Column.of, (table.measurand, table.level, table.lab))
         sample = _places(table, table.sample, design.sample_labels, design.sample_title)
         replicate = _places(table, table.replicate, design.replicate_labels, design.replicate_title)
-        within = [replicate.code, sample.code]
+        within = [sample.code, replicate.code]
         if design.places:
             within = [(sample if design.sample_labels else replicate).code]
-        order = np.lexsort((*within, lab.code, level.code, measurand.code))
+        order = sorting(measurand.code, level.code, lab.code, *within)
         self.measurand, self.level, self.lab, self.sample, self.replicate = (
             column.reordered(order) for column in (measurand, level, lab, sample, replicate)
         )
@@ -77,7 +80,7 @@ class Arrangement:
         self.levels = Runs(self.measurand.code, self.level.code)
         self.cells = Runs(self.levels.index, self.lab.code)
         self.samples = Runs(self.cells.index, self.sample.code) if design.sampled else self.cells
-        self.place = within[0][order]
+        self.place = within[-1][order]
         self._check_places()
 
     def _check_places(self) -> None:

@@ -1,5 +1,6 @@
 """Arithmetic on runs: stretches of an array that belong to one cell, sample or level."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,12 @@ class Runs:
         for key in keys:
             begins[1:] |= key[1:] != key[:-1]
         self.first: Integers = np.flatnonzero(begins)  # where each run starts
-        self.index: Integers = np.cumsum(begins) - 1  # the run of each element
-        self.size: Integers = np.bincount(self.index)
+        self.size: Integers = np.diff(self.first, append=len(begins))
+
+    @cached_property
+    def index(self) -> Integers:
+        """The run of each element."""
+        return np.repeat(np.arange(len(self)), self.size)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -41,6 +46,11 @@ class Runs:
         x = x - x[self.first][self.index]
         means = self.mean(x) if weights is None else self.sum(weights * x) / self.sum(weights)
         return x - means[self.index]
+
+
+def sorting(*keys: Integers) -> Integers:
+    """Return the stable order by the first key, then the second… Narrow keys sort quickest."""
+    return np.lexsort([key.astype(np.min_scalar_type(key.max())) for key in reversed(keys)])
 
 
 def totals(index: Integers, x: NDArray[Any], count: int) -> Floats:

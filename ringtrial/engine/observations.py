@@ -10,9 +10,12 @@ from numpy.typing import NDArray
 from ringtrial.engine.arrays import Floats, Integers, Mask
 from ringtrial.engine.errors import InputError
 
+Decimals = NDArray[np.object_]
+
 _EXACT = Context(prec=500, traps=[])
 _WHOLE = 2.0**49  # below this, a few roundings cannot hide which integer a float stands for
 _WIDEST = 1e60  # keeps fourth powers finite
+_OUT_OF_RANGE = "A result is not a number within ±1e100. Correct it, or change the unit."
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Observations:
         return replace(self, **{name: getattr(self, name)[keep] for name in columns})
 
 
-def centre(values: NDArray[np.object_]) -> tuple[Floats, Scale]:
+def centre(values: Decimals) -> tuple[Floats, Scale]:
     """Subtract a middling result in decimal arithmetic, and count in the last decimal place.
 
     The floats are then whole numbers, so sums are exact and means that tie in decimals tie in
@@ -72,16 +75,33 @@ def centre(values: NDArray[np.object_]) -> tuple[Floats, Scale]:
         return np.zeros(0), Scale()
     with localcontext(_EXACT):
         total = sum(values.tolist(), Decimal(0))
+        if not total.is_finite():
+            raise InputError(_OUT_OF_RANGE)
         some = sorted(values[:: len(values) // 15 + 1])
-        origin = some[len(some) // 2]
-        y = (values - origin).astype(float)
+        origin, decimals = some[len(some) // 2], -int(total.as_tuple().exponent)
+        return _centre_short(values, origin, decimals) or _centre_any(values, origin, decimals)
+
+
+def _centre_short(values: Decimals, origin: Decimal, decimals: int) -> tuple[Floats, Scale] | None:
+    """Results of up to 14 digits can go by way of integers, which is twice as quick."""
+    if not 0 <= decimals <= 20:
+        return None
+    try:
+        whole = (values * Decimal(10**decimals)).astype(np.int64).astype(float)
+    except OverflowError:
+        return None
+    scale = Scale(10.0**decimals, float(origin.scaleb(decimals)), decimals)
+    return (whole - scale.origin, scale) if np.abs(whole).max() < _WHOLE / 2 else None
+
+
+def _centre_any(values: Decimals, origin: Decimal, decimals: int) -> tuple[Floats, Scale]:
+    y = (values - origin).astype(float)
     span = float(np.abs(y).max())
-    if not (total.is_finite() and max(span, abs(float(origin))) < 1e102):
-        raise InputError("A result is not a number within ±1e100. Correct it, or change the unit.")
-    decimals = -int(total.as_tuple().exponent)
+    if max(span, abs(float(origin))) >= 1e102:
+        raise InputError(_OUT_OF_RANGE)
     factor = 10.0 ** min(decimals, 150)
     if span * factor < _WHOLE and decimals <= 150:
-        return np.rint(y * factor), Scale(factor, float(origin.scaleb(decimals, _EXACT)), decimals)
+        return np.rint(y * factor), Scale(factor, float(origin.scaleb(decimals)), decimals)
     if span * factor > _WIDEST:
         factor = _WIDEST / span
     return y * factor, Scale(factor, float(origin) * factor, decimals)

@@ -2,13 +2,16 @@
 
 import json
 from decimal import Decimal
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ringtrial.engine import Reference
 from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.observations import centre
 from ringtrial.engine.outcome import Measurand
 from ringtrial.engine.table import Qualifier, Row
 from tests.library.engine.tables import measurand_of, rows
@@ -123,3 +126,15 @@ def test_any_finite_results_give_ordered_finite_figures_that_survive_storage(stu
         assert known == sorted(known) and all(s >= 0 for s in known)
         for name, interval in level.intervals.items():
             assert interval is None or interval[0] <= level.deviations[name] <= interval[1]
+
+
+@given(
+    st.sampled_from([0, 2**48, -(2**48), 2**63, -(2**63), 10**25]),
+    st.lists(st.integers(-999, 999), min_size=1, max_size=9),
+    st.integers(0, 25),
+)
+def test_centring_keeps_every_difference_exactly_however_long_the_results(base, steps, decimals):
+    values = [Decimal(f"{base + step}e-{decimals}") for step in steps]
+    y, scale = centre(np.array(values))
+    assert (y - y[0]).tolist() == [step - steps[0] for step in steps]
+    assert scale.location(y[0]) == pytest.approx(float(Fraction(values[0])), rel=1e-15, abs=0)
