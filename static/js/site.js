@@ -1,4 +1,5 @@
-// What every page does: focus on errors, ignore a double click, copy, print, and say when a request fails.
+// What every page does: focus on errors, ignore a double click, copy, print, and say when a request
+// is slow or fails.
 "use strict";
 
 document.querySelector(".error-summary")?.focus();
@@ -8,11 +9,32 @@ window.addEventListener("submit", (event) => {
   if (event.defaultPrevented || form.method !== "post") return;
   if (form.ariaBusy === "true") return event.preventDefault();
   form.ariaBusy = "true";
+  showWait(form.dataset.wait);
   // A download, or a request that was stopped, leaves the page where it is.
   setTimeout(() => (form.ariaBusy = null), 4000);
 });
 window.addEventListener("pageshow", () => {
   for (const form of document.forms) form.ariaBusy = null;
+  endWait();
+});
+
+// A link or form whose answer can take seconds says in `data-wait` what is being done.
+let waiting;
+function showWait(text) {
+  if (!text) return;
+  endWait();
+  const note = Object.assign(document.createElement("div"), { className: "working over" });
+  note.setAttribute("role", "status");
+  note.append(Object.assign(document.createElement("progress"), { ariaLabel: "Working" }), text);
+  waiting = setTimeout(() => document.body.append(note), 400);
+}
+function endWait() {
+  clearTimeout(waiting);
+  document.querySelector(".working.over")?.remove();
+}
+document.addEventListener("click", (event) => {
+  const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
+  if (!elsewhere) showWait(event.target.closest("a")?.dataset.wait);
 });
 
 document.addEventListener("click", async (event) => {

@@ -80,7 +80,6 @@ def test_laboratory_reads_its_feedback_on_a_phone_and_copies_the_statement(demo,
     with page.expect_download(timeout=60_000) as download:
         page.get_by_role("link", name="Download as PDF").click()
     assert download.value.path().read_bytes().startswith(b"%PDF-")
-    page.goto("/studies/protein/")  # Reloading the page that waited would fetch the file again.
     reviewing.open_report(page)
     reviewing.open_part(page, "Precision statement")
     page.context.grant_permissions(["clipboard-read"])
@@ -93,6 +92,7 @@ def test_two_last_signers_double_clicking_at_once_approve_once(demo, visitor):
     coordinator.goto("/studies/protein/report/1/take-back/")
     coordinator.get_by_label("Reason").fill("To be signed again.")
     coordinator.get_by_role("button", name="Start the amendment").click()
+    assert_says_it_is_working(coordinator)
     reviewing.send_report(coordinator)
     second.goto("/studies/protein/")
     second.locator("[name=login]").fill("second-panel@example.org")
@@ -125,3 +125,15 @@ def test_two_last_signers_double_clicking_at_once_approve_once(demo, visitor):
     actions = [link["action"] for link in chain if (link["after"] or {}).get("version") == 2]
     assert (actions.count("report.signed"), actions.count("report.approved")) == (2, 1)
     assert verify(data).intact
+
+
+def assert_says_it_is_working(page):
+    """An answer with no content leaves the page as a slow answer would."""
+    for address, role, name, words in (
+        ("**/preview/", "link", "Preview and send", "Assembling the report"),
+        ("**/send/", "button", "Send to the panel", "Freezing the report"),
+    ):
+        page.route(address, lambda route: route.fulfill(status=204), times=1)
+        page.get_by_role(role, name=name).click()
+        expect(page.get_by_role("status").filter(has_text=words)).to_be_visible()
+        page.goto("/studies/protein/report/preview/")

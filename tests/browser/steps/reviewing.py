@@ -1,5 +1,6 @@
 """The report's part of a story. Each step starts from any page of the study."""
 
+import re
 from io import BytesIO
 
 from playwright.sync_api import expect
@@ -9,8 +10,10 @@ from tests.browser.harness import PASSWORD
 
 
 def open_report(page):
+    page.wait_for_load_state()
+    # The tab appears only once there is a report for this person.
+    page.goto(re.search("/studies/[^/]+/", page.url)[0])
     tabs = page.get_by_role("navigation", name="Parts of the study")
-    page.reload()  # The tab appears only once there is a report for this person.
     tabs.get_by_role("link", name="Report", exact=True).click()
 
 
