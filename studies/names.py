@@ -1,10 +1,10 @@
-"""Finding names that would unblind a laboratory. What is found is for the coordinator alone."""
+"""Finding names that would unblind a laboratory."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 
-from studies.models import Role, Study
+from studies.models import Laboratory, Role, Study
 
 # Words that many names share, and that so give nobody away.
 _COMMON = """
@@ -24,14 +24,18 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 class Names:
-    """The names of a study's laboratories, supervisors and operators."""
+    """The names of a study's laboratories, supervisors and operators.
 
-    def __init__(self, study: Study) -> None:
+    What is found is for the coordinator alone. With `only`, the names are those of one laboratory,
+    which may then be told too. `operators` adds those of a draft.
+    """
+
+    def __init__(self, study: Study, only: Laboratory | None = None, operators: str = "") -> None:
         # What the study is about is bound to be in its report, though a laboratory be named for it.
         subject = [study.title, study.method, *study.measurands.values_list("name", flat=True)]
         innocent = {*_COMMON.split(), *_words(" ".join(subject))}
         self._by_words: dict[tuple[str, ...], str] = {}
-        for name in _names(study):
+        for name in _names(study, only, operators):
             words = _words(name)
             if len(words) > 1 or (len("".join(words)) > 1 and not "".join(words).isdecimal()):
                 self._by_words[words] = name
@@ -52,9 +56,14 @@ class Names:
         return list(dict.fromkeys(found))
 
 
-def _names(study: Study) -> Iterator[str]:
-    yield from study.laboratories.values_list("name", flat=True)
-    yield from study.memberships.filter(role=Role.SUPERVISOR).values_list("user__name", flat=True)
-    given = study.laboratories.values_list("submissions__operators", flat=True)
-    for operators in filter(None, given):
+def _names(study: Study, only: Laboratory | None, drafted: str) -> Iterator[str]:
+    laboratories = study.laboratories.all()
+    supervisors = study.memberships.filter(role=Role.SUPERVISOR)
+    if only:
+        laboratories = laboratories.filter(pk=only.pk)
+        supervisors = supervisors.filter(laboratory=only)
+    yield from laboratories.values_list("name", flat=True)
+    yield from supervisors.values_list("user__name", flat=True)
+    given = laboratories.values_list("submissions__operators", flat=True)
+    for operators in filter(None, (*given, drafted)):
         yield from (name.strip() for name in re.split(r"[,;\n&()]| and ", operators))

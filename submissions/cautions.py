@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 from ringtrial.engine.table import Qualifier
 from studies.given import is_future
+from studies.names import Names
 from studies.plan_facts import Targets
 from submissions.containers import hides_levels
-from submissions.sheet import Sheet, Slot
+from submissions.models import DETAILS
+from submissions.sheet import WHY_EXTRA, WHY_MISSING, Sheet, Slot
 from submissions.work import Remark, Work
 
 _FACTORS = (10, 1000, 100)
@@ -63,7 +65,36 @@ def _widest(levels: list[Expected]) -> Expected:
 
 
 def cautions(work: Work) -> list[Remark]:
-    return [*_on_values(work), *_on_replacements(work), *_on_dates(work), *_on_operators(work)]
+    checks = (_on_values, _on_replacements, _on_dates, _on_operators, _on_names)
+    return [remark for check in checks for remark in check(work)]
+
+
+def gives_away(found: list[str]) -> str:
+    return (
+        f"Take out “{'”, “'.join(found)}”. It could tell the statistician which laboratory has "
+        "your code."
+    )
+
+
+def _on_names(work: Work) -> list[Remark]:
+    """The statistician reads remarks as they are written, before the coordinator clears them."""
+    texts = {name: (DETAILS[name], work.details[name]) for name in ("irregularities", "comments")}
+    for slot in work.outcome.to_explain:
+        result = work.outcome.results[slot.key]
+        missing = result.qualifier == Qualifier.MISSING
+        general = WHY_MISSING if missing else WHY_EXTRA
+        if result.note and result.note == work.fields[general]:
+            texts[general] = (f"Why results are {'missing' if missing else 'extra'}", result.note)
+        else:
+            texts[slot.note] = (slot.title, result.note)
+    if not any(text for _, text in texts.values()):
+        return []
+    names = Names(work.study, work.laboratory, work.details["operators"])
+    return [
+        Remark(name, title, gives_away(found))
+        for name, (title, text) in texts.items()
+        if (found := names.found_in(text))
+    ]
 
 
 def _on_replacements(work: Work) -> list[Remark]:

@@ -6,9 +6,12 @@ from typing import Any
 from django import forms
 
 from ringtrial.reading import Role, Understanding
+from studies.forms.blinding import despite_names
 from studies.forms.fields import laboratory_field
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
+from studies.names import Names
+from submissions.cautions import gives_away
 from submissions.current import current_submissions
 from submissions.sheet import Sheet
 from submissions.uploads import Choices
@@ -29,6 +32,19 @@ def _text(label: str, hint: str = "", *, required: bool = True) -> forms.CharFie
     return forms.CharField(
         label=label, help_text=hint, required=required, max_length=5000, widget=widget
     )
+
+
+def keeps_code_secret(
+    form: forms.Form, field: str, laboratory: Laboratory, operators: str = ""
+) -> bool:
+    """Check a valid form's text for the laboratory's own names. It gets a box to insist."""
+    text = form.cleaned_data.get(field)
+    if not text or form.data.get("despite_names"):
+        return True
+    if found := Names(laboratory.study, laboratory, operators).found_in(text):
+        form.add_error(field, f"{gives_away(found)} Or confirm below that it cannot.")
+        form.fields["despite_names"] = despite_names()
+    return not found
 
 
 class AcceptForm(forms.Form):
@@ -71,7 +87,9 @@ class QuestionForm(forms.Form):
 
 class ArrivalForm(forms.Form):
     received_on = forms.DateField(
-        label="Date of arrival", widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+        label="Date of arrival",
+        widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+        error_messages={"required": "Choose the day on which the samples arrived."},
     )
     note = _text(
         "Was anything missing, damaged or unusual?",

@@ -9,7 +9,7 @@ from accounts.refusal import refusals_on
 from submissions.actions.drafts import discard_draft
 from submissions.actions.submitting import pending_differences, submit_draft
 from submissions.cautions import cautions
-from submissions.forms import SubmitForm
+from submissions.forms import SubmitForm, keeps_code_secret
 from submissions.models import DETAILS
 from submissions.views.desk import Desk, laboratory_page
 from submissions.views.tables import notes_and_dates, result_tables
@@ -23,7 +23,8 @@ def check(request: Request, desk: Desk) -> HttpResponseBase:
     if sheet.version and not work.has_changes:  # also after a double click, or the back button
         return desk.go("receipt", sheet.version.number)
     form = SubmitForm(posted(request), correction=sheet.version is not None)
-    if form.is_valid():
+    operators = work.details["operators"]
+    if form.is_valid() and keeps_code_secret(form, "reason", desk.laboratory, operators):
         with refusals_on(form):
             submission = submit_draft(
                 actor=request.user, laboratory=desk.laboratory, **form.cleaned_data

@@ -15,7 +15,7 @@ from studies.models import REPORTING, Role
 from studies.pages import study_page
 from submissions.actions import queries
 from submissions.containers import hides_levels
-from submissions.forms import AnswerForm, QueryForm
+from submissions.forms import AnswerForm, QueryForm, keeps_code_secret
 from submissions.models import Query
 from submissions.sheet import Sheet
 from submissions.stored import understood
@@ -77,7 +77,9 @@ def new(request: Request, access: Access) -> HttpResponseBase:
 def one(request: Request, access: Access, number: int) -> HttpResponseBase:
     query = get_object_or_404(visible(access), pk=number)
     laboratory, form = query.laboratory, AnswerForm(posted(request))
-    if form.is_valid():
+    answers = laboratory in access.supervised or access.is_coordinator
+    # To anyone else, the check would say whether a name belongs to this code.
+    if form.is_valid() and (not answers or keeps_code_secret(form, "answer", laboratory)):
         with refusals_on(form):
             queries.confirm(actor=request.user, query=query, **form.cleaned_data)
             messages.success(request, "Thank you. The results are confirmed.")
@@ -88,7 +90,7 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
         context["addresses"] = list(supervisors.values_list("user__email", flat=True))
         context["letter"] = queries.query_letter(access.study, query)
     latest = laboratory.submissions.last()
-    if laboratory in access.supervised or access.is_coordinator:
+    if answers:
         sheet = Sheet(laboratory, latest, as_submitted=True)
         concerned = {
             slot.key: slot.stored
