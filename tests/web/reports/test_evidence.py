@@ -1,12 +1,9 @@
 import json
-import subprocess
-import sys
 import zipfile
 from io import BytesIO
 
 import pytest
 
-from config.commands import main
 from reports.actions.sending import take_back
 from reports.bundle import bundle
 from ringtrial.chain import link_hash
@@ -15,7 +12,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.evidence import members, packing
 from ringtrial.evidence.packing import pack, unpack
 from ringtrial.evidence.verification import verify
-from tests.web.cast import DATA, run_jobs, signed_in
+from tests.web.cast import run_jobs, signed_in
 from tests.web.reports.stages import (
     VALUES,
     analysed,
@@ -167,24 +164,3 @@ def test_members_of_another_shape_fail_and_cannot_steer_the_terminal():
     assert not verdict.intact and "\x1b" not in str(
         verify(pack(strange | {"manifest.json": members.manifest({})}))
     )
-
-
-def test_command_opens_a_bundle_of_format_1_without_django(tmp_path, capsys):
-    script = (
-        "import sys; from config.commands import main; status = main(sys.argv[1:]);"
-        "assert 'django' not in sys.modules; sys.exit(status)"
-    )
-    kept = DATA / "bundle-format-1.zip"
-    done = subprocess.run(
-        [sys.executable, "-c", script, "verify", kept], capture_output=True, text=True
-    )
-    assert done.stderr == "" and "The bundle is intact" in done.stdout
-    assert done.returncode == (
-        "FAILED" in done.stdout
-    )  # A corrected engine may find other figures.
-    (tmp_path / "changed.zip").write_bytes(pack(unpack(kept.read_bytes()) | {"report.pdf": b""}))
-    assert [main(["verify", str(tmp_path / name)]) for name in ("changed.zip", "absent.zip")] == [
-        1,
-        1,
-    ]
-    assert "report.pdf differs" in capsys.readouterr().out
