@@ -9,7 +9,7 @@ demo: $(READY)  ## Serve the example studies
 	$(BIN)/ringtrial demo --port $(PORT)
 
 test: $(READY)  ## Run the tests; PYTEST passes options on
-	$(BIN)/pytest -n 2 --dist loadfile -m 'not slow' $(PYTEST)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not slow' $(PYTEST)
 
 test-postgresql: $(READY)  ## Run the web application's tests on a private PostgreSQL
 	$(BIN)/python -m tests.on_postgresql -n 2 --dist loadfile -m 'not slow' tests/web $(PYTEST)

@@ -1,7 +1,6 @@
 """Take the manual's pictures from a fresh demo: `make pictures`. It needs Chromium."""
 
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,10 @@ from typing import NamedTuple
 from PIL import Image
 from playwright.sync_api import Browser, expect, sync_playwright
 
+from tests.browser.harness import chromium_path
+
 FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
+COMMAND = str(Path(sys.executable).with_name("ringtrial"))
 
 
 class Picture(NamedTuple):
@@ -42,7 +44,7 @@ PICTURES = (
 @contextmanager
 def demo() -> Iterator[str]:
     with tempfile.TemporaryDirectory() as data:
-        command = [Path(sys.executable).with_name("ringtrial"), "demo", "--port=0", "--data", data]
+        command = [COMMAND, "demo", "--port=0", "--data", data]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
             try:
                 lines = (re.search(r"http://\S+", line) for line in process.stdout or ())
@@ -70,7 +72,7 @@ def take(browser: Browser, site: str, picture: Picture) -> None:
 def main() -> None:
     FOLDER.mkdir(exist_ok=True)
     with demo() as site, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium_path())
         for picture in PICTURES:
             take(browser, site, picture)
 
