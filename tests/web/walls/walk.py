@@ -117,7 +117,8 @@ class Visit:
 
     def answer(self, *echoes):
         """Return the answer, but for what differs each time and what the request itself said."""
-        text = _CHANGING.sub("", f"{self.status} {self.beside} {self.content.decode()}")
+        body = self.content.decode(errors="backslashreplace")
+        text = _CHANGING.sub("", f"{self.status} {self.beside} {body}")
         for echo in echoes:
             text = re.sub(rf"\b{re.escape(str(echo))}\b", "", text)
         return re.sub(r"Content-Length.*|Expires.*", "", text)
@@ -318,6 +319,8 @@ class Walk:
         for value in (each[name] for each in others if name in each):
             if value == self._things[name] or route.right in (ANYONE, ADMINISTRATOR):
                 continue
+            if name == "report" and value < self._things.get(name, 0):
+                continue  # Each study counts its own versions, so this one has that number too.
             for method in methods:
                 visit = self._with(person, route, method, name, value, deed)
                 visit.swapped = name
