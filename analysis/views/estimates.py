@@ -107,6 +107,7 @@ def final(request: Request, bench: Bench) -> HttpResponse:
             "formulae": list(zip(*(chosen.formulae(limits=x) for x in (False, True)), strict=True)),
             "scope": chosen.scope and chosen.scope_words(),
             "crossed": chosen.crossed,
+            "lowered": chosen.lowers_repeatability,
             "surprises": " ".join(surprises(chosen)),
         }
     except InputError as error:

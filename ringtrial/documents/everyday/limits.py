@@ -1,7 +1,7 @@
 """The first steps of every answer: r and R at the level in question."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from ringtrial.documents.content import Text
@@ -38,6 +38,11 @@ class Working:
     """Gathers the steps of one answer at the level `m`, which must be within the approved range."""
 
     def __init__(self, signed: Signed, numbers: Numbers, m: float) -> None:
+        self.lowered = _lowers_repeatability(signed, m)
+        if self.lowered:
+            signed = replace(
+                signed, functions={**signed.functions, "s_r": signed.functions["s_I1"]}
+            )
         self.signed, self.numbers, self.m = signed, numbers, m
         self.decimals = signed.decimals_at(m)
         self.steps: list[Text] = []
@@ -93,6 +98,11 @@ class Working:
         return LIMIT_FACTOR * s
 
     def _how(self, quantity: str, found: Found) -> Text:
+        if quantity == "s_r" and self.lowered:
+            return phrase(
+                "from the approved formula for $R_w$, which stands for that of $r$ where the two"
+                " have crossed (ISO/TR 21074, 6.6.6)"
+            )
         if found.raised:
             return literal("since it cannot be less than the spread within a laboratory")
         if not found.levels:
@@ -110,6 +120,24 @@ class Working:
             return literal(f"on a straight line between the approved {ends[0]} and {ends[1]}")
         where = self.amount(self.mean(found.levels[0].mean))
         return literal(f"as approved for the nearest level studied, {where}")
+
+
+def _lowers_repeatability(signed: Signed, m: float) -> bool:
+    """Return whether the statement lets the line of R_w stand for that of r at the level `m`.
+
+    Only the smoothed table of ISO/TR 21074 does. Its lines are straight and its range ends at
+    levels, so after a crossing the s_r of some level was signed below its own line.
+    """
+    if not {"s_r", "s_I1"} <= signed.functions.keys():
+        return False
+    own, intermediate = signed.functions["s_r"], signed.functions["s_I1"]
+
+    def above(s: float | None, at: float) -> bool:
+        return s is not None and (own.at(at) or 0) > s * (1 + 1e-9)
+
+    return above(intermediate.at(m), m) and any(
+        above(level.deviations.get("s_r"), level.mean) for level in signed.levels
+    )
 
 
 def reach(signed: Signed) -> tuple[float, float]:

@@ -23,7 +23,10 @@ _PROBES = 64  # points at which functions are compared across the scope
 
 @dataclass(frozen=True)
 class Final:
-    """Keeps s_r ≤ s_I ≤ s_R by raising each to the one before it where it falls short."""
+    """Keeps s_r ≤ s_I ≤ s_R by raising each to the one before it where it falls short.
+
+    The smoothed values of ISO/TR 21074 lower s_r to s_I instead, as its table does.
+    """
 
     view: View
     facts: MeasurandFacts
@@ -120,6 +123,13 @@ class Final:
         return untouched and self.facts.scope is None
 
     @cached_property
+    def lowers_repeatability(self) -> bool:
+        """Whether the line of R_w stands for that of r beyond a crossing (ISO/TR 21074, 6.6.6)."""
+        smoothing = self.view.result.tr21074
+        smoothed = bool(smoothing and smoothing.rows)
+        return smoothed and self.follows_tr21074 and len(self.view.quantities) > 2
+
+    @cached_property
     def scope(self) -> tuple[float, float] | None:
         smoothing = self.view.result.tr21074
         means = [lv.mean for lv in self.view.levels if lv.mean is not None and self._estimated(lv)]
@@ -166,12 +176,14 @@ class Final:
     def at(self, quantity: str, level: Level) -> float | None:
         if self._own(quantity, level) is None:
             return None
-        lesser = self.view.quantities[: self.view.quantities.index(quantity) + 1]
-        return max(self._own(each, level) or 0 for each in lesser)
+        own = [self._own(each, level) or 0 for each in self.view.quantities]
+        if self.lowers_repeatability:
+            own[0] = min(own[:2])
+        return max(own[: self.view.quantities.index(quantity) + 1])
 
     @cached_property
     def crossed(self) -> bool:
-        """Whether any value has to be raised within the scope."""
+        """Whether any value comes out below the one before it within the scope."""
         rows = [[self._own(q, level) for q in self.view.quantities] for level in self.levels]
         rows += [[curve.at(m) for curve in self.curves.values()] for m in self._probes]
         known = ([s for s in row if s is not None] for row in rows)
@@ -203,6 +215,12 @@ class Final:
             "$p$: laboratories used; $m$: general mean; $s_r$: repeatability; "
             "$s_R$: reproducibility."
         )
+        for quantity in view.quantities[1:-1]:
+            key += phrase(
+                " {s} is an intermediate precision, and {limit} its limit.",
+                s=view.symbol(quantity),
+                limit=view.symbol(quantity, limit=True),
+            )
         if view.result.design == "heterogeneous":
             key += phrase(" $s_H$, between samples, is part of neither limit.")
         if self.curves:

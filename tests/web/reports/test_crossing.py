@@ -1,0 +1,59 @@
+"""One value of r, wherever it is read, once the smoothed lines of ISO/TR 21074 have crossed."""
+
+import datetime
+import json
+from dataclasses import replace
+from decimal import Decimal
+
+import pytest
+from pytest import approx
+
+from reports.final_values import final_values
+from ringtrial.documents.everyday import Questions
+from ringtrial.documents.facts import Facts, MeasurandFacts
+from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.phrases import plain
+from ringtrial.engine import Options, analyse
+from ringtrial.engine.signed import Signed
+from ringtrial.engine.table import ResultTable, Row
+
+
+@pytest.fixture(scope="module")
+def steel():
+    """The day matters at the two lowest levels alone, so the line of R_w falls below that of r."""
+    rows = [
+        Row("", str(lab), str(m), "", label, Decimal(f"{m + 0.002 * m**0.6 * step:.6f}"))
+        for m, day in ((0.1, 6), (0.5, 2), (2, 0), (9, 0))
+        for lab in range(8)
+        for label, step in zip("ABC", (lab - 1, lab + 1, lab + day * (-1) ** lab), strict=True)
+    ]
+    options = Options(design="staggered", outliers="tr21074")
+    (result,) = analyse(ResultTable.from_rows(rows), options).measurands
+    assert [row.note for row in result.tr21074.rows][-1] == "R_w = r"
+    return MeasurandFacts(result, result)
+
+
+def signed(measurand):
+    facts = Facts(measurands=[measurand], date=datetime.date(2026, 3, 2))
+    (stored,) = json.loads(json.dumps(final_values(facts)))["measurands"]
+    return stored, Questions(Signed.from_dict(stored), Numbers())
+
+
+def test_everyday_answers_and_signed_levels_agree_with_the_smoothed_table(steel):
+    stored, ask = signed(steel)
+    rows = steel.result.tr21074.rows
+    answers = [ask.limits(Decimal(row.m)) for row in rows]
+    assert [each.r for each in answers] == approx([row.r for row in rows])
+    assert [each.R for each in answers] == approx([row.R for row in rows])
+    assert ["6.6.6" in plain(each.working[0]) for each in answers] == [bool(r.note) for r in rows]
+    highest = stored["levels"][-1]
+    assert [2.8 * highest["s_r"], 2.8 * highest["s_I1"]] == approx([rows[-1].r, *rows[-1].R_w])
+
+
+def test_with_another_range_there_is_no_smoothed_table_and_r_keeps_its_own_line(steel):
+    stored, ask = signed(replace(steel, scope=(0.05, 10)))
+    last = steel.result.tr21074.rows[-1]
+    own = 2.8 * steel.result.tr21074.smoothings[0].fit.at(last.m)
+    assert ask.limits(Decimal(last.m)).r == approx(own)
+    assert 2.8 * stored["levels"][-1]["s_I1"] == approx(own)
+    assert own > 1.05 * last.r
