@@ -122,6 +122,11 @@ def _reservations(account: Account) -> list[str]:
         found.append(
             "The range includes a level whose coefficient of variation exceeds the maximum."
         )
+    if smoothing and (doubtful := [lv.level for lv in levels if lv.cv_verdict == "consider"]):
+        found.append(
+            "The coefficient of variation lies between the aimed and the maximum value at "
+            f"{named_levels(doubtful)}, which ISO/TR 21074 leaves to the panel’s judgement."
+        )
     return [*found, *surprises(account.final)]
 
 

@@ -175,6 +175,27 @@ def test_the_summary_says_why_the_scope_leaves_out_levels(simulated, facts_of, w
     assert "no evidence" not in wording(report, "statement")
 
 
+def test_the_summary_names_the_levels_that_tr21074_leaves_to_the_panel(
+    simulated, facts_of, wording
+):
+    def steel(row):
+        j = int(row.level)
+        return row._replace(value=(10 * j + (row.value - 10 * j) * (4 if j == 2 else 1) / 2) / 100)
+
+    facts = facts_of(
+        list(map(steel, simulated("staggered"))), design="staggered", outliers="tr21074"
+    )
+    verdicts = [level.cv_verdict for level in facts.measurands[0].result.levels]
+    assert verdicts == ["adopt", "consider", "adopt"]
+    said = "between the aimed and the maximum value at level 2, which ISO/TR 21074 leaves to the"
+    assert said in wording(build_report(facts), "summary")
+
+
+def test_the_final_values_explain_the_intermediate_precision(simulated, facts_of, wording):
+    statement = build_statement(facts_of(simulated("nested"), design="nested"))
+    assert "s_I is an intermediate precision, and R_w its limit." in wording(statement)
+
+
 def test_a_narrower_range_leaves_levels_out_of_the_statement(creosote, shown):
     statement = build_statement(choosing(creosote, scope=(8.28, 15.59)))
     assert [row[0] for row in shown(statement, "final-values")] == ["2", "3", "4"]
