@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from html import escape
+from typing import NamedTuple
 
 from reports.reading import heading
 from ringtrial.documents.content import (
@@ -23,6 +24,11 @@ from ringtrial.documents.phrases import joined, plain
 
 MOST_ROWS = 30
 _EVERY_VERSION = ("Version", "Date")
+
+
+class _Word(NamedTuple):
+    compared: str
+    markup: str
 
 
 @dataclass(frozen=True)
@@ -57,7 +63,7 @@ def differences(old: Document, new: Document, redrawn: Sequence[str] = ()) -> li
     return [change for change in changes if change.paragraphs or change.tables or change.figures]
 
 
-def _cover(document: Document) -> list[list[str]]:
+def _cover(document: Document) -> list[list[_Word]]:
     details = [f"{n}: {value}" for n, value in document.details if n not in _EVERY_VERSION]
     return [_tokens(joined([line])) for line in (document.title, document.organisation, *details)]
 
@@ -78,7 +84,7 @@ def _section(old: Section, new: Section, redrawn: Sequence[str]) -> Change:
     return change
 
 
-def _lines(section: Section) -> list[list[str]]:
+def _lines(section: Section) -> list[list[_Word]]:
     texts: list[Text] = []
     for block in section.blocks:
         match block:
@@ -91,38 +97,44 @@ def _lines(section: Section) -> list[list[str]]:
     return [_tokens(text) for text in texts]
 
 
-def _tokens(text: Text) -> list[str]:
-    """Return the markup of each word. A table that is merely renumbered is no difference."""
+def _tokens(text: Text) -> list[_Word]:
+    """Return each word. A table that is merely renumbered is no difference."""
     tokens = []
     for run in text:
-        words = run.text.split(" ")[0] if run.style == Style.REFERENCE else run.text
-        style = Style.PLAIN if run.style == Style.REFERENCE else run.style
-        for word in re.findall(r"\S+\s*|\s+", words):
-            tokens.append(inline((replace(run, text=word, style=style),)))
+        if run.style == Style.REFERENCE:
+            tokens.append(_Word(run.text.split(" ")[0], escape(run.text)))
+            continue
+        for word in re.findall(r"\S+\s*|\s+", run.text):
+            markup = inline((replace(run, text=word),))
+            tokens.append(_Word(markup, markup))
     return tokens
+
+
+def _markup(words: Sequence[_Word]) -> str:
+    return "".join(word.markup for word in words)
 
 
 def _marked(tag: str, markup: str) -> str:
     return markup and f"<{tag}>{markup}</{tag}>"
 
 
-def _texts(old: list[list[str]], new: list[list[str]]) -> Iterator[str]:
-    matcher = SequenceMatcher(None, list(map(tuple, old)), list(map(tuple, new)), autojunk=False)
-    for kind, i, j, k, m in matcher.get_opcodes():
+def _texts(old: list[list[_Word]], new: list[list[_Word]]) -> Iterator[str]:
+    was, now = ([tuple(word.compared for word in line) for line in side] for side in (old, new))
+    for kind, i, j, k, m in SequenceMatcher(None, was, now, autojunk=False).get_opcodes():
         if kind != "equal":
             pairs = min(j - i, m - k)
             yield from map(_words, old[i : i + pairs], new[k : k + pairs])
-            yield from (_marked("del", "".join(line)) for line in old[i + pairs : j])
-            yield from (_marked("ins", "".join(line)) for line in new[k + pairs : m])
+            yield from (_marked("del", _markup(line)) for line in old[i + pairs : j])
+            yield from (_marked("ins", _markup(line)) for line in new[k + pairs : m])
 
 
-def _words(old: list[str], new: list[str]) -> str:
-    matcher = SequenceMatcher(None, [w.rstrip() for w in old], [w.rstrip() for w in new])
+def _words(old: list[_Word], new: list[_Word]) -> str:
+    was, now = ([word.compared.rstrip() for word in side] for side in (old, new))
     return "".join(
-        "".join(new[k:m])
+        _markup(new[k:m])
         if kind == "equal"
-        else _marked("del", "".join(old[i:j])) + _marked("ins", "".join(new[k:m]))
-        for kind, i, j, k, m in matcher.get_opcodes()
+        else _marked("del", _markup(old[i:j])) + _marked("ins", _markup(new[k:m]))
+        for kind, i, j, k, m in SequenceMatcher(None, was, now).get_opcodes()
     )
 
 
