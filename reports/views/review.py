@@ -47,6 +47,7 @@ def summary(request: Request, access: Access, number: int) -> HttpResponse:
         "form": form,
         "poll": now,
         "vote": now.of(access.user) if access.is_panel_member else None,
+        "others_awaited": any(vote is not now.of(access.user) for vote in now.awaited),
         "in_review": in_review,
         "waiting": _waiting(version),
         "may_take_back": not (version.reason or access.study.archived_at)

@@ -14,7 +14,7 @@ from reports.tasks import remind_panels
 from ringtrial.chain import first_break
 from studies import audit
 from studies.actions.members import end_membership
-from studies.models import Role
+from studies.models import Membership, Role
 from tests.web.cast import PASSWORD, person, run_jobs, signed_in
 from tests.web.reports.stages import answer, approve, exclude, fresh, send
 
@@ -189,3 +189,17 @@ def test_mail_follows_the_review_and_reaches_the_laboratories(writing, mailing, 
     assert len(bodies) == 5
     assert [to for to, body in bodies.items() if "/feedback/" in body] == [supervisor.email]
     assert "/report/feedback/2/" in bodies[supervisor.email]
+
+
+def test_coordinator_is_not_told_to_chase_only_themselves(writing):
+    Membership.objects.create(study=writing.study, user=writing.coordinator, role=Role.PANEL)
+    version = send(writing)
+
+    def asked_to_chase():
+        page = signed_in(writing.coordinator).get(version.get_absolute_url()).text
+        return "Remind them now" in page or "Tell the panel yourself" in page
+
+    assert asked_to_chase()
+    for member in writing.panel:
+        answer(member, version, "approve", "")
+    assert not asked_to_chase()
