@@ -1,10 +1,11 @@
 """This app's part of a study's tabs and task list."""
 
+from django.db.models import Q
 from django.urls import reverse
 
 from jobs.models import Job
 from studies.access import Access
-from studies.models import Laboratory, Question, Role, State, Study
+from studies.models import REPORTING, Laboratory, Question, Role, State, Study
 from studies.setup import steps, uninvited
 from studies.tasklist import Standing, Tab, Task
 
@@ -40,22 +41,23 @@ def _setting_up(study: Study) -> list[Task]:
         found = [Task(step.label, step.url, step.detail) for step in open_steps if not step.done]
         opening = Task("Open collection", _url("open", study), "Laboratories can then report.")
         return [*found, opening] if adding.done else found
+    if study.state not in REPORTING:
+        return []
+    found, awaited = [], Q(submissions=None)
     if study.state == State.ANALYSIS:
+        awaited &= Q(reopened=True)  # A late laboratory needs all that the others had.
         _, _, statistician, _ = steps(study)
         if not statistician.done:
-            return [Task(statistician.label, statistician.url, statistician.detail)]
-    if study.state != State.COLLECTING:
-        return []
-    found = []
-    if count := uninvited(study).filter(submissions=None).count():
+            found.append(Task(statistician.label, statistician.url, statistician.detail))
+    if count := uninvited(study).filter(awaited).count():
         url = _url("invite", study, Role.SUPERVISOR)
         found.append(Task("Invite the supervisors", url, f"{count:,} still to invite."))
     if count := study.laboratories.filter(
-        status="accepted", dispatched_on=None, received_on=None, submissions=None
+        awaited, status="accepted", dispatched_on=None, received_on=None
     ).count():
         detail = f"{count:,} {'laboratory has' if count == 1 else 'laboratories have'} accepted."
         found.append(Task("Send the samples", _url("samples", study), detail))
-    noted = study.laboratories.filter(status__in=Laboratory.TAKING_PART, submissions=None)
+    noted = study.laboratories.filter(awaited, status__in=Laboratory.TAKING_PART)
     if count := noted.exclude(receipt_note="").exclude(samples__replaced_by__isnull=False).count():
         label = "Read a note" if count == 1 else f"Read {count:,} notes"
         detail = "Something may be missing or damaged. You can send a replacement."
@@ -83,4 +85,7 @@ def standing(access: Access) -> Standing | None:
         return None
     if access.is_coordinator:
         return Standing("Finish the plan, invite people and open collection.", "you")
-    return Standing("The plan is finished, and then the samples are sent.", "the coordinator")
+    step = "The coordinator finishes the plan, and sends the samples."
+    if any(each.status == Laboratory.Status.INVITED for each in access.supervised):
+        return Standing(step, "you to say whether you take part")
+    return Standing(step, "the coordinator")

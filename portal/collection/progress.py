@@ -1,13 +1,13 @@
 """Collection's part of a study's tabs and task list."""
 
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from portal.collection.status import TAKING_PART, awaited, outstanding, tally
 from ringtrial.engine.wording import listing
 from studies.access import Access
-from studies.models import REPORTING, Role, State, Study
+from studies.models import REPORTING, Laboratory, Role, State, Study
 from studies.tasklist import Standing, Tab, Task
 from submissions.models import Query
 
@@ -23,7 +23,8 @@ def tasks(access: Access) -> list[Task]:
     study = access.study
     if not access.is_coordinator or study.state not in REPORTING:
         return []
-    return _without_mail(study) + (_collecting(study) if study.state == State.COLLECTING else [])
+    waiting = _collecting if study.state == State.COLLECTING else _reopened
+    return _without_mail(study) + waiting(study)
 
 
 def _without_mail(study: Study) -> list[Task]:
@@ -40,18 +41,23 @@ def _without_mail(study: Study) -> list[Task]:
     return [Task(label, url, "No mail has told the laboratory, and it has not answered yet.")]
 
 
+def _still_to_report(study: Study, laboratories: QuerySet[Laboratory], count: int) -> Task:
+    names = list(laboratories.values_list("name", flat=True)[:3])
+    detail = listing(names + [f"{count - 3} more"] * (count > 3))
+    url = reverse("collection", args=[study.slug])
+    return Task("See who has still to report", url, f"{detail}.")
+
+
+def _reopened(study: Study) -> list[Task]:
+    """Sending the report would shut these out."""
+    laboratories = study.laboratories.filter(TAKING_PART, reopened=True)
+    return [_still_to_report(study, laboratories, count)] if (count := laboratories.count()) else []
+
+
 def _collecting(study: Study) -> list[Task]:
     counts = tally(study)
     if waiting := counts["outstanding"]:
-        names = list(outstanding(study).values_list("name", flat=True)[:3])
-        detail = listing(names + [f"{waiting - 3} more"] * (waiting > 3))
-        return [
-            Task(
-                "See who has still to report",
-                reverse("collection", args=[study.slug]),
-                f"{detail}.",
-            )
-        ]
+        return [_still_to_report(study, outstanding(study), waiting)]
     if counts["submitted"]:
         return [
             Task(
@@ -77,4 +83,5 @@ def standing(access: Access) -> Standing | None:
     counts = tally(access.study)
     if waiting := counts["outstanding"]:
         return Standing(step, f"{waiting} of {waiting + counts['submitted']} laboratories")
-    return Standing("Collection is closed, and the analysis starts.", "the coordinator")
+    who = "you" if access.is_coordinator else "the coordinator"
+    return Standing("The coordinator closes collection, which starts the analysis.", who)

@@ -60,12 +60,13 @@ class Status:
             return ""
         if self.open_queries:
             return "An answer to a query"
-        if laboratory.study.state != State.COLLECTING:
-            return "Results, since you reopened" if laboratory.reopened else ""
-        if self.submission:
+        collecting = laboratory.study.state == State.COLLECTING
+        if not (self.outstanding if collecting else laboratory.reopened):
             return ""
         if self.drafted_at:
             return "The draft to be submitted"
+        if self.submission:
+            return "A correction"
         if self.invitation != "joined":
             return {"none": "You to invite a supervisor", "expired": "You to send a new link"}.get(
                 self.invitation, "The supervisor to join"

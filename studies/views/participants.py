@@ -76,7 +76,7 @@ def add_laboratories(request: Request, access: Access) -> HttpResponse:
             ]
             actions.add_laboratories(actor=request.user, study=study, laboratories=new)
             added = "1 laboratory has" if len(new) == 1 else f"{len(new):,} laboratories have"
-            messages.success(request, f"{added} been added. Nothing has been sent to them yet.")
+            messages.success(request, f"{added} been added. Nobody has been invited yet.")
             return redirect("studies:participants", study.slug)
     return render(request, "studies/participants/add.html", {"form": form})
 

@@ -6,7 +6,13 @@ from django.utils.timezone import localdate
 from accounts.refusal import Refused
 from analysis.models import Run
 from portal.collection.status import awaited, statuses, tally
-from studies.actions.laboratories import answer_enlistment, confirm_receipt, revise_laboratory
+from studies.actions.laboratories import (
+    NewLaboratory,
+    add_laboratories,
+    answer_enlistment,
+    confirm_receipt,
+    revise_laboratory,
+)
 from studies.actions.plan import set_deadline
 from studies.actions.samples import replace_sample
 from submissions.actions.closing import close_collection
@@ -14,7 +20,7 @@ from submissions.actions.drafts import save_draft
 from submissions.actions.queries import ask
 from submissions.models import Query
 from tests.web.cast import make_study, signed_in
-from tests.web.submissions.lab import close
+from tests.web.submissions.lab import Lab, close
 
 FULL = [{"level": level, "replicate": n, "value": f"{level}.{n}"} for level in "12" for n in "12"]
 
@@ -166,3 +172,47 @@ def test_an_analysis_without_a_statistician_asks_for_one(cast):
     assert "Appoint the statistician" not in coordinator.get(cast.url()).text
     cast.study.memberships.filter(user=cast.statistician).update(ended_at=datetime.now(UTC))
     assert "Appoint the statistician" in coordinator.get(cast.url()).text
+
+
+def test_a_late_laboratory_is_followed_from_its_invitation_to_its_results(answered):
+    def to_do():
+        coordinator = signed_in(answered.coordinator)
+        labels = ("Invite the supervisors", "Send the samples", "See who has still to report")
+        page = coordinator.get(answered.url()).text
+        (row,) = statuses(answered.study, [answered.laboratory("6")])
+        return [label for label in labels if label in page], row.waiting_for
+
+    close(answered)
+    answered.study.refresh_from_db()
+    late = [NewLaboratory("Secret Works 6", "6")]
+    add_laboratories(actor=answered.coordinator, study=answered.study, laboratories=late)
+    assert to_do() == (
+        ["Invite the supervisors", "See who has still to report"],
+        "You to invite a supervisor",
+    )
+    lab = Lab(answered, "6")
+    lab.post("taking-part/", {f"question-{n}": "yes" for n in range(1, 5)})
+    assert to_do() == (
+        ["Send the samples", "See who has still to report"],
+        "You to send the samples",
+    )
+    lab.type("1.10", "1.20", "2.10", "2.20")
+    assert to_do()[1] == "The draft to be submitted"
+    lab.submit()
+    assert to_do() == ([], "")
+
+
+def test_the_header_says_who_must_act(cast):
+    def waiting_for(study, user):
+        page = signed_in(user).get(study.url(), follow=True).text
+        return page.partition("<b>Waiting for</b> ")[2].partition("<")[0]
+
+    for code in "123":
+        cast.report(code, FULL)
+    assert waiting_for(cast, cast.coordinator) == "you"
+    assert waiting_for(cast, cast.statistician) == "the coordinator"
+    draft = make_study("early", collecting=False)
+    lab = Lab(draft)
+    assert waiting_for(draft, lab.user) == "you to say whether you take part"
+    lab.post("taking-part/", {f"question-{n}": "yes" for n in range(1, 5)})
+    assert waiting_for(draft, lab.user) == "the coordinator"
