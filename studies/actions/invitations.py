@@ -94,8 +94,11 @@ def invite(
 def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
     """Return the subject, and the body with a mark where the link goes."""
     study = invitation.study
+    deadline = invitation.laboratory.deadline if invitation.laboratory else None
     context = {
         "invitation": invitation,
+        # A late laboratory is not invited to meet a deadline that has passed.
+        "deadline": deadline if deadline and deadline > timezone.now() else None,
         "study": study,
         "sender": sender,
         "note": note.strip(),

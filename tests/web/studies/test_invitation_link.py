@@ -66,3 +66,25 @@ def test_a_mailed_link_is_hidden_from_the_coordinator_and_proves_the_address(
     run_jobs()
     client.post(re.search(r"http\S+/invitations/\S+", mailoutbox[-1].body)[0], FORM)
     assert User.objects.get(email=ADDRESS).verified_at is not None
+
+
+def test_someone_signed_in_is_told_that_a_newcomers_link_makes_another_account(cast, client):
+    link = link_to(cast)
+    assert "separate account" not in client.get(link).text
+    assert f"separate account for {ADDRESS}" in signed_in(cast.statistician).get(link).text
+
+
+def test_an_invitation_gives_no_deadline_that_has_passed(cast, mailing, mailoutbox):
+    cast.study.laboratories.filter(code="2").update(own_deadline=timezone.now())
+    for code in "12":
+        invite(
+            actor=cast.coordinator,
+            study=cast.study,
+            email=f"supervisor-{code}@example.org",
+            role=Role.SUPERVISOR,
+            laboratory=cast.laboratory(code),
+        )
+    run_jobs()
+    in_time, late = (mail.body for mail in mailoutbox)
+    assert "Secret Works 1\nDeadline: Thu 1 Mar 2040, 16:00 (UTC)\n\n" in in_time
+    assert "Secret Works 2\n\nAfter you join" in late
