@@ -14,6 +14,7 @@ from submissions.views.desk import Desk, laboratory_page
 from submissions.work import Work
 
 DONE, TO_DO, LATER = ("Done", "success"), ("To do", "active"), ("Not yet", "")
+CLOSED = ("Closed", "")
 
 
 class Step(NamedTuple):
@@ -62,7 +63,8 @@ def _preparing(desk: Desk, work: Work) -> list[Step]:
     coded = any(container.code for container in work.sheet.containers)
     if laboratory.takes_part and (coded or state == State.DRAFT):
         ready = open_now and state != State.DRAFT
-        pending = ("Not confirmed", "") if work.sheet.version else TO_DO if ready else LATER
+        past = work.sheet.version or not open_now
+        pending = ("Not confirmed", "") if past else TO_DO if ready else LATER
         steps.append(
             Step(
                 "Confirm that the samples arrived",
@@ -82,14 +84,15 @@ def _reporting(desk: Desk, work: Work, why_not: str) -> list[Step]:
     count = sum(
         slot.key in results and results[slot.key].qualifier != Qualifier.MISSING for slot in planned
     )
-    waiting = LATER if why_not else TO_DO
+    unavailable = CLOSED if why_not and desk.access.study.state != State.DRAFT else LATER
+    waiting = unavailable if why_not else TO_DO
     entered = (f"{count:,} of {len(planned):,}", "success" if count == len(planned) else "active")
     entered = ("To mend", "error") if work.outcome.faults else entered if count else waiting
     described = any(work.fields[name] for name in (*DETAILS, *work.sheet.occasions))
     if work.has_changes:
         submitted = ("Not submitted", "warning")
     else:
-        submitted = ("Submitted", "success") if version else LATER
+        submitted = ("Submitted", "success") if version else unavailable
     return [
         Step(
             "Correct your results" if version else "Enter your results",

@@ -1,7 +1,7 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from studies.models import Question
+from studies.models import Question, State, Study
 from submissions import urls
 from tests.web.cast import make_study, person, signed_in
 from tests.web.submissions.lab import Lab
@@ -71,3 +71,15 @@ def test_pages_make_as_many_queries_for_a_large_sheet_as_for_a_small_one():
             lab.submit("A slip.")
         counts.append(len(queries))
     assert counts[0] == counts[1]
+
+
+def test_a_draft_overtaken_by_the_report_is_told_what_can_still_be_done(cast):
+    lab = Lab(cast)
+    lab.type("1.10", "1.20", "2.10", "2.20")
+    Study.objects.update(state=State.REVIEW)
+    page = lab.get("enter/").text
+    assert "The report is with the panel, so results cannot change. Tell the coordinator" in page
+    assert "If you still have results to report" in page
+    assert "until you submit" not in page and "Not yet" not in page
+    on_behalf = Lab(cast, user=cast.coordinator).get("enter/").text
+    assert "so results cannot change. Take it back first." in on_behalf
