@@ -38,11 +38,14 @@ def differences(
     return found
 
 
-def figure(result: Result | None, sheet: Sheet) -> str:
+def figure(result: Result | None, sheet: Sheet, unit: str = "") -> str:
     """Return a result as understood, with the readings from which it was computed."""
     if result is None:
         return ""
+    text = understood(result)
+    if unit and result.value is not None:
+        text += f" {unit}"
     if not (sheet.method and result.readings):
-        return understood(result)
+        return text
     readings = (f"{name} {result.readings.get(name, '')}" for name in sheet.method.readings)
-    return f"{understood(result)} ({', '.join(readings)})"
+    return f"{text} ({', '.join(readings)})"

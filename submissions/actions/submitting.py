@@ -164,7 +164,7 @@ def _send_receipt(submission: Submission, work: Work) -> None:
         "study": study,
         "submission": submission,
         "lines": [
-            (slot, figure(results[slot.key], work.sheet), results[slot.key])
+            (slot, figure(results[slot.key], work.sheet, slot.measurand.unit), results[slot.key])
             for slot in work.sheet.slots
             if slot.key in results
         ],

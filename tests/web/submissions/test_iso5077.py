@@ -6,7 +6,7 @@ from portal.demo.shrinkage import add_shrinkage
 from studies.methods.iso5077 import average_change, change
 from studies.models import Study
 from submissions.current import current_submissions
-from tests.web.cast import make_study
+from tests.web.cast import make_study, run_jobs
 from tests.web.submissions.lab import DESIGNS, Lab, fill
 
 # Test 1 has three specimens, and test 2 has two.
@@ -71,3 +71,11 @@ def test_the_demo_study_is_made_through_the_same_actions(settings):
     add_shrinkage()
     counts = [each.results.count() for each in current_submissions(Study.objects.get())]
     assert counts == [3 * 2 * 2 * 3] * 9
+
+
+def test_the_mailed_receipt_gives_the_change_with_its_unit(lab, mailing, mailoutbox):
+    lab.type(*READINGS)
+    lab.describe(why_missing="Too little fabric.")
+    lab.submit()
+    run_jobs()
+    assert "specimen 1: −2.40 % (original 500, treated 488)" in mailoutbox[-1].body
