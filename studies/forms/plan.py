@@ -139,6 +139,11 @@ class MeasurandsForm(PlanForm):
     )
 
 
+_LEVEL_NAMES = (
+    "Laboratories see the name but not the description, so let the name give no value away."
+)
+
+
 class LevelsForm(PlanForm):
     levels = RowsField(
         [
@@ -147,9 +152,14 @@ class LevelsForm(PlanForm):
         ],
         noun="level",
         spare=4,
-        help_text="One for each material. Laboratories see the name but not the description, "
-        "so let the name give no value away.",
+        help_text=f"One for each material. {_LEVEL_NAMES}",
     )
+
+    def __init__(self, data: Any, study: Study, **initial: Any) -> None:
+        super().__init__(data, study, **initial)
+        if study.design == "split":
+            pairs = "One for each pair of similar materials, a and b."
+            self.fields["levels"].help_text = f"{pairs} {_LEVEL_NAMES}"
 
 
 class NewStudyForm(DetailsForm, DesignForm, DeadlineForm, MeasurandsForm, LevelsForm):

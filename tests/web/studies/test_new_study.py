@@ -114,3 +114,12 @@ def test_a_copy_has_the_plan_but_no_people_or_reference_values(cast, coordinator
     assert (bytes(new.method_file.content), new.method_file.study) == (b"text", new)
     assert [lab.contact for lab in new.laboratories.all()] == ["", supervisor.email, ""]
     assert [member.user for member in new.memberships.all()] == [actor]
+
+
+def test_a_split_level_is_asked_for_as_a_pair_of_materials():
+    client = signed_in(person("Coordinator", may_create_studies=True))
+    split, uniform = (
+        client.get("/studies/new/", {"start": start}).text for start in ("split", "uniform")
+    )
+    assert "One for each pair of similar materials" in split
+    assert "One for each material." in uniform
