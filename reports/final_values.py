@@ -23,6 +23,7 @@ def _measurand(account: Account) -> dict[str, Any]:
         "design": view.result.design,
         "range": final.scope,
         "quantities": view.quantities,
+        "lowers_repeatability": final.lowers_repeatability,
         "functions": {
             quantity: {"relationship": fit.relationship, **fit.coefficients}
             for quantity, fit in final.curves.items()

@@ -38,6 +38,14 @@ def symbol(name: str) -> Text:
     return head, Run(subscript, Style.SUB_SYMBOL if subscript in _QUANTITIES else Style.SUB)
 
 
+def precision_symbol(quantity: str, among: Sequence[str], *, limit: bool = False) -> Text:
+    """Return the symbol of s_r, s_I1… or s_R, or of its limit. A lone s_I needs no number."""
+    if not quantity.startswith("s_I"):
+        return symbol(quantity.removeprefix("s_") if limit else quantity)
+    which = f"({quantity.removeprefix('s_I')})" if len(among) > 3 else ""
+    return symbol(("R_w" if limit else "s_I") + which)
+
+
 def reference(key: str) -> Text:
     """Point to a section, table or figure. Numbering the document fills in its label."""
     return (Run("", Style.REFERENCE, key),)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
 from ringtrial.documents.numbers import Numbers, places_for
-from ringtrial.documents.phrases import joined, literal, symbol
+from ringtrial.documents.phrases import joined, literal, precision_symbol
 from ringtrial.engine.designs import DESIGNS, Design
 from ringtrial.engine.outcome import Level, Measurand, OutlierTest, Status, quantities
 
@@ -75,11 +75,7 @@ class View:
         return f"{number}\u00a0{self.result.unit}" if self.result.unit else number
 
     def symbol(self, quantity: str, *, limit: bool = False) -> Text:
-        """Return the symbol of s_r, s_I1… or s_R, or of its limit."""
-        if not quantity.startswith("s_I"):
-            return symbol(quantity.removeprefix("s_") if limit else quantity)
-        which = f"({quantity.removeprefix('s_I')})" if len(self.quantities) > 3 else ""
-        return symbol(("R_w" if limit else "s_I") + which)
+        return precision_symbol(quantity, self.quantities, limit=limit)
 
     def places(self, level: Level) -> int:
         """Return the results' decimal places, less any that are mere noise beside their spread."""

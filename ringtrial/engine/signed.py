@@ -29,6 +29,7 @@ class Found(NamedTuple):
     s: float | None
     levels: tuple[SignedLevel, ...] = ()
     raised: bool = False  # to a lesser standard deviation, which came out above it
+    lowered: bool = False  # to s_I1, in the smoothed table of ISO/TR 21074
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,18 +41,22 @@ class Signed(Plain):
     quantities: tuple[str, ...]
     functions: Mapping[str, Fit]
     levels: tuple[SignedLevel, ...]
+    lowers_repeatability: bool = False
 
     def decimals_at(self, m: float) -> int:
         nearest = min(self.levels, key=lambda level: abs(level.mean - m), default=None)
         return nearest.decimals if nearest else 2
 
     def at(self, quantity: str, m: float) -> Found:
-        """Return s_r, s_R or s_H at the level `m`."""
-        own = self._own(quantity, m)
-        if quantity != "s_R" or own.s is None:
-            return own
-        s = in_order({q: self._own(q, m).s for q in self.quantities})["s_R"]
-        return Found(s, own.levels, raised=s != own.s)
+        """Return one of the `quantities`, or s_H, at the level `m`."""
+        found = self._own(quantity, m)
+        if quantity not in self.quantities or found.s is None:
+            return found
+        own = {q: self._own(q, m).s for q in self.quantities}
+        if self.lowers_repeatability:
+            own["s_r"] = min(own["s_r"] or 0, own["s_I1"] or 0)
+        s = in_order(own)[quantity] or 0
+        return Found(s, found.levels, raised=s > found.s, lowered=s < found.s)
 
     def _own(self, quantity: str, m: float) -> Found:
         """Between levels, draw a straight line; beyond the outermost, take its value."""

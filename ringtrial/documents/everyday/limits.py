@@ -1,12 +1,12 @@
 """The first steps of every answer: r and R at the level in question."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 
 from ringtrial.documents.content import Text
 from ringtrial.documents.numbers import Numbers, bound_places
-from ringtrial.documents.phrases import literal, phrase, symbol
+from ringtrial.documents.phrases import literal, phrase, precision_symbol, symbol
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import LIMIT_FACTOR
 from ringtrial.engine.signed import Found, Signed
@@ -38,11 +38,6 @@ class Working:
     """Gathers the steps of one answer at the level `m`, which must be within the approved range."""
 
     def __init__(self, signed: Signed, numbers: Numbers, m: float) -> None:
-        self.lowered = _lowers_repeatability(signed, m)
-        if self.lowered:
-            signed = replace(
-                signed, functions={**signed.functions, "s_r": signed.functions["s_I1"]}
-            )
         self.signed, self.numbers, self.m = signed, numbers, m
         self.decimals = signed.decimals_at(m)
         self.steps: list[Text] = []
@@ -72,10 +67,19 @@ class Working:
         if found.s is None:
             raise InputError(f"The study gives no value for {_NAMES[quantity]} at this level.")
         shown = self.amount(self.spread(found.s))
-        self.say(
-            "{s} = {value}, {how}.", s=symbol(quantity), value=shown, how=self._how(quantity, found)
-        )
+        name = precision_symbol(quantity, self.signed.quantities)
+        self.say("{s} = {value}, {how}.", s=name, value=shown, how=self._how(quantity, found))
         return found.s
+
+    def intermediate_limits(self) -> list[Text]:
+        """Return "R_w = 0.52 %" for each intermediate precision that has a value here."""
+        quantities, limits = self.signed.quantities, []
+        for quantity in quantities[1:-1]:
+            if self.signed.at(quantity, self.m).s is not None:
+                value = self.amount(self.spread(self.limit(quantity, self.deviation(quantity))))
+                name = precision_symbol(quantity, quantities, limit=True)
+                limits.append(phrase("{name} = {value}", name=name, value=value))
+        return limits
 
     def between_samples(self, quantity: str, s: float) -> float:
         """Return a standard deviation that includes the variation between samples."""
@@ -90,7 +94,7 @@ class Working:
     def limit(self, quantity: str, s: float) -> float:
         self.say(
             "{limit} = {factor} × {s} = {value}.",
-            limit=symbol(quantity.removeprefix("s_")),
+            limit=precision_symbol(quantity, self.signed.quantities, limit=True),
             factor=self.numbers.fixed(LIMIT_FACTOR, 1),
             s=self.spread(s),
             value=self.amount(self.spread(LIMIT_FACTOR * s)),
@@ -98,7 +102,7 @@ class Working:
         return LIMIT_FACTOR * s
 
     def _how(self, quantity: str, found: Found) -> Text:
-        if quantity == "s_r" and self.lowered:
+        if found.lowered:
             return phrase(
                 "from the approved formula for $R_w$, which stands for that of $r$ where the two"
                 " have crossed (ISO/TR 21074, 6.6.6)"
@@ -120,24 +124,6 @@ class Working:
             return literal(f"on a straight line between the approved {ends[0]} and {ends[1]}")
         where = self.amount(self.mean(found.levels[0].mean))
         return literal(f"as approved for the nearest level studied, {where}")
-
-
-def _lowers_repeatability(signed: Signed, m: float) -> bool:
-    """Return whether the statement lets the line of R_w stand for that of r at the level `m`.
-
-    Only the smoothed table of ISO/TR 21074 does. Its lines are straight and its range ends at
-    levels, so after a crossing the s_r of some level was signed below its own line.
-    """
-    if not {"s_r", "s_I1"} <= signed.functions.keys():
-        return False
-    own, intermediate = signed.functions["s_r"], signed.functions["s_I1"]
-
-    def above(s: float | None, at: float) -> bool:
-        return s is not None and (own.at(at) or 0) > s * (1 + 1e-9)
-
-    return above(intermediate.at(m), m) and any(
-        above(level.deviations.get("s_r"), level.mean) for level in signed.levels
-    )
 
 
 def reach(signed: Signed) -> tuple[float, float]:

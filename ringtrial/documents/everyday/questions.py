@@ -8,7 +8,7 @@ from statistics import mean
 from ringtrial.documents.content import Text
 from ringtrial.documents.everyday.limits import Answer, Samples, Working, range_words
 from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.phrases import counted, literal, phrase
+from ringtrial.documents.phrases import counted, joined, literal, phrase
 from ringtrial.engine import critical_differences as critical
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.signed import Signed
@@ -47,6 +47,12 @@ class Questions:
             "Two single results differ by more than $r$ within a laboratory, or by more than $R$ "
             "between two laboratories, about one time in twenty."
         )
+        if between := work.intermediate_limits():
+            advice += phrase(
+                " Within a laboratory under changed conditions, such as on different days, the"
+                " limit is {between}; the precision statement names the conditions.",
+                between=joined(between, ", or "),
+            )
         verdict = phrase("At {at}, $r$ = {r} and $R$ = {R}.", at=at, r=r, R=R)
         return Answer(verdict, advice, tuple(work.steps), r=limits[0], R=limits[1])
 

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import re
 from dataclasses import replace
 from decimal import Decimal
 
@@ -46,6 +47,9 @@ def test_everyday_answers_and_signed_levels_agree_with_the_smoothed_table(steel)
     assert [each.r for each in answers] == approx([row.r for row in rows])
     assert [each.R for each in answers] == approx([row.R for row in rows])
     assert ["6.6.6" in plain(each.working[0]) for each in answers] == [bool(r.note) for r in rows]
+    for answer, row in zip(answers, rows, strict=True):
+        shown = re.search(r"limit is R_?w = ([\d.]+)", plain(answer.advice))[1]
+        assert float(shown) == round(row.R_w[0], len(shown.partition(".")[2]))
     highest = stored["levels"][-1]
     assert [2.8 * highest["s_r"], 2.8 * highest["s_I1"]] == approx([rows[-1].r, *rows[-1].R_w])
 
