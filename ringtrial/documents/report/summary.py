@@ -75,11 +75,13 @@ def _biases(chapters: Sequence[Account]) -> str:
 def _limits(account: Account, quantity: str) -> str | Text:
     final = account.final
     formulae = dict(zip(final.curves, final.formulae(limits=True), strict=True))
-    if quantity in formulae:
-        return formulae[quantity]
     cells = [final.cell(quantity, level, as_limit=True) for level in final.levels]
     known = sorted((cell for cell in cells if cell.value is not None), key=lambda c: c.value or 0)
-    return joined(dict.fromkeys(cell.text for cell in known[:1] + known[-1:]), " to ") or ABSENT
+    ends = dict.fromkeys(cell.text for cell in known[:1] + known[-1:])
+    if quantity not in formulae:
+        return joined(ends, " to ") or ABSENT
+    values = phrase(", giving {span}", span=joined(ends, " to ")) if len(ends) > 1 else ()
+    return formulae[quantity] + values
 
 
 def _overview(chapters: Sequence[Account], notes: tuple[Text, ...]) -> Table:

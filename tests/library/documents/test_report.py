@@ -139,6 +139,14 @@ def test_a_departure_is_printed_beside_the_computed_value(creosote, shown):
     assert shown(report, "summary-values") == shown(report, "final-values")
 
 
+def test_a_summary_of_several_measurands_says_what_a_formula_gives(creosote, shown):
+    facts = choosing(creosote, final={"s_r": FinalValue("I", {"b": 0.019}, "Rounded.")})
+    (first,) = facts.measurands
+    both = [replace(first, result=replace(first.result, name=name)) for name in "AB"]
+    row = shown(build_report(replace(facts, measurands=both)), "summary-values")[0]
+    assert row[2].endswith(", giving 0.210 to 1.086")  # 2.8 × 0.019 × 3.94 and 20.41
+
+
 def test_final_reproducibility_is_never_below_repeatability(creosote, shown, wording):
     report = build_report(choosing(creosote, final={"s_r": FinalValue("constant")}))
     assert shown(report, "final-values")[0][3:5] == ["0.226", "0.226"]  # s_R was 0.171
