@@ -75,9 +75,12 @@ def verify(data: bytes) -> Verdict:
 
 def _require_format(bundle: Bundle) -> None:
     try:
-        found = bundle.read(members.MANIFEST)["format"]
+        manifest = bundle.read(members.MANIFEST)
+        found = manifest["format"]
     except (Unreadable, LookupError, TypeError) as error:
         raise InputError(f"It has no readable {members.MANIFEST}, so it is no bundle.") from error
+    if manifest.get("kind") == "ringtrial backup":
+        raise InputError("It is a backup, not an evidence bundle. `ringtrial restore` opens it.")
     if found != members.FORMAT:
         raise InputError(
             f"It has format {found!r:.20}, and this release reads format {members.FORMAT}. "

@@ -64,3 +64,8 @@ document.addEventListener("htmx:responseError", () =>
 document.addEventListener("htmx:afterRequest", (event) => {
   if (event.detail.successful) document.getElementById("request-failed")?.remove();
 });
+// What the page said on arrival is out of date once something else is done on it.
+const greetings = document.querySelectorAll("#messages .success");
+document.addEventListener("htmx:beforeRequest", (event) => {
+  if (event.detail.requestConfig.verb === "post") greetings.forEach((notice) => notice.remove());
+});

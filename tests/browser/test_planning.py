@@ -167,3 +167,8 @@ def test_a_spreadsheet_reaches_its_figures_in_three_screens(page):
     assert shown["p"] == ["9"] * 5
     assert (shown["sr"][4], shown["sR"][4]) == ("0.585", "1.776")  # ISO 5725-5, 6.5.2
     assert "Works" not in page.locator("main").inner_text()
+
+    expect(page.get_by_text("are imported.")).to_be_visible()
+    lab = page.locator(".mark").first.get_attribute("data-lab")
+    deciding.exclude_cell(page, lab, "1", "The sample leaked.", ground="Technical")
+    expect(page.get_by_text("are imported.")).to_have_count(0)

@@ -55,3 +55,5 @@ def test_a_change_to_its_bundle_is_found(kept, tmp_path, capsys):
     assert main(["verify", str(tmp_path / "changed.zip")]) == 1
     assert "report.pdf differs" in capsys.readouterr().out
     assert main(["verify", str(tmp_path / "absent.zip")]) == 1
+    assert main(["verify", str(kept / "backup.zip")]) == 1
+    assert "It is a backup" in capsys.readouterr().err
