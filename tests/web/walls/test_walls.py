@@ -115,13 +115,19 @@ def test_those_inside_a_rule_reach_the_route(walk):
     )
 
 
+def may_only_read(visit):
+    """Such a visitor is refused a change before the address is looked up."""
+    posts_results = (visit.method, visit.route.name) == ("POST", "api:submissions")
+    return visit.person.read_only or (posts_results and visit.person.role in (STATISTICIAN, PANEL))
+
+
 def unlike_their_twins(visits):
     return [
         visit
         for visit in visits
         if visit.twin
         and (
-            visit.status not in ((403, 404, 405) if visit.person.read_only else (404, 405))
+            visit.status not in ((403, 404, 405) if may_only_read(visit) else (404, 405))
             or visit.wrote - DERIVED
             or len(set(visit.answers)) > 1
         )
