@@ -5,6 +5,7 @@ from django.urls import reverse
 from studies.access import Access
 from studies.models import Role, State
 from studies.tasklist import Standing, Tab, Task
+from submissions import progress as submissions
 
 
 def is_insider(access: Access) -> bool:
@@ -38,5 +39,5 @@ def standing(access: Access) -> Standing | None:
         return None
     return Standing(
         "The statistician examines the results, and the report goes to the panel.",
-        "the statistician",
+        "you" if submissions.tasks(access) else "the statistician",
     )

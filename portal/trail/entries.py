@@ -12,7 +12,7 @@ from portal.trail.wording import SENTENCES
 from studies.audit import reveal
 from studies.models import AuditEvent
 
-_HEADINGS = {"verified": "Address verified", "received_on": "Arrived on"}
+_HEADINGS = {"verified": "Address verified", "received_on": "Arrived on", "seat": "Panel member"}
 _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
@@ -59,6 +59,9 @@ def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
         )
         if key in _LABORATORY_KEYS and new in names:
             changes.append(Change("Laboratory", None, f"{names[new]} ({new})"))
+        elif key == "laboratories" and isinstance(versions := values[key], dict):
+            used = [f"laboratory {code}, version {number}" for code, number in versions.items()]
+            changes.append(Change("Results used", None, _words(used)))
         elif old or new:
             what = _HEADINGS.get(key) or _name(key).capitalize().replace("Sha256", "SHA-256")
             changes.append(Change(what, old if old and old != new else None, new or "none"))

@@ -51,6 +51,8 @@ def test_one_person_goes_from_a_file_to_the_signed_report(client, monkeypatch):
     cast = Cast(study, alone, alone, [alone])
     approve(cast, send(cast))
     assert cast.study.state == "approved"
+    first = min(study.laboratories.values_list("code", flat=True), key=int)
+    assert f"laboratory {first}, version 1; laboratory" in client.get(cast.url("audit/")).text
 
 
 def test_names_get_codes_and_reach_neither_the_engine_nor_the_chain(client):
