@@ -36,9 +36,7 @@ def _measurand(account: Account) -> dict[str, Any]:
                 "decimals": view.places(level),
                 **{quantity: final.at(quantity, level) for quantity in view.quantities},
                 "s_H": level.s_H,
-                "determinations": level.replicates
-                if view.result.design == "determinations"
-                else None,
+                "determinations": view.determinations(level),
             }
             for level in final.levels
         ],

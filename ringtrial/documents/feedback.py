@@ -62,6 +62,8 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
         say(
             f"{tests_named(account.view)}, which ask for more evidence than those indicators, "
             "found no straggler and no outlier among your results."
+            if _tested(account, lab)
+            else "Your results could not be tested for stragglers and outliers."
         )
     ]
     own = [decision for decision in account.decisions if decision.target.lab == lab]
@@ -78,6 +80,15 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     )
     yield from illustrations.youden_blocks(account, lab)
     yield from illustrations.mandel_blocks(account, lab)
+
+
+def _tested(account: Account, lab: str) -> bool:
+    source = account.view.all_data or account.view.result
+    return any(
+        lab in level.series_named(test.on).entries.lab
+        for level in source.levels
+        for test in level.tests
+    )
 
 
 def _results(account: Account, lab: str) -> Table:
@@ -99,7 +110,10 @@ def _results(account: Account, lab: str) -> Table:
         shown += own
     columns = [words("Level"), words("Your results")]
     columns += (figures(phrase(h)) for h in ("Your mean", "General mean", "Difference", "$s_R$"))
-    notes: list[str | Text] = [phrase("$s_R$: reproducibility standard deviation."), legend(shown)]
+    notes: list[str | Text] = [
+        phrase("$s_R$: reproducibility standard deviation, as estimated at the level."),
+        legend(shown),
+    ]
     caption = view.with_unit("Your results and the general means")
     return view.table("own-results", caption, columns, rows, joined(notes))
 

@@ -78,11 +78,26 @@ class View:
         return precision_symbol(quantity, self.quantities, limit=limit)
 
     def places(self, level: Level) -> int:
-        """Return the results' decimal places, less any that are mere noise beside their spread."""
-        if self.decimals is not None:
-            return self.decimals
+        """Return the results' decimal places, less any that are mere noise beside their spread.
+
+        The measurand's decimals cannot suit levels that differ by orders of magnitude. They give
+        way where they would hide a level's digits, or add ones that its results do not have.
+        """
         spread = level.s_r or level.s_R
-        return min(level.decimals, max(places_for(spread), 0)) if spread else level.decimals
+        own = min(level.decimals, max(places_for(spread), 0)) if spread else level.decimals
+        if self.decimals is None:
+            return own
+        if not spread:
+            return max(self.decimals, min(own, places_for(level.mean or 0)))
+        if 10.0**-self.decimals > spread / 2:
+            return max(self.decimals, own)
+        return min(self.decimals, max(level.decimals, places_for(spread)))
+
+    def determinations(self, level: Level) -> int | None:
+        """Return how many make a test result, in that design: the number that s_r is for."""
+        if self.result.design != "determinations" or not level.replicates:
+            return None
+        return self.result.options.planned_replicates or level.replicates
 
     def mean(self, level: Level, value: float | None, lab: str | None = None) -> Cell:
         """Show a mean with one place more than the results (ISO 5725-2, 8.2.10)."""

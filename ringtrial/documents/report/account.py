@@ -32,6 +32,12 @@ class Tally(NamedTuple):
     def share(self, count: int) -> float:
         return count / self.measured if self.measured else 0.0
 
+    @property
+    def statistical_share(self) -> float:
+        """The share that is held against 2/9: of what technical grounds leave (8.3.6.2, note 2)."""
+        sound = self.measured - self.technical
+        return self.statistical / sound if sound else 0.0
+
 
 def covers(target: Exclusion, level: Level, result: Result) -> bool:
     wanted = (target.lab, target.level, target.sample, target.replicate)

@@ -38,7 +38,7 @@ def prose_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
         ),
         "organisation": (
             f"{organiser}Results were obtained{wording.when(facts)} by {labs} at {levels}. "
-            f"At each level, a laboratory {wording.cell_plan(chapters[0])}.\n\n"
+            f"At each level, a laboratory {wording.cell_plan(chapters)}.\n\n"
             "Laboratories appear in this report by code alone."
         ),
         "discussion": "\n\n".join(_named(a, _assessment(a)) for a in chapters),
@@ -140,11 +140,14 @@ def surprises(final: Final) -> list[str]:
             found.append(
                 f"The coefficient of variation exceeds the maximum at {named_levels(rejected)}."
             )
+    if extrapolation := final.extrapolation():
+        found.append(extrapolation)
     for quantity, fit in final.computed.items():
         if not fit.admissible and not final.choices[quantity].stated:
             name = _PRECISION.get(quantity, "intermediate precision")
             found.append(f"The relationship for {name} is not admissible. {fit.reason}")
-    if final.crossed and any(choice.stated for choice in final.choices.values()):
+    stated = any(choice.stated for choice in final.choices.values())
+    if final.crossed and stated and not final.lowers_repeatability:
         found.append("A limit comes out below the one before it, and is raised to that one.")
     return found
 
@@ -175,7 +178,7 @@ def _share(chapters: Sequence[Account]) -> str:
     if not overall.rejected:
         return "No result was rejected."
     numbers = chapters[0].view.numbers
-    most = max(tally.share(tally.statistical) for account in chapters for tally in account.tallies)
+    most = max(tally.statistical_share for account in chapters for tally in account.tallies)
     opening = (
         f"In all, {numbers.percent(overall.share(overall.rejected))} of the results were rejected"
     )

@@ -125,9 +125,11 @@ class Final:
     @cached_property
     def lowers_repeatability(self) -> bool:
         """Whether the line of R_w stands for that of r beyond a crossing (ISO/TR 21074, 6.6.6)."""
-        smoothing = self.view.result.tr21074
-        smoothed = bool(smoothing and smoothing.rows)
-        return smoothed and self.follows_tr21074 and len(self.view.quantities) > 2
+        smoothing, lines = self.view.result.tr21074, self.view.quantities[:-1][:2]
+        untouched = [
+            q for q in lines if self.choices[q].form == "tr21074" and not self.choices[q].stated
+        ]
+        return bool(smoothing and smoothing.rows) and len(untouched) == 2
 
     @cached_property
     def scope(self) -> tuple[float, float] | None:
@@ -162,6 +164,36 @@ class Final:
         """Return "from 3.94 % to 20.41 %", or "near 3.94 %" for a single level."""
         low, high = map(self._bound, self.scope or (0, 0))
         return f"near {low}" if low == high else f"from {low} to {high}"
+
+    def extrapolation(self) -> str:
+        """Say so if the range reaches more than R beyond the levels that its values come from."""
+        fitted = len(self.curves) == len(self.view.quantities)
+        ends = sorted(
+            (level.mean, limit(level.s_R or level.s_r) or 0)
+            for level in (self.view.levels if fitted else self.levels)
+            if level.mean is not None and self._estimated(level)
+        )
+        if not self.scope or not ends:
+            return ""
+        (first, below), (last, above) = ends[0], ends[-1]
+        sides = [f"below {self._bound(first)}"] * (self.scope[0] < first - below)
+        sides += [f"above {self._bound(last)}"] * (self.scope[1] > last + above)
+        where = " and ".join(sides)
+        return (
+            where and f"The values are extrapolated {where}, beyond the levels that they come from."
+        )
+
+    def crossing_rule(self) -> Text:
+        """Say what holds where the values are out of order, if they are anywhere in the range."""
+        if not self.crossed:
+            return ()
+        if self.lowers_repeatability:
+            return phrase(
+                "Where two of these lines cross, $R_w$ stands for both (ISO/TR 21074, 6.6.6)."
+            )
+        return literal(
+            "Where a limit comes out below the one before it, it is taken as equal to that one."
+        )
 
     def _bound(self, m: float) -> str:
         view = self.view

@@ -146,7 +146,7 @@ def shares(account: Account) -> Table:
             tally.statistical,
         ]
         counts += [tally.incomplete] * bool(total.incomplete) + [tally.used]
-        percents = (100 * tally.share(count) for count in (tally.rejected, tally.statistical))
+        percents = (100 * tally.share(tally.rejected), 100 * tally.statistical_share)
         return (head, *map(view.count, counts), *(view.fixed(x, 1) for x in percents))
 
     other = "Statistical" if all(d.reason for d in account.decisions) else "Other"
@@ -159,8 +159,11 @@ def shares(account: Account) -> Table:
     columns += [figures("All", "Share rejected (%)"), figures(other, "Share rejected (%)")]
     rows = map(row, map(level_cell, view.levels), account.tallies, unmeasured)
     foot = [row(label("All"), total, all_unmeasured)] * (len(view.levels) > 1)
+    sound = ", the last after taking away those rejected on technical grounds" * bool(
+        total.technical
+    )
     note = (
-        "Shares are of the measured results. It is usual to reject no more than 2/9 "
+        f"Shares are of the measured results{sound}. It is usual to reject no more than 2/9 "
         f"({view.numbers.percent(float(USUAL_SHARE))}) of a level on statistical grounds."
     )
     return view.table("shares", "Results used and rejected", columns, rows, note, foot=foot)

@@ -56,7 +56,7 @@ def statement_blocks(account: Account) -> Iterator[Block]:
         labs=labs,
         levels=levels,
         standard=view.design.standard,
-        plan=wording.cell_plan(account),
+        plan=wording.cell_plan([account]),
         rejected=_rejected(account),
         how=ESTIMATES[view.result.estimator],
     )
@@ -116,7 +116,7 @@ def _rejected(account: Account) -> str:
     who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
     parts += [f"{'some from' if labs else 'from'} {who}"] * bool(others)
     verb = "was" if total.rejected == 1 else "were"
-    count = f"Of {total.measured} results, {total.rejected} {verb} rejected"
+    count = f"Of {total.measured} {wording.noun(account)}s, {total.rejected} {verb} rejected"
     return f"{count}{':' if labs else ','} {' and '.join(parts)}.{unused}"
 
 
@@ -136,7 +136,9 @@ def _unused(account: Account) -> str:
             for qualifier in level.results.qualifier
         ),
     }
-    parts = [f"{counted(count, 'result')} {why}" for why, count in counts.items() if count]
+    parts = [
+        f"{counted(count, wording.noun(account))} {why}" for why, count in counts.items() if count
+    ]
     return f" The estimates leave out {' and '.join(parts)}." if parts else ""
 
 
@@ -178,7 +180,7 @@ def fixed_conditions(facts: Facts) -> Iterator[Block]:
 def _conditions(account: Account) -> Iterator[Paragraph]:
     design = account.view.result.design
     if design == "determinations":
-        sizes = sorted({level.replicates for level in account.final.levels if level.replicates})
+        sizes = sorted(set(filter(None, map(account.view.determinations, account.final.levels))))
         size = " or ".join(map(str, sizes))
         yield say(
             "A result is the mean of {size} determinations{varied}. The limits do not hold for "
@@ -198,10 +200,11 @@ def _conditions(account: Account) -> Iterator[Paragraph]:
 
 def _values(account: Account) -> Iterator[Block]:
     view, final = account.view, account.final
-    unit = view.result.unit
+    unit, extrapolated = view.result.unit, final.extrapolation()
     yield say(
-        "The values hold for results {scope}. {beyond} outside that range.",
+        "The values hold for results {scope}. {extrapolated}{beyond} outside that range.",
         scope=final.scope_words(),
+        extrapolated=extrapolated and f"{extrapolated} ",
         beyond="No precision is stated" if final.outside else "The study gives no evidence",
     )
     if final.curves:
@@ -212,16 +215,12 @@ def _values(account: Account) -> Iterator[Block]:
             unit=unit and f", in {unit}",
         )
         yield Items(tuple(final.formulae(limits=True)))
-    smoothed = tables.smoothed(view) if final.follows_tr21074 else None
-    if smoothed:
-        if final.crossed:
-            yield say(
-                "Where two of these lines cross, $R_w$ stands for both (ISO/TR 21074, 6.6.6)."
-            )
-        yield smoothed
-        return
-    if final.crossed:
+    if rule := final.crossing_rule():
+        yield Paragraph(rule)
+    if stated := [view.symbol(q) for q, choice in final.choices.items() if choice.stated]:
         yield say(
-            "Where a limit comes out below the one before it, it is taken as equal to that one."
+            "For {stated}, one or more computed values were replaced. The study’s report gives the "
+            "reasons.",
+            stated=listed(stated),
         )
-    yield final.table()
+    yield (tables.smoothed(view) if final.follows_tr21074 else None) or final.table()

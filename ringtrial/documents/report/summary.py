@@ -15,6 +15,7 @@ from ringtrial.documents.report.homogeneity import caution
 from ringtrial.documents.view import figures, label, words
 
 _CAPTION = literal("Proposed final values")
+_MOST_NAMED = 6
 _MOST_LEVELS = 14  # more would push the questions off the page
 
 
@@ -61,10 +62,25 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
     if single and (smoothed or 0 < len(first.final.levels) <= _MOST_LEVELS):
         formulae = joined(first.final.formulae(limits=True), "; ")
         notes += [phrase("The limits follow from {formulae}.", formulae=formulae)] * bool(formulae)
+        notes += filter(None, [first.final.crossing_rule()])
         table = smoothed or first.final.table()
         yield replace(table, key="summary-values", caption=_CAPTION, notes=(*table.notes, *notes))
     else:
-        yield _overview(chapters, tuple(notes))
+        yield _overview(chapters, (*_overview_notes(chapters), *notes))
+
+
+def _overview_notes(chapters: Sequence[Account]) -> Iterator[Text]:
+    if any(fit.relationship != "constant" for a in chapters for fit in a.final.curves.values()):
+        yield literal(
+            "The values after a formula are those at the levels studied, within the range."
+        )
+    names: dict[Text, list[str]] = {}
+    for account in chapters:
+        if rule := account.final.crossing_rule():
+            names.setdefault(rule, []).append(account.name)
+    for rule, own in names.items():
+        whose = counted(len(own), "measurand") if len(own) > _MOST_NAMED else ", ".join(own)
+        yield joined([whose, rule], ": ")
 
 
 def _biases(chapters: Sequence[Account]) -> str:

@@ -1,5 +1,6 @@
 """Sentences about a study that several parts of a report share."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
@@ -31,15 +32,24 @@ def when(facts: Facts) -> str:
 
 def extent(chapters: Sequence[Account]) -> tuple[str, str]:
     """Return "9 laboratories" and "5 levels"."""
-    labs = {
-        result.lab
-        for account in chapters
-        for level in account.view.levels
-        for result in level.results
-        if result.qualifier != Qualifier.MISSING
-    }
-    labels = {level.level for account in chapters for level in account.view.levels}
+    cells = {cell for account in chapters for cell in _cell_sizes(account)}
+    labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
+
+
+def _cell_sizes(account: Account) -> Counter[tuple[str, str]]:
+    """Count the results that were reported, by laboratory and level."""
+    return Counter(
+        (lab, level.level)
+        for level in account.view.levels
+        for lab, qualifier in zip(level.results.lab, level.results.qualifier, strict=True)
+        if qualifier != Qualifier.MISSING
+    )
+
+
+def noun(account: Account) -> str:
+    """Name what is counted: a result, unless that is the mean of several reported values."""
+    return "determination" if account.view.result.design == "determinations" else "result"
 
 
 def usual_cell(account: Account) -> tuple[int, int]:
@@ -48,8 +58,17 @@ def usual_cell(account: Account) -> tuple[int, int]:
     return max(shapes, key=shapes.count) if shapes else (1, 1)
 
 
-def cell_plan(account: Account) -> str:
+def cell_plan(chapters: Sequence[Account]) -> str:
     """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
+    sizes = set()
+    for cells in map(_cell_sizes, chapters):
+        labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
+        sizes |= {cells[lab, label] for lab in labs for label in labels}
+    plans = Counter(map(_usual_plan, chapters))
+    return "usually " * (len(sizes) > 1 or len(plans) > 1) + plans.most_common(1)[0][0]
+
+
+def _usual_plan(account: Account) -> str:
     samples, replicates = usual_cell(account)
     results = counted(replicates, "result")
     match account.view.result.design:
@@ -91,7 +110,8 @@ def rejections(account: Account) -> str:
         )
     share = account.view.numbers.percent(total.share(total.rejected))
     verb = "was" if total.rejected == 1 else "were"
-    return f"Of {total.measured} results, {total.rejected} ({share}) {verb} rejected: {'; '.join(parts)}."
+    count = f"Of {total.measured} {noun(account)}s, {total.rejected} ({share})"
+    return f"{count} {verb} rejected: {'; '.join(parts)}."
 
 
 def flagged(outliers: int, stragglers: int) -> str:

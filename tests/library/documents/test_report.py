@@ -51,8 +51,8 @@ def test_rejections_are_counted_by_their_grounds(creosote, shown):
         ["6", "Level 5", "Excluded on technical grounds", "The wrong sample."]
     ]
     assert shown(report, "shares")[-2:] == [
-        ["5", "18", "2", "2", "14", "22.2", "11.1"],
-        ["All", "90", "2", "10", "78", "13.3", "11.1"],
+        ["5", "18", "2", "2", "14", "22.2", "12.5"],  # 2 of the 16 that are technically sound
+        ["All", "90", "2", "10", "78", "13.3", "11.4"],
     ]
 
 

@@ -54,10 +54,10 @@ def test_everyday_answers_and_signed_levels_agree_with_the_smoothed_table(steel)
     assert [2.8 * highest["s_r"], 2.8 * highest["s_I1"]] == approx([rows[-1].r, *rows[-1].R_w])
 
 
-def test_with_another_range_there_is_no_smoothed_table_and_r_keeps_its_own_line(steel):
+def test_another_range_does_not_move_r(steel):
     stored, ask = signed(replace(steel, scope=(0.05, 10)))
     last = steel.result.tr21074.rows[-1]
     own = 2.8 * steel.result.tr21074.smoothings[0].fit.at(last.m)
-    assert ask.limits(Decimal(last.m)).r == approx(own)
-    assert 2.8 * stored["levels"][-1]["s_I1"] == approx(own)
+    assert ask.limits(Decimal(last.m)).r == approx(last.r)
+    assert 2.8 * stored["levels"][-1]["s_I1"] == approx(last.r)
     assert own > 1.05 * last.r
