@@ -9,6 +9,7 @@ from ringtrial.reading.cells import column_letter
 from ringtrial.reading.designs import SHAPES, Shape
 from ringtrial.reading.header import Header
 from ringtrial.reading.outcome import Column, Role
+from ringtrial.reading.qualifiers import holds_qualifiers
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values import is_result
 from ringtrial.reading.vocabulary import (
@@ -40,6 +41,7 @@ class Layout:
     header: Header
     labels: dict[Role, int] = field(default_factory=dict)  # the unit's column too
     values: list[ValueColumn] = field(default_factory=list)
+    qualifier: int | None = None  # the column that says which results are only limits
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -120,8 +122,22 @@ def find_layout(header: Header, request: Request) -> Layout:
             f"{role.plural}. If they are not, say what they are, as in “Level 1” or “Result 1”."
         )
     _check_complete(layout, request)
+    _find_qualifier(layout, request)
     _account_for_unread(layout, request)
     return layout
+
+
+def _find_qualifier(layout: Layout, request: Request) -> None:
+    free = [index for index in layout.unread() if index not in request.columns]
+    found = [index for index in free if holds_qualifiers(layout.header, index)]
+    if len(found) == len(layout.values) == 1:
+        layout.qualifier = found[0]
+    elif found and layout.values:
+        layout.problems.append(
+            f"Row {layout.header.number}: it is not clear to which results the signs in "
+            f"{layout.name_columns(found)} belong. Write each sign in its result's cell, as in "
+            "<0.05, and remove what held the signs."
+        )
 
 
 def _find_labels(layout: Layout, request: Request) -> None:
@@ -225,7 +241,8 @@ def _account_for_unread(layout: Layout, request: Request) -> None:
     filled = [
         index
         for index in layout.unread()
-        if index not in request.columns and any(row[index] for row in header.body)
+        if index not in (*request.columns, layout.qualifier)
+        and any(row[index] for row in header.body)
     ]
     summaries = [i for i in filled if any(map(is_summary, header.stack(i)))]
     # Where results are known only by being numbers, any numbers left out deserve a word.

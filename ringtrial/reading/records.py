@@ -12,6 +12,7 @@ from ringtrial.reading.findings import Findings
 from ringtrial.reading.header import as_heading
 from ringtrial.reading.layout import Layout
 from ringtrial.reading.outcome import Role
+from ringtrial.reading.qualifiers import qualified, sign_of
 from ringtrial.reading.slips import Slips
 from ringtrial.reading.typography import clean, is_rule, listing, quote
 from ringtrial.reading.values import UNCOMPUTED, is_result
@@ -48,6 +49,9 @@ class Records:
         self._known: list[dict[str, str]] = [{} for _ in self._columns]
         self._distinct: dict[Role, dict[str, str]] = {role: {} for role in self._columns}
         self._pick_cells = _picker([column.index for column in layout.values])
+        if layout.qualifier is not None:
+            self._pick_cells = self._pick_qualified
+        self._qualifiers: dict[str, str | None] = {}  # as written → its sign
         self._header = [_folded(tier) for tier in layout.header.tiers.values()]
         self._header_due: list[list[str]] = []
         self._titles: set[str] = set()
@@ -69,6 +73,13 @@ class Records:
                 raise limits.LimitError(f"{limits.RESULTS:,} results")
         self._warn()
         slips.warn()
+
+    def _pick_qualified(self, row: list[str]) -> Sequence[str]:
+        index = self._layout.qualifier or 0
+        said = row[index] if index < len(row) else ""
+        if said not in self._qualifiers:
+            self._qualifiers[said] = sign_of(said)
+        return [qualified(row[self._layout.values[0].index], self._qualifiers[said] or "")]
 
     def _take_familiar(self, batch: list[NumberedRow], length: int) -> bool:
         """Take rows together if they are of the usual length and all their labels have been seen."""
@@ -243,6 +254,14 @@ class Records:
         warn = self._findings.warnings.append
         if rows := self._summaries:
             warn(f"Skipped row{'s' * (len(rows) > 1)} {listing(rows)}: statistics, not results.")
+        column = self._layout.name_columns([self._layout.qualifier or 0])
+        if any(self._qualifiers.values()):
+            warn(f"Took the results that {column} marks as below or above for limits, not values.")
+        if strange := [quote(said) for said, sign in self._qualifiers.items() if sign is None]:
+            warn(
+                f"Results marked {listing(strange)} in {column} were read as they stand. If they "
+                "are only limits, mark them < or >."
+            )
         if self._dates:
             warn(f"A label is a date in {listing(self._dates)}. Check that it was typed as one.")
 

@@ -1,0 +1,35 @@
+"""A column that says which results are only limits, as in an evidence bundle or a LIMS export."""
+
+from ringtrial.reading.header import Header
+from ringtrial.reading.typography import clean
+from ringtrial.reading.vocabulary import fold
+
+_SIGNS = {
+    **dict.fromkeys(("<", "<=", "≤", "below"), "<"),
+    **dict.fromkeys((">", ">=", "≥", "above"), ">"),
+    **dict.fromkeys(("", "=", "measured", "missing"), ""),
+}
+
+
+def sign_of(cell: str) -> str | None:
+    """Return "<", ">" or nothing; None if the cell says something else."""
+    return _SIGNS.get(clean(cell[:100]).casefold())
+
+
+def holds_qualifiers(header: Header, index: int) -> bool:
+    """Recognise such a column by its heading, or by holding nothing but signs."""
+    if fold(header.heading(index)) in ("qualifier", "result qualifier"):
+        return True
+    cells = {clean(row[index]) for row in header.body} - {"", "="}
+    return bool(cells) and all(sign_of(cell) and not cell.isalpha() for cell in cells)
+
+
+def qualified(cell: str, sign: str) -> str:
+    """Return a result as it would be written without the column.
+
+    >>> qualified("0.010", "<"), qualified("", "<"), qualified("<0.010", "<"), qualified("2", "")
+    ('<0.010', '<LOQ', '<0.010', '2')
+    """
+    if not sign or sign_of(clean(cell)[:1]):
+        return cell
+    return sign + (clean(cell) or "LOQ")

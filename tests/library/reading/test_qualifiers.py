@@ -1,0 +1,44 @@
+"""A limit whose sign stands in a column of its own is never computed with."""
+
+from decimal import Decimal
+
+import pytest
+
+from ringtrial.engine.table import Qualifier, Row
+from ringtrial.evidence.members import write_results
+from ringtrial.reading import ReadError, read_results
+
+
+def test_the_results_of_an_evidence_bundle_are_read_as_they_were_written():
+    measured = [Row("Pb", str(i % 9), "1", "", str(i), Decimal("0.021")) for i in range(1, 500)]
+    others = [
+        Row("Pb", "1", "1", "", "1", Decimal("0.010"), Qualifier.BELOW),
+        Row("Pb", "2", "1", "", "2", None, Qualifier.BELOW),
+        Row("Pb", "3", "1", "", "3", Decimal("5"), Qualifier.ABOVE),
+        Row("Pb", "4", "1", "", "4", None, Qualifier.MISSING),
+    ]
+    rows = [*measured, *(row._replace(lab=str(int(row.lab) + 1)) for row in others)]
+    reading = read_results(write_results(rows))
+    assert list(reading.table.rows()) == rows
+    assert reading.warnings == (
+        "Took the results that column G (“qualifier”) marks as below or above for limits, not values.",
+    )
+
+
+@pytest.mark.parametrize("heading", ["flag", "Vorzeichen", "Qualifier"])
+def test_a_column_of_signs_is_known_whatever_its_heading(heading):
+    text = f"lab;level;{heading};value\n1;A;<;0,05\n1;A;;0,07\n2;A;=;0,06\n2;A;<;<0,05\n"
+    table = read_results(text.encode()).table
+    assert table.qualifier == ["below", "measured", "measured", "below"]
+    assert table.value == list(map(Decimal, ("0.05", "0.07", "0.06", "0.05")))
+
+
+def test_a_qualifier_that_is_not_understood_is_named():
+    reading = read_results(b"lab,level,value,qualifier\n1,A,0.05,J\n1,A,0.07,\n")
+    assert reading.table.qualifier == ["measured", "measured"]
+    assert "marked “J” in column D" in reading.warnings[0]
+
+
+def test_signs_beside_several_columns_of_results_are_refused():
+    with pytest.raises(ReadError, match="to which results the signs in column C"):
+        read_results(b"lab,level,flag,result 1,result 2\n1,A,<,0.05,0.07\n2,A,,0.06,0.08\n")
