@@ -15,3 +15,7 @@ SECRET_KEY = "for tests alone"
 API_REQUESTS_A_MINUTE = 0  # No limit, since the count would run on from test to test.
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or every test's client would list the static files again
+
+if not address:
+    # PostgreSQL returns unordered rows in any order, so no code may count on SQLite's usual one.
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA reverse_unordered_selects=ON"  # noqa: F405

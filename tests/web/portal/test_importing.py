@@ -194,7 +194,7 @@ def test_a_later_import_adds_a_laboratory_and_disturbs_no_other(client):
     assert list(Result.objects.order_by("pk").values()[:6]) == before[0]
     assert list(study.laboratories.values_list("name", "code")[:3]) == before[1]
     west = Submission.objects.get(laboratory__name="West")
-    assert [result.value for result in west.results.all()] == [Decimal("4.2"), Decimal("4.6")]
+    assert sorted(result.value for result in west.results.all()) == [Decimal("4.2"), Decimal("4.6")]
     assert current_run(study.measurands.get()).result.levels[0].p == 4
 
 

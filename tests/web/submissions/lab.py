@@ -96,7 +96,7 @@ class Lab:
             (r.level.name, r.sample, r.replicate): (
                 tuple(getattr(r, name) for name in names) if names else str(r.value)
             )
-            for r in self.laboratory.submissions.last().results.all()
+            for r in self.laboratory.submissions.last().results.order_by("pk")
         }
 
 

@@ -50,7 +50,8 @@ def everything_received(cast, lab):
         assert "Receipt for version 2" in pages[-2].text
         texts = [page.text for page in pages]
         texts += [workbook.read(name).decode() for name in workbook.namelist() if "xl/" in name]
-        mails = [mail.subject + mail.body for mail in Mail.objects.filter(to=lab.user.email)]
+        sent = Mail.objects.filter(to=lab.user.email).order_by("pk")
+        mails = [mail.subject + mail.body for mail in sent]
         assert len(mails) == 3
         stored = lab.results()
         transaction.set_rollback(True)
