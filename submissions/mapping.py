@@ -38,7 +38,11 @@ def mapping(
         "separator": _SEPARATORS.get(understanding.separator),
         "roles": roles,
         "columns": [
-            (column, names.get(column.role, "Not used"), chosen.columns.get(column.index))
+            (
+                column,
+                "Signs of limits" if column.qualifies else names.get(column.role, "Not used"),
+                chosen.columns.get(column.index),
+            )
             for column in columns
         ],
         "preview": [

@@ -79,6 +79,7 @@ class Layout:
                 self.header.heading(index),
                 Role.VALUE if index in labels else roles.get(index, Role.IGNORED),
                 labels.get(index, {}),
+                qualifies=index == self.qualifier,
             )
             for index in range(self.header.width)
         )
@@ -99,6 +100,7 @@ def find_layout(header: Header, request: Request) -> Layout:
         return layout
     _find_labels(layout, request)
     free = [index for index in layout.unread() if index not in request.columns]
+    free = [index for index in free if not _counts_one_replicate(header, index)]
     chosen = sorted(index for index, role in request.columns.items() if role is Role.VALUE)
     try:
         layout.values = value_columns(header, free, chosen)
@@ -125,6 +127,12 @@ def find_layout(header: Header, request: Request) -> Layout:
     _find_qualifier(layout, request)
     _account_for_unread(layout, request)
     return layout
+
+
+def _counts_one_replicate(header: Header, index: int) -> bool:
+    """A split level has no use for such a column, but it holds no results either."""
+    cells = {row[index] for row in header.body}
+    return word_of(header.heading(index)) is Word.REPLICATE and cells - {""} == {"1"}
 
 
 def _find_qualifier(layout: Layout, request: Request) -> None:

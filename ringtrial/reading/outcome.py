@@ -42,6 +42,7 @@ class Column:
     heading: str
     role: Role
     labels: dict[Role, str] = field(default_factory=dict)  # what the heading says of its results
+    qualifies: bool = False  # it has no role of its own, but says which results are only limits
 
 
 @dataclass

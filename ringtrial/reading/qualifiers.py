@@ -1,5 +1,8 @@
 """A column that says which results are only limits, as in an evidence bundle or a LIMS export."""
 
+from collections.abc import Sequence
+
+from ringtrial.reading.cells import NumberedRow
 from ringtrial.reading.header import Header
 from ringtrial.reading.typography import clean
 from ringtrial.reading.vocabulary import fold
@@ -9,6 +12,7 @@ _SIGNS = {
     **dict.fromkeys((">", ">=", "≥", "above"), ">"),
     **dict.fromkeys(("", "=", "measured", "missing"), ""),
 }
+_LONE = {cell for cell, sign in _SIGNS.items() if sign and not cell.isalpha()}
 
 
 def sign_of(cell: str) -> str | None:
@@ -22,6 +26,12 @@ def holds_qualifiers(header: Header, index: int) -> bool:
         return True
     cells = {clean(row[index]) for row in header.body} - {"", "="}
     return bool(cells) and all(sign_of(cell) and not cell.isalpha() for cell in cells)
+
+
+def unread_sign(rows: Sequence[NumberedRow], index: int) -> tuple[int, str] | None:
+    """Return the first row with a lone sign in a column that is passed over, and the sign."""
+    found = ((number, row[index]) for number, row in rows if index < len(row))
+    return next(((number, cell) for number, cell in found if cell.strip() in _LONE), None)
 
 
 def qualified(cell: str, sign: str) -> str:

@@ -12,7 +12,7 @@ from ringtrial.reading.findings import Findings
 from ringtrial.reading.header import as_heading
 from ringtrial.reading.layout import Layout
 from ringtrial.reading.outcome import Role
-from ringtrial.reading.qualifiers import qualified, sign_of
+from ringtrial.reading.qualifiers import qualified, sign_of, unread_sign
 from ringtrial.reading.slips import Slips
 from ringtrial.reading.typography import clean, is_rule, listing, quote
 from ringtrial.reading.values import UNCOMPUTED, is_result
@@ -52,6 +52,7 @@ class Records:
         if layout.qualifier is not None:
             self._pick_cells = self._pick_qualified
         self._qualifiers: dict[str, str | None] = {}  # as written → its sign
+        self._unread = [index for index in layout.unread() if index != layout.qualifier]
         self._header = [_folded(tier) for tier in layout.header.tiers.values()]
         self._header_due: list[list[str]] = []
         self._titles: set[str] = set()
@@ -69,10 +70,21 @@ class Records:
             if not self._take_familiar(batch, slips.usual_length):
                 for number, row in batch:
                     self._take(number, row, slips)
+            self._watch_unread(batch)
             if len(self.numbers) > most:
                 raise limits.LimitError(f"{limits.RESULTS:,} results")
         self._warn()
         slips.warn()
+
+    def _watch_unread(self, batch: list[NumberedRow]) -> None:
+        """A column of signs may be empty in the first rows, by which columns are recognised."""
+        for index in self._unread.copy():
+            if found := unread_sign(batch, index):
+                self._unread.remove(index)
+                self._findings.warnings.append(
+                    f"Row {found[0]}: the {quote(found[1])} in {self._layout.name_columns([index])} "
+                    "was not read. If it marks a result as a limit, head that column “Qualifier”."
+                )
 
     def _pick_qualified(self, row: list[str]) -> Sequence[str]:
         index = self._layout.qualifier or 0

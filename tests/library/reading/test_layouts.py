@@ -185,3 +185,10 @@ def test_units_come_from_headings_a_column_or_the_cells(read):
         "Cd": "µg/L",
     }
     assert read("lab,value,unit | A,1 Brix,Brix | B,2,").table.units == {"": "Brix"}
+
+
+def test_a_split_level_may_number_its_single_replicates(read):
+    text = "lab,level,sample,replicate,value | 1,1,a,1,1.0 | 1,1,b,1,1.1"
+    reading = read(text, design="split")
+    assert list(map(str, reading.table.value)) == ["1.0", "1.1"]
+    assert reading.warnings == ("Skipped column D (“replicate”): not used in this design.",)

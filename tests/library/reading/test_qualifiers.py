@@ -42,3 +42,12 @@ def test_a_qualifier_that_is_not_understood_is_named():
 def test_signs_beside_several_columns_of_results_are_refused():
     with pytest.raises(ReadError, match="to which results the signs in column C"):
         read_results(b"lab,level,flag,result 1,result 2\n1,A,<,0.05,0.07\n2,A,,0.06,0.08\n")
+
+
+def test_a_sign_far_down_a_column_that_seemed_empty_is_named():
+    text = "lab,level,flag,value\n" + "1,A,,0.07\n" * 900 + "2,A,<,0.01\n" * 300
+    (warning,) = read_results(text.encode()).warnings
+    assert warning.startswith("Row 902: the “<” in column C (“flag”) was not read.")
+    mended = read_results(text.replace("flag", "Qualifier").encode())
+    assert mended.table.qualifier.count("below") == 300
+    assert [column.qualifies for column in mended.understanding.columns] == [0, 0, 1, 0]
