@@ -3,13 +3,16 @@ BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
 
-.PHONY: demo test test-postgresql proofs lint bench validation pictures pins
+.PHONY: demo test test-wide test-postgresql proofs lint bench validation pictures pins
 
 demo: $(READY)  ## Serve the example studies
 	$(BIN)/ringtrial demo --port $(PORT)
 
 test: $(READY)  ## Run the tests; PYTEST passes options on
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not slow' $(PYTEST)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m 'not slow and not wide' $(PYTEST)
+
+test-wide: $(READY)  ## Visit every kind of page, install the package, and run it scaled out
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -m wide $(PYTEST)
 
 test-postgresql: $(READY)  ## Run the web application's tests on a private PostgreSQL
 	$(BIN)/python -m tests.on_postgresql -n 2 --dist loadfile -m 'not slow' tests/web $(PYTEST)

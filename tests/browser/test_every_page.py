@@ -7,6 +7,7 @@ from contextlib import closing
 from html import unescape
 from urllib.parse import parse_qs, urljoin, urlsplit
 
+import pytest
 from django.urls import Resolver404, resolve
 
 from tests.browser.harness import assert_accessible
@@ -56,6 +57,7 @@ def examine(page):
     page.set_viewport_size(DESKTOP)
 
 
+@pytest.mark.wide
 def test_no_link_is_dead_and_every_kind_of_page_is_accessible(demo, visitor):
     with closing(sqlite3.connect(demo.log.with_name("data") / "ringtrial.sqlite3")) as data, data:
         data.execute("UPDATE accounts_user SET is_administrator = may_create_studies")

@@ -52,6 +52,7 @@ def repository(source):
 
 
 @pytest.mark.parametrize("origin", [wheel, repository])
+@pytest.mark.wide
 def test_demo_is_styled_and_analyse_prints_its_table(origin, source, demo_data, visitor, tmp_path):
     # The dependencies are borrowed. A folder named in a .pth file has its own .pth files ignored,
     # so the checkout stays out of reach.

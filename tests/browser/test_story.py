@@ -5,6 +5,7 @@ import re
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import assert_accessible, running, serving
@@ -23,6 +24,7 @@ def test_embedded_and_by_keyboard(server, visitor, monkeypatch):
     play(server, visitor, planning.invite)
 
 
+@pytest.mark.wide
 def test_on_postgresql_with_a_separate_worker_and_mail(
     browser, visitor, tmp_path, postgresql_url, redis, smtp
 ):

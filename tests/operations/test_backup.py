@@ -105,6 +105,7 @@ def on_postgresql(url, original):
     return {"DATABASE_URL": url, "SECRET_KEY": key, "SITE_URL": "http://127.0.0.1:8000"}
 
 
+@pytest.mark.wide
 def test_an_approved_study_goes_to_postgresql_and_back_whole(
     original, backup, postgresql_url, tmp_path
 ):

@@ -8,6 +8,7 @@ from http.client import HTTPConnection
 from http.cookies import SimpleCookie
 from urllib.parse import urlencode, urlsplit
 
+import pytest
 import yaml
 
 from config.environment import NAMES
@@ -80,6 +81,7 @@ def test_the_image_is_not_root_and_is_given_all_that_the_package_needs():
     assert json.loads(re.search(r"^CMD (.*)", DOCKERFILE, re.M)[1]) == SERVICES["web"]["command"]
 
 
+@pytest.mark.wide
 def test_the_services_start_together_on_an_empty_database_and_work(
     tmp_path, postgresql_url, redis, smtp
 ):
