@@ -142,10 +142,17 @@ def surprises(final: Final) -> list[str]:
             )
     if extrapolation := final.extrapolation():
         found.append(extrapolation)
+    inadmissible: dict[str, dict[str, None]] = {}
     for quantity, fit in final.computed.items():
         if not fit.admissible and not final.choices[quantity].stated:
             name = _PRECISION.get(quantity, "intermediate precision")
-            found.append(f"The relationship for {name} is not admissible. {fit.reason}")
+            inadmissible.setdefault(fit.reason, {})[name] = None
+    for reason, names in inadmissible.items():
+        which = plain(listed(list(names)))
+        subject = (
+            f"relationships for {which} are" if len(names) > 1 else f"relationship for {which} is"
+        )
+        found.append(f"The {subject} not admissible. {reason}")
     stated = any(choice.stated for choice in final.choices.values())
     if final.crossed and stated and not final.lowers_repeatability:
         found.append("A limit comes out below the one before it, and is raised to that one.")
@@ -153,10 +160,19 @@ def surprises(final: Final) -> list[str]:
 
 
 def _values(chapters: Sequence[Account]) -> str:
-    doubts = [_named(a, " ".join(found)) for a in chapters if (found := _reservations(a))]
-    if len(doubts) > _MOST_ITEMISED:
-        doubts = [f"The assessment has reservations about {len(doubts)} measurands."]
-    return " ".join([_proposal(chapters), *doubts])
+    each = [_reservations(account) for account in chapters]
+    shared = [doubt for doubt in each[0] if all(doubt in others for others in each)]
+    own = [
+        _named(account, " ".join(rest))
+        for account, found in zip(chapters, each, strict=True)
+        if (rest := [doubt for doubt in found if doubt not in shared])
+    ]
+    if len(own) > _MOST_ITEMISED:
+        further = "further " * bool(shared)
+        own = [f"The assessment has {further}reservations about {len(own)} measurands."]
+    if shared and len(chapters) > 1:
+        shared = ["For every measurand:", *shared]
+    return " ".join([_proposal(chapters), *shared, *own])
 
 
 def _proposal(chapters: Sequence[Account]) -> str:

@@ -18,6 +18,7 @@ from ringtrial.documents.phrases import (
 from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
+from ringtrial.documents.report.final import Final
 from ringtrial.documents.view import View
 from ringtrial.engine.table import Qualifier
 
@@ -215,6 +216,7 @@ def _values(account: Account) -> Iterator[Block]:
             unit=unit and f", in {unit}",
         )
         yield Items(tuple(final.formulae(limits=True)))
+    yield from _between_levels(final)
     if rule := final.crossing_rule():
         yield Paragraph(rule)
     if stated := [view.symbol(q) for q, choice in final.choices.items() if choice.stated]:
@@ -224,3 +226,19 @@ def _values(account: Account) -> Iterator[Block]:
             stated=listed(stated),
         )
     yield (tables.smoothed(view) if final.follows_tr21074 else None) or final.table()
+
+
+def _between_levels(final: Final) -> Iterator[Paragraph]:
+    """Give the rule that `Signed.at` follows for values that are stated level by level."""
+    view = final.view
+    tabled = [
+        view.symbol(quantity, limit=True)
+        for quantity in view.quantities
+        if quantity not in final.curves
+        and sum(final.at(quantity, level) is not None for level in final.levels) > 1
+    ]
+    if tabled:
+        yield say(
+            "Between two levels of the table, {limits} may be interpolated on a straight line.",
+            limits=listed(tabled),
+        )

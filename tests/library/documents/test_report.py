@@ -167,6 +167,31 @@ def test_the_summary_says_that_a_relationship_is_not_admissible(simulated, facts
 
     facts = choosing(facts_of(list(map(squared, simulated()))), final={"s_R": FinalValue("IV")})
     assert "reproducibility is not admissible" in wording(build_report(facts), "summary")
+    both = choosing(facts, final={"s_r": FinalValue("IV"), "s_R": FinalValue("IV")})
+    answer = documents.draft_answers(both)["values"]
+    assert "for repeatability and reproducibility are not admissible" in answer
+    assert answer.count("d is above 1") == 1
+
+
+def test_a_reservation_about_every_measurand_is_made_once(simulated, facts_of):
+    rows = [*simulated(labs=5, measurand="Fat"), *simulated(labs=5, measurand="Ash")]
+    answer = documents.draft_answers(facts_of(rows))["values"]
+    assert "For every measurand: At least one level rests on only 5" in answer
+    assert answer.count("rests on only") == 1
+    rows = [*simulated(labs=5, measurand="Fat"), *simulated(measurand="Ash")]
+    answer = documents.draft_answers(facts_of(rows))["values"]
+    assert "Fat: At least one level" in answer and "every measurand" not in answer
+
+
+def test_the_statement_says_what_holds_between_levels(creosote, simulated, facts_of, wording):
+    def said(facts):
+        return wording(build_statement(facts))
+
+    assert "table, r and R may be interpolated" in said(creosote)
+    line = FinalValue("I")
+    assert "table, R may be interpolated" in said(choosing(creosote, final={"s_r": line}))
+    assert "interpolated" not in said(choosing(creosote, final={"s_r": line, "s_R": line}))
+    assert "interpolated" not in said(facts_of(simulated(levels=1)))
 
 
 def test_the_summary_says_why_the_scope_leaves_out_levels(simulated, facts_of, wording):
