@@ -273,18 +273,38 @@ def _account_for_unread(layout: Layout, request: Request) -> None:
     if not unknown or layout.problems:
         return
     layout.warnings.append(f"Skipped {layout.name_columns(unknown)}: not used in this design.")
-    days = [index for index in unknown if word_of(header.heading(index)) is Word.DAY]
-    if request.shape == Shape() and any(_groups_results(layout, index) for index in days):
-        layout.warnings.append(
-            "Results of different days are taken for repeats, which makes the repeatability look "
-            "worse. The nested and staggered designs keep days apart."
-        )
-    if not layout.roles & {Role.LEVEL, Role.REPLICATE, Role.CODE}:
+    if request.shape == Shape():
+        _doubt_repeats(layout, unknown)
+    if not layout.problems and not layout.roles & {Role.LEVEL, Role.REPLICATE, Role.CODE}:
         for index in filter(lambda index: _groups_results(layout, index), unknown):
             layout.problems.append(
                 f"Row {header.number}: {layout.name_columns([index])} seems to sort the results "
                 "into groups, which must not be pooled unseen. Head it “level”, “measurand” or "
                 "“replicate”, or remove it."
+            )
+
+
+def _doubt_repeats(layout: Layout, skipped: list[int]) -> None:
+    """Speak up where a skipped column suggests another design than the uniform one."""
+    header = layout.header
+    for index in skipped:
+        word = word_of(header.heading(index))
+        labels = {fold(row[index]) for row in header.body if row[index]}
+        if word is Word.SAMPLE and labels == {"a", "b"}:
+            layout.problems.append(
+                f"Row {header.number}: {layout.name_columns([index])} says a or b. If they are "
+                "repeats on one material, remove it or head it “replicate”. If they are two "
+                "materials, the study needs the split-level design."
+            )
+        elif word is Word.SAMPLE and _groups_results(layout, index):
+            layout.warnings.append(
+                "Results on different samples are taken for repeats. The heterogeneous design "
+                "keeps samples apart."
+            )
+        elif word is Word.DAY and _groups_results(layout, index):
+            layout.warnings.append(
+                "Results of different days are taken for repeats, which makes the repeatability "
+                "look worse. The nested and staggered designs keep days apart."
             )
 
 

@@ -22,10 +22,12 @@ def read_in_design(
             word = word_of(column.heading) if column.role is Role.IGNORED else None
             using = (name for name, shape in SHAPES.items() if shape.sample[:1] == (word,))
             if suited := [choosing(name) for name in using if _reads(read, name)]:
+                roles = {each.role for each in error.understanding.columns}
+                repeats = " If the column only tells repeats apart, head it “replicate”."
                 raise ReadError(
                     f"The file cannot be read in the {design} design, which has no use for column"
                     f" {column.letter} (“{column.heading}”). Name the study's design, as in"
-                    f" {' or '.join(suited)}.",
+                    f" {' or '.join(suited)}.{repeats * (Role.REPLICATE not in roles)}",
                     understanding=error.understanding,
                 ) from None
         raise

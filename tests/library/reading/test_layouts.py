@@ -157,6 +157,14 @@ def test_days_are_not_taken_for_repeats_in_silence(read):
     assert "different days are taken for repeats" in read(text).warnings[-1]
 
 
+def test_samples_are_not_taken_for_repeats_in_silence(read, refusal):
+    text = "lab,level,sample,value | A,x,a,1 | A,x,b,2 | B,x,A,3 | B,x,B,4"
+    assert "needs the split-level design" in str(refusal(text))
+    assert len(read(text.replace("sample", "replicate")).table.value) == 4
+    text = "lab,level,sample,value | A,x,1,1 | A,x,2,2 | B,x,1,3 | B,x,2,4"
+    assert "different samples are taken for repeats" in read(text).warnings[-1]
+
+
 def test_a_split_levels_sample_cannot_be_given_twice(refusal):
     assert "already in row 2" in str(refusal("lab,sample,value | A,a,1 | A,a,2", design="split"))
 
