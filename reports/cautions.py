@@ -7,7 +7,7 @@ from reports.thanks import thanked
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.phrases import counted
 from ringtrial.documents.report.account import Account, accounts
-from ringtrial.documents.report.drafts import surprises
+from ringtrial.documents.report.reservations import surprises
 from ringtrial.engine.options import Exclusion
 from studies.access import Access
 from studies.models import Role

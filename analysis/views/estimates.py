@@ -16,7 +16,7 @@ from analysis.runs import comparison, final_of
 from analysis.views.bench import Bench, bench_page, finished
 from analysis.views.figures import figure
 from ringtrial.documents import tables
-from ringtrial.documents.report.drafts import surprises
+from ringtrial.documents.report.reservations import surprises
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.view import View
 from ringtrial.documents.workings import FITTING

@@ -157,8 +157,11 @@ def _thin(p: int, s: list[float | None], sources: tuple[Source, ...], seen: Mask
 def _negative(
     components: list[Component], selection: Selection, found: Estimates, i: int
 ) -> Iterator[str]:
+    floor = "s_r"
+    if len(selection.design.measures(len(components), 1)) > 2:
+        floor = "s_I, nor s_I less than s_r"
     consequence = {
-        "carry": " Sums of components carry it as estimated, but never make s_R less than s_r.",
+        "carry": f" Sums of components carry it as estimated, but never make s_R less than {floor}.",
         "zero": "",
     }[selection.options.negative_variance if len(components) > 2 else "zero"]
     for k, component in enumerate(components):
@@ -177,7 +180,7 @@ def _negative(
 def _coarse(s_r: float | None, s_R: float | None, scale: Scale) -> Iterator[str]:
     if s_r == 0 or s_R == 0:
         yield (
-            f"{'s_R' if s_R == 0 else 's_r'} is zero: the results show no variation."
+            f"{'s_R' if s_R == 0 else 's_r'} is zero: the results show too little variation to measure."
             " They may be rounded too coarsely."
         )
     elif s_r is not None and 10.0**-scale.decimals > s_r / 2:

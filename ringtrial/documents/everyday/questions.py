@@ -204,6 +204,11 @@ class Questions:
         within: tuple[str, str],
         beyond: tuple[str, str],
     ) -> Answer:
+        if not limit:
+            raise InputError(
+                "The study could not measure the variation at this level, so its limit of zero "
+                "cannot be used to judge results."
+            )
         difference = ends[0] - ends[1]
         exceeded = float(difference) > limit * (1 + 1e-12)
         gap, shown = self.numbers.exact(difference), work.spread(limit)

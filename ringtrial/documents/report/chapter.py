@@ -25,8 +25,8 @@ from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Status
 
 _PROCEDURES = {
-    "iso5725": "Outliers were discarded by the procedure of ISO 5725-2, 8.6.",
-    "tr21074": "Outliers were discarded by the procedure of ISO/TR 21074, clause 6.",
+    "iso5725": "The procedure was that of ISO 5725-2, 8.6, which discards outliers.",
+    "tr21074": "The procedure was that of ISO/TR 21074, clause 6, which discards outliers.",
 }
 _STEP = re.compile(r"(?<=rounded to )\d+\.\d+")  # the one decimal number in the engine's warnings
 _FORMS = {

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.phrases import capital, counted, laboratories, listed, plain
-from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account, accounts, total
-from ringtrial.documents.report.final import Final
+from ringtrial.documents.report.reservations import objections, reservations
 from ringtrial.engine.outcome import USUAL_SHARE
 
-_USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _MOST_ITEMISED = 4  # measurands
-_PRECISION = {"s_r": "repeatability", "s_R": "reproducibility"}
 
 
 def draft_prose(facts: Facts) -> dict[str, str]:
@@ -48,14 +45,9 @@ def prose_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
 
 def answer_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
     rejected = list(dict.fromkeys(lab for account in chapters for lab in account.rejected_labs))
-    discordant = any(account.verdicts or account.total.rejected for account in chapters)
     observers = len({observation.lab for observation in facts.observations})
     return {
-        "defects": (
-            "No discordant result has been traced to the wording of the method."
-            if discordant
-            else "No discordant result was found."
-        ),
+        "defects": _defects(chapters),
         "laboratories": (
             f"{capital(laboratories(rejected))} should be told the reasons and asked to look for "
             "the cause."
@@ -73,6 +65,15 @@ def answer_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
     }
 
 
+def _defects(chapters: Sequence[Account]) -> str:
+    if any(account.verdicts or account.total.rejected for account in chapters):
+        return "No discordant result has been traced to the wording of the method."
+    tested = [bool(level.tests) for account in chapters for level in account.view.levels]
+    if not any(tested):
+        return "The results could not be tested for discordance."
+    return f"No discordant result was found{'' if all(tested) else ' where a test could be made'}."
+
+
 def _named(account: Account, text: str) -> str:
     return f"{account.name}: {text}" if account.view.named else text
 
@@ -86,7 +87,7 @@ def _assessment(account: Account) -> str:
         sentences.append(
             f"The reproducibility standard deviation is {span} times that of repeatability."
         )
-    sentences += [wording.bias(account), wording.horrats(account), *_reservations(account)]
+    sentences += [wording.bias(account), wording.horrats(account), *reservations(account.final)]
     return " ".join(filter(None, sentences))
 
 
@@ -103,64 +104,8 @@ def _form(account: Account) -> str:
     return " or ".join(sorted(kinds))
 
 
-def _reservations(account: Account) -> list[str]:
-    """Say what stands against publishing, so that a draft never proposes it in silence."""
-    levels, smoothing, found = account.final.levels, account.view.result.tr21074, []
-    for quantity, name in ("s_r", "Repeatability"), ("s_R", "Reproducibility"):
-        if levels and all(level.deviations[quantity] is None for level in levels):
-            found.append(f"{name} cannot be estimated from these results.")
-    thin = [level.level for level in levels if level.s_r is None and level.s_R is None]
-    if thin and not found:
-        found.append(f"There are too few results for any value at {named_levels(thin)}.")
-    fewest = min((level.p for level in levels if level.level not in thin), default=_USUAL_LABS)
-    if fewest < _USUAL_LABS:
-        labs = counted(fewest, "laboratory", "laboratories")
-        found.append(
-            f"At least one level rests on only {labs}, which makes its values less certain."
-        )
-    if smoothing and any(level.cv_verdict == "reject" for level in levels):
-        found.append(
-            "The range includes a level whose coefficient of variation exceeds the maximum."
-        )
-    if smoothing and (doubtful := [lv.level for lv in levels if lv.cv_verdict == "consider"]):
-        found.append(
-            "The coefficient of variation lies between the aimed and the maximum value at "
-            f"{named_levels(doubtful)}, which ISO/TR 21074 leaves to the panel’s judgement."
-        )
-    return [*found, *surprises(account.final)]
-
-
-def surprises(final: Final) -> list[str]:
-    """Say where the final values are not what a reader of the estimates would expect."""
-    found = []
-    if final.scope and (outside := final.outside):
-        found.append(f"The range leaves out {named_levels([lv.level for lv in outside])}.")
-        rejected = [level.level for level in outside if level.cv_verdict == "reject"]
-        if rejected and final.view.result.tr21074:
-            found.append(
-                f"The coefficient of variation exceeds the maximum at {named_levels(rejected)}."
-            )
-    if extrapolation := final.extrapolation():
-        found.append(extrapolation)
-    inadmissible: dict[str, dict[str, None]] = {}
-    for quantity, fit in final.computed.items():
-        if not fit.admissible and not final.choices[quantity].stated:
-            name = _PRECISION.get(quantity, "intermediate precision")
-            inadmissible.setdefault(fit.reason, {})[name] = None
-    for reason, names in inadmissible.items():
-        which = plain(listed(list(names)))
-        subject = (
-            f"relationships for {which} are" if len(names) > 1 else f"relationship for {which} is"
-        )
-        found.append(f"The {subject} not admissible. {reason}")
-    stated = any(choice.stated for choice in final.choices.values())
-    if final.crossed and stated and not final.lowers_repeatability:
-        found.append("A limit comes out below the one before it, and is raised to that one.")
-    return found
-
-
 def _values(chapters: Sequence[Account]) -> str:
-    each = [_reservations(account) for account in chapters]
+    each = [reservations(account.final) for account in chapters]
     shared = [doubt for doubt in each[0] if all(doubt in others for others in each)]
     own = [
         _named(account, " ".join(rest))
@@ -179,6 +124,9 @@ def _proposal(chapters: Sequence[Account]) -> str:
     able = [account for account in chapters if account.final.scope]
     if not able:
         return "The results are too few for any precision value to be published."
+    unfit = [account.name for account in able if objections(account.final)]
+    if len(chapters) == 1 and unfit:
+        return "The final values should not be published as they stand."
     if len(chapters) == 1:
         return (
             f"The final values can be published, each as {_form(able[0])}, for results "
@@ -186,6 +134,13 @@ def _proposal(chapters: Sequence[Account]) -> str:
         )
     unable = [account.name for account in chapters if not account.final.scope]
     rest = f" The results for {plain(listed(unable))} are too few." if unable else ""
+    if len(unfit) == len(able):
+        return f"The final values should not be published as they stand.{rest}"
+    if unfit:
+        return (
+            f"The final values for {plain(listed(unfit))} should not be published as they stand. "
+            f"The others can be, in the forms and ranges of the precision statement.{rest}"
+        )
     return f"The final values can be published, in the forms and ranges of the precision statement.{rest}"
 
 

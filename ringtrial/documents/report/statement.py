@@ -19,6 +19,7 @@ from ringtrial.documents.phrases import levels as named_levels
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.final import Final
+from ringtrial.documents.report.reservations import gaps, zeros
 from ringtrial.documents.view import View
 from ringtrial.engine.table import Qualifier
 
@@ -217,6 +218,8 @@ def _values(account: Account) -> Iterator[Block]:
         )
         yield Items(tuple(final.formulae(limits=True)))
     yield from _between_levels(final)
+    if cautions := [*gaps(final), *zeros(final)]:
+        yield Paragraph(joined(cautions))
     if rule := final.crossing_rule():
         yield Paragraph(rule)
     if stated := [view.symbol(q) for q, choice in final.choices.items() if choice.stated]:

@@ -52,34 +52,44 @@ def noun(account: Account) -> str:
     return "determination" if account.view.result.design == "determinations" else "result"
 
 
-def usual_cell(account: Account) -> tuple[int, int]:
-    """Return the most common numbers of samples in a cell and of results on each."""
-    shapes = [(lv.samples or 1, lv.replicates) for lv in account.view.levels if lv.replicates]
-    return max(shapes, key=shapes.count) if shapes else (1, 1)
-
-
 def cell_plan(chapters: Sequence[Account]) -> str:
     """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
     sizes = set()
     for cells in map(_cell_sizes, chapters):
         labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
         sizes |= {cells[lab, label] for lab in labs for label in labels}
-    plans = Counter(map(_usual_plan, chapters))
-    return "usually " * (len(sizes) > 1 or len(plans) > 1) + plans.most_common(1)[0][0]
+    shapes = [
+        (level.samples or 1, level.replicates)
+        for account in chapters
+        for level in account.view.levels
+        if level.replicates
+    ]
+    usual = [shape for shape, n in Counter(shapes).items() if 2 * n > len(shapes)]
+    samples, replicates = map(set, zip(*(usual or shapes or [(1, 1)]), strict=True))
+    plans = Counter(_plan(account, samples, replicates) for account in chapters)
+    varied = len(sizes) > 1 or len(plans) > 1 or len(set(shapes)) > 1
+    return "usually " * varied + plans.most_common(1)[0][0]
 
 
-def _usual_plan(account: Account) -> str:
-    samples, replicates = usual_cell(account)
-    results = counted(replicates, "result")
+def _some(numbers: set[int], noun: str) -> str:
+    """Return "2 results", "2 or 3 results" or "2 to 5 results"."""
+    low, high = min(numbers), max(numbers)
+    if low == high:
+        return counted(low, noun)
+    return f"{low} {'or' if len(numbers) == 2 else 'to'} {high} {noun}s"
+
+
+def _plan(account: Account, samples: set[int], replicates: set[int]) -> str:
+    results, several = _some(replicates, "result"), samples != {1}
     match account.view.result.design:
         case "split":
             return "obtained one result on each of two similar materials, a and b"
         case "heterogeneous":
-            return f"obtained {results} on each of {counted(samples, 'sample')}"
+            return f"obtained {results} on {'each of ' * several}{_some(samples, 'sample')}"
         case "determinations":
-            return f"made {counted(samples, 'test')} of {counted(replicates, 'determination')} each"
+            return f"made {_some(samples, 'test')} of {_some(replicates, 'determination')}{' each' * several}"
         case "nested":
-            return f"obtained {results} on each of {counted(samples, 'day')}"
+            return f"obtained {results} on {'each of ' * several}{_some(samples, 'day')}"
         case "staggered":
             later = max(len(account.view.quantities) - 2, 1)
             changed = "one more with a factor changed"
@@ -90,7 +100,7 @@ def _usual_plan(account: Account) -> str:
                 if len(factors) == 1:
                     changed = f"one more after a change of {factors[0]}"
             return f"obtained 2 results under repeatability conditions and {changed}"
-    return f"obtained {results}" + " under repeatability conditions" * (replicates > 1)
+    return f"obtained {results}" + " under repeatability conditions" * (replicates != {1})
 
 
 def rejections(account: Account) -> str:
@@ -128,11 +138,14 @@ def flagged(outliers: int, stragglers: int) -> str:
 def scrutiny(chapters: Sequence[Account]) -> str:
     """Say what the tests found."""
     if not any(level.tests for account in chapters for level in account.view.levels):
-        return "There were too few results to test for outliers."
+        return "The results were too few, or too alike, to test for outliers."
     counts = (
         sum(account.verdicts[kind] for account in chapters) for kind in ("outlier", "straggler")
     )
     marked = f"{tests_named(chapters[0].view)} mark {flagged(*counts)}."
+    untested = [level.level for level in chapters[0].view.levels if level.p and not level.tests]
+    if untested and len(chapters) == 1:
+        marked += f" No test could be made at {levels(untested)}."
     return f"{flags(chapters)} {marked}".lstrip()
 
 

@@ -34,6 +34,13 @@ def test_limits_lie_on_a_straight_line_between_the_levels():
     assert "between the approved 0.200 at 10.000 and 0.400 at 20.000" in plain(answer.working[0])
 
 
+def test_results_are_not_judged_against_a_limit_of_zero():
+    ask = Questions(signed(functions={"s_r": {"relationship": "constant", "s": 0.0}}))
+    with pytest.raises(InputError, match="limit of zero"):
+        ask.repeats([D("15.0"), D("15.1")])
+    assert ask.two_means((D("14.5"), 1), (D("15.5"), 1)).critical == approx(2.8 * 0.5)
+
+
 def test_a_formula_is_raised_to_an_intermediate_precision_signed_by_level():
     level = {"level": "1", "mean": 10.0, "decimals": 2, "s_r": 0.2, "s_I1": 0.7, "s_R": 0.7}
     values = signed(

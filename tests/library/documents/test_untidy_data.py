@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from reports.final_values import final_values
-from ringtrial.documents import build_feedback, build_report, build_statement
+from ringtrial.documents import build_feedback, build_report, build_statement, draft_answers
 from ringtrial.documents.facts import Decision, FinalValue
 from ringtrial.engine import Exclusion
 from ringtrial.engine.table import Qualifier, Row
@@ -90,6 +90,62 @@ def test_a_level_without_results_is_not_counted(simulated, facts_of, wording):
         for row in simulated()
     ]
     assert "8 laboratories took part at 2 levels" in wording(build_statement(facts_of(rows)))
+
+
+def test_levels_of_different_shapes_are_not_said_to_be_alike(simulated, facts_of, wording):
+    rows = simulated("heterogeneous", levels=2)
+    first = rows[0].sample
+    rows = [row for row in rows if row.level == "2" or row.sample == first]
+    said = wording(build_statement(facts_of(rows, design="heterogeneous")))
+    assert "3 results on each of 1 or 2 samples" in said
+    rows = [row for row in rows if row.level == "1"]
+    said = wording(build_statement(facts_of(rows, design="heterogeneous")))
+    assert "3 results on one sample" in said
+
+
+def test_a_limit_of_zero_is_not_proposed(simulated, facts_of, wording):
+    rows = [
+        row._replace(value=Decimal(200 + int(row.lab)) / 10) if row.level == "2" else row
+        for row in simulated(measurand="Ash")
+    ]
+    report = build_report(facts_of(rows))
+    for section in "summary", "statement":
+        assert "could not measure repeatability at level 2" in wording(report, section)
+    assert "should not be published" in wording(report, "summary")
+    assert "can be published" not in wording(report)
+    answer = draft_answers(facts_of([*rows, *simulated(measurand="Fat")]))["values"]
+    assert "for Ash should not be published as they stand. The others can be" in answer
+    answer = draft_answers(choosing(facts_of(rows), final={"s_r": FinalValue("constant")}))
+    assert "can be published" in answer["values"] and "zero" not in answer["values"]
+
+
+def test_a_level_without_an_estimate_is_named(simulated, facts_of, wording):
+    facts = facts_of([row for row in simulated() if row.level != "3" or row.lab == "1"])
+    opening = "Reproducibility cannot be estimated at level 3, so "
+    assert f"{opening}no value is stated" in wording(build_statement(facts))
+    fitted = choosing(facts, final={"s_R": FinalValue("I")})
+    assert f"{opening}the values there come from other" in wording(build_statement(fitted))
+    assert "No test could be made at level 3" in wording(build_report(facts), "summary")
+    assert "where a test could be made" in draft_answers(facts)["defects"]
+
+
+def test_untested_results_are_not_called_concordant(simulated, facts_of):
+    assert "could not be tested" in draft_answers(facts_of(simulated(labs=1)))["defects"]
+
+
+def test_a_method_that_fails_at_every_level_is_not_proposed(simulated, facts_of):
+    rows = [  # CV(R) near 20 %, against a maximum of at most 7.2 %
+        row._replace(value=(10 * j + (row.value - 10 * j) * 9) / 100)
+        for row in simulated("staggered")
+        for j in [int(row.level)]
+    ]
+    answer = draft_answers(facts_of(rows, design="staggered", outliers="tr21074"))["values"]
+    assert "should not be published" in answer and "exceeds the maximum at every level" in answer
+
+
+def test_a_procedure_that_found_nothing_discarded_nothing(simulated, facts_of, wording):
+    said = wording(build_report(facts_of(simulated(), outliers="iso5725")))
+    assert "No result was rejected" in said and "were discarded" not in said
 
 
 LINES = {"s_r": FinalValue("I"), "s_R": FinalValue("II")}

@@ -175,4 +175,7 @@ def test_draft_says_that_a_level_is_too_thin_for_any_value():
     for code, values in VALUES.items():
         cast.report(code, rows(values + ["15.00"] * (code == "1")))
     told = material(analysed(cast)).drafts["values"]
-    assert "too few results for any value at level 3" in told and "one laboratory" not in told
+    assert (
+        "and reproducibility cannot be estimated at level 3" in told
+        and "one laboratory" not in told
+    )
