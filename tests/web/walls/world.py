@@ -182,7 +182,12 @@ class Trial:
         laboratories.confirm_receipt(**at, received_on=timezone.now().date(), note=note)
         name, content = f"{private('file name')}.txt", private("attachment").encode()
         files.attach(**at, name=name, content=content)
-        slots = Work.of(at["laboratory"]).sheet.slots
+        # Not in the order of their random codes: with other results each time, the outlier tests
+        # would now and then name the laboratories in the order of the list by chance.
+        places = {s.code: (s.level.name, s.sample) for s in at["laboratory"].samples.all()}
+        slots = sorted(
+            Work.of(at["laboratory"]).sheet.slots, key=lambda s: places[s.container.code]
+        )
         typed = {s.first_input: self._value(code, int(s.container.level.name)) for s in slots}
         typed |= {name: private(name) for name in ("operators", "operator_change", "equipment")}
         for name in ("irregularities", "comments"):
@@ -225,7 +230,7 @@ class Trial:
 
     def _correct(self, code, later_readers):
         at = self.at(code)
-        sample = at["laboratory"].samples.filter(level=self.level).first()
+        sample = at["laboratory"].samples.filter(level=self.level).earliest("sample")
         value = self._value(code, 1, later_readers | m.UNDER_THE_CODE)
         reason = self.plant("reason for a correction", m.UNDER_THE_CODE, code)
         submit_entries(**at, entries=[Entry(code=sample.code, text=value)], reason=reason)
