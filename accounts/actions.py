@@ -4,12 +4,12 @@ from allauth.mfa.models import Authenticator
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from accounts.addresses import stored_address
-from accounts.events import logger, notify
+from accounts.email_addresses import stored_address
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
+from accounts.security_events import logger, notify
 from accounts.sessions import end_sessions
-from jobs.addresses import InvalidAddress
+from jobs.mail.addresses import InvalidAddress
 
 
 def create_user(

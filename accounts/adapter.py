@@ -8,10 +8,10 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from accounts.actions import verify_address
-from accounts.events import log_refusal
 from accounts.models import User
+from accounts.security_events import log_refusal
 from accounts.sessions import just_signed_in
-from jobs import mail
+from jobs.mail import delivery
 
 OBVIOUS = ("logged_in.txt", "logged_out.txt", "recovery_codes_generated.txt")  # allauth's messages
 
@@ -62,14 +62,16 @@ class Adapter(DefaultAccountAdapter):
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         user, _, token = key.partition("-")
-        return mail.site_link(reverse("account_reset_password_from_key", args=[user, token]))
+        return delivery.site_link(reverse("account_reset_password_from_key", args=[user, token]))
 
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         secret = context.get("password_reset_url", "")
         message = self.render_mail(
-            template_prefix, email, {**context, "password_reset_url": mail.SECRET}
+            template_prefix, email, {**context, "password_reset_url": delivery.SECRET}
         )
-        mail.send(to=email, subject=message.subject, body=message.body, secret=secret, urgent=True)
+        delivery.send(
+            to=email, subject=message.subject, body=message.body, secret=secret, urgent=True
+        )
 
     def format_email_subject(self, subject: str) -> str:
         return subject

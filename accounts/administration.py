@@ -7,9 +7,9 @@ from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from accounts.actions import create_user, remove_second_factor, verify_address
-from accounts.events import log_administration, notify
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
+from accounts.security_events import log_administration, notify
 from accounts.sessions import end_sessions
 
 

@@ -6,4 +6,9 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         # They listen to signals.
-        from accounts import events, second_factor, sessions, tokens  # noqa: F401
+        from accounts import (
+            second_factor,  # noqa: F401
+            security_events,  # noqa: F401
+            sessions,  # noqa: F401
+            tokens,  # noqa: F401
+        )

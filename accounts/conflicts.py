@@ -14,8 +14,8 @@ from django import forms
 from django.core.signing import BadSignature, Signer
 from django.db import transaction
 
-from accounts.differences import Stretch, compare
-from accounts.refusal import Unconfirmed, refusals_on
+from accounts.exceptions import Unconfirmed, refusals_on
+from accounts.text_diff import Stretch, compare
 
 EDITION = "edition"
 CONFLICT = (

@@ -6,9 +6,9 @@ from allauth.mfa.totp.forms import ActivateTOTPForm
 from django import forms
 from django.contrib.auth.password_validation import validate_password
 
-from accounts.addresses import stored_address
 from accounts.conflicts import SharedForm
-from jobs.addresses import LONGEST, InvalidAddress
+from accounts.email_addresses import stored_address
+from jobs.mail.addresses import LONGEST, InvalidAddress
 from ringtrial.reading.typography import quote
 
 PASSWORD_ADVICE = "At least 12 characters. A few unrelated words are easy to remember."

@@ -6,7 +6,7 @@ from django.core import signing
 from django.urls import reverse
 
 from accounts.models import User
-from jobs.mail import site_link
+from jobs.mail.delivery import site_link
 
 SALT = "accounts.setup"
 

@@ -4,8 +4,9 @@ from allauth.mfa.recovery_codes import views as codes
 from allauth.mfa.totp import views as totp
 from django.urls import include, path, re_path
 
-from accounts.pages import personal_page, public_page
-from accounts.views import own, people, tokens
+from accounts.decorators import personal_page, public_page
+from accounts.views import account as own
+from accounts.views import people, tokens
 
 # Of django-allauth's pages, only these: people are invited, and an address is their identity.
 for_anyone = [

@@ -10,12 +10,12 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.endpoints import Rule
-from accounts.api.shapes import Moment, Shown
+from accounts.api.serializers import Moment, Shown
+from accounts.api.views import Rule
 from analysis import models
-from analysis.cases import decisions_in_force
+from analysis.measurand_state import decisions_in_force
 from analysis.runs import catch_up
-from analysis.views.bench import READERS, require_reader
+from analysis.views.workbench import READERS, require_reader
 from studies.api.endpoints import StudyEndpoint
 
 TAGS = ["Analysis"]

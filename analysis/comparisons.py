@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Table
+from ringtrial.documents.inline_text import literal, phrase, plain, symbol
+from ringtrial.documents.measurand_view import View, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import literal, phrase, plain, symbol
-from ringtrial.documents.view import View, figures, label, level_cell, words
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.outcome import Level, Precision
-from ringtrial.engine.relationships import Fit
 
 
 def side_by_side(

@@ -10,9 +10,9 @@ from django import forms
 
 from accounts.conflicts import SharedForm
 from analysis.models import Decision
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import ESTIMATORS, Exclusion
-from ringtrial.engine.table import Qualifier
 from ringtrial.reading import parse_value
 
 Choices = Iterable[tuple[Any, str]]

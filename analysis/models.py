@@ -10,8 +10,8 @@ from django.utils.functional import cached_property
 
 from jobs.models import Job
 from ringtrial.engine import outcome
+from ringtrial.engine.data.table import Qualifier, ResultTable, Row
 from ringtrial.engine.options import Exclusion, Options
-from ringtrial.engine.table import Qualifier, ResultTable, Row
 from studies.models import Laboratory, Level, Measurand, Membership
 from studies.models.fields import ExactDecimalField, Permanent
 

@@ -2,9 +2,9 @@
 
 from django.urls import reverse
 
-from studies.access import Access
 from studies.models import Role, State
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
 from submissions import progress as submissions
 
 

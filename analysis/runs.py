@@ -6,19 +6,19 @@ from django.db import transaction
 from django.db.models import Max
 
 from analysis import tasks
-from analysis.cases import ENGINE, OPEN, Case, case_of, cases, decisions_in_force, runs_of
+from analysis.measurand_state import ENGINE, OPEN, Case, case_of, cases, decisions_in_force, runs_of
 from analysis.models import Dataset, Picture, Run
-from jobs.running import enqueue
-from ringtrial.chain import digest
+from jobs.lifecycle import enqueue
+from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
-from ringtrial.documents.report.final import Final
-from ringtrial.documents.view import View
+from ringtrial.documents.measurand_view import View
+from ringtrial.documents.report.final_values import Final
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import Options
 from ringtrial.engine.wording import counted
 from studies.models import Measurand, Study
 from studies.states import lock
-from submissions.current import result_table
+from submissions.current_results import result_table
 
 __all__ = [
     "all_data_run",

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ringtrial.engine.data.table import Qualifier, ResultTable, Row
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import USUAL_SHARE
-from ringtrial.engine.table import Qualifier, ResultTable, Row
 
 
 def covers(target: Exclusion, part: Exclusion | Row) -> bool:

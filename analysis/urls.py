@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from analysis.views import cells, decisions, estimates, figures, history, overview, scrutiny
+from analysis.views import cells, decisions, estimates, history, overview, plots, scrutiny
 
 app_name = "analysis"
 _OF_A_MEASURAND = [
@@ -14,8 +14,8 @@ _OF_A_MEASURAND = [
     path("cell/", cells.cell, name="cell"),
     path("effect/", cells.effect, name="effect"),
     path("working/", scrutiny.working, name="working"),
-    path("figure/<str:slot>/", figures.fragment, name="figure"),
-    path("plots/<str:key>.<str:format>", figures.file, name="plot"),
+    path("figure/<str:slot>/", plots.fragment, name="figure"),
+    path("plots/<str:key>.<str:format>", plots.file, name="plot"),
     path("news/", history.news, name="news"),
     path("retry/<int:job>/", history.retry, name="retry"),
 ]

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.test.utils import CaptureQueriesContext
 
 from config.commands import main
-from config.server import serve
+from config.server.startup import serve
 
 View = Callable[[HttpRequest], HttpResponse]
 
@@ -31,5 +31,5 @@ def serve_counting(listener: socket, greeting: str) -> int:
 
 
 if __name__ == "__main__":
-    with patch("config.server.serve", serve_counting):
+    with patch("config.server.startup.serve", serve_counting):
         main(["serve", "--port", "0", "--data", "data"])

@@ -12,7 +12,7 @@ import psutil
 from requests import Response
 
 from benchmarks.visitor import Visitor
-from jobs.child import resident
+from jobs.worker.child import resident
 from tests.browser.harness import PASSWORD, running
 
 

@@ -1,4 +1,4 @@
-"""The Celery application. The queue carries only job ids; see `jobs.running`."""
+"""The Celery application. The queue carries only job ids; see `jobs.lifecycle`."""
 
 from celery import Celery
 

@@ -14,9 +14,9 @@ from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
 from config.installation import locked, using
-from config.interrupts import uninterrupted
 from config.secret_key import check_key, record_key
 from ringtrial.atomic_files import replacing
+from ringtrial.commands.interrupts import uninterrupted
 
 MIGRATION_LOCK = 5725
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from config.environment import NAMES, check_environment
-from jobs.disk import DISK_FULL, is_disk_full
+from config.settings.environment import NAMES, check_environment
 from ringtrial.atomic_files import write_whole
+from ringtrial.disk import DISK_FULL, is_disk_full
 
 DEFAULT_FOLDER = "ringtrial-data"
 DEMO_MARKER = "demo"

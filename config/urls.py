@@ -15,5 +15,5 @@ urlpatterns = [
 if settings.DEMO:
     urlpatterns.append(path("demo/", include("portal.demo.urls")))
 
-handler400 = "config.errors.bad_request"
-handler500 = "config.errors.server_error"
+handler400 = "config.error_views.bad_request"
+handler500 = "config.error_views.server_error"

@@ -107,7 +107,7 @@ class Mail(models.Model):
 
 
 class MailPause(models.Model):
-    """The one row that holds back all mail, kept until the server takes some; see `jobs.pacing`."""
+    """The one row that holds back all mail, kept until the server takes some; see `jobs.mail.pacing`."""
 
     until = models.DateTimeField()
     count = models.PositiveIntegerField(default=0)  # of pauses in a row

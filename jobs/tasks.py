@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from celery import shared_task
 from django.db import InterfaceError, OperationalError, connection
 
-from jobs import mail, running  # noqa: F401  Importing `mail` declares its job.
-from jobs.attempts import Ending
-from jobs.disk import DISK_FULL, is_disk_full
+from jobs import lifecycle
+from jobs.mail import delivery  # noqa: F401  Importing `mail` declares its job.
 from jobs.models import Job
-from jobs.process import process_of
+from jobs.worker.attempts import Ending
+from jobs.worker.process import process_of
+from ringtrial.disk import DISK_FULL, is_disk_full
 
 logger = logging.getLogger(__name__)
 
@@ -19,13 +20,13 @@ logger = logging.getLogger(__name__)
 @shared_task(name="jobs.perform")
 def perform(job_id: int, attempts: int) -> None:
     with _database():
-        running.perform(job_id, attempts, _in_child)
+        lifecycle.perform(job_id, attempts, _in_child)
 
 
 @shared_task(name="jobs.sweep")
 def sweep() -> None:
     with _database():
-        running.sweep()
+        lifecycle.sweep()
 
 
 def _in_child(job: Job) -> Ending:

@@ -6,9 +6,9 @@ from analysis import progress as analysis
 from portal.collection import progress as collection
 from reports import progress as reports
 from studies import progress as studies
-from studies.access import Access
 from studies.models import State
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
 from submissions import progress as submissions
 
 APPS = (studies, collection, submissions, analysis, reports)

@@ -1,8 +1,8 @@
 from django.urls import include, path
 
+from portal.audit_trail import views as trail
 from portal.collection import views as collection
 from portal.importing import views as importing
-from portal.trail import views as trail
 from portal.views import home
 
 study = [

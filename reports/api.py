@@ -11,16 +11,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.errors import Conflict
-from accounts.api.shapes import Moment, Shown
-from jobs.mail import site_link
+from accounts.api.serializers import Moment, Shown
+from jobs.mail.delivery import site_link
 from reports import models
-from reports.everyday import publication_of
-from reports.poll import poll
-from reports.roles import readable
+from reports.calculator.approved_values import publication_of
+from reports.permissions import readable
+from reports.views.base import version_of
 from reports.views.files import PDF
-from reports.views.frame import version_of
+from reports.votes import poll
 from studies.api.endpoints import EVERYONE, StudyEndpoint
-from studies.pages import download
+from studies.decorators import download
 
 TAGS = ["Reports"]
 

@@ -5,12 +5,12 @@ from typing import Any
 from django import forms
 
 from accounts.conflicts import SharedForm
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from reports.actions.writing import LOGO_BYTES, read_logo
+from reports.inputs.remarks import Remark
 from reports.models import Departure, Presentation
-from reports.remarks import Remark
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import Qualifier
 from ringtrial.reading import parse_value
 from studies.forms import blinding
 from studies.forms.fields import file_in_words

@@ -2,14 +2,14 @@
 
 from django.urls import reverse
 
+from reports.inputs.remarks import Remarks
 from reports.models import Version
-from reports.poll import poll
-from reports.remarks import Remarks
-from reports.roles import AUTHORS, REVIEWERS, readable, with_feedback
-from ringtrial.documents.phrases import counted, listed, plain
-from studies.access import Access
+from reports.permissions import AUTHORS, REVIEWERS, readable, with_feedback
+from reports.votes import poll
+from ringtrial.documents.inline_text import counted, listed, plain
 from studies.models import State
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
 
 _MOST_NAMED = 4
 

@@ -1,10 +1,10 @@
 from django.urls import path
 
-from reports.views import everyday
+from reports.views import calculator
 
 app_name = "precision"
 urlpatterns = [
-    path("studies/<slug:slug>/precision/", everyday.questions, name="questions"),
-    path("studies/<slug:slug>/precision/publish/", everyday.publish, name="publish"),
-    path("precision/<slug:key>/", everyday.public, name="public"),
+    path("studies/<slug:slug>/precision/", calculator.questions, name="questions"),
+    path("studies/<slug:slug>/precision/publish/", calculator.publish, name="publish"),
+    path("precision/<slug:key>/", calculator.public, name="public"),
 ]

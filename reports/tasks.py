@@ -6,8 +6,13 @@ from django.conf import settings
 from django.utils import timezone
 
 from jobs.registry import duty
-from reports import letters, previews, printing, printouts  # noqa: F401
+from reports import emails
 from reports.actions import sending  # noqa: F401
+from reports.files import (
+    pdf,  # noqa: F401
+    previews,  # noqa: F401
+    printouts,  # noqa: F401
+)
 from reports.models import Version
 
 REMIND_EVERY = timedelta(days=7)
@@ -25,4 +30,4 @@ def remind_panels() -> None:
         sent_at__range=(now - REMIND_EVERY * (MOST_REMINDERS + 1), now - REMIND_EVERY),
     )
     for version in due.select_related("study"):
-        letters.remind(version, f"week-{(now - version.sent_at) // REMIND_EVERY}")
+        emails.remind(version, f"week-{(now - version.sent_at) // REMIND_EVERY}")

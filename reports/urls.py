@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from reports.views import comments, feedback, files, preview, reading, review, values, writing
+from reports.views import comments, feedback, files, final_values, preview, reading, review, writing
 
 app_name = "reports"
 of_a_version = [
@@ -27,7 +27,7 @@ urlpatterns = [
     path("report/write/<slug:key>/", writing.passage, name="passage"),
     path("report/settings/", writing.settings, name="settings"),
     path("report/remarks/", writing.remarks, name="remarks"),
-    path("report/values/<int:measurand_id>/", values.final_values, name="values"),
+    path("report/values/<int:measurand_id>/", final_values.final_values, name="values"),
     path("report/preview/", preview.preview, name="preview"),
     path("report/preview/figure/", preview.figure, name="preview_figure"),
     path("report/preview/pdf/", preview.pdf, name="preview_pdf"),

@@ -14,10 +14,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from ringtrial.dataframes import Statistics, analyse
     from ringtrial.engine.errors import InputError
     from ringtrial.engine.options import Exclusion, Reference
     from ringtrial.engine.planning import Plan
-    from ringtrial.frames import Statistics, analyse
 
 __all__ = ["Exclusion", "InputError", "Plan", "Reference", "Statistics", "analyse"]
 
@@ -26,8 +26,8 @@ _HOMES = {
     "InputError": "engine.errors",
     "Plan": "engine.planning",
     "Reference": "engine.options",
-    "Statistics": "frames",
-    "analyse": "frames",
+    "Statistics": "dataframes",
+    "analyse": "dataframes",
 }
 
 

@@ -18,7 +18,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         private = library / "_application"  # A checkout has them beside the library instead.
         sys.path.insert(0, str(private if private.is_dir() else library.parent))
 
-        from config import commands
+        from ringtrial import commands
 
         return commands.main(argv)
     except KeyboardInterrupt:

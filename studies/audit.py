@@ -15,7 +15,7 @@ from typing import Any
 from django.db import connection
 from django.utils import timezone
 
-from ringtrial.chain import digest, link_hash
+from ringtrial.audit_chain import digest, link_hash
 from studies.models import AuditEvent, Membership, Study
 
 ERASED = "(erased)"

@@ -3,11 +3,11 @@
 from django.db.models import Q
 from django.urls import reverse
 
-from studies import delivery
-from studies.access import Access
+from studies import undelivered_mail
 from studies.models import REPORTING, Laboratory, Question, Role, State, Study
-from studies.setup import steps, uninvited
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
+from studies.planning.setup_steps import steps, uninvited
 
 PLANNERS = (Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)  # who may read the plan
 
@@ -70,7 +70,7 @@ def _correspondence(study: Study) -> list[Task]:
     if count := Question.objects.filter(laboratory__study=study, answered_at=None).count():
         label = "Answer a question" if count == 1 else f"Answer {count:,} questions"
         found.append(Task(label, _url("messages", study), "From the laboratories."))
-    if study.state != State.APPROVED and (count := delivery.overdue(study).count()):
+    if study.state != State.APPROVED and (count := undelivered_mail.overdue(study).count()):
         detail = f"{count:,} {'message' if count == 1 else 'messages'} could not be sent."
         found.append(Task("Look at the outbox", _url("outbox", study) + "?show=refused", detail))
     return found

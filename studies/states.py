@@ -2,7 +2,7 @@
 
 from django.http import Http404
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies import audit
 from studies.models import Membership, State, Study
 

@@ -1,4 +1,4 @@
-from jobs.mail import OUTDATED
-from studies.delivery import why_outdated
+from jobs.mail.delivery import OUTDATED
+from studies.undelivered_mail import why_outdated
 
 OUTDATED.append(why_outdated)

@@ -7,15 +7,15 @@ from django import forms
 from accounts.conflicts import SharedForm
 from ringtrial.reading import Role
 from ringtrial.reading.remedies import ROLE_TITLES
+from studies.blinding import Names
 from studies.forms.blinding import despite_names
 from studies.forms.fields import laboratory_field
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
-from studies.names import Names
-from submissions.cautions import gives_away
-from submissions.choices import measurand_roles
-from submissions.current import current_submissions
-from submissions.sheet import Sheet
+from submissions.current_results import current_submissions
+from submissions.entry_warnings import gives_away
+from submissions.result_sheet import Sheet
+from submissions.uploads.forms import measurand_roles
 
 YES_OR_NO = [("yes", "Yes"), ("no", "No")]
 TO_THE_STATISTICIAN = (

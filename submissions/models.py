@@ -4,7 +4,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from jobs.models import Job
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.data.table import Qualifier
 from studies.models import File, Laboratory, Level, Measurand, Membership
 from studies.models.fields import ExactDecimalField, Permanent
 
@@ -101,7 +101,7 @@ class Draft(models.Model):
 
     laboratory = models.OneToOneField(Laboratory, models.CASCADE, related_name="draft")
     revision = models.PositiveIntegerField(default=0)
-    fields = models.JSONField(default=dict)  # {name: text}; see `submissions.sheet`
+    fields = models.JSONField(default=dict)  # {name: text}; see `submissions.result_sheet`
     # How a file's texts were read, which holds until they are retyped: {name: [text, number, qualifier]}.
     meanings = models.JSONField(default=dict)
     saved_at = models.DateTimeField(default=timezone.now)

@@ -3,12 +3,12 @@
 from django.db.models import Count, Q
 from django.urls import reverse
 
-from studies.access import Access
 from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
+from submissions.drafts import holds_work
 from submissions.models import Query
-from submissions.work import holds_work
 
 
 def tabs(access: Access) -> list[Tab]:

@@ -1,22 +1,22 @@
 from django.urls import include, path
 
-from submissions.views import checking, entering, files, queries, receipts, steps, tasklist
+from submissions.views import files, grid, preparation, queries, receipts, submit, task_list
 
 app_name = "submissions"
 _laboratory = [
-    path("", tasklist.tasks, name="tasks"),
-    path("taking-part/", steps.taking_part, name="taking_part"),
-    path("instructions/", steps.instructions, name="instructions"),
-    path("samples/", steps.samples, name="samples"),
-    path("enter/", entering.grid, name="grid"),
-    path("details/", entering.details, name="details"),
-    path("save/", entering.save, name="save"),
+    path("", task_list.tasks, name="tasks"),
+    path("taking-part/", preparation.taking_part, name="taking_part"),
+    path("instructions/", preparation.instructions, name="instructions"),
+    path("samples/", preparation.samples, name="samples"),
+    path("enter/", grid.grid, name="grid"),
+    path("details/", grid.details, name="details"),
+    path("save/", grid.save, name="save"),
     path("template/", files.template, name="template"),
     path("upload/", files.upload, name="upload"),
     path("upload/<int:number>/", files.confirm_upload, name="confirm_upload"),
     path("files/<int:number>/", files.attachment, name="attachment"),
-    path("check/", checking.check, name="check"),
-    path("discard/", checking.discard, name="discard"),
+    path("check/", submit.check, name="check"),
+    path("discard/", submit.discard, name="discard"),
     path("versions/<int:number>/", receipts.receipt, name="receipt"),
     path("versions/<int:number>/test-report/", receipts.test_report, name="test_report"),
 ]

@@ -14,10 +14,10 @@ from itertools import cycle
 import numpy as np
 
 from ringtrial.engine import analyse
+from ringtrial.engine.data.table import ResultTable, Row
 from ringtrial.engine.findings import Finding, Kind, find
 from ringtrial.engine.options import Options
 from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.table import ResultTable, Row
 
 # A cell's results as sample, replicate, and which effect of the middle factor each has.
 _TWO_BY_TWO = [("1", "1", 0), ("1", "2", 0), ("2", "1", 1), ("2", "2", 1)]

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from ringtrial.engine import Options, estimate
-from ringtrial.engine.table import Qualifier, ResultTable
+from ringtrial.engine.data.table import Qualifier, ResultTable
 
 STUDIES = 10_000
 LEAST, MOST = 0.93, 0.975

@@ -9,9 +9,9 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from accounts import tokens
-from accounts.events import logger
 from accounts.models import Token, User
 from accounts.second_factor import has_second_factor
+from accounts.security_events import logger
 
 
 class Bearer(authentication.BaseAuthentication):

@@ -10,10 +10,10 @@ from django.core.signals import got_request_exception
 from django.http import Http404, JsonResponse
 from rest_framework import exceptions, serializers
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from accounts.request_limits import NO_ROOM, limit_passed
-from jobs.disk import is_disk_full
 from jobs.waiting import Busy
+from ringtrial.disk import is_disk_full
 from ringtrial.engine.errors import InputError
 
 logger = logging.getLogger("django.request")

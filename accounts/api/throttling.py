@@ -12,7 +12,7 @@ from django.db import connection, transaction
 from rest_framework.request import Request
 from rest_framework.throttling import UserRateThrottle
 
-from jobs.disk import is_disk_full
+from ringtrial.disk import is_disk_full
 
 _LOCK_SPACE = 5726  # of PostgreSQL's advisory locks
 

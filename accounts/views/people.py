@@ -9,10 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts import administration
+from accounts.decorators import Request, administrator_page, password_again, posted
+from accounts.exceptions import Refused, refusals_on
 from accounts.forms import CoordinatorForm, RightsForm
 from accounts.models import User
-from accounts.pages import Request, administrator_page, password_again, posted
-from accounts.refusal import Refused, refusals_on
 from accounts.search import containing
 from accounts.second_factor import has_second_factor
 

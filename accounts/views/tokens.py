@@ -9,9 +9,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from accounts.decorators import Request, personal_page, posted
+from accounts.exceptions import refusals_on
 from accounts.models import User
-from accounts.pages import Request, personal_page, posted
-from accounts.refusal import refusals_on
 from accounts.tokens import create_token, lacks_second_factor, own_studies, revoke_token
 
 

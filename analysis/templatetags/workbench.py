@@ -9,7 +9,7 @@ from django.utils.safestring import mark_safe
 from analysis import targets
 from analysis.models import Decision
 from ringtrial.documents.content import Text
-from ringtrial.documents.html import inline
+from ringtrial.documents.formats.html import inline
 
 register = template.Library()
 

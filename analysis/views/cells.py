@@ -7,12 +7,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.functional import cached_property
 
-from accounts.pages import Request
-from accounts.refusal import refusals_on
-from analysis import dossier, targets
-from analysis.actions import deciding
-from analysis.actions.deciding import Judgement
-from analysis.cases import OPEN
+from accounts.decorators import Request
+from accounts.exceptions import refusals_on
+from analysis import laboratory_record, targets
+from analysis.actions import decisions
+from analysis.actions.decisions import Judgement
 from analysis.comparisons import side_by_side
 from analysis.forms import (
     DecisionForm,
@@ -23,15 +22,16 @@ from analysis.forms import (
     WithdrawalForm,
     key_of,
 )
+from analysis.measurand_state import OPEN
 from analysis.models import Decision
 from analysis.progress import is_insider
-from analysis.views.bench import Bench, bench_page
+from analysis.views.workbench import Bench, bench_page
 from ringtrial import engine
-from ringtrial.documents.phrases import capital
+from ringtrial.documents.inline_text import capital
 from ringtrial.documents.workings import cell_steps
+from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Precision
-from ringtrial.engine.table import Qualifier, ResultTable
 from studies.models import Laboratory, Level, Role
 from studies.places import Place, planned_places
 from submissions.actions import moves, queries
@@ -63,8 +63,8 @@ class Subject:
         return Exclusion(self.laboratory.code, self.level.name if self.level else None)
 
     @cached_property
-    def versions(self) -> list[dossier.Version]:
-        return dossier.versions(self.laboratory, self.bench.case.measurand, self.level)
+    def versions(self) -> list[laboratory_record.Version]:
+        return laboratory_record.versions(self.laboratory, self.bench.case.measurand, self.level)
 
     @property
     def results(self) -> list[Result]:
@@ -93,7 +93,9 @@ class Subject:
                 if r.sample and r.replicate:
                     found[replace(self.target, sample=r.sample)] = self.place(r.sample, "")
                 one = replace(self.target, sample=r.sample or None, replicate=r.replicate or None)
-                found.setdefault(one, f"{self.place(r.sample, r.replicate)}: {dossier.shown(r)}")
+                found.setdefault(
+                    one, f"{self.place(r.sample, r.replicate)}: {laboratory_record.shown(r)}"
+                )
             found[lab] = "The laboratory, at every level"
         return [(key_of(target), words) for target, words in found.items()]
 
@@ -134,12 +136,12 @@ def cell(request: Request, bench: Bench) -> HttpResponse:
         title=capital(subject.name(target)),
         whole=bench.cell_url(target.lab),
         here=bench.cell_url(target.lab, target.level),
-        rows=dossier.rows(subject.results, subject.place, bench.run, target),
-        summary=bench.html(dossier.summary(bench.view, target.lab, levels)),
+        rows=laboratory_record.rows(subject.results, subject.place, bench.run, target),
+        summary=bench.html(laboratory_record.summary(bench.view, target.lab, levels)),
         steps=cell_steps(bench.view, levels[0], target.lab) if subject.level and levels else [],
-        findings=dossier.findings(bench.run, target),
-        decisions=dossier.decisions(case, subject.laboratory, subject.level),
-        queries=dossier.queries(case, subject.laboratory, subject.level),
+        findings=laboratory_record.findings(bench.run, target),
+        decisions=laboratory_record.decisions(case, subject.laboratory, subject.level),
+        queries=laboratory_record.queries(case, subject.laboratory, subject.level),
         insider=is_insider(bench.access),
     )
 
@@ -165,7 +167,7 @@ def _effect(bench: Bench, judgement: Judgement) -> dict[str, Any]:
     touched = {row.level for row in targets.rows_of(table, judgement.target)}
     if not touched:
         return {}
-    technical, statistical = deciding.excluded_after(case, [judgement])
+    technical, statistical = decisions.excluded_after(case, [judgement])
     ignored = case.choices.estimator == "robust"
     options = replace(case.options, exclusions=(*technical, *([] if ignored else statistical)))
     part = ResultTable.from_rows(row for row in table.rows() if row.level in touched)
@@ -177,7 +179,7 @@ def _effect(bench: Bench, judgement: Judgement) -> dict[str, Any]:
     )
     return {
         "effect": bench.html(shown),
-        "excessive": deciding.newly_excessive(case, [judgement]),
+        "excessive": decisions.newly_excessive(case, [judgement]),
         "ignored": ignored and judgement.target in statistical,
     }
 
@@ -208,7 +210,7 @@ def _forms(subject: Subject) -> dict[str, Form]:
         found["ask"] = QueryForm(data("ask"))
     if subject.level and subject.results:
         movable = [
-            (r.pk, f"{subject.place(r.sample, r.replicate)}: {dossier.shown(r)}")
+            (r.pk, f"{subject.place(r.sample, r.replicate)}: {laboratory_record.shown(r)}")
             for r in subject.results
         ]
         places = [("/".join(p), subject.place(*p)) for p in planned_places(bench.case.study)]
@@ -224,7 +226,7 @@ def _forms(subject: Subject) -> dict[str, Form]:
 
 def _decide(subject: Subject, data: dict[str, Any]) -> str:
     judgement = _judgement(data)
-    deciding.decide(
+    decisions.decide(
         actor=subject.bench.access.user,
         measurand=subject.bench.case.measurand,
         judgements=[judgement],
@@ -238,7 +240,7 @@ def _decide(subject: Subject, data: dict[str, Any]) -> str:
 
 def _withdraw(subject: Subject, data: dict[str, Any]) -> str:
     decision = next(d for d in subject.bench.case.decisions if d.pk == data["decision"])
-    deciding.withdraw(actor=subject.bench.access.user, decision=decision, reason=data["reason"])
+    decisions.withdraw(actor=subject.bench.access.user, decision=decision, reason=data["reason"])
     return f"The decision on {subject.name(decision.target)} is withdrawn."
 
 

@@ -7,18 +7,18 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
-from accounts.pages import Request
-from accounts.refusal import Refused, refusals_on
-from analysis import dossier, redundancy
-from analysis.actions import deciding
-from analysis.actions.deciding import Judgement
-from analysis.advice import Proposal, procedure_options, proposals_of, spared
-from analysis.flags import flags_of
+from accounts.decorators import Request
+from accounts.exceptions import Refused, refusals_on
+from analysis import laboratory_record, surplus_results
+from analysis.actions import decisions as deciding
+from analysis.actions.decisions import Judgement
+from analysis.flagged_cells import flags_of
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
-from analysis.views.bench import Bench, bench_page
+from analysis.proposals import Proposal, procedure_options, proposals_of, spared
+from analysis.views.workbench import Bench, bench_page
 from ringtrial.documents import tables
-from ringtrial.documents.view import View
+from ringtrial.documents.measurand_view import View
 
 _MOST_LISTED = 50
 _PROCEDURES = {"iso5725": "ISO 5725-2", "tr21074": "ISO/TR 21074"}
@@ -84,8 +84,10 @@ def _page(bench: Bench, **context: Any) -> HttpResponse:
         "decisions",
         reopened=case.reopened[:_MOST_LISTED],
         shares=case.shares(),
-        surplus=redundancy.surpluses(case),
-        page=Paginator(dossier.history(case), _MOST_LISTED).get_page(bench.request.GET.get("page")),
+        surplus=surplus_results.surpluses(case),
+        page=Paginator(laboratory_record.history(case), _MOST_LISTED).get_page(
+            bench.request.GET.get("page")
+        ),
         **context,
     )
 

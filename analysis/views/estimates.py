@@ -7,22 +7,22 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from accounts.pages import Request, posted
-from analysis.actions import choosing
-from analysis.cases import Case, case_of
+from accounts.decorators import Request, posted
+from analysis.actions import choices
 from analysis.comparisons import residual, residuals, side_by_side
 from analysis.forms import EstimatorForm, FinalForm
+from analysis.measurand_state import Case, case_of
 from analysis.runs import comparison, final_of
-from analysis.views.bench import Bench, NotYet, bench_page, finished
-from analysis.views.figures import figure
+from analysis.views.plots import figure
+from analysis.views.workbench import Bench, NotYet, bench_page, finished
 from ringtrial.documents import tables
+from ringtrial.documents.measurand_view import View
 from ringtrial.documents.report.reservations import surprises
 from ringtrial.documents.tables.functions import formula
-from ringtrial.documents.view import View
 from ringtrial.documents.workings import FITTING
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.options import ESTIMATORS
-from ringtrial.engine.relationships import Fit
 from studies.states import lock
 
 _FORMS = {"levels": "Values by level", "constant": "Constant", "tr21074": "ISO/TR 21074"}
@@ -36,7 +36,7 @@ def estimates(request: Request, bench: Bench) -> HttpResponse:
         return EstimatorForm(data, vars(case.choices) | {"reason": case.choices.estimator_reason})
 
     def choose() -> None:
-        choosing.choose_estimator(actor=bench.access.user, measurand=measurand, **form.cleaned_data)
+        choices.choose_estimator(actor=bench.access.user, measurand=measurand, **form.cleaned_data)
 
     form = form_of(bench.case, posted(request))
     if form.save(choose, current=lambda: form_of(_locked(bench))):
@@ -109,7 +109,7 @@ def final(request: Request, bench: Bench) -> HttpResponse:
         )
 
     def choose() -> None:
-        choosing.choose_final_forms(
+        choices.choose_final_forms(
             actor=bench.access.user,
             measurand=case.measurand,
             forms={quantity: form.cleaned_data[quantity] for quantity in fits},

@@ -8,14 +8,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from accounts.pages import Request
+from accounts.decorators import Request
 from analysis import targets
 from analysis.comparisons import side_by_side
 from analysis.models import Picture, Run
-from analysis.views.bench import Bench, bench_page, finished, numbered_run
-from jobs import running
+from analysis.views.workbench import Bench, bench_page, finished, numbered_run
+from jobs import lifecycle
 from jobs.models import Job
-from ringtrial.documents.view import View
+from ringtrial.documents.measurand_view import View
 from ringtrial.engine.wording import laboratories
 from studies.models.people import code_order
 
@@ -82,5 +82,5 @@ def retry(request: Request, bench: Bench, job: int) -> HttpResponse:
     own = Q(pk__in=measurand.runs.values("job")) | Q(
         pk__in=Picture.objects.filter(run__measurand=measurand).values("job")
     )
-    running.retry(get_object_or_404(Job.objects.filter(own), pk=job))
+    lifecycle.retry(get_object_or_404(Job.objects.filter(own), pk=job))
     return redirect(bench.path("findings"))

@@ -6,12 +6,12 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request
-from analysis.advice import findings_of
+from accounts.decorators import Request
+from analysis.proposals import findings_of
 from analysis.runs import catch_up
-from analysis.views.bench import READERS, require_reader
-from studies.access import Access
-from studies.pages import study_page
+from analysis.views.workbench import READERS, require_reader
+from studies.decorators import study_page
+from studies.permissions import Access
 
 
 @study_page(*READERS)

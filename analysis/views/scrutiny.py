@@ -7,14 +7,14 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
-from accounts.pages import Request
-from analysis.advice import findings_of
-from analysis.views.bench import Bench, bench_page
-from analysis.views.figures import figure
+from accounts.decorators import Request
+from analysis.proposals import findings_of
+from analysis.views.plots import figure
+from analysis.views.workbench import Bench, bench_page
 from ringtrial.documents import tables
 from ringtrial.documents.content import Table
-from ringtrial.documents.phrases import levels
-from ringtrial.documents.view import label
+from ringtrial.documents.inline_text import levels
+from ringtrial.documents.measurand_view import label
 from ringtrial.documents.workings import level_steps
 from ringtrial.engine.outcome import Analysis
 

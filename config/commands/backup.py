@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from config.failures import cannot_write
 from config.installation import add_data_argument, start_existing
+from ringtrial.commands.failures import cannot_write
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
     start_existing(arguments.data)
 
     from portal.backup.tables import BackupError
-    from portal.backup.writing import write_backup
+    from portal.backup.write import write_backup
 
     try:
         write_backup(arguments.file)

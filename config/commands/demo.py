@@ -2,8 +2,8 @@
 
 import argparse
 
-from config import server
 from config.installation import add_data_argument
+from config.server import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,13 +14,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    listener = server.prepare(server.LOOPBACK, arguments.port, arguments.data, demo=True)
+    listener = startup.prepare(startup.LOOPBACK, arguments.port, arguments.data, demo=True)
 
     from django.conf import settings
 
     from portal.demo.examples import populate
 
     populate()
-    return server.serve(
+    return startup.serve(
         listener, f"The demo is ready (Ctrl+C stops it). Open\n\n    {settings.SITE_URL}/\n"
     )

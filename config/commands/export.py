@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from config.failures import cannot_write
 from config.installation import add_data_argument, start_existing
-from config.transliteration import escape_bytes
 from ringtrial.atomic_files import write_whole
+from ringtrial.commands.failures import cannot_write
+from ringtrial.commands.transliteration import escape_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,9 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     start_existing(arguments.data)
 
-    from accounts.refusal import Refused
+    from accounts.exceptions import Refused
     from config.database import require_this_release
-    from reports.bundle import bundle
+    from reports.files.evidence_bundle import bundle
     from reports.models import Version
     from studies.models import Study
 

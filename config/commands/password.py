@@ -3,7 +3,7 @@
 import argparse
 
 from config.installation import add_data_argument, start_existing
-from config.transliteration import escape_bytes
+from ringtrial.commands.transliteration import escape_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     from django.db import transaction
 
     from accounts.actions import find_account, remove_second_factor, replace_password
-    from accounts.refusal import Refused
+    from accounts.exceptions import Refused
     from accounts.second_factor import has_second_factor
     from config.database import require_this_release
 

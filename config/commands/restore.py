@@ -7,13 +7,13 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from config.failures import explain
 from config.installation import DEMO_MARKER, KEY_FILE, add_data_argument, start, using
-from config.interrupts import uninterrupted
 from ringtrial.atomic_files import replacing
+from ringtrial.commands.failures import explain
+from ringtrial.commands.interrupts import uninterrupted
 
 if TYPE_CHECKING:
-    from portal.backup.restoring import Backup
+    from portal.backup.restore import Backup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     start(arguments.data, create=False)
 
-    from portal.backup.restoring import checked
+    from portal.backup.restore import checked
     from portal.backup.tables import BackupError
 
     embedded = "DATABASE_URL" not in os.environ
@@ -46,7 +46,7 @@ def _restore(backup: "Backup", ending: ExitStack, *, embedded: bool) -> None:
     from django.conf import settings
 
     from config.database import alone, bring_up_to_date, one_transaction, refuse_a_later_release
-    from portal.backup.restoring import restore
+    from portal.backup.restore import restore
 
     settings.SECRET_KEY = backup.key
     with ExitStack() as steps:

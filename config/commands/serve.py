@@ -4,13 +4,13 @@ import argparse
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
-from config import server
 from config.installation import add_data_argument
+from config.server import startup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--host", default=server.LOOPBACK, help="the address to listen on (default: %(default)s)"
+        "--host", default=startup.LOOPBACK, help="the address to listen on (default: %(default)s)"
     )
     parser.add_argument(
         "--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)"
@@ -19,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    listener = server.prepare(arguments.host, arguments.port, arguments.data)
+    listener = startup.prepare(arguments.host, arguments.port, arguments.data)
 
     from django.conf import settings
 
@@ -30,16 +30,16 @@ def run(arguments: argparse.Namespace) -> int:
         greeting += f"\n{caution}"
     if link := setup_link():
         greeting += f"\nThis installation is new. Create its administrator at\n\n    {link}\n"
-    return server.serve(listener, greeting)
+    return startup.serve(listener, greeting)
 
 
 def _cautions(host: str, port: int) -> Iterator[str]:
     from django.conf import settings
 
-    site, private = urlsplit(settings.SITE_URL), host in server.THIS_COMPUTER
+    site, private = urlsplit(settings.SITE_URL), host in startup.THIS_COMPUTER
     if site.scheme == "https":
         yield f"Its proxy must pass requests to {host}, port {port}, over plain HTTP."
-    elif private and site.hostname not in server.THIS_COMPUTER:
+    elif private and site.hostname not in startup.THIS_COMPUTER:
         yield f"It listens on {host}, port {port}. Other computers need a proxy, or --host 0.0.0.0."
     elif not private:
         yield (

@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
         return _check(scheduler=arguments.scheduler)
 
     from config.database import upgrade
-    from config.workers import start_workers
+    from config.server.workers import start_workers
 
     upgrade()
     start_workers(scheduler=arguments.scheduler)
@@ -51,7 +51,7 @@ def _check(*, scheduler: bool) -> int:
     from kombu.exceptions import OperationalError
 
     from config.celery import app
-    from jobs.running import sweeping
+    from jobs.lifecycle import sweeping
 
     try:
         with app.connection_for_write() as broker:

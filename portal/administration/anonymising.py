@@ -11,10 +11,10 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from accounts.administration import take_charge_of
-from accounts.events import log_administration
+from accounts.exceptions import Refused
 from accounts.models import NOBODY, User
-from accounts.refusal import Refused
 from accounts.search import with_address
+from accounts.security_events import log_administration
 from accounts.sessions import end_sessions
 from jobs.models import Job, Mail
 from ringtrial.evidence.members import SENT, SIGNED

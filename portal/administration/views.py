@@ -13,15 +13,15 @@ from django.template.defaultfilters import pluralize
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
+from accounts.decorators import Request, administrator_page, password_again, posted
+from accounts.exceptions import Refused, refusals_on
 from accounts.models import User
-from accounts.pages import Request, administrator_page, password_again, posted
-from accounts.refusal import Refused, refusals_on
+from jobs.lifecycle import sweeping
+from jobs.mail.backend import own_name
 from jobs.models import Job, Mail
 from jobs.registry import KINDS
-from jobs.running import sweeping
-from jobs.smtp import own_name
 from portal.administration import anonymising
-from portal.administration.work import last_test_mail, retry_failed, send_test_mail
+from portal.administration.monitoring import last_test_mail, retry_failed, send_test_mail
 
 
 class AnonymiseForm(forms.Form):

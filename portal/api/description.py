@@ -10,7 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from drf_spectacular.generators import SchemaGenerator
 
 from accounts.api.errors import error
-from accounts.pages import public_page
+from accounts.decorators import public_page
 
 
 @cache

@@ -12,18 +12,18 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.endpoints import Endpoint, Rule
-from accounts.api.retries import KEY, Once
-from accounts.api.shapes import Shown, Text
+from accounts.api.idempotency import KEY, Once
+from accounts.api.serializers import Shown, Text
 from accounts.api.uploads import content_of, sha256_of
+from accounts.api.views import Endpoint, Rule
 from portal.importing import actions
-from portal.importing.checking import Checked, order_check
+from portal.importing.preview import Checked, order_check
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
-from studies.access import require_role
 from studies.actions.plan import require_creator
-from studies.given import check_size
 from studies.models import Role
+from studies.permissions import require_role
+from studies.validators import check_size
 from submissions.api.taking import Table, choices, summary_field
 
 TAGS = ["Importing"]

@@ -6,9 +6,9 @@ from django.urls import reverse
 
 from portal.collection.status import TAKING_PART, awaited, outstanding, tally
 from ringtrial.engine.wording import listing
-from studies.access import Access
 from studies.models import REPORTING, Laboratory, Role, State, Study
-from studies.tasklist import Standing, Tab, Task
+from studies.navigation import Standing, Tab, Task
+from studies.permissions import Access
 from submissions.models import Query
 
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.data.table import Qualifier
 from studies.models import Laboratory, Level, State, Study
 from studies.places import planned_places
-from submissions.current import current_submissions
+from submissions.current_results import current_submissions
+from submissions.drafts import holds_work
 from submissions.models import Draft, Query, Result, Submission
-from submissions.work import holds_work
 
 TAKING_PART = Q(status__in=Laboratory.TAKING_PART)
 

@@ -7,18 +7,18 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from portal.collection import reminders
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from portal.collection import emails
 from portal.collection.actions import close_and_analyse
 from portal.collection.forms import ReminderForm, ReopenForm
 from portal.collection.status import Status, awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
 from ringtrial.reading.typography import listing
-from studies.access import Access
-from studies.letters import ADDRESSES
+from studies.decorators import study_page
+from studies.emails import ADDRESSES
 from studies.models import Laboratory, Role, State
-from studies.pages import study_page
+from studies.permissions import Access
 from studies.states import require_state
 from submissions.actions import closing
 
@@ -104,7 +104,7 @@ def remind(request: Request, access: Access) -> HttpResponse:
     note = form.cleaned_data["note"] if form.is_valid() else ""
     if form.is_valid() and not request.htmx:
         with refusals_on(form):
-            if sent := reminders.remind_now(actor=access.user, study=study, note=note):
+            if sent := emails.remind_now(actor=access.user, study=study, note=note):
                 messages.success(request, f"{counted(sent, 'reminder')} on the way.")
             else:
                 messages.info(request, "Nothing was sent: they have had this reminder today.")
@@ -113,7 +113,7 @@ def remind(request: Request, access: Access) -> HttpResponse:
     reachable = [row for row in rows if row.addresses]
     addresses = list(dict.fromkeys(address for row in reachable for address in row.addresses))
     example = reachable[0] if reachable and settings.SENDS_MAIL else None
-    letter = reminders.subject(study), reminders.wording(study, example, note)
+    letter = emails.subject(study), emails.wording(study, example, note)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     context = {

@@ -16,10 +16,10 @@ from portal.demo.reviews import review_examples
 from portal.demo.shrinkage import add_shrinkage
 from portal.demo.stages import begin, enlist, report
 from studies.actions import questions
-from studies.actions.lists import Known, set_targets
+from studies.actions.measurands_and_levels import Known, set_targets
 from studies.actions.plan import NewLevel, NewMeasurand
 from studies.models import Role, Study
-from submissions.sheet import WHY_MISSING
+from submissions.result_sheet import WHY_MISSING
 
 Rows = Mapping[str, list[dict[str, Any]]]  # by laboratory
 

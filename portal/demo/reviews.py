@@ -4,16 +4,16 @@ from django.conf import settings
 
 from accounts.actions import create_user
 from accounts.models import User
-from analysis.actions.choosing import choose_estimator, choose_final_forms
-from analysis.actions.deciding import Judgement, decide
+from analysis.actions.choices import choose_estimator, choose_final_forms
+from analysis.actions.decisions import Judgement, decide
 from analysis.models import Decision
+from jobs.lifecycle import perform
 from jobs.models import Job
-from jobs.running import perform
 from portal.demo.people import account
 from reports.actions import comments, writing
 from reports.actions.sending import send_report
 from reports.actions.signing import sign
-from reports.material import Material
+from reports.inputs.report_inputs import Material
 from reports.models import Version
 from ringtrial.engine.options import Exclusion
 from studies.actions import invitations

@@ -20,8 +20,8 @@ from studies.actions.laboratories import (
 from studies.actions.plan import create_study
 from studies.models import Laboratory, Role, Study
 from submissions.actions.submitting import submit_entries
-from submissions.entries import Entry
 from submissions.models import Submission
+from submissions.placement import Entry
 
 TREES = (
     *("Larch", "Birch", "Rowan", "Alder", "Maple", "Juniper", "Hazel", "Cedar"),

@@ -3,7 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.pages import public_page
+from accounts.decorators import public_page
 from portal.demo.people import account
 from studies.models import Role
 

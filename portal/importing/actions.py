@@ -9,28 +9,28 @@ from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from analysis.runs import request_runs
+from jobs.lifecycle import enqueue
 from jobs.models import Job, Queue
 from jobs.registry import job
-from jobs.running import enqueue
-from portal.importing.checking import read
+from portal.importing.preview import read
 from portal.models import Import
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import Choices, File
 from ringtrial.reading.files import pack
 from studies import audit
-from studies.access import require_role
 from studies.actions.members import take_role
 from studies.actions.plan import require_creator
 from studies.audit import Private
-from studies.given import check_size, file_name
 from studies.models import REPORTING, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
+from studies.validators import check_size, file_name
 from submissions.actions.importing import import_results, import_study
-from submissions.imported import Imported
-from submissions.understood import choices_from_json, choices_to_json
+from submissions.uploads.study_file import Imported
+from submissions.uploads.summary import choices_from_json, choices_to_json
 
 HELD_FOR = timedelta(days=1)
 

@@ -2,13 +2,13 @@ from typing import Any
 
 from django import forms
 
-from portal.importing.checking import Outline
+from portal.importing.preview import Outline
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import Role as Column
 from ringtrial.reading.remedies import CONTROLS, ROLE_TITLES
-from studies.layouts import LAYOUTS
 from studies.models import Role
-from submissions.choices import measurand_roles
+from studies.planning.layouts import LAYOUTS
+from submissions.uploads.forms import measurand_roles
 
 
 class _FilesInput(forms.FileInput):

@@ -11,11 +11,10 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.pages import Request, personal_page, posted
-from accounts.refusal import refusals_on
-from jobs.running import retry
+from accounts.decorators import Request, personal_page, posted
+from accounts.exceptions import refusals_on
+from jobs.lifecycle import retry
 from portal.importing import actions
-from portal.importing.checking import Checked, Outline, order_check
 from portal.importing.forms import (
     DesignForm,
     FileForm,
@@ -24,17 +23,18 @@ from portal.importing.forms import (
     StudyForm,
     column_roles,
 )
+from portal.importing.preview import Checked, Outline, order_check
 from portal.models import Import
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import File
-from studies.access import Access, require_role
 from studies.actions.plan import require_creator
-from studies.given import check_size
+from studies.decorators import download, study_page
 from studies.models import REPORTING, Role, Study
-from studies.pages import download, study_page
+from studies.permissions import Access, require_role
 from studies.states import require_state
-from submissions.choices import ChoicesForm
-from submissions.mapping import after_change_of_sheet, mapping
+from studies.validators import check_size
+from submissions.uploads.column_mapping import after_change_of_sheet, mapping
+from submissions.uploads.forms import ChoicesForm
 from submissions.views.waiting import outcome_or_page
 
 

@@ -9,14 +9,14 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
+from accounts.decorators import Request, public_page
 from accounts.models import User
-from accounts.pages import Request, public_page
 from portal import progress
 from portal.demo.views import welcome
 from ringtrial.engine.designs import DESIGNS
-from studies.access import Access, access_to, studies_of
+from studies.decorators import study_page
 from studies.models import Role, State, Study
-from studies.pages import study_page
+from studies.permissions import Access, access_to, studies_of
 
 STUDIES_A_PAGE = 25
 

@@ -3,16 +3,16 @@
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from reports import letters
-from reports.actions.texts import tidy
+from reports import emails
+from reports.display.pagination import headings
 from reports.models import Comment, Version
-from reports.reading import headings
-from reports.roles import AUTHORS, REVIEWERS
+from reports.permissions import AUTHORS, REVIEWERS
+from reports.validators import tidy
 from studies import audit
-from studies.access import Access, access_to, require_role
 from studies.models import Membership, State, Study
+from studies.permissions import Access, access_to, require_role
 from studies.states import lock, require_state
 
 
@@ -56,7 +56,7 @@ def _add(actor: User, new: Comment, text: str) -> Comment:
     Comment.objects.filter(pk=new.parent_id or new.pk).update(resolved_by=None, resolved_at=None)
     after = {"version": new.version.number, "comment": new.pk, "text": audit.Private(new.text)}
     audit.record(study, new.author, "report.commented", after=after)
-    letters.tell_of_comment(new)
+    emails.tell_of_comment(new)
     return new
 
 

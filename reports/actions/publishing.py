@@ -3,12 +3,12 @@
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from reports.models import Publication, Version
 from studies import audit
-from studies.access import require_role
 from studies.models import Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 

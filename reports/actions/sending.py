@@ -7,23 +7,23 @@ from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
+from jobs.lifecycle import enqueue
 from jobs.models import Job, Queue
 from jobs.registry import job
-from jobs.running import enqueue
-from reports import letters
-from reports.actions.texts import tidy
-from reports.bundle import evidence
-from reports.material import Material
+from reports import emails
+from reports.files.evidence_bundle import evidence
+from reports.files.pdf import print_report
+from reports.inputs.report_inputs import Material
 from reports.models import Seat, Sending, Version
-from reports.printing import print_report
-from reports.roles import AUTHORS
+from reports.permissions import AUTHORS
+from reports.validators import tidy
 from ringtrial.evidence import members
 from ringtrial.evidence.packing import pack
 from studies import audit
-from studies.access import require_role
 from studies.models import File, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, move, require_state
 
 
@@ -169,7 +169,7 @@ def take_back(*, actor: User, version: Version, reason: str) -> None:
     if version.status == Version.Status.REVIEW:
         version.status = Version.Status.WITHDRAWN
         if version.pdf_id:
-            letters.tell_of_withdrawal(version)
+            emails.tell_of_withdrawal(version)
     version.save(update_fields=["status", "reason"])
 
 
@@ -181,4 +181,4 @@ def remind_panel(*, actor: User, version: Version) -> None:
     require_state(study, State.REVIEW)
     if Version.objects.in_review(study) != version:
         raise Refused(f"Version {version.number} is no longer with the panel.")
-    letters.remind(version, timezone.localdate(timezone=study.zone).isoformat())
+    emails.remind(version, timezone.localdate(timezone=study.zone).isoformat())

@@ -5,17 +5,17 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from reports import letters
-from reports.actions.texts import tidy
+from reports import emails
+from reports.files.pdf import request_certificate
 from reports.models import Attempt, Signature, Version
-from reports.poll import poll
-from reports.printing import request_certificate
+from reports.validators import tidy
+from reports.votes import poll
 from ringtrial.evidence import members
 from studies import audit
-from studies.access import require_role
 from studies.models import Membership, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, move, require_state
 
 MOST_ATTEMPTS = 5
@@ -93,9 +93,9 @@ def _sign(actor: User, version: Version, meaning: str, reason: str) -> Signature
     if now.complete and now.carried:
         _approve(study, None, version)
     elif meaning == Signature.Meaning.OBJECT:
-        letters.tell_of_objection(version, signature)
+        emails.tell_of_objection(version, signature)
     elif not now.awaited:
-        letters.tell_of_last_answer(version)
+        emails.tell_of_last_answer(version)
     return signature
 
 
@@ -144,4 +144,4 @@ def _approve(study: Study, member: Membership | None, version: Version) -> None:
     version.save(update_fields=["status", "approval", "approved_at"])
     for each in filter(None, (version, replaced)):
         request_certificate(each)
-    letters.tell_of_approval(version)
+    emails.tell_of_approval(version)

@@ -6,21 +6,21 @@ from decimal import Decimal
 
 from django.db import transaction
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from analysis.runs import final_of
-from reports.actions.texts import tidy
-from reports.material import Material
+from reports.inputs.remarks import Remarks
+from reports.inputs.report_inputs import Material
 from reports.models import Clearance, Departure, Presentation
-from reports.remarks import Remarks
-from reports.roles import AUTHORS
+from reports.permissions import AUTHORS
+from reports.validators import tidy
 from ringtrial.documents.facts import PROSE, QUESTIONS, FinalValue
-from ringtrial.documents.pictures import logo_png
+from ringtrial.documents.formats.pictures import logo_png
 from ringtrial.engine.errors import InputError
 from studies import audit
-from studies.access import require_role
+from studies.blinding import Names
 from studies.models import File, Measurand, Membership, Role, State, Study
-from studies.names import Names
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 LOGO_MEGABYTES = 5

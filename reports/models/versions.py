@@ -47,10 +47,14 @@ class Version(models.Model):
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
 
     # Kept in files, so that listing versions never loads them and no database respells a number.
-    facts = models.ForeignKey(File, models.PROTECT, related_name="+")  # see `reports.stored_facts`
+    facts = models.ForeignKey(
+        File, models.PROTECT, related_name="+"
+    )  # see `reports.inputs.storage`
     content = models.ForeignKey(File, models.PROTECT, related_name="+")  # the document, as JSON
     final_values = models.ForeignKey(File, models.PROTECT, related_name="+")
-    evidence = models.ForeignKey(File, models.PROTECT, related_name="+")  # see `reports.bundle`
+    evidence = models.ForeignKey(
+        File, models.PROTECT, related_name="+"
+    )  # see `reports.files.evidence_bundle`
     pdf = models.ForeignKey(File, models.PROTECT, null=True, related_name="+")
     sha256 = models.CharField(max_length=64, blank=True)  # of the PDF
     # The job for which the version waits: its PDF, and later its certificate.

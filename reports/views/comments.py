@@ -9,17 +9,17 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from accounts.pages import Request, posted
-from accounts.refusal import Refused, refusals_on
+from accounts.decorators import Request, posted
+from accounts.exceptions import Refused, refusals_on
 from reports.actions import comments as actions
+from reports.display.pagination import Book, Shown, headings
 from reports.forms import CommentForm
 from reports.models import Comment, Version
-from reports.reading import Book, Shown, headings
-from reports.roles import REVIEWERS
-from reports.views import frame
-from studies.access import Access
-from studies.names import Names
-from studies.pages import study_page
+from reports.permissions import REVIEWERS
+from reports.views import base
+from studies.blinding import Names
+from studies.decorators import study_page
+from studies.permissions import Access
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def discussion(access: Access, version: Version, sections: Sequence[Shown]) -> d
 
 @study_page(*REVIEWERS)
 def comments(request: Request, access: Access, number: int) -> HttpResponse:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     form = CommentForm(posted(request), headings(version.document))
     named: list[str] = []
     if form.is_valid():
@@ -74,7 +74,7 @@ def comments(request: Request, access: Access, number: int) -> HttpResponse:
         "threads": sorted(found, key=lambda thread: thread.first.resolved_at is not None),
         "discussing": actions.is_open(version),
     }
-    return frame.version_page(request, access, version, "comments", **context)
+    return base.version_page(request, access, version, "comments", **context)
 
 
 def _post(access: Access, version: Version, given: dict[str, Any]) -> Comment:
@@ -89,7 +89,7 @@ def _post(access: Access, version: Version, given: dict[str, Any]) -> Comment:
 @study_page(*REVIEWERS)
 @require_POST
 def resolve(request: Request, access: Access, number: int, comment_id: int) -> HttpResponse:
-    comment = get_object_or_404(frame.version_of(access, number).comments, pk=comment_id)
+    comment = get_object_or_404(base.version_of(access, number).comments, pk=comment_id)
     actions.resolve(actor=access.user, comment=comment)
     return redirect(_back(comment, request.POST.get("origin", "")))
 

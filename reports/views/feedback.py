@@ -5,20 +5,20 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
-from accounts.pages import Request
-from accounts.refusal import Refused
-from reports import printouts
+from accounts.decorators import Request
+from accounts.exceptions import Refused
+from reports.display.pagination import figure_addresses
+from reports.files import printouts
+from reports.inputs.storage import loaded
 from reports.models import Version
-from reports.reading import figure_addresses
-from reports.stored_facts import loaded
-from reports.views import frame
+from reports.views import base
 from reports.views.files import deliver
 from ringtrial import documents
-from ringtrial.chain import digest
-from ringtrial.documents.html import Html
-from studies.access import Access
+from ringtrial.audit_chain import digest
+from ringtrial.documents.formats.html import Html
+from studies.decorators import study_page
 from studies.models import Laboratory, Role
-from studies.pages import study_page
+from studies.permissions import Access
 
 ROLES = (Role.SUPERVISOR, Role.COORDINATOR)
 
@@ -42,7 +42,7 @@ def laboratories(request: Request, access: Access) -> HttpResponse:
     found = access.named_laboratories().exclude(submissions=None)
     page = Paginator(found.exclude(status=Laboratory.Status.DECLINED), 100)
     context = {"page": page.get_page(request.GET.get("page"))}
-    return frame.version_page(request, access, version, "feedbacks", **context)
+    return base.version_page(request, access, version, "feedbacks", **context)
 
 
 @study_page(*ROLES)
@@ -56,14 +56,14 @@ def feedback(request: Request, access: Access, code: str) -> HttpResponse:
 
 
 @study_page(*ROLES)
-@frame.shows_a_plot
+@base.shows_a_plot
 def figure(request: Request, access: Access, code: str) -> HttpResponse:
     laboratory, version = _own(access, code)
     report = loaded(version)
     blocks = report.feedback(code, laboratory.name).blocks()
-    if (found := frame.figure_named(blocks, request.GET.get("key"))) is None:
+    if (found := base.figure_named(blocks, request.GET.get("key"))) is None:
         raise Http404
-    return frame.plot(documents.drawing(report.facts)(found, "svg"))
+    return base.plot(documents.drawing(report.facts)(found, "svg"))
 
 
 @study_page(*ROLES)

@@ -3,16 +3,16 @@
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request
-from accounts.refusal import Refused
-from jobs.running import retry
-from reports import printouts
+from accounts.decorators import Request
+from accounts.exceptions import Refused
+from jobs.lifecycle import retry
+from reports.files import printouts
 from reports.models import Printout, Version
-from reports.roles import EVERYONE, REVIEWERS
-from reports.views import frame
-from studies.access import Access
+from reports.permissions import EVERYONE, REVIEWERS
+from reports.views import base
+from studies.decorators import download, study_page
 from studies.models import File
-from studies.pages import download, study_page
+from studies.permissions import Access
 
 PDF = "application/pdf"
 _EDITABLE = {
@@ -44,13 +44,13 @@ def _show(version: Version, file: File | None) -> HttpResponseBase:
 
 @study_page(*EVERYONE)
 def pdf(request: Request, access: Access, number: int) -> HttpResponseBase:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     return _show(version, version.pdf)
 
 
 @study_page(*EVERYONE)
 def certificate(request: Request, access: Access, number: int) -> HttpResponseBase:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     if version.approval_id is None:
         raise Http404
     return _show(version, version.certificate)
@@ -60,7 +60,7 @@ def certificate(request: Request, access: Access, number: int) -> HttpResponseBa
 def editable(
     request: Request, access: Access, number: int, kind: printouts.Kind
 ) -> HttpResponseBase:
-    version, (title, ending) = frame.version_of(access, number), _EDITABLE[kind]
+    version, (title, ending) = base.version_of(access, number), _EDITABLE[kind]
     printout = printouts.request(access.study, kind, version=version)
     name = version.file_name(ending)
     return deliver(request, printout, title=title, name=name, back=version.get_absolute_url())
@@ -68,7 +68,7 @@ def editable(
 
 @study_page(*REVIEWERS)
 def evidence(request: Request, access: Access, number: int) -> HttpResponseBase:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     if version.approval_id is None:
         raise Refused("There is an evidence bundle only once the report is approved.")
     if version.certification is None:

@@ -6,22 +6,22 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.pages import Request
-from accounts.refusal import Refused
+from accounts.decorators import Request
+from accounts.exceptions import Refused
+from jobs.lifecycle import retry
 from jobs.models import Job
-from jobs.running import retry
-from reports import previews, printouts
 from reports.actions.sending import request_sending
-from reports.cautions import cautions
-from reports.material import Material
+from reports.files import previews, printouts
+from reports.inputs.report_inputs import Material
+from reports.inputs.sender_warnings import cautions
 from reports.models import Printout, Sending, Version
-from reports.roles import AUTHORS
-from reports.views import frame
+from reports.permissions import AUTHORS
+from reports.views import base
 from reports.views.files import deliver
 from reports.views.writing import writing_page
 from ringtrial import documents
-from studies.access import Access
-from studies.pages import study_page
+from studies.decorators import study_page
+from studies.permissions import Access
 
 
 def _address(access: Access, route: str) -> str:
@@ -48,7 +48,7 @@ def preview(request: Request, access: Access, material: Material) -> HttpRespons
     printout = previews.request(material, "pages")
     if answer := _meanwhile(request, printout, f"Preview of version {material.number}"):
         return answer
-    page = frame.page_asked_for(request, **previews.member(printout, "index"))
+    page = base.page_asked_for(request, **previews.member(printout, "index"))
     shown = previews.member(printout, f"page-{page.number}")
     context = {
         "material": material,
@@ -62,11 +62,11 @@ def preview(request: Request, access: Access, material: Material) -> HttpRespons
 
 
 @writing_page(*AUTHORS)
-@frame.shows_a_plot
+@base.shows_a_plot
 def figure(request: Request, access: Access, material: Material) -> HttpResponse:
     if (found := previews.figure(material, request.GET.get("key", ""))) is None:
         raise Http404
-    return frame.plot(documents.drawing(material.facts)(found, "svg"))
+    return base.plot(documents.drawing(material.facts)(found, "svg"))
 
 
 @writing_page(*AUTHORS)

@@ -6,22 +6,22 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from jobs.running import retry
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from jobs.lifecycle import retry
 from reports.actions import sending, signing
+from reports.display.pagination import Book
 from reports.forms import SignForm, TakeBackForm
 from reports.models import Version
-from reports.poll import poll
-from reports.reading import Book
-from reports.roles import AUTHORS, EVERYONE, readable, with_feedback
-from reports.views import frame
+from reports.permissions import AUTHORS, EVERYONE, readable, with_feedback
+from reports.views import base
 from reports.views.comments import discussion
 from reports.views.reading import shown
-from studies.access import Access
+from reports.votes import poll
+from studies.decorators import study_page
 from studies.forms.blinding import names_nobody
 from studies.models import Role
-from studies.pages import study_page
+from studies.permissions import Access
 
 _DONE = {"approve": "approval", "abstain": "abstention", "object": "objection"}
 
@@ -32,7 +32,7 @@ def _waiting(version: Version) -> bool:
 
 @study_page(*EVERYONE)
 def summary(request: Request, access: Access, number: int) -> HttpResponse:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     if request.method == "POST":
         access.acting_as(Role.PANEL)
     form = SignForm(posted(request))
@@ -55,26 +55,26 @@ def summary(request: Request, access: Access, number: int) -> HttpResponse:
         "versions": list(readable(access)),
         "own_laboratories": with_feedback(access),
     }
-    return frame.version_page(request, access, version, "summary", **context)
+    return base.version_page(request, access, version, "summary", **context)
 
 
 @study_page(*EVERYONE)
 def progress(request: Request, access: Access, number: int) -> HttpResponseBase:
     """Tell of the job that makes the PDF or the certificate. A post gives it another try."""
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     if request.method == "POST" and version.job:
         retry(version.job)
     if not request.htmx:
         return redirect(version)
     if not _waiting(version):
         return HttpResponseClientRefresh()
-    return frame.version_page(request, access, version, "waiting")
+    return base.version_page(request, access, version, "waiting")
 
 
 @study_page(Role.COORDINATOR)
 @require_POST
 def remind(request: Request, access: Access, number: int) -> HttpResponse:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     sending.remind_panel(actor=access.user, version=version)
     messages.success(request, "Those who are still to answer have been reminded today.")
     return redirect(version)
@@ -83,7 +83,7 @@ def remind(request: Request, access: Access, number: int) -> HttpResponse:
 @study_page(Role.COORDINATOR)
 @require_POST
 def close(request: Request, access: Access, number: int) -> HttpResponse:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     signing.close_review(actor=access.user, version=version)
     messages.success(request, "The review is closed, and the report is approved.")
     return redirect(version)
@@ -91,7 +91,7 @@ def close(request: Request, access: Access, number: int) -> HttpResponse:
 
 @study_page(*AUTHORS)
 def take_back(request: Request, access: Access, number: int) -> HttpResponse:
-    version = frame.version_of(access, number)
+    version = base.version_of(access, number)
     access.acting_as(*sending.may_take_back(version))
     form = TakeBackForm(posted(request))
     # The form says which it does, and the last signature may have come while it was open.
@@ -108,4 +108,4 @@ def take_back(request: Request, access: Access, number: int) -> HttpResponse:
             )
             messages.success(request, "The study is in analysis again.")
             return redirect("reports:report", access.study.slug)
-    return frame.version_page(request, access, version, "take_back", form=form)
+    return base.version_page(request, access, version, "take_back", form=form)

@@ -10,22 +10,22 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
-from accounts.pages import Request, View, posted
-from accounts.refusal import Refused
+from accounts.decorators import Request, View, posted
+from accounts.exceptions import Refused
 from reports.actions import writing
-from reports.cautions import cautions, outdated
 from reports.forms import PassageForm, RemarksForm, SettingsForm
-from reports.material import Material
+from reports.inputs.remarks import Remarks
+from reports.inputs.report_inputs import Material
+from reports.inputs.sender_warnings import cautions, outdated
 from reports.models import Passage
-from reports.poll import poll
-from reports.remarks import Remarks
-from reports.roles import AUTHORS, EVERYONE, readable
-from ringtrial.chain import digest
+from reports.permissions import AUTHORS, EVERYONE, readable
+from reports.votes import poll
+from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import PROSE, QUESTIONS
-from studies.access import Access
+from studies.blinding import Names
+from studies.decorators import study_page
 from studies.models import Role, State
-from studies.names import Names
-from studies.pages import study_page
+from studies.permissions import Access
 from studies.states import lock
 
 REMARKS_A_PAGE = 50

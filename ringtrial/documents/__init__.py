@@ -13,35 +13,35 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ringtrial.documents.certificate import build_certificate as build_certificate
-    from ringtrial.documents.excel import render_xlsx as render_xlsx
+    from ringtrial.documents.command_report import write_report as write_report
     from ringtrial.documents.feedback import build_feedback as build_feedback
-    from ringtrial.documents.files import write_report as write_report
-    from ringtrial.documents.html import Html as Html
-    from ringtrial.documents.pdf import render_pdf as render_pdf
+    from ringtrial.documents.formats.excel import render_xlsx as render_xlsx
+    from ringtrial.documents.formats.html import Html as Html
+    from ringtrial.documents.formats.pdf import render_pdf as render_pdf
+    from ringtrial.documents.formats.word import render_docx as render_docx
     from ringtrial.documents.report.assembly import build_report as build_report
     from ringtrial.documents.report.assembly import build_statement as build_statement
     from ringtrial.documents.report.drafts import draft_answers as draft_answers
     from ringtrial.documents.report.drafts import draft_prose as draft_prose
-    from ringtrial.documents.report.illustrations import drawing as drawing
+    from ringtrial.documents.report.figures import drawing as drawing
     from ringtrial.documents.storage import from_json as from_json
     from ringtrial.documents.storage import to_json as to_json
-    from ringtrial.documents.word import render_docx as render_docx
 
 _HOMES = {
-    "Html": "html",
+    "Html": "formats.html",
     "build_certificate": "certificate",
     "build_feedback": "feedback",
     "build_report": "report.assembly",
     "build_statement": "report.assembly",
     "draft_answers": "report.drafts",
     "draft_prose": "report.drafts",
-    "drawing": "report.illustrations",
+    "drawing": "report.figures",
     "from_json": "storage",
-    "render_docx": "word",
-    "render_pdf": "pdf",
-    "render_xlsx": "excel",
+    "render_docx": "formats.word",
+    "render_pdf": "formats.pdf",
+    "render_xlsx": "formats.excel",
     "to_json": "storage",
-    "write_report": "files",
+    "write_report": "command_report",
 }
 
 if not TYPE_CHECKING:

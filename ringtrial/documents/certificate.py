@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ringtrial.documents.content import Block, Document, Items, Part, Section, Table
+from ringtrial.documents.inline_text import literal, say
+from ringtrial.documents.measurand_view import label, words
 from ringtrial.documents.numbering import numbered
-from ringtrial.documents.phrases import literal, say
-from ringtrial.documents.view import label, words
 
 _MEANINGS = {"approve": "Approves", "abstain": "Abstains", "object": "Objects"}
 

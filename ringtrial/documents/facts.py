@@ -8,7 +8,7 @@ from ringtrial.documents.numbers import DecimalMark
 from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.plain import Plain
+from ringtrial.engine.serialisation import Plain
 
 PROSE = {
     "purpose": "Purpose",

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from ringtrial.documents.content import Block, Cell, Document, Part, Section, Table, Text
 from ringtrial.documents.facts import Facts
+from ringtrial.documents.inline_text import joined, literal, phrase, say
+from ringtrial.documents.measurand_view import LEFT_OUT, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import joined, literal, phrase, say
-from ringtrial.documents.report import illustrations, records
-from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.report import decision_tables
+from ringtrial.documents.report import figures as illustrations
 from ringtrial.documents.report.assembly import document
 from ringtrial.documents.report.chapter import introduced
+from ringtrial.documents.report.result_history import Account, accounts
 from ringtrial.documents.tables.cells import (
     entry_cell,
     indicator_note,
@@ -20,7 +22,6 @@ from ringtrial.documents.tables.cells import (
     series_name,
 )
 from ringtrial.documents.tables.scrutiny import tests_named
-from ringtrial.documents.view import LEFT_OUT, figures, label, level_cell, words
 from ringtrial.engine.options import Exclusion
 
 
@@ -57,7 +58,7 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
         + " A $k$ of about 1 means that your spread is like theirs." * spreads,
         _mandel(account, lab),
     )
-    findings = records.findings(account, lab)
+    findings = decision_tables.findings(account, lab)
     yield from introduced("The tests marked the results in {table}.", findings) or [
         say(
             f"{tests_named(account.view)}, which ask for more evidence than those indicators, "
@@ -67,9 +68,9 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
         )
     ]
     own = [decision for decision in account.decisions if decision.target.lab == lab]
-    decided = records.decisions(account, own, "decisions", "Decisions on your results")
+    decided = decision_tables.decisions(account, own, "decisions", "Decisions on your results")
     yield from introduced("{table} gives what was decided about your results.", decided)
-    corrected = records.corrections(
+    corrected = decision_tables.corrections(
         account, [c for c in account.corrections if c.target.lab == lab]
     )
     yield from introduced("The results in {table} were corrected.", corrected)

@@ -5,9 +5,9 @@ from statistics import fmean
 
 from ringtrial.documents.content import Cell, Table, Text
 from ringtrial.documents.facts import MaterialCheck
+from ringtrial.documents.inline_text import literal, phrase
+from ringtrial.documents.measurand_view import figures, label, words
 from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.phrases import literal, phrase
-from ringtrial.documents.view import figures, label, words
 from ringtrial.engine.homogeneity import (
     ALLOWED_SHARE,
     BLUNT_SHARE,

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ringtrial.engine import tr21074
-from ringtrial.engine.arrays import slices
-from ringtrial.engine.horwitz import horrat_fields, mass_fraction_of
-from ringtrial.engine.mandel import describe_series
+from ringtrial.engine.data.arrays import slices
+from ringtrial.engine.data.selection import CODE, STATUSES, Selection, select
+from ringtrial.engine.data.table import ResultTable
+from ringtrial.engine.evaluation import tr21074
+from ringtrial.engine.evaluation.horwitz import horrat_fields, mass_fraction_of
+from ringtrial.engine.evaluation.relationships import differ_in_sign, fit_relationships
+from ringtrial.engine.evaluation.trueness import reference_for, trueness
 from ringtrial.engine.options import DISCARDING_PROCEDURES, Options
 from ringtrial.engine.outcome import Analysis, Level, Measurand, Precision, Results, Series, Status
-from ringtrial.engine.precision import estimate_levels
-from ringtrial.engine.procedure import run_procedure
-from ringtrial.engine.relationships import differ_in_sign, fit_relationships
-from ringtrial.engine.selection import CODE, STATUSES, Selection, select
-from ringtrial.engine.table import ResultTable
-from ringtrial.engine.trueness import reference_for, trueness
+from ringtrial.engine.scrutiny.mandel import describe_series
+from ringtrial.engine.scrutiny.testing import run_procedure
+from ringtrial.engine.variance.precision import estimate_levels
 
 
 def analyse(table: ResultTable, options: Options | None = None) -> Analysis:

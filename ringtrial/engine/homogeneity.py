@@ -9,9 +9,9 @@ from enum import StrEnum
 from scipy.special import chdtri, fdtri
 
 from ringtrial.engine.analysis import estimate
+from ringtrial.engine.data.table import ResultTable, Row
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.plain import Plain
-from ringtrial.engine.table import ResultTable, Row
+from ringtrial.engine.serialisation import Plain
 
 ALLOWED_SHARE = 0.3  # of σ_R, for the standard deviation between containers
 BLUNT_SHARE = 0.5  # of σ_R: a repeatability above it could hide a difference that matters

@@ -5,8 +5,8 @@ from decimal import Decimal
 
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.horwitz import is_mass_fraction
-from ringtrial.engine.plain import Plain
+from ringtrial.engine.evaluation.horwitz import is_mass_fraction
+from ringtrial.engine.serialisation import Plain
 
 ESTIMATORS = {
     "classical": "Classical analysis of variance",

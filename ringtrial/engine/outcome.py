@@ -11,11 +11,11 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Any, NamedTuple, Self
 
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.options import Options
-from ringtrial.engine.plain import Plain
-from ringtrial.engine.relationships import Fit
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.serialisation import Plain
 from ringtrial.engine.wording import listing
 
 FORMAT_VERSION = 1

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ringtrial.chain import first_break, results_digest
-from ringtrial.engine.table import Row
+from ringtrial.audit_chain import first_break, results_digest
+from ringtrial.engine.data.table import Row
 from ringtrial.evidence import members
 
 Link = dict[str, Any]

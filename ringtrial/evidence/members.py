@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
-from ringtrial.engine.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, Row
 
 FORMAT = 1
 

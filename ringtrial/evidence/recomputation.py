@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ringtrial.engine.data.table import ResultTable, Row
 from ringtrial.engine.options import Options
-from ringtrial.engine.table import ResultTable, Row
 
 TOLERANCE = 1e-6  # relative; REML is iterative, and libraries differ in their last digits
 # Beside a figure that should be zero, rounding noise is not a difference.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from itertools import islice
 
+from ringtrial.engine.data.table import Row
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import Row
 from ringtrial.evidence import members, recomputation
 from ringtrial.evidence.integrity import CHECKS, Bundle, Unreadable
 from ringtrial.evidence.packing import unpack

@@ -1,6 +1,6 @@
 """The plots of ISO 5725 and ISO/TR 21074, each drawn from one measurand's result."""
 
-from ringtrial.plots.listing import catalogue, resolve
+from ringtrial.plots.available import catalogue, resolve
 from ringtrial.plots.rendering import (
     MEDIA_TYPES,
     description,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
-from ringtrial.plots import look
+from ringtrial.plots import style
 from ringtrial.plots.text import Text
 
 Shape = Literal[
@@ -22,12 +22,12 @@ class Paint(NamedTuple):
 
 
 class Pen(NamedTuple):
-    colour: str = look.INK
-    dashes: tuple[float, ...] = look.SOLID
-    width: float = look.RULE
+    colour: str = style.INK
+    dashes: tuple[float, ...] = style.SOLID
+    width: float = style.RULE
 
 
-AXIS_PEN = Pen(look.GREY, width=look.HAIRLINE)
+AXIS_PEN = Pen(style.GREY, width=style.HAIRLINE)
 
 
 class Mark(NamedTuple):

@@ -3,26 +3,26 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.relationships import Fit
-from ringtrial.plots import (
+from ringtrial.plots import style
+from ringtrial.plots.appearance import View
+from ringtrial.plots.available import resolve
+from ringtrial.plots.chart import Chart, Datum
+from ringtrial.plots.drawing.shapes import Drawing
+from ringtrial.plots.kinds import (
     histogram,
     homogeneity,
     influence,
-    look,
     mandel,
     precision,
     results,
     variation,
     youden,
 )
-from ringtrial.plots.chart import Chart, Datum
-from ringtrial.plots.drawing import Drawing
-from ringtrial.plots.listing import resolve
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import Numerals
-from ringtrial.plots.view import View
 
 MEDIA_TYPES = {"svg": "image/svg+xml", "pdf": "application/pdf", "png": "image/png"}
 _WIDTHS = range(240, 2001)
@@ -69,7 +69,7 @@ def render(
     decimal_comma: bool = False,
     highlight: str | None = None,
     curves: Mapping[str, Fit] | None = None,
-    width: float = look.PRINT_WIDTH,
+    width: float = style.PRINT_WIDTH,
 ) -> bytes:
     """Return the plot as an "svg", "pdf" or "png" file: the same bytes every time.
 
@@ -77,7 +77,7 @@ def render(
     relationships by quantity ("s_r", "s_I1"…, "s_R"), which the precision plot then shows in place
     of its provisional ones. `width` is in points, from 240 to 2000; the height follows from the data.
     """
-    from ringtrial.plots.export import export
+    from ringtrial.plots.drawing.export import export
 
     if format not in MEDIA_TYPES:
         raise ValueError(f"“{format}” is not a format for plots. Use {', '.join(MEDIA_TYPES)}.")
@@ -92,7 +92,7 @@ def inline_svg(
     decimal_comma: bool = False,
     highlight: str | None = None,
     curves: Mapping[str, Fit] | None = None,
-    width: float = look.PAGE_WIDTH,
+    width: float = style.PAGE_WIDTH,
 ) -> str:
     """Return escaped markup to put in a page; the options are those of `render`.
 
@@ -100,7 +100,7 @@ def inline_svg(
     `data-lab` is empty where the mark stands for a whole level, and on a Youden plot of two levels
     `data-level` is the first.
     """
-    from ringtrial.plots.inline import inline
+    from ringtrial.plots.drawing.inline_svg import inline
 
     view = View(Numerals(decimal_comma), highlight, curves)
     chart = _chart(result, plot, view)
@@ -115,16 +115,16 @@ def render_homogeneity(
     check: Homogeneity, name: str, unit: str, format: str, *, decimal_comma: bool = False
 ) -> bytes:
     """Return the plot of a check of the measurand `name`, as `render` would."""
-    from ringtrial.plots.export import export
+    from ringtrial.plots.drawing.export import export
 
     view = View(Numerals(decimal_comma))
     chart = homogeneity.chart(check, name, unit, view.numerals)
-    return export(_drawing(chart, look.PRINT_WIDTH, view), format, homogeneity.TITLE)
+    return export(_drawing(chart, style.PRINT_WIDTH, view), format, homogeneity.TITLE)
 
 
 def inline_homogeneity(check: Homogeneity, name: str, unit: str, width: float) -> str:
     """Return the same as `inline_svg` would."""
-    from ringtrial.plots.inline import inline
+    from ringtrial.plots.drawing.inline_svg import inline
 
     view = View(Numerals())
     chart = homogeneity.chart(check, name, unit, view.numerals)
@@ -136,7 +136,7 @@ def _chart(result: Measurand, plot: Plot, view: View) -> Chart:
 
 
 def _drawing(chart: Chart, width: float, view: View) -> Drawing:
-    from ringtrial.plots.layout import lay_out
+    from ringtrial.plots.drawing.layout import lay_out
 
     if round(width) not in _WIDTHS:
         raise ValueError(f"A plot is from {_WIDTHS[0]} to {_WIDTHS[-1]} points wide, not {width}.")

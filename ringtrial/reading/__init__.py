@@ -2,11 +2,11 @@
 
 from ringtrial.reading.choices import Choices
 from ringtrial.reading.files import File
-from ringtrial.reading.formats import RawSheet, read_sheets
+from ringtrial.reading.formats.detection import RawSheet, read_sheets
 from ringtrial.reading.outcome import Column, ReadError, Reading, Role, Understanding
 from ringtrial.reading.request import Request
 from ringtrial.reading.results import read_files, read_results
-from ringtrial.reading.values import Value, parse_value, parse_values
+from ringtrial.reading.values.parsing import Value, parse_value, parse_values
 
 __all__ = [
     "Choices",

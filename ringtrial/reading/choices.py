@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ringtrial.engine.errors import InputError
-from ringtrial.reading.cells import column_letter
+from ringtrial.reading.formats.cells import column_letter
+from ringtrial.reading.headings.vocabulary import split_unit
 from ringtrial.reading.outcome import Role
 from ringtrial.reading.typography import clean, quote
-from ringtrial.reading.vocabulary import split_unit
 
 # What the name of a sheet, or the heading of a column of results, can stand for.
 LABEL_ROLES = ("lab", "level", "measurand", "sample", "day", "replicate")

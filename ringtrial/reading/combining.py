@@ -3,15 +3,15 @@
 from collections import Counter
 from itertools import chain
 
-from ringtrial.engine.table import Qualifier, ResultTable
+from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.reading import limits
-from ringtrial.reading.layout import name_columns
+from ringtrial.reading.columns.layout import name_columns
 from ringtrial.reading.locations import JoinedLocations
 from ringtrial.reading.outcome import ReadError, Reading, Role
 from ringtrial.reading.remedies import ROLE_TITLES
 from ringtrial.reading.request import Request
 from ringtrial.reading.typography import listing, quote
-from ringtrial.reading.units import unit_key
+from ringtrial.reading.values.units import unit_key
 
 _COLUMNS = ("measurand", "lab", "level", "sample", "replicate", "value", "qualifier")
 

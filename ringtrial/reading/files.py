@@ -48,7 +48,7 @@ def unpack(file: File) -> list[File]:
     """Return the files in a zip archive of tables, or else the file itself."""
     if not file.content.startswith(b"PK\3\4") or len(file.content) > limits.FILE_BYTES:
         return [file]
-    from ringtrial.reading.archive import refusing_damage
+    from ringtrial.reading.formats.zipped_xml import refusing_damage
 
     with refusing_damage(), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
         members = [each for each in archive.infolist() if not _LITTER.fullmatch(each.filename)]

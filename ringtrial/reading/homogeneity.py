@@ -5,14 +5,14 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import Qualifier
+from ringtrial.reading.headings.vocabulary import fold
 from ringtrial.reading.outcome import ReadError, Reading, Role, Understanding
 from ringtrial.reading.remedies import FILE_ONLY
 from ringtrial.reading.results import read_results
 from ringtrial.reading.typography import listing, quote
-from ringtrial.reading.units import unit_key
-from ringtrial.reading.vocabulary import fold
+from ringtrial.reading.values.units import unit_key
 
 _CONTAINER = re.compile(
     r"\b(?:container|bottle|jar|vial|bag|ampoule|sachet|flacon|flasche|behae?lter|frasco|envase)"

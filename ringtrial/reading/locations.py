@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import overload
 
-from ringtrial.reading.findings import Findings
+from ringtrial.reading.messages import Findings
 
 
 class _Locations(Sequence[str]):

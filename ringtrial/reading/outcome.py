@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Literal
 
+from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import ResultTable
 
 Choice = Literal[
     "sheet", "sheets_are", "header_row", "columns", "columns_are", "decimal", "encoding", "design"

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.choices import Choices
-from ringtrial.reading.designs import SHAPES, Shape
+from ringtrial.reading.headings.designs import SHAPES, Shape
 from ringtrial.reading.outcome import Role
 from ringtrial.reading.remedies import COMMAND, Interface
 from ringtrial.reading.typography import quote

@@ -13,16 +13,16 @@ from ringtrial.reading import limits
 from ringtrial.reading.choices import Choices, find_columns, parse_role
 from ringtrial.reading.combining import combine
 from ringtrial.reading.files import File, short_names, stems, unpack
-from ringtrial.reading.findings import Findings
-from ringtrial.reading.formats import open_workbook
+from ringtrial.reading.formats.detection import open_workbook
+from ringtrial.reading.headings.vocabulary import Word, word_of
+from ringtrial.reading.messages import Findings
 from ringtrial.reading.outcome import ReadError, Reading, Role
 from ringtrial.reading.remedies import COMMAND, Interface
 from ringtrial.reading.request import Request
+from ringtrial.reading.rows.spelling import name_pairs, on_misspellings
 from ringtrial.reading.sources import Source, text_source, workbook_sources
-from ringtrial.reading.spelling import name_pairs, on_misspellings
 from ringtrial.reading.tables import no_such_column, read_table
 from ringtrial.reading.typography import clean, quote
-from ringtrial.reading.vocabulary import Word, word_of
 
 _UNNAMED_SHEET = re.compile(r"(?i)(?:sheet|tabelle|feuil(?:le)?|hoja|foglio|blad|list) ?\d*|")
 

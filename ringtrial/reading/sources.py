@@ -8,20 +8,20 @@ from itertools import islice
 from typing import NamedTuple
 
 from ringtrial.engine.errors import InputError
-from ringtrial.reading.cells import NumberedRow, Sheet
-from ringtrial.reading.contents import holds_measurements, is_fraction, is_running
-from ringtrial.reading.decoding import decode, decode_as
-from ringtrial.reading.findings import Findings
-from ringtrial.reading.header import CLEAR, HEAD_ROWS, best_row, read_header
+from ringtrial.reading.columns.contents import holds_measurements, is_fraction, is_running
+from ringtrial.reading.columns.recognition import find_layout
+from ringtrial.reading.formats.cells import NumberedRow, Sheet
+from ringtrial.reading.formats.decoding import decode, decode_as
+from ringtrial.reading.formats.delimited_text import text_sheets
+from ringtrial.reading.headings.header import CLEAR, HEAD_ROWS, best_row, read_header
+from ringtrial.reading.headings.vocabulary import fold, word_of
 from ringtrial.reading.limits import Budget
+from ringtrial.reading.messages import Findings
 from ringtrial.reading.outcome import Role
-from ringtrial.reading.recognition import find_layout
 from ringtrial.reading.remedies import ROLE_TITLES
 from ringtrial.reading.request import Request
-from ringtrial.reading.text import text_sheets
 from ringtrial.reading.typography import clean, listing, quote
-from ringtrial.reading.values import is_result
-from ringtrial.reading.vocabulary import fold, word_of
+from ringtrial.reading.values.parsing import is_result
 
 _OVERVIEW = re.compile(
     r"\b(?:summary|overview|statistics|stats|legend|key|notes|read ?me|instructions|participants"

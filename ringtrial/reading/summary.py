@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import compress
 from typing import Any
 
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading.outcome import Column, Reading, Role, Understanding
 from ringtrial.reading.typography import listing, quote
 

@@ -2,23 +2,23 @@
 
 from itertools import islice
 
+from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import ResultTable
 from ringtrial.reading.choices import find_columns
-from ringtrial.reading.concealed import concealed_warnings
-from ringtrial.reading.findings import Findings
-from ringtrial.reading.header import HEAD_ROWS, read_header
-from ringtrial.reading.labels import label_results
-from ringtrial.reading.layout import Layout
+from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.recognition import find_layout
+from ringtrial.reading.headings.header import HEAD_ROWS, read_header
 from ringtrial.reading.locations import Locations
-from ringtrial.reading.numbers import Numbers
+from ringtrial.reading.messages import Findings
 from ringtrial.reading.outcome import Reading, Role
-from ringtrial.reading.recognition import find_layout
-from ringtrial.reading.records import Records
 from ringtrial.reading.request import Request
+from ringtrial.reading.rows.hidden_cells import concealed_warnings
+from ringtrial.reading.rows.labelling import label_results
+from ringtrial.reading.rows.records import Records
+from ringtrial.reading.rows.statistic_rows import remove_statistics
 from ringtrial.reading.sources import Source
-from ringtrial.reading.statistic_rows import remove_statistics
 from ringtrial.reading.typography import clean, listing, quote
+from ringtrial.reading.values.result_cells import Numbers
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 200
 

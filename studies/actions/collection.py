@@ -4,13 +4,13 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
-from studies import letters
-from studies.access import require_role
+from jobs.mail.delivery import site_link
+from studies import emails
 from studies.actions.samples import allocate
 from studies.models import Laboratory, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, move, require_state
 
 
@@ -27,7 +27,7 @@ def open_collection(*, actor: User, study: Study) -> None:
     allocate(study)
     for laboratory in laboratories.filter(memberships__isnull=False).distinct():
         subject, body = opening_letter(laboratory)
-        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")
+        emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")
 
 
 def opening_letter(laboratory: Laboratory) -> tuple[str, str]:

@@ -6,13 +6,13 @@ from decimal import Decimal
 from django.db import transaction
 from django.http import Http404
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from ringtrial.engine.horwitz import is_mass_fraction, mass_fraction_of
+from ringtrial.engine.evaluation.horwitz import is_mass_fraction, mass_fraction_of
 from ringtrial.reading.typography import quote
 from studies import audit
-from studies.access import require_role
 from studies.models import CHANGEABLE, Concentration, Measurand, Role, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 

@@ -5,11 +5,11 @@ from typing import Any
 from django.db import transaction
 
 from accounts.models import User
-from studies.access import require_role
 from studies.actions.instructions import attach_method
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import LAYOUT, create_study
 from studies.models import Concentration, Role, Study, Target
+from studies.permissions import require_role
 
 
 @transaction.atomic

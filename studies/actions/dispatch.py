@@ -5,16 +5,16 @@ from datetime import date
 
 from django.db import transaction
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from studies import audit
-from studies.access import require_role
 from studies.actions.samples import allocate
 from studies.audit import Private
-from studies.given import check_day
 from studies.models import CHANGEABLE, Role, State, Study
-from studies.plan_facts import has_samples
+from studies.permissions import require_role
+from studies.planning.targets import has_samples
 from studies.states import lock, require_state
+from studies.validators import check_day
 
 
 @transaction.atomic

@@ -7,15 +7,15 @@ from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.homogeneity import check_homogeneity
 from studies import audit
-from studies.access import require_role
-from studies.given import written
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Role, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
+from studies.validators import written
 
 
 @transaction.atomic

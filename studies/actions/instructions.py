@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 from django.db import transaction
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from studies import audit
-from studies.access import require_role
 from studies.audit import Private
-from studies.given import check_size
 from studies.instructions import drafted
 from studies.models import CHANGEABLE, File, Role, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
+from studies.validators import check_size
 
 LONGEST = 50_000  # characters of instructions
 MOST_QUESTIONS, LONGEST_QUESTION = 20, 300

@@ -12,16 +12,16 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.actions import create_user, verify_address
-from accounts.addresses import stored_address
+from accounts.email_addresses import stored_address
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs import mail
-from jobs.addresses import InvalidAddress
+from jobs.mail import delivery
+from jobs.mail.addresses import InvalidAddress
 from ringtrial.reading.typography import quote
-from studies import audit, letters
-from studies.access import require_role
+from studies import audit, emails
 from studies.audit import Private
 from studies.models import Invitation, Laboratory, Membership, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 VALIDITY = timedelta(days=30)
@@ -60,7 +60,7 @@ def invite(
     earlier.update(revoked_at=timezone.now())
 
     token = secrets.token_urlsafe(24)
-    link = mail.site_link(reverse("studies:invitation", args=[token]))
+    link = delivery.site_link(reverse("studies:invitation", args=[token]))
     invitation = Invitation(
         study=study,
         role=role,
@@ -71,7 +71,7 @@ def invite(
     )
     if by_mail:
         subject, body = invitation_letter(invitation, actor, note)
-        letter = letters.write(
+        letter = emails.write(
             study,
             to=email,
             subject=subject,
@@ -102,7 +102,7 @@ def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> t
         "study": study,
         "sender": sender,
         "note": note.strip(),
-        "link": mail.SECRET,
+        "link": delivery.SECRET,
     }
     with timezone.override(study.zone):
         body = render_to_string("studies/mail/invitation.txt", context)

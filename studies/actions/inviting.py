@@ -6,14 +6,14 @@ from typing import NamedTuple
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from studies import audit
-from studies.access import require_role
 from studies.actions.invitations import Issued, address, invite
 from studies.actions.members import end_membership
 from studies.audit import Private
 from studies.models import Invitation, Laboratory, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 

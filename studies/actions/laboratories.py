@@ -12,22 +12,22 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
+from jobs.mail.delivery import site_link
 from ringtrial.reading.typography import quote
-from studies import audit, letters
-from studies.access import access_to, require_role
+from studies import audit, emails
+from studies.actions.code_withdrawal import recognise_laboratories, withdraw
 from studies.actions.dispatch import supply
 from studies.actions.invitations import address
 from studies.actions.recoding import confirming
-from studies.actions.withdrawing import recognise_laboratories, withdraw
 from studies.audit import Private
-from studies.given import check_day, written
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
-from studies.plan_facts import has_results
-from studies.plan_rules import check_deadline, check_length, check_names
+from studies.permissions import access_to, require_role
+from studies.planning.rules import check_deadline, check_length, check_names
+from studies.planning.targets import has_results
 from studies.states import lock, require_state
+from studies.validators import check_day, written
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.
 
@@ -246,7 +246,7 @@ def answer_enlistment(
     elif not takes_part and member.role == Role.SUPERVISOR:
         link = site_link(reverse("studies:participants", args=[study.slug]))
         why = f" It writes:\n\n{reason}" if reason else ""
-        letters.write_to_role(
+        emails.write_to_role(
             study,
             Role.COORDINATOR,
             subject=f"{laboratory.name} has declined: {study.title}",
@@ -308,7 +308,7 @@ def confirm_receipt(
         return
     if note and note != laboratory.receipt_note and member.role == Role.SUPERVISOR:
         link = site_link(reverse("studies:samples", args=[study.slug]))
-        letters.write_to_role(
+        emails.write_to_role(
             study,
             Role.COORDINATOR,
             subject=f"A note on the samples from {laboratory.name}: {study.title}",

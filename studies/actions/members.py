@@ -3,13 +3,13 @@
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from studies import audit
-from studies.access import require_role
 from studies.actions.invitations import check_role
 from studies.audit import Private
 from studies.models import Laboratory, Membership, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 

@@ -6,17 +6,17 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs import mail
+from jobs.mail import delivery
 from jobs.models import Job
-from studies import audit, letters
-from studies.access import require_role
+from studies import audit, emails
 from studies.actions.inviting import resend
 from studies.audit import Private
-from studies.given import written
 from studies.models import Letter, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, require_state
+from studies.validators import written
 
 
 @dataclass
@@ -34,7 +34,7 @@ def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
     text = written(text, "Write your message.", field="text")
     subject, body = announcement(study, actor, subject, text)
     once = f"announcement {timezone.now().date()} {subject} {text}"
-    sent = letters.write_to_role(
+    sent = emails.write_to_role(
         study, Role.SUPERVISOR, subject=subject, body=body, kind="announcement", once=once
     )
     if sent:
@@ -45,7 +45,7 @@ def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
 
 def announcement(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
     """Return the subject and the body."""
-    link = mail.site_link(study.get_absolute_url())
+    link = delivery.site_link(study.get_absolute_url())
     return f"{subject}: {study.title}", f"{text}\n\n{sender.name}\nThe study: {link}\n"
 
 
@@ -65,7 +65,7 @@ def send_again(*, actor: User, study: Study, only: Letter | None = None) -> Rese
             if (letter := failed.select_related("mail__job").filter(pk=pk).first()) is None:
                 continue  # Another coordinator has just resent it.
             invites = letter.kind == "invitation"
-            reason = _invite_again(actor, letter) if invites else mail.send_again(letter.mail)
+            reason = _invite_again(actor, letter) if invites else delivery.send_again(letter.mail)
         if reason:
             resent.left_out.append(reason)
         else:
@@ -82,8 +82,8 @@ def _require_sending(actor: User, study: Study) -> None:
 
 def _invite_again(actor: User, letter: Letter) -> str:
     """Write it afresh, since the old link is erased, or soon will be. Return why not, if not."""
-    if reason := mail.why_outdated(letter.mail):
-        mail.cancel(letter.mail, reason)
+    if reason := delivery.why_outdated(letter.mail):
+        delivery.cancel(letter.mail, reason)
         return reason
     invitation = letter.study.invitations.get(mail=letter.mail)
     # The coordinator's note is kept only in the text, between its first line and the study's name.
@@ -91,7 +91,7 @@ def _invite_again(actor: User, letter: Letter) -> str:
     try:
         resend(actor=actor, invitation=invitation, note=note)
     except Refused as refusal:
-        mail.cancel(letter.mail, str(refusal))
+        delivery.cancel(letter.mail, str(refusal))
         return str(refusal)
-    mail.cancel(letter.mail, "An invitation with a new link has taken its place.")
+    delivery.cancel(letter.mail, "An invitation with a new link has taken its place.")
     return ""

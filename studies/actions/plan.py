@@ -10,20 +10,20 @@ from django.db import IntegrityError, transaction
 from django.urls import reverse
 from django.utils.text import slugify
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
-from studies import audit, letters
-from studies.access import require_role
-from studies.actions.lists import NewLevel, NewMeasurand, store_list
+from jobs.mail.delivery import site_link
+from studies import audit, emails
+from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, store_list
 from studies.actions.recoding import confirming
 from studies.actions.samples import containers, reallocate
 from studies.audit import Private
-from studies.given import written
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, State, Study
-from studies.plan_facts import has_results, has_samples, has_typing
-from studies.plan_rules import check_entries, entries_of, settle
+from studies.permissions import require_role
+from studies.planning.rules import check_entries, entries_of, settle
+from studies.planning.targets import has_results, has_samples, has_typing
 from studies.states import lock, require_state
+from studies.validators import written
 
 RESERVED_SLUGS = {"new", "import"}
 LAYOUT = ("design", "samples", "replicates", "coded_replicates")
@@ -183,7 +183,7 @@ def comment_on_plan(*, actor: User, study: Study, text: str) -> None:
     audit.record(study, member, "plan.commented", after={"comment": Private(text)})
     if member.role != Role.COORDINATOR:
         link = site_link(reverse("studies:plan", args=[study.slug]))
-        letters.write_to_role(
+        emails.write_to_role(
             study,
             Role.COORDINATOR,
             subject=f"A comment on the plan: {study.title}",

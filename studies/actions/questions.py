@@ -10,13 +10,13 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.models import User
-from jobs.mail import site_link
-from studies import audit, letters
-from studies.access import access_to, require_role
+from jobs.mail.delivery import site_link
+from studies import audit, emails
 from studies.audit import Private
-from studies.given import written
 from studies.models import Laboratory, Question, Role, State, Study
+from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
+from studies.validators import written
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def ask(*, actor: User, laboratory: Laboratory, text: str) -> Question:
         after = {"laboratory": Private(laboratory.code), "question": Private(text)}
         audit.record(study, member, "question.asked", after=after)
         link = site_link(reverse("studies:messages", args=[study.slug]))
-        letters.write_to_role(
+        emails.write_to_role(
             study,
             Role.COORDINATOR,
             subject=f"A question from {laboratory.name}: {study.title}",
@@ -78,9 +78,9 @@ def answer(*, actor: User, question: Question, text: str, shared_text: str = "")
     audit.record(study, coordinator, "question.answered", after=after)
     subject, body = answer_letter(study, shared_text or question.text, text, bool(shared_text))
     if shared_text:
-        letters.write_to_role(study, Role.SUPERVISOR, subject=subject, body=body, kind="answer")
+        emails.write_to_role(study, Role.SUPERVISOR, subject=subject, body=body, kind="answer")
     else:
-        letters.write_to_supervisors(question.laboratory, subject=subject, body=body, kind="answer")
+        emails.write_to_supervisors(question.laboratory, subject=subject, body=body, kind="answer")
 
 
 def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:

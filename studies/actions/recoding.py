@@ -11,15 +11,15 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from accounts.exceptions import Unconfirmed
 from accounts.models import User
-from accounts.refusal import Unconfirmed
-from ringtrial.chain import digest
+from ringtrial.audit_chain import digest
 from studies import audit
-from studies.access import require_role
-from studies.actions.withdrawing import in_chunks
+from studies.actions.code_withdrawal import in_chunks
+from studies.coding_basis import Outline
 from studies.models import CHANGEABLE, Laboratory, Membership, Role, Sample, Study
 from studies.models import WithdrawnLaboratoryCode as WithdrawnCode
-from studies.outline import Outline
+from studies.permissions import require_role
 from studies.states import lock, require_state
 
 

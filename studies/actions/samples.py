@@ -9,13 +9,12 @@ from django.db import transaction
 from django.db.models import Max, Q, QuerySet
 from django.template.loader import render_to_string
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
+from jobs.mail.delivery import site_link
 from ringtrial.engine.designs import DESIGNS
-from studies import audit, letters
-from studies.access import require_role
-from studies.actions.withdrawing import (
+from studies import audit, emails
+from studies.actions.code_withdrawal import (
     Spot,
     batches_of,
     guarded_laboratories,
@@ -24,10 +23,11 @@ from studies.actions.withdrawing import (
     withdraw,
 )
 from studies.audit import Private
-from studies.layouts import LAYOUTS
 from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
+from studies.permissions import require_role
 from studies.places import Place, planned_places
-from studies.plan_facts import has_samples
+from studies.planning.layouts import LAYOUTS
+from studies.planning.targets import has_samples
 from studies.sample_codes import MOST_CODES, draw_code
 from studies.states import lock, require_state
 
@@ -131,7 +131,7 @@ def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
         reason=reason,
     )
     context = {"sample": sample, "link": site_link(study.get_absolute_url())}
-    letters.write_to_supervisors(
+    emails.write_to_supervisors(
         sample.laboratory,
         subject=f"A sample is being replaced: {study.title}",
         body=render_to_string("studies/mail/replacement.txt", context),

@@ -1,9 +1,9 @@
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from accounts.api.endpoints import Endpoint, Rule
-from studies.access import Access, access_to, studies_of
+from accounts.api.views import Endpoint, Rule
 from studies.models import Role, Study
+from studies.permissions import Access, access_to, studies_of
 
 EVERYONE = frozenset(Role)
 

@@ -7,7 +7,7 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.shapes import Exact, Moment, Shown
+from accounts.api.serializers import Exact, Moment, Shown
 from ringtrial.engine.homogeneity import Verdict
 from studies import models
 from studies.api.endpoints import StudyEndpoint

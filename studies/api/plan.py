@@ -9,8 +9,8 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.endpoints import Endpoint
-from accounts.api.shapes import Exact, Moment, Shown
+from accounts.api.serializers import Exact, Moment, Shown
+from accounts.api.views import Endpoint
 from studies import models
 from studies.api.endpoints import EVERYONE, StudyEndpoint, within_reach
 from studies.methods import METHODS

@@ -2,8 +2,8 @@
 
 from django import forms
 
+from studies.blinding import Names
 from studies.models import Sample, Study
-from studies.names import Names
 from studies.sample_codes import codes_in
 
 

@@ -8,8 +8,8 @@ from django import forms
 
 from accounts.conflicts import SharedForm
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.horwitz import mass_fraction_of
-from ringtrial.reading.measured import measured_values
+from ringtrial.engine.evaluation.horwitz import mass_fraction_of
+from ringtrial.reading.values.measured import measured_values
 from studies.models import Concentration, Measurand
 
 

@@ -8,9 +8,9 @@ from zoneinfo import ZoneInfo
 from django import forms
 from django.utils import timezone
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.models import File
-from studies.plan_rules import check_deadline
+from studies.planning.rules import check_deadline
 
 MOST_OPTIONS = 100  # laboratories in a list to choose from
 

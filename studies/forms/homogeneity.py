@@ -10,10 +10,10 @@ from ringtrial.engine.errors import InputError
 from ringtrial.engine.homogeneity import USUAL_CONTAINERS
 from ringtrial.reading import limits
 from ringtrial.reading.homogeneity import read_containers
-from ringtrial.reading.measured import measured_values
 from ringtrial.reading.typography import quote
+from ringtrial.reading.values.measured import measured_values
 from studies.forms.fields import long_text
-from studies.forms.rows import MOST_FAULTS, Column, Row, RowsField
+from studies.forms.table_field import MOST_FAULTS, Column, Row, RowsField
 from studies.models import HomogeneityCheck, Level, Measurand
 
 _RESULTS = [Column(f"result{n}", f"Result {n}", inputmode="decimal") for n in (1, 2, 3)]

@@ -12,7 +12,7 @@ from ringtrial.reading.typography import clean
 from studies.actions.invitations import address
 from studies.actions.inviting import Invitee
 from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
-from studies.forms.rows import Column, RowsField
+from studies.forms.table_field import Column, RowsField
 from studies.models import Laboratory, Role, Study
 
 MOST_PEOPLE = 200  # invited at once

@@ -7,12 +7,12 @@ from zoneinfo import ZoneInfo
 from django import forms
 
 from accounts.conflicts import SharedForm, Values
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import Qualifier
 from ringtrial.reading import parse_values
 from ringtrial.reading.typography import quote
-from studies.actions.lists import Known, NewLevel, NewMeasurand
+from studies.actions.measurands_and_levels import Known, NewLevel, NewMeasurand
 from studies.actions.plan import LAYOUT
 from studies.forms.fields import (
     day_field,
@@ -22,13 +22,13 @@ from studies.forms.fields import (
     time_field,
     whole,
 )
-from studies.forms.rows import Column, Row, RowsField, whole_number
+from studies.forms.table_field import Column, Row, RowsField, whole_number
 from studies.instructions import instructions_for
-from studies.layouts import LAYOUTS, Count
 from studies.methods import METHODS
 from studies.models import Measurand, Study
-from studies.plan_facts import Targets
-from studies.plan_rules import time_zones
+from studies.planning.layouts import LAYOUTS, Count
+from studies.planning.rules import time_zones
+from studies.planning.targets import Targets
 
 _DECIMALS = Column("decimals", "Decimals", False, whole_number, "narrow", "numeric")
 

@@ -4,13 +4,13 @@ from typing import Any
 from django import forms
 
 from accounts.conflicts import SharedForm
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import Qualifier
 from ringtrial.reading import parse_value
 from ringtrial.reading.limits import LABELS
 from studies.forms.fields import whole
 from studies.models import Study
-from studies.planner import FEWEST_LABORATORIES, Assumptions, taking_part, varied_count
+from studies.planning.planner import FEWEST_LABORATORIES, Assumptions, taking_part, varied_count
 
 
 class NumberField(forms.Field):

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
-from studies.methods.method import Method, Setting
+from studies.methods.base import Method, Setting
 
 
 def change(original: Decimal, treated: Decimal) -> Decimal:

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from django.db import models
 
-from ringtrial.engine.horwitz import mass_fraction_of
+from ringtrial.engine.evaluation.horwitz import mass_fraction_of
 from studies.models.fields import ExactDecimalField
 from studies.models.study import Measurand
 

@@ -4,9 +4,9 @@ from typing import Self
 from django.db import models
 from django.utils import timezone
 
-from studies.given import file_name
 from studies.models.fields import Permanent
 from studies.models.study import Study
+from studies.validators import file_name
 
 
 class File(Permanent):

@@ -52,7 +52,7 @@ class Study(models.Model):
     built_in = models.CharField(max_length=20, blank=True)
     built_in_settings = models.JSONField(default=dict)
 
-    # The planner's assumptions, by the field names of `studies.planner.Assumptions`.
+    # The planner's assumptions, by the field names of `studies.planning.planner.Assumptions`.
     assumptions = models.JSONField(default=dict)
 
     deadline = models.DateTimeField(null=True)  # none where the results were imported

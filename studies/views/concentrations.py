@@ -4,12 +4,12 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request, posted
-from studies.access import Access
+from accounts.decorators import Request, posted
 from studies.actions.concentrations import declare_concentrations
+from studies.decorators import study_page
 from studies.forms.concentrations import ConcentrationsForm
 from studies.models import Role
-from studies.pages import study_page
+from studies.permissions import Access
 from studies.states import lock
 
 

@@ -8,18 +8,18 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.safestring import mark_safe
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
 from ringtrial import plots
 from ringtrial.documents import homogeneity as telling
-from ringtrial.documents.html import Html, inline
+from ringtrial.documents.formats.html import Html, inline
 from ringtrial.documents.numbers import Numbers
-from studies.access import Access
 from studies.actions.homogeneity import record_check, withdraw_check
 from studies.actions.plan import why_fixed
+from studies.decorators import study_page
 from studies.forms.homogeneity import CheckForm, WithdrawalForm
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Role
-from studies.pages import study_page
+from studies.permissions import Access
 from studies.progress import PLANNERS
 from studies.states import lock, require_state
 

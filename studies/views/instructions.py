@@ -4,16 +4,16 @@ from django.contrib import messages
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request, posted
-from studies.access import Access
+from accounts.decorators import Request, posted
 from studies.actions import instructions as actions
+from studies.decorators import download, study_page
 from studies.forms.plan import InstructionsForm
-from studies.given import check_size
 from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study
-from studies.pages import download, study_page
+from studies.permissions import Access
 from studies.progress import PLANNERS
 from studies.states import lock
+from studies.validators import check_size
 
 
 def _file_name(study: Study) -> str | None:

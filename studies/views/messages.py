@@ -7,16 +7,16 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from studies import delivery
-from studies.access import Access
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from studies import undelivered_mail
 from studies.actions import outbox as actions
+from studies.decorators import study_page
+from studies.emails import ADDRESSES, people_in
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm
-from studies.letters import ADDRESSES, people_in
 from studies.models import Letter, Question, Role, Study
-from studies.pages import study_page
+from studies.permissions import Access
 
 PAGE = 50
 
@@ -59,15 +59,19 @@ def outbox(request: Request, access: Access) -> HttpResponse:
     if request.method == "POST":
         return _send_again(request, study)
     only_unsent = request.GET.get("show") == "refused"
-    shown = delivery.failed(study) | delivery.waiting(study) if only_unsent else study.letters.all()
+    shown = (
+        undelivered_mail.failed(study) | undelivered_mail.waiting(study)
+        if only_unsent
+        else study.letters.all()
+    )
     shown = shown.select_related("mail__job", "laboratory")
     page = Paginator(shown, PAGE).get_page(request.GET.get("page"))
-    failed = set(delivery.failed(study).values_list("pk", flat=True))
+    failed = set(undelivered_mail.failed(study).values_list("pk", flat=True))
     pending = [each.mail for each in page if each.mail.job and each.mail.job.pending]
     context = {
         "page": page,
         "failed": failed,
-        "waiting": delivery.waiting(study).count(),
+        "waiting": undelivered_mail.waiting(study).count(),
         "only_unsent": only_unsent,
         "refresh": pending and ("30s" if all(mail.waiting for mail in pending) else "3s"),
     }
@@ -82,7 +86,7 @@ def letter(request: Request, access: Access, pk: int) -> HttpResponse:
     context = {
         "mail": found.mail,
         "letter": (found.mail.subject, found.mail.body),
-        "failed": delivery.failed(access.study).filter(pk=pk).exists(),
+        "failed": undelivered_mail.failed(access.study).filter(pk=pk).exists(),
     }
     return render(request, "studies/messages/letter.html", context)
 

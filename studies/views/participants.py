@@ -6,20 +6,20 @@ from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
 from accounts.search import containing
-from studies.access import Access
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
-from studies.cautions import unblinded
+from studies.decorators import study_page
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawalForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
-from studies.pages import study_page
-from studies.plan_facts import has_results
-from studies.setup import uninvited
+from studies.permissions import Access
+from studies.planning.setup_steps import uninvited
+from studies.planning.targets import has_results
+from studies.role_warnings import unblinded
 from studies.states import lock
-from studies.views.confirming import asks_about_codes, confirmation
+from studies.views.recoding import asks_about_codes, confirmation
 
 PAGE = 100
 

@@ -4,20 +4,20 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from studies.access import Access
-from studies.actions import keeping
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from studies.actions import archiving
 from studies.actions.collection import open_collection, opening_letter
 from studies.actions.plan import comment_on_plan
+from studies.decorators import study_page
 from studies.forms.plan import CommentForm, DesignForm
 from studies.instructions import fixed_settings
-from studies.layouts import LAYOUTS, cell_in_words, diagram
 from studies.models import Concentration, Laboratory, Role, State, Target
-from studies.pages import study_page
-from studies.planner import advice_on, taking_part
+from studies.permissions import Access
+from studies.planning.layouts import LAYOUTS, cell_in_words, diagram
+from studies.planning.planner import advice_on, taking_part
+from studies.planning.setup_steps import steps
 from studies.progress import PLANNERS
-from studies.setup import steps
 
 MOST_TARGETS = 200  # shown on the summary
 
@@ -83,11 +83,11 @@ def opening(request: Request, access: Access) -> HttpResponse:
 def settings(request: Request, access: Access) -> HttpResponse:
     study, wish = access.study, request.POST.get("do")
     if wish == "delete":
-        keeping.delete_draft(actor=request.user, study=study)
+        archiving.delete_draft(actor=request.user, study=study)
         messages.success(request, f"The draft “{study.title}” has been deleted.")
         return redirect("home")
     if wish in ("archive", "restore"):
-        keeping.set_archived(actor=request.user, study=study, archived=wish == "archive")
+        archiving.set_archived(actor=request.user, study=study, archived=wish == "archive")
         messages.success(request, f"The study has been {wish}d.")
         return redirect(request.path)
     return render(request, "studies/plan/settings.html")

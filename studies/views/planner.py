@@ -8,13 +8,20 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.pages import Request
-from studies.access import Access
+from accounts.decorators import Request
 from studies.actions.plan import keep_assumptions
+from studies.decorators import study_page
 from studies.forms.planner import PlannerForm
 from studies.models import Study
-from studies.pages import study_page
-from studies.planner import SIMPLIFICATIONS, Assumptions, advice, stock, uncertainties, varied_count
+from studies.permissions import Access
+from studies.planning.planner import (
+    SIMPLIFICATIONS,
+    Assumptions,
+    advice,
+    stock,
+    uncertainties,
+    varied_count,
+)
 from studies.progress import PLANNERS
 from studies.states import lock
 

@@ -9,20 +9,20 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
 
-from accounts.pages import Request
-from accounts.refusal import refusals_on
-from studies.access import Access
+from accounts.decorators import Request
+from accounts.exceptions import refusals_on
 from studies.actions.dispatch import draw_sample_codes, record_dispatch
 from studies.actions.laboratories import confirm_receipt
 from studies.actions.recoding import labels_due, record_printing
 from studies.actions.samples import add_practice_samples, replace_sample
+from studies.decorators import study_page
 from studies.forms.samples import DispatchForm, PracticeForm, ReceiptForm, ReplacementForm
 from studies.models import Laboratory, Role
-from studies.pages import study_page
-from studies.plan_facts import has_samples
-from studies.planner import Assumptions, stock
+from studies.permissions import Access
+from studies.planning.planner import Assumptions, stock
+from studies.planning.targets import has_samples
 from studies.states import lock
-from studies.views.printing import key_of
+from studies.views.sample_sheets import key_of
 
 PAGE = 100
 

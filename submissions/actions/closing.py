@@ -4,15 +4,15 @@ from django.db import transaction
 from django.template.loader import render_to_string
 from django.urls import reverse
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
-from studies import audit, letters
-from studies.access import require_role
+from jobs.mail.delivery import site_link
+from studies import audit, emails
 from studies.audit import Private
 from studies.models import Laboratory, Role, State, Study
+from studies.permissions import require_role
 from studies.states import lock, move, require_state
-from submissions.current import current_submissions
+from submissions.current_results import current_submissions
 
 
 @transaction.atomic
@@ -50,7 +50,7 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
         after = {"laboratory": Private(laboratory.code)}
         audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
         subject, body = reopening_letter(laboratory)
-        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
+        emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
 
 
 def reopening_letter(laboratory: Laboratory) -> tuple[str, str]:

@@ -8,15 +8,15 @@ from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from studies.access import Access, access_to
 from studies.models import File, Laboratory, Membership, State
+from studies.permissions import Access, access_to
 from studies.states import lock, require_state
-from submissions.leave import require_leave
+from submissions.drafts import Work
 from submissions.models import DETAILS, Draft
-from submissions.sheet import EXTRA, MOST_EXTRA
-from submissions.work import Work
+from submissions.permissions import require_leave
+from submissions.result_sheet import EXTRA, MOST_EXTRA
 
 LONGEST_TEXT = 20_000
 

@@ -5,19 +5,19 @@ from hashlib import sha256
 from django.db import transaction
 from django.utils.crypto import salted_hmac
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from ringtrial import reading
-from studies.access import access_to
-from studies.given import check_size, file_name
 from studies.models import File, Laboratory
+from studies.permissions import access_to
+from studies.validators import check_size, file_name
 from submissions.actions.drafts import begin, store_draft
-from submissions.entries import Placed, Unusable
-from submissions.kept_uploads import KeptUpload, order_for_attachment
+from submissions.drafts import Work
 from submissions.models import Attachment
-from submissions.readings import outcome_of
-from submissions.remembered import remember
-from submissions.work import Work
+from submissions.placement import Placed, Unusable
+from submissions.uploads.column_choices import remember
+from submissions.uploads.jobs import KeptUpload, order_for_attachment
+from submissions.uploads.stored_readings import outcome_of
 
 MOST_FILES = 30  # with one version
 Kind = Attachment.Kind

@@ -5,24 +5,24 @@ from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.wording import listing
 from ringtrial.reading.typography import quote
-from ringtrial.reading.units import unit_key
-from studies.access import require_role
+from ringtrial.reading.values.units import unit_key
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import NewLevel, create_study
 from studies.models import REPORTING, Laboratory, Measurand, Role, State, Study
 from studies.models.people import code_order
+from studies.permissions import require_role
 from studies.places import planned_places
 from studies.states import lock, move, require_state
 from submissions.actions.closing import close_collection
 from submissions.actions.versions import store_version
-from submissions.current import current_submissions
-from submissions.imported import Entry, Imported
+from submissions.current_results import current_submissions
 from submissions.models import Result, Submission
+from submissions.uploads.study_file import Entry, Imported
 
 
 @dataclass

@@ -3,10 +3,10 @@
 from django.db import transaction
 from django.http import Http404
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from studies.access import require_role
 from studies.models import REPORTING, Level, Measurand, Role
+from studies.permissions import require_role
 from studies.places import Place, planned_places
 from studies.states import lock, require_state
 from submissions.actions.versions import store_version

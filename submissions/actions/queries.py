@@ -6,12 +6,12 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
-from studies import audit, letters
-from studies.access import access_to, require_role
+from jobs.mail.delivery import site_link
+from studies import audit, emails
 from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Role, Study
+from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
 from submissions.models import Query, Submission
 
@@ -51,7 +51,7 @@ def ask(
         after = _cell(query) | {"measure_again": measure_again}
         audit.record(study, member, "query.asked", after=after, reason=query.text)
         subject, body = query_letter(study, query)
-        letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
+        emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
     return query
 
 
@@ -93,7 +93,7 @@ def close(
     audit.record(study, member, f"query.{outcome}", after=_cell(query), reason=answer)
     asker = query.asked_by
     if outcome != Query.Outcome.WITHDRAWN and not asker.ended_at and asker.user != member.user:
-        letters.write(
+        emails.write(
             study,
             to=asker.user,
             subject=f"Laboratory {query.laboratory.code} has answered: {study.title}",

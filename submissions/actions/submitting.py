@@ -10,27 +10,27 @@ from django.urls import reverse
 from django.utils import timezone
 
 from accounts.api.uploads import content_of, sha256_of
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
-from jobs.mail import site_link
-from ringtrial.engine.table import Qualifier
+from jobs.mail.delivery import site_link
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading import Choices
-from studies import letters
-from studies.access import access_to
+from studies import emails
 from studies.models import Laboratory, Membership
+from studies.permissions import access_to
 from submissions.actions import queries
 from submissions.actions.drafts import begin, clear_draft, tidy_text
 from submissions.actions.files import keep
 from submissions.actions.versions import store_version
-from submissions.containers import hides_levels
-from submissions.differences import Difference, differences, figure
-from submissions.entries import Entry, Placed, Unusable, place_entries
-from submissions.kept_uploads import KeptUpload, order_for
-from submissions.leave import require_leave
+from submissions.drafts import Work
+from submissions.formatting import practice_record
 from submissions.models import DETAILS, Attachment, Query, Submission
-from submissions.sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, Sheet
-from submissions.stored import practice_record
-from submissions.work import Work
+from submissions.permissions import require_leave
+from submissions.placement import Entry, Placed, Unusable, place_entries
+from submissions.result_sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.samples import hides_levels
+from submissions.uploads.jobs import KeptUpload, order_for
+from submissions.version_diff import Difference, differences, figure
 
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
 
@@ -180,4 +180,4 @@ def _send_receipt(submission: Submission, work: Work) -> None:
     with timezone.override(study.zone):
         body = render_to_string("submissions/mail/receipt.txt", context)
     subject = f"Receipt for your results, version {submission.number}: {study.title}"
-    letters.write_to_supervisors(laboratory, subject=subject, body=body, kind="receipt")
+    emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="receipt")

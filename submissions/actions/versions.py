@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from accounts.refusal import Refused
-from ringtrial.chain import results_digest
-from ringtrial.engine.table import Qualifier, Row
+from accounts.exceptions import Refused
+from ringtrial.audit_chain import results_digest
+from ringtrial.engine.data.table import Qualifier, Row
 from studies import audit
 from studies.models import Laboratory, Membership, Study
 from submissions.models import Result, Submission

@@ -9,16 +9,16 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.shapes import Moment, Shown
+from accounts.api.serializers import Moment, Shown
 from studies import models
-from studies.access import Access
 from studies.api.endpoints import EVERYONE, StudyEndpoint
 from studies.api.plan import NOT_FOR_LABORATORIES
 from studies.models import Role
 from studies.models.people import code_order
+from studies.permissions import Access
 from studies.progress import PLANNERS
-from submissions.containers import Container, hides_levels
-from submissions.sheet import Sheet
+from submissions.result_sheet import Sheet
+from submissions.samples import Container, hides_levels
 
 REPORTERS = frozenset({Role.SUPERVISOR, Role.COORDINATOR})
 NAMED = "For the laboratory and the coordinator alone."

@@ -5,11 +5,11 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.shapes import Moment, Shown
+from accounts.api.serializers import Moment, Shown
 from studies.api.endpoints import StudyEndpoint
 from submissions import models
 from submissions.actions.queries import ASKERS
-from submissions.containers import hides_levels
+from submissions.samples import hides_levels
 from submissions.views.queries import READERS, visible
 
 

@@ -11,21 +11,21 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.retries import KEY, Once
+from accounts.api.idempotency import KEY, Once
 from accounts.api.uploads import content_of
-from studies.access import Access
 from studies.api.endpoints import EVERYONE, StudyEndpoint
-from studies.given import check_size
 from studies.models import Laboratory
+from studies.permissions import Access
+from studies.validators import check_size
 from submissions import models
 from submissions.actions.submitting import read_file, submit_entries, submit_upload
 from submissions.api import taking
 from submissions.api.laboratories import REPORTERS, is_named
 from submissions.api.versions import Submission, SubmissionSummary, summary, whole
-from submissions.cautions import cautions
-from submissions.leave import require_leave
-from submissions.sheet import DECIMAL, Sheet
-from submissions.work import Work
+from submissions.drafts import Work
+from submissions.entry_warnings import cautions
+from submissions.permissions import require_leave
+from submissions.result_sheet import DECIMAL, Sheet
 
 TAGS = ["Results"]
 

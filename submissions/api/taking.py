@@ -6,17 +6,17 @@ from typing import Any
 from rest_framework import serializers as fields
 from rest_framework.exceptions import ValidationError
 
-from accounts.api.shapes import Exact, Taken, Text
+from accounts.api.serializers import Exact, Taken, Text
+from ringtrial.engine.data.table import SIGNS, Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.table import SIGNS, Qualifier
 from ringtrial.reading import Choices
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
-from ringtrial.reading.values import MARKS
+from ringtrial.reading.values.parsing import MARKS
 from submissions.actions.drafts import LONGEST_TEXT
 from submissions.api.versions import QUALIFIERS
-from submissions.entries import Entry, Unusable, place_entries
 from submissions.models import DETAILS
-from submissions.sheet import WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.placement import Entry, Unusable, place_entries
+from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, Sheet
 
 
 def _label(hint: str) -> Text:

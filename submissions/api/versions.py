@@ -4,15 +4,15 @@ from typing import Any
 
 from rest_framework import serializers as fields
 
-from accounts.api.shapes import Exact, Moment, Shown
-from ringtrial.engine.table import Qualifier
-from studies.access import Access
+from accounts.api.serializers import Exact, Moment, Shown
+from ringtrial.engine.data.table import Qualifier
 from studies.models import Role
 from studies.models.people import code_order
+from studies.permissions import Access
 from submissions import models
 from submissions.actions.queries import ASKERS
 from submissions.api.laboratories import NAMED, Place, is_named
-from submissions.sheet import Sheet
+from submissions.result_sheet import Sheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
 NOT_FOR_THE_PANEL = "Not shown to the panel."

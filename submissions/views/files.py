@@ -8,24 +8,24 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
 from django.utils.text import slugify
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from ringtrial.engine.table import Qualifier
-from studies.given import check_size
-from studies.pages import download
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from ringtrial.engine.data.table import Qualifier
+from studies.decorators import download
+from studies.validators import check_size
 from submissions.actions import files
-from submissions.choices import ChoicesForm
-from submissions.differences import figure
+from submissions.drafts import Work
 from submissions.forms import UploadForm, column_roles
-from submissions.kept_uploads import KeptUpload, order_for_attachment
-from submissions.mapping import after_change_of_sheet, mapping
 from submissions.models import Attachment
-from submissions.remembered import recall
-from submissions.template import build_template
-from submissions.views.desk import Desk, laboratory_page
+from submissions.uploads.column_choices import recall
+from submissions.uploads.column_mapping import after_change_of_sheet, mapping
+from submissions.uploads.excel_template import build_template
+from submissions.uploads.forms import ChoicesForm
+from submissions.uploads.jobs import KeptUpload, order_for_attachment
+from submissions.version_diff import figure
+from submissions.views.base import Desk, laboratory_page
 from submissions.views.tables import result_tables
 from submissions.views.waiting import outcome_or_page
-from submissions.work import Work
 
 
 @laboratory_page(needs_leave=True)

@@ -8,17 +8,17 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.pages import Request, posted
-from accounts.refusal import refusals_on
-from studies.access import Access
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from studies.decorators import study_page
 from studies.models import REPORTING, Role
-from studies.pages import study_page
+from studies.permissions import Access
 from submissions.actions import queries
-from submissions.containers import hides_levels
+from submissions.formatting import understood
 from submissions.forms import AnswerForm, QueryForm, keeps_code_secret
 from submissions.models import Query
-from submissions.sheet import Sheet
-from submissions.stored import understood
+from submissions.result_sheet import Sheet
+from submissions.samples import hides_levels
 from submissions.views.tables import result_tables
 
 READERS = (*queries.ASKERS, Role.SUPERVISOR)

@@ -6,18 +6,18 @@ from decimal import Decimal
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from accounts.pages import Request
-from ringtrial.engine.table import Qualifier
+from accounts.decorators import Request
+from ringtrial.engine.data.table import Qualifier
 from studies.instructions import fixed_settings
 from studies.models import Measurand
-from submissions.containers import Container
-from submissions.differences import differences
-from submissions.leave import obstacle
+from submissions.drafts import Work
 from submissions.models import DETAILS, Submission
-from submissions.sheet import Sheet
-from submissions.views.desk import Desk, laboratory_page
+from submissions.permissions import obstacle
+from submissions.result_sheet import Sheet
+from submissions.samples import Container
+from submissions.version_diff import differences
+from submissions.views.base import Desk, laboratory_page
 from submissions.views.tables import notes_and_dates, result_tables
-from submissions.work import Work
 
 
 @laboratory_page()

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from submissions.formatting import understood
 from submissions.models import Result
-from submissions.sheet import Sheet, Slot
-from submissions.stored import understood
+from submissions.result_sheet import Sheet, Slot
 
 
 def tables(sheet: Sheet, cells: Callable[[Slot], list[dict[str, Any]]]) -> list[dict[str, Any]]:

@@ -6,8 +6,8 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.pages import Request
-from submissions.readings import MOST_WAITING, Json, Order, outcome_of
+from accounts.decorators import Request
+from submissions.uploads.stored_readings import MOST_WAITING, Json, Order, outcome_of
 
 
 def outcome_or_page(

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import assert_accessible, serving
 from tests.browser.steps import deciding, planning, reporting
-from tests.web.cast import example_rows
+from tests.web.factories import example_rows
 
 LABORATORIES = [
     ("Zinc Works", "zinc@example.org"),

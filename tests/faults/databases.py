@@ -8,7 +8,7 @@ from unittest import mock
 from django.db import connections
 
 from config import settings as shipped
-from ringtrial.chain import first_break
+from ringtrial.audit_chain import first_break
 from studies import audit
 
 

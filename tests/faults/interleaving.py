@@ -11,7 +11,7 @@ from threading import Event
 
 from django.db import connection
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from tests.services import eventually
 
 WRITES = ("INSERT", "UPDATE", "DELETE")

@@ -4,8 +4,8 @@ A race prepares a study and returns its two actions by name, and a judge. The ju
 one's refusal, which is empty if it succeeded.
 """
 
-from accounts.refusal import Refused
-from analysis.actions.deciding import Judgement, decide
+from accounts.exceptions import Refused
+from analysis.actions.decisions import Judgement, decide
 from analysis.models import Decision
 from analysis.runs import current_run
 from jobs.models import Job
@@ -19,9 +19,9 @@ from studies.actions.plan import NewLevel, NewMeasurand, create_study
 from studies.models import Role, State, Study
 from submissions.actions.drafts import save_draft
 from submissions.actions.submitting import submit_draft
-from submissions.work import Work
+from submissions.drafts import Work
 from tests.faults.databases import unbroken_actions
-from tests.web.cast import PASSWORD, make_study, person, run_jobs, signed_in
+from tests.web.factories import PASSWORD, make_study, person, run_jobs, signed_in
 from tests.web.forms import Page
 from tests.web.reports import stages
 

@@ -11,7 +11,7 @@ from django.db import connection
 from tests.faults.installation import installed
 from tests.faults.test_limits import ask
 from tests.faults.visitors import Supervisor
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.submissions.lab import Inputs
 
 

@@ -13,7 +13,7 @@ from tests.faults.databases import unbroken_actions
 from tests.faults.tripwire import AFTER_COMMIT, STORING_A_RUN
 from tests.faults.visitors import Supervisor, Visitor
 from tests.services import eventually
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.reports import stages
 
 # A submission's writes after its first, in their order.

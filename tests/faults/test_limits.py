@@ -17,7 +17,7 @@ from portal.collection.actions import close_and_analyse
 from tests.faults.tripwire import STORING_A_RUN, SWELL
 from tests.faults.visitors import Supervisor, Visitor
 from tests.services import PATIENCE, eventually, free_port
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.reports import stages
 
 TABLE = b"Level,Result 1,Result 2\n1,10.1,10.3\n2,20.2,20.6\n"

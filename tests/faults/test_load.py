@@ -11,7 +11,7 @@ from jobs.models import Job
 from tests.faults.tripwire import STORING_A_RUN
 from tests.faults.visitors import Supervisor, Visitor
 from tests.services import PATIENCE, eventually, private_postgresql
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 
 SUPERVISORS, LEVELS, SAVES = 100, "12345", 3
 

@@ -11,7 +11,7 @@ from jobs.models import Job, Mail
 from tests.faults.installation import installed
 from tests.faults.visitors import Supervisor, Visitor
 from tests.services import eventually, private_postgresql
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 
 pytestmark = pytest.mark.slow
 scaled_out = pytest.mark.parametrize("site", ["scaled-out"], indirect=True)

@@ -8,7 +8,7 @@ import pytest
 from jobs.models import Mail
 from tests.faults.visitors import Visitor
 from tests.services import eventually
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 
 
 @pytest.mark.slow

@@ -7,11 +7,11 @@ from decimal import Decimal
 import requests
 from django.conf import settings
 
-from ringtrial.chain import results_digest
-from ringtrial.engine.table import Qualifier, Row
+from ringtrial.audit_chain import results_digest
+from ringtrial.engine.data.table import Qualifier, Row
 from tests.faults.databases import unbroken_actions
 from tests.services import PATIENCE
-from tests.web.cast import signed_in
+from tests.web.factories import signed_in
 from tests.web.submissions.lab import Inputs
 
 

@@ -20,7 +20,7 @@ if __name__ == "__main__":
 
     from accounts.actions import create_administrator
     from tests.operations.commands import APP_KEY
-    from tests.web.cast import PASSWORD
+    from tests.web.factories import PASSWORD
     from tests.web.reports.stages import analysed, approve, send
 
     administrator = create_administrator(

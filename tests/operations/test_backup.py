@@ -9,11 +9,11 @@ import psycopg
 import pytest
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 
-from portal.backup.restoring import checked
+from portal.backup.restore import checked
 from portal.backup.tables import BackupError
 from tests.operations.commands import APP_KEY, python, ringtrial, rows_in
 from tests.operations.stored import ask, every_row, on_postgresql
-from tests.web.cast import PASSWORD
+from tests.web.factories import PASSWORD
 
 # What a person would try first, and one more row, which needs the sequences to have moved on.
 IN_USE = f"""

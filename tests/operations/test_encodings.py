@@ -12,7 +12,7 @@ import tomllib
 import pytest
 
 from config.commands import COMMANDS, main
-from config.transliteration import Transliteration
+from ringtrial.commands.transliteration import Transliteration
 from tests.browser.harness import COMMAND, environment
 from tests.operations.commands import ROOT
 from tests.operations.stored import FIRST_RELEASE, ask

@@ -14,8 +14,8 @@ from zipfile import ZipFile
 import psycopg
 import pytest
 
-from config.interrupts import run_interruptibly, uninterrupted
 from ringtrial.atomic_files import write_whole
+from ringtrial.commands.interrupts import run_interruptibly, uninterrupted
 from tests.browser.harness import COMMAND, environment, running, serving
 from tests.operations.commands import ROOT, ringtrial, services, with_fault
 from tests.operations.stored import FIRST_RELEASE, ask, every_row, everything, on_postgresql

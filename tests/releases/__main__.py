@@ -25,8 +25,8 @@ def fill():
     from portal.demo.examples import populate
     from studies.actions.concentrations import declare_concentrations
     from tests.operations.commands import APP_KEY
-    from tests.web.cast import PASSWORD, run_jobs
-    from tests.web.walls.world import Trial
+    from tests.web.access.fixtures import Trial
+    from tests.web.factories import PASSWORD, run_jobs
 
     numbers = count(1)
 
@@ -63,7 +63,7 @@ def keep(data, kept):
     from accounts.models import User
     from accounts.tokens import create_token
     from tests.releases.opening import answers
-    from tests.web.cast import run_jobs
+    from tests.web.factories import run_jobs
 
     coordinators = User.objects.filter(memberships__role="coordinator").distinct()
     tokens = [create_token(actor=each, name="Kept with a release") for each in coordinators]

@@ -74,7 +74,7 @@ def finish_the_review(version):
     """Work goes on: the last signature extends the old chain, and a certificate is made."""
     from accounts.models import User
     from reports.actions.signing import sign
-    from tests.web.cast import run_jobs
+    from tests.web.factories import run_jobs
 
     member = User.objects.get(email="panel@example.org")
     sign(actor=member, version=version, meaning="approve", password="ringtrial-demo")
@@ -85,12 +85,12 @@ def use(kept):
     from allauth.mfa.models import Authenticator
 
     from jobs.encryption import decrypt
-    from reports.bundle import bundle
+    from reports.files.evidence_bundle import bundle
     from reports.models import Version
     from ringtrial.evidence.verification import verify
     from studies.models import Study
     from tests.operations.commands import APP_KEY
-    from tests.web.cast import PASSWORD
+    from tests.web.factories import PASSWORD
 
     stored = json.loads(lzma.decompress((kept / "answers.json.xz").read_bytes()))
     changed = list(differences(stored["answers"], answers(stored["tokens"])))

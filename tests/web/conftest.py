@@ -1,6 +1,6 @@
 import pytest
 
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.prompt_worker import prompt_worker
 
 

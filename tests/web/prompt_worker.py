@@ -3,9 +3,9 @@
 from contextlib import contextmanager
 from unittest.mock import patch
 
-from jobs.running import perform
-from reports import previews
-from submissions.readings import Order
+from jobs.lifecycle import perform
+from reports.files import previews
+from submissions.uploads.stored_readings import Order
 
 
 def _done_at_once(order):

@@ -15,13 +15,13 @@ from django.utils.html import strip_tags
 from PIL import Image
 
 from accounts.conflicts import SharedForm
-from accounts.differences import compare
 from accounts.models import User
+from accounts.text_diff import compare
 from portal.collection.actions import close_and_analyse
-from reports.remarks import Remarks
+from reports.inputs.remarks import Remarks
 from studies.actions.questions import ask
 from studies.models import AuditEvent, Question, Role, Study
-from tests.web.cast import make_study, person, run_jobs, signed_in
+from tests.web.factories import make_study, person, run_jobs, signed_in
 from tests.web.forms import Page
 from tests.web.reports import stages
 from tests.web.studies.forms import table, words

@@ -9,15 +9,20 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 
-from accounts.refusal import Refused
-from config.logs import Formatter
-from jobs import mail
-from jobs.attempts import attempt
+from accounts.exceptions import Refused
+from config.log_format import Formatter
+from jobs.mail import delivery
 from jobs.models import Job
 from jobs.registry import KINDS, job
-from studies.actions.lists import NewLevel, NewMeasurand, revise_levels, revise_measurands
+from jobs.worker.attempts import attempt
+from studies.actions.measurands_and_levels import (
+    NewLevel,
+    NewMeasurand,
+    revise_levels,
+    revise_measurands,
+)
 from studies.actions.plan import create_study, revise_plan
-from tests.web.api.caller import Caller, failed
+from tests.web.api.client import Caller, failed
 from tests.web.submissions.lab import Lab
 
 FORM = "application/x-www-form-urlencoded"
@@ -70,7 +75,7 @@ def test_a_full_disk_is_named_by_the_api(cast):
 def test_a_job_that_finds_the_disk_full_says_so(mailing):
     try:
         job("test.write", "mail", "Testing")(
-            lambda _: mail.send(to="a@example.org", subject="A", body="B")
+            lambda _: delivery.send(to="a@example.org", subject="A", body="B")
         )
         with full_disk():
             assert attempt(Job(kind="test.write")).cause == "The server's disk was full."

@@ -5,7 +5,7 @@ from decimal import Decimal
 from importlib.resources import files
 
 from ringtrial.engine import estimate
-from ringtrial.engine.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultTable, Row
 from tools.published.comparison import Comparison, compare
 
 _SETS = ("SiRstv", "AtmWtAg", *(f"SmLs0{i}" for i in range(1, 10)))

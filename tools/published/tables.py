@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterator
 
-from ringtrial.engine import critical
+from ringtrial.engine.evaluation.tr21074 import aimed_cv, max_cv, smooth, smoothed_row
 from ringtrial.engine.outcome import LIMIT_FACTOR
 from ringtrial.engine.planning import Plan
-from ringtrial.engine.robust import algorithm_s_factors
-from ringtrial.engine.tr21074 import aimed_cv, max_cv, smooth, smoothed_row
+from ringtrial.engine.scrutiny import critical_values as critical
+from ringtrial.engine.variance.algorithms_a_s import algorithm_s_factors
 from tools.published.comparison import Comparison, compare
 
 _ALPHA = {"1%": 0.01, "5%": 0.05}

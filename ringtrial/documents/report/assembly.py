@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Cell, Document, Items, Part, Section, Table
 from ringtrial.documents.facts import PROSE, Facts
-from ringtrial.documents.numbering import numbered
-from ringtrial.documents.phrases import (
+from ringtrial.documents.inline_text import (
     counted,
     joined,
     listed,
@@ -17,14 +16,15 @@ from ringtrial.documents.phrases import (
     reference,
     say,
 )
-from ringtrial.documents.report.account import Account, accounts
+from ringtrial.documents.measurand_view import View, label, words
+from ringtrial.documents.numbering import numbered
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
+from ringtrial.documents.report.result_history import Account, accounts
 from ringtrial.documents.report.statement import fixed_conditions, statement
 from ringtrial.documents.report.summary import summary
 from ringtrial.documents.tables.scrutiny import tests_named
-from ringtrial.documents.view import View, label, words
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import LIMIT_FACTOR
 

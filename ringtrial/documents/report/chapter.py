@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Section, Table, Text
-from ringtrial.documents.phrases import (
+from ringtrial.documents.inline_text import (
     capital,
     joined,
     laboratories,
@@ -18,8 +18,8 @@ from ringtrial.documents.phrases import (
     say,
     with_symbols,
 )
-from ringtrial.documents.report import illustrations, records, wording
-from ringtrial.documents.report.account import Account
+from ringtrial.documents.report import decision_tables, figures, wording
+from ringtrial.documents.report.result_history import Account
 from ringtrial.documents.report.statement import ESTIMATES
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import Status
@@ -64,7 +64,7 @@ def introduced(template: str, table: Table | None, **values: str | Text) -> list
 
 
 def _consistency(account: Account) -> list[Block]:
-    return [*illustrations.mandel_blocks(account), *illustrations.youden_blocks(account)]
+    return [*figures.mandel_blocks(account), *figures.youden_blocks(account)]
 
 
 def _outliers(account: Account) -> Iterator[Block]:
@@ -72,7 +72,7 @@ def _outliers(account: Account) -> Iterator[Block]:
     found = joined([wording.scrutiny([account]), _PROCEDURES.get(view.result.outliers, "")])
     if view.result.options.exclusions and account.total.rejected and not view.all_data:
         found = joined([found, "Results that had been excluded were not tested."])
-    table = records.findings(account)
+    table = decision_tables.findings(account)
     told = [each for each in (tables.flags(view), table) if each]
     verb = "tell" if len(told) > 1 else "tells"
     yield say(
@@ -89,7 +89,7 @@ def _rejected(account: Account) -> Iterator[Block]:
         yield say("No laboratory was rejected as a whole.")
         return
     chosen = [decision for decision in account.decisions if decision.target.lab in labs]
-    table = records.decisions(account, chosen, "rejections", "Rejected laboratories")
+    table = decision_tables.decisions(account, chosen, "rejections", "Rejected laboratories")
     sentence = f"Every result of {laboratories(labs)} was rejected."
     if by_rule := [lab for lab in labs if not account.decisions_on(Exclusion(lab))]:
         sentence += f" The outlier procedure discarded those of {laboratories(by_rule)}."
@@ -98,11 +98,11 @@ def _rejected(account: Account) -> Iterator[Block]:
 
 def _decided(account: Account) -> Iterator[Block]:
     chosen = [d for d in account.decisions if d.target.lab not in account.rejected_labs]
-    table = records.decisions(account, chosen, "decisions", "Decisions on other results")
+    table = decision_tables.decisions(account, chosen, "decisions", "Decisions on other results")
     yield from introduced(
         "{table} gives every other decision to exclude or retain results.", table
     ) or [say("No other decision to exclude or retain results is on record.")]
-    corrected = records.corrections(account, account.corrections)
+    corrected = decision_tables.corrections(account, account.corrections)
     yield from introduced(
         "The results in {table} were corrected. All tests and estimates use the corrected values.",
         corrected,
@@ -114,7 +114,7 @@ def _share(account: Account) -> list[Block]:
         return [say("All {count} results were used.", count=account.total.used)]
     sentence = wording.rejections(account)
     return introduced(
-        "{sentence} {table} counts the results.", records.shares(account), sentence=sentence
+        "{sentence} {table} counts the results.", decision_tables.shares(account), sentence=sentence
     )
 
 
@@ -169,12 +169,12 @@ def _horwitz(account: Account) -> Iterator[Block]:
         found=wording.horrats(account),
     )
     if not tables.cv_verdicts(view):  # or the same figure is in the next section
-        yield from illustrations.level_figures(account, "cv")
+        yield from figures.level_figures(account, "cv")
 
 
 def _dependence(account: Account) -> Iterator[Block]:
     view = account.view
-    plot = illustrations.level_figures(account, "precision")
+    plot = figures.level_figures(account, "precision")
     if plot:
         yield say(
             "{figure} shows how precision changes with the level.", figure=reference(plot[0].key)
@@ -187,7 +187,7 @@ def _dependence(account: Account) -> Iterator[Block]:
         yield from introduced(
             "The scope is judged by the coefficients of variation in {table}.", verdicts
         )
-        yield from illustrations.level_figures(account, "cv")
+        yield from figures.level_figures(account, "cv")
 
 
 def _final(account: Account) -> Iterator[Block]:

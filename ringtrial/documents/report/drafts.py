@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.phrases import capital, counted, laboratories, listed, plain
+from ringtrial.documents.inline_text import capital, counted, laboratories, listed, plain
 from ringtrial.documents.report import wording
-from ringtrial.documents.report.account import Account, accounts, total
 from ringtrial.documents.report.reservations import objections, reservations
+from ringtrial.documents.report.result_history import Account, accounts, total
 from ringtrial.engine.outcome import USUAL_SHARE
 
 _MOST_ITEMISED = 4  # measurands

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from ringtrial.documents.content import Block, Cell, Figure, Table, Text
 from ringtrial.documents.facts import Facts, MaterialCheck
+from ringtrial.documents.inline_text import joined, listed, literal, phrase, reference, say
+from ringtrial.documents.measurand_view import figures, label, words
 from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.phrases import joined, listed, literal, phrase, reference, say
-from ringtrial.documents.view import figures, label, words
 from ringtrial.engine.homogeneity import ALLOWED_SHARE, BLUNT_SHARE, Verdict
 from ringtrial.plots import homogeneity_description
 

@@ -1,8 +1,8 @@
 """What stands against publishing, so that neither a draft nor the statement passes it over."""
 
-from ringtrial.documents.phrases import capital, counted, listed, plain
-from ringtrial.documents.phrases import levels as named_levels
-from ringtrial.documents.report.final import Final
+from ringtrial.documents.inline_text import capital, counted, listed, plain
+from ringtrial.documents.inline_text import levels as named_levels
+from ringtrial.documents.report.final_values import Final
 
 _USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _PRECISION = {"s_r": "repeatability", "s_R": "reproducibility"}

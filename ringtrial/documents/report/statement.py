@@ -6,22 +6,14 @@ from dataclasses import replace
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Section
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.phrases import (
-    counted,
-    joined,
-    listed,
-    literal,
-    phrase,
-    plain,
-    say,
-)
-from ringtrial.documents.phrases import levels as named_levels
+from ringtrial.documents.inline_text import counted, joined, listed, literal, phrase, plain, say
+from ringtrial.documents.inline_text import levels as named_levels
+from ringtrial.documents.measurand_view import View
 from ringtrial.documents.report import wording
-from ringtrial.documents.report.account import Account
-from ringtrial.documents.report.final import Final
+from ringtrial.documents.report.final_values import Final
 from ringtrial.documents.report.reservations import gaps, zeros
-from ringtrial.documents.view import View
-from ringtrial.engine.table import Qualifier
+from ringtrial.documents.report.result_history import Account
+from ringtrial.engine.data.table import Qualifier
 
 ESTIMATES = {
     "classical": "by analysis of variance",

@@ -6,13 +6,21 @@ from dataclasses import replace
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Part, Section, Style, Table, Text
 from ringtrial.documents.facts import QUESTIONS, Facts
+from ringtrial.documents.inline_text import (
+    capital,
+    counted,
+    joined,
+    literal,
+    phrase,
+    reference,
+    say,
+)
+from ringtrial.documents.measurand_view import figures, label, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import capital, counted, joined, literal, phrase, reference, say
 from ringtrial.documents.report import wording
-from ringtrial.documents.report.account import Account
 from ringtrial.documents.report.drafts import answer_drafts
 from ringtrial.documents.report.homogeneity import caution
-from ringtrial.documents.view import figures, label, words
+from ringtrial.documents.report.result_history import Account
 
 _CAPTION = literal("Proposed final values")
 _MOST_NAMED = 6

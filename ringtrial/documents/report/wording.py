@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.phrases import counted, laboratories, levels, listed, plain
-from ringtrial.documents.report.account import Account
+from ringtrial.documents.inline_text import counted, laboratories, levels, listed, plain
+from ringtrial.documents.report.result_history import Account
 from ringtrial.documents.tables.horrat import standing
 from ringtrial.documents.tables.scrutiny import flagged_cells, tests_named
-from ringtrial.engine.table import Qualifier
+from ringtrial.engine.data.table import Qualifier
 
 _MOST_NAMED = 6
 _MONTHS = "January February March April May June July August September October November December"

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
+from ringtrial.documents.inline_text import literal, phrase
+from ringtrial.documents.measurand_view import LEFT_OUT, View, figures, label, verdict_marks, words
 from ringtrial.documents.numbers import ABSENT, places_for
-from ringtrial.documents.phrases import literal, phrase
-from ringtrial.documents.view import LEFT_OUT, View, figures, label, verdict_marks, words
+from ringtrial.engine.data.table import SIGNS
 from ringtrial.engine.outcome import Entry, Level, Result, Series, Status
-from ringtrial.engine.table import SIGNS
 
 Grid = dict[str, dict[str, Cell]]  # of one level: by the head of the column, then by laboratory
 

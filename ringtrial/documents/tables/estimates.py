@@ -5,9 +5,9 @@ from decimal import Decimal
 from functools import partial
 
 from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.inline_text import joined, literal, phrase, symbol
+from ringtrial.documents.measurand_view import View, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import joined, literal, phrase, symbol
-from ringtrial.documents.view import View, figures, label, level_cell, words
 from ringtrial.engine.outcome import LIMIT_FACTOR, AnovaRow, Level, limit
 
 Reading = Callable[[Level], Cell]

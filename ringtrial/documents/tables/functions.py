@@ -3,11 +3,11 @@
 import math
 
 from ringtrial.documents.content import Column, Table, Text
-from ringtrial.documents.phrases import phrase
+from ringtrial.documents.inline_text import phrase
+from ringtrial.documents.measurand_view import View, figures, label, words
 from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
-from ringtrial.documents.view import View, figures, label, words
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.outcome import LIMIT_FACTOR
-from ringtrial.engine.relationships import Fit
 
 
 def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False, more: int = 0) -> Text:

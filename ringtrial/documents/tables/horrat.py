@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from ringtrial.documents.content import Cell, Column, Table
+from ringtrial.documents.inline_text import phrase
+from ringtrial.documents.measurand_view import View, figures, label, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import phrase
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
-from ringtrial.documents.view import View, figures, label, words
-from ringtrial.engine.horwitz import THOMPSON_BELOW, USUAL_HORRAT
+from ringtrial.engine.evaluation.horwitz import THOMPSON_BELOW, USUAL_HORRAT
 from ringtrial.engine.outcome import Level
 
 

@@ -3,9 +3,8 @@
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Column, Table
-from ringtrial.documents.phrases import symbol
-from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
-from ringtrial.documents.view import (
+from ringtrial.documents.inline_text import symbol
+from ringtrial.documents.measurand_view import (
     View,
     figures,
     label,
@@ -14,6 +13,7 @@ from ringtrial.documents.view import (
     verdict_marks,
     words,
 )
+from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
 from ringtrial.engine.options import DISCARDING_PROCEDURES
 from ringtrial.engine.outcome import Entry, Level, OutlierTest, Series, Status
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 
 from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.inline_text import joined, literal, phrase, symbol, with_symbols
+from ringtrial.documents.measurand_view import View, figures, label, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.documents.phrases import joined, literal, phrase, symbol, with_symbols
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
-from ringtrial.documents.view import View, figures, label, words
 from ringtrial.engine.outcome import Level, Status
 
 _CV = phrase("$CV_R$ (%)")

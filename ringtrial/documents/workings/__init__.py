@@ -3,8 +3,8 @@
 from itertools import takewhile
 
 from ringtrial.documents.content import Table
-from ringtrial.documents.phrases import literal, phrase, plain
-from ringtrial.documents.view import View
+from ringtrial.documents.inline_text import literal, phrase, plain
+from ringtrial.documents.measurand_view import View
 from ringtrial.documents.workings.estimates import Estimation, variance_key
 from ringtrial.documents.workings.scrutiny import cell_steps, outlier_step
 from ringtrial.documents.workings.step import Step

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from ringtrial.documents.content import Text
-from ringtrial.documents.phrases import joined, literal, phrase, plain, symbol
+from ringtrial.documents.inline_text import joined, literal, phrase, plain, symbol
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import _subscript
 from ringtrial.documents.workings.step import Step, Working

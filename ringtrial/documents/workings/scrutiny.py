@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ringtrial.documents.phrases import literal, phrase
+from ringtrial.documents.inline_text import literal, phrase
+from ringtrial.documents.measurand_view import View
 from ringtrial.documents.tables.scrutiny import name_of_test
-from ringtrial.documents.view import View
 from ringtrial.documents.workings.step import Step, Working
 from ringtrial.engine.outcome import Level, OutlierTest, Status
 from ringtrial.engine.wording import laboratories

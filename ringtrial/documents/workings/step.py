@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ringtrial.documents.content import Text
-from ringtrial.documents.view import View
+from ringtrial.documents.measurand_view import View
 from ringtrial.engine.outcome import Level
 
 _DIGITS = 5

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringtrial.engine.arrays import Floats, Integers
-from ringtrial.engine.observations import Observations
-from ringtrial.engine.series import MEANS, SeriesRule
+from ringtrial.engine.data.arrays import Floats, Integers
+from ringtrial.engine.data.observations import Observations
+from ringtrial.engine.data.series import MEANS, SeriesRule
 
 
 class Source(NamedTuple):

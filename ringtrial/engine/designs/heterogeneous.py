@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ringtrial.engine.arrays import Floats
+from ringtrial.engine.data.arrays import Floats
 from ringtrial.engine.designs.nested import Nested
 
 

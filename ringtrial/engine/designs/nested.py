@@ -1,13 +1,9 @@
 """Each laboratory repeats the measurement on each of several days."""
 
-from ringtrial.engine.arrays import Integers
+from ringtrial.engine.data.arrays import Integers
+from ringtrial.engine.data.observations import Observations
+from ringtrial.engine.data.series import SeriesRule, spreads_between_samples, spreads_within_samples
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.observations import Observations
-from ringtrial.engine.series import (
-    SeriesRule,
-    spreads_between_samples,
-    spreads_within_samples,
-)
 
 
 class Nested(Design):

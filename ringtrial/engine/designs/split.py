@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ringtrial.engine.arrays import Floats, ratio, totals
+from ringtrial.engine.data.arrays import Floats, ratio, totals
+from ringtrial.engine.data.observations import Observations
+from ringtrial.engine.data.series import SeriesRule, Values, leading_results
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.observations import Observations
-from ringtrial.engine.series import SeriesRule, Values, leading_results
 
 
 def cell_differences(data: Observations) -> Values:

@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from ringtrial.engine.arrays import Integers
+from ringtrial.engine.data.arrays import Integers
+from ringtrial.engine.data.observations import Observations
+from ringtrial.engine.data.series import SeriesRule, Values, leading_results
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.observations import Observations
-from ringtrial.engine.series import SeriesRule, Values, leading_results
 
 
 def distances(m: int, data: Observations) -> Values:

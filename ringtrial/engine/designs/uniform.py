@@ -1,7 +1,7 @@
 """Each laboratory repeats the measurement on identical samples."""
 
+from ringtrial.engine.data.series import SeriesRule, spreads_within_cells
 from ringtrial.engine.designs.base import LABORATORY, Design, Source
-from ringtrial.engine.series import SeriesRule, spreads_within_cells
 
 SPREADS = SeriesRule("spreads", "Standard deviations within cells", "k", spreads_within_cells)
 

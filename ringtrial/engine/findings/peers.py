@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import stdtr
 
-from ringtrial.engine.arrays import Floats, Integers
+from ringtrial.engine.data.arrays import Floats, Integers
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.findings.finding import Place
 from ringtrial.engine.outcome import Level, Measurand, Status
-from ringtrial.engine.table import Qualifier
 
 FEWEST_PEERS = 3
 _MAD_TO_S = 1.483

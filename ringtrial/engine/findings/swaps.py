@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from ringtrial.engine.arrays import Floats
+from ringtrial.engine.data.arrays import Floats
 from ringtrial.engine.findings.finding import Finding, Kind, Place
 from ringtrial.engine.findings.peers import Sheet, Yardstick, yardstick
 from ringtrial.engine.findings.wording import figure, first_few, levels_named

@@ -8,7 +8,7 @@ import pytest
 
 from ringtrial.documents.facts import Decision, Facts, MeasurandFacts
 from ringtrial.engine import Exclusion, Options, analyse
-from ringtrial.engine.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultTable, Row
 from ringtrial.reading import read_results
 
 DATA = Path(__file__).parents[2] / "data"
@@ -92,7 +92,7 @@ def creosote(example):
 @pytest.fixture(scope="session")
 def shown():
     """Return the rows of a table as they are displayed; of a document, the table with `key`."""
-    from ringtrial.documents.phrases import plain
+    from ringtrial.documents.inline_text import plain
 
     def rows(source, key=None):
         table = source
@@ -106,7 +106,7 @@ def shown():
 @pytest.fixture(scope="session")
 def wording():
     """Return what a document says, or the sections with `key` alone, as one line."""
-    from ringtrial.documents.terminal import render_text
+    from ringtrial.documents.formats.terminal import render_text
 
     def text(document, key=None):
         sections = (section for _, section in document.walk() if key in (None, section.key))

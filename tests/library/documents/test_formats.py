@@ -14,20 +14,13 @@ from PIL import Image
 from pypdf import PdfReader
 
 from ringtrial import documents
-from ringtrial.documents import (
-    Html,
-    build_report,
-    layout,
-    render_docx,
-    render_pdf,
-    render_xlsx,
-    tables,
-)
+from ringtrial.documents import Html, build_report, render_docx, render_pdf, render_xlsx, tables
 from ringtrial.documents.content import Cell, Column, Document, Figure, Mark, Section, Table
 from ringtrial.documents.facts import Decision, Observation
+from ringtrial.documents.formats import layout
+from ringtrial.documents.inline_text import literal, plain, say
 from ringtrial.documents.numbering import numbered
 from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.phrases import literal, plain, say
 from ringtrial.engine import Exclusion
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import Analysis
@@ -297,7 +290,7 @@ def test_rows_stay_level_when_a_bulky_pdf_sets_them_in_bands(monkeypatch):
         return found
 
     assert any("(continued)" in line for line in lines())
-    monkeypatch.setattr("ringtrial.documents.pdf.MOST_CELLS", 100)
+    monkeypatch.setattr("ringtrial.documents.formats.pdf.MOST_CELLS", 100)
     banded = lines()
     assert not any("(continued)" in line for line in banded)
     expected = [squeezed("".join(plain(c.text) + c.signs for c in row)) for row in rows]

@@ -8,6 +8,8 @@ import pytest
 from ringtrial import documents
 from ringtrial.documents import build_feedback, build_report, build_statement
 from ringtrial.documents.certificate import CertificateFacts, Signature
+from ringtrial.documents.command_output import describe
+from ringtrial.documents.command_report import without_exclusions
 from ringtrial.documents.content import Figure
 from ringtrial.documents.facts import (
     PROSE,
@@ -17,14 +19,12 @@ from ringtrial.documents.facts import (
     FinalValue,
     Observation,
 )
-from ringtrial.documents.files import without_exclusions
-from ringtrial.documents.text import describe
 from ringtrial.engine import Exclusion, Reference
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import ESTIMATORS
 from ringtrial.engine.outcome import Analysis
-from ringtrial.engine.table import Qualifier
 from ringtrial.plots import Plot
 
 

@@ -8,11 +8,11 @@ from decimal import Decimal
 import pytest
 from pytest import approx
 
-from reports.final_values import final_values
+from reports.inputs.final_values import final_values
 from ringtrial.documents.facts import FinalValue
-from ringtrial.documents.report.account import accounts
+from ringtrial.documents.report.result_history import accounts
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.signed import Signed
+from ringtrial.engine.evaluation.signed_values import Signed
 
 
 @pytest.mark.parametrize("design", DESIGNS)

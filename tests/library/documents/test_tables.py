@@ -5,12 +5,12 @@ from decimal import Decimal
 import pytest
 
 from ringtrial.documents import tables
-from ringtrial.documents.phrases import plain
+from ringtrial.documents.command_output import describe
+from ringtrial.documents.inline_text import plain
 from ringtrial.documents.tables import View
-from ringtrial.documents.text import describe
 from ringtrial.engine import Reference
+from ringtrial.engine.data.table import Qualifier, Row
 from ringtrial.engine.outcome import Analysis
-from ringtrial.engine.table import Qualifier, Row
 
 
 @pytest.fixture

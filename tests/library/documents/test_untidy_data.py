@@ -7,11 +7,11 @@ from statistics import mean, variance
 import pytest
 from pytest import approx
 
-from reports.final_values import final_values
+from reports.inputs.final_values import final_values
 from ringtrial.documents import build_feedback, build_report, build_statement, draft_answers
 from ringtrial.documents.facts import Decision, FinalValue
 from ringtrial.engine import Exclusion
-from ringtrial.engine.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, Row
 
 
 def choosing(facts, **choices):

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from ringtrial.documents import tables
-from ringtrial.documents.phrases import plain
-from ringtrial.documents.view import View
+from ringtrial.documents.inline_text import plain
+from ringtrial.documents.measurand_view import View
 from ringtrial.documents.workings import cell_steps, level_steps, step_for
 from ringtrial.engine import Options, analyse
+from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.table import ResultTable
 from tools.blunder_rates import Study
 
 ARITHMETIC = re.compile(r"[\d. ()+−×/²√|]+")

@@ -4,7 +4,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from ringtrial.engine import Options, analyse
-from ringtrial.engine.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultTable, Row
 from ringtrial.reading import read_results
 
 DATA = Path(__file__).parents[2] / "data"

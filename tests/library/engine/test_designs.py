@@ -6,9 +6,9 @@ from pytest import approx
 from scipy import stats
 
 from ringtrial.engine import Options, analyse
+from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import Status
-from ringtrial.engine.table import ResultTable
 from tests.library.engine.tables import level_of, measurand_of, rows, warned
 
 RANDOM = np.random.default_rng(3)

@@ -5,10 +5,10 @@ import pytest
 from pytest import approx
 
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.ordering import crossings
+from ringtrial.engine.evaluation.ordering import crossings
+from ringtrial.engine.evaluation.relationships import Fit, fit_relationships
+from ringtrial.engine.evaluation.tr21074 import max_cv, smooth, smoothed_row
 from ringtrial.engine.planning import Plan
-from ringtrial.engine.relationships import Fit, fit_relationships
-from ringtrial.engine.tr21074 import max_cv, smooth, smoothed_row
 from tests.library.engine.tables import measurand_of, rows
 
 

@@ -8,8 +8,8 @@ from pytest import approx
 
 from ringtrial.engine import Options, analyse
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.evaluation.horwitz import horrat_fields, mass_fraction_of
 from ringtrial.engine.homogeneity import Homogeneity, check_homogeneity
-from ringtrial.engine.horwitz import horrat_fields, mass_fraction_of
 from ringtrial.reading import read_results
 from ringtrial.reading.homogeneity import read_containers
 from tests.library.engine.tables import DATA

@@ -6,8 +6,8 @@ from pytest import approx
 from scipy import stats
 
 from ringtrial.engine import Options, analyse, estimate
-from ringtrial.engine.critical import grubbs_pair_limit
 from ringtrial.engine.outcome import Status
+from ringtrial.engine.scrutiny.critical_values import grubbs_pair_limit
 from tests.library.engine.tables import example, level_of, measurand_of, rows, warned
 
 

@@ -10,10 +10,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ringtrial.engine import Reference
+from ringtrial.engine.data.observations import centre
+from ringtrial.engine.data.table import Qualifier, Row
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.observations import centre
 from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.table import Qualifier, Row
 from tests.library.engine.tables import measurand_of, rows
 
 METHODS = [("classical", "keep"), ("classical", "iso5725"), ("robust", "keep"), ("reml", "keep")]

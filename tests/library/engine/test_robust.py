@@ -6,7 +6,7 @@ from pytest import approx
 
 from ringtrial.engine import Options, analyse
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.robust import algorithm_a, algorithm_s, algorithm_s_factors
+from ringtrial.engine.variance.algorithms_a_s import algorithm_a, algorithm_s, algorithm_s_factors
 from tests.library.engine.tables import example, level_of, warned
 
 

@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 from ringtrial.engine import Exclusion, Options, Reference, analyse
+from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import ESTIMATORS
 from ringtrial.engine.outcome import Status
-from ringtrial.engine.table import Qualifier, ResultTable
 from tests.library.engine.tables import level_of, measurand_of, rows, warned
 
 GOOD = ("1 2 3", "4 5 6", "7 9")

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ringtrial.engine import Exclusion, Options, analyse
+from ringtrial.engine.data.table import Qualifier, ResultTable, Row
 from ringtrial.engine.findings import Kind, Place, Severity, find
 from ringtrial.engine.findings.populations import best_cut
-from ringtrial.engine.table import Qualifier, ResultTable, Row
 from ringtrial.reading import read_results
 from tools import blunder_rates
 from tools.blunder_rates import BLUNDERS, CELLS, PLANTED, Study

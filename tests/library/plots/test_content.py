@@ -8,9 +8,9 @@ import pytest
 
 from ringtrial import plots
 from ringtrial.engine import Exclusion, Reference
-from ringtrial.engine.relationships import Fit
+from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.plots import Plot
-from ringtrial.plots.ellipse import robust_ellipse
+from ringtrial.plots.kinds.ellipse import robust_ellipse
 
 SVG = "{http://www.w3.org/2000/svg}"
 JUDGED = (Exclusion("1"), Exclusion("6", "5"))

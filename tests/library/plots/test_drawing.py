@@ -16,11 +16,12 @@ from pypdf import PdfReader
 
 from ringtrial import plots
 from ringtrial.engine import Exclusion, Options, analyse
-from ringtrial.engine.table import Qualifier, ResultTable, Row
-from ringtrial.plots import Plot, fonts
+from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.plots import Plot
+from ringtrial.plots.appearance import View
+from ringtrial.plots.drawing import fonts
 from ringtrial.plots.rendering import _chart, _drawing
 from ringtrial.plots.text import Numerals
-from ringtrial.plots.view import View
 from tools.blunder_rates import CELLS, Study
 
 LABELS = ["a$_$b", "東京大学", "Лаборатория", "ไทย", '<b>"&', "x\x00y", "Long name " * 20]

@@ -11,9 +11,9 @@ import pytest
 
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import read_results
-from ringtrial.reading.cells import Formatted, Number, PerCent, Unreadable
-from ringtrial.reading.format_codes import excel_format
-from ringtrial.reading.values import parse_value
+from ringtrial.reading.formats.cells import Formatted, Number, PerCent, Unreadable
+from ringtrial.reading.formats.format_codes import excel_format
+from ringtrial.reading.values.parsing import parse_value
 from tests.library.reading.workbooks import ODS_FORMATS, Cell, Sheet, pack, unpack, xls_with
 
 SECONDS = 20  # for one input, on a busy machine

@@ -4,8 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from ringtrial.reading.cells import Date, Formatted, Number, PerCent, Unreadable
-from ringtrial.reading.format_codes import excel_format
+from ringtrial.reading.formats.cells import Date, Formatted, Number, PerCent, Unreadable
+from ringtrial.reading.formats.format_codes import excel_format
 from tests.library.reading.workbooks import (
     ACCOUNTING,
     KINDS,

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from ringtrial.engine.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, Row
 from ringtrial.evidence.members import write_results
 from ringtrial.reading import ReadError, read_results
 

@@ -7,7 +7,7 @@ import pytest
 
 from ringtrial.reading import ReadError, read_results
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES
-from ringtrial.reading.designs import SHAPES
+from ringtrial.reading.headings.designs import SHAPES
 from ringtrial.reading.summary import summarise
 from tests.library.reading.untidy import is_right, untidy_case
 

@@ -6,16 +6,16 @@ from django.apps import apps
 from accounts.actions import create_administrator, rename
 from accounts.models import User
 from accounts.sessions import BEGAN
+from jobs.lifecycle import perform
 from jobs.models import Job, Mail
-from jobs.running import perform
 from portal.administration.anonymising import anonymise
 from portal.backup.tables import dump
-from ringtrial.chain import first_break
+from ringtrial.audit_chain import first_break
 from studies import audit
 from studies.actions.invitations import invite
 from studies.actions.members import end_membership
 from studies.models import Role
-from tests.web.cast import PASSWORD, make_study, person, run_jobs, signed_in
+from tests.web.factories import PASSWORD, make_study, person, run_jobs, signed_in
 
 WORK = "/administration/jobs/"
 

@@ -3,7 +3,7 @@ from django.test import Client
 
 from accounts.actions import create_administrator, create_user
 from accounts.models import User
-from tests.web.cast import PASSWORD, person, signed_in
+from tests.web.factories import PASSWORD, person, signed_in
 
 
 @pytest.fixture

@@ -14,7 +14,7 @@ from accounts.search import containing
 from jobs.models import Mail
 from portal.administration.anonymising import anonymise
 from studies.actions.laboratories import NewLaboratory, add_laboratories
-from tests.web.cast import PASSWORD, signed_in
+from tests.web.factories import PASSWORD, signed_in
 
 APART = normalize("NFD", "Génie de l'École")
 NAMES = [

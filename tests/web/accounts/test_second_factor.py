@@ -11,7 +11,7 @@ from accounts.actions import create_administrator
 from accounts.sessions import BEGAN
 from studies.actions.invitations import invite
 from studies.models import Role
-from tests.web.cast import PASSWORD, person, signed_in
+from tests.web.factories import PASSWORD, person, signed_in
 
 ADD, CODE = "/accounts/second-factor/add/", "/accounts/second-factor/code/"
 committing = pytest.mark.django_db(transaction=True)  # Allauth tells of a new app after the commit.

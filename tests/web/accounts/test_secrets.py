@@ -9,10 +9,10 @@ from django.test import Client
 from accounts.actions import create_administrator
 from accounts.administration import password_link
 from accounts.setup import setup_link
-from config.logs import Formatter
+from config.log_format import Formatter
 from studies.actions.invitations import invite
 from studies.models import Role
-from tests.web.cast import PASSWORD, person, signed_in
+from tests.web.factories import PASSWORD, person, signed_in
 
 
 @pytest.fixture

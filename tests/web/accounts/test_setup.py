@@ -1,6 +1,6 @@
 from accounts.models import User
 from accounts.setup import setup_link
-from tests.web.cast import PASSWORD
+from tests.web.factories import PASSWORD
 
 FORM = {"name": "Administrator", "email": "Administrator@Example.org", "password": PASSWORD}
 

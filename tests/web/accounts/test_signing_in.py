@@ -1,7 +1,7 @@
 import re
 
 from jobs.models import Mail
-from tests.web.cast import PASSWORD, person, run_jobs, signed_in
+from tests.web.factories import PASSWORD, person, run_jobs, signed_in
 
 
 def test_the_address_signs_in_whatever_its_case(client):

@@ -2,7 +2,7 @@ from ipaddress import ip_network
 
 import pytest
 
-from tests.web.cast import PASSWORD, person
+from tests.web.factories import PASSWORD, person
 
 TOO_MANY = "Too many attempts"
 

@@ -1,7 +1,7 @@
 import pytest
 
-from tests.web.analysis.desk import Desk
-from tests.web.cast import example_study
+from tests.web.analysis.workbench import Desk
+from tests.web.factories import example_study
 
 
 @pytest.fixture

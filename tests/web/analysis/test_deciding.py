@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from accounts.refusal import Refused
-from analysis.actions.choosing import choose_estimator, choose_final_forms
-from analysis.actions.deciding import cut_redundant, withdraw
+from accounts.exceptions import Refused
+from analysis.actions.choices import choose_estimator, choose_final_forms
+from analysis.actions.decisions import cut_redundant, withdraw
 from analysis.models import Decision
 from studies import audit
-from tests.web.analysis.desk import Desk, reported, results
-from tests.web.cast import make_study, run_jobs
+from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.factories import make_study, run_jobs
 
 
 @pytest.fixture

@@ -4,15 +4,15 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.refusal import Refused
-from reports.material import Material
-from ringtrial.documents.html import Html
+from accounts.exceptions import Refused
+from reports.inputs.report_inputs import Material
+from ringtrial.documents.formats.html import Html
 from studies.actions.homogeneity import record_check
-from studies.actions.lists import NewMeasurand, revise_measurands
+from studies.actions.measurands_and_levels import NewMeasurand, revise_measurands
 from studies.models import Concentration
 from submissions.actions import queries
-from tests.web.analysis.desk import Desk
-from tests.web.cast import example_study, make_study, run_jobs, signed_in
+from tests.web.analysis.workbench import Desk
+from tests.web.factories import example_study, make_study, run_jobs, signed_in
 from tests.web.studies.forms import words
 
 

@@ -5,14 +5,14 @@ import pytest
 
 from analysis.forms import key_of
 from analysis.views import decisions
-from analysis.views.bench import STEPS
+from analysis.views.workbench import STEPS
 from jobs.models import Job
 from ringtrial.engine import analyse
 from ringtrial.engine.options import Exclusion, Options
 from studies.places import planned_places
 from submissions.actions import queries
-from tests.web.analysis.desk import Desk, reported, results
-from tests.web.cast import make_study, person, run_jobs, signed_in
+from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.factories import make_study, person, run_jobs, signed_in
 
 PAGES = [
     *("" if step == "findings" else f"{step}/" for step in STEPS),

@@ -1,15 +1,15 @@
 import pytest
 
-from analysis import cases, runs
-from analysis.actions.choosing import choose_estimator, choose_final_forms
-from analysis.actions.deciding import withdraw
+from analysis import measurand_state, runs
+from analysis.actions.choices import choose_estimator, choose_final_forms
+from analysis.actions.decisions import withdraw
 from analysis.models import Run
 from analysis.runs import all_data_run, catch_up, obstacles
+from jobs.lifecycle import perform
 from jobs.models import Job
-from jobs.running import perform
 from ringtrial.engine import analyse
-from tests.web.analysis.desk import Desk, reported, results
-from tests.web.cast import example_rows, run_jobs
+from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.factories import example_rows, run_jobs
 
 TABLE_C18 = [0.171, 0.498, 0.400, 0.579, 0.637]
 
@@ -72,7 +72,7 @@ def test_a_robust_run_honours_technical_exclusions_alone(creosote):
 
 def test_a_new_engine_recomputes_an_open_study_but_not_an_approved_one(creosote, monkeypatch):
     old = creosote.run
-    for module in (cases, runs):
+    for module in (measurand_state, runs):
         monkeypatch.setattr(module, "ENGINE", "99")
     creosote.set_state("approved")
     assert catch_up(creosote.measurand.study)[0][1] == old

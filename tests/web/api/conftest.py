@@ -7,7 +7,7 @@ from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
 
 from tests.browser.harness import environment
-from tests.web.api.caller import Caller
+from tests.web.api.client import Caller
 from tests.web.reports.conftest import quick_pdfs  # noqa: F401
 
 

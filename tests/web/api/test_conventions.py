@@ -5,9 +5,9 @@ from django.test.utils import CaptureQueriesContext
 
 from accounts.api.throttling import Throttle
 from studies.actions.laboratories import NewLaboratory, add_laboratories
-from tests.web.api.caller import OWN, ROOT, Caller, column, failed
-from tests.web.api.world import ADDRESSES, finished
-from tests.web.cast import make_study
+from tests.web.api.client import OWN, ROOT, Caller, column, failed
+from tests.web.api.fixtures import ADDRESSES, finished
+from tests.web.factories import make_study
 
 
 def test_every_error_has_one_form(lab, settings):

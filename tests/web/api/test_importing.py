@@ -4,8 +4,8 @@ import pytest
 
 from portal.models import Import
 from studies.models import Study
-from tests.web.api.caller import Caller, column, failed
-from tests.web.cast import DATA, person, run_jobs
+from tests.web.api.client import Caller, column, failed
+from tests.web.factories import DATA, person, run_jobs
 
 CREOSOTE = (DATA / "creosote.csv").read_text()
 

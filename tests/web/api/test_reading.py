@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from django.test import Client
 
-from analysis.actions.deciding import Judgement, decide, withdraw
+from analysis.actions.decisions import Judgement, decide, withdraw
 from reports.actions.publishing import set_published
 from reports.actions.sending import send_report
 from ringtrial.engine.options import Exclusion
@@ -15,9 +15,9 @@ from studies.actions.concentrations import declare_concentrations
 from studies.actions.homogeneity import withdraw_check
 from studies.models import Target
 from submissions.actions.closing import close_collection
-from tests.web.api import world
-from tests.web.api.caller import OWN, ROOT, Caller, column, failed
-from tests.web.cast import example_study, make_study, person, run_jobs
+from tests.web.api import fixtures
+from tests.web.api.client import OWN, ROOT, Caller, column, failed
+from tests.web.factories import example_study, make_study, person, run_jobs
 from tests.web.reports import stages
 
 
@@ -57,7 +57,7 @@ def test_the_plan_is_read_in_full_by_planners_and_in_part_by_a_laboratory(cast, 
 
     stranger = Caller(person("Stranger"), cast)
     assert stranger.list(f"{ROOT}studies/") == []
-    for address in world.ADDRESSES:
+    for address in fixtures.ADDRESSES:
         failed(stranger.get(address.format(run=1)), 404, "not_found")
 
 
@@ -65,8 +65,8 @@ def test_names_are_for_the_coordinator_and_others_go_by_code():
     cast = make_study(codes="4312")
     private = {"operators": "Secret Operator", "equipment": "Secret Burette", "comments": "Slow."}
     for code in "312":
-        world.report(cast, code, **private)
-    world.ask(cast, "2")
+        fixtures.report(cast, code, **private)
+    fixtures.ask(cast, "2")
     people = cast.coordinator, cast.statistician, cast.supervisor("1"), cast.panel[0]
     coordinator, statistician, lab, panel = (Caller(user, cast) for user in people)
 
@@ -112,7 +112,7 @@ def test_a_laboratory_cannot_pair_its_coded_replicates():
     by_level = {"results": [{"level": "1", "replicate": "1", "value": "1.0"}]}
     assert "sample code is not given" in failed(lab.submit(by_level), 422, "refused")[0][1]
     receipt = lab.submit({"results": lab.results("1.0", "1.1", "1.2", "1.3")}).json()
-    world.ask(cast)
+    fixtures.ask(cast)
     for shown in (*samples, *receipt["results"], *lab.list("queries/")):
         assert shown["level"] is None and "place" not in shown
     assert set(column(receipt["results"], "replicate")) == {"1"}
@@ -127,7 +127,7 @@ def test_a_laboratory_cannot_pair_its_coded_replicates():
 
 def test_a_correction_answers_a_query(cast, lab):
     lab.submit({"results": lab.results("10.1", "10.3", "20.2", "20.5")})
-    world.ask(cast)
+    fixtures.ask(cast)
     keys = "text", "outcome", "answer", "submission"
     assert column(lab.list("queries/"), *keys) == [("Please check.", "open", "", None)]
     lab.submit({"results": lab.results("10.2"), "reason": "A slip."})
@@ -177,11 +177,13 @@ def test_decisions_and_runs_with_e691_and_the_horrat():
 
 def test_the_homogeneity_checks_in_force(cast, lab):
     measurand = cast.study.measurands.get()
-    first, _ = (world.check_homogeneity(cast, measurand, each) for each in cast.study.levels.all())
+    first, _ = (
+        fixtures.check_homogeneity(cast, measurand, each) for each in cast.study.levels.all()
+    )
     withdraw_check(actor=cast.coordinator, check=first, reason="Another material.")
     (check,) = Caller(cast.panel[0], cast).list("homogeneity/")
     assert column([check], "level", "sigma_R", "verdict") == [("2", "0.40", "passed")]
-    assert dict(column(check["containers"], "label", "results")) == world.CONTAINERS
+    assert dict(column(check["containers"], "label", "results")) == fixtures.CONTAINERS
     assert (check["s_w"] ** 2, check["s_s"] ** 2) == pytest.approx((1 / 200, 1 / 300 - 1 / 400))
     # From tables: χ²(2) is 5.991 and F(2, 3) is 9.552 at 95 %.
     critical = 5.991 / 2 * 0.12**2 + (9.552 - 1) / 2 / 200

@@ -14,9 +14,9 @@ from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
-from tests.web.api import world
-from tests.web.api.caller import OWN, ROOT, Caller
-from tests.web.cast import make_study
+from tests.web.api import fixtures
+from tests.web.api.client import OWN, ROOT, Caller
+from tests.web.factories import make_study
 
 SEED = "5725"
 CHECKS = "not_a_server_error,content_type_conformance,response_schema_conformance"
@@ -82,7 +82,7 @@ def configuration(known, posted, *, always):
 
 def fuzz(served, folder, role, phase, examples):
     """Read an approved study and post to one that collects. Return the statuses by operation."""
-    done, collecting = world.finished(make_study("done", "1234")), make_study("collecting")
+    done, collecting = fixtures.finished(make_study("done", "1234")), make_study("collecting")
     user = done.coordinator if role == "coordinator" else collecting.supervisor("1")
     caller, importer = Caller(user, collecting), Caller(done.coordinator)
     assert caller.submit({"results": caller.results("1.0", "1.1", "2.0", "2.1")}).status_code == 201

@@ -5,10 +5,10 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.api.retries import Once
+from accounts.api.idempotency import Once
 from submissions.models import Submission
-from tests.web.api.caller import OWN, Caller, column, failed
-from tests.web.cast import make_study, run_jobs
+from tests.web.api.client import OWN, Caller, column, failed
+from tests.web.factories import make_study, run_jobs
 from tests.web.submissions.lab import DESIGNS, Lab, close, fill
 
 VALUES = ["10.10", "10.30", "20.20", "20.50"]

@@ -7,14 +7,14 @@ import pytest
 from allauth.mfa.models import Authenticator
 from django.test import Client
 
+from accounts.exceptions import Refused
 from accounts.models import Token, User
-from accounts.refusal import Refused
 from accounts.sessions import BEGAN
 from accounts.tokens import create_token
 from studies.actions.members import end_membership
 from studies.models import Role
-from tests.web.api.caller import OWN, ROOT, Caller, column, failed
-from tests.web.cast import PASSWORD, make_study, person, run_jobs, signed_in
+from tests.web.api.client import OWN, ROOT, Caller, column, failed
+from tests.web.factories import PASSWORD, make_study, person, run_jobs, signed_in
 
 TOKENS, NEW, STUDIES = "/accounts/tokens/", "/accounts/tokens/new/", f"{ROOT}studies/"
 

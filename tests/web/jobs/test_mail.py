@@ -2,26 +2,26 @@ from smtplib import SMTPRecipientsRefused
 
 from django.core.mail import EmailMessage
 
-from jobs import mail
+from jobs.lifecycle import perform
+from jobs.mail import delivery
 from jobs.models import Mail
-from jobs.running import perform
-from tests.web.cast import run_jobs
+from tests.web.factories import run_jobs
 
 LETTER = {
     "to": "someone@example.org",
     "subject": "Two\nlines",
-    "body": f"Open {mail.SECRET}",
+    "body": f"Open {delivery.SECRET}",
     "secret": "key",
 }
 
 
 def test_without_a_mail_server_nothing_is_stored():
-    assert mail.send(**LETTER) is None
+    assert delivery.send(**LETTER) is None
     assert not Mail.objects.exists()
 
 
 def test_a_secret_is_delivered_and_then_forgotten(mailing, mailoutbox):
-    mail.send(**LETTER)
+    delivery.send(**LETTER)
     run_jobs()
     assert [(sent.subject, sent.body) for sent in mailoutbox] == [("Two lines", "Open key")]
     assert "key" not in str(list(Mail.objects.values_list()))
@@ -31,7 +31,7 @@ def test_a_refusal_is_kept_and_the_message_goes_later(mailing, mailoutbox, monke
     def refuse(_):
         raise SMTPRecipientsRefused({"someone@example.org": (450, b"Mailbox busy")})
 
-    letter = mail.send(**LETTER)
+    letter = delivery.send(**LETTER)
     with monkeypatch.context() as broken:
         broken.setattr(EmailMessage, "send", refuse)
         perform(letter.job_id)
@@ -44,7 +44,7 @@ def test_a_refusal_is_kept_and_the_message_goes_later(mailing, mailoutbox, monke
 
 
 def test_waiting_mail_stays_in_a_copy_that_has_no_mail_server(mailing, mailoutbox, settings):
-    queued = mail.send(**LETTER)
+    queued = delivery.send(**LETTER)
     settings.SENDS_MAIL = False
     perform(queued.job_id)
     letter = Mail.objects.get()

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from django.utils import timezone
 
-from jobs import broker, running
+from jobs import broker, lifecycle
 from jobs.models import Job, Queue
 from jobs.registry import DUTIES, KINDS, Postponed, job
 
@@ -35,7 +35,7 @@ def test_the_queue_hears_only_the_id_and_only_after_commit(
     declare, announced, django_capture_on_commit_callbacks
 ):
     with django_capture_on_commit_callbacks(execute=True):
-        queued = running.enqueue(declare(lambda job, secret: None), secret="results")
+        queued = lifecycle.enqueue(declare(lambda job, secret: None), secret="results")
         assert announced == []
     assert announced == [(queued.pk, 0, "analysis")]
 
@@ -45,11 +45,11 @@ def test_a_message_that_comes_twice_is_worked_once(declare):
 
     def work(job, number):
         calls.append(number)
-        running.perform(job.pk)  # a second worker, meanwhile
+        lifecycle.perform(job.pk)  # a second worker, meanwhile
 
-    queued = running.enqueue(declare(work), number=7)
-    running.perform(queued.pk)
-    running.perform(queued.pk)
+    queued = lifecycle.enqueue(declare(work), number=7)
+    lifecycle.perform(queued.pk)
+    lifecycle.perform(queued.pk)
     assert calls == [7]
     assert Job.objects.get().state == "done"
 
@@ -61,15 +61,15 @@ def test_the_third_failure_is_shown_and_can_be_retried(declare, announced):
         if error := outcomes.pop():
             raise error
 
-    queued = running.enqueue(declare(work))
+    queued = lifecycle.enqueue(declare(work))
     states = []
     for _ in range(4):
-        running.perform(queued.pk)
+        lifecycle.perform(queued.pk)
         states.append(Job.objects.get().state)
     assert states == ["queued", "queued", "failed", "failed"]
     assert Job.objects.get().error == "ValueError: no"
-    running.retry(queued)
-    running.perform(queued.pk)
+    lifecycle.retry(queued)
+    lifecycle.perform(queued.pk)
     assert Job.objects.get().state == "done"
 
 
@@ -81,39 +81,39 @@ def test_a_lost_broker_loses_no_job(
 
     with monkeypatch.context() as broken, django_capture_on_commit_callbacks(execute=True):
         broken.setattr(broker.current_app, "send_task", refuse)
-        queued = running.enqueue(declare(lambda job: None))
-    running.sweep()
+        queued = lifecycle.enqueue(declare(lambda job: None))
+    lifecycle.sweep()
     assert announced == []
     time_passes()
-    running.sweep()
-    running.sweep()
+    lifecycle.sweep()
+    lifecycle.sweep()
     assert announced == [(queued.pk, 0, "analysis")]
 
 
 def test_a_silent_workers_job_is_taken_back_and_its_late_word_ignored(declare, announced):
     def stall(job):
-        running.sweep()
+        lifecycle.sweep()
         assert Job.objects.get().state == "running"
         time_passes()
-        running.sweep()
+        lifecycle.sweep()
         job.report(90, "late")
 
-    running.perform(running.enqueue(declare(stall)).pk)
+    lifecycle.perform(lifecycle.enqueue(declare(stall)).pk)
     assert list(Job.objects.values_list("state", "percent", "error")) == [
         ("queued", 0, "The worker stopped answering.")
     ]
 
 
 def test_a_restart_announces_what_was_queued_at_once(declare, announced):
-    queued = running.enqueue(declare(lambda job: None))
-    running.resume()
+    queued = lifecycle.enqueue(declare(lambda job: None))
+    lifecycle.resume()
     assert announced == [(queued.pk, 0, "analysis")]
 
 
 def test_one_failing_duty_does_not_stop_the_next(monkeypatch):
     done = []
-    monkeypatch.setattr(running, "DUTIES", [lambda: 1 / 0, lambda: done.append(True), *DUTIES])
-    running.sweep()
+    monkeypatch.setattr(lifecycle, "DUTIES", [lambda: 1 / 0, lambda: done.append(True), *DUTIES])
+    lifecycle.sweep()
     assert done == [True]
 
 
@@ -123,7 +123,7 @@ def test_a_postponed_job_uses_up_no_attempt(declare):
     def work(job):
         raise Postponed(later)
 
-    running.perform(running.enqueue(declare(work)).pk)
+    lifecycle.perform(lifecycle.enqueue(declare(work)).pk)
     assert list(Job.objects.values_list("state", "attempts", "due_at")) == [("queued", 0, later)]
 
 

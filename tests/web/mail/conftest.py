@@ -6,9 +6,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from config.mail import mail_settings
-from jobs import running
-from tests.web.cast import signed_in
+from config.settings.mail import mail_settings
+from jobs import lifecycle
+from tests.web.factories import signed_in
 
 
 class Workers:
@@ -22,10 +22,10 @@ class Workers:
         end = self.now + timedelta(**duration)
         while self.now < end:
             self.now += step
-            running.sweep()
+            lifecycle.sweep()
             while self.queue:
                 self.performed += 1
-                running.perform(*self.queue.popleft())
+                lifecycle.perform(*self.queue.popleft())
 
 
 @pytest.fixture
@@ -39,7 +39,9 @@ def workers(monkeypatch):
             return made.now
 
     monkeypatch.setattr(timezone, "datetime", Simulated)
-    monkeypatch.setattr(running, "announce", lambda job: made.queue.append((job.pk, job.attempts)))
+    monkeypatch.setattr(
+        lifecycle, "announce", lambda job: made.queue.append((job.pk, job.attempts))
+    )
     return made
 
 

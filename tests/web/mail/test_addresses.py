@@ -3,13 +3,13 @@
 import pytest
 
 from accounts.actions import create_user, find_account
+from accounts.exceptions import Refused
 from accounts.forms import AdministratorForm, CoordinatorForm
-from accounts.refusal import Refused
-from jobs import mail
-from jobs.addresses import InvalidAddress, normalise
+from jobs.mail import delivery
+from jobs.mail.addresses import InvalidAddress, normalise
 from jobs.models import Mail
 from studies.actions import invitations
-from tests.web.cast import PASSWORD, run_jobs, signed_in
+from tests.web.factories import PASSWORD, run_jobs, signed_in
 
 SHARP = "xn--strae-oqa.example"  # straße.example
 
@@ -41,7 +41,7 @@ def test_an_invitation_goes_to_the_domain_that_was_typed(cast, relay, typed, sen
 @pytest.mark.parametrize("name", ["$Ringtrial", "Prüfstelle für Ringversuche, Süd " * 3 + "e. V."])
 def test_the_sender_and_the_reply_address_keep_their_domains(smtp, connect, name):
     connect(smtp.url, EMAIL_FROM=f'"{name}" <office@straße.example>')
-    mail.send(to="a@example.org", reply_to="anna@straße.example", subject="Hello", body="")
+    delivery.send(to="a@example.org", reply_to="anna@straße.example", subject="Hello", body="")
     run_jobs()
     (sender,) = smtp.messages[0]["From"].addresses
     assert sender.addr_spec == smtp.envelopes[0].mail_from == f"office@{SHARP}"
@@ -66,8 +66,8 @@ def test_an_address_that_cannot_be_carried_is_refused_and_never_altered(
         assert said in form({"email": address}).errors["email"][0]
     with pytest.raises(Refused, match=said):
         invitations.address(address, field="email")
-    mail.send(to=address, subject="To one that was stored earlier", body="")
-    mail.send(to="a@example.org", reply_to=address, subject="From one", body="")
+    delivery.send(to=address, subject="To one that was stored earlier", body="")
+    delivery.send(to="a@example.org", reply_to=address, subject="From one", body="")
     workers.run(minutes=1)
     stored = Mail.objects.get(to=address)
     assert stored.failed and said in stored.reason
@@ -78,7 +78,7 @@ def test_an_address_that_cannot_be_carried_is_refused_and_never_altered(
 
 def test_a_joiner_that_belongs_to_the_domain_is_kept(relay):
     """IDNA 2003 drops it, which gives xn--10cl1a0b."""
-    mail.send(to=normalise("anna@ශ්\u200dරී.example"), subject="Hello", body="")
+    delivery.send(to=normalise("anna@ශ්\u200dරී.example"), subject="Hello", body="")
     run_jobs()
     assert relay.envelopes[0].rcpt_tos == ["anna@xn--10cl1a0b660p.example"]
 

@@ -12,10 +12,10 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from config.mail import check_mail_environment, mail_settings
-from jobs import mail, refusals
+from config.settings.mail import check_mail_environment, mail_settings
+from jobs.lifecycle import perform
+from jobs.mail import delivery, smtp_errors
 from jobs.models import Mail
-from jobs.running import perform
 from tests.services import Smtp, local_smtp
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data is deprecated")
@@ -23,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data is deprecated
 
 def attempt():
     """Return why a message did not go, or ""."""
-    letter = mail.send(to="someone@example.org", subject="Hello", body="Hello")
+    letter = delivery.send(to="someone@example.org", subject="Hello", body="Hello")
     perform(letter.job_id)
     letter = Mail.objects.get(pk=letter.pk)
     assert letter.sent_at or letter.waiting
@@ -90,7 +90,7 @@ def test_any_user_name_and_password_is_taken(connect, mechanism):
 
 @pytest.mark.parametrize(
     ("offered", "cause"),
-    [(["PLAIN", "LOGIN", "CRAM-MD5"], refusals.SIGN_IN), ([], refusals.NO_PASSWORDS)],
+    [(["PLAIN", "LOGIN", "CRAM-MD5"], smtp_errors.SIGN_IN), ([], smtp_errors.NO_PASSWORDS)],
 )
 def test_a_sign_in_that_fails_is_told_without_the_password(connect, caplog, offered, cause):
     with guarded(*offered) as server:
@@ -126,7 +126,7 @@ def test_the_servers_certificate_is_checked(connect, certificate, scheme, option
         connect(f"smtp+{scheme}://127.0.0.1:{server.port}", **trust)
         reason = attempt()
     assert len(server.messages) == trusted
-    assert reason.partition(" (")[0] == ("" if trusted else refusals.CERTIFICATE.sentence)
+    assert reason.partition(" (")[0] == ("" if trusted else smtp_errors.CERTIFICATE.sentence)
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_the_servers_certificate_is_checked(connect, certificate, scheme, option
 )
 def test_nothing_goes_in_the_clear_where_encryption_was_asked_for(smtp, connect, url):
     connect(url.format(f"127.0.0.1:{smtp.port}"))
-    assert attempt().startswith(refusals.ENCRYPTION.sentence) and smtp.messages == []
+    assert attempt().startswith(smtp_errors.ENCRYPTION.sentence) and smtp.messages == []
 
 
 @pytest.mark.parametrize(

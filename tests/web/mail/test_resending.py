@@ -5,8 +5,8 @@ from datetime import timedelta
 
 import pytest
 
-from portal.collection.reminders import remind_now
-from studies import letters
+from portal.collection.emails import remind_now
+from studies import emails
 from studies.actions.invitations import find_invitation, invite
 from studies.actions.inviting import resend, revoke
 from studies.actions.laboratories import withdraw_laboratory
@@ -15,7 +15,7 @@ from studies.actions.plan import set_deadline
 from studies.models import Role, State
 from studies.states import lock, move
 from submissions.actions import queries
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 
 UNKNOWN, GREYLISTED = "550 5.1.1 No such user", "450 Greylisted"
 RESULTS = [{"level": "1", "replicate": "1", "value": "1.0"}]
@@ -36,7 +36,7 @@ def test_all_that_failed_in_this_study_goes_again_once(cast, relay, workers, out
     invited(cast, "early@example.org")
     workers.run(seconds=40)
     invited(cast)
-    letters.write_to_role(cast.study, Role.PANEL, subject="News", body="", kind="announcement")
+    emails.write_to_role(cast.study, Role.PANEL, subject="News", body="", kind="announcement")
     invited(make_study("other"), "elsewhere@example.org")
     refuse(relay, workers)
     assert "3 messages could not be sent" in outbox()
@@ -70,7 +70,7 @@ def test_an_invitation_goes_again_with_its_note_and_a_link_that_works(
 
 
 def test_a_resent_message_gets_two_more_days(cast, relay, workers, outbox):
-    letters.write(cast.study, to=cast.statistician, subject="News", body="", kind="announcement")
+    emails.write(cast.study, to=cast.statistician, subject="News", body="", kind="announcement")
     relay.refusal = GREYLISTED
     workers.run(days=3, step=timedelta(hours=12))
     assert "Given up" in outbox()
@@ -101,7 +101,7 @@ def withdrawn(cast):
 
 
 def supervisor_replaced(cast):
-    letters.write_to_supervisors(cast.laboratory("1"), subject="Results", body="", kind="receipt")
+    emails.write_to_supervisors(cast.laboratory("1"), subject="Results", body="", kind="receipt")
     yield
     membership = cast.laboratory("1").memberships.get()
     end_membership(actor=cast.coordinator, membership=membership, reason="Left.")
@@ -147,7 +147,7 @@ def query_withdrawn(cast):
 def report_taken_back(cast):
     for state in (State.ANALYSIS, State.REVIEW):
         move(lock(cast.study), None, state)
-    letters.write(cast.study, to=cast.panel[0], subject="Please sign", body="", kind="report")
+    emails.write(cast.study, to=cast.panel[0], subject="Please sign", body="", kind="report")
     yield
     move(lock(cast.study), None, State.ANALYSIS, reason="A slip.")
     yield "The report has moved on"

@@ -9,14 +9,14 @@ from django.core.mail import EmailMessage
 from django.utils import timezone
 from django.utils.html import escape
 
-from jobs import mail, pacing, refusals
+from jobs.lifecycle import perform, resume
+from jobs.mail import delivery, pacing, smtp_errors
 from jobs.models import Job, Mail
-from jobs.running import perform, resume
 from portal.templatetags.wording import moment
 from studies.actions.inviting import Invitee, invite_all
 from studies.models import Role
 from tests.services import Smtp, free_port, local_smtp
-from tests.web.cast import person, signed_in
+from tests.web.factories import person, signed_in
 
 QUARTER = timedelta(minutes=15)
 WORK = "/administration/jobs/"
@@ -144,9 +144,9 @@ def test_mail_is_tried_for_two_days(cast, relay, workers, outbox, command, recov
 
 
 def test_the_attempts_outlast_two_days_but_not_a_personal_link(settings):
-    attempts = sum(mail.PAUSES, timedelta())
-    assert timedelta(days=2) <= mail.RETRY_PERIOD < attempts < mail.SECRET_LIFE
-    assert mail.SECRET_LIFE.total_seconds() <= settings.PASSWORD_RESET_TIMEOUT
+    attempts = sum(delivery.PAUSES, timedelta())
+    assert timedelta(days=2) <= delivery.RETRY_PERIOD < attempts < delivery.SECRET_LIFE
+    assert delivery.SECRET_LIFE.total_seconds() <= settings.PASSWORD_RESET_TIMEOUT
 
 
 RCPT = "guest0@example.org"
@@ -183,7 +183,7 @@ def test_each_refusal_is_explained(cast, relay, workers, outbox, command, answer
     invite(cast, 1)
     workers.run(seconds=40)
     page, letter = outbox(), Mail.objects.get()
-    assert escape(f"{getattr(refusals, cause).sentence} ({answer})") in page
+    assert escape(f"{getattr(smtp_errors, cause).sentence} ({answer})") in page
     assert letter.failed == final == ("Resend all that failed" in page)
     if not final:
         assert f"{moment(letter.next_attempt)}." in page.partition("Next attempt")[2]
@@ -194,7 +194,7 @@ def test_each_refusal_is_explained(cast, relay, workers, outbox, command, answer
 
 def test_mail_in_line_has_a_reason_that_names_nobody_else(cast, relay, workers, outbox):
     relay.refusal = "450 <other@elsewhere.example>: too many messages"
-    perform(mail.send(to="other@elsewhere.example", subject="Of another study", body="").job_id)
+    perform(delivery.send(to="other@elsewhere.example", subject="Of another study", body="").job_id)
     invite(cast, 2)
     workers.run(seconds=40)
     page = outbox()
@@ -297,7 +297,7 @@ def test_a_password_link_that_has_expired_is_not_sent_again(client, relay, worke
     workers.run(minutes=1)
     relay.refusal = ""
     workers.run(days=3, step=timedelta(days=1))
-    assert Mail.objects.get().secret == mail.ERASED
+    assert Mail.objects.get().secret == delivery.ERASED
     administrator.force_login(person("IT"))
     page = administrator.post(f"{WORK}retry/", follow=True).text
     assert "1 mail was left out. Its personal link waited three days" in page

@@ -3,7 +3,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.utils.timezone import localdate
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from analysis.models import Run
 from portal.collection.status import awaited, statuses, tally
 from studies.actions.laboratories import (
@@ -19,7 +19,7 @@ from submissions.actions.closing import close_collection
 from submissions.actions.drafts import save_draft
 from submissions.actions.queries import ask
 from submissions.models import Query
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 from tests.web.submissions.lab import Lab, close
 
 FULL = [{"level": level, "replicate": n, "value": f"{level}.{n}"} for level in "12" for n in "12"]

@@ -6,12 +6,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from analysis.runs import current_run
 from portal.models import Import
 from ringtrial import documents
-from ringtrial.chain import first_break
+from ringtrial.audit_chain import first_break
 from studies import audit
 from studies.models import Study
-from submissions.current import result_table
+from submissions.current_results import result_table
 from submissions.models import Result, Submission
-from tests.web.cast import DATA, Cast, person, run_jobs, signed_in
+from tests.web.factories import DATA, Cast, person, run_jobs, signed_in
 from tests.web.reports.stages import approve, send
 
 NAMED = (

@@ -8,12 +8,12 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from portal.importing.actions import Answers
 from portal.models import Import
-from ringtrial import chain
+from ringtrial import audit_chain
 from ringtrial.reading import Choices
 from studies import audit
 from studies.models import Study
 from submissions.models import Result
-from tests.web.cast import DATA, person, run_jobs, signed_in
+from tests.web.factories import DATA, person, run_jobs, signed_in
 
 FIELD = DATA.parent / "library" / "reading" / "field"
 ABOUT = {"title": "Trial", "method": "Titration", "measurand": "Content", "coded": "names"}
@@ -46,7 +46,7 @@ def test_a_file_from_each_laboratory_is_kept_and_its_name_is_blinded(client):
     assert set(study.laboratories.values_list("name", flat=True)) == {"east", "north", "south"}
     assert Result.objects.count() == 12
     links = audit.chain(study)
-    assert "north" not in str(links) and chain.first_break(links) is None
+    assert "north" not in str(links) and audit_chain.first_break(links) is None
     with zipfile.ZipFile(io.BytesIO(bytes(Import.objects.get().content))) as kept:
         assert [kept.read(path.name) for path in paths] == [path.read_bytes() for path in paths]
 

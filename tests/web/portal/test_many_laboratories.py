@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from accounts.models import User
 from studies.models import Membership, Question, Role
 from submissions.models import Query, Result, Submission
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 from tests.web.submissions.lab import close
 
 COLLECTING = (

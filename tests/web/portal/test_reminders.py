@@ -4,10 +4,10 @@ from zoneinfo import ZoneInfo
 import pytest
 from django.utils import timezone
 
-from jobs.running import sweep
+from jobs.lifecycle import sweep
 from studies.actions.laboratories import answer_enlistment
 from studies.models import Letter
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 
 pytestmark = pytest.mark.usefixtures("mailing")
 SECOND = timedelta(seconds=1)

@@ -8,7 +8,7 @@ from django.db import transaction
 from portal.glossary import TERMS
 from studies import audit
 from studies.states import lock
-from tests.web.cast import signed_in
+from tests.web.factories import signed_in
 
 TEMPLATES = Path(__file__).parents[3] / "templates"
 ROW = [{"level": "1", "replicate": "1", "value": "1.0"}]

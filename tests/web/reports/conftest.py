@@ -1,7 +1,7 @@
 import pytest
 
 from ringtrial import documents
-from ringtrial.documents.phrases import plain
+from ringtrial.documents.inline_text import plain
 from tests.web.reports.stages import analysed, approve, send
 
 

@@ -1,14 +1,14 @@
 """A study at each stage of its report, reached through the product's own actions."""
 
-from analysis.actions.deciding import Judgement, decide
+from analysis.actions.decisions import Judgement, decide
 from reports.actions.sending import send_report
 from reports.actions.signing import sign
 from reports.actions.writing import clear_remarks
-from reports.material import Material
-from ringtrial.documents.html import Html
+from reports.inputs.report_inputs import Material
+from ringtrial.documents.formats.html import Html
 from ringtrial.engine.options import Exclusion
 from submissions.actions.closing import close_collection
-from tests.web.cast import PASSWORD, make_study, run_jobs
+from tests.web.factories import PASSWORD, make_study, run_jobs
 
 VALUES = {
     "1": ["10.10", "10.30", "20.20", "20.50"],

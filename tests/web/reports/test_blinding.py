@@ -4,17 +4,17 @@ from zipfile import ZipFile
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from reports.actions import comments
 from reports.actions.writing import clear_remarks, write_passage
-from reports.bundle import bundle
+from reports.files.evidence_bundle import bundle
 from studies.actions.laboratories import withdraw_laboratory
 from studies.actions.members import take_role
+from studies.blinding import Names
 from studies.models import Role
-from studies.names import Names
 from submissions.actions.moves import move_result
 from submissions.models import Result
-from tests.web.cast import person, run_jobs, signed_in
+from tests.web.factories import person, run_jobs, signed_in
 from tests.web.reports.stages import (
     VALUES,
     analysed,

@@ -1,6 +1,6 @@
-from reports.differences import differences
+from reports.display.version_diff import differences
 from ringtrial.documents.content import Document, Paragraph, Run, Section, Style
-from ringtrial.documents.phrases import literal
+from ringtrial.documents.inline_text import literal
 
 
 def document(table, ending):

@@ -9,14 +9,14 @@ from decimal import Decimal
 import pytest
 from pytest import approx
 
-from reports.final_values import final_values
-from ringtrial.documents.everyday import Questions
+from reports.inputs.final_values import final_values
+from ringtrial.documents.calculator import Questions
 from ringtrial.documents.facts import Facts, MeasurandFacts
+from ringtrial.documents.inline_text import plain
 from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.phrases import plain
 from ringtrial.engine import Options, analyse
-from ringtrial.engine.signed import Signed
-from ringtrial.engine.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultTable, Row
+from ringtrial.engine.evaluation.signed_values import Signed
 
 
 @pytest.fixture(scope="module")

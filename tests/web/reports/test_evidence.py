@@ -5,14 +5,14 @@ from io import BytesIO
 import pytest
 
 from reports.actions.sending import take_back
-from reports.bundle import bundle
-from ringtrial.chain import link_hash
+from reports.files.evidence_bundle import bundle
+from ringtrial.audit_chain import link_hash
 from ringtrial.engine import outcome
 from ringtrial.engine.errors import InputError
 from ringtrial.evidence import members, packing
 from ringtrial.evidence.packing import pack, unpack
 from ringtrial.evidence.verification import verify
-from tests.web.cast import run_jobs, signed_in
+from tests.web.factories import run_jobs, signed_in
 from tests.web.reports.stages import (
     VALUES,
     analysed,

@@ -5,10 +5,10 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
-from reports import reading
 from reports.actions.writing import write_passage
+from reports.display import pagination
 from studies.places import planned_places
-from tests.web.cast import example_study, make_study, run_jobs, signed_in
+from tests.web.factories import example_study, make_study, run_jobs, signed_in
 from tests.web.reports.stages import (
     VALUES,
     analysed,
@@ -70,12 +70,12 @@ def test_laboratory_without_the_first_level_keeps_its_place(cast):
 
 
 def test_long_report_is_paged_and_its_references_still_lead_somewhere(version, monkeypatch):
-    monkeypatch.setattr(reading, "MOST_CELLS", 12)
-    book = reading.Book(version.document, "/read/")
-    shown = book.show(book.pieces[:1], reading.Html(), lambda _: None)[0].html
+    monkeypatch.setattr(pagination, "MOST_CELLS", 12)
+    book = pagination.Book(version.document, "/read/")
+    shown = book.show(book.pieces[:1], pagination.Html(), lambda _: None)[0].html
     assert book.pages > 4 and "first 1 of 2 rows" in shown
     methods = [piece for piece in book.pieces if piece.section.key == "methods"]
-    shown = book.show(methods, reading.Html(), lambda _: None)[0].html
+    shown = book.show(methods, pagination.Html(), lambda _: None)[0].html
     assert f'href="/read/?page={book.page_of["forms"]}#forms"' in shown
 
 
@@ -104,7 +104,7 @@ def test_report_and_statement_name_the_washing_procedure():
         cast.report(code, [place._asdict() | {"level": "1", "value": x} for place, x in places])
     document = send(analysed(cast)).document
     told = "Washing and drying procedure: 4N, dried flat"
-    assert (text_of(document).count(told), text_of(reading.statement(document)).count(told)) == (
+    assert (text_of(document).count(told), text_of(pagination.statement(document)).count(told)) == (
         2,
         1,
     )

@@ -2,15 +2,15 @@
 
 import pytest
 
-from jobs.attempts import Failure
+from jobs.lifecycle import perform
 from jobs.models import Job
-from jobs.running import perform
-from reports import stored_facts
+from jobs.worker.attempts import Failure
 from reports.actions.sending import take_back
+from reports.inputs import storage
 from reports.models import Version
 from ringtrial import documents
 from studies.models import Role
-from tests.web.cast import run_jobs, signed_in
+from tests.web.factories import run_jobs, signed_in
 from tests.web.reports.stages import exclude, material
 
 
@@ -40,7 +40,7 @@ def test_no_request_builds_the_report(writing, version, monkeypatch):
         assert "Making the preview" in client.get(writing.url(f"report/{page}")).text
     assert Job.objects.filter(state="queued", kind="reports.preview").count() == 2
     run_jobs()
-    stored_facts._load.cache_clear()
+    storage._load.cache_clear()
     monkeypatch.setattr(documents, "build_report", None)
     preview, changes = (client.get(writing.url(f"report/{page}")).text for page in pages)
     assert "Send to the panel" in preview and "<td><del>" in changes

@@ -3,17 +3,17 @@ import json
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from jobs.models import Job
 from reports.actions import sending
 from reports.actions.sending import send_report, take_back
 from reports.actions.writing import set_quorum, write_passage
-from reports.material import Material
+from reports.files.pdf import print_report
+from reports.inputs.report_inputs import Material
 from reports.models import Version
-from reports.printing import print_report
 from studies.actions.members import end_membership
 from studies.models import Role
-from tests.web.cast import person, run_jobs, signed_in
+from tests.web.factories import person, run_jobs, signed_in
 from tests.web.reports.stages import answer, approve, exclude, fresh, material, send, text_of
 
 CHANGES = {

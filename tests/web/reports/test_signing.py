@@ -4,18 +4,18 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.utils import timezone
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from reports.actions.sending import remind_panel, take_back
 from reports.actions.signing import close_review, sign
 from reports.actions.writing import set_quorum, write_passage
 from reports.models import Attempt, Signature, Version
-from reports.poll import poll
 from reports.tasks import remind_panels
-from ringtrial.chain import first_break
+from reports.votes import poll
+from ringtrial.audit_chain import first_break
 from studies import audit
 from studies.actions.members import end_membership
 from studies.models import Membership, Role
-from tests.web.cast import PASSWORD, person, run_jobs, signed_in
+from tests.web.factories import PASSWORD, person, run_jobs, signed_in
 from tests.web.reports.stages import answer, approve, exclude, fresh, send
 
 

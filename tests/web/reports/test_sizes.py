@@ -6,9 +6,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from analysis.views.bench import STEPS
-from tests.web.analysis.desk import Desk
-from tests.web.cast import make_study, run_jobs, signed_in
+from analysis.views.workbench import STEPS
+from tests.web.analysis.workbench import Desk
+from tests.web.factories import make_study, run_jobs, signed_in
 from tests.web.reports.stages import approve, clear, rows, send
 
 WORKBENCH = [

@@ -7,13 +7,13 @@ from django.core.exceptions import PermissionDenied
 from django.core.files.uploadedfile import SimpleUploadedFile
 from PIL import Image
 
-from accounts.refusal import Refused
-from analysis.actions.choosing import choose_final_forms
+from accounts.exceptions import Refused
+from analysis.actions.choices import choose_final_forms
 from reports.actions import comments
 from reports.actions.writing import state_final_values, write_passage
 from reports.models import Departure
-from ringtrial.engine.relationships import Fit
-from tests.web.cast import make_study, run_jobs, signed_in
+from ringtrial.engine.evaluation.relationships import Fit
+from tests.web.factories import make_study, run_jobs, signed_in
 from tests.web.forms import Page
 from tests.web.reports.stages import (
     VALUES,

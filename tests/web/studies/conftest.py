@@ -1,6 +1,6 @@
 import pytest
 
-from tests.web.cast import make_study, person, signed_in
+from tests.web.factories import make_study, person, signed_in
 
 
 @pytest.fixture

@@ -2,9 +2,9 @@ import pytest
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
 
-from studies.access import access_to
 from studies.models import Role
-from tests.web.cast import person, signed_in
+from studies.permissions import access_to
+from tests.web.factories import person, signed_in
 
 
 def test_an_outsider_cannot_tell_a_study_from_none(cast):

@@ -3,7 +3,7 @@ import json
 import pytest
 from django.db import transaction
 
-from ringtrial.chain import first_break
+from ringtrial.audit_chain import first_break
 from studies import audit
 from studies.models import AuditEvent
 

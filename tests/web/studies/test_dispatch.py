@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.models import Sample
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 from tests.web.studies.forms import sample_codes
 
 CODE = r"\b[A-Z]\w\w-\w{3}\b"

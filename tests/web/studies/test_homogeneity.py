@@ -3,10 +3,10 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.actions.homogeneity import record_check
 from studies.models import HomogeneityCheck, Study
-from tests.web.cast import make_study, signed_in
+from tests.web.factories import make_study, signed_in
 from tests.web.studies.forms import table, words
 
 PAIRS = [(str(i), *(("10,2", "10,4") if i % 2 else ("9,6", "9,8"))) for i in range(10)]

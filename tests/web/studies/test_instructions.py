@@ -1,8 +1,8 @@
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.reading.designs import SHAPES
+from ringtrial.reading.headings.designs import SHAPES
 from studies.instructions import drafted, in_sections
-from studies.layouts import LAYOUTS, cell_in_words
 from studies.models import Study
+from studies.planning.layouts import LAYOUTS, cell_in_words
 
 
 def test_every_design_can_be_read_and_planned_and_has_instructions_of_its_own():

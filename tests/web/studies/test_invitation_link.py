@@ -7,7 +7,7 @@ from accounts.actions import verify_address
 from accounts.models import User
 from studies.actions.invitations import invite
 from studies.models import Invitation, Role
-from tests.web.cast import PASSWORD, make_study, person, run_jobs, signed_in
+from tests.web.factories import PASSWORD, make_study, person, run_jobs, signed_in
 
 ADDRESS = "newcomer@example.org"
 FORM = {"name": "Newcomer", "password": PASSWORD}

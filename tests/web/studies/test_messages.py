@@ -4,26 +4,26 @@ from smtplib import SMTPRecipientsRefused
 import pytest
 from django.core.mail import EmailMessage
 
+from jobs.lifecycle import perform
 from jobs.models import Job
-from jobs.running import perform
-from studies import letters
+from studies import emails
 from studies.actions.laboratories import withdraw_laboratory
 from studies.actions.questions import ask, questions_for
 from studies.models import Role
-from tests.web.cast import run_jobs
+from tests.web.factories import run_jobs
 from tests.web.studies.forms import table, words
 
 LETTER = {"subject": "Subject", "body": "Body", "kind": "reminder"}
 
 
 def test_without_a_mail_server_nothing_is_written_and_the_outbox_says_so(cast, coordinator):
-    assert letters.write(cast.study, to="a@example.org", **LETTER) is None
+    assert emails.write(cast.study, to="a@example.org", **LETTER) is None
     assert "sends no mail" in coordinator.get(cast.url("messages/outbox/")).text
 
 
 def test_an_occasion_reaches_each_person_once(cast, mailing, mailoutbox):
     for _ in range(2):
-        letters.write_to_role(cast.study, Role.PANEL, **LETTER, once="week 1")
+        emails.write_to_role(cast.study, Role.PANEL, **LETTER, once="week 1")
     run_jobs()
     assert [mail.to for mail in mailoutbox] == [[member.email] for member in cast.panel]
     assert mailoutbox[0].reply_to == [cast.coordinator.email]

@@ -3,13 +3,13 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.actions.instructions import attach_method
-from studies.actions.lists import Known, set_targets
+from studies.actions.measurands_and_levels import Known, set_targets
 from studies.instructions import instructions_for
 from studies.models import Study
 from studies.places import planned_places
-from tests.web.cast import make_study, person, signed_in
+from tests.web.factories import make_study, person, signed_in
 from tests.web.studies.forms import table, words
 
 FORM = {

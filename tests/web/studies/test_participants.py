@@ -3,14 +3,14 @@ from datetime import UTC, datetime
 
 import pytest
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies import audit
 from studies.actions import laboratories
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.members import end_membership, take_role
 from studies.models import Role, State, Study
-from submissions.current import current_submissions
-from tests.web.cast import person, signed_in
+from submissions.current_results import current_submissions
+from tests.web.factories import person, signed_in
 from tests.web.studies.forms import ONE_RESULT, confirm, table, words
 
 

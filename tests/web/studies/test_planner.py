@@ -1,8 +1,8 @@
 import pytest
 
 from studies.models import Study
-from studies.planner import Assumptions, advice, stock, uncertainties
-from tests.web.cast import make_study, signed_in
+from studies.planning.planner import Assumptions, advice, stock, uncertainties
+from tests.web.factories import make_study, signed_in
 from tests.web.studies.forms import words
 
 

@@ -10,21 +10,21 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies import audit
 from studies.actions import laboratories
 from studies.actions.copying import copy_study
 from studies.actions.dispatch import draw_sample_codes, record_dispatch
 from studies.actions.laboratories import NewLaboratory, add_laboratories
-from studies.actions.lists import NewLevel, NewMeasurand, revise_levels
+from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, revise_levels
 from studies.actions.plan import revise_plan
 from studies.actions.recoding import CodesChange, labels_due
 from studies.actions.samples import add_practice_samples, replace_sample, spots
 from studies.models import Sample
 from studies.sample_codes import draw_code
-from submissions.entries import Entry, Unusable, place_entries
-from submissions.sheet import Sheet
-from tests.web.cast import make_study, signed_in
+from submissions.placement import Entry, Unusable, place_entries
+from submissions.result_sheet import Sheet
+from tests.web.factories import make_study, signed_in
 from tests.web.forms import Page
 from tests.web.studies.forms import confirm, confirmed, sample_codes, words
 from tests.web.submissions.lab import DESIGNS, Lab

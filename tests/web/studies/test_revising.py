@@ -3,18 +3,23 @@ from datetime import UTC, date, datetime
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.refusal import Refused
 from jobs.models import Mail
 from studies.actions import invitations
 from studies.actions.dispatch import record_dispatch
-from studies.actions.lists import NewLevel, NewMeasurand, revise_levels, revise_measurands
+from studies.actions.measurands_and_levels import (
+    NewLevel,
+    NewMeasurand,
+    revise_levels,
+    revise_measurands,
+)
 from studies.actions.plan import revise_plan
 from studies.instructions import instructions_for
 from studies.models import Role, State, Study
-from studies.plan_facts import Targets
+from studies.planning.targets import Targets
 from submissions.models import Draft
-from tests.web.cast import PASSWORD, signed_in
+from tests.web.factories import PASSWORD, signed_in
 from tests.web.studies.forms import ONE_RESULT, confirm, confirmed, sample_codes, table, words
 
 

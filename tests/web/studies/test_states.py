@@ -2,7 +2,7 @@ from itertools import product
 
 import pytest
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.models import State
 from studies.states import move
 

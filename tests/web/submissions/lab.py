@@ -10,7 +10,7 @@ from django.db import transaction
 
 from studies.models import Role, State
 from studies.states import lock, move
-from tests.web.cast import signed_in
+from tests.web.factories import signed_in
 
 DESIGNS = {
     "uniform": {},

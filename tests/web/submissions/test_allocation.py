@@ -4,11 +4,11 @@ from itertools import combinations
 import pytest
 from django.db import transaction
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.actions.samples import add_practice_samples, allocate, replace_sample
 from studies.models import Sample
 from studies.sample_codes import ALPHABET, draw_code, is_code, tidy
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.submissions.lab import DESIGNS, Lab
 
 

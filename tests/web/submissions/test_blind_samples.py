@@ -11,7 +11,7 @@ from django.db import transaction
 from jobs.models import Mail
 from studies.models import Target
 from submissions.actions import queries
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.submissions.lab import DESIGNS, Lab
 
 # Tokens, keyed seals and clock times. None can be worked back to a place in the design.

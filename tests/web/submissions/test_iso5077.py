@@ -5,8 +5,8 @@ import pytest
 from portal.demo.shrinkage import add_shrinkage
 from studies.methods.iso5077 import average_change, change
 from studies.models import Study
-from submissions.current import current_submissions
-from tests.web.cast import make_study, run_jobs
+from submissions.current_results import current_submissions
+from tests.web.factories import make_study, run_jobs
 from tests.web.submissions.lab import DESIGNS, Lab, fill
 
 # Test 1 has three specimens, and test 2 has two.

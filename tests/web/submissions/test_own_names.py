@@ -3,7 +3,7 @@
 import pytest
 
 from submissions.models import Query
-from tests.web.cast import signed_in
+from tests.web.factories import signed_in
 from tests.web.submissions.lab import Inputs, Lab
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.web.cast import make_study
+from tests.web.factories import make_study
 from tests.web.submissions.lab import DESIGNS, Lab
 
 TOXINS = ("Deoxynivalenol", "Zearalenone", "Ochratoxin A")

@@ -3,7 +3,7 @@ from django.test.utils import CaptureQueriesContext
 
 from studies.models import Question, State, Study
 from submissions import urls
-from tests.web.cast import make_study, person, signed_in
+from tests.web.factories import make_study, person, signed_in
 from tests.web.submissions.lab import Lab
 
 PAGES = [

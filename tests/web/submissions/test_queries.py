@@ -1,11 +1,11 @@
 import pytest
 from django.core.exceptions import PermissionDenied
 
-from accounts.refusal import Refused
+from accounts.exceptions import Refused
 from studies.places import Place
 from submissions.actions.moves import move_result
 from submissions.models import Query
-from tests.web.cast import run_jobs, signed_in
+from tests.web.factories import run_jobs, signed_in
 from tests.web.submissions.lab import Lab, close
 
 

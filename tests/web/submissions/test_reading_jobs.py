@@ -6,13 +6,13 @@ import pytest
 from django.utils import timezone
 
 from jobs import waiting
-from jobs.attempts import Failure
+from jobs.lifecycle import perform, sweep
 from jobs.models import Job
-from jobs.running import perform, sweep
-from submissions import uploads
+from jobs.worker.attempts import Failure
 from submissions.models import FileReading
-from tests.web.api.caller import Caller, failed
-from tests.web.cast import run_jobs
+from submissions.uploads import laboratory_file
+from tests.web.api.client import Caller, failed
+from tests.web.factories import run_jobs
 from tests.web.submissions.lab import Inputs, Lab
 
 TABLE = "Level,Result 1,Result 2\n1,10.1,10.3\n2,20.2,20.6\n"
@@ -26,13 +26,13 @@ def worker():
 
 @pytest.fixture
 def reads(monkeypatch):
-    names, read = [], uploads.read_files
+    names, read = [], laboratory_file.read_files
 
     def counted(files, request):
         names.append(files[0].name)
         return read(files, request)
 
-    monkeypatch.setattr(uploads, "read_files", counted)
+    monkeypatch.setattr(laboratory_file, "read_files", counted)
     return names
 
 

@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from accounts.refusal import Refused
-from studies.actions.keeping import set_archived
+from accounts.exceptions import Refused
+from studies.actions.archiving import set_archived
 from studies.models import Sample
 from submissions.actions.submitting import submit_entries
-from submissions.entries import Entry, Unusable
 from submissions.models import Result
-from tests.web.cast import make_study, run_jobs
+from submissions.placement import Entry, Unusable
+from tests.web.factories import make_study, run_jobs
 from tests.web.submissions.lab import DESIGNS, Inputs, Lab, close
 
 EVERYTHING = ("text", "value", "qualifier", "note", "measured_on", "readings")

@@ -6,7 +6,7 @@ import pytest
 
 from studies.models import File
 from submissions.models import Result
-from tests.web.cast import DATA, example_rows, make_study
+from tests.web.factories import DATA, example_rows, make_study
 from tests.web.submissions.lab import DESIGNS, Inputs, Lab, fill
 
 

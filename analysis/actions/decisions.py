@@ -1,0 +1,229 @@
+"""Excluding and retaining results, and changing one's mind."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import NamedTuple
+
+from django.db import transaction
+
+from accounts.exceptions import Refused
+from accounts.models import User
+from analysis import surplus_results, targets
+from analysis.measurand_state import Case, case_of, cases
+from analysis.models import Decision
+from analysis.runs import read_results, request_runs
+from ringtrial.engine.options import Exclusion
+from ringtrial.engine.wording import listing
+from studies import audit
+from studies.models import Measurand, Membership, Role, State, Study
+from studies.permissions import require_role
+from studies.states import lock, require_state
+
+LONGEST_REASON = 4000
+
+
+class Judgement(NamedTuple):
+    target: Exclusion
+    reason: str
+    ground: str = Decision.Ground.STATISTICAL
+    kind: str = Decision.Kind.EXCLUDE
+
+
+def begin(actor: User, study: Study) -> tuple[Study, Membership]:
+    """Lock the study for a statistician's change."""
+    study = lock(study)
+    member = require_role(actor, study, Role.STATISTICIAN)
+    require_state(study, State.ANALYSIS)
+    return study, member
+
+
+def written(text: str, field: str, missing: str = "") -> str:
+    """Return a reason as it is to be kept. It may be empty unless `missing` says what to write."""
+    if missing and not text.strip():
+        raise Refused(missing, field=field)
+    if len(text) > LONGEST_REASON:
+        raise Refused(f"Shorten this to {LONGEST_REASON} characters.", field=field)
+    return text.strip()
+
+
+@transaction.atomic
+def decide(
+    *,
+    actor: User,
+    measurand: Measurand,
+    judgements: Sequence[Judgement],
+    excess_reason: str = "",
+    every_measurand: bool = False,
+    seen: str = "",
+) -> list[Decision]:
+    """Record all of these or none. Each replaces any decision in force on the same target.
+
+    `seen` is the digest of the dataset that the statistician was shown.
+    """
+    study, member = begin(actor, measurand.study)
+    case = case_of(study, measurand)
+    now = read_results(case).table
+    shown = measurand.datasets.filter(digest=seen).first()
+    for target, *_ in judgements:
+        name = targets.name_of(target, study.design)
+        if not targets.rows_of(now, target):
+            raise Refused(f"There are no results for {name}.")
+        if shown and targets.differ(shown.table, now, target):
+            raise Refused(f"The results of {name} have just been corrected. Look at them again.")
+    others = cases(study, study.measurands.exclude(pk=measurand.pk)) if every_measurand else []
+    made = []
+    for each in (case, *others):
+        table = read_results(each).table
+        present = [one for one in judgements if targets.rows_of(table, one.target)]
+        made += _judge(each, member, present, excess_reason)
+    request_runs(study, [each.measurand for each in (case, *others)])
+    return made
+
+
+@transaction.atomic
+def withdraw(*, actor: User, decision: Decision, reason: str) -> None:
+    study, member = begin(actor, decision.measurand.study)
+    case = case_of(study, decision.measurand)
+    if decision not in case.decisions:
+        raise Refused("This decision has already been withdrawn or replaced.")
+    withdrawal = Judgement(decision.target, reason, decision.ground, Decision.Kind.WITHDRAW)
+    _record(case, member, withdrawal, decision)
+    request_runs(study, [case.measurand])
+
+
+@transaction.atomic
+def cut_redundant(*, actor: User, measurand: Measurand) -> list[Decision]:
+    """Exclude, by lot, what cells hold beyond the planned number (ISO 5725-2, 8.2.2)."""
+    study, member = begin(actor, measurand.study)
+    case = case_of(study, measurand)
+    read_results(case)
+    made = []
+    while surplus := surplus_results.surpluses(case):
+        for group in surplus:
+            drawn = secrets.SystemRandom().sample(group.parts, len(group.parts) - group.planned)
+            reason = (
+                f"Redundant: drawn at random from {group.among}, to leave the planned "
+                f"{group.planned} (ISO 5725-2, 8.2.2)."
+            )
+            lots = [Judgement(part, reason, Decision.Ground.TECHNICAL) for part in drawn]
+            made += [_record(case, member, lot, _standing(case, lot.target)) for lot in lots]
+    if not made:
+        raise Refused("No cell holds more results than were planned.")
+    request_runs(study, [measurand])
+    return made
+
+
+def newly_excessive(case: Case, judgements: Sequence[Judgement]) -> list[targets.Share]:
+    """Return the levels at which these would take the share removed past 2/9, or further past."""
+    assert case.dataset is not None
+    before = {share.level: share for share in case.shares()}
+    after = targets.shares(case.dataset.table, *excluded_after(case, judgements))
+    return [
+        share
+        for share in after
+        if share.excessive
+        and (share.level not in before or share.removed > before[share.level].removed)
+    ]
+
+
+def excluded_after(
+    case: Case, judgements: Sequence[Judgement]
+) -> tuple[list[Exclusion], list[Exclusion]]:
+    """Return what would be excluded on technical grounds, and what on statistical ones."""
+    standing = {d.target: (d.kind, d.ground) for d in case.decisions}
+    standing |= {each.target: (each.kind, each.ground) for each in judgements}
+    technical, statistical = (
+        [target for target, found in standing.items() if found == (Decision.Kind.EXCLUDE, ground)]
+        for ground in (Decision.Ground.TECHNICAL, Decision.Ground.STATISTICAL)
+    )
+    return technical, statistical
+
+
+def _judge(
+    case: Case, member: Membership, judgements: Sequence[Judgement], excess_reason: str
+) -> list[Decision]:
+    past = {share.level for share in newly_excessive(case, judgements)}
+    if past:
+        asked = (
+            f"More than 2/9 of the results for {case.measurand.name} would be removed on statistical "
+            f"grounds at level {listing(sorted(past))}. Say why that is acceptable."
+        )
+        excess_reason = written(excess_reason, "excess_reason", asked)
+    made = []
+    for judgement in judgements:
+        target, reason, ground, kind = judgement
+        if kind not in (Decision.Kind.EXCLUDE, Decision.Kind.RETAIN):
+            raise Refused("Choose whether to exclude or to retain.", field="kind")
+        if ground not in Decision.Ground.values:
+            raise Refused("Choose technical or statistical grounds.", field="ground")
+        if target.level is None and (target.sample or target.replicate):
+            raise Refused("Name the level of this sample or result.")
+        _refuse_contradiction(case, judgement)
+        earlier = _standing(case, target)
+        repeated = earlier and (earlier.kind, earlier.ground, earlier.reason) == (
+            kind,
+            ground,
+            reason.strip(),
+        )
+        if not repeated or earlier in case.reopened:
+            concerned = bool(past) and target.level in (None, *past)
+            made.append(_record(case, member, judgement, earlier, excess_reason * concerned))
+    return made
+
+
+def _standing(case: Case, target: Exclusion) -> Decision | None:
+    return next((decision for decision in case.decisions if decision.target == target), None)
+
+
+def _refuse_contradiction(case: Case, judgement: Judgement) -> None:
+    """A report must never say that results were retained while its figures leave them out."""
+    for other in case.decisions:
+        if other.target == judgement.target or other.kind == judgement.kind:
+            continue
+        pair = (other.target, judgement.target)
+        if targets.covers(*(pair if other.excludes else reversed(pair))):
+            name = targets.name_of(other.target, case.study.design)
+            done = "excluded" if other.excludes else "retained"
+            raise Refused(
+                f"You have {done} {name} for {case.measurand.name}. Withdraw that decision first."
+            )
+
+
+def _record(
+    case: Case,
+    member: Membership,
+    judgement: Judgement,
+    earlier: Decision | None,
+    excess_reason: str = "",
+) -> Decision:
+    study, target = case.study, judgement.target
+    decision = Decision(
+        measurand=case.measurand,
+        laboratory=study.laboratories.get(code=target.lab),
+        level=None if target.level is None else study.levels.get(name=target.level),
+        sample=target.sample,
+        replicate=target.replicate,
+        kind=judgement.kind,
+        ground=judgement.ground,
+        reason=written(judgement.reason, "reason", "Give a reason. It is kept with the decision."),
+        excess_reason=excess_reason,
+        dataset=read_results(case),
+        replaces=earlier,
+        made_by=member,
+    )
+    decision.save()
+    case.decisions = [each for each in (*case.decisions, decision) if each != earlier]
+    after = asdict(target) | {"measurand": case.measurand.name, "ground": decision.ground}
+    if excess_reason:
+        after["beyond two ninths"] = audit.Private(excess_reason)
+    actions = {"exclude": "results.excluded", "retain": "results.retained"}
+    audit.record(
+        study,
+        member,
+        actions.get(decision.kind, "decision.withdrawn"),
+        before={"decision": earlier.kind, "ground": earlier.ground} if earlier else None,
+        after={name: value for name, value in after.items() if value is not None},
+        reason=decision.reason,
+    )
+    return decision

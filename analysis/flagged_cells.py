@@ -1,0 +1,40 @@
+"""The cells that ASTM E691 flags, and how far each has been followed up."""
+
+from dataclasses import dataclass
+
+from analysis.measurand_state import Case
+from analysis.models import Decision
+from analysis.proposals import decision_on
+from ringtrial.documents.measurand_view import View
+from ringtrial.documents.tables.scrutiny import flagged_cells
+from ringtrial.engine.options import Exclusion
+from submissions.models import Query
+
+_QUERIED = {"open": "Asked", "confirmed": "Confirmed", "corrected": "Corrected"}
+
+
+@dataclass(frozen=True)
+class Flag:
+    cell: Exclusion
+    statistics: list[tuple[str, str, str]]  # "h" or "k", its value and its limit
+    queried: str  # the latest query's outcome, if there is one
+    decision: Decision | None
+
+
+def flags_of(case: Case, view: View) -> list[Flag]:
+    """Return them with those that nobody has looked into first."""
+    queries = Query.objects.filter(measurand=case.measurand, outcome__in=list(_QUERIED))
+    asked = {
+        Exclusion(lab, level): _QUERIED[outcome]
+        for lab, level, outcome in queries.values_list("laboratory__code", "level__name", "outcome")
+    }
+    cells: dict[Exclusion, list[tuple[str, str, str]]] = {}
+    for level, series, entry in flagged_cells(view):
+        value, limit = (view.numbers.fixed(x, 2) for x in (entry.mandel, series.critical))
+        cell = Exclusion(entry.lab, level.level)
+        cells.setdefault(cell, []).append((series.statistic, value, limit))
+    found = (
+        Flag(cell, statistics, asked.get(cell, ""), decision_on(case.decisions, cell))
+        for cell, statistics in cells.items()
+    )
+    return sorted(found, key=lambda flag: bool(flag.queried or flag.decision))

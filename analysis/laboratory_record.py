@@ -1,0 +1,133 @@
+"""All that is on record about one laboratory, or one of its cells."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from django.db.models import Q, QuerySet
+
+from analysis import targets
+from analysis.measurand_state import Case
+from analysis.models import Decision, Run
+from ringtrial.documents.content import Cell, Table
+from ringtrial.documents.inline_text import joined, literal, symbol
+from ringtrial.documents.measurand_view import View, figures, label, words
+from ringtrial.documents.numbers import ABSENT, Numbers
+from ringtrial.documents.tables.cells import entry_cell, indicator_note, mandel_cell
+from ringtrial.documents.tables.scrutiny import series_note
+from ringtrial.engine import outcome
+from ringtrial.engine.data.table import SIGNS, Qualifier
+from ringtrial.engine.options import Exclusion
+from studies.models import Laboratory, Level, Measurand
+from studies.models.people import code_order
+from submissions.models import Query, Result, Submission
+
+_SERIES = {"means": "Mean", "differences": "a − b", "spreads": "SD", "samples": "SD between"}
+
+
+class Version(NamedTuple):
+    submission: Submission
+    results: list[Result]
+
+    @property
+    def values(self) -> str:
+        return "; ".join(map(shown, self.results))
+
+
+def shown(result: Result) -> str:
+    """Show the value and not what was typed, which may hold words that the panel must not read."""
+    if result.qualifier == Qualifier.MISSING:
+        return "missing"
+    number = "limit" if result.value is None else Numbers().brief(result.value)
+    return SIGNS.get(result.qualifier, "") + number
+
+
+def versions(laboratory: Laboratory, measurand: Measurand, level: Level | None) -> list[Version]:
+    """Return them from the latest to the first."""
+    submissions = laboratory.submissions.select_related("entered_by__laboratory")
+    found = {each.pk: Version(each, []) for each in submissions.order_by("-number")}
+    results = Result.objects.filter(submission__laboratory=laboratory, measurand=measurand)
+    for result in sorted(
+        (results.filter(level=level) if level else results).select_related("level"),
+        key=lambda r: (r.level.position, code_order(r.sample), code_order(r.replicate)),
+    ):
+        found[result.submission_id].results.append(result)
+    return list(found.values())
+
+
+def rows(
+    results: Sequence[Result], place: Callable[[str, str], str], run: Run, target: Exclusion
+) -> list[dict[str, Any]]:
+    """Return each result with what the run did with it, if the run had that very value."""
+    statuses = {
+        (level.level, each.sample, each.replicate, each.value): each.status
+        for level in run.result.levels
+        if target.level in (None, level.level)
+        for each in level.results
+        if each.lab == target.lab
+    }
+    return [
+        {
+            "result": r,
+            "place": place(r.sample, r.replicate),
+            "value": shown(r),
+            "status": statuses.get((r.level.name, r.sample, r.replicate, r.value)),
+        }
+        for r in results
+    ]
+
+
+def summary(view: View, lab: str, levels: Sequence[outcome.Level]) -> Table | None:
+    """Return the laboratory's cell statistics, each with its h or k."""
+    columns = [words("Level")]
+    for name, (_, statistic) in view.series.items():
+        columns += [figures(_SERIES.get(name, name)), figures(symbol(statistic))]
+    lines = []
+    for level in levels:
+        line = [Cell(literal(level.level), lab=lab, level=level.level)]
+        for series in map(level.series_named, view.series):
+            own = [each for each in (*series.entries, *series.left_out) if each.lab == lab]
+            line += [
+                _together([show(view, level, series, each) for each in own])
+                for show in (entry_cell, mandel_cell)
+            ]
+        lines.append(line)
+    marks = {str(mark) for line in lines for cell in line for mark in cell.marks}
+    notes = [
+        "SD: standard deviation." * ("spreads" in view.series),
+        series_note(view),
+        "† Left out." * ("excluded" in marks),
+    ]
+    notes.append(indicator_note(view) * bool(marks - {"excluded"}))
+    caption = view.with_unit("Cell statistics")
+    table = view.table("cell-statistics", caption, columns, lines, joined(notes))
+    return table if lines else None
+
+
+def _together(cells: Sequence[Cell]) -> Cell:
+    if len(cells) == 1:
+        return replace(cells[0], lab=None)
+    return label(joined([cell.text + literal(cell.signs) for cell in cells], "; ") or ABSENT)
+
+
+def findings(run: Run, target: Exclusion) -> list[dict[str, Any]]:
+    return [
+        finding
+        for finding in run.findings
+        if any(targets.covers(target, Exclusion(*place)) for place in finding["places"])
+    ]
+
+
+def decisions(case: Case, laboratory: Laboratory, level: Level | None) -> QuerySet[Decision]:
+    found = history(case).filter(laboratory=laboratory)
+    return found.filter(Q(level=level) | Q(level=None)) if level else found
+
+
+def history(case: Case) -> QuerySet[Decision]:
+    """Return every decision and withdrawal, the latest first."""
+    return case.measurand.decisions.select_related("laboratory", "level").order_by("-pk")
+
+
+def queries(case: Case, laboratory: Laboratory, level: Level | None) -> QuerySet[Query]:
+    found = laboratory.queries.filter(measurand=case.measurand).select_related("level")
+    return found.filter(level=level) if level else found

@@ -1,0 +1,154 @@
+"""A measurand as it stands now: its results, the decisions on them, and the runs that follow."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from importlib.metadata import version
+
+from django.utils.functional import cached_property
+
+from analysis import targets
+from analysis.models import Choices, Dataset, Decision, DecisionQuerySet, Run
+from ringtrial.audit_chain import digest
+from ringtrial.engine.options import Exclusion, Options, Reference
+from studies.models import Concentration, Measurand, State, Study, Target
+from submissions.current_results import current_submissions
+
+ENGINE = version("ringtrial")
+OPEN = (State.COLLECTING, State.ANALYSIS)
+
+
+@dataclass
+class Case:
+    study: Study
+    measurand: Measurand
+    sources: str
+    dataset: Dataset | None  # none until the latest results have been read
+    choices: Choices
+    decisions: list[Decision]  # in force
+    references: tuple[Reference, ...]
+    mass_fraction: Decimal | None  # if it is declared to be an analyte's concentration
+
+    def excluded(self, *, technical: bool) -> list[Exclusion]:
+        return [d.target for d in self.decisions if d.excludes and d.technical == technical]
+
+    def options_for(self, estimator: str) -> Options:
+        """Return what the engine is given. A robust estimate leaves out no statistical outlier."""
+        excluded = self.excluded(technical=True)
+        if estimator != "robust":
+            excluded += self.excluded(technical=False)
+        return Options(
+            design=self.study.design,
+            estimator=estimator,
+            outliers="e691" if self.study.procedure == "e691" else "keep",
+            exclusions=tuple(sorted(set(excluded), key=repr)),
+            references=self.references,
+            incomplete_cells=self.choices.incomplete_cells,
+            negative_variance=self.choices.negative_variance,
+            planned_samples=self.study.samples,
+            planned_replicates=self.study.replicates,
+            mass_fraction=self.mass_fraction,
+            tr21074=self.study.procedure == "tr21074",
+        )
+
+    @property
+    def options(self) -> Options:
+        return self.options_for(self.choices.estimator)
+
+    @property
+    def all_data_options(self) -> Options:
+        return replace(self.options, exclusions=())
+
+    def digest(self, options: Options) -> str:
+        """Defaults are left out, so that an option added by a later release changes no hash."""
+        usual = Options().to_dict()
+        chosen = {name: value for name, value in options.to_dict().items() if value != usual[name]}
+        return digest([self.dataset and self.dataset.digest, chosen])
+
+    def run(self, options: Options | None = None) -> Run | None:
+        """Return the run of today's results with these options, by default the chosen ones."""
+        return runs_of([self], [options or self.options])[0]
+
+    def shares(self) -> list[targets.Share]:
+        if self.dataset is None:
+            return []
+        return targets.shares(
+            self.dataset.table, self.excluded(technical=True), self.excluded(technical=False)
+        )
+
+    @cached_property
+    def reopened(self) -> list[Decision]:
+        """The decisions whose results have been corrected since they were made."""
+        if (now := self.dataset) is None:
+            return []
+        earlier = Dataset.objects.in_bulk({d.dataset_id for d in self.decisions} - {now.pk})
+        return [
+            decision
+            for decision in self.decisions
+            if (then := earlier.get(decision.dataset_id))
+            and targets.differ(then.table, now.table, decision.target)
+        ]
+
+
+def decisions_in_force(study: Study) -> DecisionQuerySet:
+    """Return them for every measurand, but not those on a laboratory that has since withdrawn."""
+    return (
+        Decision.objects.in_force()
+        .filter(measurand__study=study, laboratory__status="accepted")
+        .select_related("measurand", "laboratory", "level")
+    )
+
+
+def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[Case]:
+    """Return these measurands, or all, in the same few queries however many there are."""
+    chosen = list(study.measurands.all() if measurands is None else measurands)
+    submitted = sorted(current_submissions(study).values_list("pk", "laboratory__code"))
+    common = digest([submitted, list(study.levels.values_list("pk", "name"))])
+    sources = {m.pk: digest([common, m.pk, m.name, m.unit]) for m in chosen}
+    read = Dataset.objects.filter(measurand__in=chosen, sources__in=sources.values())
+    datasets = {dataset.measurand_id: dataset for dataset in read.defer("content")}
+    choices = {each.measurand_id: each for each in Choices.objects.filter(measurand__in=chosen)}
+    decisions: dict[int, list[Decision]] = {m.pk: [] for m in chosen}
+    for decision in decisions_in_force(study).filter(measurand__in=chosen):
+        decisions[decision.measurand_id].append(decision)
+    references: dict[int, list[Reference]] = {m.pk: [] for m in chosen}
+    known = Target.objects.filter(measurand__in=chosen, reference__isnull=False)
+    for measurand, level, value, uncertainty in known.order_by("level__position").values_list(
+        "measurand", "level__name", "reference", "reference_uncertainty"
+    ):
+        assert value is not None
+        references[measurand].append(Reference(level, value, uncertainty))
+    fractions = Concentration.objects.mass_fractions(chosen)
+    return [
+        Case(
+            study,
+            m,
+            sources[m.pk],
+            datasets.get(m.pk),
+            choices.get(m.pk) or Choices(measurand=m),
+            decisions[m.pk],
+            tuple(references[m.pk]),
+            fractions.get(m.pk),
+        )
+        for m in chosen
+    ]
+
+
+def case_of(study: Study, measurand: Measurand) -> Case:
+    return cases(study, [measurand])[0]
+
+
+def runs_of(found: Sequence[Case], options: Sequence[Options] = ()) -> list[Run | None]:
+    """Return each case's run, without loading its output.
+
+    An open study needs today's engine. A frozen one keeps the run that its report was made from.
+    """
+    given = options or [case.options for case in found]
+    keys = [(case.measurand.pk, case.digest(each)) for case, each in zip(found, given, strict=True)]
+    runs = Run.objects.filter(
+        measurand__in={pk for pk, _ in keys}, digest__in={key for _, key in keys}
+    )
+    if found and found[0].study.state in OPEN:
+        runs = runs.filter(engine=ENGINE)
+    latest = {(r.measurand_id, r.digest): r for r in runs.select_related("job").defer("output")}
+    return [latest.get(key) for key in keys]

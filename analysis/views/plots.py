@@ -1,0 +1,140 @@
+"""A plot in a page, with the choice of its fellows, and as a file."""
+
+import csv
+import io
+from typing import Any
+
+from django.http import Http404, HttpResponse, HttpResponseBase
+from django.utils.safestring import mark_safe
+from django.utils.text import slugify
+
+from accounts.decorators import Request
+from analysis.runs import picture_of
+from analysis.views.workbench import Bench, NotYet, bench_page, job_context
+from ringtrial import plots
+from ringtrial.engine.outcome import Measurand
+from ringtrial.plots import Plot, UnknownPlotError
+from studies.decorators import download
+
+_KINDS = {
+    "h": "h",
+    "k": "k",
+    "youden": "Youden",
+    "results": "Results",
+    "histogram": "Histograms",
+    "influence": "Leave one out",
+    "precision": "Precision",
+    "fits": "Fits",
+    "cv": "CV",
+}
+_MOST_MARKUP = 1_000_000  # characters; a larger plot is shown as an image
+
+
+def figure(bench: Bench, slot: str, *, patient: bool = True) -> dict[str, Any] | None:
+    """Describe the plot that the address names for a place on the page, or else the first.
+
+    `slot` is "plot" for any plot, a kind, or a quantity for its fits. A `patient` page that is
+    replacing itself waits for the drawing, so that figures and plot change together.
+    """
+    result = bench.run.result
+    listed = [
+        plot
+        for plot in plots.catalogue(result)
+        if slot in ("plot", plot.kind, plot.kind == "fits" and plot.quantity)
+    ]
+    if not listed:
+        return None
+    plot = _asked(bench, slot) or listed[0]
+    picture = picture_of(bench.case.study, bench.run, plot.key)
+    firsts = {each.kind: each for each in reversed(listed)}
+    fellows = [each for each in listed if each.kind == plot.kind]
+    found: dict[str, Any] = {
+        "slot": slot,
+        "plot": plot,
+        "title": _title(result, plot),
+        "url": bench.path("figure", slot=slot) + bench.query(),
+        "again": bench.path("figure", slot=slot) + bench.query(**{slot: plot.key}),
+        "kinds": [
+            (kind, name, firsts[kind].key) for kind, name in _KINDS.items() if kind in firsts
+        ],
+        "files": [
+            (format, bench.path("plot", key=plot.key, format=format) + bench.query())
+            for format in (*plots.MEDIA_TYPES, "csv")
+        ],
+    }
+    if len(plot.levels) == 2:
+        found["levels"] = [level.level for level in result.levels]
+    elif len(fellows) > 1:
+        shown = dict.fromkeys([*fellows, plot])
+        found["fellows"] = [(each.key, _title(result, each)) for each in shown]
+    if len(picture.svg) > _MOST_MARKUP:
+        found["image"] = bench.path("plot", key=plot.key, format="svg") + bench.query(shown="1")
+    elif picture.svg:
+        found["svg"] = mark_safe(picture.svg)
+    elif picture.job:
+        if patient and bench.request.htmx and bench.request.method == "GET" and picture.job.pending:
+            raise NotYet(picture.job, "Drawing the plot")
+        found |= job_context(bench, picture.job, "Drawing the plot")
+    return found
+
+
+def _title(result: Measurand, plot: Plot) -> str:
+    title = plots.title(result, plot)
+    return title + ", logarithmic axes" * (plot.scale == "log" and "log" not in title)
+
+
+def _asked(bench: Bench, slot: str) -> Plot | None:
+    query, result = bench.request.GET, bench.run.result
+    key = query.get(slot, "")
+    if "x" in query and "y" in query:
+        x, y = query["x"], query["y"]
+        if x == y:  # A level against itself shows nothing, so take the next.
+            labels = [level.level for level in result.levels]
+            y = labels[(labels.index(x) + 1) % len(labels)] if x in labels else y
+        key = Plot("youden", levels=(x, y)).key
+    try:
+        return plots.resolve(result, key)
+    except UnknownPlotError:
+        return None
+
+
+@bench_page()
+def fragment(request: Request, bench: Bench, slot: str) -> HttpResponse:
+    if (found := figure(bench, slot, patient=False)) is None:
+        raise Http404
+    if "job" in found and found["job"].pending and request.htmx:
+        # The plot in view stays until the next is drawn.
+        response = bench.page("figure_status", figure=found)
+        response["HX-Retarget"], response["HX-Reswap"] = f"#status-{slot}", "innerHTML"
+        return response
+    return bench.page("figure", figure=found)
+
+
+@bench_page()
+def file(request: Request, bench: Bench, key: str, format: str) -> HttpResponseBase:
+    result = bench.run.result
+    try:
+        plot = plots.resolve(result, key)
+    except UnknownPlotError:
+        raise Http404 from None
+    name = f"{slugify(result.name) or 'plot'}-run-{bench.run.number}-{key}.{format}"
+    if format == "csv":
+        return download(name, _csv(*plots.numbers(result, plot)))
+    if format not in plots.MEDIA_TYPES:
+        raise Http404
+    if format == "svg" and "shown" in request.GET:
+        svg = picture_of(bench.case.study, bench.run, key).svg
+        return download(name, svg.encode(), shown_as=plots.MEDIA_TYPES[format])
+    lab = request.GET.get("lab")
+    highlight = lab if lab in result.labs else None
+    return download(name, plots.render(result, plot, format, highlight=highlight))
+
+
+def _csv(columns: Any, rows: Any) -> bytes:
+    """A label that a spreadsheet would take for a formula is marked as text."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{x}" if isinstance(x, str) and x.startswith(tuple("=+-@")) else x for x in row]
+        for row in (columns, *rows)
+    )
+    return text.getvalue().encode("utf-8-sig")

@@ -1,0 +1,1 @@
+"""The web server: starting it, its threads and workers, and its limits on requests."""

@@ -1,0 +1,1 @@
+"""Outgoing mail: queueing, SMTP, retries and pacing."""

@@ -1,0 +1,1 @@
+"""Running jobs in a child process, within limits of time and memory."""

@@ -1,0 +1,47 @@
+"""One attempt at a job's work, and how it ended."""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime
+
+from jobs.models import Job
+from jobs.registry import KINDS, Hopeless, Postponed, Setback
+from ringtrial.disk import is_disk_full
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Failure:
+    error: str  # for the administrator
+    cause: str = ""  # for whoever waits
+    permanent: bool = False
+
+
+@dataclass(frozen=True)
+class Delay:
+    until: datetime
+
+
+Ending = Failure | Delay | None  # None if the job is done
+
+
+def attempt(job: Job) -> Ending:
+    """Do the work in this process."""
+    try:
+        KINDS[job.kind].work(job, **job.arguments)
+    except Postponed as postponed:
+        return Delay(postponed.until)
+    except Setback as setback:
+        return failure(job, str(setback), permanent=isinstance(setback, Hopeless))
+    except Exception as error:
+        logger.exception("Job %s (%s) failed at attempt %s", job.pk, job.kind, job.attempts)
+        cause = "The server's disk was full." if is_disk_full(error) else ""
+        return Failure(cause or f"{type(error).__name__}: {error}", cause)
+    return None
+
+
+def failure(job: Job, error: str, *, cause: str = "", permanent: bool = False) -> Failure:
+    """Log a failure that needs no traceback."""
+    logger.warning("Job %s (%s) failed at attempt %s: %s", job.pk, job.kind, job.attempts, error)
+    return Failure(error, cause, permanent)

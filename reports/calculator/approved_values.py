@@ -1,0 +1,45 @@
+"""What a method's users may know of an approved version: its statement and its signed values."""
+
+import json
+from dataclasses import dataclass
+
+from reports.display import pagination
+from reports.models import Publication, Version
+from ringtrial.documents.calculator import Questions
+from ringtrial.documents.content import Document
+from ringtrial.documents.numbers import Numbers
+from ringtrial.engine.evaluation.signed_values import Signed
+from studies.models import Study
+
+
+@dataclass(frozen=True)
+class Approved:
+    """Everything here was frozen when the version was sent. No run is consulted."""
+
+    method: str
+    statement: Document
+    questions: dict[str, Questions]  # by the measurand's name
+
+
+def approved(version: Version) -> Approved:
+    facts = json.loads(bytes(version.facts.content))
+    values = json.loads(bytes(version.final_values.content))
+    numbers = Numbers(facts["decimal"])
+    return Approved(
+        facts["method"],
+        pagination.statement(version.document),
+        {each["name"]: Questions(Signed.from_dict(each), numbers) for each in values["measurands"]},
+    )
+
+
+def publication_of(study: Study) -> Publication | None:
+    """Return it while it is published."""
+    return Publication.objects.filter(study=study, published_at__isnull=False).first()
+
+
+def published_version(key: str) -> Version | None:
+    return Version.objects.filter(
+        status=Version.Status.APPROVED,
+        study__publication__key=key,
+        study__publication__published_at__isnull=False,
+    ).first()

@@ -1,0 +1,1 @@
+"""Showing a report in the browser: its pages, its changes and its links to the workbench."""

@@ -1,0 +1,1 @@
+"""The jobs that make a report's files: preview, PDF, certificate, downloads and evidence bundle."""

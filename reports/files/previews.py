@@ -1,0 +1,106 @@
+"""The next version's pages, and how it differs from the last, which a worker makes and keeps.
+
+A preview is a zip of JSON members, so that a page can be taken from it without unpacking the rest.
+"""
+
+import json
+from dataclasses import asdict
+from io import BytesIO
+from typing import Any, Literal
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from django.urls import reverse
+
+from jobs.lifecycle import enqueue
+from jobs.models import Job, Queue
+from jobs.registry import job
+from reports.display.pagination import Book, figure_addresses
+from reports.display.version_diff import differences
+from reports.display.workbench_links import Sources
+from reports.files import printouts
+from reports.inputs.report_inputs import Material
+from reports.models import Printout
+from ringtrial.documents.content import Figure
+from ringtrial.documents.formats.html import Html
+
+Part = Literal["pages", "changes"]
+FORMAT = 1  # Raising it has the previews made again.
+
+
+def request(material: Material, part: Part) -> Printout:
+    """Return this part of the preview, ready or not."""
+    return printouts.keep(
+        material.study,
+        _slot(part),
+        material.fingerprint,
+        lambda printout: enqueue(make, printout_id=printout.pk, part=part),
+    )
+
+
+def member(printout: Printout, name: str) -> Any:
+    assert printout.content is not None
+    with ZipFile(BytesIO(printout.content)) as archive:
+        return json.loads(archive.read(name))
+
+
+def figure(material: Material, key: str) -> Figure | None:
+    """Return a figure, without its caption, if the preview that shows it is still current."""
+    made = material.study.printouts.exclude(content=None)
+    printout = made.filter(slot=_slot("pages"), edition=material.fingerprint).first()
+    found = member(printout, "figures").get(key) if printout else None
+    return Figure(key, (), "", **found) if found else None
+
+
+def _slot(part: Part) -> str:
+    return f"preview-{part}-{FORMAT}"
+
+
+# Among documents it would wait for every long PDF.
+@job("reports.preview", Queue.ANALYSIS, "Previewing a report")
+def make(job: Job, printout_id: int, part: Part) -> None:
+    def render(material: Material) -> bytes:
+        job.report(10, "Writing the report")
+        members = _pages(job, material) if part == "pages" else _changes(job, material)
+        with ZipFile(packed := BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, content in members.items():
+                archive.writestr(name, json.dumps(content))
+        return packed.getvalue()
+
+    printouts.make_draft(printout_id, render)
+
+
+def _pages(job: Job, material: Material) -> dict[str, Any]:
+    slug, document = material.study.slug, material.document
+    book = Book(document, reverse("reports:preview", args=[slug]))
+    sources = Sources(
+        slug,
+        (
+            (m.name, m.pk, each.run.number, each.all_data.number if each.all_data else None)
+            for each in material.analysed
+            for m in [each.case.measurand]
+        ),
+    )
+    html = Html(sources.cell, figure_addresses(reverse("reports:preview_figure", args=[slug])))
+    drawn_from = ("measurand", "plot", "all_data", "highlight")
+    members: dict[str, Any] = {
+        "index": {"pages": book.pages, "page_of": book.page_of},
+        "figures": {
+            block.key: {name: getattr(block, name) for name in drawn_from}
+            for block in document.blocks()
+            if isinstance(block, Figure)
+        },
+    }
+    for page in range(1, book.pages + 1):
+        job.report(40 + 55 * page // book.pages, f"Laying out page {page} of {book.pages}")
+        sections = book.show(book.pieces_on(page), html, sources.block)
+        members[f"page-{page}"] = {
+            "sections": list(map(asdict, sections)),
+            "contents": book.contents(page),
+        }
+    return members
+
+
+def _changes(job: Job, material: Material) -> dict[str, Any]:
+    old, new = material.study.reports.latest("number"), material.document
+    job.report(60, f"Comparing it with version {old.number}")
+    return {"changes": list(map(asdict, differences(old.document, new)))}

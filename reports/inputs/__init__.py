@@ -1,0 +1,1 @@
+"""Gathering from the database what a report is built from."""

@@ -1,0 +1,102 @@
+"""The laboratories' own words that would enter a report, and whether each has been cleared."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from reports.models import Clearance
+from ringtrial.audit_chain import digest
+from ringtrial.documents.facts import Observation
+from ringtrial.documents.inline_text import levels
+from studies.models import Laboratory, Study
+from studies.models.people import code_order
+from submissions.current_results import current_submissions
+from submissions.models import DETAILS, Query, Result, Submission
+
+UNCLEARED = "[Not yet cleared by the coordinator.]"
+WITHHELD = "[Withheld by the coordinator.]"
+_CORRECTION, _WITHDRAWAL = "Reason for a correction", "Reason for withdrawing"
+
+
+@dataclass
+class Remark:
+    code: str
+    text: str
+    topics: list[str] = field(default_factory=list)
+    printed: str | None = None  # None until it is cleared; empty if it is withheld
+
+    @property
+    def key(self) -> str:
+        return digest([self.code, self.text])
+
+    @property
+    def in_report(self) -> str:
+        return UNCLEARED if self.printed is None else self.printed or WITHHELD
+
+
+class Remarks:
+    """A text that one laboratory gave in several places is cleared once."""
+
+    def __init__(self, study: Study) -> None:
+        self._found: dict[tuple[str, str], Remark] = {}
+        for code, topic, text in _texts(study):
+            if text := text.strip():
+                remark = self._found.setdefault((code, text), Remark(code, text))
+                remark.topics += [topic] * (topic not in remark.topics)
+        self.all = sorted(self._found.values(), key=lambda remark: code_order(remark.code))
+        if self.all:
+            cleared = Clearance.objects.filter(laboratory__study=study)
+            printed = dict(cleared.values_list("key", "printed"))
+            for remark in self.all:
+                remark.printed = printed.get(remark.key)
+
+    @property
+    def uncleared(self) -> list[Remark]:
+        return [remark for remark in self.all if remark.printed is None]
+
+    def in_report(self, code: str, text: str) -> str:
+        """Return what may be printed for a laboratory's text. One that is not listed may not be."""
+        remark = self._found.get((code, text.strip()), Remark(code, text))
+        return remark.in_report if text.strip() else ""
+
+    def observations(self) -> list[Observation]:
+        """Return those that have no place of their own in the report (ISO 5725-2, 8.7.1 a)."""
+        return [
+            Observation(remark.code, f"{'; '.join(topics)}: {remark.in_report}")
+            for remark in self.all
+            if (topics := [t for t in remark.topics if t not in (_CORRECTION, _WITHDRAWAL)])
+        ]
+
+
+def withdrawn_with_results(study: Study) -> list[tuple[str, str]]:
+    """Return the code and reason of each laboratory that submitted results and was withdrawn."""
+    found = study.laboratories.filter(status=Laboratory.Status.WITHDRAWN).exclude(submissions=None)
+    return sorted(found.values_list("code", "status_reason"), key=lambda row: code_order(row[0]))
+
+
+def _texts(study: Study) -> Iterator[tuple[str, str, str]]:
+    current = current_submissions(study)
+    for code, *texts in current.values_list("laboratory__code", "comments", "irregularities"):
+        yield code, DETAILS["comments"], texts[0]
+        yield code, DETAILS["irregularities"], texts[1]
+
+    noted: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    notes = Result.objects.filter(submission__in=current).exclude(note="")
+    for code, note, level in notes.order_by("level__position", "note").values_list(
+        "submission__laboratory__code", "note", "level__name"
+    ):
+        noted[code, note][level] = None
+    for (code, note), where in noted.items():
+        yield code, f"On results at {levels(list(where))}", note
+
+    taking_part = {"laboratory__study": study, "laboratory__status": Laboratory.Status.ACCEPTED}
+    confirmed = Query.objects.filter(outcome=Query.Outcome.CONFIRMED, **taking_part)
+    for code, level, answer in confirmed.values_list("laboratory__code", "level__name", "answer"):
+        yield code, f"Confirming its results at level {level}, when asked", answer
+    later = Submission.objects.filter(number__gt=1, **taking_part)
+    for code, reason in later.exclude(source=Submission.Source.MOVE).values_list(
+        "laboratory__code", "reason"
+    ):
+        yield code, _CORRECTION, reason
+    for code, reason in withdrawn_with_results(study):
+        yield code, _WITHDRAWAL, reason

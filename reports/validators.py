@@ -1,0 +1,12 @@
+"""What any text that someone writes for a report must be."""
+
+from accounts.exceptions import Refused
+from ringtrial.documents.inline_text import printable
+
+LONGEST = 20_000
+
+
+def tidy(text: str, *, field: str) -> str:
+    if len(text) > LONGEST:
+        raise Refused(f"This has {len(text):,} characters. Shorten it to {LONGEST:,}.", field=field)
+    return printable(text).strip()

@@ -1,0 +1,68 @@
+"""What the pages of a version share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from csp.decorators import csp_update
+from django.core.paginator import Page, Paginator
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from accounts.decorators import Request, View
+from reports.display.pagination import Book
+from reports.models import Version
+from reports.permissions import REVIEWERS, readable
+from ringtrial.documents.content import Figure
+from studies.permissions import Access
+
+# Plots are styled inline. Nothing else is allowed, so a plot can run no script.
+shows_a_plot: Callable[..., View] = csp_update({"style-src": ["'unsafe-inline'"]})
+
+
+def version_of(access: Access, number: int) -> Version:
+    return get_object_or_404(readable(access), number=number)
+
+
+def version_page(
+    request: Request, access: Access, version: Version, template: str, **context: Any
+) -> HttpResponse:
+    reviewer = access.holds(*REVIEWERS)
+    unresolved = version.comments.filter(parent=None, resolved_at=None).count() if reviewer else 0
+    parts = {
+        "version": "Summary",
+        "read": "Full report",
+        "statement": "Precision statement",
+        "changes": "What changed" * (readable(access).filter(number__lt=version.number).exists()),
+        "comments": ("Comments" + f" ({unresolved} open)" * bool(unresolved)) * reviewer,
+    }
+    context |= {
+        "version": version,
+        "reviewer": reviewer,
+        "latest": readable(access).last(),
+        "parts": [(label, version.address(route)) for route, label in parts.items() if label],
+    }
+    return render(request, f"reports/{template}.html", context)
+
+
+def open_at(request: Request, book: Book) -> dict[str, Any]:
+    """Return the context for one page of a document."""
+    page = page_asked_for(request, book.pages, book.page_of)
+    return {
+        "page": page,
+        "pieces": book.pieces_on(page.number),
+        "contents": book.contents(page.number),
+    }
+
+
+def page_asked_for(request: Request, pages: int, page_of: Mapping[str, int]) -> Page[int]:
+    """A page that is not there gives the nearest."""
+    wanted = page_of.get(request.GET.get("section", "?"), request.GET.get("page"))
+    return Paginator(range(pages), 1).get_page(wanted)
+
+
+def figure_named(blocks: Iterable[object], key: str | None) -> Figure | None:
+    return next((b for b in blocks if isinstance(b, Figure) and b.key == key), None)
+
+
+def plot(svg: bytes | memoryview) -> HttpResponse:
+    return HttpResponse(bytes(svg), content_type="image/svg+xml")

@@ -1,6 +1,0 @@
-"""Answers to the questions that a method's users ask of its final values, with the working."""
-
-from ringtrial.documents.everyday.limits import Answer, Samples
-from ringtrial.documents.everyday.questions import Questions
-
-__all__ = ["Answer", "Questions", "Samples"]

@@ -1,0 +1,1 @@
+"""Renderers: a `Document` as PDF, Word, Excel, HTML or plain text."""

@@ -1,0 +1,169 @@
+"""Tables of what was found and decided (ISO 5725-2, 8.2.12 and 8.7.1 b and c)."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ringtrial.documents.content import Cell, Table
+from ringtrial.documents.facts import Correction, Decision
+from ringtrial.documents.inline_text import capital, literal
+from ringtrial.documents.measurand_view import figures, label, labs_cell, level_cell, words
+from ringtrial.documents.report.result_history import Account, Tally
+from ringtrial.documents.tables.cells import legend
+from ringtrial.documents.tables.scrutiny import (
+    PAIR_NOTE,
+    STATISTIC_COLUMNS,
+    name_of_test,
+    series_note,
+    statistic_cells,
+)
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.options import Exclusion
+from ringtrial.engine.outcome import USUAL_SHARE, Level, OutlierTest, Status
+
+NO_REASON = "No reason is on record."
+
+
+def grounds(decision: Decision) -> str:
+    if not decision.reason:
+        return ""
+    return f" on {'technical' if decision.technical else 'statistical'} grounds"
+
+
+def fate(account: Account, level: Level, test: OutlierTest, lab: str) -> str:
+    """Say what became of the results behind a straggler or outlier."""
+    target = Exclusion(lab, level.level, test.sample, test.replicate)
+    statuses = {result.status for _, result in account.results(target)}
+    decisions = account.decisions_on(target)
+    partly = "partly " * (Status.USED in statuses)
+    if Status.EXCLUDED in statuses:
+        if lab in account.rejected_labs:
+            return "excluded with its laboratory"
+        return f"{partly}excluded{next((grounds(d) for d in decisions if d.exclude), '')}"
+    if Status.DISCARDED in statuses:
+        return f"{partly}discarded by the procedure"
+    if Status.INCOMPLETE in statuses:
+        return "left out as incomplete"
+    if account.view.result.estimator == "robust":
+        return "kept; robust estimates limit its weight"
+    return "retained by decision" if any(not d.exclude for d in decisions) else "kept"
+
+
+def findings(account: Account, only: str | None = None) -> Table | None:
+    """Return every straggler and outlier with what became of it, or only one laboratory's."""
+    view, rows, pairs, any_later = account.view, [], False, False
+    for level in view.levels:
+        for test, later in view.flagged(level):
+            labs = tuple(lab for lab in test.labs if only in (None, lab))
+            if not labs:
+                continue
+            fates = {lab: fate(account, level, test, lab) for lab in labs}
+            outcome = "; ".join(f"{lab}: {became}" for lab, became in fates.items())
+            if len(set(fates.values())) == 1:
+                outcome = capital(fates[labs[0]])
+            pairs, any_later = pairs or len(test.labs) > 1, any_later or later
+            name = label(name_of_test(view, test) + " ‡" * later)
+            figures_ = statistic_cells(view, level, test)
+            rows.append(
+                [level_cell(level), labs_cell(level, labs), name, *figures_, label(outcome)]
+            )
+    if not rows:
+        return None
+    columns = [words("Level"), words("Laboratory"), words("Test"), *STATISTIC_COLUMNS]
+    notes = [
+        legend(cell for row in rows for cell in row)
+        + " ‡ Found only after the exclusions." * any_later,
+        PAIR_NOTE * pairs,
+        series_note(view),
+    ]
+    columns.append(words("What became of it"))
+    return view.table("findings", "Stragglers and outliers", columns, rows, *notes, stubs=2)
+
+
+def _target_cells(account: Account, target: Exclusion) -> list[Cell]:
+    place = Cell(literal(account.place(target)), lab=target.lab, level=target.level)
+    return [Cell(literal(target.lab), lab=target.lab), place]
+
+
+def _verdict(account: Account, decision: Decision) -> str:
+    statuses = {result.status for _, result in account.results(decision.target)}
+    if not decision.exclude:
+        overruled = " (but rejected on other grounds)" * bool(
+            statuses and Status.USED not in statuses
+        )
+        return f"Retained{grounds(decision) * decision.technical}{overruled}"
+    if Status.USED in statuses:
+        return f"Exclusion{grounds(decision)}, not applied to these estimates"
+    return f"Excluded{grounds(decision)}"
+
+
+def decisions(
+    account: Account, chosen: Sequence[Decision], name: str, caption: str
+) -> Table | None:
+    rows = [
+        [
+            *_target_cells(account, d.target),
+            label(_verdict(account, d)),
+            label(d.reason or NO_REASON),
+        ]
+        for d in chosen
+    ]
+    columns = map(words, ("Laboratory", "Results", "Decision", "Reason"))
+    return account.view.table(name, caption, columns, rows, stubs=2) if rows else None
+
+
+def corrections(account: Account, chosen: Sequence[Correction]) -> Table | None:
+    rows = [
+        [*_target_cells(account, c.target), *map(label, (c.before, c.after, c.reason))]
+        for c in chosen
+    ]
+    columns = map(words, ("Laboratory", "Result", "Was", "Became", "Reason"))
+    return (
+        account.view.table("corrections", "Corrected results", columns, rows, stubs=2)
+        if rows
+        else None
+    )
+
+
+def shares(account: Account) -> Table:
+    """Return how many results were rejected at each level, and on what grounds."""
+    view, total = account.view, account.total
+    unmeasured = [
+        Counter(
+            "Missing" if q == Qualifier.MISSING else "Censored"
+            for q in level.results.qualifier
+            if q != Qualifier.MEASURED
+        )
+        for level in view.levels
+    ]
+    all_unmeasured = sum(unmeasured, Counter[str]())
+    extra = sorted(all_unmeasured)
+
+    def row(head: Cell, tally: Tally, absent: Counter[str]) -> tuple[Cell, ...]:
+        counts = [
+            *(absent[kind] for kind in extra),
+            tally.measured,
+            tally.technical,
+            tally.statistical,
+        ]
+        counts += [tally.incomplete] * bool(total.incomplete) + [tally.used]
+        percents = (100 * tally.share(tally.rejected), 100 * tally.statistical_share)
+        return (head, *map(view.count, counts), *(view.fixed(x, 1) for x in percents))
+
+    other = "Statistical" if all(d.reason for d in account.decisions) else "Other"
+    columns = [words("Level"), *map(figures, extra), figures("Measured")]
+    columns += [
+        figures("Technical", "Rejected, by grounds"),
+        figures(other, "Rejected, by grounds"),
+    ]
+    columns += [figures("In incomplete cells")] * bool(total.incomplete) + [figures("Used")]
+    columns += [figures("All", "Share rejected (%)"), figures(other, "Share rejected (%)")]
+    rows = map(row, map(level_cell, view.levels), account.tallies, unmeasured)
+    foot = [row(label("All"), total, all_unmeasured)] * (len(view.levels) > 1)
+    sound = ", the last after taking away those rejected on technical grounds" * bool(
+        total.technical
+    )
+    note = (
+        f"Shares are of the measured results{sound}. It is usual to reject no more than 2/9 "
+        f"({view.numbers.percent(float(USUAL_SHARE))}) of a level on statistical grounds."
+    )
+    return view.table("shares", "Results used and rejected", columns, rows, note, foot=foot)

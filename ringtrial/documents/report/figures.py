@@ -1,0 +1,120 @@
+"""Which plots a document shows, and how they are drawn."""
+
+from typing import Literal
+
+from ringtrial import plots
+from ringtrial.documents.content import Block, Figure
+from ringtrial.documents.facts import Facts
+from ringtrial.documents.formats.pictures import Draw
+from ringtrial.documents.inline_text import listed, phrase, reference, say
+from ringtrial.documents.report.homogeneity import plotted
+from ringtrial.documents.report.result_history import Account, accounts
+from ringtrial.engine.outcome import Measurand
+from ringtrial.plots import Plot
+from ringtrial.plots.style import PRINT_WIDTH
+
+_MOST_YOUDEN_PLOTS = 2
+_YOUDEN_WIDTH = 290  # points; it is square, and two should fit a page
+_WIDE_RANGE = 20  # levels that span this factor are better seen on logarithmic axes
+
+
+def _source(account: Account, all_data: bool) -> Measurand:
+    return (account.view.all_data if all_data else None) or account.view.result
+
+
+def figure(
+    account: Account, plot: Plot, *, all_data: bool = False, lab: str | None = None
+) -> Figure:
+    view, source = account.view, _source(account, all_data)
+    before = source is not view.result
+    title = plots.title(source, plot) + " (all data)" * before
+    opening, statistic, rest = title.partition(f"’s {plot.kind} ")
+    caption = phrase(f"{{a}}’s ${plot.kind}$ {{b}}", a=opening, b=rest) if statistic else title
+    return Figure(
+        view.key(f"plot-{plot.key}"),
+        view.caption(caption),
+        plots.description(source, plot, decimal_comma=view.numbers.decimal == "comma"),
+        account.name,
+        plot.key,
+        before,
+        lab,
+    )
+
+
+def _explained(template: str, figures: list[Figure]) -> list[Block]:
+    references = listed([reference(each.key) for each in figures])
+    return [say(template, figures=references), *figures] if figures else []
+
+
+def mandel_blocks(account: Account, lab: str | None = None) -> list[Block]:
+    offered = plots.catalogue(_source(account, True))
+    chosen = (plot for plot in offered if plot.kind in ("h", "k") and plot.grouping == "lab")
+    spreads = any(plot.kind == "k" for plot in offered)
+    return _explained(
+        "Mandel’s $h$ shows how far a laboratory lies from the others"
+        + ", and $k$ how its spread compares with theirs" * spreads
+        + " ({figures}). Passing the indicator lines at several levels deserves more attention "
+        "than doing so once.",
+        [figure(account, plot, all_data=True, lab=lab) for plot in chosen],
+    )
+
+
+def youden_blocks(account: Account, lab: str | None = None) -> list[Block]:
+    """Choose a few: those with the most flagged or rejected cells, and no level twice."""
+    view, source = account.view, _source(account, True)
+    present = {
+        lv.level for lv in source.levels if lab in (None, *lv.series_named("means").entries.lab)
+    }
+    offered = [
+        p for p in plots.catalogue(source) if p.kind == "youden" and present >= set(p.levels)
+    ]
+    flags = {
+        level.level: sum(lab in (None, *test.labs) for test, _ in view.flagged(level))
+        for level in view.levels
+    }
+    for owner, label in account.rejected_cells:
+        flags[label] += 2 * (lab in (None, owner))
+    chosen: list[Plot] = []
+    for plot in sorted(offered, key=lambda plot: -sum(flags[label] for label in plot.levels)):
+        fresh = not any(set(plot.levels) & set(other.levels) for other in chosen)
+        if fresh and len(chosen) < _MOST_YOUDEN_PLOTS:
+            chosen.append(plot)
+    return _explained(
+        "In a Youden plot ({figures}) each point is a laboratory. One far along the diagonal has "
+        "a consistent bias, and one far from it has results that disagree with each other.",
+        [figure(account, plot, all_data=True, lab=lab) for plot in offered if plot in chosen],
+    )
+
+
+def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Figure]:
+    """Return the plot of precision or of the coefficient of variation against level, if any."""
+    view = account.view
+    sizes = [abs(mean) for mean in view.means]
+    wide = len(sizes) > 1 and max(sizes) > _WIDE_RANGE * min(sizes)
+    offered = plots.catalogue(view.result) if len(sizes) > 1 else []
+    wanted = [Plot(kind, scale="log")] * wide + [Plot(kind)]
+    return [figure(account, plot) for plot in wanted if plot in offered][:1]
+
+
+def drawing(facts: Facts) -> Draw:
+    """Return what draws the figures of a document that was built from `facts`."""
+    by_name = {account.name: account for account in accounts(facts)}
+    checks, comma = plotted(facts), facts.decimal == "comma"
+
+    def draw(item: Figure, format: str) -> bytes:
+        if each := checks.get(item.plot):
+            return plots.render_homogeneity(
+                each.check, each.measurand, each.unit, format, decimal_comma=comma
+            )
+        account, plot = by_name[item.measurand], Plot.parse(item.plot)
+        return plots.render(
+            _source(account, item.all_data),
+            plot,
+            format,
+            width=_YOUDEN_WIDTH if plot.kind == "youden" else PRINT_WIDTH,
+            decimal_comma=comma,
+            highlight=item.highlight,
+            curves=account.final.curves,
+        )
+
+    return draw

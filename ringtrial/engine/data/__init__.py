@@ -1,0 +1,1 @@
+"""The table of results, and its preparation as arrays for the arithmetic."""

@@ -1,0 +1,124 @@
+"""Which results enter the analysis, before any outlier procedure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ringtrial.engine.data.arrangement import Arrangement, objects
+from ringtrial.engine.data.arrays import Integers, Mask, Runs, most_common, slices, totals
+from ringtrial.engine.data.table import Qualifier, ResultTable
+from ringtrial.engine.designs import DESIGNS
+from ringtrial.engine.errors import InputError
+from ringtrial.engine.options import Options
+from ringtrial.engine.outcome import Status
+from ringtrial.engine.wording import counted, laboratories, listing
+
+STATUSES = objects(list(Status))
+CODE = {status: code for code, status in enumerate(Status)}
+
+
+class Selection:
+    """The status of each result of an arrangement, and the warnings of each level so far."""
+
+    def __init__(self, results: Arrangement, options: Options, places: int) -> None:
+        self.results, self.options, self.design = results, options, results.design
+        self.places = places
+        self.sources = self.design.sources(places)
+        self.warnings: list[list[str]] = [[] for _ in results.levels.first]
+        self.status = np.where(results.measured, CODE[Status.USED], CODE[Status.UNMEASURED])
+        kinds = [kind in (Qualifier.BELOW, Qualifier.ABOVE) for kind in results.qualifier.labels]
+        for level, rows in self._by_level(np.array(kinds)[results.qualifier.code]):
+            self.warnings[level].append(
+                f"{counted(len(rows), 'censored result')} left out of the arithmetic"
+                f" ({laboratories(results.lab[rows])}), which may bias the estimates."
+            )
+        for exclusion in options.exclusions:
+            rows = results.matching(exclusion)
+            self.status[rows[results.measured[rows]]] = CODE[Status.EXCLUDED]
+        if places:
+            self._leave_out_surplus()
+        self._leave_out_incomplete()
+
+    def having(self, *statuses: Status) -> Mask:
+        return np.array([status in statuses for status in Status])[self.status]
+
+    def _by_level(self, chosen: Mask) -> Iterator[tuple[int, Integers]]:
+        rows = np.flatnonzero(chosen)
+        for level, part in enumerate(slices(self.results.levels.index[rows], len(self.warnings))):
+            if part.stop > part.start:
+                yield level, rows[part]
+
+    def _leave_out_surplus(self) -> None:
+        surplus = self.having(Status.USED) & (self.results.place >= self.places)
+        self.status[surplus] = CODE[Status.EXCLUDED]
+        for level, rows in self._by_level(surplus):
+            self.warnings[level].append(
+                f"{counted(len(rows), 'result')} left out ({laboratories(self.results.lab[rows])}),"
+                f" since the design ends at {self.design.places[self.places - 1]}."
+            )
+
+    def _leave_out_incomplete(self) -> None:
+        results, options, levels = self.results, self.options, len(self.warnings)
+        everywhere = options.incomplete_cells == "drop" or (
+            self.places and options.estimator != "reml"
+        )
+        if not everywhere and self.design.materials == 1:
+            return
+        used = self.having(Status.USED)
+        size = results.cells.sum(used.astype(np.intp))
+        level = results.levels.index[results.cells.first]
+        if planned := self._planned():
+            needed = np.full(levels, planned)
+        else:
+            needed = most_common(level[size > 0], size[size > 0], levels, larger=True)
+        short = size < needed[level]
+        if (
+            not everywhere
+        ):  # REML needs two whole cells to tell the materials' difference from error
+            short &= (totals(level, ~short, levels) < 2)[level]
+        incomplete = used & short[results.cells.index]
+        self.status[incomplete] = CODE[Status.INCOMPLETE]
+        for index, rows in self._by_level(incomplete):
+            labs = list(dict.fromkeys(results.lab[rows]))
+            self.warnings[index].append(
+                f"{counted(len(labs), 'incomplete cell')} left out ({laboratories(labs)}),"
+                f" having fewer than {needed[index]} usable results."
+            )
+
+    def _planned(self) -> int:
+        samples = self.options.planned_samples if self.design.sampled else 1
+        return self.places or (samples or 0) * (self.options.planned_replicates or 0)
+
+
+def select(table: ResultTable, options: Options) -> Iterator[Selection]:
+    """Yield one selection for the table or, if their cells differ in places, one a measurand."""
+    results = Arrangement(table, DESIGNS[options.design])
+    places = _places(results, options)
+    if len(set(places)) == 1:
+        yield Selection(results, options, places[0])
+        return
+    for name, count in zip(results.measurand.labels, places, strict=True):
+        part = ResultTable.from_rows(row for row in table.rows() if row.measurand == name)
+        yield Selection(Arrangement(part, results.design), options, count)
+
+
+def _places(results: Arrangement, options: Options) -> list[int]:
+    """Return the fixed places in a cell of each measurand: as planned, or as most cells reach."""
+    design = results.design
+    least, most = design.least_places, len(design.places)
+    if least == most:
+        return [least]
+    planned = options.planned_replicates
+    if not least <= (planned or int(results.place.max()) + 1) <= most:
+        raise InputError(
+            f"The {design.name} design needs {least} to {most} results in a cell, labelled"
+            f" {listing(design.places[:least])} and so on. Add them, or choose another design."
+        )
+    if planned:
+        return [planned]
+    rows = np.flatnonzero(results.measured)
+    cells = Runs(results.cells.index[rows])
+    last = rows[cells.first + cells.size - 1]
+    count = len(results.measurand.labels)
+    reached = most_common(results.measurand.code[last], results.place[last] + 1, count, larger=True)
+    return list(np.maximum(reached, least).tolist())

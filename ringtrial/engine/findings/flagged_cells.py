@@ -1,0 +1,32 @@
+"""Cells whose h or k is beyond the 0.5 % limit of ASTM E691."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ringtrial.engine.findings.finding import Finding, Kind
+from ringtrial.engine.findings.mandel_patterns import Bar
+from ringtrial.engine.findings.wording import levels_named
+
+ADVICE = (
+    "Ask the laboratory to look for a slip in its records or a departure from the method. Under"
+    " ASTM E691 a statistic alone is no ground to discard: without a cause, the results are kept."
+)
+
+
+def flags(all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
+    """Yield each laboratory's flags, and whether they are of its cell means."""
+    found: dict[tuple[str, str], list[Bar]] = defaultdict(list)
+    for bar in all_bars:
+        if bar.flagged:
+            found[bar.place.lab, bar.series.statistic].append(bar)
+    for (lab, statistic), own in found.items():
+        what = "its cell mean" if statistic == "h" else "the agreement of its results"
+        headline = (
+            f"Laboratory {lab} is flagged for {what}"
+            f" at {levels_named(bar.place.level for bar in own)}."
+        )
+        evidence, places = tuple(bar.sentence for bar in own), tuple(bar.place for bar in own)
+        yield (
+            statistic == "h",
+            Finding(Kind.FLAGGED, headline, evidence, ADVICE, "ASTM E691", places),
+        )

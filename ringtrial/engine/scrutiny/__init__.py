@@ -1,0 +1,1 @@
+"""Mandel's h and k, and Cochran's and Grubbs' tests with their critical values."""

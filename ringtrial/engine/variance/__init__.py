@@ -1,0 +1,1 @@
+"""The arithmetic of variance components, on which the estimators draw."""

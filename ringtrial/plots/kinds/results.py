@@ -1,0 +1,121 @@
+"""Every result of a level, by laboratory: ISO/TR 21074:2016, 5.3.2."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.findings.wording import place_named
+from ringtrial.engine.outcome import Level, Measurand, Result, Status
+from ringtrial.engine.wording import listing
+from ringtrial.plots import style
+from ringtrial.plots.appearance import View, amount, cell_name, status_note, within_sight
+from ringtrial.plots.chart import SYMBOLS, Axis, Chart, Groups, Key, Line, Mark, Paint, Pen, Shape
+from ringtrial.plots.specification import Plot
+from ringtrial.plots.text import text, with_unit
+
+_COLUMNS = ("lab", "sample", "replicate", "value", "qualifier", "status")
+_CENSORED: dict[Qualifier, tuple[str, Shape]] = {
+    Qualifier.BELOW: ("below ", "down"),
+    Qualifier.ABOVE: ("above ", "up"),
+}
+_MEAN = Pen(style.INK, width=0.7)
+_REFERENCE = Pen(style.ACCENT, style.DASHED, 0.9)
+
+
+def title(result: Measurand, plot: Plot) -> str:
+    return f"Results at level {plot.levels[0]}"
+
+
+def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+    level = result.level(plot.levels[0])
+    rows = [(*each[:4], str(each.qualifier), str(each.status)) for each in level.results]
+    drawn = [(each, float(each.value)) for each in level.results if each.value is not None]
+    if not drawn:
+        return Chart(f"Level {level.level} has no numerical result.", _COLUMNS, rows)
+
+    used = [y for each, y in drawn if each.status == Status.USED]
+    floor, ceiling = within_sight(used)
+    guides = _guides(level, view)
+    heights = [y for _, y in drawn if floor <= y <= ceiling] + [y for y, _ in guides]
+    low, high = min(heights), max(heights)
+    edge = 0.12 * (high - low)
+    symbols, legend = _symbols([each for each, _ in drawn], result, view)
+    sizes = Counter(each.lab for each, _ in drawn)
+    most = max(sizes.values())
+    position = {lab: i for i, lab in enumerate(result.labs)}
+    seen: Counter[str] = Counter()
+    marks = []
+    for (each, y), shape in zip(drawn, symbols, strict=True):
+        x = position[each.lab] + 0.5 + (seen[each.lab] - (sizes[each.lab] - 1) / 2) / (most + 2)
+        seen[each.lab] += 1
+        relation, shape = _CENSORED.get(each.qualifier, ("", shape))
+        number = relation + view.numerals.typeset(f"{each.value:f}")
+        label = ""
+        if not floor <= y <= ceiling:
+            y, shape, label = (
+                (high + edge, "up", number) if y > ceiling else (low - edge, "down", number)
+            )
+        name = cell_name(each.lab, level.level, place_named(result, each.sample, each.replicate))
+        name += f": {amount(number, result.unit)}{status_note(each.status)}"
+        paint = Paint(shape, style.GREY) if relation else view.point(each.lab, each.status, shape)
+        marks.append(Mark(x, y, paint, name, level.level, each.lab, label=label))
+
+    for qualifier, (relation, shape) in _CENSORED.items():
+        if any(each.qualifier == qualifier for each, _ in drawn):
+            legend.append(Key(text(f"{relation.capitalize()}this limit"), Paint(shape, style.GREY)))
+    heights += [mark.y for mark in marks]
+    return Chart(
+        _description(result, level, drawn, view),
+        _COLUMNS,
+        rows,
+        Groups(text("Laboratory"), result.labs, room=2.4 * (most + 2), chosen=view.highlight),
+        Axis(with_unit(result.name or "Result", result.unit), min(heights), max(heights)),
+        marks,
+        [Line((0, len(result.labs)), (y, y), key.pen or _MEAN) for y, key in guides],
+        legend + view.keys("circle", (each.status for each, _ in drawn)) + [k for _, k in guides],
+    )
+
+
+def _symbols(
+    results: Sequence[Result], result: Measurand, view: View
+) -> tuple[list[Shape], list[Key]]:
+    """Give each place a symbol or, where there are too many, each sample."""
+    for places in (
+        [place_named(result, each.sample, each.replicate) for each in results],
+        [place_named(result, each.sample, "") for each in results],
+    ):
+        distinct = sorted(set(places))
+        if 1 < len(distinct) <= len(SYMBOLS):
+            shapes = dict(zip(distinct, SYMBOLS, strict=False))
+            colour = style.ACCENT if view.highlight is None else style.GREY_TINT
+            keys = [
+                Key(text(place[:1].upper(), place[1:]), Paint(shape, colour))
+                for place, shape in shapes.items()
+            ]
+            return [shapes[place] for place in places], keys
+    return ["circle"] * len(results), []
+
+
+def _guides(level: Level, view: View) -> list[tuple[float, Key]]:
+    guides = []
+    if level.mean is not None:
+        mean = view.numerals.fixed(level.mean, level.decimals + 1)
+        guides.append((level.mean, Key(text(f"General mean {mean}"), pen=_MEAN)))
+    if level.reference is not None:
+        words = f"Reference value {view.numerals.typeset(f'{level.reference:f}')}"
+        guides.append((float(level.reference), Key(text(words), pen=_REFERENCE)))
+    return guides
+
+
+def _description(
+    result: Measurand, level: Level, drawn: Sequence[tuple[Result, float]], view: View
+) -> str:
+    ends = [
+        f"{amount(view.numerals.typeset(f'{each.value:f}'), result.unit)} (laboratory {each.lab})"
+        for each, _ in (pick(drawn, key=lambda point: point[1]) for pick in (min, max))
+    ]
+    sentences = [f"The results run from {ends[0]} to {ends[1]}."]
+    sentences += [f"{key.text[0].text}." for _, key in _guides(level, view)]
+    if unused := list(dict.fromkeys(each.lab for each, _ in drawn if each.status != Status.USED)):
+        sentences.append(f"Laboratories with results that are not used: {listing(unused)}.")
+    return " ".join(sentences)

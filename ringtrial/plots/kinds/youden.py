@@ -1,0 +1,149 @@
+"""The Youden plot: ISO 5725-5:1998, 4.8.3."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.findings.wording import uncapitalised
+from ringtrial.engine.outcome import Level, Measurand, Status
+from ringtrial.engine.variance.algorithms_a_s import algorithm_a
+from ringtrial.engine.wording import listing
+from ringtrial.plots import style
+from ringtrial.plots.appearance import View, amount, status_note, within_sight
+from ringtrial.plots.chart import Axis, Chart, Key, Line, Mark, Pen
+from ringtrial.plots.kinds.ellipse import robust_ellipse
+from ringtrial.plots.specification import Plot
+from ringtrial.plots.text import text, with_unit
+
+_UNLIKE = 3  # the ratio of two levels’ spreads beyond which they cannot share a scale
+_AVERAGES = Pen(style.GREY, width=style.HAIRLINE)
+_DIAGONAL = Pen(style.GREY, style.CHAIN, 0.6)
+_ELLIPSE = Pen(style.ACCENT, style.DASHED, 0.7)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The values along one axis, by laboratory."""
+
+    name: str
+    label: str
+    values: dict[str, tuple[float, Status]]
+    decimals: int
+
+
+def title(result: Measurand, plot: Plot) -> str:
+    if len(plot.levels) == 1:
+        return f"Youden plot of level {plot.levels[0]}, sample a against sample b"
+    return f"Youden plot of levels {listing(plot.levels)}"
+
+
+def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+    levels = [result.level(label) for label in plot.levels]
+    if len(levels) == 1:
+        across, up = _sample(levels[0], "b"), _sample(levels[0], "a")
+    else:
+        across, up = map(_cell_means, levels)
+    columns = ("lab", across.name, up.name, "status")
+    pairs = {}
+    for lab in result.labs:
+        if lab in across.values and lab in up.values:
+            (x, first), (y, second) = across.values[lab], up.values[lab]
+            pairs[lab] = (x, y, second if first == Status.USED else first)
+    rows = [(lab, x, y, str(status)) for lab, (x, y, status) in pairs.items()]
+    used = [(x, y) for x, y, status in pairs.values() if status == Status.USED]
+    if not used:
+        return Chart(
+            f"No laboratory has results in use for {across.name} and {up.name}.", columns, rows
+        )
+
+    xs, ys = map(list, zip(*used, strict=True))
+    centre = fmean(xs), fmean(ys)
+    (left, right), (bottom, top) = within_sight(xs), within_sight(ys)
+    shown = {lab: p for lab, p in pairs.items() if left <= p[0] <= right and bottom <= p[1] <= top}
+    ellipse = robust_ellipse(np.array(used))
+    outside = [lab for lab, (x, y, _) in shown.items() if ellipse and not ellipse.holds(x, y)]
+
+    def figures(x: float, y: float) -> str:
+        return " and ".join(
+            f"{amount(view.numerals.fixed(value, side.decimals), result.unit)} for {side.name}"
+            for side, value in ((across, x), (up, y))
+        )
+
+    marks = [
+        Mark(
+            x,
+            y,
+            view.point(lab, status),
+            f"Laboratory {lab}: {figures(x, y)}{status_note(status)}",
+            plot.levels[0],
+            lab,
+            label=lab,
+            prominent=lab == view.highlight or (lab in outside and view.highlight is None),
+        )
+        for lab, (x, y, status) in shown.items()
+    ]
+    extent = np.array([(mark.x, mark.y) for mark in marks])
+    slope = 1.0 if len(levels) == 1 else _slope(xs, ys)
+    diagonal = "45°" if slope == 1 else "45°, each axis scaled to its spread"
+    legend = [Key(text("Averages"), pen=_AVERAGES), Key(text(diagonal), pen=_DIAGONAL)]
+    lines = []
+    description = (
+        f"{len(marks)} laboratories, with {uncapitalised(up.label)} plotted against"
+        f" {uncapitalised(across.label)}. The averages are {figures(*centre)}."
+        " A point far along the 45° line has a bias in both; a point far from it is inconsistent."
+    )
+    if ellipse:
+        outline = ellipse.outline()
+        extent = np.vstack([extent, outline])
+        lines.append(Line(outline[:, 0].tolist(), outline[:, 1].tolist(), _ELLIPSE))
+        legend.append(Key(text("95 % ellipse (robust)"), pen=_ELLIPSE))
+        description += f" Outside the 95 % ellipse: {listing(outside or ['none'])}."
+    legend += view.keys("circle", (status for _, _, status in shown.values()))
+    if hidden := [lab for lab in pairs if lab not in shown]:
+        legend.append(Key(text(f"Not used and off the scale: {listing(hidden)}")))
+    low, high = extent.min(axis=0).tolist(), extent.max(axis=0).tolist()
+    spans = [b - a or abs(a) or 1 for a, b in zip(low, high, strict=True)]
+    far = 2 * max(spans[0], spans[1] / slope)
+    for dx, dy, pen in (
+        (far, 0, _AVERAGES),
+        (0, far * slope, _AVERAGES),
+        (far, far * slope, _DIAGONAL),
+    ):
+        lines.append(Line((centre[0] - dx, centre[0] + dx), (centre[1] - dy, centre[1] + dy), pen))
+    return Chart(
+        description,
+        columns,
+        rows,
+        Axis(with_unit(across.label, result.unit), low[0], high[0]),
+        Axis(with_unit(up.label, result.unit), low[1], high[1]),
+        marks,
+        lines,
+        legend,
+        diagonal=slope,
+    )
+
+
+def _slope(xs: list[float], ys: list[float]) -> float:
+    """Keep one scale for both axes, unless it would press the points of one into a line."""
+    across, up = (algorithm_a(np.array(values)).scale for values in (xs, ys))
+    return up / across if 0 < _UNLIKE * min(across, up) < max(across, up) else 1.0
+
+
+def _sample(level: Level, sample: str) -> _Side:
+    values = {
+        each.lab: (float(each.value), each.status)
+        for each in level.results
+        if each.sample == sample and each.qualifier == Qualifier.MEASURED and each.value is not None
+    }
+    return _Side(
+        f"sample {sample}", f"Sample {sample} at level {level.level}", values, level.decimals
+    )
+
+
+def _cell_means(level: Level) -> _Side:
+    means = level.series_named("means")
+    values = {entry.lab: (entry.value, entry.status) for entry in (*means.left_out, *means.entries)}
+    name = f"level {level.level}"
+    return _Side(name, f"Cell mean at {name}", values, level.decimals + 1)

@@ -1,0 +1,131 @@
+"""Columns of numbers beside the results: their counts, means, spreads, biases and scores."""
+
+from collections import defaultdict
+from statistics import median
+
+from ringtrial.reading.columns.comparisons import is_statistic, likeness_to_deviation
+from ringtrial.reading.columns.contents import Figure, figure, holds_text
+from ringtrial.reading.columns.layout import Layout, ValueColumn
+from ringtrial.reading.headings.header import Header
+from ringtrial.reading.headings.statistic_names import Statistic, may_be_level, scored, statistic_of
+from ringtrial.reading.headings.vocabulary import fold, is_element, is_place, split_unit
+from ringtrial.reading.outcome import Role
+
+_COMPARED = 20  # Among more columns of results, scores are told by their headings alone.
+
+
+def counts_results(header: Header, index: int, free: list[int]) -> bool:
+    """Tell “N” over the number of results from “N” over nitrogen."""
+    return (
+        "N" in header.stack(index)
+        and all(map(str.isdecimal, header.cells(index)))
+        and any("." in cell or "," in cell for other in free for cell in header.cells(other))
+        and not all(is_element(split_unit(header.heading(other))[0]) for other in free)
+    )
+
+
+def scores_another(layout: Layout, column: ValueColumn, columns: list[ValueColumn]) -> bool:
+    """Recognise “Sample A z-score” beside “Sample A”, and “z” below it in a header of two rows."""
+    if any(scored(label) == "" and not label.isupper() for label in column.bare.values()):
+        return len({tuple(other.bare.values()) for other in columns}) > 1 and not all(
+            is_place(label) for other in columns for label in other.bare.values()
+        )
+    subject = scored(layout.header.heading(column.index))
+    return bool(subject) and any(
+        fold(split_unit(layout.header.heading(other.index))[0]) == subject for other in columns
+    )
+
+
+def without_scores(
+    layout: Layout, columns: list[ValueColumn], known: list[ValueColumn]
+) -> list[ValueColumn]:
+    """Leave out a score, a bias or a spread, known by its heading or by its numbers."""
+    if len(columns) < 2:
+        return columns
+    headings = {column.index: layout.header.heading(column.index) for column in columns}
+    lettered = all(len(heading) == 1 and heading.isupper() for heading in headings.values())
+    scores = set()
+    for column in columns:
+        others = [fold(heading) for index, heading in headings.items() if index != column.index]
+        subject = None if column in known or lettered else scored(headings[column.index])
+        if subject == "" or (subject and any(f" {subject} " in f" {other} " for other in others)):
+            scores.add(column.index)
+    scores = {index for index in scores if not _belies_heading(layout.header, index, len(columns))}
+    rest = [column for column in columns if column.index not in scores]
+    for column in reversed(rest if len(rest) <= _COMPARED else []):
+        others_left = [c for c in rest if c is not column and c.index not in scores]
+        if column not in known and _is_computed(layout, column, others_left):
+            scores.add(column.index)
+    layout.statistics |= scores
+    return [column for column in columns if column.index not in scores]
+
+
+def _belies_heading(header: Header, index: int, columns: int) -> bool:
+    """Recognise a measurand called Z or Recovery, by numbers that no such score would have."""
+    values = [found.value for cell in header.cells(index) if (found := figure(cell))]
+    name = fold(split_unit(header.heading(index))[0])
+    if "temp" in name:  # Among several other measurands, it is one too.
+        return columns > 2
+    if name in ("z", "en") and len(values) > 2:
+        return min(values) > 0 and median(values) > 3
+    return name == "recovery" and len(values) > 2 and not 50 < median(values) < 150
+
+
+def _is_computed(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+    """Recognise the mean or spread of the columns before, or a deviation of one from a target."""
+    before = [other for other in others if other.index < column.index]
+    for count in range(2, min(len(before), 10) + 1):
+        for kind in (Statistic.CENTRE, Statistic.SPREAD):
+            if _is_statistic_of(layout, column, before[-count:], kind, least=5):
+                return True
+    return any(likeness_to_deviation(paired(layout, other, column)) > 0.98 for other in others)
+
+
+def _is_statistic_of(
+    layout: Layout, column: ValueColumn, others: list[ValueColumn], kind: Statistic, least: int
+) -> bool:
+    telling = 0
+    for row in layout.header.records:
+        figures = [found for other in others if (found := figure(row[other.index]))]
+        if (shown := figure(row[column.index])) and len(figures) == len(others):
+            if not is_statistic(shown, figures, kind):
+                return False
+            values = [found.value for found in figures]
+            telling += least == 1 or max(values) - min(values) > 8 * shown.rounding
+    return telling >= least
+
+
+def paired(layout: Layout, x: ValueColumn, y: ValueColumn) -> list[list[tuple[Figure, Figure]]]:
+    """Return the numbers of two columns side by side, level by level."""
+    groups = defaultdict(list)
+    levels = layout.keys(Role.LEVEL, Role.MEASURAND)
+    for level, row in zip(levels, layout.header.records, strict=True):
+        if (first := figure(row[x.index])) and (second := figure(row[y.index])):
+            groups[level].append((first, second))
+    return list(groups.values())
+
+
+def is_level(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+    """Tell “Media” between “Baja” and “Alta” from the mean of the two."""
+    heading, cells = layout.header.heading(column.index), layout.header.cells(column.index)
+    kind = statistic_of(heading)
+    if kind is None or not may_be_level(heading) or len(set(cells)) < 3 or holds_text(cells):
+        return False
+    if _is_statistic_of(layout, column, others, kind, least=1):
+        return False
+    if column.index < max(other.index for other in others):
+        return column.index > min(other.index for other in others) or not _is_centred(
+            layout, column, others
+        )
+    return kind is Statistic.CENTRE and not _is_centred(layout, column, others)
+
+
+def _is_centred(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+    """Say whether a column's numbers lie among the others', as any kind of mean would."""
+    among = 0
+    for row in layout.header.records:
+        values = [found.value for other in others if (found := figure(row[other.index]))]
+        if values and (shown := figure(row[column.index])):
+            margin = abs(shown.value) / 5
+            among += 1 if min(values) - margin <= shown.value <= max(values) + margin else -1
+    return among >= 0

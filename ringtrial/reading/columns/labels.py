@@ -1,0 +1,341 @@
+"""The columns of labels: laboratory, level and the rest, by their headings and by what they hold."""
+
+import re
+from collections import Counter, defaultdict
+from statistics import median
+
+from ringtrial.reading.columns.comparisons import relative_spread
+from ringtrial.reading.columns.contents import (
+    carried_down,
+    figure,
+    holds_measurements,
+    holds_text,
+    is_factor,
+    is_fraction,
+)
+from ringtrial.reading.columns.layout import Layout, UnclearError
+from ringtrial.reading.headings.header import Header
+from ringtrial.reading.headings.statistic_names import is_summary
+from ringtrial.reading.headings.vocabulary import (
+    Aside,
+    Word,
+    aside_of,
+    fold,
+    hint_of,
+    is_name,
+    is_place,
+    is_treatment,
+    take_heading_apart,
+    word_of,
+)
+from ringtrial.reading.outcome import Role
+from ringtrial.reading.values.parsing import is_result
+
+_HINTED = {Word.LEVEL: Role.LEVEL, Word.MATERIAL: Role.LEVEL, Word.MEASURAND: Role.MEASURAND}
+_AGREEMENT = 0.4  # laboratories' results on one material seldom spread more than this
+
+
+def find_labels(layout: Layout) -> None:
+    """Give their roles to the columns that the user chose, and to those whose headings say."""
+    header, request, shape = layout.header, layout.request, layout.request.shape
+    for index, role in sorted(layout.chosen.items()):
+        if role in (Role.VALUE, Role.IGNORED) or layout.labels.setdefault(role, index) == index:
+            continue
+        if role in (Role.UNIT, Role.CODE):
+            both = [layout.labels[role], index]
+            raise UnclearError(
+                f"The {role.noun} cannot be in both {layout.name_columns(both)}. Choose one.", both
+            )
+        layout.joined[index] = role
+    _find_known(layout)
+    words = _words(layout)
+    wanted = {
+        Role.CODE: () if request.require_lab else (Word.SAMPLE_CODE, Word.CODE),
+        Role.LAB: (Word.LAB, Word.CODE),
+        Role.MEASURAND: (Word.MEASURAND,),
+        Role.UNIT: (Word.UNIT,),
+        Role.SAMPLE: (*shape.sample, Word.SAMPLE_CODE) if shape.sample else (),
+        Role.REPLICATE: shape.replicate,
+        Role.LEVEL: (Word.LEVEL, Word.MATERIAL, Word.SAMPLE, Word.SAMPLE_CODE),
+    }
+    for role, preferred in wanted.items():
+        if role in request.given:  # Only a plain heading overrules the name of a sheet or file.
+            preferred = preferred[:1]
+        found = [i for word in preferred for i in words if words[i] is word]
+        if role in layout.labels or not found or role == request.choices.columns_are:
+            continue
+        best = min(
+            found,
+            key=lambda i: (
+                preferred.index(words[i]),
+                header.counts_rows(i),
+                is_name(header.main[i]),
+            ),
+        )
+        layout.labels[role] = best
+        del words[best]
+        _refuse_twins(
+            layout, role, [i for i in found if fold(header.main[i]) == fold(header.main[best])]
+        )
+
+
+def _words(layout: Layout) -> dict[int, Word]:
+    header = layout.header
+    words = {
+        index: word
+        for index in layout.free()
+        if (word := word_of(header.main[index]))
+        and header.heads_labels(index)
+        and not layout.request.knows(Role.MEASURAND, header.main[index])
+    }
+    if Word.VALUE not in words.values():  # “Replicates”, merged over the results
+        words = {i: w for i, w in words.items() if w is not Word.REPLICATE or not _spans(header, i)}
+    if any(hint_of(heading) is Word.LAB for heading in header.headings):
+        words = {i: w for i, w in words.items() if w is not Word.CODE or not header.counts_rows(i)}
+    if Word.MEASURAND not in words.values() and Role.MEASURAND not in layout.roles:
+        for index in [i for i in words if _names_measurands(header, i)][:1]:
+            layout.took(index, Role.MEASURAND)
+            del words[index]
+    return words
+
+
+def _find_known(layout: Layout) -> None:
+    """Recognise a study's own sample codes, levels and measurands under any heading."""
+    header, request = layout.header, layout.request
+    for role in request.known:
+        for index in layout.free():
+            labels = set(header.cells(index))
+            known = [label for label in labels if request.knows(role, label)]
+            if (
+                role not in layout.roles
+                and _may_hold(layout, index, role)
+                and len(known) * 2 > len(labels)
+                and not all(is_place(label) or is_result(label) for label in known)
+                and not _has_heading_for(layout, role)
+            ):
+                layout.labels[role] = index
+
+
+def _may_hold(layout: Layout, index: int, role: Role) -> bool:
+    """A “Sample” column that the design has no use for holds codes, unless some are levels."""
+    header, request = layout.header, layout.request
+    if not (word := word_of(header.main[index])):
+        return True
+    if role is not Role.CODE or word is not Word.SAMPLE or request.shape.sample:
+        return False
+    return _has_heading_for(layout, Role.LEVEL) or all(
+        request.knows(role, label) for label in header.cells(index)
+    )
+
+
+def _has_heading_for(layout: Layout, role: Role) -> bool:
+    words = map(word_of, layout.header.main)
+    codes = role is Role.CODE
+    return any(_HINTED.get(w) is role or (codes and w is Word.SAMPLE_CODE) for w in words if w)
+
+
+def _refuse_twins(layout: Layout, role: Role, twins: list[int]) -> None:
+    if twins[1:] and twins[-1] == layout.header.width - 1 and layout.header.cells(twins[0]):
+        # A wide form repeats its labels in the last column.
+        twins = twins[
+            : -1 if layout.header.column(twins[0]) == layout.header.column(twins[-1]) else None
+        ]
+    columns = f"Row {layout.header.number}: {layout.name_columns(twins)}"
+    if len(twins) > 1 and role is Role.UNIT:
+        raise UnclearError(
+            f"{columns} each give a unit. Put the units in the headings of the results instead, as "
+            f"in “Pb (mg/kg)”, or {layout.assign(dict.fromkeys(twins, Role.IGNORED))}.",
+            twins,
+        )
+    if len(twins) > 1:
+        raise UnclearError(
+            f"{columns} have the same heading. If these are tables side by side, put one below the "
+            f"other. To use the first alone as the {role.noun}, {layout.assign({twins[0]: role})}.",
+            twins,
+        )
+
+
+def _names_measurands(header: Header, index: int) -> bool:
+    """Recognise a column “Test” or “Determination” that says Pb and Cd, and not 1 and 2."""
+    heading = fold(header.main[index])
+    if not re.fullmatch("test|essai|ensayo|prue?fung|determina[ct]ion|bestimmung", heading):
+        return False
+    labels = {row[index] for row in header.body if row[index] and not is_summary(row[index])}
+    return (
+        bool(labels)
+        and holds_text(labels)
+        and not any(
+            is_place(label) or re.search(r"\b\d\b|^\D{0,4}1$|^(?:first|second)", fold(label))
+            for label in labels - set("CHNOPSK")  # those letters are elements too
+        )
+    )
+
+
+def _spans(header: Header, index: int) -> bool:
+    return (
+        index + 1 < header.width
+        and not any(header.stack(index + 1))
+        and any(map(is_result, header.cells(index + 1)))
+    )
+
+
+def find_hinted_laboratories(layout: Layout) -> None:
+    """Take a column such as “Site” or “Reporting lab”, or one that says “Lab 1” and “Lab 2”."""
+    header = layout.header
+    if Role.LAB in layout.roles or layout.request.choices.columns_are == Role.LAB:
+        return
+    hinted = [i for i in layout.free() if hint_of(header.heading(i)) is Word.LAB]
+    if len({take_heading_apart(header.heading(i)).parts[:1] for i in hinted} - {()}) > 2:
+        return  # the laboratories run across
+    hinted = [i for i in hinted if _may_be_labels(header, i) and not _heads_results(header, i)]
+    called = [i for i in layout.free() if _calls_laboratories(header.cells(i))]
+    if len(found := hinted or called) > 1:
+        found = [index for index in found if not is_name(header.heading(index))]
+    if len(found) == 1 and layout.request.require_lab:
+        layout.labels[Role.LAB] = found[0]
+
+
+def _heads_results(header: Header, index: int) -> bool:
+    """Tell “Lab 1” and “Site A” over whole numbers from “Lab key” over labels."""
+    return not holds_text(header.cells(index)) and is_place(header.heading(index).split()[-1])
+
+
+def _may_be_labels(header: Header, index: int) -> bool:
+    cells = header.cells(index)
+    return bool(cells) and (holds_text(cells) or not any(map(is_fraction, cells)))
+
+
+def _calls_laboratories(cells: list[str]) -> bool:
+    parts = [take_heading_apart(cell).parts for cell in set(cells)]
+    return len(parts) > 1 and all(len(p) == 1 and p[0][0] is Word.LAB and p[0][1] for p in parts)
+
+
+def find_hinted_levels(layout: Layout) -> None:
+    """Take a column such as “Sample type” for the levels, if the laboratories share its labels."""
+    header = layout.header
+    named = {_HINTED.get(word) for column in layout.values for word, _ in column.named}
+    for index in layout.free():
+        role = _HINTED.get(hint_of(header.heading(index)) or Word.UNIT)
+        if not role or role in layout.roles | named or role == layout.request.choices.columns_are:
+            continue
+        labels = defaultdict(set)
+        for lab, label in zip(
+            layout.keys(Role.LAB), carried_down(header.column(index)), strict=True
+        ):
+            labels[lab].add(label)
+        if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
+            layout.took(index, role)
+
+
+def possible_laboratories(layout: Layout) -> list[int]:
+    """Return the columns of labels that nothing else explains."""
+    header = layout.header
+    return [
+        index
+        for index in layout.free()
+        if index not in layout.statistics
+        and _may_be_labels(header, index)
+        and len(set(header.cells(index))) > 1
+        and not header.counts_rows(index)
+        and not word_of(header.heading(index))
+        and aside_of(header.heading(index)) in (None, Aside.INDEX)
+    ]
+
+
+def infer_laboratories(layout: Layout) -> None:
+    """Take a column of labels for the laboratories, if it is the only one and the results agree."""
+    header = layout.header
+    if Role.LAB in layout.roles or not layout.request.require_lab or not header.number:
+        return
+    if layout.request.choices.columns_are == Role.LAB or not layout.values:
+        return
+    if any(word is Word.LAB for column in layout.values for word, _ in column.named):
+        return
+    found = possible_laboratories(layout)
+    if len(found) != 1 or is_treatment(heading := header.heading(index := found[0])):
+        return
+    sizes = Counter(Counter(carried_down(header.column(index))).values())
+    counted = any(header.counts_rows(i) and not aside_of(header.heading(i)) for i in layout.free())
+    if heading and (counted or max(sizes.values()) < 0.6 * sizes.total()):
+        return  # They may be the numbered rows; and they report about as many results each.
+    first = not heading and not any(map(header.cells, range(index)))
+    structured = len(layout.labels.keys() - {Role.UNIT}) > 0 or any(c.named for c in layout.values)
+    if (first or (structured and len(set(header.cells(index))) > 2)) and _agree(layout, index):
+        layout.took(index, Role.LAB)
+
+
+def _agree(layout: Layout, index: int) -> bool:
+    """Say whether the results under each label of a column are about the same."""
+    header = layout.header
+    labs, levels = carried_down(header.column(index)), layout.keys(Role.LEVEL, Role.MEASURAND)
+    results: dict[object, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    rows = []
+    for lab, level, row in zip(labs, levels, header.records, strict=True):
+        found = {c.index: each.value for c in layout.values if (each := figure(row[c.index]))}
+        rows.append(list(found.values()))
+        for column, value in found.items():
+            results[level, column][lab].append(value)
+    down = relative_spread([*map(median, by_lab.values())] for by_lab in results.values())
+    # Columns under bare names that agree far better than the rows may be the laboratories.
+    bare = not any(column.says_result or column.named for column in layout.values)
+    transposed = bare and len(layout.values) > 2 and relative_spread(rows) * 3 < down
+    return not transposed and (down < _AGREEMENT or not header.heading(index))
+
+
+def doubt_labels(layout: Layout) -> None:
+    """Ask about a column whose contents belie its heading."""
+    header = layout.header
+    for role, index in layout.labels.items():
+        if index in layout.chosen:
+            continue
+        if role is Role.LAB and header.counts_rows(index):
+            _doubt_running_number(layout, index)
+        cells, labs = header.column(index), layout.keys(Role.LAB)
+        if (
+            role in (Role.REPLICATE, Role.SAMPLE, Role.LEVEL)
+            and holds_measurements(header.cells(index))
+            and not is_factor(cells, labs)
+            and len(set(labs)) > 2
+            and not any(column.says_result for column in layout.values)
+        ):
+            columns = dict.fromkeys(sorted([index, *(c.index for c in layout.values)]), Role.VALUE)
+            raise UnclearError(
+                f"Row {header.number}: {layout.name_columns([index])} is headed like labels, but "
+                f"holds numbers that look measured. If they are results, {layout.assign(columns)}. "
+                f"If they are the {role.plural}, {layout.assign({index: role})}.",
+                [index],
+            )
+
+
+def _doubt_running_number(layout: Layout, index: int) -> None:
+    header = layout.header
+    plain = Word.LAB in (word_of(header.heading(index)), hint_of(header.heading(index)))
+    others = [
+        other
+        for other in possible_laboratories(layout)
+        if len(sizes := Counter(header.cells(other))) > 2
+        and len(sizes) * 3 <= sizes.total() * 2
+        and (not plain or hint_of(header.heading(other)) is Word.LAB)
+    ]
+    places = layout.keys(Role.LEVEL, Role.REPLICATE, Role.SAMPLE, Role.MEASURAND)
+    others.sort(key=lambda other: not is_name(header.heading(other)))
+    coded = plain or "ident" not in fold(header.heading(index))
+    if coded and not others and (len(set(places)) < 2 or len(places) < 6):
+        if not plain:
+            layout.warnings.append(
+                f"Took {layout.name_columns([index])} for the laboratories, although it only "
+                "counts the rows."
+            )
+        return
+    other = (
+        f"If the laboratories are in {layout.name_columns(others[:1])}, "
+        f"{layout.assign({others[0]: Role.LAB})}."
+        if others
+        else "Add a column “lab” that says whose each result is."
+    )
+    raise UnclearError(
+        f"Row {header.number}: {layout.name_columns([index])} counts the rows, so it is unlikely "
+        f"to name the laboratories. {other} If each row is another laboratory, "
+        f"{layout.assign({index: Role.LAB})}.",
+        [index, *others[:1]],
+    )

@@ -1,0 +1,140 @@
+"""The role of every column of a table, and what the user is asked where one is in doubt."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ringtrial.reading.choices import name_for
+from ringtrial.reading.columns.contents import carried_down
+from ringtrial.reading.formats.cells import column_letter
+from ringtrial.reading.headings.header import Header
+from ringtrial.reading.headings.vocabulary import Word
+from ringtrial.reading.outcome import Choice, Column, Role
+from ringtrial.reading.remedies import ROLE_TITLES, Assignment
+from ringtrial.reading.request import Request
+from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.values.parsing import is_result
+
+
+class UnclearError(Exception):
+    """The file can be read in more than one way. The message says how to choose."""
+
+    def __init__(
+        self, message: str, columns: Sequence[int] = (), choice: Choice = "columns"
+    ) -> None:
+        super().__init__(message)
+        self.columns, self.choice = list(columns), choice
+
+
+@dataclass
+class ValueColumn:
+    index: int
+    headed: bool  # or else it continues the merged heading on its left
+    unit: str = ""
+    says_result: bool = False
+    named: list[tuple[Word, str]] = field(default_factory=list)  # Level 1
+    bare: dict[int, str] = field(default_factory=dict)  # 1, a or Pb, by header row
+    labels: dict[Role, str] = field(default_factory=dict)  # what the two above come to
+
+
+@dataclass
+class Layout:
+    header: Header
+    request: Request
+    chosen: dict[int, Role] = field(default_factory=dict)  # by the user
+    measurands: dict[int, str] = field(default_factory=dict)  # that the user named for results
+    labels: dict[Role, int] = field(default_factory=dict)  # the unit's column too
+    joined: dict[int, Role] = field(default_factory=dict)  # further columns that add to a label
+    values: list[ValueColumn] = field(default_factory=list)
+    qualifier: int | None = None  # the column that says which results are only limits
+    statistics: set[int] = field(default_factory=set)  # columns of means, scores and the like
+    numbered: Role | None = None  # what a cell's rows are counted as, if not as replicates
+    doubt: UnclearError | None = None
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def across(self) -> set[Role]:
+        return {role for column in self.values for role in column.labels}
+
+    @property
+    def roles(self) -> set[Role]:
+        counted = [self.numbered] if self.numbered else []
+        return {*self.labels, *self.across, *self.request.given, *counted}
+
+    @property
+    def name(self) -> str:
+        for role in (Role.LAB, Role.MEASURAND, Role.LEVEL):
+            if role in self.across:
+                return f"{role.plural} across"
+        return "replicates across" if self.across else "long"
+
+    @property
+    def holds_results(self) -> bool:
+        return any(is_result(cell) for c in self.values for cell in self.header.cells(c.index))
+
+    def unread(self) -> list[int]:
+        read = {*self.labels.values(), *self.joined, *(column.index for column in self.values)}
+        return [index for index in range(self.header.width) if index not in read]
+
+    def free(self) -> list[int]:
+        """Return the columns of which neither the reader nor the user has said anything yet."""
+        return [i for i in self.unread() if i not in self.chosen and i != self.qualifier]
+
+    def keys(self, *roles: Role) -> list[tuple[str, ...]]:
+        """Return the labels in these roles of each of the header's `records`."""
+        indices = [self.labels[role] for role in roles if role in self.labels]
+        indices += [index for index, role in self.joined.items() if role in roles]
+        columns = [carried_down(self.header.column(index)) for index in indices]
+        return list(zip(*columns, strict=True)) or [()] * len(self.header.records)
+
+    @cached_property
+    def _filled(self) -> set[int]:
+        rows = (*self.header.tiers.values(), *self.header.body)
+        return {index for row in rows for index, cell in enumerate(row) if cell}
+
+    def describe(self) -> tuple[Column, ...]:
+        roles = {index: role for role, index in self.labels.items()} | self.joined
+        labels = {column.index: column.labels for column in self.values}
+        return tuple(
+            Column(
+                index,
+                column_letter(index),
+                self.header.heading(index),
+                Role.VALUE if index in labels else roles.get(index, Role.IGNORED),
+                labels.get(index, {}),
+                qualifies=index == self.qualifier,
+                filled=index in self._filled,
+            )
+            for index in range(self.header.width)
+        )
+
+    def name_columns(self, indices: Sequence[int]) -> str:
+        return name_columns(indices, self.header.headings)
+
+    def assign(self, roles: Mapping[int, Role], measurand: str = "") -> str:
+        """Say how the user gives these columns these roles."""
+        headings = self.header.headings
+        return self.request.interface.assign(
+            [
+                Assignment(name_for(i, headings), column_letter(i), role, measurand)
+                for i, role in roles.items()
+            ]
+        )
+
+    def call_across(self, role: Role) -> str:
+        """Say how the user tells what the headings of the results name."""
+        return self.request.interface.choose("columns_are", role.value, ROLE_TITLES[role])
+
+    def took(self, index: int, role: Role) -> None:
+        """Give a column a role that its heading does not name, and say so."""
+        if self.labels.setdefault(role, index) != index:
+            self.joined[index] = role
+        self.warnings.append(f"Took {self.name_columns([index])} for the {role.plural}.")
+
+
+def name_columns(indices: Sequence[int], headings: Sequence[str]) -> str:
+    names = [
+        f"{column_letter(i)} ({quote(headings[i]) if headings[i] else 'no heading'})"
+        for i in indices
+    ]
+    return ("column " if len(names) == 1 else "columns ") + listing(names)

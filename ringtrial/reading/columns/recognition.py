@@ -1,0 +1,164 @@
+"""A header and the rows below it → the role of every column, or a question for the user."""
+
+from ringtrial.reading.choices import find_columns, parse_role
+from ringtrial.reading.columns.contents import holds_measurements, holds_text, is_running
+from ringtrial.reading.columns.heading_labels import label_columns
+from ringtrial.reading.columns.labels import (
+    doubt_labels,
+    find_hinted_laboratories,
+    find_hinted_levels,
+    find_labels,
+    infer_laboratories,
+    possible_laboratories,
+)
+from ringtrial.reading.columns.layout import Layout, UnclearError
+from ringtrial.reading.columns.places import dividing_columns, doubt_orientation, find_places
+from ringtrial.reading.columns.qualifiers import holds_qualifiers
+from ringtrial.reading.columns.results import find_results
+from ringtrial.reading.headings.header import Header
+from ringtrial.reading.headings.statistic_names import Statistic, statistic_of
+from ringtrial.reading.headings.vocabulary import Word, is_identifier, is_treatment
+from ringtrial.reading.outcome import Role
+from ringtrial.reading.request import Request
+from ringtrial.reading.typography import listing, quote
+
+
+def find_layout(header: Header, request: Request) -> Layout:
+    """Give every column its role. What stands in the way is the layout's `doubt`."""
+    layout = Layout(header, request)
+    for name, text in request.choices.columns.items():
+        role, measurand = parse_role(text)
+        for index in find_columns(name, header.headings):
+            layout.chosen[index] = role
+            if measurand:
+                layout.measurands[index] = measurand
+    try:
+        find_labels(layout)
+        find_hinted_laboratories(layout)
+        layout.values = find_results(layout)
+        find_hinted_levels(layout)
+        infer_laboratories(layout)
+        _require_results(layout)
+        _require_laboratories(layout)
+        doubt_labels(layout)
+        find_places(layout)
+        label_columns(layout)
+        doubt_orientation(layout)
+        _require_places(layout)
+        _find_qualifier(layout)
+    except UnclearError as doubt:
+        layout.doubt = doubt
+    return layout
+
+
+def _found(header: Header) -> str:
+    headings = listing([quote(cell) for cell in header.main if cell])
+    return f"Row {header.number} has {headings}, but" if headings else "The file has no header, so"
+
+
+def _other_row(layout: Layout) -> str:
+    number = layout.header.number + 1
+    choose = layout.request.interface.choose("header_row", number)
+    return f"If the headings are in another row, name it: for row {number}, {choose}."
+
+
+def _require_results(layout: Layout) -> None:
+    if layout.values:
+        return
+    header = layout.header
+    numeric = [
+        index
+        for index in layout.free()
+        if (cells := header.cells(index)) and not holds_text(cells) and not is_running(cells)
+    ]
+    numeric.sort(key=lambda index: not holds_measurements(header.cells(index)))
+    lacking = f"{_found(header)} it is not clear which column holds the results."
+    if not numeric:
+        raise UnclearError(
+            f"{lacking} Put a row of headings such as lab, level, replicate, value above the "
+            f"results, each in a cell of its own. {_other_row(layout)}"
+        )
+    means = [i for i in numeric if statistic_of(header.heading(i)) is Statistic.CENTRE]
+    if means:
+        raise UnclearError(
+            f"Row {header.number}: {layout.name_columns(means[:1])} holds a statistic, and no column "
+            "holds single results. Repeatability can only be found from those. To analyse each "
+            f"number there as one result, {layout.assign({means[0]: Role.VALUE})}.",
+            means[:1],
+        )
+    roles = {numeric[0]: Role.VALUE}
+    remedy = f"If they are in {layout.name_columns(numeric[:1])}"
+    labs = [index for index in possible_laboratories(layout) if index not in roles]
+    if labs and _lacks_laboratories(layout):
+        roles[labs[0]] = Role.LAB
+        remedy += f" and the laboratories in {layout.name_columns(labs[:1])}"
+    raise UnclearError(f"{lacking} {remedy}, {layout.assign(roles)}.", list(roles))
+
+
+def _lacks_laboratories(layout: Layout) -> bool:
+    across = any(word is Word.LAB for column in layout.values for word, _ in column.named)
+    stated = layout.request.choices.columns_are == Role.LAB
+    return layout.request.require_lab and not (Role.LAB in layout.roles or across or stated)
+
+
+def _require_laboratories(layout: Layout) -> None:
+    if not _lacks_laboratories(layout):
+        return
+    header = layout.header
+    counting = [index for index in layout.free() if header.counts_rows(index)]
+    found = sorted(possible_laboratories(layout), key=lambda i: is_identifier(header.heading(i)))
+    found = sorted(found, key=lambda index: is_treatment(header.heading(index))) or counting
+    found = found or [index for index in layout.free() if header.cells(index)]
+    sentences = [f"{_found(header)} there is no heading for the laboratory."]
+    if found:
+        sentences.append(
+            f"If the laboratories are in {layout.name_columns(found[:1])}, "
+            f"{layout.assign({found[0]: Role.LAB})}."
+        )
+    if len(layout.values) > 1:
+        sentences.append(f"If each column of results is one, {layout.call_across(Role.LAB)}.")
+    if len(sentences) == 1:
+        sentences.append("Add a column “lab” that says whose each result is.")
+    raise UnclearError(" ".join(sentences), found[:1])
+
+
+def _require_places(layout: Layout) -> None:
+    request, shape, roles = layout.request, layout.request.shape, layout.roles
+    lacks_sample = shape.sample and Role.SAMPLE not in roles
+    lacks_order = shape.ordered and Role.REPLICATE not in roles and Role.LEVEL not in layout.across
+    if Role.CODE in roles or not (lacks_sample or lacks_order):
+        return
+    needs = f"The {request.design} design needs {shape.needs}."
+    level = layout.labels.get(Role.LEVEL)
+    found = dividing_columns(layout)[:1] if lacks_sample else []
+    if (
+        not (found or shape.replicate)
+        and level is not None
+        and len(set(layout.header.cells(level))) == 2
+    ):
+        found = [level]  # the two materials of one split level
+    if lacks_order:
+        found = [index for index in dividing_columns(layout) if _names_each_row(layout, index)][:1]
+    if found:
+        role = Role.SAMPLE if lacks_sample else Role.REPLICATE
+        remedy = f"If {layout.name_columns(found)} says that, {layout.assign({found[0]: role})}."
+        raise UnclearError(f"{needs} {remedy} If not, add one, or check the design.", found)
+    raise UnclearError(f"{needs} Add that, or check the design.", choice="design")
+
+
+def _names_each_row(layout: Layout, index: int) -> bool:
+    keys = layout.keys(*layout.labels)
+    return len(set(zip(keys, layout.header.column(index), strict=True))) == len(keys)
+
+
+def _find_qualifier(layout: Layout) -> None:
+    found = [index for index in layout.free() if holds_qualifiers(layout.header, index)]
+    if len(found) == len(layout.values) == 1:
+        layout.qualifier = found[0]
+    elif found:
+        raise UnclearError(
+            f"Row {layout.header.number}: it is not clear to which results the signs in "
+            f"{layout.name_columns(found)} belong. Write each sign in its result's cell, as in "
+            "<0.05, and remove what held the signs.",
+            found,
+        )

@@ -1,0 +1,335 @@
+"""The columns that are not read. One that sorts the results into groups is never dropped quietly."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import islice, pairwise
+
+from ringtrial.reading.columns.comparisons import Observation, effect_of_groups, relative_spread
+from ringtrial.reading.columns.contents import (
+    carried_down,
+    counts_up,
+    figure,
+    holds_measurements,
+    is_running,
+    split_counter,
+)
+from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.formats.cells import column_letter
+from ringtrial.reading.headings.designs import SHAPES
+from ringtrial.reading.headings.vocabulary import (
+    Aside,
+    Word,
+    aside_of,
+    is_aside,
+    is_treatment,
+    split_unit,
+    word_of,
+)
+from ringtrial.reading.messages import Findings
+from ringtrial.reading.outcome import Role
+from ringtrial.reading.rows.records import Records
+from ringtrial.reading.typography import clean, listing, quote
+from ringtrial.reading.values.parsing import is_result
+from ringtrial.reading.values.units import unit_key
+
+_CELL = (Role.LAB, Role.MEASURAND, Role.LEVEL, Role.CODE, Role.SAMPLE)
+_COMPARED = 10_000  # results
+_Key = tuple[str, ...]
+
+
+def labels_of(cells: list[str]) -> list[str]:
+    """Clean a column's labels, and carry them down if it never gives one twice running."""
+    tidy = {cell: clean(cell) for cell in set(cells)}
+    labels = list(map(tidy.__getitem__, cells))
+    if "" in tidy.values() and not any(a and a == b for a, b in pairwise(labels)):
+        return carried_down(labels) if labels[0] else labels
+    return labels
+
+
+class _Division:
+    """How a column divides the results that would be taken for repeats."""
+
+    def __init__(self, labels: list[str], cells: list[_Key]) -> None:
+        self.labels, self.cells = labels, cells
+        pairs = Counter(zip(cells, labels, strict=True))
+        self.sizes = Counter(cells)
+        self.divided: dict[_Key, dict[str, int]] = {}
+        for (cell, label), size in pairs.items():
+            if size < self.sizes[cell]:
+                self.divided.setdefault(cell, {})[label] = size
+        self._several = sum(size > 1 for size in self.sizes.values())
+
+    def _most(self, count: int) -> bool:
+        return count * 3 >= self._several * 2
+
+    @cached_property
+    def is_shared(self) -> bool:
+        """Whether most laboratories have the same groups at a level."""
+        sets = Counter((cell[1:], frozenset(found)) for cell, found in self.divided.items())
+        alone = len({cell[0] for cell in self.sizes}) == 1
+        return self._most(sum(count for count in sets.values() if count > 1 or alone))
+
+    @property
+    def has_subgroups(self) -> bool:
+        """Whether most cells fall into groups of several results, as bottles and days give."""
+        return self._most(sum(sorted(found.values())[-2] > 1 for found in self.divided.values()))
+
+    @property
+    def has_second_sets(self) -> bool:
+        """Whether the cells that it divides hold a whole second set of results."""
+        undivided = Counter(n for cell, n in self.sizes.items() if cell not in self.divided)
+        usual = max(undivided, key=undivided.__getitem__, default=0)
+        return (
+            usual > 1
+            and undivided[usual] > 1
+            and all(set(found.values()) == {usual} for found in self.divided.values())
+        )
+
+    @property
+    def is_numeric(self) -> bool:
+        return all(is_result(label) or not label for label in set(self.labels))
+
+    @property
+    def only_counts(self) -> bool:
+        """Whether it says 1, 2, 3 in each cell, as a column of replicates would."""
+        if any(size > 1 for found in self.divided.values() for size in found.values()):
+            return False
+        labels = list({label for found in self.divided.values() for label in found})
+        stems, counters = zip(*map(split_counter, labels), strict=True)
+        return counts_up(labels) or (len(set(stems)) == 1 and counts_up(counters))
+
+
+def check_skipped(
+    layout: Layout, records: Records, labels: dict[Role, list[str]], findings: Findings
+) -> dict[int, Role]:
+    """Say which columns are skipped, and ask about any that matter. Return those that join a label."""
+    header, count = layout.header, len(records.numbers)
+    columns = [labels.get(role) or [""] * count for role in _CELL]
+    watched = [i for i in layout.free() if len(set(records.others.get(i, ()))) > 1]
+    joined: dict[int, Role] = {}
+    varying: list[int] = []
+    found = {index: labels_of(records.others[index]) for index in watched}
+    found = {index: each for index, each in found.items() if not is_running(each)}
+    _doubt_units(layout, labels, found, findings)
+    labs = len(set(columns[0])) if found else 0
+    found = {
+        i: each for i, each in found.items() if len(set(zip(columns[0], each, strict=True))) > labs
+    }
+    cells = list(zip(*columns, strict=True)) if found else []
+    divisions = {index: _Division(each, cells) for index, each in found.items()}
+    dividing = [index for index, division in divisions.items() if division.divided]
+    if dividing[1:]:  # What explains most comes first, and may explain the others.
+        dividing.sort(key=lambda index: -_share(layout, records, divisions[index]))
+    for index in dividing:
+        if (division := divisions[index]).cells is not cells:
+            division = _Division(found[index], cells)
+        if index in findings.columns or not division.divided:
+            continue
+        if _is_level(layout, index, division):
+            joined[index] = Role.LEVEL
+            layout.joined[index] = Role.LEVEL
+            layout.warnings.append(f"Took {layout.name_columns([index])} for a part of the level.")
+        elif _matters(layout, records, labels, index, division):
+            _ask(layout, index, division, findings)
+        else:
+            if aside_of(header.heading(index)) not in (Aside.REMARK, Aside.INDEX):
+                varying.append(index)
+            continue
+        cells = [(*cell, label) for cell, label in zip(cells, found[index], strict=True)]
+    _warn(layout, records, varying)
+    return joined
+
+
+def _share(layout: Layout, records: Records, division: _Division) -> float:
+    effect = effect_of_groups(_observations(layout, records, division))
+    return effect.share if effect and division.is_shared else 0
+
+
+def _doubt_units(
+    layout: Layout, labels: dict[Role, list[str]], found: dict[int, list[str]], findings: Findings
+) -> None:
+    """Ask about a column that goes with the unit, where there are several and no measurands."""
+    units = labels.get(Role.UNIT, [])
+    if Role.MEASURAND in layout.roles or len(set(map(unit_key, set(units))) - {""}) < 2:
+        return
+    for index in sorted(found, key=lambda index: len(set(found[index]))):
+        pairs = set(zip(found[index], units, strict=True))
+        if len(pairs) == len(set(found[index])) <= len(units) / 3 and not is_aside(
+            layout.header.heading(index)
+        ):
+            findings.choice, findings.columns = "columns", [index]
+            findings.fault(
+                f"the unit goes with {layout.name_columns([index])}. If that holds the measurands, "
+                f"{layout.assign({index: Role.MEASURAND})}.",
+                layout.header.number or 1,
+            )
+            return
+
+
+def _is_level(layout: Layout, index: int, division: _Division) -> bool:
+    """A material and its level of spiking, each in its own column, make one level."""
+    word, level = word_of(layout.header.heading(index)), layout.labels.get(Role.LEVEL)
+    displaced = word is Word.SAMPLE and level in layout.chosen and not division.only_counts
+    materials = word in (Word.LEVEL, Word.MATERIAL) or displaced
+    return materials and level is not None and division.is_shared
+
+
+def _matters(
+    layout: Layout, records: Records, labels: dict[Role, list[str]], index: int, division: _Division
+) -> bool:
+    heading = layout.header.heading(index)
+    aside, word = aside_of(heading), word_of(heading)
+    if aside is Aside.INDEX and not division.is_numeric:
+        aside = None
+    effect = effect_of_groups(observations := _observations(layout, records, division))
+    if effect and effect.is_clear and (division.is_shared or not division.is_numeric):
+        return True
+    if division.is_shared and len(layout.values) > 1:  # One column may show what the rest hide.
+        firsts = [each for each in observations if each.level == observations[0].level]
+        if (alone := effect_of_groups(firsts)) and alone.is_clear and alone.size > 0.1:
+            return True
+    if aside is Aside.REMARK:
+        return False
+    if division.has_subgroups or division.has_second_sets or _says_a_or_b(layout, index, division):
+        return True
+    if Role.REPLICATE in layout.roles:  # Without the column, many rows would have the same labels.
+        places = labels.get(Role.REPLICATE) or [""] * len(division.cells)
+        return len(set(zip(division.cells, places, strict=True))) * 3 <= len(places) * 2
+    if (
+        not division.is_shared
+        or aside in (Aside.CIRCUMSTANCE, Aside.INDEX)
+        or "" in division.labels
+    ):
+        return False
+    if word is Word.DAY or is_treatment(heading):
+        return True
+    if not (division.only_counts or division.is_numeric):
+        return True
+    return effect is None and _spread(observations) > 0.15
+
+
+def _says_a_or_b(layout: Layout, index: int, division: _Division) -> bool:
+    sample = word_of(layout.header.heading(index)) is Word.SAMPLE
+    return sample and {label.lower() for label in set(division.labels)} == {"a", "b"}
+
+
+def _observations(layout: Layout, records: Records, division: _Division) -> list[Observation]:
+    width = len(layout.values)
+    across = [tuple(column.labels.get(role, "") for role in _CELL) for column in layout.values]
+    divided = (r for r, cell in enumerate(division.cells) if cell in division.divided)
+    return [
+        Observation(
+            (division.cells[record][1:], across[column][1:]),
+            (division.cells[record][0], across[column][0]),
+            division.labels[record],
+            found.value,
+        )
+        for record in islice(divided, _COMPARED // width + 2)
+        for column in range(width)
+        if (found := figure(records.cells[record * width + column]))
+    ]
+
+
+def _spread(observations: list[Observation]) -> float:
+    cells = defaultdict(list)
+    for each in observations:
+        cells[each.level, each.cell].append(each.value)
+    return relative_spread(cells.values())
+
+
+def _ask(layout: Layout, index: int, division: _Division, findings: Findings) -> None:
+    request, heading = layout.request, layout.header.heading(index)
+    groups = listing([quote(label) for label in next(iter(division.divided.values()))], most=4)
+    column = layout.name_columns([index])
+    sentences = [
+        f"{column[0].upper()}{column[1:]} sorts the results into groups ({groups}). They are not "
+        "pooled unless you say so."
+    ]
+    designs = [name for name, shape in SHAPES.items() if shape.sample[:1] == (word_of(heading),)]
+    if _says_a_or_b(layout, index, division) and not request.shape.sample:
+        sentences.append("If they are two materials, the study needs the split-level design.")
+    elif designs and not request.shape.sample:
+        sentences.append(f"The {designs[-1]} design keeps them apart.")
+    elif not request.shape.sample and division.has_subgroups and not division.is_shared:
+        sentences.append("The heterogeneous and nested designs keep bottles or days apart.")
+    if division.is_shared:
+        levels = dict.fromkeys((*_levels_to_name(layout), index), Role.LEVEL)
+        sentences.append(f"If each group is a level of its own, {layout.assign(levels)}.")
+        if Role.MEASURAND not in layout.roles:
+            sentences.append(f"If it is a measurand, {layout.assign({index: Role.MEASURAND})}.")
+    elif (lab := layout.labels.get(Role.LAB)) is not None and not division.has_subgroups:
+        both = {lab: Role.LAB, index: Role.LAB}
+        sentences.append(f"To count each group as a laboratory, {layout.assign(both)}.")
+    sentences.append(
+        f"If the results are all repeats on one material, {layout.assign({index: Role.IGNORED})}."
+    )
+    findings.choice, findings.columns = "columns", [*findings.columns, index]
+    findings.fault(" ".join(sentences))
+
+
+def _levels_to_name(layout: Layout) -> list[int]:
+    """Return the column of levels, if it would not stay one once the user names another."""
+    index = layout.labels.get(Role.LEVEL)
+    if index is None or index in layout.chosen:
+        return []
+    word, labels = word_of(layout.header.heading(index)), list(set(layout.header.cells(index)))
+    stays = word in (Word.LEVEL, Word.MATERIAL) or (word is Word.SAMPLE and not counts_up(labels))
+    return [] if stays else [index]
+
+
+def _warn(layout: Layout, records: Records, varying: list[int]) -> None:
+    header = layout.header
+    filled = [
+        index
+        for index in layout.free()
+        if any(row[index] for row in header.body) or any(records.others.get(index, ()))
+    ]
+    statistics = [index for index in filled if index in layout.statistics]
+    # Where results are known only by being numbers, any numbers left out deserve a word.
+    by_numbers = not any(column.says_result for column in layout.values)
+    guessed = by_numbers and not any(column.named for column in layout.values)
+    unknown = [
+        index
+        for index in filled
+        if index not in (*statistics, *varying)
+        and not header.counts_rows(index)
+        and not (
+            header.heading(index)
+            and aside_of(header.heading(index))
+            and not (by_numbers and any(map(is_result, header.cells(index))))
+        )
+    ]
+    for indices, sentence in (
+        (statistics, "Skipped {}: statistics, not results."),
+        (unknown, "Skipped {}."),
+        (varying, "Skipped {}. Results that differ there were taken for repeats."),
+    ):
+        if indices:
+            said = sentence.format(layout.name_columns(sorted(indices)))
+            measured = [i for i in indices if guessed and holds_measurements(header.cells(i))]
+            layout.warnings.append(f"{said} {_to_read(layout, measured[0])}" if measured else said)
+
+
+def _to_read(layout: Layout, index: int) -> str:
+    if Role.MEASURAND in layout.across:
+        choose = layout.assign(
+            {index: Role.VALUE}, measurand=split_unit(layout.header.heading(index))[0]
+        )
+    elif len(layout.values) < 8:
+        choose = layout.assign(
+            dict.fromkeys((*(c.index for c in layout.values), index), Role.VALUE)
+        )
+    else:
+        choose = layout.assign({index: Role.VALUE}) + ", and likewise for the others"
+    return f"If column {column_letter(index)} holds results too, {choose}."
+
+
+def telling_apart(layout: Layout, records: Records) -> Callable[[int, int], list[int]]:
+    """Return a function that gives the unread columns in which two records differ."""
+    columns: dict[int, Sequence[str]] = {
+        index: labels
+        for index in layout.unread()
+        if index in records.others and not is_running(labels := labels_of(records.others[index]))
+    }
+    return lambda a, b: [index for index, labels in columns.items() if labels[a] != labels[b]]

@@ -1,0 +1,48 @@
+"""A file that is refused only because it was read in the wrong design."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ringtrial.reading.files import File
+from ringtrial.reading.headings.designs import SHAPES
+from ringtrial.reading.headings.vocabulary import word_of
+from ringtrial.reading.outcome import ReadError, Reading
+from ringtrial.reading.request import Request
+from ringtrial.reading.results import read_files
+
+
+def read_in_design(
+    files: Sequence[File], request: Request, titles: Mapping[str, str] | None = None
+) -> Reading:
+    """Read files for a user who can choose another design, and who knows the designs by `titles`.
+
+    If the column in question makes them readable in another design, the refusal says how to choose it.
+    """
+    try:
+        return read_files(files, request)
+    except ReadError as error:
+        if request.shape.sample or len(error.columns) != 1 or len(error.problems) != 1:
+            raise
+        word = word_of(error.understanding.columns[error.columns[0]].heading)
+        using = [name for name, shape in SHAPES.items() if word and shape.sample[:1] == (word,)]
+        suited = [
+            request.interface.choose("design", name, (titles or {}).get(name, ""))
+            for name in using
+            if _reads(files, replace(request, design=name))
+        ]
+        if not suited:
+            raise
+        raise ReadError(
+            f"{error.problems[0]} To read the file in its own design, {' or '.join(suited)}.",
+            understanding=error.understanding,
+            choice="design",
+            columns=error.columns,
+        ) from None
+
+
+def _reads(files: Sequence[File], request: Request) -> bool:
+    try:
+        read_files(files, request)
+    except ReadError:
+        return False
+    return True

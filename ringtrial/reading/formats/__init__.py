@@ -1,0 +1,1 @@
+"""Decoding CSV, text, xlsx, xls and ods files into sheets of cells."""

@@ -1,0 +1,1 @@
+"""Finding a table's header, and what its headings mean."""

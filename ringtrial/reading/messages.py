@@ -1,0 +1,63 @@
+"""What reading one table finds to say: its faults, its warnings and how it was understood."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from ringtrial.reading import limits
+from ringtrial.reading.formats.cells import column_letter
+from ringtrial.reading.outcome import Choice, ReadError, Understanding
+from ringtrial.reading.remedies import COMMAND, Interface
+
+
+@dataclass
+class Findings:
+    interface: Interface = COMMAND
+    understanding: Understanding = field(default_factory=Understanding)
+    warnings: list[str] = field(default_factory=list)
+    choice: Choice | None = None
+    columns: list[int] = field(default_factory=list)  # that the user is asked about
+    long_rows: Sequence[tuple[int, int]] = ()  # rows of several lines, with the extra lines so far
+    _problems: list[tuple[int, str]] = field(default_factory=list)
+    _unlisted: int = 0
+
+    def row(self, number: int) -> str:
+        """Name a row as a spreadsheet numbers it and, where that differs, as a text editor does."""
+        if above := bisect_left(self.long_rows, (number, 0)):
+            return f"row {number} (line {number + self.long_rows[above - 1][1]} of the text)"
+        return f"row {number}"
+
+    def place(self, row: int, column: int) -> str:
+        """Name a cell as its user would look for it."""
+        if self.understanding.format != "text":
+            return f"cell {column_letter(column)}{row}"
+        if self.understanding.layout == "long":
+            return self.row(row)
+        return f"{self.row(row)}, column {column_letter(column)}"
+
+    def fault(self, problem: str, row: int = 0, column: int | None = None) -> None:
+        """Note a fault of the file, of a row or of a cell, and read on."""
+        if len(self._problems) >= limits.PROBLEMS * 20:
+            self._unlisted += 1
+            return
+        if row:
+            place = self.row(row) if column is None else self.place(row, column)
+            problem = f"{place[0].upper()}{place[1:]}: {problem}"
+        self._problems.append((row, problem))
+
+    def skip(self, row: int, why: str) -> None:
+        if len(self.understanding.skipped_rows) < 100:
+            self.understanding.skipped_rows[row] = why
+
+    def refusal(self, *problems: str) -> ReadError:
+        return ReadError(
+            *problems, understanding=self.understanding, choice=self.choice, columns=self.columns
+        )
+
+    def refuse_if_faulty(self) -> None:
+        if not self._problems:
+            return
+        problems = [text for _, text in sorted(self._problems, key=lambda found: found[0])]
+        if (more := len(problems) + self._unlisted - limits.PROBLEMS) > 0:
+            problems[limits.PROBLEMS :] = [f"And {more:,} more. Mend these, then try again."]
+        raise self.refusal(*problems)

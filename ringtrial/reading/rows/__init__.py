@@ -1,0 +1,1 @@
+"""Gathering the rows below the header, and labelling each result."""

@@ -1,0 +1,1 @@
+"""Parsing results as typed into exact values with their units."""

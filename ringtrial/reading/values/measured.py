@@ -1,0 +1,31 @@
+"""Numbers that were typed together, where only a measured value will do."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.errors import InputError
+from ringtrial.reading.typography import quote
+from ringtrial.reading.values.parsing import parse_values
+from ringtrial.reading.values.units import unit_key
+
+
+def measured_values(texts: Sequence[str], unit: str = "") -> list[Decimal | InputError]:
+    """Give for each text its number, or why it is none. `unit` may be written after a number.
+
+    >>> [str(each) for each in measured_values(["4,5 %", "<1"], "%")]
+    ['4.5', '“<1” is not a measured value. Give a plain number, such as 4.5.']
+    """
+    found: list[Decimal | InputError] = []
+    for text, value in zip(texts, parse_values(texts), strict=True):
+        if isinstance(value, InputError):
+            found.append(InputError(str(value).partition(" Write one number such as")[0]))
+        elif value.number is None or value.qualifier != Qualifier.MEASURED:
+            problem = f"{quote(text)} is not a measured value. Give a plain number, such as 4.5."
+            found.append(InputError(problem))
+        elif value.unit and unit_key(value.unit) != unit_key(unit):
+            wanted = f"in {unit}" if unit else "without a unit"
+            found.append(InputError(f"{quote(text)} is in {value.unit}. Give the number {wanted}."))
+        else:
+            found.append(value.number)
+    return found

@@ -1,0 +1,268 @@
+"""One result as typed → its exact value. No binary float is involved."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.errors import InputError
+from ringtrial.reading import limits
+from ringtrial.reading.typography import clean, quote
+from ringtrial.reading.values.units import is_unit
+
+MARKS = {"point": ".", "comma": ","}
+UNCOMPUTED = (
+    "{} is a formula that was never computed, so the file holds no value for it. Open the file in "
+    "a spreadsheet program, recalculate and save it."
+)
+
+_SMALLEST, _LARGEST = Decimal(f"1e-{limits.EXPONENT}"), Decimal(f"1e{limits.EXPONENT}")
+_SIGNS = str.maketrans("−–—‐‑‒―﹣٫’‘ʼ′", "--------,''''")
+_NO_GROUPS = str.maketrans("", "", ".,' ")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+_MISSING = re.compile(
+    r"-*|n[./]? ?a\.?|nan|null|none|missing|no result|not (?:tested|measured|reported)"
+    r"|k\. ?a\.?|fehlt|manquante?|s/[do]|sin datos?|(?:no|sin) resultados?",
+    re.IGNORECASE,
+)
+_LIMIT = r"(?:l\.?o\.?[dq]\.?|l[dqc]|[mp]?[dqr]l|lloq|uloq|lor|bg|nw?g|ldd|ldq)"
+_UNDETECTED = re.compile(
+    r"n\.? ?[dn]\.?|n/d|b[dq]l|blq|bloq|not detected|nicht nachweisbar|non détecté|no detectado",
+    re.IGNORECASE,
+)
+_CENSORED = re.compile(
+    rf"(?P<side><=?|>=?|[≤≥⩽⩾]) ?(?:{_LIMIT}(?: ?\((?P<named>.+)\))?|(?P<limit>.+))", re.IGNORECASE
+)
+_NUMBER = re.compile(
+    r"(?P<sign>[+-]?) ?(?P<digits>[.,]?\d(?:[.,' ]?\d)*[.,]?)"
+    r"(?:[eE](?P<e>[+-]?\d+)| ?[x×·*] ?10(?:\^(?P<caret>[+-]?\d+)|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+)))?"
+    r"(?P<unit>.*)",
+    re.ASCII,
+)
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3}")
+_FRACTION = re.compile(r"\d*|(?:\d{3} )+\d{1,4}")
+EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_DATE = re.compile(
+    r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T].*)?|\d{1,2}:\d\d.*"
+    r"|(?:\d{1,2}[-. ]+)?(?:jan|ene|f[eé][bv]|m[aä]r|mrz|a[pvb]r|ma[yi]|ju[nli]|aug|ao[uû]|ago|sep"
+    r"|o[ck]t|nov|d[eéi][cz])[a-zé]{0,6}\.?(?:[-. ]+\d{2,4})?",
+    re.IGNORECASE,
+)
+
+
+class Value(NamedTuple):
+    """A result. `number` keeps its trailing zeros; for a censored result it is the limit."""
+
+    number: Decimal | None
+    qualifier: Qualifier = Qualifier.MEASURED
+    unit: str = ""
+
+
+MISSING = Value(None, Qualifier.MISSING)
+
+
+class AmbiguousError(InputError):
+    """A number such as 1,234 that nothing beside it settles."""
+
+    def __init__(self, text: str, digits: str) -> None:
+        whole, fraction = re.split("[.,]", digits)
+        mark = "comma" if "," in digits else "point"
+        self.doubt = (
+            f"{quote(text)} could be {whole}{fraction}, or a little over {whole} "
+            f"with a decimal {mark}."
+        )
+        other = f"{whole}.{fraction}" if mark == "comma" else f"{whole},{fraction}"
+        super().__init__(f"{self.doubt} Write {whole}{fraction} or {other}.")
+
+
+class Entry(NamedTuple):
+    """A result taken apart, before its neighbours have had their say on the decimal mark."""
+
+    text: str
+    qualifier: Qualifier
+    unit: str = ""
+    sign: str = ""
+    digits: str = ""
+    exponent: str = ""
+
+    @property
+    def either(self) -> bool:
+        """Whether its only mark could as well be a decimal mark as a digit group's."""
+        return not self.exponent and EITHER.fullmatch(self.digits) is not None
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark that it shows or implies, taking a lone mark for one."""
+        last = (
+            self.digits[max(self.digits.rfind("."), self.digits.rfind(","))] if self.digits else ""
+        )
+        if last not in (".", ","):
+            return ""
+        return last if self.digits.count(last) == 1 else ".,".replace(last, "")
+
+
+class Convention:
+    """How a set of entries that belong together uses points and commas."""
+
+    def __init__(
+        self, entries: Iterable[Entry], decimal: str | None = None, *, semicolons: bool = False
+    ) -> None:
+        if decimal is not None and decimal not in MARKS:
+            raise InputError(f"The decimal mark is “point” or “comma”, not {quote(decimal)}.")
+        self.chosen = decimal
+        seen = {(mark, e.either, "," in e.digits) for e in entries if (mark := e.mark)}
+        self.marks = {mark for mark, _, _ in seen}
+        self.sure = any(not either for _, either, _ in seen)
+        sure_comma = any(mark == "," and not either for mark, either, _ in seen)
+        comma_groups = any(mark == "." and commas for mark, _, commas in seen)
+        # What a lone mark before three digits is known to be: a decimal mark.
+        self.settled = {
+            ",": (sure_comma or semicolons) and not comma_groups,
+            ".": not (sure_comma or (semicolons and "," in self.marks)),
+        }
+
+    def value(self, entry: Entry) -> Value:
+        if not entry.digits:
+            return Value(None, entry.qualifier)
+        mark = entry.mark
+        if self.chosen:
+            if mark not in ("", MARKS[self.chosen]) and not entry.either:
+                raise InputError(
+                    f"{quote(entry.text)} is not written with a decimal {self.chosen}, the mark "
+                    "that was chosen. Correct the number or choose the other mark."
+                )
+            mark = MARKS[self.chosen]
+        elif entry.either and not self.settled[mark]:
+            raise AmbiguousError(entry.text, entry.digits)
+        return Value(_number(entry, mark or "."), entry.qualifier, entry.unit)
+
+
+def take_apart(text: str, unit: str = "") -> Entry:
+    """Split a result into its parts. `unit` is accepted after the number even if unheard of."""
+    if len(text) > 1000:
+        raise _not_a_number(text)
+    rest = clean(text)
+    if not rest.isascii():
+        rest = "".join(str(unicodedata.decimal(c, c)) for c in rest.translate(_SIGNS))
+    rest = rest.removeprefix("'")  # a spreadsheet's sign for “keep this as text”
+    if _MISSING.fullmatch(rest):
+        return Entry(text, Qualifier.MISSING)
+    if _UNDETECTED.fullmatch(rest):
+        return Entry(text, Qualifier.BELOW)
+    qualifier = Qualifier.MEASURED
+    if censored := _CENSORED.fullmatch(rest):
+        qualifier = Qualifier.BELOW if censored["side"][0] in "<≤⩽" else Qualifier.ABOVE
+        if not (rest := censored["named"] or censored["limit"]):
+            return Entry(text, qualifier)
+    if _DATE.fullmatch(rest) and not _GROUPED.fullmatch(rest):
+        raise date_error(text)
+    if not (found := _NUMBER.fullmatch(rest)):
+        raise _not_a_number(text)
+    after = found["unit"].strip()
+    slip = found["unit"] == "l" or found["digits"][-1] in ".,"  # 4.4l for 4.41
+    if after and (slip or not (after == unit or is_unit(after))):
+        raise _not_a_number(text)
+    exponent = found["e"] or found["caret"] or (found["raised"] or "").translate(_SUPERSCRIPTS)
+    return Entry(text, qualifier, after, found["sign"], found["digits"], exponent)
+
+
+@lru_cache(maxsize=256)
+def is_result(text: str) -> bool:
+    """Say whether `text` reads as a measured or censored result."""
+    if text[:1].isdigit() and text.replace(".", "", 1).isdigit():
+        return True
+    try:
+        return bool(text) and take_apart(text).qualifier is not Qualifier.MISSING
+    except InputError:
+        return False
+
+
+def date_error(text: str) -> InputError:
+    return InputError(
+        f"{quote(text)} is a date or time, not a number; spreadsheets turn entries such as 4.03 "
+        "into dates. Format the cell as a number and type the result again."
+    )
+
+
+def _not_a_number(text: str) -> InputError:
+    if re.fullmatch(r"[-+\d.,]*\d[-+\d.,OoIl]*|[OoIl][.,]?\d[\d.,]*", clean(text[:60])) and (
+        letter := re.search("[OoIl]", text)
+    ):
+        digit = "0" if letter[0] in "Oo" else "1"
+        return InputError(
+            f"{quote(text)} has the letter {letter[0]} in a number. If the digit {digit} was "
+            "meant, type that."
+        )
+    if re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", clean(text[:60])):
+        return InputError(
+            f"{quote(text)} is not a number. If it is negative, put a minus sign in front instead."
+        )
+    return InputError(
+        f"{quote(text)} is not a number. Write one number such as 4.03, a limit such as <0.05, "
+        "or n/a for a missing result."
+    )
+
+
+def _number(entry: Entry, mark: str) -> Decimal:
+    whole, _, fraction = entry.digits.partition(mark)
+    if not (whole.isdigit() or not whole or _GROUPED.fullmatch(whole)):
+        raise _not_a_number(entry.text)
+    if not _FRACTION.fullmatch(fraction):
+        raise _not_a_number(entry.text)
+    whole, fraction = whole.translate(_NO_GROUPS), fraction.replace(" ", "")
+    if len((whole + fraction).lstrip("0")) > limits.DIGITS:
+        raise InputError(
+            f"{quote(entry.text)} has more than {limits.DIGITS} digits, which is the limit. "
+            "Round it to the digits that were measured."
+        )
+    if abs(int(entry.exponent or 0)) < 10_000:
+        number = Decimal(f"{entry.sign}{whole}.{fraction}e{entry.exponent or 0}")
+        size = number.copy_abs() or Decimal((0, (1,), number.adjusted()))
+        if _SMALLEST <= size <= _LARGEST:
+            return number
+    raise InputError(
+        f"{quote(entry.text)} is outside the limits of 10^-{limits.EXPONENT} to "
+        f"10^{limits.EXPONENT}. Check the exponent, or report in another unit."
+    )
+
+
+def _entries(texts: Iterable[str]) -> list[Entry | InputError]:
+    entries: list[Entry | InputError] = []
+    for text in texts:
+        try:
+            entries.append(take_apart(text))
+        except InputError as error:
+            entries.append(error)
+    return entries
+
+
+def parse_value(text: str, *, decimal: str | None = None) -> Value:
+    """Read one result, or raise `InputError`. `decimal` is "point" or "comma", if it is known.
+
+    >>> parse_value("−1 234,50 mg/kg")
+    Value(number=Decimal('-1234.50'), qualifier=<Qualifier.MEASURED: 'measured'>, unit='mg/kg')
+    """
+    entry = take_apart(text)
+    return Convention([entry], decimal).value(entry)
+
+
+def parse_values(texts: Iterable[str], *, decimal: str | None = None) -> list[Value | InputError]:
+    """Read results that were typed together, giving for each its value or its error.
+
+    The others settle what 1,234 means:
+
+    >>> [str(value.number) for value in parse_values(["1,234", "0,987"])]
+    ['1.234', '0.987']
+    """
+    entries = _entries(texts)
+    convention = Convention((e for e in entries if isinstance(e, Entry)), decimal)
+    values: list[Value | InputError] = []
+    for entry in entries:
+        try:
+            values.append(convention.value(entry) if isinstance(entry, Entry) else entry)
+        except InputError as error:
+            values.append(error)
+    return values

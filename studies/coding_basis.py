@@ -1,0 +1,51 @@
+"""What the codes of a study depend on, and a change to that in words."""
+
+from dataclasses import dataclass
+
+from studies.models import Study
+from studies.planning.layouts import LAYOUTS, Count
+
+
+@dataclass(frozen=True)
+class Outline:
+    design: dict[str, str]  # by the label of its field
+    levels: dict[int, str]
+    laboratories: dict[int, tuple[str, str]]  # name and code
+
+    @classmethod
+    def of(cls, study: Study) -> "Outline":
+        layout = LAYOUTS[study.design]
+        design = {"Design": layout.title}
+        for count, value in (layout.samples, study.samples), (layout.replicates, study.replicates):
+            if isinstance(count, Count):
+                design[count.label] = str(value)
+        design["Coded replicates"] = "yes" if study.coded_replicates else "no"
+        listed = study.laboratories.values_list("pk", "name", "code")
+        return cls(
+            design,
+            dict(study.levels.values_list("pk", "name")),
+            {pk: (name, code) for pk, name, code in listed},
+        )
+
+    def changes_to(self, new: "Outline") -> list[str]:
+        said = [
+            f"“{label}” changes from {old} to {new.design[label]}."
+            for label, old in self.design.items()
+            if new.design.get(label, old) != old
+        ]
+        for pk, name in self.levels.items():
+            if pk not in new.levels:
+                said.append(f"The level “{name}” is removed.")
+            elif new.levels[pk] != name:
+                said.append(f"The level “{name}” is renamed “{new.levels[pk]}”.")
+        said += [
+            f"The level “{name}” is added."
+            for pk, name in new.levels.items()
+            if pk not in self.levels
+        ]
+        for pk, (name, code) in self.laboratories.items():
+            if pk not in new.laboratories:
+                said.append(f"{name} is removed.")
+            elif new.laboratories[pk][1] != code:
+                said.append(f"{name} gets another code in place of {code}.")
+        return said

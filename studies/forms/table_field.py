@@ -1,0 +1,134 @@
+"""A small table of text fields, into which a block from a spreadsheet can be pasted."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any
+
+from django import forms
+
+from accounts.conflicts import Conflict, TableField
+from accounts.exceptions import Refused
+from ringtrial.reading.typography import clean, quote
+from studies.forms.table_merge import merge_rows
+
+Row = dict[str, Any]
+MOST_FAULTS = 12
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    title: str
+    required: bool = False
+    read: Callable[[str], Any] = str  # may raise `Refused`
+    width: str = "wide"  # or "narrow"
+    inputmode: str = "text"
+    example: str = ""
+    tidy: Callable[[str], str] = clean
+
+
+def whole_number(text: str) -> int | None:
+    if text and not (text.isascii() and text.isdecimal() and len(text) < 10):
+        raise Refused(f"{quote(text)} is not a whole number.")
+    return int(text) if text else None
+
+
+class RowsInput(forms.Widget):
+    template_name = "studies/rows.html"
+    use_fieldset = True
+
+    def __init__(self, columns: Sequence[Column], noun: str, spare: int | None) -> None:
+        super().__init__()
+        self.columns, self.noun, self.spare = columns, noun, spare
+
+    def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Row]:
+        keys = ["id", "label", *(column.name for column in self.columns)]
+        lists = (data.getlist(f"{name}-{key}") for key in keys)
+        return [dict(zip(keys, row, strict=True)) for row in zip_longest(*lists, fillvalue="")]
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        rows = list(value or [])
+        if not rows or any(rows[-1].values()):
+            rows += [{}] * (min(self.spare or 0, 1) if rows else self.spare or 0)
+        return {
+            "name": name,
+            "id": attrs["id"],
+            "noun": self.noun,
+            "fixed": self.spare is None,
+            "columns": self.columns,
+            "rows": [
+                {
+                    "id": row.get("id") or "",
+                    "label": row.get("label", ""),
+                    "cells": [(c, _shown(row.get(c.name))) for c in self.columns],
+                }
+                for row in rows
+            ],
+        }
+
+
+def _shown(value: object) -> str:
+    return "" if value is None else str(value)
+
+
+class RowsField(TableField):
+    """Gives a dictionary for each row that is not empty, with the `id` that the row came with.
+
+    With `spare` None the rows are fixed: each has a `label`, and empty ones are given too.
+    """
+
+    def __init__(
+        self, columns: Sequence[Column], *, noun: str, spare: int | None = 1, **options: Any
+    ) -> None:
+        messages = {"required": "Fill in at least one row."}
+        super().__init__(widget=RowsInput(columns, noun, spare), error_messages=messages, **options)
+        self.columns, self.fixed, self.noun = columns, spare is None, noun
+
+    def to_python(self, value: Sequence[Mapping[str, str]] | None) -> list[Row]:
+        rows, faults = [], []
+        for number, typed in enumerate(value or [], 1):
+            texts = {column: column.tidy(typed[column.name]) for column in self.columns}
+            if not self.fixed and not any(texts.values()):
+                continue
+            row: Row = {"id": int(typed["id"]) if _is_id(typed["id"]) else None}
+            for column, text in texts.items():
+                try:
+                    if column.required and not text:
+                        raise Refused("fill this in, or empty the row.")
+                    row[column.name] = column.read(text)
+                except Refused as refusal:
+                    where = clean(typed["label"]) or f"Row {number}"
+                    faults.append(f"{where}, {column.title.lower()}: {refusal}")
+            rows.append(row)
+        if len(faults) > MOST_FAULTS:
+            faults[MOST_FAULTS:] = [f"There are {len(faults) - MOST_FAULTS} more such problems."]
+        if faults:
+            raise forms.ValidationError(faults)
+        return rows
+
+    def texts(self, value: Any) -> list[Row]:
+        names = [column.name for column in self.columns]
+        rows = (
+            {key: clean(_shown(row.get(key))) for key in ("id", "label", *names)}
+            for row in value or []
+        )
+        return [row for row in rows if self.fixed or any(row[name] for name in names)]
+
+    def in_words(self, texts: Any) -> str:
+        cells = ([row["label"], *(row[column.name] for column in self.columns)] for row in texts)
+        return "\n".join(" · ".join(filter(None, row)) for row in cells)
+
+    def write(self, data: Any, name: str, texts: Any) -> None:
+        for key in ("id", "label", *(column.name for column in self.columns)):
+            data.setlist(f"{name}-{key}", [row[key] for row in texts])
+
+    def merge(self, opened: Any, typed: Any, saved: Any) -> tuple[Any, list[Conflict]] | None:
+        if not all(row["id"] for row in opened + saved):
+            return None
+        titles = {column.name: column.title for column in self.columns}
+        return merge_rows(opened, typed, saved, titles=titles, noun=self.noun, fixed=self.fixed)
+
+
+def _is_id(text: str) -> bool:
+    return text.isascii() and text.isdecimal() and len(text) < 19

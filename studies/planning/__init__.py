@@ -1,0 +1,1 @@
+"""A study's plan: its rules, presets, targets, set-up steps and forecast."""

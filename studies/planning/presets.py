@@ -1,0 +1,67 @@
+"""What a new study can start from: a design, a preset or an earlier study."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from studies.actions.plan import REVISABLE
+from studies.methods import METHODS
+from studies.models import Study
+from studies.planning.layouts import LAYOUTS
+
+
+@dataclass(frozen=True)
+class Start:
+    title: str
+    summary: str
+    plan: dict[str, Any]  # fields of `Study`
+    rows: dict[str, Any] = field(default_factory=dict)  # what else its form starts with
+
+
+DESIGN_STARTS = {
+    name: Start(layout.title, layout.what, {"design": name, **layout.usual()})
+    for name, layout in LAYOUTS.items()
+}
+PRESETS = {
+    "tr21074": Start(
+        "Chemical analysis of steel (ISO/TR 21074)",
+        "Three staggered results at each level, with that report's rules for outliers and its "
+        "aimed and maximum CV.",
+        {"design": "staggered", "replicates": 3, "procedure": "tr21074"},
+        {"measurands": [{"name": "Mass fraction", "unit": "%"}]},
+    ),
+    **{
+        name: Start(
+            method.title,
+            "Laboratories enter their readings, and Ringtrial works out the results and each "
+            "laboratory's test report.",
+            {
+                "method": method.standard,
+                "built_in": name,
+                "design": method.design,
+                "samples": method.samples,
+                "replicates": method.replicates,
+            },
+            {
+                "measurands": [
+                    {"name": measurand, "unit": method.unit, "decimals": method.decimals}
+                    for measurand in method.measurands
+                ]
+            },
+        )
+        for name, method in METHODS.items()
+    },
+}
+
+
+def copy_of(source: Study) -> Start:
+    return Start(
+        f"A copy of “{source.title}”",
+        "The instructions, attached method, enlistment questions, decimals and plausible ranges come "
+        "along. Results, people and reference values do not.",
+        {name: getattr(source, name) for name in (*REVISABLE, "built_in")},
+        {
+            "measurands": list(source.measurands.values("name", "unit", "decimals")),
+            "levels": list(source.levels.values("name", "description")),
+            "time_zone": source.time_zone,
+        },
+    )

@@ -1,0 +1,43 @@
+"""What a message, a file or a date must be when someone gives it to an action."""
+
+from datetime import date, timedelta
+
+from django.utils import timezone
+
+from accounts.exceptions import Refused
+from ringtrial.reading.limits import FILE_BYTES
+
+LONGEST = 5_000  # characters of a message
+
+
+def written(text: str, if_empty: str, *, field: str) -> str:
+    """Return someone's message, trimmed. Refuse an empty or endless one."""
+    if not (text := text.strip()):
+        raise Refused(if_empty, field=field)
+    if len(text) > LONGEST:
+        raise Refused(f"Use at most {LONGEST:,} characters; this has {len(text):,}.", field=field)
+    return text
+
+
+def check_size(size: int) -> None:
+    if size > FILE_BYTES:
+        raise Refused(f"The file is over the limit of {FILE_BYTES >> 20} MB.", field="file")
+    if not size:
+        raise Refused("The file is empty. Check that it was saved.", field="file")
+
+
+def file_name(name: str) -> str:
+    """Return a name that can be stored and sent back. A long one keeps its ending."""
+    return "".join(filter(str.isprintable, name))[-255:] or "file"
+
+
+def is_future(day: date) -> bool:
+    """It may already be tomorrow east of here."""
+    return day > timezone.now().date() + timedelta(days=1)
+
+
+def check_day(day: date, *, field: str) -> None:
+    if is_future(day):
+        raise Refused("This day is still to come. Give the day on which it happened.", field=field)
+    if day.year < 1900:
+        raise Refused("Check the year, and give all four of its digits.", field=field)

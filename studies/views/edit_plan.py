@@ -1,0 +1,144 @@
+"""Changing one part of the plan."""
+
+from copy import copy
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.decorators import Request, posted
+from studies.actions import measurands_and_levels
+from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
+from studies.decorators import study_page
+from studies.forms import plan as forms
+from studies.forms.fields import deadline_parts
+from studies.models import Role, Study
+from studies.permissions import Access
+from studies.planning.layouts import LAYOUTS
+from studies.states import lock
+from studies.views.recoding import asks_about_codes, confirmation
+
+
+def _saved(request: Request, access: Access, what: str) -> HttpResponse:
+    messages.success(request, f"The {what} been saved.")
+    return redirect("studies:plan", access.study.slug)
+
+
+def _page(request: Request, form: forms.PlanForm, title: str, **more: Any) -> HttpResponse:
+    return render(request, "studies/plan/revise.html", {"form": form, "title": title, **more})
+
+
+@study_page(Role.COORDINATOR)
+def details(request: Request, access: Access) -> HttpResponse:
+    study = access.study
+    form = forms.DetailsForm(posted(request), study)
+    if form.save(
+        lambda: revise_plan(actor=request.user, study=study, **form.plan()),
+        current=lambda: forms.DetailsForm(None, lock(study)),
+    ):
+        return _saved(request, access, "title and method have")
+    return _page(request, form, "Title and method")
+
+
+@study_page(Role.COORDINATOR)
+def deadline(request: Request, access: Access) -> HttpResponse:
+    def form_of(study: Study, data: Any = None) -> forms.DeadlineForm:
+        return forms.DeadlineForm(data, study, **deadline_parts(study.deadline, study.zone))
+
+    def save() -> None:
+        zone = form.cleaned_data["time_zone"]
+        set_deadline(actor=request.user, study=form.study, deadline=form.deadline(), time_zone=zone)
+
+    form = form_of(access.study, posted(request))
+    if form.save(save, current=lambda: form_of(lock(access.study))):
+        return _saved(request, access, "deadline has")
+    lead = "To give one laboratory more time, open it under Participants."
+    return _page(request, form, "Deadline", lead=lead)
+
+
+@study_page(Role.COORDINATOR)
+@asks_about_codes("Change the design")
+def design(request: Request, access: Access) -> HttpResponse:
+    study, fixed = copy(access.study), why_fixed(access.study, "design")
+    chosen = request.GET.get("design", "")
+    # A page drawn before results came still sends its changes, and must be told why they fail.
+    shown_fixed = bool(fixed) and not (request.POST and (chosen or set(LAYOUT) & set(request.POST)))
+    if chosen in LAYOUTS and chosen != study.design and not (study.built_in or shown_fixed):
+        vars(study).update(design=chosen, **LAYOUTS[chosen].usual())
+    form = forms.ChangeDesignForm(posted(request), study)
+    if shown_fixed:
+        form.fields = {"procedure": form.fields["procedure"]}
+    if not form.is_bound:  # It may show another design than the one that is saved.
+        form.edition = forms.ChangeDesignForm(None, access.study).edition
+
+    def save() -> None:
+        counts = {"samples": study.samples, "replicates": study.replicates}
+        changes = counts | form.plan()
+        revise_plan(actor=request.user, study=study, confirmed=confirmation(request), **changes)
+
+    if form.save(save, current=lambda: forms.ChangeDesignForm(None, lock(study))):
+        if study.instructions and not fixed:
+            messages.warning(request, "Check that your own instructions fit this design.")
+        return _saved(request, access, "design has")
+    context = {
+        "form": form,
+        "layout": LAYOUTS[study.design],
+        "layouts": [] if fixed or study.built_in else LAYOUTS.values(),
+        "fixed": fixed,
+    }
+    return render(request, "studies/plan/design.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def measurands(request: Request, access: Access) -> HttpResponse:
+    def form_of(study: Study, data: Any = None) -> forms.MeasurandsForm:
+        return forms.MeasurandsForm(data, study, measurands=study.measurands.values())
+
+    def save() -> None:
+        rows = [
+            measurands_and_levels.NewMeasurand(**row) for row in form.cleaned_data["measurands"]
+        ]
+        measurands_and_levels.revise_measurands(
+            actor=request.user, study=access.study, measurands=rows
+        )
+
+    form = form_of(access.study, posted(request))
+    if form.save(save, current=lambda: form_of(lock(access.study))):
+        return _saved(request, access, "measurands have")
+    return _page(request, form, "Change the measurands")
+
+
+@study_page(Role.COORDINATOR)
+@asks_about_codes("Change the levels")
+def levels(request: Request, access: Access) -> HttpResponse:
+    def form_of(study: Study, data: Any = None) -> forms.LevelsForm:
+        return forms.LevelsForm(data, study, levels=study.levels.values())
+
+    def save() -> None:
+        rows = [measurands_and_levels.NewLevel(**row) for row in form.cleaned_data["levels"]]
+        measurands_and_levels.revise_levels(
+            actor=request.user, study=access.study, levels=rows, confirmed=confirmation(request)
+        )
+
+    form = form_of(access.study, posted(request))
+    if form.save(save, current=lambda: form_of(lock(access.study))):
+        return _saved(request, access, "levels have")
+    return _page(request, form, "Change the levels")
+
+
+@study_page(Role.COORDINATOR)
+def targets(request: Request, access: Access, pk: int) -> HttpResponse:
+    study = access.study
+    measurand = get_object_or_404(study.measurands, pk=pk)
+    form = forms.TargetsForm(posted(request), study, measurand)
+
+    def save() -> None:
+        by_id = study.levels.in_bulk()
+        typed = form.known({key: level.name for key, level in by_id.items()}, measurand.unit)
+        wanted = {by_id[key]: values for key, values in typed.items()}
+        measurands_and_levels.set_targets(actor=request.user, measurand=measurand, targets=wanted)
+
+    if form.save(save, current=lambda: forms.TargetsForm(None, lock(study), measurand)):
+        return _saved(request, access, f"values for {measurand.name} have")
+    return render(request, "studies/plan/targets.html", {"form": form, "measurand": measurand})

@@ -1,0 +1,51 @@
+"""Answering a laboratory's question."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from accounts.decorators import Request, posted
+from studies.actions.questions import answer, answer_letter
+from studies.decorators import study_page
+from studies.forms.blinding import names_nobody
+from studies.forms.messages import AnswerForm
+from studies.models import Question, Role, Study
+from studies.permissions import Access
+from studies.states import lock
+
+
+@study_page(Role.COORDINATOR)
+def question(request: Request, access: Access, pk: int) -> HttpResponse:
+    def asked_in(study: Study) -> Question:
+        return get_object_or_404(Question, laboratory__study=study, pk=pk)
+
+    def save() -> None:
+        text, shared_text = form.cleaned_data["text"], form.cleaned_data["shared_text"]
+        if not shared_text or names_nobody(form, study, "every laboratory", "text", "shared_text"):
+            answer(actor=request.user, question=found, text=text, shared_text=shared_text)
+
+    study, found = access.study, asked_in(access.study)
+    form = _form_of(found, posted(request))
+    if not request.htmx and form.save(save, current=lambda: _form_of(asked_in(lock(study)))):
+        readers = "Every laboratory" if found.shared_text else found.laboratory.name
+        messages.success(request, f"{readers} can now read your answer.")
+        return redirect("studies:messages", study.slug)
+    to_all = bool(form["to_all"].value())
+    wording = form["shared_text"].value() if to_all else found.text
+    letter = answer_letter(study, wording or "", form["text"].value() or "…", to_all)
+    template = "studies/letter.html" if request.htmx else "studies/messages/answer.html"
+    return render(request, template, {"question": found, "form": form, "letter": letter})
+
+
+def _form_of(question: Question, data: Any = None) -> AnswerForm:
+    shared = question.shared_text
+    return AnswerForm(
+        data,
+        initial={
+            "text": question.answer,
+            "to_all": bool(shared),
+            "shared_text": shared or question.text,
+        },
+    )

@@ -1,0 +1,188 @@
+"""Warnings that never block. They draw on the laboratory's own entries and the plan alone."""
+
+from collections import defaultdict
+from datetime import date
+from decimal import Decimal
+from statistics import median
+from typing import NamedTuple
+
+from ringtrial.engine.data.table import Qualifier
+from studies.blinding import Names
+from studies.planning.targets import Targets
+from studies.validators import is_future
+from submissions.drafts import Remark, Work
+from submissions.models import DETAILS
+from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, Sheet, Slot
+from submissions.samples import hides_levels
+
+_FACTORS = (10, 1000, 100)
+_SLIP = "Check the decimal mark and the unit."
+_ON_READINGS = (
+    "These readings give a result outside the range that was expected. Check the decimal mark and "
+    "the unit of each. If they are what you measured, keep them."
+)
+
+
+class Expected(NamedTuple):
+    decimals: int | None
+    low: Decimal | None
+    high: Decimal | None
+
+    def admits(self, value: Decimal) -> bool:
+        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
+
+
+def expectations(sheet: Sheet) -> dict[str, Expected]:
+    """Return what the plan expects in each slot but those for practice."""
+    targets = Targets(sheet.study)
+    found: dict[str, Expected] = {}
+    for table in (table for table in sheet.tables if not table.practice):
+        own = {}
+        for slot in (slot for row in table.rows for slot in row.slots):
+            assert slot.container.level
+            decimals = targets.decimals_for(table.measurand, slot.container.level)
+            limits = targets.range_for(table.measurand, slot.container.level)
+            if sheet.method:
+                own[slot.key] = Expected(
+                    None, *(sheet.method.usual if limits == (None, None) else limits)
+                )
+            else:
+                own[slot.key] = Expected(decimals, *limits)
+        if hides_levels(sheet.study):  # Rules that differed by level would sort the samples.
+            own = dict.fromkeys(own, _widest(list(own.values())))
+        found |= own
+    return found
+
+
+def _widest(levels: list[Expected]) -> Expected:
+    lows = [level.low for level in levels if level.low is not None]
+    highs = [level.high for level in levels if level.high is not None]
+    return Expected(
+        max((level.decimals for level in levels if level.decimals is not None), default=None),
+        min(lows) if len(lows) == len(levels) else None,
+        max(highs) if len(highs) == len(levels) else None,
+    )
+
+
+def cautions(work: Work) -> list[Remark]:
+    checks = (_on_values, _on_replacements, _on_dates, _on_operators, _on_names)
+    return [remark for check in checks for remark in check(work)]
+
+
+def gives_away(found: list[str]) -> str:
+    return (
+        f"Take out “{'”, “'.join(found)}”. It could tell the statistician which laboratory has "
+        "your code."
+    )
+
+
+def _on_names(work: Work) -> list[Remark]:
+    """The statistician reads remarks as they are written, before the coordinator clears them."""
+    texts = {name: (DETAILS[name], work.details[name]) for name in ("irregularities", "comments")}
+    for slot in work.outcome.to_explain:
+        result = work.outcome.results[slot.key]
+        missing = result.qualifier == Qualifier.MISSING
+        general = WHY_MISSING if missing else WHY_EXTRA
+        if result.note and result.note == work.fields[general]:
+            texts[general] = (f"Why results are {'missing' if missing else 'extra'}", result.note)
+        else:
+            texts[slot.note] = (slot.title, result.note)
+    if not any(text for _, text in texts.values()):
+        return []
+    names = Names(work.study, work.laboratory, work.details["operators"])
+    return [
+        Remark(name, title, gives_away(found))
+        for name, (title, text) in texts.items()
+        if (found := names.found_in(text))
+    ]
+
+
+def _on_replacements(work: Work) -> list[Remark]:
+    return [
+        Remark(
+            slot.first_input,
+            slot.title,
+            f"This was submitted for {old}. Type over it what you find on {slot.container.code}.",
+        )
+        for slot in work.sheet.slots
+        if (old := work.sheet.superseded.get(slot.container)) and not work.retyped(slot)
+    ]
+
+
+def _on_values(work: Work) -> list[Remark]:
+    expected = expectations(work.sheet)
+    groups: dict[object, dict[Slot, Decimal]] = defaultdict(dict)
+    for slot in work.sheet.slots:
+        result = work.outcome.results.get(slot.key)
+        if result and result.qualifier == Qualifier.MEASURED and not slot.practice:
+            assert result.value is not None
+            known_alike = slot.container.level_name or slot.container.code
+            groups[slot.measurand.pk, known_alike][slot] = result.value
+    found = []
+    for group in groups.values():
+        for slot, value in group.items():
+            if work.sheet.method is None:
+                others = [v for s, v in group.items() if s is not slot]
+                if text := _on_value(value, expected[slot.key], others):
+                    found.append(Remark(slot.first_input, slot.title, text))
+            elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
+                found += [Remark(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
+    return found
+
+
+def _on_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
+    bounded = expected.low is not None and expected.high is not None
+    if not expected.admits(value):
+        for factor in _FACTORS if bounded else ():
+            for size, mended in (("large", value / factor), ("small", value * factor)):
+                if expected.admits(mended):
+                    return f"This looks {factor:,} times too {size}. {_SLIP}"
+        return "This is outside the range that was expected. If it is what you measured, keep it."
+    if value and others and (usual := median(others)) and not bounded:
+        for factor in _FACTORS:
+            for size, ratio in (("larger", value / usual), ("smaller", usual / value)):
+                if 0.7 < ratio / factor < 1.4:
+                    rest = "result" if len(others) == 1 else "results"
+                    return f"This is about {factor:,} times {size} than your other {rest} here. {_SLIP}"
+    if (wanted := expected.decimals) and -int(value.as_tuple().exponent) < wanted:
+        return f"Give {wanted} decimal{'s' * (wanted > 1)} if you can, even if the last is a zero."
+    return ""
+
+
+def _on_dates(work: Work) -> list[Remark]:
+    received = work.laboratory.received_on
+    found = []
+    for name, title in work.sheet.occasions.items():
+        try:
+            day = date.fromisoformat(work.fields[name])
+        except ValueError:
+            continue
+        if received and day < received:
+            text = f"This date is before the samples arrived, on {received.day} {received:%b %Y}."
+            found.append(Remark(name, title, text))
+        elif is_future(day):
+            found.append(Remark(name, title, "This date is in the future."))
+    return found
+
+
+def _on_operators(work: Work) -> list[Remark]:
+    named = " ".join(work.fields[name] for name in ("operators", "operator_change"))
+    words = set(_words(named))
+    for member in work.laboratory.memberships.current().select_related("user"):
+        if (name := set(_words(member.user.name))) and name <= words:
+            text = (
+                "The supervisor should not take part in the measurements (ISO 5725-2 7.4.2 c). If "
+                "that could not be avoided, say so under irregularities."
+            )
+            return [Remark("operators", "Operator", text)]
+    return []
+
+
+def _words(text: str) -> list[str]:
+    """Return the words of a name, without titles and initials."""
+    words = "".join(c if c.isalnum() else " " for c in text.casefold()).split()
+    return [
+        word
+        for word in words
+        if word not in ("dr", "prof") and not (len(word) < 2 and word.isascii())
+    ]

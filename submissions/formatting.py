@@ -1,0 +1,44 @@
+"""How a stored result is shown, and how a practice result is stored."""
+
+from decimal import Decimal
+from typing import Any
+
+from ringtrial.engine.data.table import SIGNS, Qualifier
+from submissions.models import Result
+
+
+def understood(result: Result) -> str:
+    """Return a result as it was understood, with a decimal point and its trailing zeros."""
+    if result.qualifier == Qualifier.MISSING:
+        return "missing"
+    if result.value is None:
+        return f"{result.qualifier} the limit"
+    if result.readings:
+        return f"{result.value:+.2f}".replace("-", "−")
+    style = "f" if abs(result.value.adjusted()) < 15 else "E"
+    return SIGNS.get(result.qualifier, "") + format(result.value, style).replace("-", "−")
+
+
+def as_typed(result: Result) -> str:
+    if result.text or result.value is None:
+        return " ".join(result.text.split())
+    return understood(result)
+
+
+def practice_record(result: Result, code: str) -> dict[str, Any]:
+    """Return a practice result as `Submission.practice` keeps it."""
+    return {
+        "measurand": result.measurand.name,
+        "code": code,
+        "replicate": result.replicate,
+        "text": result.text,
+        "value": None if result.value is None else str(result.value),
+        "qualifier": result.qualifier,
+        "readings": result.readings,
+    }
+
+
+def practice_result(record: dict[str, Any]) -> Result:
+    value = None if record["value"] is None else Decimal(record["value"])
+    kept = {name: record[name] for name in ("replicate", "text", "qualifier", "readings")}
+    return Result(value=value, **kept)

@@ -1,0 +1,265 @@
+"""Finding the slot of each result that comes from a file or a program."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from typing import TypeVar
+
+from accounts.exceptions import Refused
+from ringtrial.engine.data.arrangement import place_of
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.reading import Value
+from ringtrial.reading.typography import listing, quote
+from studies.models import Measurand
+from studies.sample_codes import is_code, tidy
+from submissions.result_sheet import EXTRA, MOST_EXTRA, Sheet, Slot
+from submissions.samples import WHOLE, Container, withdrawn_codes
+
+T = TypeVar("T")
+MOST_PROBLEMS = 50
+
+
+class Unusable(Refused):
+    """Entries that cannot be taken, with every fault among them."""
+
+    def __init__(self, *problems: str, field: str | None = None) -> None:
+        self.problems = list(problems[:MOST_PROBLEMS])
+        if len(problems) > MOST_PROBLEMS:
+            self.problems.append(f"There are {len(problems) - MOST_PROBLEMS:,} more problems.")
+        super().__init__("\n".join(self.problems), field=field)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """One result as typed, named by its sample's code, or by its level where that is enough."""
+
+    text: str = ""
+    readings: Mapping[str, str] = field(default_factory=dict)  # instead, for a built-in method
+    code: str = ""
+    level: str = ""
+    measurand: str = ""  # needed if the study has several
+    sample: str = ""  # the day or test
+    replicate: str = ""  # counted in order if empty
+    note: str = ""  # why it is missing or extra
+    measured_on: date | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileEntry(Entry):
+    where: str
+    meanings: Mapping[str, Value]  # by reading, as the file's own decimal mark has them
+
+
+@dataclass
+class Placed:
+    """Entries as changes to a sheet's fields."""
+
+    sheet: Sheet
+    slots: list[Slot] = field(default_factory=list)
+    changes: dict[str, str] = field(default_factory=dict)
+    meanings: dict[str, list[str | None]] = field(default_factory=dict)
+
+
+class _Lost(Exception):
+    """An entry has no slot."""
+
+
+def place_entries(sheet: Sheet, entries: Sequence[Entry], *, knows_key: bool) -> Placed:
+    """Raise `Unusable` unless each entry has a slot of its own.
+
+    Only someone who `knows_key` may name a coded sample by its place in the design.
+    """
+    finder = _Finder(Sheet(sheet.laboratory, sheet.version, MOST_EXTRA), knows_key)
+    problems: dict[str, list[str]] = defaultdict(list)
+    samples: dict[tuple[int, Container], dict[str, Entry]] = defaultdict(dict)
+    for number, entry in enumerate(entries, 1):
+        where = f"entry {number}"
+        if isinstance(entry, FileEntry):
+            where = entry.where
+        try:
+            samples[finder.measurand(entry).pk, finder.container(entry)][where] = entry
+        except _Lost as lost:
+            problems[str(lost)].append(where)
+    found: dict[str, tuple[Slot, Entry, str]] = {}
+    for sample, group in samples.items():
+        for (where, entry), slot in zip(group.items(), finder.slots(sample, group), strict=True):
+            if isinstance(slot, str):
+                problems[slot].append(where)
+            elif (first := found.setdefault(slot.key, (slot, entry, where))[2]) != where:
+                problems[f"this result is already in {first}. Remove one of them."].append(where)
+            elif set(_texts(entry)) - set(slot.inputs):
+                wanted = listing(list(slot.inputs)) if sheet.method else "the result, not readings"
+                problems[f"give {wanted}."].append(where)
+    if problems:
+        said = (f"{listing(places, most=3)}: {text}" for text, places in problems.items())
+        raise Unusable(*(text[0].upper() + text[1:] for text in said))
+    extra = max([sheet.extra, *(finder.beyond[key] for key in found)])
+    placed = Placed(Sheet(sheet.laboratory, sheet.version, extra))
+    placed.changes[EXTRA] = str(extra or "")
+    for slot, entry, _ in found.values():
+        _enter(placed, slot, entry)
+    return placed
+
+
+def _texts(entry: Entry) -> dict[str, str]:
+    return {**({"": entry.text} if entry.text else {}), **entry.readings}
+
+
+def _enter(placed: Placed, slot: Slot, entry: Entry) -> None:
+    placed.slots.append(slot)
+    for reading, name in slot.inputs.items():
+        text = placed.changes[name] = " ".join(_texts(entry).get(reading, "").split())
+        if isinstance(entry, FileEntry):
+            number, qualifier, _ = entry.meanings[reading]
+            exact = None if number is None else str(number)
+            placed.meanings[name] = [text, exact, Qualifier(qualifier).value]
+    if entry.note:
+        placed.changes[slot.note] = entry.note
+    if entry.measured_on:
+        placed.changes[slot.own_date] = entry.measured_on.isoformat()
+
+
+class _Finder:
+    def __init__(self, sheet: Sheet, knows_key: bool) -> None:
+        self.sheet, self.needs_code = sheet, sheet.is_blind and not knows_key
+        self.by_code = {code: c for c in sheet.containers for code in c.codes}
+        self.by_level: dict[str, list[Container]] = defaultdict(list)
+        for container in sheet.containers:
+            if container.level:
+                self.by_level[container.level.name].append(container)
+        self.grid: dict[tuple[int, Container], dict[str, dict[str, Slot]]] = defaultdict(dict)
+        self.beyond: dict[str, int] = {}  # how many extra columns a slot needs
+        for slot in sheet.slots:
+            row = self.grid[slot.measurand.pk, slot.container].setdefault(slot.part, {})
+            row[slot.label] = slot
+            self.beyond[slot.key] = sum(each.extra for each in row.values())
+
+    def measurand(self, entry: Entry) -> Measurand:
+        measurands = {measurand.name: measurand for measurand in self.sheet.measurands}
+        if not entry.measurand and len(measurands) == 1:
+            return self.sheet.measurands[0]
+        if found := _named(entry.measurand, measurands):
+            return found
+        what = f"there is no measurand {quote(entry.measurand)}"
+        what = what if entry.measurand else "the measurand is not given"
+        raise _Lost(f"{what}. The study has {_names(measurands)}.")
+
+    def container(self, entry: Entry) -> Container:
+        held = _named(entry.level, self.by_level)
+        # A column headed “Sample” may well hold the codes.
+        labels = (entry.sample, "" if held else entry.level)
+        if code := entry.code or next(filter(self._looks_coded, labels), ""):
+            return self._coded(code, entry.level if held else "")
+        if self.needs_code:
+            raise _Lost(
+                "the sample code is not given. In this study every result needs the code on its "
+                "sample's label, in a column “Sample code”. The template has them all."
+            )
+        if not entry.level and len(self.by_level) == 1:
+            (held,) = self.by_level.values()
+        if not entry.level and not held:
+            raise _Lost("neither the level nor the sample code is given. Add one of them.")
+        if not held:
+            raise _Lost(
+                f"there is no level {quote(entry.level)}. The study has {_names(self.by_level)}."
+            )
+        for container in sorted(held, key=lambda container: container.secret == WHOLE):
+            sample, replicate = container.secret
+            if sample in ("", entry.sample.lower()) and replicate in ("", entry.replicate):
+                return container
+        raise _Lost("no sample has this place in the design. Give its code instead.")
+
+    @cached_property
+    def _withdrawn(self) -> set[str]:
+        return set(withdrawn_codes(self.sheet.laboratory))
+
+    def _looks_coded(self, label: str) -> bool:
+        return bool(self.by_code and re.fullmatch(r"[A-Za-z]\w\w-\w\w\w", label)) or is_code(label)
+
+    def _coded(self, code: str, level: str) -> Container:
+        if (container := self.by_code.get(tidy(code))) is None:
+            if tidy(code) in self._withdrawn:
+                raise _Lost(
+                    f"the sample {tidy(code)} was withdrawn when the plan changed, so it takes no "
+                    "results. Leave them out, and ask the coordinator if you lack a sample."
+                )
+            if is_code(code):
+                raise _Lost(
+                    f"{tidy(code)} is not one of this laboratory's samples. Check the label."
+                )
+            raise _Lost(
+                f"{quote(code)} is not a sample code: a character is wrong. Check the label."
+            )
+        if level and container.level_name and not _named(level, {container.level_name: True}):
+            raise _Lost(
+                f"the sample {container.code} belongs to level {quote(container.level_name)}, "
+                f"not {quote(level)}. Check which is right."
+            )
+        return container
+
+    def slots(self, sample: tuple[int, Container], group: dict[str, Entry]) -> list[Slot | str]:
+        """Return the slot of each entry on one sample, or what is wrong with it."""
+        rows, design, container = self.grid[sample], self.sheet.design, sample[1]
+        entries = list(group.values())
+        parts = ["" if "" in rows else entry.sample for entry in entries]
+        if "" not in rows and "" in parts:
+            return [f"the {str(design.sample_title).lower()} is not given."] * len(entries)
+        parts = _fitted(parts, list(rows), design.sample_labels)
+        slots: dict[int, Slot | str] = {}
+        for part in dict.fromkeys(parts):
+            indices = [i for i, each in enumerate(parts) if each == part]
+            row = rows.get(part, {})
+            # A coded replicate has one planned result, whatever the file calls it.
+            counted = container.secret.replicate or "" in row
+            given = ["" if counted else entries[i].replicate for i in indices]
+            if not any(given) and not design.replicate_labels:
+                given = [*row, *["?"] * len(given)][: len(given)]
+            for i, label in zip(
+                indices, _fitted(given, list(row), design.replicate_labels), strict=True
+            ):
+                slots[i] = row.get(label) or self._no_room(part, rows)
+        return [slots[i] for i in range(len(entries))]
+
+    def _no_room(self, part: str, rows: dict[str, dict[str, Slot]]) -> str:
+        if part not in rows:
+            noun = str(self.sheet.design.sample_title).lower()
+            return f"there is no {noun} {quote(part)}. The study has {_names(rows)}."
+        labels = [label for label, slot in rows[part].items() if label and not slot.extra]
+        planned = f"the results {_names(labels)}" if len(labels) > 1 else "one result"
+        return (
+            f"this result has no place: the study asks only for {planned} on this sample. Check its "
+            "label, or remove it."
+        )
+
+
+def _fitted(given: list[str], known: list[str], fixed: tuple[str, ...]) -> list[str]:
+    """Translate labels. Where their order means nothing, foreign ones are taken as they come."""
+    if fixed and known != [""]:
+        return [fixed[i] if (i := place_of(label, fixed)) >= 0 else label for label in given]
+    distinct = list(dict.fromkeys(given))
+    numbered = all(label.isdecimal() and int(label[:9]) for label in distinct)
+    if numbered:
+        return [label if label in known else label.lstrip("0") for label in given]
+    if not set(distinct).isdisjoint(known) and "0" not in distinct:
+        return given
+    translation = dict(zip(distinct, known, strict=False))
+    return [translation.get(label, f"{label} ") for label in given]
+
+
+def _named(label: str, named: Mapping[str, T]) -> T | None:
+    """Find a name exactly or, if only one is like it, regardless of case and of “Level”."""
+    if label in named:
+        return named[label]
+    alike = [item for name, item in named.items() if _plain(name) == _plain(label)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def _plain(name: str) -> str:
+    return name.casefold().removeprefix("level").strip()
+
+
+def _names(names: Iterable[str]) -> str:
+    return listing([quote(name) for name in names], most=12)

@@ -1,0 +1,1 @@
+"""Uploaded files of results, from a laboratory or the coordinator, and the Excel template."""

@@ -1,0 +1,261 @@
+"""Reading one laboratory's file into the slots of its sheet."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.errors import InputError
+from ringtrial.reading import (
+    Choices,
+    File,
+    ReadError,
+    Reading,
+    Request,
+    Role,
+    Value,
+    read_files,
+    read_sheets,
+)
+from ringtrial.reading.choices import name_for
+from ringtrial.reading.columns.contents import split_counter
+from ringtrial.reading.columns.layout import name_columns
+from ringtrial.reading.headings.vocabulary import is_place
+from ringtrial.reading.remedies import BROWSER, Assignment, Interface
+from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.values.units import unit_key
+from studies.sample_codes import tidy
+from submissions.placement import FileEntry, Placed, Unusable, place_entries
+from submissions.result_sheet import Sheet
+from submissions.samples import withdrawn_codes
+from submissions.uploads.excel_template import HEADER_ROW, RESULTS, is_own_template
+
+_LARGEST_TEMPLATE = 2**21  # bytes; a larger workbook is not unfolded merely to look for the mark
+
+
+@dataclass
+class Upload:
+    """How a file was understood. It has either `placed` or `problems`."""
+
+    outcome: Reading | ReadError = field(default_factory=ReadError)
+    placed: Placed | None = None
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    is_template: bool = False
+
+
+def read_upload(
+    sheet: Sheet,
+    file: File,
+    choices: Choices,
+    *,
+    knows_key: bool,
+    interface: Interface = BROWSER,
+    report: Callable[[int, str], None] = lambda percent, step: None,
+) -> Upload:
+    """It may take long, so only a job calls it. `report` is told how far it has come."""
+    upload = Upload()
+    try:
+        if len(file.content) < _LARGEST_TEMPLATE:
+            upload.is_template = is_own_template(read_sheets(file.content), sheet.laboratory)
+        if upload.is_template and choices.sheet in (None, RESULTS):
+            choices = replace(choices, sheet=RESULTS, header_row=choices.header_row or HEADER_ROW)
+        request = Request(sheet.study.design, False, choices, interface, _known(sheet))
+        report(20, "Reading the table")
+        readings = _read(sheet, file, request, upload)
+        report(70, "Finding the place of each result")
+        entries = _entries(sheet, readings, upload)
+        upload.placed = place_entries(sheet, entries, knows_key=knows_key)
+        upload.warnings += _on_replaced(sheet, entries) + _on_named_twice(readings)
+    except ReadError as error:
+        upload.outcome, upload.problems = error, list(error.problems)
+    except (InputError, Unusable) as error:
+        upload.problems = list(error.problems)
+    return upload
+
+
+def _known(sheet: Sheet) -> dict[Role, list[str]]:
+    """Return the labels that the laboratory may know, and so may use under any heading."""
+    codes = [code for container in sheet.containers for code in container.codes]
+    return {
+        Role.CODE: codes + withdrawn_codes(sheet.laboratory),
+        Role.LEVEL: [each.level_name for each in sheet.containers if each.level_name],
+        Role.MEASURAND: [] if sheet.method else [each.name for each in sheet.measurands],
+    }
+
+
+def _on_named_twice(readings: dict[str, Reading]) -> list[str]:
+    """Point out columns under unlike headings that were given the same measurand."""
+    columns = next(iter(readings.values())).understanding.columns
+    headings = [column.heading for column in columns]
+    by_measurand = defaultdict(list)
+    for column in columns:
+        if column.labels.keys() == {Role.MEASURAND, Role.REPLICATE} and column.heading:
+            by_measurand[column.labels[Role.MEASURAND]].append(column.index)
+    return [
+        f"The results in {name_columns(indices, headings)} are all taken for {name}. Check that "
+        "this is what you meant."
+        for name, indices in by_measurand.items()
+        if not any(
+            split_counter(headings[index])[1] or is_place(headings[index]) for index in indices
+        )
+        and len({headings[index] for index in indices}) > 1
+    ]
+
+
+def _on_replaced(sheet: Sheet, entries: list[FileEntry]) -> list[str]:
+    named = {tidy(label) for entry in entries for label in (entry.code, entry.sample)}
+    return [
+        f"The file has results for {old}, which was replaced. They will count as those of "
+        f"{container.code}. Check that this is the sample that you measured."
+        for container in sheet.containers
+        for old in container.codes[1:]
+        if old in named
+    ]
+
+
+def _read(sheet: Sheet, file: File, request: Request, upload: Upload) -> dict[str, Reading]:
+    """Read the file's results or, for a built-in method, each of its columns of readings."""
+    choices = request.choices
+
+    def read(columns: Mapping[int | str, str]) -> Reading:
+        reading = read_files([file], replace(request, choices=replace(choices, columns=columns)))
+        upload.outcome = reading
+        upload.warnings += [text for text in reading.warnings if text not in upload.warnings]
+        return reading
+
+    if sheet.method is None:
+        _require_measurands(sheet, reading := read(choices.columns), request.interface)
+        return {"": reading}
+    try:
+        read(choices.columns)
+    except ReadError as error:
+        if not error.understanding.columns:
+            raise
+        upload.outcome = error
+    upload.warnings.clear()
+    found = {
+        reading: column.index
+        for reading, heading in sheet.method.readings.items()
+        for column in upload.outcome.understanding.columns
+        if column.heading.casefold().startswith(heading.casefold())
+    }
+    if len(found) < len(sheet.method.readings):
+        headings = listing([quote(heading) for heading in sheet.method.readings.values()])
+        raise Unusable(f"The readings must be in columns headed {headings}. The template has them.")
+    others = dict(choices.columns) | dict.fromkeys(found.values(), Role.IGNORED)
+    readings = {reading: read(others | {index: Role.VALUE}) for reading, index in found.items()}
+    upload.outcome.understanding.columns = tuple(
+        replace(column, role=Role.VALUE, labels={}) if column.index in found.values() else column
+        for column in upload.outcome.understanding.columns
+    )
+    first, *rest = readings.values()
+    if any(_rows(each) != _rows(first) or _units(each) != _units(first) for each in rest):
+        raise Unusable("The readings do not pair up. Give them all in each row, and in one unit.")
+    return readings
+
+
+def _require_measurands(sheet: Sheet, reading: Reading, interface: Interface) -> None:
+    """Ask which measurand a column of results holds, where its heading is not the study's name."""
+    names = [measurand.name for measurand in sheet.measurands]
+    if len(names) == len(set(reading.table.measurand)) == 1:
+        return
+    known = set(map(str.casefold, names))
+    for part in reading.parts:
+        results = [column for column in part.columns if column.role is Role.VALUE]
+        if Role.MEASURAND in part.roles and Role.MEASURAND not in results[0].labels:
+            continue
+        unknown = [c for c in results if c.labels.get(Role.MEASURAND, "").casefold() not in known]
+        if unknown:
+            headings = [column.heading for column in part.columns]
+            indices, first = [column.index for column in unknown], unknown[0]
+            assignment = Assignment(name_for(first.index, headings), first.letter, Role.VALUE)
+            assignment = assignment._replace(measurand=names[0] if names[1:] else "")
+            raise ReadError(
+                f"It is not clear which measurand is in {name_columns(indices, headings)}. The "
+                f"study has {listing(list(map(quote, names)), most=12)}. Say what each column "
+                f"holds. If column {first.letter} holds {quote(names[0])}, "
+                f"{interface.assign([assignment])}.",
+                understanding=part,
+                choice="columns",
+                columns=indices,
+            )
+
+
+def _rows(reading: Reading) -> list[tuple[object, ...]]:
+    return [(code, *row[:5]) for code, row in zip(reading.codes, reading.table.rows(), strict=True)]
+
+
+def _units(reading: Reading) -> set[str]:
+    return set(map(unit_key, reading.table.units.values()))
+
+
+def _entries(sheet: Sheet, readings: dict[str, Reading], upload: Upload) -> list[FileEntry]:
+    first = next(iter(readings.values()))
+    _check_laboratory(sheet, first, upload)
+    roles = first.understanding.roles
+    measurands = _measurands(sheet, first, upload)
+    entries = []
+    for i, row in enumerate(first.table.rows()):
+        texts = {name: str(reading.texts[i]).strip() for name, reading in readings.items()}
+        meanings = {
+            name: Value(reading.table.value[i], reading.table.qualifier[i])
+            for name, reading in readings.items()
+        }
+        if not any(texts.values()) and meanings[next(iter(texts))].qualifier == Qualifier.MISSING:
+            continue  # An empty cell leaves alone what was entered before.
+        code, level, sample = (
+            "" if label == "-" else label for label in (first.codes[i], row.level, row.sample)
+        )
+        entries.append(
+            FileEntry(
+                text=texts.pop("", ""),
+                readings=texts,
+                code=code,
+                level=level if Role.LEVEL in roles else "",
+                measurand=measurands.get(row.measurand, row.measurand),
+                sample=sample,
+                replicate=row.replicate,
+                where=first.places[i],
+                meanings=meanings,
+            )
+        )
+    return entries
+
+
+def _check_laboratory(sheet: Sheet, reading: Reading, upload: Upload) -> None:
+    laboratory = sheet.laboratory
+    labels = list(filter(None, dict.fromkeys(reading.table.lab)))
+    if len(labels) > 1:
+        raise Unusable(
+            f"The file holds the results of {len(labels):,} laboratories: "
+            f"{listing([quote(label) for label in labels], most=5)}. Upload a file with the rows of "
+            "your laboratory alone."
+        )
+    if labels and labels[0].casefold() not in (
+        laboratory.code.casefold(),
+        laboratory.name.casefold(),
+    ):
+        upload.warnings.append(
+            f"The file calls the laboratory {quote(labels[0])}. Its results will be taken as those "
+            f"of {laboratory.name}, whose code is {laboratory.code}."
+        )
+
+
+def _measurands(sheet: Sheet, reading: Reading, upload: Upload) -> dict[str, str]:
+    """Check the file's units, and return the study's name for a lone measurand that it renames."""
+    labels, renamed = set(reading.table.measurand), {}
+    if len(labels) == len(sheet.measurands) == 1:
+        (label,), name = labels, sheet.measurands[0].name
+        renamed[label] = name
+        if label and label.casefold() != name.casefold():
+            upload.warnings.append(f"The file's {quote(label)} is taken to be {quote(name)}.")
+    for label, unit in () if sheet.method else reading.table.units.items():
+        for measurand in sheet.measurands:
+            meant = renamed.get(label, label).casefold() == measurand.name.casefold()
+            if meant and measurand.unit and unit_key(unit) != unit_key(measurand.unit):
+                raise Unusable(
+                    f"The file gives {measurand.name} in {unit}, but the study wants "
+                    f"{measurand.unit}. Convert the results, and correct the unit in the file."
+                )
+    return renamed

@@ -1,0 +1,51 @@
+"""What one version changes in the one before it, in the laboratory's own terms."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from submissions.formatting import understood
+from submissions.models import DETAILS, Result
+from submissions.result_sheet import Sheet, Slot
+
+
+class Difference(NamedTuple):
+    what: str
+    before: str
+    after: str
+    slot: Slot | None = None  # where the value itself changed
+
+
+def differences(
+    earlier: Sheet, later: Sheet, results: Mapping[str, Result], details: Mapping[str, str]
+) -> list[Difference]:
+    """Compare the version on `earlier` with `results` and `details`, which stand on `later`."""
+    found, dates, stored = [], {}, earlier.results
+    slots = {slot.key: slot for slot in (*later.slots, *earlier.slots)}
+    for key, slot in slots.items():
+        old, new = stored.get(key), results.get(key)
+        if figure(old, later) != figure(new, later) or (old and new and old.value != new.value):
+            found.append(Difference(slot.title, figure(old, later), figure(new, later), slot))
+        elif old and new and old.note != new.note:
+            found.append(Difference(f"{slot.title}: note", old.note, new.note))
+        if old and new and old.measured_on != new.measured_on:
+            title = later.occasions.get(slot.occasion, slot.title)
+            days = (str(result.measured_on or "") for result in (old, new))
+            dates[slot.occasion] = Difference(f"{title}: date", next(days), next(days))
+    found += dates.values()
+    for name, title in DETAILS.items():
+        if (text := getattr(earlier.version, name, "")) != details[name]:
+            found.append(Difference(title, text, details[name]))
+    return found
+
+
+def figure(result: Result | None, sheet: Sheet, unit: str = "") -> str:
+    """Return a result as understood, with the readings from which it was computed."""
+    if result is None:
+        return ""
+    text = understood(result)
+    if unit and result.value is not None:
+        text += f" {unit}"
+    if not (sheet.method and result.readings):
+        return text
+    readings = (f"{name} {result.readings.get(name, '')}" for name in sheet.method.readings)
+    return f"{text} ({', '.join(readings)})"

@@ -1,0 +1,245 @@
+"""The grid of results and the page of details. Both save themselves, and work without scripts."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpResponseBase, JsonResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.views.decorators.http import require_POST
+
+from accounts.decorators import Request
+from accounts.exceptions import Refused
+from ringtrial.engine.data.table import Qualifier
+from studies.validators import check_size
+from submissions.actions import files
+from submissions.actions.drafts import save_draft
+from submissions.drafts import Remark, Work
+from submissions.entry_warnings import cautions, expectations
+from submissions.formatting import understood
+from submissions.forms import TO_THE_STATISTICIAN
+from submissions.models import DETAILS
+from submissions.result_sheet import DECIMAL, MOST_EXTRA, WHY_EXTRA, WHY_MISSING, Slot
+from submissions.uploads.forms import MARKS
+from submissions.views.base import Desk, laboratory_page
+from submissions.views.tables import tables
+
+_NOT_FIELDS = ("csrfmiddlewaretoken", "seen", "attach", "remove", "file")
+_PRIVATE = "Only the coordinator sees this."
+_HINTS = {
+    "operators": f"The person, or team, who made the measurements. {_PRIVATE}",
+    "operator_change": f"If the operator changed, say who measured which samples. {_PRIVATE}",
+    "equipment": f"Make and model, where they may matter. {_PRIVATE}",
+    "irregularities": f"Anything that disturbed the work or departed from the method. {TO_THE_STATISTICIAN}",
+    "comments": f"Was anything in the method unclear or hard to follow? {TO_THE_STATISTICIAN}",
+}
+
+
+@dataclass
+class Page:
+    """A draft, and what was posted to it but could not be saved."""
+
+    work: Work
+    unsaved: dict[str, str] = field(default_factory=dict)
+    errors: list[Remark] = field(default_factory=list)
+    seen: dict[str, str] = field(default_factory=dict)
+
+    def field(self, name: str, label: str, hint: str = "") -> dict[str, Any]:
+        self.seen[name] = self.work.fields[name]
+        value = self.unsaved.get(name, self.seen[name])
+        error = next((error.text for error in self.errors if error.field == name), "")
+        return {"name": name, "label": label, "hint": hint, "value": value, "error": error}
+
+    def context(self) -> dict[str, Any]:
+        """Call it last, when every field has been asked for."""
+        return {
+            "work": self.work,
+            "errors": self.errors,
+            "seen": json.dumps(self.seen),
+            "state": _state(self.work),
+        }
+
+
+@laboratory_page(needs_leave=True)
+def grid(request: Request, desk: Desk) -> HttpResponseBase:
+    page = _saved(desk)
+    work, sheet = page.work, page.work.sheet
+    if request.method == "POST" and not page.errors:
+        if "extra" in request.POST:
+            return desk.go("grid")
+        page.errors = [fault for fault in work.outcome.faults if fault.field not in sheet.occasions]
+        if not page.errors:
+            return desk.go("check" if sheet.version and not work.outcome.problems else "details")
+    expected = expectations(sheet)
+
+    def cells(slot: Slot) -> list[dict[str, Any]]:
+        readings = sheet.method.readings if sheet.method else {}
+        return [
+            page.field(
+                name, f"{slot.title}, {readings[reading].lower()}" if reading else slot.title
+            )
+            for reading, name in slot.inputs.items()
+        ]
+
+    shown = tables(sheet, cells)
+    for each in shown:
+        wanted = {
+            row.container: expected[row.slots[0].key].decimals
+            for row, _ in each["rows"]
+            if row.container.level
+        }
+        alike = len(set(wanted.values())) == 1
+        each["decimals"] = next(iter(wanted.values())) if alike else None
+        each["rows"] = [
+            (row, inputs, None if alike else wanted.get(row.container))
+            for row, inputs in each["rows"]
+        ]
+    extra = max((sum(s.extra for s in t.rows[0].slots) for t in sheet.tables), default=0)
+    wider = len(sheet.slots) + sum(len(table.rows) for table in sheet.tables)
+    has_room = (
+        extra < MOST_EXTRA and wider + len(_NOT_FIELDS) < settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
+    )
+    return desk.show(
+        "grid",
+        tables=shown,
+        decimal=page.field(DECIMAL, "Decimal mark"),
+        marks=MARKS,
+        next_extra=extra + 1 if sheet.takes_extra and has_room else None,
+        **page.context(),
+    )
+
+
+@laboratory_page(needs_leave=True)
+def details(request: Request, desk: Desk) -> HttpResponseBase:
+    page = _saved(desk)
+    if request.method == "POST":
+        try:
+            _change_files(desk)
+        except Refused as refusal:
+            page.errors.append(Remark("file", "Raw readings", str(refusal)))
+        if not page.errors and request.POST.keys() & {"attach", "remove"}:
+            return redirect(f"{desk.url('details')}#readings")
+        if not page.errors:
+            return desk.go("check")
+    work = page.work
+    gaps = []
+    for name, missing, label in (
+        (WHY_MISSING, True, "Why are results missing?"),
+        (WHY_EXTRA, False, "Why did you measure more, and which results are the right ones?"),
+    ):
+        slots = [
+            slot
+            for slot in work.outcome.to_explain
+            if (work.outcome.results[slot.key].qualifier == Qualifier.MISSING) == missing
+        ]
+        # The general reason serves only those that the last version does not account for.
+        own = [slot for slot in slots if not work.is_new_gap(slot)]
+        if slots:
+            is_open = any(work.fields[slot.note] for slot in slots) or len(own) == len(slots)
+            each = slots if is_open or len(slots) > 1 else []
+            gaps.append(
+                {
+                    "missing": missing,
+                    "slots": slots,
+                    "general": len(own) < len(slots)
+                    and page.field(name, label, TO_THE_STATISTICIAN),
+                    "notes": [page.field(slot.note, slot.title) for slot in each],
+                    "open": is_open,
+                }
+            )
+    return desk.show(
+        "details",
+        gaps=gaps,
+        dates=[page.field(name, title) for name, title in work.sheet.occasions.items()],
+        texts=[page.field(name, title, _HINTS[name]) for name, title in DETAILS.items()],
+        **page.context(),
+    )
+
+
+@laboratory_page()
+@require_POST
+def save(request: Request, desk: Desk) -> HttpResponseBase:
+    try:
+        work, conflicts = save_draft(
+            actor=request.user,
+            laboratory=desk.laboratory,
+            typed=_typed(request),
+            seen=_seen(request),
+        )
+    except Refused as refusal:
+        return JsonResponse({"refusal": str(refusal)}, status=409)
+    state = _state(work) | {"fields": work.fields, "conflicts": conflicts}
+    return JsonResponse(state | {"savedAt": timezone.now()})
+
+
+def _state(work: Work) -> dict[str, Any]:
+    """Return what the script shows beside the fields."""
+    remarks = {remark.field: ("warning", *remark[1:]) for remark in cautions(work)}
+    remarks |= {fault.field: ("error", *fault[1:]) for fault in work.outcome.faults}
+    results = work.outcome.results
+    return {
+        "revision": work.revision,
+        "changed": work.has_changes,
+        "version": work.sheet.version and work.sheet.version.number,
+        "remarks": remarks,
+        "ambiguous": work.outcome.ambiguous,
+        "computed": {key: understood(result) for key, result in results.items() if result.readings},
+    }
+
+
+def _saved(desk: Desk) -> Page:
+    request = desk.request
+    if request.method != "POST":
+        return Page(Work.of(desk.laboratory))
+    typed = _typed(request)
+    try:
+        work, conflicts = save_draft(
+            actor=request.user, laboratory=desk.laboratory, typed=typed, seen=_seen(request)
+        )
+    except Refused as refusal:
+        return Page(Work.of(desk.laboratory), typed, [Remark("", "", f"Not saved. {refusal}")])
+    titles = {
+        name: slot.title for slot in work.sheet.slots for name in (*slot.inputs.values(), slot.note)
+    }
+    titles |= work.sheet.occasions | DETAILS
+    errors = [
+        Remark(
+            name,
+            titles.get(name, ""),
+            f"Another window saved “{text}” here. Save again to keep yours.",
+        )
+        for name, text in conflicts.items()
+    ]
+    return Page(work, {name: typed[name] for name in conflicts}, errors)
+
+
+def _typed(request: Request) -> dict[str, str]:
+    return {name: str(text) for name, text in request.POST.items() if name not in _NOT_FIELDS}
+
+
+def _seen(request: Request) -> dict[str, str]:
+    try:
+        seen = json.loads(request.POST.get("seen", ""))
+    except (ValueError, RecursionError):
+        return {}
+    return (
+        {n: text for n, text in seen.items() if isinstance(text, str)}
+        if isinstance(seen, dict)
+        else {}
+    )
+
+
+def _change_files(desk: Desk) -> None:
+    request, laboratory = desk.request, desk.laboratory
+    for file in request.FILES.getlist("file"):
+        check_size(file.size or 0)
+        files.attach(
+            actor=request.user, laboratory=laboratory, name=file.name or "", content=file.read()
+        )
+    number = request.POST.get("remove", "")
+    if number.isdecimal() and (
+        attachment := laboratory.attachments.filter(pk=int(number[:18])).first()
+    ):
+        files.remove_attachment(actor=request.user, attachment=attachment)

@@ -1,0 +1,100 @@
+"""Before measuring: accepting, the instructions, and the samples' arrival."""
+
+from copy import copy
+
+from django.contrib import messages
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+
+from accounts.decorators import Request, posted
+from accounts.exceptions import refusals_on
+from studies.actions import questions
+from studies.actions.laboratories import answer_enlistment, confirm_receipt
+from studies.instructions import fixed_settings, in_sections, instructions_for
+from studies.models import Laboratory
+from studies.sample_codes import codes_in
+from studies.states import lock
+from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
+from submissions.samples import containers_of, withdrawn_codes
+from submissions.views.base import Desk, laboratory_page
+
+
+def _locked(laboratory: Laboratory) -> Laboratory:
+    return get_object_or_404(lock(laboratory.study).laboratories, pk=laboratory.pk)
+
+
+def _point_out_withdrawn(desk: Desk, text: str) -> None:
+    for code in sorted(set(withdrawn_codes(desk.laboratory)) & codes_in(text)):
+        messages.warning(
+            desk.request,
+            f"The sample {code} was withdrawn when the plan changed. Do not measure it. Ask the "
+            "coordinator if you lack a sample.",
+        )
+
+
+@laboratory_page()
+def taking_part(request: Request, desk: Desk) -> HttpResponseBase:
+    laboratory, declining = desk.laboratory, "decline" in request.POST
+    form = AcceptForm(None if declining else posted(request), laboratory)
+    decline = DeclineForm(request.POST if declining else None)
+    if form.save(
+        lambda: answer_enlistment(
+            actor=request.user,
+            laboratory=copy(laboratory),
+            takes_part=True,
+            answers=form.answers,
+            may_be_named=form.cleaned_data["may_be_named"],
+        ),
+        current=lambda: AcceptForm(None, _locked(laboratory)),
+    ):
+        messages.success(request, "Thank you. Your laboratory takes part.")
+        return desk.go("tasks")
+    if decline.is_valid():
+        with refusals_on(decline):
+            reason = decline.cleaned_data["reason"]
+            answer_enlistment(
+                actor=request.user, laboratory=laboratory, takes_part=False, reason=reason
+            )
+            messages.success(request, "Thank you for answering. Your laboratory has declined.")
+            return desk.go("tasks")
+    return desk.show(
+        "taking_part", form=form, decline=decline, has_results=laboratory.submissions.exists()
+    )
+
+
+@laboratory_page()
+def instructions(request: Request, desk: Desk) -> HttpResponseBase:
+    form, study = QuestionForm(posted(request)), desk.access.study
+    if form.is_valid():
+        with refusals_on(form):
+            questions.ask(actor=request.user, laboratory=desk.laboratory, **form.cleaned_data)
+            messages.success(request, "Your question is with the coordinator.")
+            _point_out_withdrawn(desk, form.cleaned_data["text"])
+            return desk.go("instructions")
+    return desk.show(
+        "instructions",
+        form=form,
+        sections=in_sections(instructions_for(study)),
+        settings=fixed_settings(study),
+        exchanges=questions.questions_for(desk.laboratory),
+    )
+
+
+@laboratory_page()
+def samples(request: Request, desk: Desk) -> HttpResponseBase:
+    laboratory = desk.laboratory
+    form = ArrivalForm(posted(request), laboratory)
+    if form.save(
+        lambda: confirm_receipt(
+            actor=request.user, laboratory=copy(laboratory), **form.cleaned_data
+        ),
+        current=lambda: ArrivalForm(None, _locked(laboratory)),
+    ):
+        messages.success(request, "The samples' arrival is recorded.")
+        _point_out_withdrawn(desk, form.cleaned_data["note"])
+        return desk.go("tasks")
+    return desk.show(
+        "samples",
+        form=form,
+        containers=containers_of(laboratory),
+    )

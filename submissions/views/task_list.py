@@ -1,0 +1,109 @@
+"""A laboratory's one list of what is done and what is left."""
+
+from typing import NamedTuple
+
+from django.http import HttpResponseBase
+from django.utils import timezone
+
+from accounts.decorators import Request
+from ringtrial.engine.data.table import Qualifier
+from studies.models import CHANGEABLE, Laboratory, State
+from submissions.drafts import Work
+from submissions.models import DETAILS, Query
+from submissions.permissions import obstacle
+from submissions.views.base import Desk, laboratory_page
+
+DONE, TO_DO, LATER = ("Done", "success"), ("To do", "active"), ("Not yet", "")
+CLOSED = ("Closed", "")
+
+
+class Step(NamedTuple):
+    label: str
+    url: str  # empty if it cannot be taken now
+    status: tuple[str, str]  # the tag's text and tone
+    detail: str = ""
+
+
+@laboratory_page()
+def tasks(request: Request, desk: Desk) -> HttpResponseBase:
+    laboratory = desk.laboratory
+    work, why_not = Work.of(laboratory), obstacle(desk.access, laboratory)
+    deadline = laboratory.deadline
+    return desk.show(
+        "tasks",
+        work=work,
+        version=work.sheet.version,
+        versions=laboratory.submissions.select_related("entered_by__laboratory").reverse(),
+        queries=laboratory.queries.filter(outcome=Query.Outcome.OPEN).select_related("measurand"),
+        why_not=why_not,
+        late=deadline and deadline < timezone.now() and not (why_not or work.sheet.version),
+        preparing=_preparing(desk, work),
+        reporting=_reporting(desk, work, why_not),
+    )
+
+
+def _preparing(desk: Desk, work: Work) -> list[Step]:
+    laboratory, state = desk.laboratory, desk.access.study.state
+    open_now = state in CHANGEABLE
+    may_answer = open_now and laboratory.status != Laboratory.Status.WITHDRAWN
+    answered = (laboratory.get_status_display(), "success" if laboratory.takes_part else "")
+    steps = [
+        Step(
+            "Say whether you take part",
+            desk.url("taking_part") if may_answer else "",
+            TO_DO if laboratory.status == Laboratory.Status.INVITED and open_now else answered,
+        ),
+        Step(
+            "Read the instructions",
+            desk.url("instructions"),
+            ("", ""),
+            "You can ask the coordinator about them there.",
+        ),
+    ]
+    coded = any(container.code for container in work.sheet.containers)
+    if laboratory.takes_part and (coded or state == State.DRAFT):
+        ready = open_now and state != State.DRAFT
+        past = work.sheet.version or not open_now
+        pending = ("Not confirmed", "") if past else TO_DO if ready else LATER
+        steps.append(
+            Step(
+                "Confirm that the samples arrived",
+                desk.url("samples") if ready else "",
+                DONE if laboratory.received_on else pending,
+            )
+        )
+    return steps
+
+
+def _reporting(desk: Desk, work: Work, why_not: str) -> list[Step]:
+    def url(name: str) -> str:
+        return "" if why_not else desk.url(name)
+
+    version, results = work.sheet.version, work.outcome.results
+    planned = [slot for slot in work.sheet.slots if not (slot.extra or slot.practice)]
+    count = sum(
+        slot.key in results and results[slot.key].qualifier != Qualifier.MISSING for slot in planned
+    )
+    unavailable = CLOSED if why_not and desk.access.study.state != State.DRAFT else LATER
+    waiting = unavailable if why_not else TO_DO
+    entered = (f"{count:,} of {len(planned):,}", "success" if count == len(planned) else "active")
+    entered = ("To mend", "error") if work.outcome.faults else entered if count else waiting
+    described = any(work.fields[name] for name in (*DETAILS, *work.sheet.occasions))
+    if work.has_changes:
+        submitted = ("Not submitted", "warning")
+    else:
+        submitted = ("Submitted", "success") if version else unavailable
+    return [
+        Step(
+            "Correct your results" if version else "Enter your results",
+            url("grid"),
+            entered,
+            "" if why_not else "Type them, paste them from a spreadsheet, or upload a file.",
+        ),
+        Step(
+            "Add dates, operator and remarks",
+            url("details"),
+            ("Entered", "success") if described else ("None given", "") if version else waiting,
+        ),
+        Step("Check and submit", url("check") if work.has_changes else "", submitted),
+    ]
