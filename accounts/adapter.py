@@ -16,7 +16,7 @@ from jobs.mail import delivery
 OBVIOUS = ("logged_in.txt", "logged_out.txt", "recovery_codes_generated.txt")  # allauth's messages
 
 
-class Adapter(DefaultAccountAdapter):
+class AccountAdapter(DefaultAccountAdapter):
     error_messages = {
         **DefaultAccountAdapter.error_messages,
         "email_password_mismatch": "The address or the password is wrong.",

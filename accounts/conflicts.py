@@ -14,8 +14,8 @@ from django import forms
 from django.core.signing import BadSignature, Signer
 from django.db import transaction
 
-from accounts.exceptions import Unconfirmed, refusals_on
-from accounts.text_diff import Stretch, compare
+from accounts.exceptions import ConfirmationRequired, refusals_on
+from accounts.text_diff import DiffSegment, compare
 
 EDITION = "edition"
 CONFLICT = (
@@ -27,13 +27,13 @@ Values = dict[str, Any]  # by field: its text, or a table's rows of texts
 
 
 @dataclass(frozen=True)
-class Conflict:
+class EditConflict:
     label: str
     saved: str
     yours: str
 
     @property
-    def versions(self) -> list[tuple[str, list[Stretch]]]:
+    def versions(self) -> list[tuple[str, list[DiffSegment]]]:
         saved, yours = compare(self.saved, self.yours)
         return [("Saved meanwhile", saved), ("Yours", yours)]
 
@@ -52,7 +52,7 @@ class TableField(forms.Field):
         """Put the texts into `data` as a browser would have posted them."""
         raise NotImplementedError
 
-    def merge(self, opened: Any, typed: Any, saved: Any) -> tuple[Any, list[Conflict]] | None:
+    def merge(self, opened: Any, typed: Any, saved: Any) -> tuple[Any, list[EditConflict]] | None:
         """Return both people's changes together, or None if the table counts as one value."""
         raise NotImplementedError
 
@@ -68,7 +68,7 @@ class SharedForm(forms.Form):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.conflicts: list[Conflict] = []
+        self.conflicts: list[EditConflict] = []
         self.taken_over: list[str] = []  # labels of the fields that now hold the other's change
 
     def values(self) -> Values:
@@ -116,7 +116,7 @@ class SharedForm(forms.Form):
                         with transaction.atomic():
                             action()
                         acted = not self.errors
-                    except Unconfirmed as unconfirmed:
+                    except ConfirmationRequired as unconfirmed:
                         question = unconfirmed
             if acted and opened != saved:
                 # Only the action knows that 1,5 and 1.5 are the same change, so look at its result.
@@ -139,7 +139,7 @@ class SharedForm(forms.Form):
             if value == opened.get(name, "") != saved.get(name, value)
         ]
 
-    def _merge(self, opened: Values, saved: Values, now: Self) -> dict[str, list[Conflict]]:
+    def _merge(self, opened: Values, saved: Values, now: Self) -> dict[str, list[EditConflict]]:
         """Take the other's changes into the form. Return the conflicts of each merged table."""
         if opened == saved:
             return {}
@@ -169,9 +169,9 @@ class SharedForm(forms.Form):
         opened: Values,
         saved: Values,
         mine: Values,
-        in_tables: Mapping[str, list[Conflict]],
+        in_tables: Mapping[str, list[EditConflict]],
         now: Self,
-    ) -> list[Conflict]:
+    ) -> list[EditConflict]:
         theirs = {name for name in opened | saved if opened.get(name, "") != saved.get(name, "")}
         if theirs & set(self.together):
             theirs |= set(self.together)
@@ -184,7 +184,7 @@ class SharedForm(forms.Form):
             elif name in saved or name in self.fields:
                 form = now if name in saved else self
                 label, text = form.describe(name, stored)
-                found.append(Conflict(label, text, form.describe(name, own)[1]))
+                found.append(EditConflict(label, text, form.describe(name, own)[1]))
         return found
 
     def describe(self, name: str, value: Any) -> tuple[str, str]:

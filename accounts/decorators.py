@@ -20,7 +20,7 @@ View = Callable[..., HttpResponseBase]
 V = TypeVar("V", bound=View)
 
 
-class Request(HttpRequest):
+class AuthenticatedRequest(HttpRequest):
     """A request from someone who is signed in."""
 
     user: User
@@ -44,7 +44,7 @@ def public_page(view: V) -> V:
 
 def personal_page(view: View) -> View:
     @wraps(view)
-    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+    def guarded(request: AuthenticatedRequest, **arguments: Any) -> HttpResponseBase:
         if not request.user.is_authenticated:
             return _ask_to_sign_in(request)
         try:
@@ -62,7 +62,7 @@ def personal_page(view: View) -> View:
 
 def administrator_page(view: View) -> View:
     @wraps(view)
-    def guarded(request: Request, **arguments: Any) -> HttpResponseBase:
+    def guarded(request: AuthenticatedRequest, **arguments: Any) -> HttpResponseBase:
         require_administrator(request.user)
         return view(request, **arguments)
 
@@ -75,7 +75,7 @@ def password_again(view: View) -> View:
     return guarded
 
 
-def _ask_to_sign_in(request: Request) -> HttpResponseBase:
+def _ask_to_sign_in(request: AuthenticatedRequest) -> HttpResponseBase:
     if request.htmx:  # The sign-in page must replace the whole page, not a part of it.
         return HttpResponseClientRedirect(
             redirect_to_login(request.htmx.current_url_abs_path or "/").url

@@ -14,7 +14,7 @@ class Refused(Exception):
         self.field = field
 
 
-class Unconfirmed(Refused):
+class ConfirmationRequired(Refused):
     """The action would go ahead, but only once the person has seen what follows and agreed."""
 
 

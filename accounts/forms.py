@@ -51,7 +51,7 @@ class AdministratorForm(NewAccountForm):
     field_order = ["name", "email", "password"]
 
 
-class Reworded(forms.Form):
+class RewordedForm(forms.Form):
     """Puts one of allauth's forms in our words: a label and a hint for each field."""
 
     wording: dict[str, tuple[str, str]]
@@ -65,7 +65,7 @@ class Reworded(forms.Form):
                 field.widget.attrs.update(inputmode="numeric")
 
 
-class SignInForm(Reworded, allauth.LoginForm):
+class SignInForm(RewordedForm, allauth.LoginForm):
     wording = {"login": ("E-mail address", ""), "password": ("Password", "")}
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -73,27 +73,27 @@ class SignInForm(Reworded, allauth.LoginForm):
         self.fields["login"] = AddressField(autocomplete="email")
 
 
-class ForgottenPasswordForm(Reworded, allauth.ResetPasswordForm):
+class ForgottenPasswordForm(RewordedForm, allauth.ResetPasswordForm):
     email = AddressField(autocomplete="email")
     wording = {"email": ("E-mail address", "")}
 
 
-class ChoosePasswordForm(Reworded, allauth.ResetPasswordKeyForm):
+class ChoosePasswordForm(RewordedForm, allauth.ResetPasswordKeyForm):
     wording = {
         "password1": ("New password", PASSWORD_ADVICE),
         "password2": ("New password again", ""),
     }
 
 
-class ChangePasswordForm(Reworded, allauth.ChangePasswordForm):
+class ChangePasswordForm(RewordedForm, allauth.ChangePasswordForm):
     wording = {"oldpassword": ("Current password", ""), **ChoosePasswordForm.wording}
 
 
-class PasswordAgainForm(Reworded, allauth.ReauthenticateForm):
+class PasswordAgainForm(RewordedForm, allauth.ReauthenticateForm):
     wording = {"password": ("Password", "")}
 
 
-class Spaced(forms.Form):
+class SpacedCodeForm(forms.Form):
     """Apps show a code as "123 456", and people type it so."""
 
     def clean_code(self) -> str:
@@ -101,11 +101,11 @@ class Spaced(forms.Form):
         return str(super().clean_code())  # type: ignore[misc]
 
 
-class CodeForm(Spaced, Reworded, AuthenticateForm):
+class CodeForm(SpacedCodeForm, RewordedForm, AuthenticateForm):
     wording = {"code": ("Code", "Six digits from the app, or one of your recovery codes.")}
 
 
-class FirstCodeForm(Spaced, Reworded, ActivateTOTPForm):
+class FirstCodeForm(SpacedCodeForm, RewordedForm, ActivateTOTPForm):
     wording = {"code": ("Code", "The six digits that the app now shows.")}
 
 

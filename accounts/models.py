@@ -61,14 +61,15 @@ class KeyFingerprint(models.Model):
         constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_key_fingerprint")]
 
 
-class Performed(models.Model):
+class IdempotencyRecord(models.Model):
     """A request to the API that changed something, kept so that its retry changes nothing."""
 
-    user = models.ForeignKey(User, models.CASCADE, related_name="performed")
+    user = models.ForeignKey(User, models.CASCADE, related_name="idempotency_records")
     key = models.CharField(max_length=200)
     digest = models.CharField(max_length=64)  # of its address and body
     outcome = models.JSONField(default=dict)
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
+        db_table = "accounts_performed"  # as released
         constraints = [models.UniqueConstraint(fields=["user", "key"], name="performed_once")]

@@ -36,7 +36,7 @@ def context(request: HttpRequest) -> dict[str, bool]:
     return {"second_factor_required": settings.REQUIRE_SECOND_FACTOR}
 
 
-class Adapter(DefaultMFAAdapter):
+class SecondFactorAdapter(DefaultMFAAdapter):
     error_messages = {
         **DefaultMFAAdapter.error_messages,
         "incorrect_code": "This code is wrong, or has been used. Type the next one that the app shows.",
@@ -52,7 +52,7 @@ class Adapter(DefaultMFAAdapter):
         return b32encode(secrets.token_bytes(20)).decode()
 
 
-class Requirement(MiddlewareMixin):
+class RequireSecondFactorMiddleware(MiddlewareMixin):
     """Judges the session, not the way in, since an invitation signs a newcomer in directly."""
 
     def process_view(

@@ -9,19 +9,19 @@ CONTEXT, SHORTEST_FOLD = 1, 4  # lines
 
 
 @dataclass(frozen=True)
-class Stretch:
+class DiffSegment:
     text: str
     differs: bool = False
     folded: bool = False  # many lines that are the same in both
 
 
-def compare(one: str, other: str) -> tuple[list[Stretch], list[Stretch]]:
+def compare(one: str, other: str) -> tuple[list[DiffSegment], list[DiffSegment]]:
     """Return each text as stretches that add up to it."""
     a, b = one.splitlines(keepends=True), other.splitlines(keepends=True)
     if len(a) + len(b) > LONGEST_COMPARED:
-        return [Stretch(one)], [Stretch(other)]
-    left: list[Stretch] = []
-    right: list[Stretch] = []
+        return [DiffSegment(one)], [DiffSegment(other)]
+    left: list[DiffSegment] = []
+    right: list[DiffSegment] = []
     for kind, i, j, k, m in SequenceMatcher(None, a, b).get_opcodes():
         if kind == "equal":
             ours = theirs = _folded(a[i:j])
@@ -32,19 +32,19 @@ def compare(one: str, other: str) -> tuple[list[Stretch], list[Stretch]]:
     return [each for each in left if each.text], [each for each in right if each.text]
 
 
-def _folded(lines: list[str]) -> list[Stretch]:
+def _folded(lines: list[str]) -> list[DiffSegment]:
     if len(lines) < SHORTEST_FOLD + 2 * CONTEXT:
-        return [Stretch("".join(lines))]
+        return [DiffSegment("".join(lines))]
     return [
-        Stretch("".join(lines[:CONTEXT])),
-        Stretch("".join(lines[CONTEXT:-CONTEXT]), folded=True),
-        Stretch("".join(lines[-CONTEXT:])),
+        DiffSegment("".join(lines[:CONTEXT])),
+        DiffSegment("".join(lines[CONTEXT:-CONTEXT]), folded=True),
+        DiffSegment("".join(lines[-CONTEXT:])),
     ]
 
 
-def _by_word(one: str, other: str) -> tuple[list[Stretch], list[Stretch]]:
+def _by_word(one: str, other: str) -> tuple[list[DiffSegment], list[DiffSegment]]:
     if len(one) + len(other) > LONGEST_COMPARED:
-        return [Stretch(one, differs=True)], [Stretch(other, differs=True)]
+        return [DiffSegment(one, differs=True)], [DiffSegment(other, differs=True)]
     a, b = (re.findall(r"\s*\S+|\s+", text) for text in (one, other))
     steps = SequenceMatcher(None, a, b).get_opcodes()
     return (
@@ -53,6 +53,6 @@ def _by_word(one: str, other: str) -> tuple[list[Stretch], list[Stretch]]:
     )
 
 
-def _marked(text: str, kind: str) -> list[Stretch]:
+def _marked(text: str, kind: str) -> list[DiffSegment]:
     words = text.lstrip()
-    return [Stretch(text.removesuffix(words)), Stretch(words, differs=kind != "equal")]
+    return [DiffSegment(text.removesuffix(words)), DiffSegment(words, differs=kind != "equal")]

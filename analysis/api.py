@@ -10,19 +10,19 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import Moment, Shown
+from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from accounts.api.views import Rule
 from analysis import models
 from analysis.measurand_state import decisions_in_force
 from analysis.runs import catch_up
 from analysis.views.workbench import READERS, require_reader
-from studies.api.endpoints import StudyEndpoint
+from studies.api.endpoints import StudyAPIView
 
 TAGS = ["Analysis"]
 RUN_STATES = ["waiting", "done", "failed"]
 
 
-class Decision(Shown):
+class DecisionSerializer(OutputSerializer):
     id = fields.IntegerField()
     measurand = fields.CharField()
     laboratory = fields.CharField(help_text="Its code.")
@@ -35,28 +35,28 @@ class Decision(Shown):
     excess_reason = fields.CharField(help_text="For removing more than 2/9 of a level.")
     replaces = fields.IntegerField(allow_null=True)
     in_force = fields.BooleanField()
-    made_at = Moment()
+    made_at = UTCDateTimeField()
 
 
-class RunSummary(Shown):
+class RunSummarySerializer(OutputSerializer):
     id = fields.IntegerField()
     measurand = fields.CharField()
     number = fields.IntegerField(help_text="Counted within its measurand.")
     current = fields.BooleanField(help_text="It has today's results, decisions and choices.")
     state = fields.ChoiceField(RUN_STATES)
     problem = fields.CharField(help_text="Why its input cannot be analysed, if so.")
-    created_at = Moment()
-    finished_at = Moment(allow_null=True)
+    created_at = UTCDateTimeField()
+    finished_at = UTCDateTimeField(allow_null=True)
 
 
-class Run(RunSummary):
+class RunSerializer(RunSummarySerializer):
     output = fields.DictField(
         allow_null=True, help_text="One measurand, in the JSON form of `ringtrial analyse`."
     )
     provenance = fields.DictField(help_text="The standards' editions and the libraries' versions.")
 
 
-class AnalysisEndpoint(StudyEndpoint):
+class AnalysisAPIView(StudyAPIView):
     def admit(self, rule: Rule) -> None:
         super().admit(rule)
         require_reader(self.access)
@@ -74,10 +74,10 @@ def _run(run: models.Run, current: set[int]) -> dict[str, Any]:
     return vars(run) | {"measurand": run.measurand, "current": run.pk in current, "state": state}
 
 
-class Decisions(AnalysisEndpoint):
+class DecisionListView(AnalysisAPIView):
     rules = {"GET": frozenset(READERS)}
 
-    @extend_schema(operation_id="decisions", tags=TAGS, responses=Decision(many=True))
+    @extend_schema(operation_id="decisions", tags=TAGS, responses=DecisionSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """Every decision and withdrawal, oldest first."""
         study = self.access.study
@@ -94,28 +94,28 @@ class Decisions(AnalysisEndpoint):
             }
 
         return self.page(
-            Decision, found.select_related("measurand", "laboratory", "level"), describe
+            DecisionSerializer, found.select_related("measurand", "laboratory", "level"), describe
         )
 
 
-class Runs(AnalysisEndpoint):
+class RunListView(AnalysisAPIView):
     rules = {"GET": frozenset(READERS)}
 
-    @extend_schema(operation_id="runs", tags=TAGS, responses=RunSummary(many=True))
+    @extend_schema(operation_id="runs", tags=TAGS, responses=RunSummarySerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """The analyses of every measurand, oldest first. New results start a new one."""
         found, current = self.runs()
         brief = found.defer("output", "findings", "options")
-        return self.page(RunSummary, brief, lambda run: _run(run, current))
+        return self.page(RunSummarySerializer, brief, lambda run: _run(run, current))
 
 
-class OneRun(AnalysisEndpoint):
+class RunDetailView(AnalysisAPIView):
     rules = {"GET": frozenset(READERS)}
 
-    @extend_schema(operation_id="run", tags=TAGS, responses=Run)
+    @extend_schema(operation_id="run", tags=TAGS, responses=RunSerializer)
     def get(self, request: Request, slug: str, id: int) -> Response:
         """One analysis, with the results that it was given and every statistic, unrounded."""
         found, current = self.runs()
         run = get_object_or_404(found, pk=id)
         output = json.loads(run.output) if run.ready else None
-        return Response(Run(_run(run, current) | {"output": output}).data)
+        return Response(RunSerializer(_run(run, current) | {"output": output}).data)

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.inline_text import literal, phrase, plain, symbol
-from ringtrial.documents.measurand_view import View, figures, label, level_cell, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
 from ringtrial.engine.evaluation.relationships import Fit
-from ringtrial.engine.outcome import Level, Precision
+from ringtrial.engine.outcome import LevelAnalysis, Precision
 
 
 def side_by_side(
-    view: View,
+    view: MeasurandView,
     name: str,
     caption: str,
     variants: Mapping[str, Sequence[Precision]],
@@ -28,7 +28,7 @@ def side_by_side(
         columns += [figures(named), *[figures("95\u00a0% interval")] * intervals]
     by_level = {title: {each.level: each for each in found} for title, found in variants.items()}
 
-    def cells(level: Level, found: Precision) -> Iterator[Cell]:
+    def cells(level: LevelAnalysis, found: Precision) -> Iterator[Cell]:
         yield view.count(found.p)
         yield view.mean(level, found.mean)
         for quantity in view.quantities:
@@ -50,14 +50,14 @@ def side_by_side(
     return replace(view.table(name, caption, columns, rows, *notes, stubs=2), key=name)
 
 
-def residual(level: Level, quantity: str, fit: Fit) -> float | None:
+def residual(level: LevelAnalysis, quantity: str, fit: Fit) -> float | None:
     """Return by how many per cent the observed value exceeds the fitted one."""
     observed = level.deviations.get(quantity)
     fitted = None if level.mean is None else fit.at(level.mean)
     return 100 * (observed / fitted - 1) if observed is not None and fitted else None
 
 
-def residuals(view: View, quantity: str, fits: Mapping[str, Fit]) -> Table:
+def residuals(view: MeasurandView, quantity: str, fits: Mapping[str, Fit]) -> Table:
     """Return what each function gives at each level, and how far the estimate lies from that."""
     columns = [words("Level"), figures(view.with_unit(symbol("m")))]
     columns.append(figures(view.with_unit(view.symbol(quantity))))

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from analysis.measurand_state import Case
+from analysis.measurand_state import MeasurandState
 from analysis.models import Decision
 from analysis.proposals import decision_on
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import flagged_cells
 from ringtrial.engine.options import Exclusion
 from submissions.models import Query
@@ -21,7 +21,7 @@ class Flag:
     decision: Decision | None
 
 
-def flags_of(case: Case, view: View) -> list[Flag]:
+def flags_of(case: MeasurandState, view: MeasurandView) -> list[Flag]:
     """Return them with those that nobody has looked into first."""
     queries = Query.objects.filter(measurand=case.measurand, outcome__in=list(_QUERIED))
     asked = {

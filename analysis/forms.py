@@ -43,7 +43,7 @@ def _excess_reason() -> forms.CharField:
     return field
 
 
-class Form(forms.Form):
+class WorkbenchForm(forms.Form):
     """Several stand on one page, so each names its fields' ids after itself."""
 
     def __init__(self, data: Any = None, /, initial: Any = None, **choices: Choices) -> None:
@@ -53,7 +53,7 @@ class Form(forms.Form):
             self.fields[field].choices = list(offered)  # type: ignore[attr-defined]
 
 
-class EffectForm(Form):
+class EffectForm(WorkbenchForm):
     target = forms.ChoiceField(label="Which results")
     kind = _radios("Decision", [("exclude", "Exclude"), ("retain", "Retain")], initial="exclude")
     ground = _radios(
@@ -74,7 +74,7 @@ class DecisionForm(EffectForm):
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
 
-class WithdrawalForm(Form):
+class WithdrawalForm(WorkbenchForm):
     decision = forms.TypedChoiceField(
         label="Decision",
         coerce=int,
@@ -83,7 +83,7 @@ class WithdrawalForm(Form):
     reason = _text("Why you withdraw it", "Give a reason.")
 
 
-class QueryForm(Form):
+class QueryForm(WorkbenchForm):
     text = _text(
         "Question",
         "Write the question.",
@@ -92,14 +92,14 @@ class QueryForm(Form):
     measure_again = forms.BooleanField(label="Ask it to measure again", required=False)
 
 
-class MoveForm(Form):
+class MoveForm(WorkbenchForm):
     result = forms.ChoiceField(label="What to move")
     level = forms.ChoiceField(label="To level")
     place = forms.ChoiceField(label="To place", required=False)
     reason = _text("Why it belongs there", "Give a reason.")
 
 
-class ProposalsForm(Form):
+class ProposalsForm(WorkbenchForm):
     accepted = forms.MultipleChoiceField(
         label="Proposals", error_messages={"required": "Tick at least one."}
     )
@@ -107,7 +107,7 @@ class ProposalsForm(Form):
     excess_reason = _excess_reason()
 
 
-class EstimatorForm(Form, SharedForm):
+class EstimatorForm(WorkbenchForm, SharedForm):
     together = ("estimator", "incomplete_cells", "negative_variance", "reason")
 
     estimator = _radios("Estimator", ESTIMATORS.items())
@@ -125,7 +125,7 @@ class EstimatorForm(Form, SharedForm):
     reason = _text("Why", "Say why.", help_text="The report quotes it.")
 
 
-class FinalForm(Form, SharedForm):
+class FinalForm(WorkbenchForm, SharedForm):
     together = ("low", "high")
 
     low = forms.CharField(label="From", required=False)

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from django.db.models import Q, QuerySet
 
 from analysis import targets
-from analysis.measurand_state import Case
+from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
 from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.inline_text import joined, literal, symbol
-from ringtrial.documents.measurand_view import View, figures, label, words
-from ringtrial.documents.numbers import ABSENT, Numbers
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
+from ringtrial.documents.numbers import ABSENT, NumberFormatter
 from ringtrial.documents.tables.cells import entry_cell, indicator_note, mandel_cell
 from ringtrial.documents.tables.scrutiny import series_note
 from ringtrial.engine import outcome
@@ -25,7 +25,7 @@ from submissions.models import Query, Result, Submission
 _SERIES = {"means": "Mean", "differences": "a − b", "spreads": "SD", "samples": "SD between"}
 
 
-class Version(NamedTuple):
+class SubmittedVersion(NamedTuple):
     submission: Submission
     results: list[Result]
 
@@ -38,14 +38,16 @@ def shown(result: Result) -> str:
     """Show the value and not what was typed, which may hold words that the panel must not read."""
     if result.qualifier == Qualifier.MISSING:
         return "missing"
-    number = "limit" if result.value is None else Numbers().brief(result.value)
+    number = "limit" if result.value is None else NumberFormatter().brief(result.value)
     return SIGNS.get(result.qualifier, "") + number
 
 
-def versions(laboratory: Laboratory, measurand: Measurand, level: Level | None) -> list[Version]:
+def versions(
+    laboratory: Laboratory, measurand: Measurand, level: Level | None
+) -> list[SubmittedVersion]:
     """Return them from the latest to the first."""
     submissions = laboratory.submissions.select_related("entered_by__laboratory")
-    found = {each.pk: Version(each, []) for each in submissions.order_by("-number")}
+    found = {each.pk: SubmittedVersion(each, []) for each in submissions.order_by("-number")}
     results = Result.objects.filter(submission__laboratory=laboratory, measurand=measurand)
     for result in sorted(
         (results.filter(level=level) if level else results).select_related("level"),
@@ -77,7 +79,7 @@ def rows(
     ]
 
 
-def summary(view: View, lab: str, levels: Sequence[outcome.Level]) -> Table | None:
+def summary(view: MeasurandView, lab: str, levels: Sequence[outcome.LevelAnalysis]) -> Table | None:
     """Return the laboratory's cell statistics, each with its h or k."""
     columns = [words("Level")]
     for name, (_, statistic) in view.series.items():
@@ -118,16 +120,18 @@ def findings(run: Run, target: Exclusion) -> list[dict[str, Any]]:
     ]
 
 
-def decisions(case: Case, laboratory: Laboratory, level: Level | None) -> QuerySet[Decision]:
+def decisions(
+    case: MeasurandState, laboratory: Laboratory, level: Level | None
+) -> QuerySet[Decision]:
     found = history(case).filter(laboratory=laboratory)
     return found.filter(Q(level=level) | Q(level=None)) if level else found
 
 
-def history(case: Case) -> QuerySet[Decision]:
+def history(case: MeasurandState) -> QuerySet[Decision]:
     """Return every decision and withdrawal, the latest first."""
     return case.measurand.decisions.select_related("laboratory", "level").order_by("-pk")
 
 
-def queries(case: Case, laboratory: Laboratory, level: Level | None) -> QuerySet[Query]:
+def queries(case: MeasurandState, laboratory: Laboratory, level: Level | None) -> QuerySet[Query]:
     found = laboratory.queries.filter(measurand=case.measurand).select_related("level")
     return found.filter(level=level) if level else found

@@ -19,7 +19,7 @@ OPEN = (State.COLLECTING, State.ANALYSIS)
 
 
 @dataclass
-class Case:
+class MeasurandState:
     study: Study
     measurand: Measurand
     sources: str
@@ -99,7 +99,7 @@ def decisions_in_force(study: Study) -> DecisionQuerySet:
     )
 
 
-def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[Case]:
+def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[MeasurandState]:
     """Return these measurands, or all, in the same few queries however many there are."""
     chosen = list(study.measurands.all() if measurands is None else measurands)
     submitted = sorted(current_submissions(study).values_list("pk", "laboratory__code"))
@@ -120,7 +120,7 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[C
         references[measurand].append(Reference(level, value, uncertainty))
     fractions = Concentration.objects.mass_fractions(chosen)
     return [
-        Case(
+        MeasurandState(
             study,
             m,
             sources[m.pk],
@@ -134,11 +134,11 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[C
     ]
 
 
-def case_of(study: Study, measurand: Measurand) -> Case:
+def case_of(study: Study, measurand: Measurand) -> MeasurandState:
     return cases(study, [measurand])[0]
 
 
-def runs_of(found: Sequence[Case], options: Sequence[Options] = ()) -> list[Run | None]:
+def runs_of(found: Sequence[MeasurandState], options: Sequence[Options] = ()) -> list[Run | None]:
     """Return each case's run, without loading its output.
 
     An open study needs today's engine. A frozen one keeps the run that its report was made from.

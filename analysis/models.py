@@ -10,10 +10,10 @@ from django.utils.functional import cached_property
 
 from jobs.models import Job
 from ringtrial.engine import outcome
-from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.engine.options import Exclusion, Options
 from studies.models import Laboratory, Level, Measurand, Membership
-from studies.models.fields import ExactDecimalField, Permanent
+from studies.models.fields import ExactDecimalField, ImmutableModel
 
 
 class Dataset(models.Model):
@@ -34,7 +34,9 @@ class Dataset(models.Model):
     def table(self) -> ResultTable:
         name = self.content["name"]
         rows = (
-            Row(name, lab, level, sample, replicate, Decimal(x) if x else None, Qualifier(kind))
+            ResultRow(
+                name, lab, level, sample, replicate, Decimal(x) if x else None, Qualifier(kind)
+            )
             for lab, level, sample, replicate, x, kind in self.content["rows"]
         )
         return ResultTable.from_rows(rows, {name: self.content["unit"]})
@@ -80,8 +82,8 @@ class Run(models.Model):
         return Options.from_dict(self.options)
 
     @cached_property
-    def result(self) -> outcome.Measurand:
-        return outcome.Measurand.from_dict(json.loads(self.output))
+    def result(self) -> outcome.MeasurandAnalysis:
+        return outcome.MeasurandAnalysis.from_dict(json.loads(self.output))
 
 
 class Picture(models.Model):
@@ -101,7 +103,7 @@ class DecisionQuerySet(models.QuerySet["Decision"]):
         return self.filter(replaced_by=None).exclude(kind=Decision.Kind.WITHDRAW)
 
 
-class Decision(Permanent):
+class Decision(ImmutableModel):
     """A judgement on a laboratory, a cell, a sample or a result. A later one may replace it."""
 
     class Kind(models.TextChoices):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from analysis import targets
-from analysis.measurand_state import Case
+from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import name_of_test, statistic_cells
 from ringtrial.engine.options import Exclusion, Options
 from ringtrial.engine.wording import laboratories
@@ -38,14 +38,14 @@ class Proposal:
     decision: Decision | None
 
 
-def procedure_options(case: Case, procedure: str) -> Options:
+def procedure_options(case: MeasurandState, procedure: str) -> Options:
     """A procedure starts from every sound result, so accepting its proposals does not change them."""
     sound = case.options_for("robust")
     return replace(sound, estimator="classical", outliers=procedure, tr21074=False)
 
 
-def proposals_of(case: Case, run: Run) -> list[Proposal]:
-    view = View(run.result)
+def proposals_of(case: MeasurandState, run: Run) -> list[Proposal]:
+    view = MeasurandView(run.result)
     evidence: dict[Exclusion, list[str]] = {}
     for level in view.levels:
         for test in (test for test in level.tests if test.discarded):

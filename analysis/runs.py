@@ -6,13 +6,21 @@ from django.db import transaction
 from django.db.models import Max
 
 from analysis import tasks
-from analysis.measurand_state import ENGINE, OPEN, Case, case_of, cases, decisions_in_force, runs_of
+from analysis.measurand_state import (
+    ENGINE,
+    OPEN,
+    MeasurandState,
+    case_of,
+    cases,
+    decisions_in_force,
+    runs_of,
+)
 from analysis.models import Dataset, Picture, Run
 from jobs.lifecycle import enqueue
 from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
-from ringtrial.documents.measurand_view import View
-from ringtrial.documents.report.final_values import Final
+from ringtrial.documents.measurand_view import MeasurandView
+from ringtrial.documents.report.final_values import FinalPrecision
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import Options
 from ringtrial.engine.wording import counted
@@ -53,7 +61,7 @@ def request_runs(study: Study, measurands: Iterable[Measurand] | None = None) ->
             request_run(case, case.all_data_options)
 
 
-def read_results(case: Case) -> Dataset:
+def read_results(case: MeasurandState) -> Dataset:
     """Give the case its dataset, storing the results only if they differ from every earlier one."""
     if case.dataset is None:
         rows = [
@@ -70,7 +78,7 @@ def read_results(case: Case) -> Dataset:
     return case.dataset
 
 
-def request_run(case: Case, options: Options) -> Run:
+def request_run(case: MeasurandState, options: Options) -> Run:
     """Return the run with these options, queueing it if it is new. The caller holds the lock."""
     dataset = read_results(case)
     if (run := case.run(options)) is None:
@@ -88,7 +96,7 @@ def request_run(case: Case, options: Options) -> Run:
 
 def catch_up(
     study: Study, measurands: Sequence[Measurand] | None = None
-) -> list[tuple[Case, Run | None]]:
+) -> list[tuple[MeasurandState, Run | None]]:
     """Return each case with its current run, first queueing what new results call for.
 
     Only a measurand without results has no run.
@@ -109,7 +117,7 @@ def catch_up(
     return list(zip(found, runs, strict=True))
 
 
-def comparison(case: Case, options: Options) -> Run:
+def comparison(case: MeasurandState, options: Options) -> Run:
     """Return a run to set beside the current one. Asking for it decides nothing."""
     if run := case.run(options):
         return run
@@ -132,7 +140,7 @@ def picture_of(study: Study, run: Run, key: str) -> Picture:
     return picture
 
 
-def facts_of(case: Case, run: Run, all_data: Run | None = None) -> MeasurandFacts:
+def facts_of(case: MeasurandState, run: Run, all_data: Run | None = None) -> MeasurandFacts:
     return MeasurandFacts(
         result=run.result,
         all_data=all_data.result if all_data and all_data.pk != run.pk else None,
@@ -143,8 +151,10 @@ def facts_of(case: Case, run: Run, all_data: Run | None = None) -> MeasurandFact
     )
 
 
-def final_of(case: Case, run: Run) -> Final:
-    return Final(View(run.result, decimals=case.measurand.decimals), facts_of(case, run))
+def final_of(case: MeasurandState, run: Run) -> FinalPrecision:
+    return FinalPrecision(
+        MeasurandView(run.result, decimals=case.measurand.decimals), facts_of(case, run)
+    )
 
 
 def measurand_facts(measurand: Measurand) -> MeasurandFacts:
@@ -167,7 +177,7 @@ def obstacles(study: Study) -> list[str]:
     ]
 
 
-def _obstacle(case: Case, run: Run | None) -> str:
+def _obstacle(case: MeasurandState, run: Run | None) -> str:
     if run is None:
         return "no laboratory has submitted a result for it."
     if run.problem:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from analysis import targets
-from analysis.measurand_state import Case
+from analysis.measurand_state import MeasurandState
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.options import Exclusion
@@ -17,7 +17,7 @@ class Surplus(NamedTuple):
     among: str  # "replicates 1, 2 and 3"
 
 
-def surpluses(case: Case) -> list[Surplus]:
+def surpluses(case: MeasurandState) -> list[Surplus]:
     """Return the cells with too many samples or, once there are none, those with too many results."""
     study, design = case.study, DESIGNS[case.study.design]
     if design.places or case.dataset is None:  # a fixed place cannot stand in for another

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import USUAL_SHARE
 
 
-def covers(target: Exclusion, part: Exclusion | Row) -> bool:
+def covers(target: Exclusion, part: Exclusion | ResultRow) -> bool:
     return (
         target.lab == part.lab
         and target.level in (None, part.level)
@@ -19,7 +19,7 @@ def covers(target: Exclusion, part: Exclusion | Row) -> bool:
     )
 
 
-def rows_of(table: ResultTable, target: Exclusion) -> list[Row]:
+def rows_of(table: ResultTable, target: Exclusion) -> list[ResultRow]:
     return [row for row in table.rows() if covers(target, row)]
 
 
@@ -72,5 +72,5 @@ def _by_laboratory(targets: Iterable[Exclusion]) -> dict[str, list[Exclusion]]:
     return found
 
 
-def _among(targets: dict[str, list[Exclusion]], row: Row) -> bool:
+def _among(targets: dict[str, list[Exclusion]], row: ResultRow) -> bool:
     return any(covers(target, row) for target in targets.get(row.lab, ()))

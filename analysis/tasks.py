@@ -13,8 +13,8 @@ from jobs.models import Job, Queue
 from jobs.registry import job
 from ringtrial import engine, plots
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.findings import Finding, Kind, find
-from ringtrial.engine.outcome import FORMAT_VERSION, Measurand
+from ringtrial.engine.findings import Finding, FindingKind, find
+from ringtrial.engine.outcome import FORMAT_VERSION, MeasurandAnalysis
 
 EDITIONS = ("ISO 5725-2:2019", "ISO 5725-5:1998", "ISO/TR 21074:2016")
 PLOT_WIDTH = 500  # points, which makes the lettering about as large as the page's
@@ -46,7 +46,7 @@ def compute(job: Job, run: int) -> None:
     unfinished.update(**outcome, provenance=provenance, finished_at=timezone.now())
 
 
-def _stored(result: Measurand, finding: Finding) -> dict[str, Any]:
+def _stored(result: MeasurandAnalysis, finding: Finding) -> dict[str, Any]:
     """`to_decide` leaves out the lesser places that an outlier's finding mentions as evidence."""
     outliers = {
         (lab, level.level)
@@ -55,7 +55,7 @@ def _stored(result: Measurand, finding: Finding) -> dict[str, Any]:
         if test.verdict == "outlier"
         for lab in test.labs
     }
-    worst = [p for p in finding.places if finding.kind == Kind.OUTLIER and p[:2] in outliers]
+    worst = [p for p in finding.places if finding.kind == FindingKind.OUTLIER and p[:2] in outliers]
     return asdict(finding) | {"severity": finding.severity, "to_decide": worst or finding.places}
 
 

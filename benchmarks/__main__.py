@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks import decision, engine, lifetime, pages, peer, workers
 from benchmarks.simulation import SIZES
-from benchmarks.tables import Table, rewritten
+from benchmarks.tables import MarkdownTable, rewritten
 
 PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
 PARTS = {
@@ -30,7 +30,7 @@ def main() -> None:
     arguments = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed package is compiled, as is lme4.
 
-    def show(table: Table) -> None:
+    def show(table: MarkdownTable) -> None:
         print(table, end="\n\n", flush=True)
         if arguments.write:
             PAGE.write_text(rewritten(PAGE.read_text(), table))
@@ -43,7 +43,7 @@ def main() -> None:
                 show(table)
 
 
-def _machine() -> Table:
+def _machine() -> MarkdownTable:
     named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30
     processor = named[1] if named else platform.machine()
@@ -54,7 +54,9 @@ def _machine() -> Table:
         peer.versions(),
         f"{os.getloadavg()[0]:.1f}",
     ]
-    return Table("machine", ["Machine", "Ringtrial's side", "The peer", "Load at the start"], [row])
+    return MarkdownTable(
+        "machine", ["Machine", "Ringtrial's side", "The peer", "Load at the start"], [row]
+    )
 
 
 if __name__ == "__main__":

@@ -9,8 +9,8 @@ from django.db import connection
 from django.http import HttpRequest, HttpResponse
 from django.test.utils import CaptureQueriesContext
 
-from config.commands import main
 from config.server.startup import serve
+from ringtrial.commands import main
 
 View = Callable[[HttpRequest], HttpResponse]
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from playwright.sync_api import Page, expect, sync_playwright
 
-from benchmarks.installation import Study, complete, installed
+from benchmarks.installation import StudyDriver, complete, installed
 from benchmarks.peer import lme4
 from benchmarks.simulation import Size, simulate
-from benchmarks.tables import Table, at_most, duration
+from benchmarks.tables import MarkdownTable, at_most, duration
 from tests.browser.harness import chromium_path
 
 DECISIONS = 5
@@ -29,7 +29,7 @@ _CLICK_AND_WAIT = """async (button) => {
 }"""
 
 
-def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     rows = []
     for size in sizes:
         file = simulate(folder, size)
@@ -37,12 +37,14 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
         usual = statistics.median(times)
         shown = map(duration, (usual, max(times), peer))
         rows.append([size.name, *shown, at_most(usual / peer, 1)])
-    yield Table("decision", ["Study", "Median", "Slowest", "Rscript", "Median over Rscript"], rows)
+    yield MarkdownTable(
+        "decision", ["Study", "Median", "Slowest", "Rscript", "Median over Rscript"], rows
+    )
 
 
 def decide(file: Path, count: int) -> list[float]:
     with installed() as site, sync_playwright() as playwright:
-        study = Study(site.visitor, file)
+        study = StudyDriver(site.visitor, file)
         complete(study.imported())
         address = study.workbench().url
         page = playwright.chromium.launch(executable_path=chromium_path()).new_page()

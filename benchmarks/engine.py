@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from benchmarks.peer import PATIENCE, RUNS, Figures, lme4
 from benchmarks.simulation import DAYS, Size, simulate
-from benchmarks.tables import Table, amount, at_least, at_most, duration
+from benchmarks.tables import MarkdownTable, amount, at_least, at_most, duration
 from benchmarks.timing import repeated, run_process, seconds_for
 from ringtrial.engine import Options, estimate
 from ringtrial.reading import limits, read_results
@@ -18,14 +18,14 @@ TOLERANCE = 1e-3  # of s_R. lme4's optimiser stops at about a tenth of this.
 TARGETS = {"usual": (15, 3, 1), "large": (30, 3, 1), "huge": (20, 3, 1.5)}
 
 
-class Ours(NamedTuple):
+class EngineTiming(NamedTuple):
     difference: float  # the largest from the peer's figures, as a share of s_R
     fitting: float
     seconds: float
     memory: int
 
 
-def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     in_memory, as_process = [], []
     for design in ("uniform", "nested"):
         for size in sizes:
@@ -57,12 +57,12 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
                 ]
             )
     heads = ["Study", "Ringtrial", "lme4", "Speed", "Largest difference"]
-    yield Table("estimates", heads, in_memory)
+    yield MarkdownTable("estimates", heads, in_memory)
     heads = ["Study", "Ringtrial", "Rscript", "Speed", "Ringtrial's peak", "Rscript's", "Memory"]
-    yield Table("command", heads, as_process)
+    yield MarkdownTable("command", heads, as_process)
 
 
-def agree_then_time(file: Path, design: str, expected: Figures) -> Ours:
+def agree_then_time(file: Path, design: str, expected: Figures) -> EngineTiming:
     table = read_results(file.read_bytes(), design=design).table
     options = Options(design=design, estimator="reml")
     found = {
@@ -74,7 +74,9 @@ def agree_then_time(file: Path, design: str, expected: Figures) -> Ours:
     fitting = min(repeated(lambda: seconds_for(lambda: estimate(table, options)), 20, 2))
     command = (COMMAND, "analyse", file, "--design", design, "--estimator", "reml")
     runs = repeated(lambda: run_process(*command), RUNS, PATIENCE)
-    return Ours(difference, fitting, min(r.seconds for r in runs), min(r.memory for r in runs))
+    return EngineTiming(
+        difference, fitting, min(r.seconds for r in runs), min(r.memory for r in runs)
+    )
 
 
 def _largest_difference(found: Figures, expected: Figures) -> float:

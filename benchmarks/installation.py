@@ -44,7 +44,7 @@ def installed(*arguments: str, **options: Any) -> Iterator[Installation]:
             raise SystemExit(log)
 
 
-class Study:
+class StudyDriver:
     """Its steps, in order. Each yields the progress that its page shows while a worker is busy."""
 
     def __init__(self, visitor: Visitor, file: Path) -> None:

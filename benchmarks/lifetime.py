@@ -9,21 +9,21 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from benchmarks.installation import Study, installed
+from benchmarks.installation import StudyDriver, installed
 from benchmarks.peer import lme4
 from benchmarks.simulation import Size, simulate
-from benchmarks.tables import Table, amount, at_most, duration, figure
+from benchmarks.tables import MarkdownTable, amount, at_most, duration, figure
 from benchmarks.timing import seconds_for
 
 MOST_GROWTH = 1.2  # in cost, over the growth in results
 STEPS = {
-    "Import": Study.imported,
-    "Analysis": Study.analysed,
-    "Preview of the report": Study.previewed,
-    "Sending it to the panel": Study.sent,
-    "The report's PDF": Study.printed,
-    "Signature and certificate": Study.signed,
-    "Evidence bundle": Study.bundled,
+    "Import": StudyDriver.imported,
+    "Analysis": StudyDriver.analysed,
+    "Preview of the report": StudyDriver.previewed,
+    "Sending it to the panel": StudyDriver.sent,
+    "The report's PDF": StudyDriver.printed,
+    "Signature and certificate": StudyDriver.signed,
+    "Evidence bundle": StudyDriver.bundled,
 }
 ORDINARY_PAGES = ("/", "{study}", "{study}plan/", "{study}participants/")
 
@@ -39,7 +39,7 @@ class Lifetime:
     stored: int = 0  # bytes that the study adds to the database
 
 
-def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     lives = [live(simulate(folder, size)) for size in sizes]
     peers = [lme4(simulate(folder, size)).seconds for size in sizes]
     before, last = lives[-2:][0], lives[-1]
@@ -60,11 +60,11 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
         rows.append([name, *map(amount, sizes_in_bytes), grown, ""])
     names = (size.name.capitalize() for size in sizes)
     heads = ["Step", *names, f"For {growth:g}× the results", "Messages of progress"]
-    yield Table("lifetime", heads, rows)
+    yield MarkdownTable("lifetime", heads, rows)
 
     yield _thousand(sizes, lives)
 
-    yield Table(
+    yield MarkdownTable(
         "responsiveness",
         [f"Ordinary pages, {sizes[-1].name} study", "Requests", "Median", "Slowest"],
         [
@@ -76,7 +76,7 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
     )
 
 
-def _thousand(sizes: Sequence[Size], lives: Sequence[Lifetime]) -> Table:
+def _thousand(sizes: Sequence[Size], lives: Sequence[Lifetime]) -> MarkdownTable:
     rows = [
         [
             size.name,
@@ -85,13 +85,15 @@ def _thousand(sizes: Sequence[Size], lives: Sequence[Lifetime]) -> Table:
         ]
         for size, life in zip(sizes, lives, strict=True)
     ]
-    return Table("thousand", ["1,000 studies of this size", "Database", "All their steps"], rows)
+    return MarkdownTable(
+        "thousand", ["1,000 studies of this size", "Database", "All their steps"], rows
+    )
 
 
 def live(file: Path) -> Lifetime:
     life = Lifetime()
     with installed() as site:
-        study, empty = Study(site.visitor, file), _database_size(site.folder)
+        study, empty = StudyDriver(site.visitor, file), _database_size(site.folder)
 
         def visit(times: list[float]) -> None:
             page = ORDINARY_PAGES[len(times) % len(ORDINARY_PAGES)].format(study=study.address)
@@ -102,7 +104,7 @@ def live(file: Path) -> Lifetime:
             for message in step(study):
                 life.messages[name].add(message)
                 life.memory = max(life.memory, site.memory())
-                if step is Study.printed:
+                if step is StudyDriver.printed:
                     visit(life.busy)
             life.seconds[name] = time.perf_counter() - began
         for _ in range(3 * len(ORDINARY_PAGES)):

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qs, urljoin, urlsplit
 
-from benchmarks.installation import Study, complete, installed
+from benchmarks.installation import StudyDriver, complete, installed
 from benchmarks.peer import lme4
 from benchmarks.simulation import Size, simulate
-from benchmarks.tables import Table, amount, duration, figure
+from benchmarks.tables import MarkdownTable, amount, duration, figure
 from benchmarks.visitor import is_html
 
 WORST = 4  # pages listed for their size, and as many for their time
@@ -25,7 +25,7 @@ class Cost(NamedTuple):
     seconds: float
 
 
-def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     few, many = (census(simulate(folder, size)) for size in (sizes[0], sizes[-1]))
     peer = lme4(simulate(folder, sizes[-1])).seconds
     both = [page for page in few if page in many]
@@ -55,7 +55,7 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
         "HTML",
         "Time",
     ]
-    yield Table("pages", heads, rows)
+    yield MarkdownTable("pages", heads, rows)
 
 
 def census(file: Path) -> dict[str, Cost]:
@@ -63,7 +63,7 @@ def census(file: Path) -> dict[str, Cost]:
     costs: dict[str, Cost] = {}
     root = str(Path(__file__).parents[1])
     with installed("-m", "benchmarks.counting", command=sys.executable, PYTHONPATH=root) as site:
-        visitor, study = site.visitor, Study(site.visitor, file)
+        visitor, study = site.visitor, StudyDriver(site.visitor, file)
         complete(study.imported(), study.analysed())
         reopening = visitor.get(f"{study.address}collection/reopen/")
         visitor.submit(reopening, "reason", scope="all", reason="A benchmark.")
@@ -75,7 +75,7 @@ def census(file: Path) -> dict[str, Cost]:
     return costs
 
 
-def _walk(study: Study, costs: dict[str, Cost]) -> None:
+def _walk(study: StudyDriver, costs: dict[str, Cost]) -> None:
     addresses, seen = [urljoin(study.address, "/")], {"/"}
     for address in addresses:
         page = study.visitor.finished(address)
@@ -92,7 +92,7 @@ def _walk(study: Study, costs: dict[str, Cost]) -> None:
                 addresses += [onward] * (not _FILE.search(urlsplit(onward).path))
 
 
-def _kind(study: Study, address: str) -> str:
+def _kind(study: StudyDriver, address: str) -> str:
     """Return the address without what tells one laboratory, level or page from the next."""
     parts = urlsplit(address.replace(study.address, "…/"))
     path = re.sub(r"(?<=/)(\d+|[0-9a-f-]{36})(?=/)", "N", parts.path)

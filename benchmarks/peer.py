@@ -14,7 +14,7 @@ RUNS, PATIENCE = 5, 10  # of a process, ours or the peer's: see `repeated`
 Figures = dict[tuple[str, str], tuple[float, float, float]]  # measurand, level → mean, s_r, s_R
 
 
-class Peer(NamedTuple):
+class Lme4Timing(NamedTuple):
     figures: Figures
     fitting: float  # seconds for the fits alone
     seconds: float  # for the whole process
@@ -29,7 +29,7 @@ def versions() -> str:
 
 
 @cache
-def lme4(file: Path) -> Peer:
+def lme4(file: Path) -> Lme4Timing:
     """Every fit counts as the median one, which spares R its warm-up and garbage collection."""
     script = Path(__file__).with_name("lme4.R")
     runs = repeated(lambda: run_process("Rscript", script, file), RUNS, PATIENCE)
@@ -40,4 +40,4 @@ def lme4(file: Path) -> Peer:
     }
     usual = min(statistics.median(float(fit["seconds"]) for fit in each) for each in fits)
     seconds, memory = min(run.seconds for run in runs), min(run.memory for run in runs)
-    return Peer(figures, usual * len(figures), seconds, memory)
+    return Lme4Timing(figures, usual * len(figures), seconds, memory)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 
-class Table(NamedTuple):
+class MarkdownTable(NamedTuple):
     key: str  # its place is between <!-- key --> and <!-- /key -->
     heads: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -15,7 +15,7 @@ class Table(NamedTuple):
         return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
-def rewritten(page: str, table: Table) -> str:
+def rewritten(page: str, table: MarkdownTable) -> str:
     before, start, rest = page.partition(f"<!-- {table.key} -->")
     _, end, after = rest.partition(f"<!-- /{table.key} -->")
     if not end:

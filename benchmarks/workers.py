@@ -9,10 +9,10 @@ from pathlib import Path
 
 import psycopg
 
-from benchmarks.installation import Study, complete, installed
+from benchmarks.installation import StudyDriver, complete, installed
 from benchmarks.peer import lme4
 from benchmarks.simulation import Size, simulate
-from benchmarks.tables import Table, duration, figure
+from benchmarks.tables import MarkdownTable, duration, figure
 from benchmarks.visitor import PATIENCE
 from tests.browser.harness import running
 from tests.services import free_port, private_postgresql, private_redis
@@ -21,7 +21,7 @@ DECISIONS = 4  # each for every measurand, so that it queues a run of each
 WARMING = 4  # runs that are not counted, since workers are still starting
 
 
-def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
+def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     rows = []
     for size in sizes:
         file = simulate(folder, size)
@@ -34,7 +34,7 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[Table]:
             )
             rows.append([size.name, str(workers), figure(rate), gain, study])
     heads = ["Study", "Workers", "Runs a second", "Over one worker", "All its measurands"]
-    yield Table("workers", heads, rows)
+    yield MarkdownTable("workers", heads, rows)
 
 
 def throughput(file: Path) -> dict[int, float]:
@@ -49,7 +49,7 @@ def throughput(file: Path) -> dict[int, float]:
         }
         site = stack.enter_context(installed("serve", "--port", port, **settings))
         database = stack.enter_context(psycopg.connect(settings["DATABASE_URL"], autocommit=True))
-        study = Study(site.visitor, file)
+        study = StudyDriver(site.visitor, file)
         with _workers(1, site.folder, settings):
             complete(study.imported())
             workbench = study.workbench().url
@@ -73,7 +73,7 @@ def _workers(count: int, folder: Path, settings: dict[str, str]) -> Iterator[Non
         yield
 
 
-def _exclude_cell(study: Study, workbench: str, *, lab: str, level: str) -> None:
+def _exclude_cell(study: StudyDriver, workbench: str, *, lab: str, level: str) -> None:
     """The cell's own page would wait for the last run, so post without it."""
     session = study.visitor.session
     form = {

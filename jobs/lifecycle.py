@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from jobs.broker import announce
 from jobs.models import Job
-from jobs.registry import DUTIES, KINDS, Kind
+from jobs.registry import DUTIES, KINDS, JobKind
 from jobs.worker.attempts import Delay, Ending, Failure, attempt
 
 logger = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ LEASE = timedelta(seconds=45)
 PATIENCE = timedelta(seconds=30)  # before a message that nobody took is presumed lost
 
 
-def enqueue(kind: Kind, **arguments: Any) -> Job:
+def enqueue(kind: JobKind, **arguments: Any) -> Job:
     """Store a job with the current transaction, and tell a worker once that commits."""
     job = Job.objects.create(
         kind=kind.name, queue=kind.queue, arguments=arguments, due_at=timezone.now() + PATIENCE

@@ -7,11 +7,11 @@ from datetime import datetime, timedelta
 from jobs.models import Queue
 
 
-class Setback(Exception):
+class TemporaryFailure(Exception):
     """A job failed for a reason outside Ringtrial, which the message gives in full."""
 
 
-class Hopeless(Setback):
+class PermanentFailure(TemporaryFailure):
     """Another attempt would fail in the same way."""
 
 
@@ -24,7 +24,7 @@ class Postponed(Exception):
 
 
 @dataclass(frozen=True)
-class Kind:
+class JobKind:
     """`work(job, **arguments)` may run more than once for one job, so it must bear repeating."""
 
     name: str
@@ -34,7 +34,7 @@ class Kind:
     pauses: tuple[timedelta, ...]  # before the second attempt, the third, and so on
 
 
-KINDS: dict[str, Kind] = {}
+KINDS: dict[str, JobKind] = {}
 DUTIES: list[Callable[[], None]] = []
 
 
@@ -43,11 +43,11 @@ def job(
     queue: Queue,
     title: str,
     pauses: tuple[timedelta, ...] = (timedelta(seconds=1), timedelta(seconds=5)),
-) -> Callable[[Callable[..., None]], Kind]:
+) -> Callable[[Callable[..., None]], JobKind]:
     """Declare a kind of job. Its name is stored with every job, so it must never change."""
 
-    def register(work: Callable[..., None]) -> Kind:
-        KINDS[name] = Kind(name, title, queue, work, pauses)
+    def register(work: Callable[..., None]) -> JobKind:
+        KINDS[name] = JobKind(name, title, queue, work, pauses)
         return KINDS[name]
 
     return register

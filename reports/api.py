@@ -10,8 +10,8 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.errors import Conflict
-from accounts.api.serializers import Moment, Shown
+from accounts.api.errors import ConflictError
+from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from jobs.mail.delivery import site_link
 from reports import models
 from reports.calculator.approved_values import publication_of
@@ -19,32 +19,34 @@ from reports.permissions import readable
 from reports.views.base import version_of
 from reports.views.files import PDF
 from reports.votes import poll
-from studies.api.endpoints import EVERYONE, StudyEndpoint
+from studies.api.endpoints import EVERYONE, StudyAPIView
 from studies.decorators import download
 
-TAGS = ["Reports"]
+TAGS = ["ReportListView"]
 
 
-class Signature(Shown):
+class SignatureSerializer(OutputSerializer):
     name = fields.CharField()
     verified = fields.BooleanField(help_text="Whether the signer's address was.")
     meaning = fields.ChoiceField(models.Signature.Meaning.values)
     reason = fields.CharField(help_text="For an objection.")
-    signed_at = Moment()
+    signed_at = UTCDateTimeField()
 
 
-class ReportSummary(Shown):
+class ReportSummarySerializer(OutputSerializer):
     number = fields.IntegerField()
     status = fields.ChoiceField(models.Version.Status.values)
-    sent_at = Moment()
-    approved_at = Moment(allow_null=True)
+    sent_at = UTCDateTimeField()
+    approved_at = UTCDateTimeField(allow_null=True)
     replaces = fields.IntegerField(allow_null=True, help_text="The version that it amends.")
     sha256 = fields.CharField(allow_null=True, help_text="Of the PDF. Null until that is made.")
 
 
-class Report(ReportSummary):
+class ReportSerializer(ReportSummarySerializer):
     quorum = fields.IntegerField()
-    signatures = Signature(many=True, help_text="The latest answer of each who has given one.")
+    signatures = SignatureSerializer(
+        many=True, help_text="The latest answer of each who has given one."
+    )
     final_values = fields.DictField(help_text="Unrounded, as in the evidence bundle.")
     public_url = fields.URLField(
         allow_null=True, help_text="Where anyone can use these values, while they are published."
@@ -61,19 +63,21 @@ def _summary(version: models.Version) -> dict[str, Any]:
     return vars(version) | {"replaces": replaces, "sha256": version.sha256 or None}
 
 
-class Reports(StudyEndpoint):
+class ReportListView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="reports", tags=TAGS, responses=ReportSummary(many=True))
+    @extend_schema(operation_id="reports", tags=TAGS, responses=ReportSummarySerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """The versions that were sent to the panel, oldest first. A supervisor gets the approved."""
-        return self.page(ReportSummary, readable(self.access).select_related("replaces"), _summary)
+        return self.page(
+            ReportSummarySerializer, readable(self.access).select_related("replaces"), _summary
+        )
 
 
-class OneReport(StudyEndpoint):
+class ReportDetailView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="report", tags=TAGS, responses=Report)
+    @extend_schema(operation_id="report", tags=TAGS, responses=ReportSerializer)
     def get(self, request: Request, slug: str, number: int) -> Response:
         """One version, with its final values and signatures."""
         version = version_of(self.access, number)
@@ -86,15 +90,15 @@ class OneReport(StudyEndpoint):
         }
         if self.access.reads_results:
             shown["runs"] = list(version.chapters.values_list("run", flat=True))
-        return Response(Report(shown).data)
+        return Response(ReportSerializer(shown).data)
 
 
-class Pdf(StudyEndpoint):
+class ReportPdfView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
     @extend_schema(operation_id="pdf", tags=TAGS, responses={(200, PDF): OpenApiTypes.BINARY})
     def get(self, request: Request, slug: str, number: int) -> HttpResponseBase:
         """The very bytes that the panel signs."""
         if (file := version_of(self.access, number).pdf) is None:
-            raise Conflict("The PDF is still being made. Ask again in a moment.")
+            raise ConflictError("The PDF is still being made. Ask again in a moment.")
         return download(file.name, file.content, shown_as=PDF)

@@ -7,7 +7,7 @@ from django import forms
 from accounts.conflicts import SharedForm
 from accounts.exceptions import Refused
 from reports.actions.writing import LOGO_BYTES, read_logo
-from reports.inputs.remarks import Remark
+from reports.inputs.remarks import LaboratoryRemark
 from reports.models import Departure, Presentation
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
@@ -73,7 +73,7 @@ class RemarksForm(SharedForm):
 
     despite_names = blinding.despite_names()
 
-    def __init__(self, data: Any, remarks: Sequence[Remark]) -> None:
+    def __init__(self, data: Any, remarks: Sequence[LaboratoryRemark]) -> None:
         super().__init__(data)
         for remark in remarks:
             initial = remark.text if remark.printed is None else remark.printed
@@ -81,7 +81,7 @@ class RemarksForm(SharedForm):
             self.fields[remark.key] = _text(label, 2, required=False, initial=initial)
 
 
-class NumberField(forms.CharField):
+class FinalValueField(forms.CharField):
     widget = forms.TextInput({"inputmode": "decimal", "autocomplete": "off"})
 
     def clean(self, value: Any) -> Decimal | None:
@@ -112,7 +112,9 @@ class ValuesForm(SharedForm):
         self.names = {f"value_{i}": name for i, name in enumerate(labels)}
         for field, name in self.names.items():
             initial = departure and departure.stated.get(name)
-            self.fields[field] = NumberField(label=labels[name], required=False, initial=initial)
+            self.fields[field] = FinalValueField(
+                label=labels[name], required=False, initial=initial
+            )
 
     def describe(self, name: str, value: Any) -> tuple[str, str]:
         label, text = super().describe(name, value)

@@ -2,7 +2,7 @@
 
 from django.urls import reverse
 
-from reports.inputs.remarks import Remarks
+from reports.inputs.remarks import LaboratoryRemarks
 from reports.models import Version
 from reports.permissions import AUTHORS, REVIEWERS, readable, with_feedback
 from reports.votes import poll
@@ -56,7 +56,7 @@ def tasks(access: Access) -> list[Task]:
 
 def _writing(access: Access) -> list[Task]:
     found = []
-    if access.is_coordinator and (uncleared := Remarks(access.study).uncleared):
+    if access.is_coordinator and (uncleared := LaboratoryRemarks(access.study).uncleared):
         label = f"Clear {counted(len(uncleared), 'remark')} from laboratories"
         found.append(Task(label, _url(access, "remarks"), "The report cannot be sent before."))
     detail = "It starts from a draft. Send it to the panel when the analysis is settled."

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
-from ringtrial.engine.data.table import Row
+from ringtrial.engine.data.table import ResultRow
 
 
 def digest(value: Any) -> str:
@@ -15,7 +15,7 @@ def digest(value: Any) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def results_digest(rows: Iterable[Row]) -> str:
+def results_digest(rows: Iterable[ResultRow]) -> str:
     """Return the fingerprint by which the chain vouches for a version of a laboratory's results."""
     return digest(
         sorted(

@@ -13,8 +13,8 @@ from ringtrial import engine
 from ringtrial.engine import Exclusion, Options, Reference
 from ringtrial.engine.data.label_checks import require_matches
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.outcome import Analysis, Level, OutlierTest, Result, limit
-from ringtrial.reading import Choices, File, Request
+from ringtrial.engine.outcome import AnalysedResult, Analysis, LevelAnalysis, OutlierTest, limit
+from ringtrial.reading import InputFile, ReadOptions, ReadRequest
 from ringtrial.reading.design_hint import read_in_design
 from ringtrial.reading.files import load
 from ringtrial.reading.remedies import PYTHON
@@ -71,7 +71,7 @@ def analyse(
         mass_fraction=None if mass_fraction is None else _fraction(mass_fraction),
     )
     sheets = [sheet] if isinstance(sheet, str) else list(sheet or ())
-    choices = Choices(
+    choices = ReadOptions(
         sheet=sheets[-1] if sheets else None,
         sheets=sheets,
         sheets_are=sheets_are,
@@ -82,11 +82,11 @@ def analyse(
         encoding=encoding,
     )
     if isinstance(results, pd.DataFrame):
-        files = [File("", _as_csv(results, decimal))]
+        files = [InputFile("", _as_csv(results, decimal))]
         choices = replace(choices, decimal=decimal or "point", encoding=None)
     else:
         files = load(_paths(results))
-    reading = read_in_design(files, Request(design, choices=choices, interface=PYTHON))
+    reading = read_in_design(files, ReadRequest(design, choices=choices, interface=PYTHON))
     require_matches(reading.table, options)
     analysis = engine.analyse(reading.table, options)
     return Statistics(analysis, (*reading.warnings, *analysis.warnings), as_data(reading))
@@ -145,7 +145,7 @@ class Statistics:
 
     def results(self) -> pd.DataFrame:
         """Return a row for each result, saying whether it was used and, if not, why."""
-        frame = self._by_level(lambda level: map(Result._asdict, level.results))
+        frame = self._by_level(lambda level: map(AnalysedResult._asdict, level.results))
         return frame.astype({"value": float, "qualifier": str, "status": str})
 
     def fits(self) -> pd.DataFrame:
@@ -169,7 +169,7 @@ class Statistics:
         text = describe(self._analysis, source=self.reading.get("summary", ()))
         return "\n".join([text, *(f"Warning: {w}" for w in self.warnings)])
 
-    def _by_level(self, rows: Callable[[Level], Rows], names: str = "") -> pd.DataFrame:
+    def _by_level(self, rows: Callable[[LevelAnalysis], Rows], names: str = "") -> pd.DataFrame:
         """`names` are the columns to show even when there are no rows."""
         records = [
             {"measurand": measurand.name, "level": level.level} | row
@@ -182,7 +182,7 @@ class Statistics:
         )
 
 
-def _precision(level: Level) -> Rows:
+def _precision(level: LevelAnalysis) -> Rows:
     figures = {"mean": level.mean, **level.deviations, "s_L": level.s_L}
     figures |= {
         name.replace("s_I", "R_w").removeprefix("s_"): limit(s)
@@ -194,7 +194,7 @@ def _precision(level: Level) -> Rows:
     yield {"p": level.p} | {name: _number(x) for name, x in figures.items()}
 
 
-def _mandel(level: Level) -> Rows:
+def _mandel(level: LevelAnalysis) -> Rows:
     for series in level.series:
         indicators = {
             "indicator_5": _number(series.indicator_5),
@@ -205,7 +205,7 @@ def _mandel(level: Level) -> Rows:
             yield {"on": series.name, "statistic": series.statistic} | shown | indicators
 
 
-def _anova(level: Level) -> Rows:
+def _anova(level: LevelAnalysis) -> Rows:
     for row, component in zip(level.anova, level.components, strict=False):
         yield {
             "source": row.source,

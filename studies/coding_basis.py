@@ -7,13 +7,13 @@ from studies.planning.layouts import LAYOUTS, Count
 
 
 @dataclass(frozen=True)
-class Outline:
+class CodingBasis:
     design: dict[str, str]  # by the label of its field
     levels: dict[int, str]
     laboratories: dict[int, tuple[str, str]]  # name and code
 
     @classmethod
-    def of(cls, study: Study) -> "Outline":
+    def of(cls, study: Study) -> "CodingBasis":
         layout = LAYOUTS[study.design]
         design = {"Design": layout.title}
         for count, value in (layout.samples, study.samples), (layout.replicates, study.replicates):
@@ -27,7 +27,7 @@ class Outline:
             {pk: (name, code) for pk, name, code in listed},
         )
 
-    def changes_to(self, new: "Outline") -> list[str]:
+    def changes_to(self, new: "CodingBasis") -> list[str]:
         said = [
             f"“{label}” changes from {old} to {new.design[label]}."
             for label, old in self.design.items()

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import Request, View, personal_page, stating
+from accounts.decorators import AuthenticatedRequest, View, personal_page, stating
 from accounts.exceptions import Refused
 from studies.models import Role
 from studies.permissions import Access, access_to, studies_of
@@ -28,7 +28,7 @@ def study_page(*roles: Role) -> Callable[[View], View]:
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(request: Request, slug: str, **arguments: Any) -> HttpResponseBase:
+        def guarded(request: AuthenticatedRequest, slug: str, **arguments: Any) -> HttpResponseBase:
             access = access_to(request.user, get_object_or_404(studies_of(request.user), slug=slug))
             access.acting_as(*roles)
             request.access = access  # type: ignore[attr-defined]
@@ -50,7 +50,7 @@ def study_page(*roles: Role) -> Callable[[View], View]:
     return decorate
 
 
-def _way_back(request: Request, access: Access) -> str:
+def _way_back(request: AuthenticatedRequest, access: Access) -> str:
     came_from = request.headers.get("Referer", "")
     if request.method == "POST" and url_has_allowed_host_and_scheme(came_from, request.get_host()):
         return came_from

@@ -2,7 +2,7 @@
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from studies.models import Laboratory, Measurand, Study
 from studies.models.people import code_order
 from submissions.models import Result, Submission
@@ -37,7 +37,7 @@ def result_table(measurand: Measurand) -> ResultTable:
     if (levels := list(dict.fromkeys(row[0] for row in stored))) != sorted(levels):
         stored.sort(key=lambda row: row[0])
     rows = (
-        Row(measurand.name, code, level, sample, replicate, value, Qualifier(qualifier))
+        ResultRow(measurand.name, code, level, sample, replicate, value, Qualifier(qualifier))
         for _, level, code, sample, replicate, value, qualifier in stored
     )
     return ResultTable.from_rows(rows, {measurand.name: measurand.unit})

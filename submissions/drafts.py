@@ -17,12 +17,12 @@ from ringtrial.reading.values.units import unit_key
 from studies.models import Laboratory, Measurand
 from submissions.formatting import understood
 from submissions.models import DETAILS, Attachment, Draft, Result
-from submissions.result_sheet import DECIMAL, EXTRA, WHY_EXTRA, WHY_MISSING, Sheet, Slot
+from submissions.result_sheet import DECIMAL, EXTRA, WHY_EXTRA, WHY_MISSING, ResultSheet, Slot
 
 LONGEST_ENTRY = 100
 
 
-class Remark(NamedTuple):
+class FieldMessage(NamedTuple):
     """A fault or a warning on one field."""
 
     field: str
@@ -34,26 +34,26 @@ class Remark(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class NextVersion:
     """The next version, as far as it can be read."""
 
     results: dict[str, Result] = field(default_factory=dict)  # unsaved, by slot
-    faults: list[Remark] = field(default_factory=list)  # entries that cannot be read
+    faults: list[FieldMessage] = field(default_factory=list)  # entries that cannot be read
     to_explain: list[Slot] = field(default_factory=list)  # missing or extra
-    unexplained: list[Remark] = field(default_factory=list)
+    unexplained: list[FieldMessage] = field(default_factory=list)
     ambiguous: bool = False  # choosing a decimal mark would help
 
     @property
-    def problems(self) -> list[Remark]:
+    def problems(self) -> list[FieldMessage]:
         return self.faults + self.unexplained
 
 
-class Work:
+class ParsedDraft:
     """A laboratory's last version, overlaid with `changes`. What they leave alone is carried over."""
 
     def __init__(
         self,
-        sheet: Sheet,
+        sheet: ResultSheet,
         changes: dict[str, str],
         meanings: dict[str, list[str | None]],
         revision: int = 0,
@@ -68,7 +68,9 @@ class Work:
     def of(cls, laboratory: Laboratory) -> Self:
         """Return the laboratory's draft as it now is."""
         draft = Draft.objects.filter(laboratory=laboratory).first() or Draft()
-        sheet = Sheet(laboratory, laboratory.submissions.last(), int(draft.fields.get(EXTRA) or 0))
+        sheet = ResultSheet(
+            laboratory, laboratory.submissions.last(), int(draft.fields.get(EXTRA) or 0)
+        )
         return cls(sheet, draft.fields, draft.meanings, draft.revision)
 
     @cached_property
@@ -104,8 +106,8 @@ class Work:
         return salted_hmac("submissions.seal", repr(content), algorithm="sha256").hexdigest()
 
     @cached_property
-    def outcome(self) -> Outcome:
-        outcome = Outcome()
+    def outcome(self) -> NextVersion:
+        outcome = NextVersion()
         dates = self._dates(outcome)
         for _, group in groupby(self.sheet.slots, lambda slot: (slot.practice, slot.measurand.pk)):
             slots = list(group)
@@ -142,7 +144,7 @@ class Work:
         return {n: self._meaning(n) or value for n, value in zip(names, values, strict=True)}
 
     def _result(
-        self, slot: Slot, values: dict[str, Value | InputError], outcome: Outcome
+        self, slot: Slot, values: dict[str, Value | InputError], outcome: NextVersion
     ) -> Result | None:
         texts = {reading: self.fields[name] for reading, name in slot.inputs.items()}
         if slot.stored and not self.retyped(slot):
@@ -155,7 +157,7 @@ class Work:
             value = values[name]
             outcome.ambiguous |= isinstance(value, AmbiguousError)
             if fault := self._fault(self.fields[name], value, slot.measurand):
-                outcome.faults.append(Remark(name, slot.title, fault))
+                outcome.faults.append(FieldMessage(name, slot.title, fault))
             elif isinstance(value, Value):
                 read[reading] = value
         if len(read) < len(slot.inputs):
@@ -168,7 +170,7 @@ class Work:
             result.value = self._compute(read)
         except ValueError as error:
             odd = (name for r, name in slot.inputs.items() if (read[r].number or 0) <= 0)
-            outcome.faults.append(Remark(next(odd, slot.first_input), slot.title, str(error)))
+            outcome.faults.append(FieldMessage(next(odd, slot.first_input), slot.title, str(error)))
             return None
         missing = result.value is None
         result.qualifier = Qualifier.MISSING if missing else Qualifier.MEASURED
@@ -200,7 +202,7 @@ class Work:
             raise ValueError("The readings are in different units. Convert them to one.")
         return self.sheet.method.compute(**{name: value.number for name, value in read.items()})
 
-    def _dates(self, outcome: Outcome) -> dict[str, date | None]:
+    def _dates(self, outcome: NextVersion) -> dict[str, date | None]:
         """Return the dates that were changed, by field."""
         titles = self.sheet.occasions | {slot.own_date: slot.title for slot in self.sheet.slots}
         dates: dict[str, date | None] = {}
@@ -209,11 +211,11 @@ class Work:
                 dates[name] = date.fromisoformat(text) if (text := self.changes[name]) else None
             except ValueError:
                 fault = f"“{text}” is not a date. Write it as year-month-day."
-                outcome.faults.append(Remark(name, titles[name], fault))
+                outcome.faults.append(FieldMessage(name, titles[name], fault))
         return dates
 
     def _annotate(
-        self, slot: Slot, result: Result, dates: dict[str, date | None], outcome: Outcome
+        self, slot: Slot, result: Result, dates: dict[str, date | None], outcome: NextVersion
     ) -> None:
         result.measured_on = dates.get(slot.own_date, dates.get(slot.occasion, result.measured_on))
         missing, newly = result.qualifier == Qualifier.MISSING, _is_new(slot, result)
@@ -228,7 +230,7 @@ class Work:
             result.note = self.fields[general]
             if not result.note:
                 why = "Enter it, or say why it is missing." if missing else "Say why it is extra."
-                outcome.unexplained.append(Remark(general, slot.title, why))
+                outcome.unexplained.append(FieldMessage(general, slot.title, why))
 
 
 def holds_work(changes: dict[str, str]) -> bool:

@@ -10,9 +10,9 @@ from ringtrial.engine.data.table import Qualifier
 from studies.blinding import Names
 from studies.planning.targets import Targets
 from studies.validators import is_future
-from submissions.drafts import Remark, Work
+from submissions.drafts import FieldMessage, ParsedDraft
 from submissions.models import DETAILS
-from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, Sheet, Slot
+from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, ResultSheet, Slot
 from submissions.samples import hides_levels
 
 _FACTORS = (10, 1000, 100)
@@ -32,7 +32,7 @@ class Expected(NamedTuple):
         return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
 
 
-def expectations(sheet: Sheet) -> dict[str, Expected]:
+def expectations(sheet: ResultSheet) -> dict[str, Expected]:
     """Return what the plan expects in each slot but those for practice."""
     targets = Targets(sheet.study)
     found: dict[str, Expected] = {}
@@ -64,7 +64,7 @@ def _widest(levels: list[Expected]) -> Expected:
     )
 
 
-def cautions(work: Work) -> list[Remark]:
+def cautions(work: ParsedDraft) -> list[FieldMessage]:
     checks = (_on_values, _on_replacements, _on_dates, _on_operators, _on_names)
     return [remark for check in checks for remark in check(work)]
 
@@ -76,7 +76,7 @@ def gives_away(found: list[str]) -> str:
     )
 
 
-def _on_names(work: Work) -> list[Remark]:
+def _on_names(work: ParsedDraft) -> list[FieldMessage]:
     """The statistician reads remarks as they are written, before the coordinator clears them."""
     texts = {name: (DETAILS[name], work.details[name]) for name in ("irregularities", "comments")}
     for slot in work.outcome.to_explain:
@@ -91,15 +91,15 @@ def _on_names(work: Work) -> list[Remark]:
         return []
     names = Names(work.study, work.laboratory, work.details["operators"])
     return [
-        Remark(name, title, gives_away(found))
+        FieldMessage(name, title, gives_away(found))
         for name, (title, text) in texts.items()
         if (found := names.found_in(text))
     ]
 
 
-def _on_replacements(work: Work) -> list[Remark]:
+def _on_replacements(work: ParsedDraft) -> list[FieldMessage]:
     return [
-        Remark(
+        FieldMessage(
             slot.first_input,
             slot.title,
             f"This was submitted for {old}. Type over it what you find on {slot.container.code}.",
@@ -109,7 +109,7 @@ def _on_replacements(work: Work) -> list[Remark]:
     ]
 
 
-def _on_values(work: Work) -> list[Remark]:
+def _on_values(work: ParsedDraft) -> list[FieldMessage]:
     expected = expectations(work.sheet)
     groups: dict[object, dict[Slot, Decimal]] = defaultdict(dict)
     for slot in work.sheet.slots:
@@ -124,9 +124,9 @@ def _on_values(work: Work) -> list[Remark]:
             if work.sheet.method is None:
                 others = [v for s, v in group.items() if s is not slot]
                 if text := _on_value(value, expected[slot.key], others):
-                    found.append(Remark(slot.first_input, slot.title, text))
+                    found.append(FieldMessage(slot.first_input, slot.title, text))
             elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
-                found += [Remark(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
+                found += [FieldMessage(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
     return found
 
 
@@ -149,7 +149,7 @@ def _on_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
     return ""
 
 
-def _on_dates(work: Work) -> list[Remark]:
+def _on_dates(work: ParsedDraft) -> list[FieldMessage]:
     received = work.laboratory.received_on
     found = []
     for name, title in work.sheet.occasions.items():
@@ -159,13 +159,13 @@ def _on_dates(work: Work) -> list[Remark]:
             continue
         if received and day < received:
             text = f"This date is before the samples arrived, on {received.day} {received:%b %Y}."
-            found.append(Remark(name, title, text))
+            found.append(FieldMessage(name, title, text))
         elif is_future(day):
-            found.append(Remark(name, title, "This date is in the future."))
+            found.append(FieldMessage(name, title, "This date is in the future."))
     return found
 
 
-def _on_operators(work: Work) -> list[Remark]:
+def _on_operators(work: ParsedDraft) -> list[FieldMessage]:
     named = " ".join(work.fields[name] for name in ("operators", "operator_change"))
     words = set(_words(named))
     for member in work.laboratory.memberships.current().select_related("user"):
@@ -174,7 +174,7 @@ def _on_operators(work: Work) -> list[Remark]:
                 "The supervisor should not take part in the measurements (ISO 5725-2 7.4.2 c). If "
                 "that could not be avoided, say so under irregularities."
             )
-            return [Remark("operators", "Operator", text)]
+            return [FieldMessage("operators", "Operator", text)]
     return []
 
 

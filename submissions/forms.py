@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from accounts.conflicts import SharedForm
-from ringtrial.reading import Role
+from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import ROLE_TITLES
 from studies.blinding import Names
 from studies.forms.blinding import despite_names
@@ -14,7 +14,7 @@ from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
 from submissions.entry_warnings import gives_away
-from submissions.result_sheet import Sheet
+from submissions.result_sheet import ResultSheet
 from submissions.uploads.forms import measurand_roles
 
 YES_OR_NO = [("yes", "Yes"), ("no", "No")]
@@ -106,17 +106,21 @@ class UploadForm(forms.Form):
     )
 
 
-def column_roles(sheet: Sheet) -> dict[str, str]:
+def column_roles(sheet: ResultSheet) -> dict[str, str]:
     """Return what a column of a laboratory's file can hold, in the words of its design."""
-    roles = {Role.CODE: "Sample code", Role.LEVEL: "Level", Role.MEASURAND: "Measurand"}
+    roles = {
+        ColumnRole.CODE: "Sample code",
+        ColumnRole.LEVEL: "Level",
+        ColumnRole.MEASURAND: "Measurand",
+    }
     if any(slot.part for slot in sheet.slots):
-        roles[Role.SAMPLE] = ROLE_TITLES[Role.SAMPLE]
+        roles[ColumnRole.SAMPLE] = ROLE_TITLES[ColumnRole.SAMPLE]
     roles |= {
-        Role.REPLICATE: sheet.method.replicate_title if sheet.method else "Replicate",
-        Role.VALUE: "Readings" if sheet.method else "Results",
-        Role.UNIT: "Unit",
-        Role.LAB: "Laboratory",
-        Role.IGNORED: "Not used",
+        ColumnRole.REPLICATE: sheet.method.replicate_title if sheet.method else "Replicate",
+        ColumnRole.VALUE: "Readings" if sheet.method else "Results",
+        ColumnRole.UNIT: "Unit",
+        ColumnRole.LAB: "Laboratory",
+        ColumnRole.IGNORED: "Not used",
     }
     names = [] if sheet.method else [measurand.name for measurand in sheet.measurands]
     return measurand_roles(names) | {role.value: name for role, name in roles.items()}
@@ -133,7 +137,7 @@ class SubmitForm(forms.Form):
             del self.fields["reason"]
 
 
-class QueryForm(forms.Form):
+class NewQueryForm(forms.Form):
     laboratory = forms.ChoiceField()
     measurand = forms.ChoiceField()
     level = forms.ChoiceField()
@@ -160,5 +164,5 @@ class QueryForm(forms.Form):
             self.fields[name] = forms.ChoiceField(label=name.capitalize(), choices=choices)
 
 
-class AnswerForm(forms.Form):
+class QueryAnswerForm(forms.Form):
     answer = _text("What did you check?", TO_THE_STATISTICIAN)

@@ -6,7 +6,7 @@ from django.utils import timezone
 from jobs.models import Job
 from ringtrial.engine.data.table import Qualifier
 from studies.models import File, Laboratory, Level, Measurand, Membership
-from studies.models.fields import ExactDecimalField, Permanent
+from studies.models.fields import ExactDecimalField, ImmutableModel
 
 # The texts of a submission that go with its results (ISO 5725-2 7.4.3), and what they are called.
 DETAILS = {
@@ -18,7 +18,7 @@ DETAILS = {
 }
 
 
-class Submission(Permanent):
+class Submission(ImmutableModel):
     """One submitted version of a laboratory's results. A correction is the next version."""
 
     class Source(models.TextChoices):
@@ -61,7 +61,7 @@ class Submission(Permanent):
         return "Submitted by the laboratory's supervisor"
 
 
-class Result(Permanent):
+class Result(ImmutableModel):
     submission = models.ForeignKey(Submission, models.PROTECT, related_name="results")
     measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="results")
     level = models.ForeignKey(Level, models.PROTECT, related_name="results")

@@ -15,14 +15,14 @@ from ringtrial.reading import Value
 from ringtrial.reading.typography import listing, quote
 from studies.models import Measurand
 from studies.sample_codes import is_code, tidy
-from submissions.result_sheet import EXTRA, MOST_EXTRA, Sheet, Slot
-from submissions.samples import WHOLE, Container, withdrawn_codes
+from submissions.result_sheet import EXTRA, MOST_EXTRA, ResultSheet, Slot
+from submissions.samples import WHOLE, LaboratorySample, withdrawn_codes
 
 T = TypeVar("T")
 MOST_PROBLEMS = 50
 
 
-class Unusable(Refused):
+class UnusableEntries(Refused):
     """Entries that cannot be taken, with every fault among them."""
 
     def __init__(self, *problems: str, field: str | None = None) -> None:
@@ -33,7 +33,7 @@ class Unusable(Refused):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry:
+class TypedResult:
     """One result as typed, named by its sample's code, or by its level where that is enough."""
 
     text: str = ""
@@ -48,42 +48,44 @@ class Entry:
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileEntry(Entry):
+class UploadedResult(TypedResult):
     where: str
     meanings: Mapping[str, Value]  # by reading, as the file's own decimal mark has them
 
 
 @dataclass
-class Placed:
+class Placement:
     """Entries as changes to a sheet's fields."""
 
-    sheet: Sheet
+    sheet: ResultSheet
     slots: list[Slot] = field(default_factory=list)
     changes: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, list[str | None]] = field(default_factory=dict)
 
 
-class _Lost(Exception):
+class _NoSlot(Exception):
     """An entry has no slot."""
 
 
-def place_entries(sheet: Sheet, entries: Sequence[Entry], *, knows_key: bool) -> Placed:
-    """Raise `Unusable` unless each entry has a slot of its own.
+def place_entries(
+    sheet: ResultSheet, entries: Sequence[TypedResult], *, knows_key: bool
+) -> Placement:
+    """Raise `UnusableEntries` unless each entry has a slot of its own.
 
     Only someone who `knows_key` may name a coded sample by its place in the design.
     """
-    finder = _Finder(Sheet(sheet.laboratory, sheet.version, MOST_EXTRA), knows_key)
+    finder = _Finder(ResultSheet(sheet.laboratory, sheet.version, MOST_EXTRA), knows_key)
     problems: dict[str, list[str]] = defaultdict(list)
-    samples: dict[tuple[int, Container], dict[str, Entry]] = defaultdict(dict)
+    samples: dict[tuple[int, LaboratorySample], dict[str, TypedResult]] = defaultdict(dict)
     for number, entry in enumerate(entries, 1):
         where = f"entry {number}"
-        if isinstance(entry, FileEntry):
+        if isinstance(entry, UploadedResult):
             where = entry.where
         try:
             samples[finder.measurand(entry).pk, finder.container(entry)][where] = entry
-        except _Lost as lost:
+        except _NoSlot as lost:
             problems[str(lost)].append(where)
-    found: dict[str, tuple[Slot, Entry, str]] = {}
+    found: dict[str, tuple[Slot, TypedResult, str]] = {}
     for sample, group in samples.items():
         for (where, entry), slot in zip(group.items(), finder.slots(sample, group), strict=True):
             if isinstance(slot, str):
@@ -95,24 +97,24 @@ def place_entries(sheet: Sheet, entries: Sequence[Entry], *, knows_key: bool) ->
                 problems[f"give {wanted}."].append(where)
     if problems:
         said = (f"{listing(places, most=3)}: {text}" for text, places in problems.items())
-        raise Unusable(*(text[0].upper() + text[1:] for text in said))
+        raise UnusableEntries(*(text[0].upper() + text[1:] for text in said))
     extra = max([sheet.extra, *(finder.beyond[key] for key in found)])
-    placed = Placed(Sheet(sheet.laboratory, sheet.version, extra))
+    placed = Placement(ResultSheet(sheet.laboratory, sheet.version, extra))
     placed.changes[EXTRA] = str(extra or "")
     for slot, entry, _ in found.values():
         _enter(placed, slot, entry)
     return placed
 
 
-def _texts(entry: Entry) -> dict[str, str]:
+def _texts(entry: TypedResult) -> dict[str, str]:
     return {**({"": entry.text} if entry.text else {}), **entry.readings}
 
 
-def _enter(placed: Placed, slot: Slot, entry: Entry) -> None:
+def _enter(placed: Placement, slot: Slot, entry: TypedResult) -> None:
     placed.slots.append(slot)
     for reading, name in slot.inputs.items():
         text = placed.changes[name] = " ".join(_texts(entry).get(reading, "").split())
-        if isinstance(entry, FileEntry):
+        if isinstance(entry, UploadedResult):
             number, qualifier, _ = entry.meanings[reading]
             exact = None if number is None else str(number)
             placed.meanings[name] = [text, exact, Qualifier(qualifier).value]
@@ -123,21 +125,23 @@ def _enter(placed: Placed, slot: Slot, entry: Entry) -> None:
 
 
 class _Finder:
-    def __init__(self, sheet: Sheet, knows_key: bool) -> None:
+    def __init__(self, sheet: ResultSheet, knows_key: bool) -> None:
         self.sheet, self.needs_code = sheet, sheet.is_blind and not knows_key
         self.by_code = {code: c for c in sheet.containers for code in c.codes}
-        self.by_level: dict[str, list[Container]] = defaultdict(list)
+        self.by_level: dict[str, list[LaboratorySample]] = defaultdict(list)
         for container in sheet.containers:
             if container.level:
                 self.by_level[container.level.name].append(container)
-        self.grid: dict[tuple[int, Container], dict[str, dict[str, Slot]]] = defaultdict(dict)
+        self.grid: dict[tuple[int, LaboratorySample], dict[str, dict[str, Slot]]] = defaultdict(
+            dict
+        )
         self.beyond: dict[str, int] = {}  # how many extra columns a slot needs
         for slot in sheet.slots:
             row = self.grid[slot.measurand.pk, slot.container].setdefault(slot.part, {})
             row[slot.label] = slot
             self.beyond[slot.key] = sum(each.extra for each in row.values())
 
-    def measurand(self, entry: Entry) -> Measurand:
+    def measurand(self, entry: TypedResult) -> Measurand:
         measurands = {measurand.name: measurand for measurand in self.sheet.measurands}
         if not entry.measurand and len(measurands) == 1:
             return self.sheet.measurands[0]
@@ -145,32 +149,32 @@ class _Finder:
             return found
         what = f"there is no measurand {quote(entry.measurand)}"
         what = what if entry.measurand else "the measurand is not given"
-        raise _Lost(f"{what}. The study has {_names(measurands)}.")
+        raise _NoSlot(f"{what}. The study has {_names(measurands)}.")
 
-    def container(self, entry: Entry) -> Container:
+    def container(self, entry: TypedResult) -> LaboratorySample:
         held = _named(entry.level, self.by_level)
         # A column headed “Sample” may well hold the codes.
         labels = (entry.sample, "" if held else entry.level)
         if code := entry.code or next(filter(self._looks_coded, labels), ""):
             return self._coded(code, entry.level if held else "")
         if self.needs_code:
-            raise _Lost(
+            raise _NoSlot(
                 "the sample code is not given. In this study every result needs the code on its "
                 "sample's label, in a column “Sample code”. The template has them all."
             )
         if not entry.level and len(self.by_level) == 1:
             (held,) = self.by_level.values()
         if not entry.level and not held:
-            raise _Lost("neither the level nor the sample code is given. Add one of them.")
+            raise _NoSlot("neither the level nor the sample code is given. Add one of them.")
         if not held:
-            raise _Lost(
+            raise _NoSlot(
                 f"there is no level {quote(entry.level)}. The study has {_names(self.by_level)}."
             )
         for container in sorted(held, key=lambda container: container.secret == WHOLE):
             sample, replicate = container.secret
             if sample in ("", entry.sample.lower()) and replicate in ("", entry.replicate):
                 return container
-        raise _Lost("no sample has this place in the design. Give its code instead.")
+        raise _NoSlot("no sample has this place in the design. Give its code instead.")
 
     @cached_property
     def _withdrawn(self) -> set[str]:
@@ -179,28 +183,30 @@ class _Finder:
     def _looks_coded(self, label: str) -> bool:
         return bool(self.by_code and re.fullmatch(r"[A-Za-z]\w\w-\w\w\w", label)) or is_code(label)
 
-    def _coded(self, code: str, level: str) -> Container:
+    def _coded(self, code: str, level: str) -> LaboratorySample:
         if (container := self.by_code.get(tidy(code))) is None:
             if tidy(code) in self._withdrawn:
-                raise _Lost(
+                raise _NoSlot(
                     f"the sample {tidy(code)} was withdrawn when the plan changed, so it takes no "
                     "results. Leave them out, and ask the coordinator if you lack a sample."
                 )
             if is_code(code):
-                raise _Lost(
+                raise _NoSlot(
                     f"{tidy(code)} is not one of this laboratory's samples. Check the label."
                 )
-            raise _Lost(
+            raise _NoSlot(
                 f"{quote(code)} is not a sample code: a character is wrong. Check the label."
             )
         if level and container.level_name and not _named(level, {container.level_name: True}):
-            raise _Lost(
+            raise _NoSlot(
                 f"the sample {container.code} belongs to level {quote(container.level_name)}, "
                 f"not {quote(level)}. Check which is right."
             )
         return container
 
-    def slots(self, sample: tuple[int, Container], group: dict[str, Entry]) -> list[Slot | str]:
+    def slots(
+        self, sample: tuple[int, LaboratorySample], group: dict[str, TypedResult]
+    ) -> list[Slot | str]:
         """Return the slot of each entry on one sample, or what is wrong with it."""
         rows, design, container = self.grid[sample], self.sheet.design, sample[1]
         entries = list(group.values())

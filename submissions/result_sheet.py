@@ -1,6 +1,6 @@
 """The form on which one laboratory reports: a slot for each result, shaped by the design.
 
-Grid, template, uploads and receipts are all drawn from a `Sheet`. Its names, labels and order come
+Grid, template, uploads and receipts are all drawn from a `ResultSheet`. Its names, labels and order come
 only from what the laboratory may know, so nothing drawn from it can unblind a sample.
 """
 
@@ -18,7 +18,7 @@ from studies.models.people import code_order
 from studies.places import Place, planned_places
 from submissions.formatting import as_typed, practice_result
 from submissions.models import DETAILS, Result, Submission
-from submissions.samples import WHOLE, Container, containers_of, hides_levels
+from submissions.samples import WHOLE, LaboratorySample, containers_of, hides_levels
 
 MOST_EXTRA = 20  # columns
 # Fields beside the slots' own and `DETAILS`.
@@ -31,7 +31,7 @@ class Slot:
 
     key: str
     measurand: Measurand
-    container: Container
+    container: LaboratorySample
     part: str  # the day or test, where one sample serves several
     label: str  # the replicate, as the laboratory counts them
     title: str
@@ -58,23 +58,23 @@ class Slot:
 
 
 @dataclass
-class Row:
-    container: Container
+class SheetRow:
+    container: LaboratorySample
     part: str
     caption: str  # beside the sample: "Day 2", or "Test 1, specimen 3"
     slots: list[Slot]
 
 
 @dataclass
-class Table:
+class SheetTable:
     measurand: Measurand
     practice: bool
     headings: list[str]
     extra: list[str]  # the headings beyond the plan
-    rows: list[Row] = field(default_factory=list)
+    rows: list[SheetRow] = field(default_factory=list)
 
 
-class Sheet:
+class ResultSheet:
     """The form of a laboratory, filled in with `version`, and with room for `extra` results a row.
 
     A sheet `as_submitted` names the samples that the laboratory had then, not their replacements.
@@ -99,7 +99,7 @@ class Sheet:
         then = version.submitted_at if version and as_submitted else None
         self.containers = containers_of(laboratory, then)
         self._planned = planned_places(self.study)
-        self._stored: dict[tuple[int, Container, str, str], Result] = {}
+        self._stored: dict[tuple[int, LaboratorySample, str, str], Result] = {}
         self._place_stored()
         self.tables = [
             table
@@ -131,7 +131,7 @@ class Sheet:
         return any(container.secret != WHOLE for container in self.containers)
 
     @cached_property
-    def superseded(self) -> dict[Container, str]:
+    def superseded(self) -> dict[LaboratorySample, str]:
         """The samples replaced since `version`, each with the code that its results were for."""
         if not (self.version and any(container.codes[1:] for container in self.containers)):
             return {}
@@ -160,11 +160,11 @@ class Sheet:
             secrets = Place(result.sample, ""), Place("", result.replicate.partition(".")[0]), WHOLE
             held = (by_place.get((result.level_id, secret)) for secret in secrets)
             if (container := next(filter(None, held), None)) is None:
-                container = Container(result.level)
+                container = LaboratorySample(result.level)
                 bare.add(result.level_id)
             labels = container.labels(Place(result.sample, result.replicate))
             self._stored[result.measurand_id, container, *labels] = result
-        self.containers += [Container(levels[level]) for level in bare]
+        self.containers += [LaboratorySample(levels[level]) for level in bare]
         self.containers.sort(key=lambda container: container.order)
 
         by_code = {code: container for container in self.containers for code in container.codes}
@@ -178,7 +178,7 @@ class Sheet:
                 )
 
     @cached_property
-    def _in_use(self) -> tuple[dict[Container, set[str]], dict[tuple[int, bool], set[str]]]:
+    def _in_use(self) -> tuple[dict[LaboratorySample, set[str]], dict[tuple[int, bool], set[str]]]:
         """The stored parts of each sample, and the stored labels of each table."""
         parts, labels = defaultdict(set), defaultdict(set)
         for measurand, container, part, label in self._stored:
@@ -186,7 +186,7 @@ class Sheet:
             labels[measurand, container.level is None].add(label)
         return parts, labels
 
-    def _table(self, measurand: Measurand, practice: bool) -> Table:
+    def _table(self, measurand: Measurand, practice: bool) -> SheetTable:
         stored_parts, stored_labels = self._in_use
         containers = [c for c in self.containers if (c.level is None) == practice]
         planned = list(dict.fromkeys(place.replicate for place in self._planned))
@@ -201,7 +201,7 @@ class Sheet:
         names = {label: f"{title} {label}" if len(labels) > 1 else str(title) for label in labels}
         extra = set(labels[len(planned) :])
         headings = self.method.readings.values() if self.method else names.values()
-        table = Table(measurand, practice, list(headings), [names[label] for label in extra])
+        table = SheetTable(measurand, practice, list(headings), [names[label] for label in extra])
         for container in containers:
             parts = list(dict.fromkeys(container.labels(place)[0] for place in self._planned))
             for part in [""] if practice else _merge(parts, stored_parts[container]):
@@ -212,17 +212,17 @@ class Sheet:
                 ]
                 if self.method:
                     table.rows += [
-                        Row(container, part, _phrase(caption, names[slot.label]), [slot])
+                        SheetRow(container, part, _phrase(caption, names[slot.label]), [slot])
                         for slot in slots
                     ]
                 else:
-                    table.rows.append(Row(container, part, caption, slots))
+                    table.rows.append(SheetRow(container, part, caption, slots))
         return table
 
     def _slot(
         self,
         measurand: Measurand,
-        container: Container,
+        container: LaboratorySample,
         part: str,
         label: str,
         words: tuple[str, str],

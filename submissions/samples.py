@@ -16,7 +16,7 @@ def hides_levels(study: Study) -> bool:
 
 
 @dataclass(frozen=True)
-class Container:
+class LaboratorySample:
     """One sample. Without a code it stands for a level whose results came with no samples."""
 
     level: Level | None  # none: practice
@@ -74,7 +74,7 @@ class Container:
         return "" if self.secret.sample else place.sample, place.replicate
 
 
-def containers_of(laboratory: Laboratory, at: datetime | None = None) -> list[Container]:
+def containers_of(laboratory: Laboratory, at: datetime | None = None) -> list[LaboratorySample]:
     """Return the samples in force, now or `at` that time, in an order that tells nothing secret."""
     samples = list(laboratory.samples.select_related("level"))
     replaced = {sample.replaced_by_id: sample for sample in samples if sample.replaced_by_id}
@@ -86,7 +86,9 @@ def containers_of(laboratory: Laboratory, at: datetime | None = None) -> list[Co
             while earlier := replaced.get(chain[-1].pk):
                 chain.append(earlier)
             codes = tuple(link.code for link in chain if link.code not in later)
-            found.append(Container(sample.level, Place(sample.sample, sample.replicate), codes))
+            found.append(
+                LaboratorySample(sample.level, Place(sample.sample, sample.replicate), codes)
+            )
     return sorted(found, key=lambda container: container.order)
 
 

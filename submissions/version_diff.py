@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from submissions.formatting import understood
 from submissions.models import DETAILS, Result
-from submissions.result_sheet import Sheet, Slot
+from submissions.result_sheet import ResultSheet, Slot
 
 
 class Difference(NamedTuple):
@@ -16,7 +16,10 @@ class Difference(NamedTuple):
 
 
 def differences(
-    earlier: Sheet, later: Sheet, results: Mapping[str, Result], details: Mapping[str, str]
+    earlier: ResultSheet,
+    later: ResultSheet,
+    results: Mapping[str, Result],
+    details: Mapping[str, str],
 ) -> list[Difference]:
     """Compare the version on `earlier` with `results` and `details`, which stand on `later`."""
     found, dates, stored = [], {}, earlier.results
@@ -38,7 +41,7 @@ def differences(
     return found
 
 
-def figure(result: Result | None, sheet: Sheet, unit: str = "") -> str:
+def figure(result: Result | None, sheet: ResultSheet, unit: str = "") -> str:
     """Return a result as understood, with the readings from which it was computed."""
     if result is None:
         return ""

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from config.commands import main
+from ringtrial.commands import IN_THE_LIBRARY, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -82,7 +82,9 @@ def test_an_analysis_runs_as_printed(arguments, tmp_path, monkeypatch, capsys):
 )
 def test_a_command_that_needs_an_installation_takes_its_arguments(arguments, monkeypatch):
     """`operations/` and `releases/` run these commands on installations."""
+    package = "ringtrial" if arguments[0] in IN_THE_LIBRARY else "config"
     monkeypatch.setattr(
-        f"config.commands.{arguments[0]}.run", lambda parsed: isinstance(parsed, argparse.Namespace)
+        f"{package}.commands.{arguments[0]}.run",
+        lambda parsed: isinstance(parsed, argparse.Namespace),
     )
     assert main(arguments) == 1

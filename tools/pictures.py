@@ -19,7 +19,7 @@ FOLDER = Path(__file__).parents[1] / "docs" / "pictures"
 COMMAND = str(Path(sys.executable).with_name("ringtrial"))
 
 
-class Picture(NamedTuple):
+class Screenshot(NamedTuple):
     name: str
     role: str
     path: str
@@ -28,11 +28,13 @@ class Picture(NamedTuple):
 
 
 PICTURES = (
-    Picture("workbench", "statistician", "/studies/creosote/analysis/", "svg.plot", (1360, 900)),
-    Picture("collection", "coordinator", "/studies/pitch/collection/", ".status-grid"),
-    Picture("results", "supervisor", "/studies/pitch/results/2/enter/", "table.grid", (1100, 760)),
-    Picture("review", "panel", "/studies/soundness/report/", "#sign"),
-    Picture(
+    Screenshot("workbench", "statistician", "/studies/creosote/analysis/", "svg.plot", (1360, 900)),
+    Screenshot("collection", "coordinator", "/studies/pitch/collection/", ".status-grid"),
+    Screenshot(
+        "results", "supervisor", "/studies/pitch/results/2/enter/", "table.grid", (1100, 760)
+    ),
+    Screenshot("review", "panel", "/studies/soundness/report/", "#sign"),
+    Screenshot(
         "using-values",
         "coordinator",
         "/studies/protein/precision/?ask=means&first=20.1&n1=2&second=22.3&n2=3",
@@ -53,7 +55,7 @@ def demo() -> Iterator[str]:
                 process.terminate()
 
 
-def take(browser: Browser, site: str, picture: Picture) -> None:
+def take(browser: Browser, site: str, picture: Screenshot) -> None:
     width, height = picture.size
     page = browser.new_page(
         base_url=site, viewport={"width": width, "height": height}, device_scale_factor=1.5

@@ -19,7 +19,7 @@ LEAST, MOST = 0.93, 0.975
 
 
 @dataclass(frozen=True)
-class Study:
+class SimulatedStudy:
     """`sigmas` are the true standard deviations, from the innermost source to the laboratory."""
 
     design: str
@@ -82,17 +82,17 @@ class Study:
         return list((held.sum(axis=0) / np.isfinite(limits[..., 0]).sum(axis=0)).tolist())
 
 
-def studies() -> Iterator[Study]:
+def studies() -> Iterator[SimulatedStudy]:
     for labs, between, missing in product((8, 15), (0.0, 1.0, 4.0), (0.0, 0.15)):
         for replicates in (2, 4):
-            yield Study("uniform", labs, (1, between), 1, replicates, missing)
-        yield Study("split", labs, (1, between), missing=missing)
+            yield SimulatedStudy("uniform", labs, (1, between), 1, replicates, missing)
+        yield SimulatedStudy("split", labs, (1, between), missing=missing)
         for middle in (0.3, 2.0):
             for design in ("heterogeneous", "determinations", "nested"):
-                yield Study(design, labs, (1, middle, between), 2, 2, missing)
+                yield SimulatedStudy(design, labs, (1, middle, between), 2, 2, missing)
             for n in (3, 6):
                 sigmas = (1, *[middle] * (n - 2), between)
-                yield Study("staggered", labs, sigmas, replicates=n, missing=missing / 3)
+                yield SimulatedStudy("staggered", labs, sigmas, replicates=n, missing=missing / 3)
 
 
 def main() -> int:

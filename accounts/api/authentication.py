@@ -14,7 +14,7 @@ from accounts.second_factor import has_second_factor
 from accounts.security_events import logger
 
 
-class Bearer(authentication.BaseAuthentication):
+class BearerAuthentication(authentication.BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[User, Token] | None:
         scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
         if scheme.lower() != "bearer":  # A proxy may ask for a password of its own.
@@ -36,7 +36,7 @@ class Bearer(authentication.BaseAuthentication):
         return "Bearer"
 
 
-class Browser(authentication.SessionAuthentication):
+class BrowserAuthentication(authentication.SessionAuthentication):
     def authenticate(self, request: Request) -> tuple[Any, None] | None:
         found = super().authenticate(request)
         if found and settings.REQUIRE_SECOND_FACTOR and not has_second_factor(found[0]):
@@ -45,7 +45,7 @@ class Browser(authentication.SessionAuthentication):
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
-    target_class = Bearer
+    target_class = BearerAuthentication
     name = "token"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
@@ -53,7 +53,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class BrowserScheme(OpenApiAuthenticationExtension):
-    target_class = Browser
+    target_class = BrowserAuthentication
     name = "browser"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:

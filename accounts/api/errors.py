@@ -35,19 +35,19 @@ CODES = {
 MOST_PROBLEMS = 100
 
 
-class Conflict(exceptions.APIException):
+class ConflictError(exceptions.APIException):
     status_code = 409
 
 
-class Problem(serializers.Serializer[Any]):
+class ProblemSerializer(serializers.Serializer[Any]):
     field = serializers.CharField(allow_null=True, help_text="Such as `results[0].value`.")
     message = serializers.CharField()
 
 
-class Error(serializers.Serializer[Any]):
+class ErrorSerializer(serializers.Serializer[Any]):
     code = serializers.CharField(help_text=f"One of {', '.join(CODES.values())}.")
     message = serializers.CharField(help_text="For people. Its wording may change.")
-    problems = Problem(many=True)
+    problems = ProblemSerializer(many=True)
 
 
 def error(status: int, message: str, *problems: tuple[str | None, str]) -> JsonResponse:

@@ -12,9 +12,9 @@ from drf_spectacular.utils import OpenApiParameter
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
-from accounts.api.errors import Conflict
+from accounts.api.errors import ConflictError
 from accounts.api.uploads import sha256_of
-from accounts.models import Performed, User
+from accounts.models import IdempotencyRecord, User
 
 HEADER, PATTERN = "Idempotency-Key", "^[!-~]{1,200}$"
 KEY = OpenApiParameter(
@@ -26,7 +26,7 @@ KEY = OpenApiParameter(
 )
 
 
-class Once:
+class IdempotentRequest:
     """One request, known by its sender and key. Only one that succeeds uses up its key."""
 
     def __init__(self, request: Request, user: User, given: dict[str, Any]) -> None:
@@ -42,10 +42,10 @@ class Once:
 
     def earlier(self) -> dict[str, Any] | None:
         """Return the outcome, if the request has been performed."""
-        if (done := self.user.performed.filter(key=self.key).first()) is None:
+        if (done := self.user.idempotency_records.filter(key=self.key).first()) is None:
             return None
         if done.digest != self.digest:
-            raise Conflict(f"This {HEADER} was used for another request. Choose a new one.")
+            raise ConflictError(f"This {HEADER} was used for another request. Choose a new one.")
         return dict(done.outcome)
 
     @transaction.atomic
@@ -53,7 +53,9 @@ class Once:
         """Call `action()` and keep its outcome, in one transaction. A twin waits, and shares it."""
         try:
             with transaction.atomic():
-                done = Performed.objects.create(user=self.user, key=self.key, digest=self.digest)
+                done = IdempotencyRecord.objects.create(
+                    user=self.user, key=self.key, digest=self.digest
+                )
         except IntegrityError:
             if (outcome := self.earlier()) is None:
                 raise

@@ -17,7 +17,7 @@ from rest_framework.request import Request
 DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 
 
-class StrictJson(parsers.JSONParser):
+class StrictJSONParser(parsers.JSONParser):
     """Refuses a repeated key, of which JSON would silently keep the last."""
 
     def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
@@ -43,14 +43,14 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 # Shows a dictionary. What the caller may not see is left out of it, and so out of the answer.
 # A docstring on this class or the next would describe all their subclasses in the schema.
-class Shown(serializers.Serializer[Any]):
+class OutputSerializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
         return {name: value for name, value in shown.items() if name in instance}
 
 
 # Refuses a key that it does not know, since a misspelt one would be lost unnoticed.
-class Taken(serializers.Serializer[Any]):
+class InputSerializer(serializers.Serializer[Any]):
     @classmethod
     def of(cls, request: Request) -> dict[str, Any]:
         body = cls(data=request.data)
@@ -67,7 +67,7 @@ class Taken(serializers.Serializer[Any]):
         return super().to_internal_value(data)
 
 
-class Text(serializers.CharField):
+class StrictCharField(serializers.CharField):
     def to_internal_value(self, data: Any) -> str:
         if not isinstance(data, str):
             raise ValidationError("Send this as a string, in quotation marks.")
@@ -75,7 +75,7 @@ class Text(serializers.CharField):
 
 
 @extend_schema_field({"type": "string", "pattern": DECIMAL, "example": "10.20"})
-class Exact(serializers.Field[Any, Any, str, Any]):
+class DecimalStringField(serializers.Field[Any, Any, str, Any]):
     """A decimal as a string, with its trailing zeros."""
 
     def to_internal_value(self, data: Any) -> str:
@@ -91,6 +91,6 @@ class Exact(serializers.Field[Any, Any, str, Any]):
         return format(value, "f" if abs(value.adjusted()) < 15 else "E")
 
 
-class Moment(serializers.DateTimeField):
+class UTCDateTimeField(serializers.DateTimeField):
     def default_timezone(self) -> Any:
         return UTC

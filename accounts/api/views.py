@@ -1,4 +1,4 @@
-"""Every view of the API is an `Endpoint`, and states by method who may reach it."""
+"""Every view of the API is an `BaseAPIView`, and states by method who may reach it."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -16,8 +16,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from accounts.api import errors
-from accounts.api.authentication import Bearer, Browser
-from accounts.api.serializers import Shown, StrictJson
+from accounts.api.authentication import BearerAuthentication, BrowserAuthentication
+from accounts.api.serializers import OutputSerializer, StrictJSONParser
 from accounts.api.throttling import Throttle
 from accounts.decorators import stating
 from accounts.models import Token, User
@@ -25,23 +25,23 @@ from accounts.models import Token, User
 Rule = str | frozenset[Any]
 
 
-class Pages(PageNumberPagination):
+class Pagination(PageNumberPagination):
     page_size = 100
     last_page_strings = ()
     invalid_page_message = "There is no such page. They are numbered from 1."
 
 
-class AlwaysJson(DefaultContentNegotiation):
+class JsonNegotiation(DefaultContentNegotiation):
     """A program that accepts only a PDF must still be told why it gets none."""
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
 
 
-class Described(AutoSchema):
+class SchemaWithErrors(AutoSchema):
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         if operation := super().get_operation(*args, **kwargs):
-            schema = self.resolve_serializer(errors.Error(), "response").ref
+            schema = self.resolve_serializer(errors.ErrorSerializer(), "response").ref
             operation["responses"]["default"] = {
                 "description": "An error.",
                 "content": {"application/json": {"schema": schema}},
@@ -49,18 +49,18 @@ class Described(AutoSchema):
         return operation
 
 
-class Endpoint(APIView):
+class BaseAPIView(APIView):
     rules: ClassVar[dict[str, Rule]]
 
-    authentication_classes = (Bearer, Browser)
+    authentication_classes = (BearerAuthentication, BrowserAuthentication)
     permission_classes = (IsAuthenticated,)
     throttle_classes = (Throttle,)
-    parser_classes: Any = (StrictJson,)
+    parser_classes: Any = (StrictJSONParser,)
     renderer_classes = (JSONRenderer,)
-    content_negotiation_class = AlwaysJson
-    pagination_class = Pages
+    content_negotiation_class = JsonNegotiation
+    pagination_class = Pagination
     http_method_names = ["get", "head", "post"]
-    schema = Described()
+    schema = SchemaWithErrors()
 
     user: User
     token: Token | None
@@ -91,8 +91,10 @@ class Endpoint(APIView):
     def only_study(self) -> int | None:
         return self.token.study if self.token else None
 
-    def page(self, shape: type[Shown], items: Any, describe: Callable[[Any], Any]) -> Response:
-        pages = Pages()
+    def page(
+        self, shape: type[OutputSerializer], items: Any, describe: Callable[[Any], Any]
+    ) -> Response:
+        pages = Pagination()
         found: list[Any] = pages.paginate_queryset(items, self.request) or []
         return pages.get_paginated_response(shape(list(map(describe, found)), many=True).data)
 

@@ -8,7 +8,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
 from accounts.actions import create_administrator, rename
-from accounts.decorators import Request, personal_page, posted, public_page
+from accounts.decorators import AuthenticatedRequest, personal_page, posted, public_page
 from accounts.exceptions import refusals_on
 from accounts.forms import AdministratorForm, NameForm
 from accounts.second_factor import WANTED, has_second_factor
@@ -29,7 +29,7 @@ def setup(request: HttpRequest, token: str) -> HttpResponse:
 
 
 @personal_page
-def account(request: Request) -> HttpResponse:
+def account(request: AuthenticatedRequest) -> HttpResponse:
     form = NameForm(posted(request), initial={"name": request.user.name})
     if form.is_valid():
         rename(actor=request.user, **form.cleaned_data)
@@ -39,7 +39,7 @@ def account(request: Request) -> HttpResponse:
     return render(request, "accounts/account.html", context)
 
 
-def onward(request: Request) -> HttpResponse:
+def onward(request: AuthenticatedRequest) -> HttpResponse:
     """After a change to the second factor: to the page that had to wait for it, if one did."""
     wanted = request.session.pop(WANTED, "")
     return redirect(wanted if url_has_allowed_host_and_scheme(wanted, None) else "accounts:account")

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts import administration
-from accounts.decorators import Request, administrator_page, password_again, posted
+from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.forms import CoordinatorForm, RightsForm
 from accounts.models import User
@@ -19,7 +19,7 @@ from accounts.second_factor import has_second_factor
 
 @administrator_page
 @password_again
-def people(request: Request) -> HttpResponse:
+def people(request: AuthenticatedRequest) -> HttpResponse:
     form = CoordinatorForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
@@ -35,7 +35,7 @@ def people(request: Request) -> HttpResponse:
 
 @administrator_page
 @password_again
-def person(request: Request, pk: int) -> HttpResponse:
+def person(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(User, pk=pk)
     form = RightsForm(posted(request), initial=vars(found))
 
@@ -56,14 +56,14 @@ def person(request: Request, pk: int) -> HttpResponse:
 @administrator_page
 @require_POST
 @password_again
-def confirm(request: Request, pk: int) -> HttpResponse:
+def confirm(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     return _change(request, pk, administration.confirm_address, "The address is confirmed.")
 
 
 @administrator_page
 @require_POST
 @password_again
-def clear(request: Request, pk: int) -> HttpResponse:
+def clear(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     done = "The authenticator app is removed, and the person is signed out everywhere."
     return _change(request, pk, administration.clear_second_factor, done)
 
@@ -71,7 +71,7 @@ def clear(request: Request, pk: int) -> HttpResponse:
 @administrator_page
 @require_POST
 @password_again
-def link(request: Request, pk: int) -> HttpResponse:
+def link(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     try:
         return _show_link(request, get_object_or_404(User, pk=pk))
     except Refused as refusal:
@@ -79,7 +79,9 @@ def link(request: Request, pk: int) -> HttpResponse:
         return redirect("accounts:person", pk)
 
 
-def _change(request: Request, pk: int, action: Callable[..., None], done: str) -> HttpResponse:
+def _change(
+    request: AuthenticatedRequest, pk: int, action: Callable[..., None], done: str
+) -> HttpResponse:
     try:
         action(actor=request.user, person=get_object_or_404(User, pk=pk))
         messages.success(request, done)
@@ -88,6 +90,6 @@ def _change(request: Request, pk: int, action: Callable[..., None], done: str) -
     return redirect("accounts:person", pk)
 
 
-def _show_link(request: Request, found: User) -> HttpResponse:
+def _show_link(request: AuthenticatedRequest, found: User) -> HttpResponse:
     made = administration.password_link(actor=request.user, person=found)
     return render(request, "accounts/link.html", {"person": found, "link": made})

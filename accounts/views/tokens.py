@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, personal_page, posted
+from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import refusals_on
 from accounts.models import User
 from accounts.tokens import create_token, lacks_second_factor, own_studies, revoke_token
@@ -36,7 +36,7 @@ class TokenForm(forms.Form):
 
 
 @personal_page
-def tokens(request: Request) -> HttpResponse:
+def tokens(request: AuthenticatedRequest) -> HttpResponse:
     titles = own_studies(request.user)
     rows = [
         (token, titles.get(token.study or 0), lacks_second_factor(token))
@@ -47,7 +47,7 @@ def tokens(request: Request) -> HttpResponse:
 
 @personal_page
 @reauthentication_required
-def new(request: Request) -> HttpResponse:
+def new(request: AuthenticatedRequest) -> HttpResponse:
     form = TokenForm(posted(request), request.user)
     if form.is_valid():
         with refusals_on(form):
@@ -59,7 +59,7 @@ def new(request: Request) -> HttpResponse:
 
 @personal_page
 @require_POST
-def revoke(request: Request, number: int) -> HttpResponse:
+def revoke(request: AuthenticatedRequest, number: int) -> HttpResponse:
     token = get_object_or_404(request.user.tokens, pk=number)
     revoke_token(actor=request.user, number=number)
     messages.success(request, f"The token “{token.name}” is revoked.")

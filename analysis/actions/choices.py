@@ -9,7 +9,7 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from accounts.models import User
 from analysis.actions.decisions import begin, written
-from analysis.measurand_state import Case, case_of
+from analysis.measurand_state import MeasurandState, case_of
 from analysis.runs import final_of, request_runs
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import Options
@@ -73,7 +73,11 @@ def choose_final_forms(
 
 
 def _change(
-    case: Case, member: Membership, action: str, chosen: Mapping[str, Any], reason: str = ""
+    case: MeasurandState,
+    member: Membership,
+    action: str,
+    chosen: Mapping[str, Any],
+    reason: str = "",
 ) -> None:
     before = {name: getattr(case.choices, name) for name in chosen}
     if before == chosen and not reason:

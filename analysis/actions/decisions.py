@@ -10,7 +10,7 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from accounts.models import User
 from analysis import surplus_results, targets
-from analysis.measurand_state import Case, case_of, cases
+from analysis.measurand_state import MeasurandState, case_of, cases
 from analysis.models import Decision
 from analysis.runs import read_results, request_runs
 from ringtrial.engine.options import Exclusion
@@ -23,7 +23,7 @@ from studies.states import lock, require_state
 LONGEST_REASON = 4000
 
 
-class Judgement(NamedTuple):
+class NewDecision(NamedTuple):
     target: Exclusion
     reason: str
     ground: str = Decision.Ground.STATISTICAL
@@ -52,7 +52,7 @@ def decide(
     *,
     actor: User,
     measurand: Measurand,
-    judgements: Sequence[Judgement],
+    judgements: Sequence[NewDecision],
     excess_reason: str = "",
     every_measurand: bool = False,
     seen: str = "",
@@ -87,7 +87,7 @@ def withdraw(*, actor: User, decision: Decision, reason: str) -> None:
     case = case_of(study, decision.measurand)
     if decision not in case.decisions:
         raise Refused("This decision has already been withdrawn or replaced.")
-    withdrawal = Judgement(decision.target, reason, decision.ground, Decision.Kind.WITHDRAW)
+    withdrawal = NewDecision(decision.target, reason, decision.ground, Decision.Kind.WITHDRAW)
     _record(case, member, withdrawal, decision)
     request_runs(study, [case.measurand])
 
@@ -106,7 +106,7 @@ def cut_redundant(*, actor: User, measurand: Measurand) -> list[Decision]:
                 f"Redundant: drawn at random from {group.among}, to leave the planned "
                 f"{group.planned} (ISO 5725-2, 8.2.2)."
             )
-            lots = [Judgement(part, reason, Decision.Ground.TECHNICAL) for part in drawn]
+            lots = [NewDecision(part, reason, Decision.Ground.TECHNICAL) for part in drawn]
             made += [_record(case, member, lot, _standing(case, lot.target)) for lot in lots]
     if not made:
         raise Refused("No cell holds more results than were planned.")
@@ -114,7 +114,7 @@ def cut_redundant(*, actor: User, measurand: Measurand) -> list[Decision]:
     return made
 
 
-def newly_excessive(case: Case, judgements: Sequence[Judgement]) -> list[targets.Share]:
+def newly_excessive(case: MeasurandState, judgements: Sequence[NewDecision]) -> list[targets.Share]:
     """Return the levels at which these would take the share removed past 2/9, or further past."""
     assert case.dataset is not None
     before = {share.level: share for share in case.shares()}
@@ -128,7 +128,7 @@ def newly_excessive(case: Case, judgements: Sequence[Judgement]) -> list[targets
 
 
 def excluded_after(
-    case: Case, judgements: Sequence[Judgement]
+    case: MeasurandState, judgements: Sequence[NewDecision]
 ) -> tuple[list[Exclusion], list[Exclusion]]:
     """Return what would be excluded on technical grounds, and what on statistical ones."""
     standing = {d.target: (d.kind, d.ground) for d in case.decisions}
@@ -141,7 +141,7 @@ def excluded_after(
 
 
 def _judge(
-    case: Case, member: Membership, judgements: Sequence[Judgement], excess_reason: str
+    case: MeasurandState, member: Membership, judgements: Sequence[NewDecision], excess_reason: str
 ) -> list[Decision]:
     past = {share.level for share in newly_excessive(case, judgements)}
     if past:
@@ -172,11 +172,11 @@ def _judge(
     return made
 
 
-def _standing(case: Case, target: Exclusion) -> Decision | None:
+def _standing(case: MeasurandState, target: Exclusion) -> Decision | None:
     return next((decision for decision in case.decisions if decision.target == target), None)
 
 
-def _refuse_contradiction(case: Case, judgement: Judgement) -> None:
+def _refuse_contradiction(case: MeasurandState, judgement: NewDecision) -> None:
     """A report must never say that results were retained while its figures leave them out."""
     for other in case.decisions:
         if other.target == judgement.target or other.kind == judgement.kind:
@@ -191,9 +191,9 @@ def _refuse_contradiction(case: Case, judgement: Judgement) -> None:
 
 
 def _record(
-    case: Case,
+    case: MeasurandState,
     member: Membership,
-    judgement: Judgement,
+    judgement: NewDecision,
     earlier: Decision | None,
     excess_reason: str = "",
 ) -> Decision:

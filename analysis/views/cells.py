@@ -7,25 +7,25 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.functional import cached_property
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import refusals_on
 from analysis import laboratory_record, targets
 from analysis.actions import decisions
-from analysis.actions.decisions import Judgement
+from analysis.actions.decisions import NewDecision
 from analysis.comparisons import side_by_side
 from analysis.forms import (
     DecisionForm,
     EffectForm,
-    Form,
     MoveForm,
     QueryForm,
     WithdrawalForm,
+    WorkbenchForm,
     key_of,
 )
 from analysis.measurand_state import OPEN
 from analysis.models import Decision
 from analysis.progress import is_insider
-from analysis.views.workbench import Bench, bench_page
+from analysis.views.workbench import Workbench, bench_page
 from ringtrial import engine
 from ringtrial.documents.inline_text import capital
 from ringtrial.documents.workings import cell_steps
@@ -44,12 +44,12 @@ _WHOLE_CELL = "cell"
 class Subject:
     """The laboratory or cell that the address names."""
 
-    bench: Bench
+    bench: Workbench
     laboratory: Laboratory
     level: Level | None
 
     @classmethod
-    def asked(cls, bench: Bench) -> "Subject":
+    def asked(cls, bench: Workbench) -> "Subject":
         query, study = bench.request.GET, bench.case.study
         if "\0" in query.get("lab", "") + query.get("level", ""):
             raise Http404
@@ -63,7 +63,7 @@ class Subject:
         return Exclusion(self.laboratory.code, self.level.name if self.level else None)
 
     @cached_property
-    def versions(self) -> list[laboratory_record.Version]:
+    def versions(self) -> list[laboratory_record.SubmittedVersion]:
         return laboratory_record.versions(self.laboratory, self.bench.case.measurand, self.level)
 
     @property
@@ -101,7 +101,7 @@ class Subject:
 
 
 @bench_page(waiting="sheet")
-def cell(request: Request, bench: Bench) -> HttpResponse:
+def cell(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     subject = Subject.asked(bench)
     forms = _forms(subject)
     if (doing := request.POST.get("do", "")) in _ACTIONS:
@@ -126,7 +126,9 @@ def cell(request: Request, bench: Bench) -> HttpResponse:
     if "decide" in context["forms"]:
         filled = {name: forms["decide"][name].value() for name in EffectForm.base_fields}
         chosen = EffectForm(filled, target=subject.parts())
-        judgement = _judgement(chosen.cleaned_data) if chosen.is_valid() else Judgement(target, "")
+        judgement = (
+            _judgement(chosen.cleaned_data) if chosen.is_valid() else NewDecision(target, "")
+        )
         context |= _effect(bench, judgement)
     levels = [lv for lv in bench.view.levels if target.level in (None, lv.level)]
     return bench.page(
@@ -147,7 +149,7 @@ def cell(request: Request, bench: Bench) -> HttpResponse:
 
 
 @bench_page(Role.STATISTICIAN)
-def effect(request: Request, bench: Bench) -> HttpResponse:
+def effect(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     form = EffectForm(request.GET, target=Subject.asked(bench).parts())
     if not form.is_valid():
         raise Http404
@@ -156,11 +158,11 @@ def effect(request: Request, bench: Bench) -> HttpResponse:
     return bench.page("effect", **_effect(bench, _judgement(form.cleaned_data)))
 
 
-def _judgement(data: dict[str, Any]) -> Judgement:
-    return Judgement(data["target"], data.get("reason", ""), data["ground"], data["kind"])
+def _judgement(data: dict[str, Any]) -> NewDecision:
+    return NewDecision(data["target"], data.get("reason", ""), data["ground"], data["kind"])
 
 
-def _effect(bench: Bench, judgement: Judgement) -> dict[str, Any]:
+def _effect(bench: Workbench, judgement: NewDecision) -> dict[str, Any]:
     """Estimate the levels that a decision would touch, without making it."""
     case, view = bench.case, bench.view
     table = bench.run.table
@@ -184,7 +186,7 @@ def _effect(bench: Bench, judgement: Judgement) -> dict[str, Any]:
     }
 
 
-def _forms(subject: Subject) -> dict[str, Form]:
+def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
     bench, case, posted = subject.bench, subject.bench.case, subject.bench.request.POST
 
     def data(name: str) -> Any:
@@ -194,7 +196,7 @@ def _forms(subject: Subject) -> dict[str, Form]:
     if again := subject.standing:
         initial |= {"target": key_of(again.target), "kind": again.kind}
         initial |= {"ground": again.ground, "reason": again.reason}
-    found: dict[str, Form] = {
+    found: dict[str, WorkbenchForm] = {
         "decide": DecisionForm(data("decide"), initial, target=subject.parts())
     }
     if not case.study.measurands.exclude(pk=case.measurand.pk).exists():

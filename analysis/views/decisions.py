@@ -7,25 +7,25 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused, refusals_on
 from analysis import laboratory_record, surplus_results
 from analysis.actions import decisions as deciding
-from analysis.actions.decisions import Judgement
+from analysis.actions.decisions import NewDecision
 from analysis.flagged_cells import flags_of
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
 from analysis.proposals import Proposal, procedure_options, proposals_of, spared
-from analysis.views.workbench import Bench, bench_page
+from analysis.views.workbench import Workbench, bench_page
 from ringtrial.documents import tables
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 
 _MOST_LISTED = 50
 _PROCEDURES = {"iso5725": "ISO 5725-2", "tr21074": "ISO/TR 21074"}
 
 
 @bench_page()
-def decisions(request: Request, bench: Bench) -> HttpResponse:
+def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     case, doing = bench.case, request.POST.get("do")
     if bench.earlier:
         raise Http404
@@ -63,7 +63,7 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
             )
             return bench.changed(f"Decisions recorded: {len(made)}.")
 
-    everything = [Judgement(proposals[key].target, "") for key in open_ones]
+    everything = [NewDecision(proposals[key].target, "") for key in open_ones]
     return _page(
         bench,
         form=form,
@@ -74,11 +74,13 @@ def decisions(request: Request, bench: Bench) -> HttpResponse:
         undecided=bool(open_ones),
         may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
         spared=spared(proposed),
-        summary=bench.html(tables.tr21074_summary(View(proposed.result, decimals=view.decimals))),
+        summary=bench.html(
+            tables.tr21074_summary(MeasurandView(proposed.result, decimals=view.decimals))
+        ),
     )
 
 
-def _page(bench: Bench, **context: Any) -> HttpResponse:
+def _page(bench: Workbench, **context: Any) -> HttpResponse:
     case = bench.case
     return bench.page(
         "decisions",
@@ -102,11 +104,11 @@ def _listed(proposals: dict[str, Proposal]) -> dict[str, Proposal]:
 
 def _judgements(
     proposals: Sequence[Proposal], kind: str, reason: str, procedure: str
-) -> list[Judgement]:
+) -> list[NewDecision]:
     if kind == Decision.Kind.RETAIN and not reason:
         raise Refused("Say why you retain these outliers.", field="reason")
     return [
-        Judgement(
+        NewDecision(
             each.target,
             f"{reason}\nOutlier by {_PROCEDURES[procedure]}. {each.evidence}",
             kind=kind,

@@ -7,16 +7,16 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import redirect
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from analysis.actions import choices
 from analysis.comparisons import residual, residuals, side_by_side
 from analysis.forms import EstimatorForm, FinalForm
-from analysis.measurand_state import Case, case_of
+from analysis.measurand_state import MeasurandState, case_of
 from analysis.runs import comparison, final_of
 from analysis.views.plots import figure
-from analysis.views.workbench import Bench, NotYet, bench_page, finished
+from analysis.views.workbench import RunNotReady, Workbench, bench_page, finished
 from ringtrial.documents import tables
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report.reservations import surprises
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.workings import FITTING
@@ -29,10 +29,10 @@ _FORMS = {"levels": "Values by level", "constant": "Constant", "tr21074": "ISO/T
 
 
 @bench_page()
-def estimates(request: Request, bench: Bench) -> HttpResponse:
+def estimates(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     measurand = bench.case.measurand
 
-    def form_of(case: Case, data: Any = None) -> EstimatorForm:
+    def form_of(case: MeasurandState, data: Any = None) -> EstimatorForm:
         return EstimatorForm(data, vars(case.choices) | {"reason": case.choices.estimator_reason})
 
     def choose() -> None:
@@ -43,18 +43,18 @@ def estimates(request: Request, bench: Bench) -> HttpResponse:
         return bench.changed("The estimator is chosen.")
     try:
         return _estimates(bench, form)
-    except NotYet:
+    except RunNotReady:
         if not form.is_bound:
             raise
         # Someone else's choice is still being computed. Waiting would lose what was typed.
         return bench.page("estimator", form=form)
 
 
-def _locked(bench: Bench) -> Case:
+def _locked(bench: Workbench) -> MeasurandState:
     return case_of(lock(bench.case.study), bench.case.measurand)
 
 
-def _estimates(bench: Bench, form: EstimatorForm) -> HttpResponse:
+def _estimates(bench: Workbench, form: EstimatorForm) -> HttpResponse:
     view = bench.view
     details = (tables.intervals, tables.anova, tables.components, tables.trueness)
     return bench.page(
@@ -71,7 +71,7 @@ def _estimates(bench: Bench, form: EstimatorForm) -> HttpResponse:
     )
 
 
-def _compared(bench: Bench) -> str:
+def _compared(bench: Workbench) -> str:
     case = bench.case
     classical = case.options_for("classical")
     variants = {
@@ -92,7 +92,7 @@ def _compared(bench: Bench) -> str:
 
 
 @bench_page()
-def final(request: Request, bench: Bench) -> HttpResponse:
+def final(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     if bench.earlier:  # Final forms are chosen for the current run alone.
         return redirect(bench.path("estimates") + bench.query())
     case, view = bench.case, bench.view
@@ -102,7 +102,7 @@ def final(request: Request, bench: Bench) -> HttpResponse:
         for quantity, found in fits.items()
     }
 
-    def form_of(case: Case, data: Any = None) -> FinalForm:
+    def form_of(case: MeasurandState, data: Any = None) -> FinalForm:
         forms = {name: choice.form for name, choice in final_of(case, bench.run).choices.items()}
         return FinalForm(
             data, forms | {"low": case.choices.low, "high": case.choices.high}, offered
@@ -146,14 +146,16 @@ def final(request: Request, bench: Bench) -> HttpResponse:
     )
 
 
-def _fits(view: View, quantity: str) -> dict[str, Fit]:
+def _fits(view: MeasurandView, quantity: str) -> dict[str, Fit]:
     found = dict(view.result.fits.get(quantity, {})) if len(view.means) > 1 else {}
     if (smoothed := view.result.tr21074) and smoothed.rows:
         found.update(("tr21074", s.fit) for s in smoothed.smoothings if s.quantity == quantity)
     return found
 
 
-def _quantity(bench: Bench, form: FinalForm, quantity: str, fits: dict[str, Fit]) -> dict[str, Any]:
+def _quantity(
+    bench: Workbench, form: FinalForm, quantity: str, fits: dict[str, Fit]
+) -> dict[str, Any]:
     view = bench.view
     options: list[dict[str, Any]] = [{"name": "levels", "title": _FORMS["levels"]}]
     for name, fit in fits.items():

@@ -8,14 +8,14 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from analysis import targets
 from analysis.comparisons import side_by_side
 from analysis.models import Picture, Run
-from analysis.views.workbench import Bench, bench_page, finished, numbered_run
+from analysis.views.workbench import Workbench, bench_page, finished, numbered_run
 from jobs import lifecycle
 from jobs.models import Job
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.engine.wording import laboratories
 from studies.models.people import code_order
 
@@ -28,7 +28,7 @@ _OPTIONS = {
 
 
 @bench_page()
-def runs(request: Request, bench: Bench) -> HttpResponse:
+def runs(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     case, shown = bench.case, bench.run
     numbered = case.measurand.runs.exclude(number=None).order_by("-number")
     page = Paginator(numbered.defer("output", "findings"), 25).get_page(request.GET.get("page"))
@@ -38,7 +38,7 @@ def runs(request: Request, bench: Bench) -> HttpResponse:
     context = {}
     if first:
         pair = {f"Run {run.number}": finished(run).result.levels for run in (first, second)}
-        view = View(second.result, decimals=case.measurand.decimals)
+        view = MeasurandView(second.result, decimals=case.measurand.decimals)
         context = {
             "compared": bench.html(side_by_side(view, "two-runs", "", pair, head="Run")),
             "differences": list(_differences(first, second, case.study.design)),
@@ -68,7 +68,7 @@ def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
 
 
 @bench_page()
-def news(request: Request, bench: Bench) -> HttpResponse:
+def news(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     """Tell an open page when its run has gone stale. It is not replaced under the reader's hands."""
     if request.GET.get("seen") == (bench.current.digest if bench.current else ""):
         return HttpResponse(status=204)
@@ -77,7 +77,7 @@ def news(request: Request, bench: Bench) -> HttpResponse:
 
 @bench_page()
 @require_POST
-def retry(request: Request, bench: Bench, job: int) -> HttpResponse:
+def retry(request: AuthenticatedRequest, bench: Workbench, job: int) -> HttpResponse:
     measurand = bench.case.measurand
     own = Q(pk__in=measurand.runs.values("job")) | Q(
         pk__in=Picture.objects.filter(run__measurand=measurand).values("job")

@@ -6,7 +6,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from analysis.proposals import findings_of
 from analysis.runs import catch_up
 from analysis.views.workbench import READERS, require_reader
@@ -15,7 +15,7 @@ from studies.permissions import Access
 
 
 @study_page(*READERS)
-def workbench(request: Request, access: Access) -> HttpResponse:
+def workbench(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     require_reader(access)
     measurands = list(access.study.measurands.all())
     if len(measurands) == 1:

@@ -8,11 +8,11 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.utils.safestring import mark_safe
 from django.utils.text import slugify
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from analysis.runs import picture_of
-from analysis.views.workbench import Bench, NotYet, bench_page, job_context
+from analysis.views.workbench import RunNotReady, Workbench, bench_page, job_context
 from ringtrial import plots
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot, UnknownPlotError
 from studies.decorators import download
 
@@ -30,7 +30,7 @@ _KINDS = {
 _MOST_MARKUP = 1_000_000  # characters; a larger plot is shown as an image
 
 
-def figure(bench: Bench, slot: str, *, patient: bool = True) -> dict[str, Any] | None:
+def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, Any] | None:
     """Describe the plot that the address names for a place on the page, or else the first.
 
     `slot` is "plot" for any plot, a kind, or a quantity for its fits. A `patient` page that is
@@ -73,17 +73,17 @@ def figure(bench: Bench, slot: str, *, patient: bool = True) -> dict[str, Any] |
         found["svg"] = mark_safe(picture.svg)
     elif picture.job:
         if patient and bench.request.htmx and bench.request.method == "GET" and picture.job.pending:
-            raise NotYet(picture.job, "Drawing the plot")
+            raise RunNotReady(picture.job, "Drawing the plot")
         found |= job_context(bench, picture.job, "Drawing the plot")
     return found
 
 
-def _title(result: Measurand, plot: Plot) -> str:
+def _title(result: MeasurandAnalysis, plot: Plot) -> str:
     title = plots.title(result, plot)
     return title + ", logarithmic axes" * (plot.scale == "log" and "log" not in title)
 
 
-def _asked(bench: Bench, slot: str) -> Plot | None:
+def _asked(bench: Workbench, slot: str) -> Plot | None:
     query, result = bench.request.GET, bench.run.result
     key = query.get(slot, "")
     if "x" in query and "y" in query:
@@ -99,7 +99,7 @@ def _asked(bench: Bench, slot: str) -> Plot | None:
 
 
 @bench_page()
-def fragment(request: Request, bench: Bench, slot: str) -> HttpResponse:
+def fragment(request: AuthenticatedRequest, bench: Workbench, slot: str) -> HttpResponse:
     if (found := figure(bench, slot, patient=False)) is None:
         raise Http404
     if "job" in found and found["job"].pending and request.htmx:
@@ -111,7 +111,9 @@ def fragment(request: Request, bench: Bench, slot: str) -> HttpResponse:
 
 
 @bench_page()
-def file(request: Request, bench: Bench, key: str, format: str) -> HttpResponseBase:
+def file(
+    request: AuthenticatedRequest, bench: Workbench, key: str, format: str
+) -> HttpResponseBase:
     result = bench.run.result
     try:
         plot = plots.resolve(result, key)

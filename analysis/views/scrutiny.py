@@ -7,10 +7,10 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from analysis.proposals import findings_of
 from analysis.views.plots import figure
-from analysis.views.workbench import Bench, bench_page
+from analysis.views.workbench import Workbench, bench_page
 from ringtrial.documents import tables
 from ringtrial.documents.content import Table
 from ringtrial.documents.inline_text import levels
@@ -23,7 +23,7 @@ _MOST_ENTRIES = 4000  # in a table on one page
 
 
 @bench_page()
-def findings(request: Request, bench: Bench) -> HttpResponse:
+def findings(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     found = findings_of(bench.run, [] if bench.earlier else bench.case.decisions)
     page = Paginator(found, 20).get_page(request.GET.get("page"))
     for finding in page:
@@ -37,7 +37,7 @@ def findings(request: Request, bench: Bench) -> HttpResponse:
     )
 
 
-def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
+def _links(bench: Workbench, finding: dict[str, Any]) -> list[tuple[str, str]]:
     """Lead to each cell of a finding or, where a laboratory has several, to the laboratory."""
     by_lab: dict[str, dict[str, None]] = {}
     for place in finding["places"]:
@@ -49,19 +49,19 @@ def _links(bench: Bench, finding: dict[str, Any]) -> list[tuple[str, str]]:
     return links[:_MOST_LINKS]
 
 
-def _warnings(bench: Bench) -> Sequence[str]:
+def _warnings(bench: Workbench) -> Sequence[str]:
     warnings = Analysis((replace(bench.run.result, name=""),)).warnings
     if not (untested := _untested(bench)):
         return warnings
     return [f"There are too few results for any outlier test at {untested}.", *warnings]
 
 
-def _untested(bench: Bench) -> str:
+def _untested(bench: Workbench) -> str:
     labels = [level.level for level in bench.view.levels if not level.tests]
     return levels(labels) if labels else ""
 
 
-def _paged(bench: Bench, whole: Sequence[Table]) -> dict[str, Any]:
+def _paged(bench: Workbench, whole: Sequence[Table]) -> dict[str, Any]:
     """Show tables that have a row for each laboratory, some laboratories at a time."""
     widest = max((len(table.columns) for table in whole), default=1)
     labs = Paginator(bench.run.result.labs, min(100, max(_MOST_ENTRIES // widest, 10)), orphans=5)
@@ -72,7 +72,7 @@ def _paged(bench: Bench, whole: Sequence[Table]) -> dict[str, Any]:
 
 
 @bench_page()
-def results(request: Request, bench: Bench) -> HttpResponse:
+def results(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     view = bench.view
     if bench.run.engine_options.exclusions and not bench.earlier:
         view = replace(view, all_data=bench.beside(bench.case.all_data_options).result)
@@ -80,7 +80,7 @@ def results(request: Request, bench: Bench) -> HttpResponse:
 
 
 @bench_page()
-def tests(request: Request, bench: Bench) -> HttpResponse:
+def tests(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     if table := tables.outlier_tests(bench.view):
         places = (i for level in bench.view.levels for i in range(len(level.tests)))
         # Each level is named once.
@@ -95,7 +95,7 @@ def tests(request: Request, bench: Bench) -> HttpResponse:
 
 
 @bench_page(waiting="sheet")
-def working(request: Request, bench: Bench) -> HttpResponse:
+def working(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     named = {level.level: level for level in bench.view.levels}
     if (level := named.get(request.GET.get("level", ""))) is None:
         raise Http404

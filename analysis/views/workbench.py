@@ -17,15 +17,15 @@ from django.utils.functional import cached_property
 from django.utils.safestring import mark_safe
 from django_htmx.http import reswap, retarget, trigger_client_event
 
-from accounts.decorators import Request, View
-from analysis.measurand_state import Case
+from accounts.decorators import AuthenticatedRequest, View
+from analysis.measurand_state import MeasurandState
 from analysis.models import Run
 from analysis.progress import may_read
 from analysis.runs import catch_up, comparison
 from jobs.models import Job
 from ringtrial.documents.content import Cell, Table
-from ringtrial.documents.formats.html import Html
-from ringtrial.documents.measurand_view import View as TableView
+from ringtrial.documents.formats.html import HtmlRenderer
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.workings import step_for
 from ringtrial.engine.options import Options
 from studies.decorators import study_page
@@ -44,7 +44,7 @@ STEPS = {
 }
 
 
-class NotYet(Exception):
+class RunNotReady(Exception):
     """The page cannot be shown: a job is still to finish or, without one, there is a `problem`."""
 
     def __init__(self, job: Job | None, doing: str = "", problem: str = "") -> None:
@@ -63,22 +63,22 @@ def pause(job: Job) -> str:
 
 def finished(run: Run, doing: str = "Computing the statistics") -> Run:
     if not run.ready:
-        raise NotYet(None if run.problem else run.job, doing, run.problem)
+        raise RunNotReady(None if run.problem else run.job, doing, run.problem)
     return run
 
 
 @dataclass
-class Bench:
-    request: Request
+class Workbench:
+    request: AuthenticatedRequest
     access: Access
-    case: Case
+    case: MeasurandState
     current: Run | None
     earlier: Run | None  # the run that the address asks for, unless it is the current one
 
     @cached_property
     def run(self) -> Run:
         if (run := self.earlier or self.current) is None:
-            raise NotYet(None)
+            raise RunNotReady(None)
         return finished(run)
 
     def beside(self, options: Options) -> Run:
@@ -86,8 +86,8 @@ class Bench:
         return finished(comparison(self.case, options), "Computing the comparison")
 
     @cached_property
-    def view(self) -> TableView:
-        return TableView(self.run.result, decimals=self.case.measurand.decimals)
+    def view(self) -> MeasurandView:
+        return MeasurandView(self.run.result, decimals=self.case.measurand.decimals)
 
     @property
     def provisional(self) -> bool:
@@ -137,7 +137,9 @@ class Bench:
                 return f"{working}{self.query(level=step[0])}#{step[1]}"
             return self.cell_url(cell.lab, cell.level) if cell.lab else None
 
-        parts = (f'<div class="block">{Html(link).block(each)}</div>' for each in tables if each)
+        parts = (
+            f'<div class="block">{HtmlRenderer(link).block(each)}</div>' for each in tables if each
+        )
         return mark_safe("".join(parts))
 
     def page(self, template: str, **context: Any) -> HttpResponse:
@@ -158,7 +160,7 @@ class Bench:
         return redirect(self.request.get_full_path())
 
 
-def numbered_run(case: Case, number: str) -> Run:
+def numbered_run(case: MeasurandState, number: str) -> Run:
     if not (number.isascii() and number.isdecimal() and len(number) < 9):
         raise Http404
     return get_object_or_404(case.measurand.runs.defer("output"), number=number)
@@ -171,16 +173,16 @@ def bench_page(*roles: Role, waiting: str = "frame") -> Callable[[View], View]:
         @study_page(*(roles or READERS))
         @wraps(view)
         def opened(
-            request: Request, access: Access, measurand: int, **arguments: Any
+            request: AuthenticatedRequest, access: Access, measurand: int, **arguments: Any
         ) -> HttpResponseBase:
             require_reader(access)
             chosen = get_object_or_404(access.study.measurands, pk=measurand)
             ((case, current),) = catch_up(access.study, [chosen])
             asked = numbered_run(case, request.GET["run"]) if "run" in request.GET else None
-            bench = Bench(request, access, case, current, None if asked == current else asked)
+            bench = Workbench(request, access, case, current, None if asked == current else asked)
             try:
                 return view(request, bench, **arguments)
-            except NotYet as wait:
+            except RunNotReady as wait:
                 return _waiting(bench, wait, waiting)
 
         return opened
@@ -188,12 +190,12 @@ def bench_page(*roles: Role, waiting: str = "frame") -> Callable[[View], View]:
     return decorate
 
 
-def job_context(bench: Bench, job: Job, doing: str) -> dict[str, Any]:
+def job_context(bench: Workbench, job: Job, doing: str) -> dict[str, Any]:
     retry = bench.path("retry", job=job.pk)
     return {"job": job, "doing": doing, "retry": retry, "pause": pause(job)}
 
 
-def _waiting(bench: Bench, wait: NotYet, template: str) -> HttpResponse:
+def _waiting(bench: Workbench, wait: RunNotReady, template: str) -> HttpResponse:
     context = job_context(bench, wait.job, wait.doing) if wait.job else {}
     if template == "frame" and bench.request.htmx and wait.job and not wait.job.failed:
         # The old figures stay where they are, dimmed, so that the page does not jump.

@@ -17,9 +17,9 @@ from jobs.lifecycle import enqueue, retry
 from jobs.mail import pacing
 from jobs.mail.addresses import InvalidAddress, ascii_address
 from jobs.mail.backend import own_name
-from jobs.mail.smtp_errors import Refusal, Response, explain
+from jobs.mail.smtp_errors import RetryPolicy, SmtpRefusal, explain
 from jobs.models import Job, Mail, MailPause, Queue
-from jobs.registry import Hopeless, Postponed, Setback, duty, job
+from jobs.registry import PermanentFailure, Postponed, TemporaryFailure, duty, job
 
 logger = logging.getLogger(__name__)
 
@@ -101,7 +101,7 @@ def deliver(job: Job, mail_id: int, test: bool = False) -> None:
     _note(mail, refusal="", held_until=None)
     try:
         _attempt(mail, test=test)
-    except (Postponed, Setback):
+    except (Postponed, TemporaryFailure):
         raise
     except Exception as error:
         reason = (
@@ -167,19 +167,19 @@ def _why_link_is_lost(mail: Mail) -> str:
     return ""
 
 
-def _respond(mail: Mail, refusal: Refusal) -> NoReturn:
+def _respond(mail: Mail, refusal: SmtpRefusal) -> NoReturn:
     response = refusal.cause.response
-    if response is Response.GIVE_UP:
+    if response is RetryPolicy.GIVE_UP:
         _give_up(mail, str(refusal))
-    if response is Response.PAUSE:
+    if response is RetryPolicy.PAUSE:
         pause = pacing.pause(refusal.cause.sentence, lengthen=True)
         logger.warning("All mail waits until %s: %s", f"{pause.until:%H:%M:%S %Z}", refusal)
         _hold(mail, pause, str(refusal))
     # Only once for each message, or one that is always refused would keep the others waiting.
-    if response is Response.RETRY_AND_PAUSE and mail.job and mail.job.attempts == 1:
+    if response is RetryPolicy.RETRY_AND_PAUSE and mail.job and mail.job.attempts == 1:
         pacing.pause(refusal.cause.sentence, lengthen=False)
     _delay(mail, str(refusal))
-    raise Setback(str(refusal))
+    raise TemporaryFailure(str(refusal))
 
 
 def _hold(mail: Mail, pause: MailPause, reason: str) -> NoReturn:
@@ -199,7 +199,7 @@ def _delay(mail: Mail, reason: str) -> None:
 
 def _give_up(mail: Mail, reason: str) -> NoReturn:
     _note(mail, refusal=reason)
-    raise Hopeless(reason)
+    raise PermanentFailure(reason)
 
 
 def _note(mail: Mail, **fields: Any) -> None:

@@ -19,7 +19,7 @@ from smtplib import (
 from jobs.mail.backend import Interrupted, NoEncryption, NoPasswords
 
 
-class Response(Enum):
+class RetryPolicy(Enum):
     GIVE_UP = auto()
     RETRY = auto()  # this message alone waits
     RETRY_AND_PAUSE = auto()  # and at first the others wait too, in case it concerns them
@@ -29,59 +29,59 @@ class Response(Enum):
 @dataclass(frozen=True)
 class Cause:
     sentence: str
-    response: Response
+    response: RetryPolicy
 
 
 UNKNOWN_RECIPIENT = Cause(
-    "The mail server does not know this address. Check how it is spelt.", Response.GIVE_UP
+    "The mail server does not know this address. Check how it is spelt.", RetryPolicy.GIVE_UP
 )
-RECIPIENT_REFUSED = Cause("The mail server refuses mail for this address.", Response.GIVE_UP)
-MESSAGE_REFUSED = Cause("The mail server refuses this message.", Response.GIVE_UP)
-RECIPIENT_LATER = Cause("This recipient cannot take mail just now.", Response.RETRY)
+RECIPIENT_REFUSED = Cause("The mail server refuses mail for this address.", RetryPolicy.GIVE_UP)
+MESSAGE_REFUSED = Cause("The mail server refuses this message.", RetryPolicy.GIVE_UP)
+RECIPIENT_LATER = Cause("This recipient cannot take mail just now.", RetryPolicy.RETRY)
 RELAYING = Cause(
     "The mail server does not let this installation write to this address. The administrator can "
     "have that allowed.",
-    Response.RETRY,
+    RetryPolicy.RETRY,
 )
-LATER = Cause("The mail server asked to try again later.", Response.RETRY_AND_PAUSE)
+LATER = Cause("The mail server asked to try again later.", RetryPolicy.RETRY_AND_PAUSE)
 INTERRUPTED = Cause(
     "The mail server broke off before it confirmed the message, which may so arrive twice.",
-    Response.RETRY_AND_PAUSE,
+    RetryPolicy.RETRY_AND_PAUSE,
 )
-SLOW_DOWN = Cause("The mail server asked Ringtrial to slow down.", Response.PAUSE)
-BUSY = Cause("The mail server is taking no mail just now.", Response.PAUSE)
+SLOW_DOWN = Cause("The mail server asked Ringtrial to slow down.", RetryPolicy.PAUSE)
+BUSY = Cause("The mail server is taking no mail just now.", RetryPolicy.PAUSE)
 SIGN_IN = Cause(
     "Ringtrial could not sign in to the mail server. The administrator can check the user name "
     "and password in EMAIL_URL.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 NO_PASSWORDS = Cause(
     "The mail server takes no password on this connection. The administrator can check whether "
     "it wants smtp+tls in EMAIL_URL, or another way in.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 SENDER = Cause(
     "The mail server refuses Ringtrial's own address. The administrator can check EMAIL_FROM.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 UNWELCOME = Cause(
     "The mail server turns this installation away. The administrator can have it allowed there.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 CERTIFICATE = Cause(
     "The mail server's certificate is not trusted. The administrator can check the host in "
     "EMAIL_URL, and SSL_CERT_FILE.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 ENCRYPTION = Cause(
     "The connection to the mail server could not be encrypted. The administrator can check the "
     "scheme and port in EMAIL_URL.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 UNREACHABLE = Cause(
     "The mail server could not be reached. If this lasts, the administrator can check the scheme, "
     "host and port in EMAIL_URL.",
-    Response.PAUSE,
+    RetryPolicy.PAUSE,
 )
 
 _RATE = r"too (many|much|fast|quickly)|\brate\b|limit|throttl|slow down"
@@ -101,7 +101,7 @@ _POLICY = r"\b5\.7\.\d+\b|\b[eh]{2}lo\b|client host|block|blacklist"
 
 
 @dataclass(frozen=True)
-class Refusal:
+class SmtpRefusal:
     cause: Cause
     detail: str  # It may name the recipient, so it is shown with this message alone.
 
@@ -109,14 +109,14 @@ class Refusal:
         return f"{self.cause.sentence} ({self.detail})"
 
 
-def explain(error: OSError) -> Refusal:
+def explain(error: OSError) -> SmtpRefusal:
     answer: bytes | str
     if isinstance(error, SMTPRecipientsRefused):
         ((code, answer),) = error.recipients.values()
     elif isinstance(error, SMTPResponseException):
         code, answer = error.smtp_code, error.smtp_error
     else:
-        return Refusal(_of_connection(error), _one_line(error.strerror or str(error)))
+        return SmtpRefusal(_of_connection(error), _one_line(error.strerror or str(error)))
     text = answer.decode(errors="replace") if isinstance(answer, bytes) else answer
     reply = _one_line(f"{code} {text}")
     # An address or link may hold any word, as relay@example.org does.
@@ -124,8 +124,8 @@ def explain(error: OSError) -> Refusal:
     cause = _permanent(error, words) if 500 <= code < 600 else _temporary(error, words)
     if cause in (SENDER, SIGN_IN) and isinstance(error, SMTPRecipientsRefused | SMTPDataError):
         # Said this late, it may hold for this recipient alone.
-        cause = replace(cause, response=Response.RETRY_AND_PAUSE)
-    return Refusal(cause, reply)
+        cause = replace(cause, response=RetryPolicy.RETRY_AND_PAUSE)
+    return SmtpRefusal(cause, reply)
 
 
 def _of_connection(error: OSError) -> Cause:

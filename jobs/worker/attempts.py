@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from jobs.models import Job
-from jobs.registry import KINDS, Hopeless, Postponed, Setback
+from jobs.registry import KINDS, PermanentFailure, Postponed, TemporaryFailure
 from ringtrial.disk import is_disk_full
 
 logger = logging.getLogger(__name__)
@@ -32,8 +32,8 @@ def attempt(job: Job) -> Ending:
         KINDS[job.kind].work(job, **job.arguments)
     except Postponed as postponed:
         return Delay(postponed.until)
-    except Setback as setback:
-        return failure(job, str(setback), permanent=isinstance(setback, Hopeless))
+    except TemporaryFailure as setback:
+        return failure(job, str(setback), permanent=isinstance(setback, PermanentFailure))
     except Exception as error:
         logger.exception("Job %s (%s) failed at attempt %s", job.pk, job.kind, job.attempts)
         cause = "The server's disk was full." if is_disk_full(error) else ""

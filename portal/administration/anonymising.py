@@ -52,7 +52,7 @@ def anonymise(*, actor: User, person: User) -> None:
         _leave(study, person, nobody)
     end_sessions(person)
     person.tokens.all().delete()
-    person.performed.all().delete()
+    person.idempotency_records.all().delete()
     Authenticator.objects.filter(user=person).delete()
     EmailAddress.objects.filter(user=person).delete()
     person.name, person.email, person.last_login = NAME, nobody, None

@@ -13,7 +13,7 @@ from django.template.defaultfilters import pluralize
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, administrator_page, password_again, posted
+from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.models import User
 from jobs.lifecycle import sweeping
@@ -33,7 +33,7 @@ class AnonymiseForm(forms.Form):
 
 @administrator_page
 @password_again
-def anonymise(request: Request, pk: int) -> HttpResponse:
+def anonymise(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
     if person.anonymised:
         return redirect("accounts:person", pk)
@@ -51,7 +51,7 @@ def anonymise(request: Request, pk: int) -> HttpResponse:
 
 
 @administrator_page
-def work(request: Request) -> HttpResponse:
+def work(request: AuthenticatedRequest) -> HttpResponse:
     jobs = Job.objects.select_related("mail").order_by("-pk")
     pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
     # Mail that was refused waits minutes for its next attempt, and should not wait unseen.
@@ -82,7 +82,7 @@ def work(request: Request) -> HttpResponse:
 
 @administrator_page
 @require_POST
-def retry(request: Request, pk: int | None = None) -> HttpResponse:
+def retry(request: AuthenticatedRequest, pk: int | None = None) -> HttpResponse:
     count, left_out = retry_failed(actor=request.user, only=pk)
     for reason, times in Counter(left_out).items():
         sentence = ngettext(
@@ -100,7 +100,7 @@ def retry(request: Request, pk: int | None = None) -> HttpResponse:
 
 @administrator_page
 @require_POST
-def test_mail(request: Request) -> HttpResponse:
+def test_mail(request: AuthenticatedRequest) -> HttpResponse:
     try:
         send_test_mail(actor=request.user)
     except Refused as refusal:

@@ -12,49 +12,49 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.idempotency import KEY, Once
-from accounts.api.serializers import Shown, Text
+from accounts.api.idempotency import KEY, IdempotentRequest
+from accounts.api.serializers import OutputSerializer, StrictCharField
 from accounts.api.uploads import content_of, sha256_of
-from accounts.api.views import Endpoint, Rule
+from accounts.api.views import BaseAPIView, Rule
 from portal.importing import actions
-from portal.importing.preview import Checked, order_check
+from portal.importing.preview import ImportPreview, order_check
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from studies.actions.plan import require_creator
 from studies.models import Role
 from studies.permissions import require_role
 from studies.validators import check_size
-from submissions.api.taking import Table, choices, summary_field
+from submissions.api.taking import TableSerializer, choices, summary_field
 
 TAGS = ["Importing"]
 
 
-class NewImport(Table):
-    title = Text(max_length=200)
-    method = Text(max_length=300)
+class NewImportSerializer(TableSerializer):
+    title = StrictCharField(max_length=200)
+    method = StrictCharField(max_length=300)
     design = fields.ChoiceField(list(DESIGNS), default="uniform")
     laboratories = fields.ChoiceField(
         ["names", "codes"],
         default="names",
         help_text="What the file calls them by. Names get random codes; codes are shown to all.",
     )
-    measurand = Text(default="", max_length=100, help_text="If the file names none.")
-    unit = Text(default="", max_length=40, help_text="If the file gives none.")
+    measurand = StrictCharField(default="", max_length=100, help_text="If the file names none.")
+    unit = StrictCharField(default="", max_length=40, help_text="If the file gives none.")
 
 
-class Import(Shown):
+class ImportSerializer(OutputSerializer):
     id = fields.UUIDField()
     state = fields.ChoiceField(["waiting", "done", "failed"])
     study = fields.CharField(allow_null=True, help_text="Its slug, once it is done.")
     problem = fields.CharField(help_text="Why it failed, if so. Nothing was stored.")
 
 
-class StartedImport(Import):
+class StartedImportSerializer(ImportSerializer):
     warnings = fields.ListField(child=fields.CharField(), help_text="On how the file was read.")
     reading = summary_field()
 
 
-class ImportEndpoint(Endpoint):
+class ImportAPIView(BaseAPIView):
     def admit(self, rule: Rule) -> None:
         if self.only_study is not None:
             raise PermissionDenied("This token is for one study, so it cannot import another.")
@@ -73,7 +73,7 @@ class ImportEndpoint(Endpoint):
         return {"id": held.pk, "state": state, "study": None, "problem": problem}
 
 
-class Imports(ImportEndpoint):
+class ImportListView(ImportAPIView):
     rules = {"POST": "signed in"}
     parser_classes = (MultiPartParser,)
 
@@ -81,8 +81,8 @@ class Imports(ImportEndpoint):
         operation_id="start_import",
         tags=TAGS,
         parameters=[KEY],
-        request=NewImport,
-        responses={202: StartedImport},
+        request=NewImportSerializer,
+        responses={202: StartedImportSerializer},
     )
     def post(self, request: Request) -> Response:
         """Make a study from a file of all its results, or a zip archive with one from each laboratory.
@@ -90,9 +90,9 @@ class Imports(ImportEndpoint):
         For those who may create studies.
         """
         require_creator(self.user)
-        given = NewImport.of(request)
+        given = NewImportSerializer.of(request)
         check_size(given["file"].size)
-        once = Once(request, self.user, given)
+        once = IdempotentRequest(request, self.user, given)
         if (outcome := once.earlier()) is None:
             upload = given["file"]
             order = order_check(
@@ -105,11 +105,11 @@ class Imports(ImportEndpoint):
                 choices=choices(given),
                 for_program=True,
             )
-            understood = Checked.of(order.await_outcome()).understood
+            understood = ImportPreview.of(order.await_outcome()).understood
             if understood.problems:
                 raise InputError(*understood.problems)
             file = {"name": upload.name, "content": content_of(upload)}
-            answers = actions.Answers(
+            answers = actions.ImportOptions(
                 coded=given["laboratories"] == "codes",
                 choices=choices(given),
                 **{name: given[name] for name in ("title", "method", "measurand", "unit")},
@@ -122,15 +122,15 @@ class Imports(ImportEndpoint):
                 return {"id": str(held.pk), **said}
 
             outcome = once.perform(start)
-        shown = StartedImport(self.describe(outcome["id"]) | outcome).data
+        shown = StartedImportSerializer(self.describe(outcome["id"]) | outcome).data
         address = reverse("api:import", args=[outcome["id"]])
         return Response(shown, status=202, headers={"Location": address})
 
 
-class OneImport(ImportEndpoint):
+class ImportDetailView(ImportAPIView):
     rules = {"GET": "signed in"}
 
-    @extend_schema(operation_id="import", tags=TAGS, responses=Import)
+    @extend_schema(operation_id="import", tags=TAGS, responses=ImportSerializer)
     def get(self, request: Request, key: UUID) -> Response:
         """How an import of yours stands."""
-        return Response(Import(self.describe(key)).data)
+        return Response(ImportSerializer(self.describe(key)).data)

@@ -18,18 +18,18 @@ _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
 
-class Change(NamedTuple):
+class FieldChange(NamedTuple):
     what: str
     before: str | None  # None where the event gives only a value
     after: str
 
 
 @dataclass(frozen=True)
-class Entry:
+class AuditEntry:
     event: AuditEvent
     who: str
     sentence: str
-    changes: list[Change]
+    changes: list[FieldChange]
     reason: str
     codes: set[str]  # of the laboratories concerned
 
@@ -43,7 +43,7 @@ class Entry:
         return folded(text) in folded(" ".join(parts))
 
 
-def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
+def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
     """`names` gives each laboratory's name by its code."""
     before, after = (reveal(event, side) or {} for side in (event.before, event.after))
     values = before | after
@@ -59,14 +59,14 @@ def entry(event: AuditEvent, names: dict[str, str]) -> Entry:
             _words(values[key] if key in after or not after else None),
         )
         if key in _LABORATORY_KEYS and new in names:
-            changes.append(Change("Laboratory", None, f"{names[new]} ({new})"))
+            changes.append(FieldChange("Laboratory", None, f"{names[new]} ({new})"))
         elif key == "laboratories" and isinstance(versions := values[key], dict):
             used = [f"laboratory {code}, version {number}" for code, number in versions.items()]
-            changes.append(Change("Results used", None, _words(used)))
+            changes.append(FieldChange("Results used", None, _words(used)))
         elif old or new:
             what = _HEADINGS.get(key) or _name(key).capitalize().replace("Sha256", "SHA-256")
-            changes.append(Change(what, old if old and old != new else None, new or "none"))
-    return Entry(
+            changes.append(FieldChange(what, old if old and old != new else None, new or "none"))
+    return AuditEntry(
         event=event,
         who=event.actor.user.name if event.actor else "Ringtrial",
         sentence=SENTENCES.get(event.action, event.action),

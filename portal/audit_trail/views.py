@@ -5,7 +5,7 @@ from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from portal.audit_trail.entries import entry
 from portal.audit_trail.wording import TOPICS
 from ringtrial.audit_chain import first_break
@@ -32,7 +32,7 @@ class FilterForm(forms.Form):
 
 
 @study_page(Role.COORDINATOR)
-def trail(request: Request, access: Access) -> HttpResponse:
+def trail(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     names = dict(study.laboratories.values_list("code", "name"))
     form = FilterForm(request.GET, names=names)

@@ -12,7 +12,7 @@ from django.utils import timezone
 from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail.delivery import site_link
-from portal.collection.status import Status, outstanding, statuses
+from portal.collection.status import LaboratoryStatus, outstanding, statuses
 from studies import audit, emails
 from studies.models import Letter, Role, State, Study
 from studies.permissions import require_role
@@ -37,7 +37,7 @@ def remind_those_due() -> None:
                     _write(status, occasion)
 
 
-def _due(study: Study, now: datetime) -> list[tuple[Status, str]]:
+def _due(study: Study, now: datetime) -> list[tuple[LaboratoryStatus, str]]:
     if study.state != State.COLLECTING:
         return []
     written = set(study.letters.filter(kind="reminder").values_list("once", flat=True))
@@ -76,7 +76,7 @@ def subject(study: Study) -> str:
     return f"Reminder: results for {study.title}"
 
 
-def wording(study: Study, status: Status | None, note: str = "") -> str:
+def wording(study: Study, status: LaboratoryStatus | None, note: str = "") -> str:
     """Return one laboratory's reminder or, with none, a text that suits them all."""
     path = (
         reverse("submissions:tasks", args=[study.slug, status.laboratory.code])
@@ -88,7 +88,7 @@ def wording(study: Study, status: Status | None, note: str = "") -> str:
         return render_to_string("portal/mail/reminder.txt", context)
 
 
-def _write(status: Status, occasion: str, note: str = "") -> list[Letter]:
+def _write(status: LaboratoryStatus, occasion: str, note: str = "") -> list[Letter]:
     laboratory, study = status.laboratory, status.laboratory.study
     body = wording(study, status, note)
     written = (

@@ -19,7 +19,7 @@ from submissions.models import Draft, Query, Result, Submission
 TAKING_PART = Q(status__in=Laboratory.TAKING_PART)
 
 
-class Fill(NamedTuple):
+class LevelProgress(NamedTuple):
     level: Level
     given: int
     planned: int
@@ -30,14 +30,14 @@ class Fill(NamedTuple):
 
 
 @dataclass
-class Status:
+class LaboratoryStatus:
     laboratory: Laboratory
     addresses: list[str]  # of its supervisors or, until one joins, of those invited
     invitation: str  # joined, sent, expired or none
     submission: Submission | None
     drafted_at: datetime | None
     open_queries: int
-    fills: list[Fill]  # empty without a submission
+    fills: list[LevelProgress]  # empty without a submission
 
     @property
     def outstanding(self) -> bool:
@@ -100,7 +100,7 @@ def tally(study: Study) -> Counter[str]:
     return counts
 
 
-def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Status]:
+def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[LaboratoryStatus]:
     chosen = Q(laboratory__in=[laboratory.pk for laboratory in laboratories])
     joined: dict[int, list[str]] = {}
     supervisors = study.memberships.current().filter(chosen, user__is_active=True)
@@ -143,7 +143,7 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Status]:
             count, places
         )  # An extra result does not make up for a missing one.
     return [
-        Status(
+        LaboratoryStatus(
             laboratory=laboratory,
             addresses=joined.get(pk) or invited.get(pk, []),
             invitation="joined"
@@ -157,7 +157,7 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Status]:
             drafted_at=drafts.get(pk),
             open_queries=queries[pk],
             fills=[
-                Fill(level, given[pk, level.pk], places * measurands)
+                LevelProgress(level, given[pk, level.pk], places * measurands)
                 for level in levels
                 if pk in submissions
             ],

@@ -7,12 +7,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from portal.collection import emails
 from portal.collection.actions import close_and_analyse
 from portal.collection.forms import ReminderForm, ReopenForm
-from portal.collection.status import Status, awaited, outstanding, statuses, tally
+from portal.collection.status import LaboratoryStatus, awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
 from ringtrial.reading.typography import listing
 from studies.decorators import study_page
@@ -25,12 +25,12 @@ from submissions.actions import closing
 ROWS = 50
 
 
-def _names(rows: Iterable[Status]) -> str:
+def _names(rows: Iterable[LaboratoryStatus]) -> str:
     return listing([row.laboratory.name for row in rows], most=20)
 
 
 @study_page(Role.COORDINATOR)
-def grid(request: Request, access: Access) -> HttpResponse:
+def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, only_awaited = access.study, "waiting" in request.GET
     shown = awaited(study) if only_awaited else study.laboratories.all()
     page = Paginator(shown, ROWS).get_page(request.GET.get("page"))
@@ -47,7 +47,7 @@ def grid(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def close(request: Request, access: Access) -> HttpResponse:
+def close(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     if request.method == "POST":
         close_and_analyse(actor=access.user, study=study)
@@ -67,7 +67,7 @@ def close(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def reopen(request: Request, access: Access) -> HttpResponse:
+def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     require_state(study, State.ANALYSIS)
     form = ReopenForm(posted(request), study, {"laboratory": request.GET.get("laboratory")})
@@ -89,7 +89,7 @@ def reopen(request: Request, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @require_POST
-def close_for(request: Request, access: Access, code: str) -> HttpResponse:
+def close_for(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
     laboratory = access.laboratory(code)
     closing.close_for(actor=access.user, laboratory=laboratory)
     messages.success(request, f"Collection is closed again for {laboratory.name}.")
@@ -97,7 +97,7 @@ def close_for(request: Request, access: Access, code: str) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def remind(request: Request, access: Access) -> HttpResponse:
+def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     require_state(study, State.COLLECTING)
     form = ReminderForm(posted(request))

@@ -16,7 +16,7 @@ from portal.demo.reviews import review_examples
 from portal.demo.shrinkage import add_shrinkage
 from portal.demo.stages import begin, enlist, report
 from studies.actions import questions
-from studies.actions.measurands_and_levels import Known, set_targets
+from studies.actions.measurands_and_levels import TargetValues, set_targets
 from studies.actions.plan import NewLevel, NewMeasurand
 from studies.models import Role, Study
 from submissions.result_sheet import WHY_MISSING
@@ -47,7 +47,7 @@ def _pitch() -> None:
         laboratories=len(rows),
         days_left=14,
     )
-    plausible = Known(plausible_low=Decimal(60), plausible_high=Decimal(130))
+    plausible = TargetValues(plausible_low=Decimal(60), plausible_high=Decimal(130))
     targets = dict.fromkeys(study.levels.all(), plausible)
     set_targets(actor=account(Role.COORDINATOR), measurand=study.measurands.get(), targets=targets)
     gaps = {
@@ -135,7 +135,7 @@ def _steel() -> None:
 def _collected(rows: Rows, references: list[str] | None = None, **plan: Any) -> None:
     study, coordinator = begin(laboratories=len(rows), **plan), account(Role.COORDINATOR)
     if references:
-        known = [Known(reference=Decimal(value)) for value in references]
+        known = [TargetValues(reference=Decimal(value)) for value in references]
         targets = dict(zip(study.levels.all(), known, strict=True))
         set_targets(actor=coordinator, measurand=study.measurands.get(), targets=targets)
     for code in rows:

@@ -5,7 +5,7 @@ from django.conf import settings
 from accounts.actions import create_user
 from accounts.models import User
 from analysis.actions.choices import choose_estimator, choose_final_forms
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Decision
 from jobs.lifecycle import perform
 from jobs.models import Job
@@ -13,7 +13,7 @@ from portal.demo.people import account
 from reports.actions import comments, writing
 from reports.actions.sending import send_report
 from reports.actions.signing import sign
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Version
 from ringtrial.engine.options import Exclusion
 from studies.actions import invitations
@@ -83,7 +83,7 @@ def _retain(study: Study, cells: list[tuple[str, str]], table: str) -> None:
         actor=account(Role.STATISTICIAN),
         measurand=study.measurands.get(),
         judgements=[
-            Judgement(Exclusion(*cell), reason, kind=Decision.Kind.RETAIN) for cell in cells
+            NewDecision(Exclusion(*cell), reason, kind=Decision.Kind.RETAIN) for cell in cells
         ],
     )
     _work()
@@ -96,9 +96,9 @@ def _send(study: Study, colleague: User, on_laboratories: str) -> Version:
     # A visitor can enter as one member only, and must be able to carry a later version.
     writing.set_quorum(actor=actor, study=study, quorum=1)
     writing.write_passage(actor=actor, study=study, key="laboratories", text=on_laboratories)
-    remarks = {remark.key: remark.text for remark in Material(study).remarks.all}
+    remarks = {remark.key: remark.text for remark in ReportInputs(study).remarks.all}
     writing.clear_remarks(actor=actor, study=study, printed=remarks, despite_names=True)
-    version = send_report(actor=actor, study=study, previewed=Material(study).fingerprint)
+    version = send_report(actor=actor, study=study, previewed=ReportInputs(study).fingerprint)
     _work()
     return version
 

@@ -21,7 +21,7 @@ from studies.actions.plan import create_study
 from studies.models import Laboratory, Role, Study
 from submissions.actions.submitting import submit_entries
 from submissions.models import Submission
-from submissions.placement import Entry
+from submissions.placement import TypedResult
 
 TREES = (
     *("Larch", "Birch", "Rowan", "Alder", "Maple", "Juniper", "Hazel", "Cedar"),
@@ -94,7 +94,7 @@ def report(study: Study, code: str, rows: Sequence[Mapping[str, Any]], **details
         level, place = row["level"], row.get("sample", "")
         coded = (level, place) in codes
         entries.append(
-            Entry(
+            TypedResult(
                 code=codes[level, place if coded else ""],
                 sample="" if coded else place,
                 replicate=row.get("replicate", ""),

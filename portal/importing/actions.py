@@ -18,7 +18,7 @@ from jobs.registry import job
 from portal.importing.preview import read
 from portal.models import Import
 from ringtrial.engine.errors import InputError
-from ringtrial.reading import Choices, File
+from ringtrial.reading import InputFile, ReadOptions
 from ringtrial.reading.files import pack
 from studies import audit
 from studies.actions.members import take_role
@@ -29,18 +29,18 @@ from studies.permissions import require_role
 from studies.states import lock, require_state
 from studies.validators import check_size, file_name
 from submissions.actions.importing import import_results, import_study
-from submissions.uploads.study_file import Imported
+from submissions.uploads.study_file import ImportedResults
 from submissions.uploads.summary import choices_from_json, choices_to_json
 
 HELD_FOR = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Answers:
+class ImportOptions:
     """What the coordinator says of a file. All but the first two concern a new study."""
 
     coded: bool = False
-    choices: Choices = field(default_factory=Choices)
+    choices: ReadOptions = field(default_factory=ReadOptions)
     title: str = ""
     method: str = ""
     measurand: str = ""
@@ -52,13 +52,13 @@ class Answers:
         return asdict(self) | {"choices": choices_to_json(self.choices)}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Answers":
+    def from_json(cls, stored: dict[str, Any]) -> "ImportOptions":
         return replace(cls(**stored), choices=choices_from_json(stored["choices"]))
 
 
-def as_one_file(files: Sequence[File]) -> File:
+def as_one_file(files: Sequence[InputFile]) -> InputFile:
     """Several files are held, and kept as the original, in one zip archive."""
-    return files[0] if len(files) == 1 else File(f"{len(files)} files.zip", pack(files))
+    return files[0] if len(files) == 1 else InputFile(f"{len(files)} files.zip", pack(files))
 
 
 def hold(
@@ -82,7 +82,7 @@ def change_design(*, held: Import, design: str) -> None:
 
 
 @transaction.atomic
-def confirm(*, held: Import, answers: Answers) -> None:
+def confirm(*, held: Import, answers: ImportOptions) -> None:
     """Hand the file to a worker. A second click changes nothing."""
     waiting = Import.objects.select_for_update().filter(pk=held.pk, job=None, imported_at=None)
     if waiting.values_list("pk"):
@@ -94,13 +94,13 @@ def store(job: Job, held: str) -> None:
     waiting = Import.objects.filter(pk=held, imported_at=None)
     if (file := waiting.first()) is None:
         return
-    answers = Answers.from_json(file.answers)
+    answers = ImportOptions.from_json(file.answers)
     try:
         job.report(10, "Reading the file")
         reading = read(
-            File(file.name, bytes(file.content)), file.design, file.study, answers.choices
+            InputFile(file.name, bytes(file.content)), file.design, file.study, answers.choices
         )
-        imported = Imported.of(reading, file.design)
+        imported = ImportedResults.of(reading, file.design)
         job.report(40, f"Storing {len(imported.entries):,} results")
         carry_out(file, imported, answers)
     except (InputError, Refused, PermissionDenied, Http404) as error:
@@ -108,7 +108,7 @@ def store(job: Job, held: str) -> None:
 
 
 @transaction.atomic
-def carry_out(held: Import, imported: Imported, answers: Answers) -> None:
+def carry_out(held: Import, imported: ImportedResults, answers: ImportOptions) -> None:
     mine = Import.objects.filter(pk=held.pk)
     if not mine.filter(imported_at=None).update(imported_at=timezone.now()):
         return

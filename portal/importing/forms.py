@@ -2,9 +2,9 @@ from typing import Any
 
 from django import forms
 
-from portal.importing.preview import Outline
+from portal.importing.preview import FileOverview
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.reading import Role as Column
+from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import CONTROLS, ROLE_TITLES
 from studies.models import Role
 from studies.planning.layouts import LAYOUTS
@@ -35,7 +35,7 @@ class FileForm(forms.Form):
     )
 
 
-class DesignForm(forms.Form):
+class ImportDesignForm(forms.Form):
     design = forms.ChoiceField(
         label=CONTROLS["design"],
         choices=[(name, f"{layout.title}. {layout.what}") for name, layout in LAYOUTS.items()],
@@ -44,11 +44,11 @@ class DesignForm(forms.Form):
     )
 
 
-class StartForm(DesignForm, FileForm):
+class StartForm(ImportDesignForm, FileForm):
     field_order = ["file", "design"]
 
 
-class LaboratoriesForm(forms.Form):
+class ImportLaboratoriesForm(forms.Form):
     coded = forms.TypedChoiceField(
         label="The file's laboratories are",
         coerce=lambda kind: kind == "codes",
@@ -57,7 +57,7 @@ class LaboratoriesForm(forms.Form):
         widget=forms.RadioSelect,
     )
 
-    def __init__(self, *args: Any, imported: Outline, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, imported: FileOverview, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         field = self.fields["coded"]
         field.help_text = f"It has {', '.join(f'“{label}”' for label in imported.labs[:4])}" + (
@@ -72,7 +72,7 @@ class LaboratoriesForm(forms.Form):
         ]
 
 
-class StudyForm(LaboratoriesForm):
+class ImportStudyForm(ImportLaboratoriesForm):
     title = forms.CharField(label="Title of the study", max_length=200)
     method = forms.CharField(
         label="Measurement method", help_text="Its number or name.", max_length=300
@@ -96,7 +96,7 @@ class StudyForm(LaboratoriesForm):
     )
     field_order = ["title", "method", "measurand", "unit", "steel", "coded", "roles"]
 
-    def __init__(self, *args: Any, imported: Outline, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, imported: FileOverview, **kwargs: Any) -> None:
         super().__init__(*args, imported=imported, **kwargs)
         if imported.design != "staggered":
             del self.fields["steel"]
@@ -115,13 +115,13 @@ class StudyForm(LaboratoriesForm):
 def column_roles(design_name: str, measurands: list[str]) -> dict[str, str]:
     design = DESIGNS[design_name]
     roles = {
-        Column.LAB: "Laboratory",
-        Column.LEVEL: "Level",
-        Column.MEASURAND: "Measurand",
-        Column.SAMPLE: design.sample_title and ROLE_TITLES[Column.SAMPLE],
-        Column.REPLICATE: design.replicate_title and "Replicate",
-        Column.VALUE: "Results",
-        Column.UNIT: "Unit",
-        Column.IGNORED: "Not used",
+        ColumnRole.LAB: "Laboratory",
+        ColumnRole.LEVEL: "Level",
+        ColumnRole.MEASURAND: "Measurand",
+        ColumnRole.SAMPLE: design.sample_title and ROLE_TITLES[ColumnRole.SAMPLE],
+        ColumnRole.REPLICATE: design.replicate_title and "Replicate",
+        ColumnRole.VALUE: "Results",
+        ColumnRole.UNIT: "Unit",
+        ColumnRole.IGNORED: "Not used",
     }
     return {role.value: name for role, name in roles.items() if name} | measurand_roles(measurands)

@@ -8,7 +8,15 @@ from accounts.models import User
 from jobs.models import Job, Queue
 from jobs.registry import job
 from ringtrial.engine.errors import InputError
-from ringtrial.reading import Choices, File, ReadError, Reading, Request, Role, read_files
+from ringtrial.reading import (
+    ColumnRole,
+    InputFile,
+    ReadError,
+    Reading,
+    ReadOptions,
+    ReadRequest,
+    read_files,
+)
 from ringtrial.reading.design_hint import read_in_design
 from ringtrial.reading.remedies import API, BROWSER, Interface
 from studies.actions.plan import NewMeasurand
@@ -16,13 +24,13 @@ from studies.models import Study
 from studies.planning.layouts import LAYOUTS
 from submissions.actions.importing import effect_of
 from submissions.current_results import current_submissions
-from submissions.uploads.stored_readings import Json, Order, fulfil
-from submissions.uploads.study_file import Imported
-from submissions.uploads.summary import Understood, choices_from_json, choices_to_json
+from submissions.uploads.stored_readings import Json, ReadingRequest, fulfil
+from submissions.uploads.study_file import ImportedResults
+from submissions.uploads.summary import ReadingSummary, choices_from_json, choices_to_json
 
 
 @dataclass(frozen=True)
-class Outline:
+class FileOverview:
     """What a file holds, without its results."""
 
     design: str
@@ -34,28 +42,32 @@ class Outline:
 
 
 @dataclass(frozen=True)
-class Checked:
-    understood: Understood
-    outline: Outline | None  # unless it has problems
+class ImportPreview:
+    understood: ReadingSummary
+    outline: FileOverview | None  # unless it has problems
     # What it would add to its study, or why it cannot, if its laboratories are "codes" or "names".
     effects: dict[str, dict[str, list[str]] | str]
 
     @classmethod
-    def of(cls, outcome: Json) -> "Checked":
+    def of(cls, outcome: Json) -> "ImportPreview":
         if outline := outcome["outline"]:
             measurands = [NewMeasurand(**each) for each in outline["measurands"]]
-            outline = Outline(**outline | {"measurands": measurands})
-        return cls(Understood.from_json(outcome["understood"]), outline, outcome["effects"])
+            outline = FileOverview(**outline | {"measurands": measurands})
+        return cls(ReadingSummary.from_json(outcome["understood"]), outline, outcome["effects"])
 
 
 def read(
-    file: File, design: str, study: Study | None, choices: Choices, interface: Interface = BROWSER
+    file: InputFile,
+    design: str,
+    study: Study | None,
+    choices: ReadOptions,
+    interface: Interface = BROWSER,
 ) -> Reading:
-    request = Request(design, choices=choices, interface=interface)
+    request = ReadRequest(design, choices=choices, interface=interface)
     if study:
         known = {
-            Role.LEVEL: list(study.levels.values_list("name", flat=True)),
-            Role.MEASURAND: list(study.measurands.values_list("name", flat=True)),
+            ColumnRole.LEVEL: list(study.levels.values_list("name", flat=True)),
+            ColumnRole.MEASURAND: list(study.measurands.values_list("name", flat=True)),
         }
         return read_files([file], replace(request, known=known))
     return read_in_design([file], request, {name: each.title for name, each in LAYOUTS.items()})
@@ -69,9 +81,9 @@ def order_check(
     content: Callable[[], bytes | memoryview],
     design: str,
     study: Study | None,
-    choices: Choices,
+    choices: ReadOptions,
     for_program: bool = False,
-) -> Order:
+) -> ReadingRequest:
     """`identity` tells this file from any other."""
     task = {
         "name": name,
@@ -87,7 +99,7 @@ def order_check(
         sorted(study.laboratories.values_list("pk", "code", "name", "status")),
         sorted(current_submissions(study).values_list("pk")),
     ]
-    return Order(actor, check, task, [identity, standing], content)
+    return ReadingRequest(actor, check, task, [identity, standing], content)
 
 
 @job("portal.check_import", Queue.FILES, "Reading a file to import")
@@ -101,14 +113,16 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
     outcome: Reading | ReadError = ReadError()
     try:
         job.report(20, "Reading the table")
-        outcome = reading = read(File(task["name"], content), design, study, choices, interface)
+        outcome = reading = read(
+            InputFile(task["name"], content), design, study, choices, interface
+        )
         job.report(70, f"Checking {len(reading.texts):,} results")
-        imported = Imported.of(reading, design)
+        imported = ImportedResults.of(reading, design)
     except InputError as error:
         outcome = error if isinstance(error, ReadError) else outcome
-        understood = Understood.of(outcome, [], list(error.problems))
+        understood = ReadingSummary.of(outcome, [], list(error.problems))
         return {"understood": understood.to_json(), "outline": None, "effects": {}}
-    outline = Outline(
+    outline = FileOverview(
         design,
         imported.labs,
         imported.levels,
@@ -117,13 +131,13 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
         imported.renumbered,
     )
     return {
-        "understood": Understood.of(reading, list(reading.warnings), []).to_json(),
+        "understood": ReadingSummary.of(reading, list(reading.warnings), []).to_json(),
         "outline": asdict(outline),
         "effects": {kind: _effect(study, imported, kind) for kind in ("codes", "names") if study},
     }
 
 
-def _effect(study: Study, imported: Imported, kind: str) -> dict[str, list[str]] | str:
+def _effect(study: Study, imported: ImportedResults, kind: str) -> dict[str, list[str]] | str:
     try:
         effect = effect_of(study, imported, coded=kind == "codes")
     except Refused as refusal:

@@ -11,22 +11,22 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import Request, personal_page, posted
+from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import refusals_on
 from jobs.lifecycle import retry
 from portal.importing import actions
 from portal.importing.forms import (
-    DesignForm,
     FileForm,
-    LaboratoriesForm,
+    ImportDesignForm,
+    ImportLaboratoriesForm,
+    ImportStudyForm,
     StartForm,
-    StudyForm,
     column_roles,
 )
-from portal.importing.preview import Checked, Outline, order_check
+from portal.importing.preview import FileOverview, ImportPreview, order_check
 from portal.models import Import
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.reading import File
+from ringtrial.reading import InputFile
 from studies.actions.plan import require_creator
 from studies.decorators import download, study_page
 from studies.models import REPORTING, Role, Study
@@ -39,18 +39,20 @@ from submissions.views.waiting import outcome_or_page
 
 
 @personal_page
-def start(request: Request) -> HttpResponse:
+def start(request: AuthenticatedRequest) -> HttpResponse:
     require_creator(request.user)
     return _choose_file(request, StartForm, None)
 
 
 @study_page(Role.COORDINATOR)
-def more(request: Request, access: Access) -> HttpResponse:
+def more(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     require_state(access.study, *REPORTING)
     return _choose_file(request, FileForm, access.study)
 
 
-def _choose_file(request: Request, kind: type[FileForm], study: Study | None) -> HttpResponse:
+def _choose_file(
+    request: AuthenticatedRequest, kind: type[FileForm], study: Study | None
+) -> HttpResponse:
     form = kind(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
@@ -59,7 +61,9 @@ def _choose_file(request: Request, kind: type[FileForm], study: Study | None) ->
                 study.design if study else form.cleaned_data["design"],
             )
             check_size(sum(file.size for file in files))
-            name, content = actions.as_one_file([File(file.name, file.read()) for file in files])
+            name, content = actions.as_one_file(
+                [InputFile(file.name, file.read()) for file in files]
+            )
             held = actions.hold(
                 actor=request.user, name=name, content=content, design=design, study=study
             )
@@ -68,7 +72,7 @@ def _choose_file(request: Request, kind: type[FileForm], study: Study | None) ->
 
 
 @personal_page
-def check(request: Request, key: UUID) -> HttpResponse:
+def check(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
     held = _own(request, key)
     if held.imported_at and held.study:
         if request.htmx:
@@ -103,19 +107,20 @@ def check(request: Request, key: UUID) -> HttpResponse:
     )
     if isinstance(outcome, HttpResponse):
         return outcome
-    checked = Checked.of(outcome)
+    checked = ImportPreview.of(outcome)
     if outline := checked.outline:
         form = _questions(request, held, outline)
         effect = checked.effects.get("codes" if form["coded"].value() == "codes" else "names")
         if form.is_valid() and (effect is None or request.POST.get("shown") == form.data["coded"]):
             actions.confirm(
-                held=held, answers=actions.Answers(choices=choices.chosen(), **form.cleaned_data)
+                held=held,
+                answers=actions.ImportOptions(choices=choices.chosen(), **form.cleaned_data),
             )
             return redirect("import_check", held.pk)
         context |= {"form": form, "effect": effect, "imported": outline, "counts": outline.counts}
     else:
         context["asks_design"] = checked.understood.asked_choice == "design"
-        context["design_form"] = DesignForm(initial={"design": held.design})
+        context["design_form"] = ImportDesignForm(initial={"design": held.design})
     measurands = list(held.study.measurands.values_list("name", flat=True)) if held.study else []
     roles = column_roles(held.design, measurands)
     context["design"] = DESIGNS[held.design]
@@ -123,7 +128,7 @@ def check(request: Request, key: UUID) -> HttpResponse:
     return render(request, "portal/importing/check.html", context)
 
 
-def _own(request: Request, key: UUID) -> Import:
+def _own(request: AuthenticatedRequest, key: UUID) -> Import:
     held = get_object_or_404(request.user.imports.defer("content"), pk=key)
     if held.study:
         require_role(request.user, held.study, Role.COORDINATOR)
@@ -136,22 +141,24 @@ def _given(held: Import) -> dict[str, Any]:
     return given | {"coded": "codes" if given.get("coded") else "names"} if held.answers else {}
 
 
-def _questions(request: Request, held: Import, imported: Outline) -> LaboratoriesForm:
+def _questions(
+    request: AuthenticatedRequest, held: Import, imported: FileOverview
+) -> ImportLaboratoriesForm:
     if held.study is None:
         title = (
             "" if held.name.endswith(" files.zip") else PurePath(held.name).stem.replace("_", " ")
         )
         initial = {"title": title[:200]} | _given(held)
-        return StudyForm(posted(request), imported=imported, initial=initial)
+        return ImportStudyForm(posted(request), imported=imported, initial=initial)
     known = set(held.study.laboratories.values_list("code", flat=True))
     usual = "codes" if known & set(imported.labs) else "names"
-    return LaboratoriesForm(posted(request), imported=imported, initial={"coded": usual})
+    return ImportLaboratoriesForm(posted(request), imported=imported, initial={"coded": usual})
 
 
 @personal_page
 @require_POST
-def change_design(request: Request, key: UUID) -> HttpResponse:
-    form = DesignForm(request.POST)
+def change_design(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
+    form = ImportDesignForm(request.POST)
     if form.is_valid():
         actions.change_design(held=_own(request, key), design=form.cleaned_data["design"])
     return redirect(f"{reverse('import_check', args=[key])}?{request.GET.urlencode()}".rstrip("?"))
@@ -159,13 +166,13 @@ def change_design(request: Request, key: UUID) -> HttpResponse:
 
 @personal_page
 @require_POST
-def try_again(request: Request, key: UUID) -> HttpResponse:
+def try_again(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
     if job := _own(request, key).job:
         retry(job)
     return redirect("import_check", key)
 
 
 @study_page(Role.COORDINATOR)
-def original(request: Request, access: Access, key: UUID) -> HttpResponseBase:
+def original(request: AuthenticatedRequest, access: Access, key: UUID) -> HttpResponseBase:
     held = get_object_or_404(access.study.imports.exclude(imported_at=None), pk=key)
     return download(held.name, held.content)

@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
-from accounts.decorators import Request, public_page
+from accounts.decorators import AuthenticatedRequest, public_page
 from accounts.models import User
 from portal import progress
 from portal.demo.views import welcome
@@ -43,7 +43,7 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 @study_page(*Role)
-def overview(request: Request, access: Access) -> HttpResponse:
+def overview(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     if progress.only_task_list(access):
         return redirect("submissions:tasks", study.slug, access.supervised[0].code)

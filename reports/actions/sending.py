@@ -15,7 +15,7 @@ from jobs.registry import job
 from reports import emails
 from reports.files.evidence_bundle import evidence
 from reports.files.pdf import print_report
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Seat, Sending, Version
 from reports.permissions import AUTHORS
 from reports.validators import tidy
@@ -88,9 +88,9 @@ def _already_sent(study: Study, previewed: str) -> Version | None:
     return sent if sent and sent.fingerprint == previewed else None
 
 
-def _checked(study: Study, previewed: str) -> Material:
+def _checked(study: Study, previewed: str) -> ReportInputs:
     require_state(study, State.ANALYSIS)
-    material = Material(study, sending=True)
+    material = ReportInputs(study, sending=True)
     if material.obstacles:
         raise Refused(f"The report cannot be sent yet. {' '.join(material.obstacles)}")
     if material.fingerprint != previewed:
@@ -102,7 +102,7 @@ def _checked(study: Study, previewed: str) -> Material:
 
 
 @transaction.atomic
-def _store(actor: User, made_from: Material, files: dict[str, bytes], packed: bytes) -> Version:
+def _store(actor: User, made_from: ReportInputs, files: dict[str, bytes], packed: bytes) -> Version:
     study, previewed = lock(made_from.study), made_from.fingerprint
     member = require_role(actor, study, *AUTHORS)
     material = _checked(study, previewed)

@@ -9,8 +9,8 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from accounts.models import User
 from analysis.runs import final_of
-from reports.inputs.remarks import Remarks
-from reports.inputs.report_inputs import Material
+from reports.inputs.remarks import LaboratoryRemarks
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Clearance, Departure, Presentation
 from reports.permissions import AUTHORS
 from reports.validators import tidy
@@ -34,8 +34,8 @@ def _begin(actor: User, study: Study, *roles: Role) -> tuple[Study, Membership]:
     return study, member
 
 
-def _analysed(study: Study) -> Material:
-    material = Material(study)
+def _analysed(study: Study) -> ReportInputs:
+    material = ReportInputs(study)
     if material.unfinished:
         raise Refused(f"The analysis is not finished. {' '.join(material.unfinished)}")
     return material
@@ -125,7 +125,7 @@ def set_presentation(*, actor: User, study: Study, decimal: str, logo: bytes | N
     study, member = _begin(actor, study)
     if decimal not in Presentation.DecimalMark.values:
         raise Refused("Choose a point or a comma.", field="decimal")
-    look = Material(study).presentation
+    look = ReportInputs(study).presentation
     before = _look(look)
     look.decimal = decimal
     if logo is not None:
@@ -144,7 +144,7 @@ def _look(presentation: Presentation) -> dict[str, str | None]:
 def set_quorum(*, actor: User, study: Study, quorum: int | None) -> None:
     """Set how many must approve. With None, it is more than half of the panel."""
     study, member = _begin(actor, study, Role.COORDINATOR)
-    material = Material(study)
+    material = ReportInputs(study)
     look, size = material.presentation, len(material.panel)
     if quorum == look.quorum:
         return
@@ -164,7 +164,7 @@ def clear_remarks(
 ) -> None:
     """Say what is to be printed for remarks, by their keys. An empty text withholds one."""
     study, member = _begin(actor, study, Role.COORDINATOR)
-    remarks, names = {remark.key: remark for remark in Remarks(study).all}, Names(study)
+    remarks, names = {remark.key: remark for remark in LaboratoryRemarks(study).all}, Names(study)
     for key, text in printed.items():
         if (remark := remarks.get(key)) is None:
             raise Refused("A laboratory has changed a remark meanwhile. Look at them again.")

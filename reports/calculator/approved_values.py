@@ -7,13 +7,13 @@ from reports.display import pagination
 from reports.models import Publication, Version
 from ringtrial.documents.calculator import Questions
 from ringtrial.documents.content import Document
-from ringtrial.documents.numbers import Numbers
-from ringtrial.engine.evaluation.signed_values import Signed
+from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.engine.evaluation.signed_values import SignedValues
 from studies.models import Study
 
 
 @dataclass(frozen=True)
-class Approved:
+class ApprovedValues:
     """Everything here was frozen when the version was sent. No run is consulted."""
 
     method: str
@@ -21,14 +21,17 @@ class Approved:
     questions: dict[str, Questions]  # by the measurand's name
 
 
-def approved(version: Version) -> Approved:
+def approved(version: Version) -> ApprovedValues:
     facts = json.loads(bytes(version.facts.content))
     values = json.loads(bytes(version.final_values.content))
-    numbers = Numbers(facts["decimal"])
-    return Approved(
+    numbers = NumberFormatter(facts["decimal"])
+    return ApprovedValues(
         facts["method"],
         pagination.statement(version.document),
-        {each["name"]: Questions(Signed.from_dict(each), numbers) for each in values["measurands"]},
+        {
+            each["name"]: Questions(SignedValues.from_dict(each), numbers)
+            for each in values["measurands"]
+        },
     )
 
 

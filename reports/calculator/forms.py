@@ -6,14 +6,14 @@ from typing import Any, ClassVar
 
 from django import forms
 
-from ringtrial.documents.calculator import Answer, Questions, Samples
+from ringtrial.documents.calculator import Answer, Questions, Sampling
 from ringtrial.documents.calculator.questions import MOST_RESULTS
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.values.measured import measured_values
 from studies.forms.fields import whole
 
 
-class NumberField(forms.CharField):
+class NumberTextField(forms.CharField):
     """Holds text until the form reads all its numbers together."""
 
     def __init__(self, label: str, **options: Any) -> None:
@@ -26,26 +26,26 @@ class NumberField(forms.CharField):
         return [typed]
 
 
-class NumbersField(NumberField):
+class NumberListField(NumberTextField):
     def texts(self, typed: str) -> list[str]:
         """A comma separates only before a space, since it may be a decimal mark."""
         return [text for part in re.split(r"[\n\t;]|,\s", typed) if (text := part.strip())]
 
 
-class QuestionForm(forms.Form):
+class CalculatorForm(forms.Form):
     tab: ClassVar[str]
     question: ClassVar[str]
     rows: ClassVar[list[list[str]]]  # fields that stand side by side
-    sampling: ClassVar[dict[Samples, str]] = {
-        Samples.SAME: "No, all the results are on one sample",
-        Samples.BY_RESULT: "Yes, each result is on a sample of its own",
+    sampling: ClassVar[dict[Sampling, str]] = {
+        Sampling.SAME: "No, all the results are on one sample",
+        Sampling.BY_RESULT: "Yes, each result is on a sample of its own",
     }
 
     def __init__(self, data: Any, questions: Questions) -> None:
         super().__init__(data)
         self.questions, self.numbers = questions, dict[str, list[Decimal]]()
         for field in self.fields.values():
-            if isinstance(field, NumberField) and questions.signed.unit:
+            if isinstance(field, NumberTextField) and questions.signed.unit:
                 field.label = f"{field.label} ({questions.signed.unit})"
         if questions.heterogeneous:
             self.fields["samples"] = forms.TypedChoiceField(
@@ -53,7 +53,7 @@ class QuestionForm(forms.Form):
                 help_text="The material is heterogeneous, so results on different samples lie "
                 "further apart.",
                 choices=self.sampling.items(),
-                coerce=Samples,
+                coerce=Sampling,
                 widget=forms.RadioSelect,
                 error_messages={"required": "Choose one."},
             )
@@ -66,7 +66,7 @@ class QuestionForm(forms.Form):
         typed = [
             (name, text)
             for name, field in self.fields.items()
-            if isinstance(field, NumberField) and name in self.cleaned_data
+            if isinstance(field, NumberTextField) and name in self.cleaned_data
             for text in field.texts(self.cleaned_data[name])[: MOST_RESULTS + 1]
         ]
         values = measured_values([text for _, text in typed], self.questions.signed.unit)
@@ -80,26 +80,26 @@ class QuestionForm(forms.Form):
         """Raises `InputError` where the signed values cannot answer."""
         return self._ask(self.cleaned_data.get("samples"))
 
-    def _ask(self, samples: Samples | None) -> Answer:
+    def _ask(self, samples: Sampling | None) -> Answer:
         raise NotImplementedError
 
     def _mean(self, name: str, count: str) -> tuple[Decimal, int]:
         return self.numbers[name][0], self.cleaned_data[count]
 
 
-class LimitsForm(QuestionForm):
+class LimitsForm(CalculatorForm):
     tab, question = "Limits", "What are the limits at this level?"
     rows = [["level"]]
-    level = NumberField("Level", help_text="A result, or the mean of those that you compare.")
+    level = NumberTextField("Level", help_text="A result, or the mean of those that you compare.")
 
-    def _ask(self, samples: Samples | None) -> Answer:
+    def _ask(self, samples: Sampling | None) -> Answer:
         return self.questions.limits(self.numbers["level"][0], samples)
 
 
-class RepeatsForm(QuestionForm):
+class RepeatsForm(CalculatorForm):
     tab, question = "Repeats", "Are these repeats acceptable?"
     rows = [["results"]]
-    results = NumbersField(
+    results = NumberListField(
         "Results",
         help_text="One on each line. All by one operator, with the same equipment and within a "
         "short time.",
@@ -113,21 +113,21 @@ class RepeatsForm(QuestionForm):
         ):
             self.add_error("results", f"Give from 2 to {MOST_RESULTS} results, one on each line.")
 
-    def _ask(self, samples: Samples | None) -> Answer:
+    def _ask(self, samples: Sampling | None) -> Answer:
         return self.questions.repeats(self.numbers["results"], samples)
 
 
-class MeansForm(QuestionForm):
+class MeansForm(CalculatorForm):
     tab, question = "Two means", "Do these two laboratories’ means disagree?"
     rows = [["first", "n1"], ["second", "n2"], ["one_laboratory"]]
     sampling = {
-        Samples.SAME: QuestionForm.sampling[Samples.SAME],
-        Samples.BY_LABORATORY: "Yes, each laboratory had one sample of its own",
-        Samples.BY_RESULT: QuestionForm.sampling[Samples.BY_RESULT],
+        Sampling.SAME: CalculatorForm.sampling[Sampling.SAME],
+        Sampling.BY_LABORATORY: "Yes, each laboratory had one sample of its own",
+        Sampling.BY_RESULT: CalculatorForm.sampling[Sampling.BY_RESULT],
     }
-    first = NumberField("First mean")
+    first = NumberTextField("First mean")
     n1 = whole("Results in the first", 1, MOST_RESULTS, initial=1)
-    second = NumberField("Second mean")
+    second = NumberTextField("Second mean")
     n2 = whole("Results in the second", 1, MOST_RESULTS, initial=1)
     one_laboratory = forms.BooleanField(
         label="Both are from one laboratory",
@@ -135,7 +135,7 @@ class MeansForm(QuestionForm):
         required=False,
     )
 
-    def _ask(self, samples: Samples | None) -> Answer:
+    def _ask(self, samples: Sampling | None) -> Answer:
         return self.questions.two_means(
             self._mean("first", "n1"),
             self._mean("second", "n2"),
@@ -144,25 +144,25 @@ class MeansForm(QuestionForm):
         )
 
 
-class ReferenceForm(QuestionForm):
+class ReferenceForm(CalculatorForm):
     tab, question = "Reference value", "Does this mean differ from a reference value?"
     rows = [["mean", "n"], ["reference"]]
     sampling = {
-        Samples.SAME: "No, the reference value is that of the sample measured",
-        Samples.BY_LABORATORY: "Yes, it is that of the lot, and one sample was measured",
-        Samples.BY_RESULT: "Yes, it is that of the lot, and each result is on a sample of its own",
+        Sampling.SAME: "No, the reference value is that of the sample measured",
+        Sampling.BY_LABORATORY: "Yes, it is that of the lot, and one sample was measured",
+        Sampling.BY_RESULT: "Yes, it is that of the lot, and each result is on a sample of its own",
     }
-    mean = NumberField("Mean")
+    mean = NumberTextField("Mean")
     n = whole("Results in it", 1, MOST_RESULTS, initial=1)
-    reference = NumberField("Reference value", help_text="It is taken as exact.")
+    reference = NumberTextField("Reference value", help_text="It is taken as exact.")
 
-    def _ask(self, samples: Samples | None) -> Answer:
+    def _ask(self, samples: Sampling | None) -> Answer:
         return self.questions.reference(
             self._mean("mean", "n"), self.numbers["reference"][0], samples
         )
 
 
-FORMS: dict[str, type[QuestionForm]] = {
+FORMS: dict[str, type[CalculatorForm]] = {
     "limits": LimitsForm,
     "repeats": RepeatsForm,
     "means": MeansForm,

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from html import escape
 from urllib.parse import urlencode
 
-from ringtrial.documents.content import Block, Document, Figure, Items, Part, Section, Table
-from ringtrial.documents.formats.html import Html
+from ringtrial.documents.content import Block, Document, Figure, Items, Section, SectionPart, Table
+from ringtrial.documents.formats.html import HtmlRenderer
 from ringtrial.documents.inline_text import literal, plain
 from ringtrial.documents.numbering import numbered
 
@@ -17,7 +17,7 @@ _FIGURE_WEIGHT = 100
 
 
 @dataclass(frozen=True)
-class Piece:
+class SectionBody:
     """A section without its subsections."""
 
     depth: int
@@ -26,7 +26,7 @@ class Piece:
 
 
 @dataclass(frozen=True)
-class Shown:
+class RenderedSection:
     key: str
     heading: str
     html: str
@@ -45,7 +45,7 @@ def statement(report: Document) -> Document:
     """Return a report's precision statement, word for word, as a document of its own."""
     section = next(section for section in report.sections if section.key == "statement")
     kind = "From the report of an interlaboratory study"
-    alone = replace(section, part=Part.FRONT)
+    alone = replace(section, part=SectionPart.FRONT)
     return numbered(replace(report, kind=kind, sections=(alone,), cover=False))
 
 
@@ -53,7 +53,7 @@ def figure_addresses(base: str, **query: str) -> Callable[[Figure], str]:
     return lambda figure: f"{base}?{urlencode({'key': figure.key, **query})}"
 
 
-class Book:
+class PaginatedDocument:
     """The clauses share a page while they fit, and each annex begins a new one."""
 
     def __init__(self, document: Document, address: str) -> None:
@@ -66,7 +66,7 @@ class Book:
             for item in (piece.section, *piece.section.blocks)
         }
 
-    def pieces_on(self, page: int) -> list[Piece]:
+    def pieces_on(self, page: int) -> list[SectionBody]:
         return [piece for piece in self.pieces if piece.page == page]
 
     def page_address(self, page: int) -> str:
@@ -92,10 +92,10 @@ class Book:
 
     def show(
         self,
-        pieces: Sequence[Piece],
-        html: Html,
+        pieces: Sequence[SectionBody],
+        html: HtmlRenderer,
         source: Callable[[Table | Figure], str | None],
-    ) -> list[Shown]:
+    ) -> list[RenderedSection]:
         """Render pieces. `source` gives the address of the data behind a table or figure."""
         here = {getattr(i, "key", "") for p in pieces for i in (p.section, *p.section.blocks)}
 
@@ -115,18 +115,22 @@ class Book:
                     )
             markup = re.sub(r'<a href="#([^"]+)"', lead, "\n".join(parts))
             section = piece.section
-            shown.append(Shown(section.key, heading(section), markup, bool(section.blocks)))
+            shown.append(
+                RenderedSection(section.key, heading(section), markup, bool(section.blocks))
+            )
         return shown
 
 
-def _pieces(document: Document) -> Iterator[Piece]:
+def _pieces(document: Document) -> Iterator[SectionBody]:
     page, load = 1, 0
     for depth, section in document.walk():
         weight = sum(map(_weight, section.blocks))
-        if load and ((depth == 1 and section.part == Part.ANNEX) or load + weight > MOST_CELLS):
+        if load and (
+            (depth == 1 and section.part == SectionPart.ANNEX) or load + weight > MOST_CELLS
+        ):
             page, load = page + 1, 0
         load += weight
-        yield Piece(depth, replace(section, sections=()), page)
+        yield SectionBody(depth, replace(section, sections=()), page)
 
 
 def _weight(block: Block) -> int:

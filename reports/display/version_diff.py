@@ -15,9 +15,9 @@ from ringtrial.documents.content import (
     Paragraph,
     Row,
     Section,
-    Style,
     Table,
     Text,
+    TextStyle,
 )
 from ringtrial.documents.formats.html import inline
 from ringtrial.documents.inline_text import joined, plain
@@ -42,7 +42,7 @@ class TableChange:
 
 
 @dataclass
-class Change:
+class SectionChange:
     key: str
     heading: str
     paragraphs: list[str] = field(default_factory=list)  # markup
@@ -50,11 +50,11 @@ class Change:
     figures: list[str] = field(default_factory=list)
 
 
-def differences(old: Document, new: Document, redrawn: Sequence[str] = ()) -> list[Change]:
+def differences(old: Document, new: Document, redrawn: Sequence[str] = ()) -> list[SectionChange]:
     """Compare two documents. `redrawn` are the keys of figures whose pictures differ."""
     before = {section.key: section for _, section in old.walk()}
     after = {section.key: section for _, section in new.walk()}
-    changes = [Change("", "Title page", list(_texts(_cover(old), _cover(new))))]
+    changes = [SectionChange("", "Title page", list(_texts(_cover(old), _cover(new))))]
     if old.logo != new.logo:
         changes[0].figures.append("The logo has changed.")
     for key, section in (after | {k: s for k, s in before.items() if k not in after}).items():
@@ -68,8 +68,8 @@ def _cover(document: Document) -> list[list[_Word]]:
     return [_tokens(joined([line])) for line in (document.title, document.organisation, *details)]
 
 
-def _section(old: Section, new: Section, redrawn: Sequence[str]) -> Change:
-    change = Change(new.key, heading(new), list(_texts(_lines(old), _lines(new))))
+def _section(old: Section, new: Section, redrawn: Sequence[str]) -> SectionChange:
+    change = SectionChange(new.key, heading(new), list(_texts(_lines(old), _lines(new))))
     was, now = ({b.key: b for b in s.blocks if isinstance(b, Table | Figure)} for s in (old, new))
     for key, block in (was | now).items():
         if isinstance(block, Table):
@@ -101,7 +101,7 @@ def _tokens(text: Text) -> list[_Word]:
     """Return each word. A table that is merely renumbered is no difference."""
     tokens = []
     for run in text:
-        if run.style == Style.REFERENCE:
+        if run.style == TextStyle.REFERENCE:
             tokens.append(_Word(run.text.split(" ")[0], escape(run.text)))
             continue
         for word in re.findall(r"\S+\s*|\s+", run.text):

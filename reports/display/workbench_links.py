@@ -20,7 +20,7 @@ _PAGES = {
 _NO_DATA = ("rejections", "decisions")  # Each laboratory in them is a link already.
 
 
-class Sources:
+class WorkbenchLinks:
     """`runs` gives a measurand's name and id, and the numbers of its run and its all-data run."""
 
     def __init__(self, slug: str, runs: Iterable[tuple[str, int, int | None, int | None]]) -> None:
@@ -29,7 +29,7 @@ class Sources:
         self._paths: dict[tuple[str, str], str] = {}
 
     @classmethod
-    def of(cls, access: Access, version: Version) -> "Sources":
+    def of(cls, access: Access, version: Version) -> "WorkbenchLinks":
         fields = ("run__measurand__name", "run__measurand", "run__number", "all_data__number")
         runs = version.chapters.values_list(*fields) if may_read(access) else ()
         return cls(access.study.slug, runs)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from accounts.exceptions import Refused
 from analysis.models import Run
 from reports.inputs.final_values import final_values
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Version
 from ringtrial.documents.storage import to_json
 from ringtrial.evidence import members
@@ -14,7 +14,7 @@ from ringtrial.evidence.packing import pack, unpack
 from studies import audit
 
 
-def evidence(material: Material) -> dict[str, bytes]:
+def evidence(material: ReportInputs) -> dict[str, bytes]:
     """Return the members that the event of sending vouches for."""
     rows = (row for each in material.analysed for row in each.run.table.rows())
     return {
@@ -27,7 +27,7 @@ def evidence(material: Material) -> dict[str, bytes]:
     }
 
 
-def _runs(material: Material) -> Iterator[tuple[str, bytes]]:
+def _runs(material: ReportInputs) -> Iterator[tuple[str, bytes]]:
     for number, chapter in enumerate(material.chapters, start=1):
         yield f"{members.RUNS}{number}.json", _run(chapter.run)
         if chapter.all_data:

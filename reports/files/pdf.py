@@ -78,12 +78,12 @@ def certify(job: Job, version_id: int) -> None:
 
 
 def _certificate(version: Version) -> Document:
-    from ringtrial.documents.certificate import CertificateFacts, Signature
+    from ringtrial.documents.certificate import CertificateFacts, SignatureFacts
 
     votes, report, approval = poll(version).votes, version.document, version.approval
     assert approval is not None
     signatures = [
-        Signature(name=s.name, meaning=s.meaning, time=s.at, verified=s.verified)  # type: ignore[arg-type]
+        SignatureFacts(name=s.name, meaning=s.meaning, time=s.at, verified=s.verified)  # type: ignore[arg-type]
         for vote in votes
         if (s := vote.signature)
     ]

@@ -14,20 +14,20 @@ from django.urls import reverse
 from jobs.lifecycle import enqueue
 from jobs.models import Job, Queue
 from jobs.registry import job
-from reports.display.pagination import Book, figure_addresses
+from reports.display.pagination import PaginatedDocument, figure_addresses
 from reports.display.version_diff import differences
-from reports.display.workbench_links import Sources
+from reports.display.workbench_links import WorkbenchLinks
 from reports.files import printouts
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Printout
 from ringtrial.documents.content import Figure
-from ringtrial.documents.formats.html import Html
+from ringtrial.documents.formats.html import HtmlRenderer
 
 Part = Literal["pages", "changes"]
 FORMAT = 1  # Raising it has the previews made again.
 
 
-def request(material: Material, part: Part) -> Printout:
+def request(material: ReportInputs, part: Part) -> Printout:
     """Return this part of the preview, ready or not."""
     return printouts.keep(
         material.study,
@@ -43,7 +43,7 @@ def member(printout: Printout, name: str) -> Any:
         return json.loads(archive.read(name))
 
 
-def figure(material: Material, key: str) -> Figure | None:
+def figure(material: ReportInputs, key: str) -> Figure | None:
     """Return a figure, without its caption, if the preview that shows it is still current."""
     made = material.study.printouts.exclude(content=None)
     printout = made.filter(slot=_slot("pages"), edition=material.fingerprint).first()
@@ -58,7 +58,7 @@ def _slot(part: Part) -> str:
 # Among documents it would wait for every long PDF.
 @job("reports.preview", Queue.ANALYSIS, "Previewing a report")
 def make(job: Job, printout_id: int, part: Part) -> None:
-    def render(material: Material) -> bytes:
+    def render(material: ReportInputs) -> bytes:
         job.report(10, "Writing the report")
         members = _pages(job, material) if part == "pages" else _changes(job, material)
         with ZipFile(packed := BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as archive:
@@ -69,10 +69,10 @@ def make(job: Job, printout_id: int, part: Part) -> None:
     printouts.make_draft(printout_id, render)
 
 
-def _pages(job: Job, material: Material) -> dict[str, Any]:
+def _pages(job: Job, material: ReportInputs) -> dict[str, Any]:
     slug, document = material.study.slug, material.document
-    book = Book(document, reverse("reports:preview", args=[slug]))
-    sources = Sources(
+    book = PaginatedDocument(document, reverse("reports:preview", args=[slug]))
+    sources = WorkbenchLinks(
         slug,
         (
             (m.name, m.pk, each.run.number, each.all_data.number if each.all_data else None)
@@ -80,7 +80,9 @@ def _pages(job: Job, material: Material) -> dict[str, Any]:
             for m in [each.case.measurand]
         ),
     )
-    html = Html(sources.cell, figure_addresses(reverse("reports:preview_figure", args=[slug])))
+    html = HtmlRenderer(
+        sources.cell, figure_addresses(reverse("reports:preview_figure", args=[slug]))
+    )
     drawn_from = ("measurand", "plot", "all_data", "highlight")
     members: dict[str, Any] = {
         "index": {"pages": book.pages, "page_of": book.page_of},
@@ -100,7 +102,7 @@ def _pages(job: Job, material: Material) -> dict[str, Any]:
     return members
 
 
-def _changes(job: Job, material: Material) -> dict[str, Any]:
+def _changes(job: Job, material: ReportInputs) -> dict[str, Any]:
     old, new = material.study.reports.latest("number"), material.document
     job.report(60, f"Comparing it with version {old.number}")
     return {"changes": list(map(asdict, differences(old.document, new)))}

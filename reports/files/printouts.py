@@ -10,7 +10,7 @@ from jobs.models import Job, Queue
 from jobs.registry import job
 from reports.display.pagination import statement
 from reports.files.evidence_bundle import bundle
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.inputs.storage import facts_of
 from reports.models import Printout, Version
 from ringtrial import documents
@@ -74,18 +74,18 @@ def make(
         wanted.update(content=_render(job, what, Version.objects.get(pk=version_id), laboratory))
 
 
-def make_draft(printout_id: int, render: Callable[[Material], bytes]) -> None:
+def make_draft(printout_id: int, render: Callable[[ReportInputs], bytes]) -> None:
     """Make a printout of the next version, or drop it if that has changed since it was asked for."""
     wanted = Printout.objects.filter(pk=printout_id, content=None)
     if printout := wanted.first():
-        material = Material(printout.study)
+        material = ReportInputs(printout.study)
         if material.unfinished or material.fingerprint != printout.edition:
             wanted.delete()
         else:
             wanted.update(content=render(material))
 
 
-def _draft_pdf(job: Job, material: Material) -> bytes:
+def _draft_pdf(job: Job, material: ReportInputs) -> bytes:
     draw = with_progress(job, material.document, material.facts)
     return documents.render_pdf(material.document, draw, draft=True)
 

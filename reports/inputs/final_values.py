@@ -3,7 +3,7 @@
 from typing import Any
 
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.report.result_history import Account, accounts
+from ringtrial.documents.report.result_history import ResultHistory, accounts
 from ringtrial.engine.outcome import LIMIT_FACTOR
 
 FORMAT = 1
@@ -15,7 +15,7 @@ def final_values(facts: Facts) -> dict[str, Any]:
     return {"format": FORMAT, "limit_factor": LIMIT_FACTOR, "measurands": measurands}
 
 
-def _measurand(account: Account) -> dict[str, Any]:
+def _measurand(account: ResultHistory) -> dict[str, Any]:
     final, view = account.final, account.view
     return {
         "name": account.name,

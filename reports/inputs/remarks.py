@@ -19,7 +19,7 @@ _CORRECTION, _WITHDRAWAL = "Reason for a correction", "Reason for withdrawing"
 
 
 @dataclass
-class Remark:
+class LaboratoryRemark:
     code: str
     text: str
     topics: list[str] = field(default_factory=list)
@@ -34,14 +34,14 @@ class Remark:
         return UNCLEARED if self.printed is None else self.printed or WITHHELD
 
 
-class Remarks:
+class LaboratoryRemarks:
     """A text that one laboratory gave in several places is cleared once."""
 
     def __init__(self, study: Study) -> None:
-        self._found: dict[tuple[str, str], Remark] = {}
+        self._found: dict[tuple[str, str], LaboratoryRemark] = {}
         for code, topic, text in _texts(study):
             if text := text.strip():
-                remark = self._found.setdefault((code, text), Remark(code, text))
+                remark = self._found.setdefault((code, text), LaboratoryRemark(code, text))
                 remark.topics += [topic] * (topic not in remark.topics)
         self.all = sorted(self._found.values(), key=lambda remark: code_order(remark.code))
         if self.all:
@@ -51,12 +51,12 @@ class Remarks:
                 remark.printed = printed.get(remark.key)
 
     @property
-    def uncleared(self) -> list[Remark]:
+    def uncleared(self) -> list[LaboratoryRemark]:
         return [remark for remark in self.all if remark.printed is None]
 
     def in_report(self, code: str, text: str) -> str:
         """Return what may be printed for a laboratory's text. One that is not listed may not be."""
-        remark = self._found.get((code, text.strip()), Remark(code, text))
+        remark = self._found.get((code, text.strip()), LaboratoryRemark(code, text))
         return remark.in_report if text.strip() else ""
 
     def observations(self) -> list[Observation]:

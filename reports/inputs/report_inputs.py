@@ -9,17 +9,17 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from analysis import runs as analysis
-from analysis.measurand_state import Case, cases, runs_of
+from analysis.measurand_state import MeasurandState, cases, runs_of
 from analysis.models import Run
 from reports.inputs import storage, study_history
 from reports.inputs.acknowledgements import thanked
-from reports.inputs.remarks import Remarks
+from reports.inputs.remarks import LaboratoryRemarks
 from reports.models import Chapter, Departure, Passage, Presentation, Version
 from ringtrial.audit_chain import digest
 from ringtrial.documents.content import Document
 from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.inline_text import counted, listed, plain
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.evidence.members import json_bytes
 from studies.instructions import factors, fixed_settings
 from studies.models import HomogeneityCheck, Membership, Role, Study
@@ -28,10 +28,10 @@ from submissions.current_results import current_submissions
 
 
 @dataclass(frozen=True)
-class Analysed:
+class AnalysedMeasurand:
     """A measurand with its runs, and the departures from them by quantity."""
 
-    case: Case
+    case: MeasurandState
     run: Run
     all_data: Run | None
     departures: dict[str, Departure]
@@ -63,7 +63,7 @@ class Analysed:
         }
 
 
-class Material:
+class ReportInputs:
     """Each part is read when it is first needed. Without a finished analysis there are no facts."""
 
     def __init__(self, study: Study, *, sending: bool = False) -> None:
@@ -96,12 +96,12 @@ class Material:
                 )
 
     @cached_property
-    def analysed(self) -> list[Analysed]:
+    def analysed(self) -> list[AnalysedMeasurand]:
         found = cases(self.study)
         whole = runs_of(found, [case.all_data_options for case in found])
         departures = list(Departure.objects.filter(measurand__study=self.study))
         return [
-            Analysed(
+            AnalysedMeasurand(
                 case,
                 run,
                 None if all_data == run else all_data,
@@ -119,8 +119,8 @@ class Material:
         ]
 
     @cached_property
-    def remarks(self) -> Remarks:
-        return Remarks(self.study)
+    def remarks(self) -> LaboratoryRemarks:
+        return LaboratoryRemarks(self.study)
 
     @cached_property
     def passages(self) -> dict[str, Passage]:
@@ -166,7 +166,7 @@ class Material:
         """The facts in their stored form, which needs no run to be loaded."""
         study, remarks, look = self.study, self.remarks, self.presentation
         period, in_force = study_history.period(study), Version.objects.in_force(study)
-        corrections = study_history.corrections(study, remarks, Numbers(look.decimal))  # type: ignore[arg-type]
+        corrections = study_history.corrections(study, remarks, NumberFormatter(look.decimal))  # type: ignore[arg-type]
         named = thanked(study) if self.sending or self.number > 1 else []
         written = {key: passage.text for key, passage in self.passages.items()}
         return {
@@ -222,7 +222,7 @@ class Material:
         return digest([shown, runs, self.submissions, [member.pk for member in self.panel]])
 
     @cached_property
-    def _loaded(self) -> storage.Loaded:
+    def _loaded(self) -> storage.LoadedFacts:
         return storage.load(json_bytes(self.stored), self.chapters)
 
     @property

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from reports.inputs.acknowledgements import thanked
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.inline_text import counted
 from ringtrial.documents.report.reservations import surprises
-from ringtrial.documents.report.result_history import Account, accounts
+from ringtrial.documents.report.result_history import ResultHistory, accounts
 from ringtrial.engine.options import Exclusion
 from studies.blinding import Names
 from studies.models import Role
@@ -18,7 +18,7 @@ from submissions.models import Query
 _MOST_NAMED = 10
 
 
-def cautions(access: Access, material: Material) -> list[str]:
+def cautions(access: Access, material: ReportInputs) -> list[str]:
     # Telling anyone else that a word is a name would itself give the name away.
     named = list(dict.fromkeys(_names(material))) if access.is_coordinator else []
     if more := len(named[_MOST_NAMED:]):
@@ -27,7 +27,7 @@ def cautions(access: Access, material: Material) -> list[str]:
     return [*named, *thanks, *_loose_ends(material)]
 
 
-def _thanks(material: Material) -> Iterator[str]:
+def _thanks(material: ReportInputs) -> Iterator[str]:
     by_name = sorted(thanked(material.study), key=lambda laboratory: laboratory.name.casefold())
     if by_name and material.number == 1:
         yield (
@@ -42,12 +42,12 @@ def _thanks(material: Material) -> Iterator[str]:
         )
 
 
-def outdated(material: Material) -> list[str]:
+def outdated(material: ReportInputs) -> list[str]:
     """Return the keys of the passages that were written when the facts gave another draft."""
     return [key for key, own in material.passages.items() if own.drafted != material.drafts[key]]
 
 
-def _names(material: Material) -> Iterator[str]:
+def _names(material: ReportInputs) -> Iterator[str]:
     names = Names(material.study)
     for where, text in material.texts():
         if found := names.found_in(text):
@@ -57,7 +57,7 @@ def _names(material: Material) -> Iterator[str]:
             )
 
 
-def _undecided(account: Account) -> int:
+def _undecided(account: ResultHistory) -> int:
     if account.view.result.estimator == "robust":
         return 0
     outlying = {
@@ -70,7 +70,7 @@ def _undecided(account: Account) -> int:
     return sum(not account.decisions_on(cell) for cell in outlying)
 
 
-def _loose_ends(material: Material) -> Iterator[str]:
+def _loose_ends(material: ReportInputs) -> Iterator[str]:
     study = material.study
     for key in outdated(material):
         yield f"The facts have changed since “{(PROSE | QUESTIONS)[key]}” was written."

@@ -14,7 +14,7 @@ from ringtrial import documents
 from ringtrial.documents.content import Document
 from ringtrial.documents.facts import (
     Correction,
-    Decision,
+    DecisionFacts,
     Facts,
     FinalValue,
     MaterialCheck,
@@ -22,12 +22,12 @@ from ringtrial.documents.facts import (
     Observation,
 )
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 
 Outputs = tuple[tuple[str, str | None], ...]  # of each chapter's run and all-data run
 
 
-class Loaded:
+class LoadedFacts:
     """Facts, and what is built from them. Each figure on a page is a request that needs them."""
 
     def __init__(self, facts: Facts) -> None:
@@ -43,7 +43,7 @@ class Loaded:
         return documents.draft_prose(self.facts) | documents.draft_answers(self.facts)
 
 
-def loaded(version: Version) -> Loaded:
+def loaded(version: Version) -> LoadedFacts:
     return load(bytes(version.facts.content), version.chapters.select_related("run", "all_data"))
 
 
@@ -51,22 +51,22 @@ def facts_of(version: Version) -> Facts:
     return loaded(version).facts
 
 
-def load(stored: bytes, chapters: Iterable[Chapter]) -> Loaded:
+def load(stored: bytes, chapters: Iterable[Chapter]) -> LoadedFacts:
     outputs = ((c.run.output, c.all_data.output if c.all_data else None) for c in chapters)
     return _load(stored, tuple(outputs))
 
 
 @lru_cache(maxsize=2)
-def _load(stored: bytes, outputs: Outputs) -> Loaded:
+def _load(stored: bytes, outputs: Outputs) -> LoadedFacts:
     """The key is the whole content, so nothing kept here can go stale."""
-    return Loaded(_facts(json.loads(stored), outputs))
+    return LoadedFacts(_facts(json.loads(stored), outputs))
 
 
 def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
     measurands = [
         MeasurandFacts(
-            Measurand.from_dict(json.loads(output)),
-            Measurand.from_dict(json.loads(all_data)) if all_data else None,
+            MeasurandAnalysis.from_dict(json.loads(output)),
+            MeasurandAnalysis.from_dict(json.loads(all_data)) if all_data else None,
             each["decimals"],
             each["estimator_reason"],
             {quantity: FinalValue(**value) for quantity, value in each["final"].items()},
@@ -82,7 +82,7 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "levels": dict(stored["levels"]),
         "homogeneity": list(map(MaterialCheck.from_dict, stored.get("homogeneity", ()))),
         "observations": [Observation(**each) for each in stored["observations"]],
-        "decisions": [Decision(**_targeted(each)) for each in stored["decisions"]],
+        "decisions": [DecisionFacts(**_targeted(each)) for each in stored["decisions"]],
         "corrections": [Correction(**_targeted(each)) for each in stored["corrections"]],
     }
     printed = {name: value for name, value in stored.items() if name != "thanked"}

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from django.db.models import Max, Min
 
-from reports.inputs.remarks import Remarks, withdrawn_with_results
+from reports.inputs.remarks import LaboratoryRemarks, withdrawn_with_results
 from ringtrial.documents.facts import Correction, Observation
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.data.table import SIGNS, Qualifier
 from ringtrial.engine.options import Exclusion
 from studies.models import Laboratory, Role, Study
@@ -21,7 +21,9 @@ from submissions.models import Result, Submission
 _ABSENT = ("not reported", None)
 
 
-def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correction]:
+def corrections(
+    study: Study, remarks: LaboratoryRemarks, numbers: NumberFormatter
+) -> list[Correction]:
     """Return every result that a later version changed (ISO 5725-2, 8.2.12)."""
     corrected = study.laboratories.filter(status=Laboratory.Status.ACCEPTED, submissions__number=2)
     versions = Submission.objects.filter(laboratory__in=corrected)
@@ -68,7 +70,7 @@ def corrections(study: Study, remarks: Remarks, numbers: Numbers) -> list[Correc
     return found
 
 
-def observations(study: Study, remarks: Remarks) -> list[Observation]:
+def observations(study: Study, remarks: LaboratoryRemarks) -> list[Observation]:
     changed = current_submissions(study).exclude(operator_change="")
     found = remarks.observations() + [
         Observation(code, "The operator changed during the measurements.")
@@ -95,7 +97,7 @@ def period(study: Study) -> tuple[date, date] | None:
     return first and (first.astimezone(study.zone).date(), last.astimezone(study.zone).date())
 
 
-def notes(study: Study, remarks: Remarks) -> Iterator[str]:
+def notes(study: Study, remarks: LaboratoryRemarks) -> Iterator[str]:
     for role in _roles_that_saw_early(study):
         yield (
             f"The supervisor of a laboratory was also {role}, and so could see the results of "

@@ -6,10 +6,10 @@ from django.utils import timezone
 
 from reports.models.versions import Version
 from studies.models import Membership
-from studies.models.fields import Permanent
+from studies.models.fields import ImmutableModel
 
 
-class Seat(Permanent):
+class Seat(ImmutableModel):
     """A member of the panel as it stood when a version was sent."""
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="seats")
@@ -22,7 +22,7 @@ class Seat(Permanent):
         constraints = [models.UniqueConstraint(fields=["version", "member"], name="seated_once")]
 
 
-class Signature(Permanent):
+class Signature(ImmutableModel):
     """A member's answer. Until approval they may give another, and their latest counts."""
 
     class Meaning(models.TextChoices):

@@ -12,7 +12,7 @@ from django.utils.functional import cached_property
 from ringtrial.documents.content import Document
 from ringtrial.documents.storage import from_json
 from studies.models import File, Membership, Study
-from studies.models.fields import Permanent
+from studies.models.fields import ImmutableModel
 
 
 @lru_cache(maxsize=4)
@@ -52,9 +52,7 @@ class Version(models.Model):
     )  # see `reports.inputs.storage`
     content = models.ForeignKey(File, models.PROTECT, related_name="+")  # the document, as JSON
     final_values = models.ForeignKey(File, models.PROTECT, related_name="+")
-    evidence = models.ForeignKey(
-        File, models.PROTECT, related_name="+"
-    )  # see `reports.files.evidence_bundle`
+    evidence = models.ForeignKey(File, models.PROTECT, related_name="+")  # the bundle's members
     pdf = models.ForeignKey(File, models.PROTECT, null=True, related_name="+")
     sha256 = models.CharField(max_length=64, blank=True)  # of the PDF
     # The job for which the version waits: its PDF, and later its certificate.
@@ -107,7 +105,7 @@ class Version(models.Model):
         return f"{self.study.slug}-v{self.number}-{ending}"
 
 
-class Chapter(Permanent):
+class Chapter(ImmutableModel):
     """The runs from which a version tells of one measurand."""
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="chapters")
@@ -119,7 +117,7 @@ class Chapter(Permanent):
         ordering = ["position"]
 
 
-class Picture(Permanent):
+class Picture(ImmutableModel):
     """A figure as it stands in the PDF, for reading in the browser."""
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="pictures")

@@ -38,7 +38,9 @@ class Departure(models.Model):
     quantity = models.CharField(max_length=10)  # s_r, s_I1…, s_R
     stated = models.JSONField()  # {level or coefficient: decimal text}
     reason = models.TextField()
-    basis = models.CharField(max_length=64)  # see `reports.inputs.report_inputs.Analysed.basis`
+    basis = models.CharField(
+        max_length=64
+    )  # see `reports.inputs.report_inputs.AnalysedMeasurand.basis`
 
     class Meta:
         constraints = [

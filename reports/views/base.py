@@ -8,8 +8,8 @@ from django.core.paginator import Page, Paginator
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 
-from accounts.decorators import Request, View
-from reports.display.pagination import Book
+from accounts.decorators import AuthenticatedRequest, View
+from reports.display.pagination import PaginatedDocument
 from reports.models import Version
 from reports.permissions import REVIEWERS, readable
 from ringtrial.documents.content import Figure
@@ -24,7 +24,7 @@ def version_of(access: Access, number: int) -> Version:
 
 
 def version_page(
-    request: Request, access: Access, version: Version, template: str, **context: Any
+    request: AuthenticatedRequest, access: Access, version: Version, template: str, **context: Any
 ) -> HttpResponse:
     reviewer = access.holds(*REVIEWERS)
     unresolved = version.comments.filter(parent=None, resolved_at=None).count() if reviewer else 0
@@ -44,7 +44,7 @@ def version_page(
     return render(request, f"reports/{template}.html", context)
 
 
-def open_at(request: Request, book: Book) -> dict[str, Any]:
+def open_at(request: AuthenticatedRequest, book: PaginatedDocument) -> dict[str, Any]:
     """Return the context for one page of a document."""
     page = page_asked_for(request, book.pages, book.page_of)
     return {
@@ -54,7 +54,9 @@ def open_at(request: Request, book: Book) -> dict[str, Any]:
     }
 
 
-def page_asked_for(request: Request, pages: int, page_of: Mapping[str, int]) -> Page[int]:
+def page_asked_for(
+    request: AuthenticatedRequest, pages: int, page_of: Mapping[str, int]
+) -> Page[int]:
     """A page that is not there gives the nearest."""
     wanted = page_of.get(request.GET.get("section", "?"), request.GET.get("page"))
     return Paginator(range(pages), 1).get_page(wanted)

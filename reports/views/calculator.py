@@ -11,14 +11,14 @@ from django.utils.safestring import mark_safe
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from accounts.decorators import Request, public_page
+from accounts.decorators import AuthenticatedRequest, public_page
 from jobs.mail.delivery import site_link
 from reports.actions.publishing import set_published
 from reports.calculator.approved_values import approved, publication_of, published_version
 from reports.calculator.forms import FORMS
 from reports.models import Version
 from reports.permissions import EVERYONE, readable
-from ringtrial.documents.formats.html import Html, inline
+from ringtrial.documents.formats.html import HtmlRenderer, inline
 from ringtrial.engine.errors import InputError
 from studies.decorators import study_page
 from studies.models import Role
@@ -26,7 +26,7 @@ from studies.permissions import Access
 
 
 @study_page(*EVERYONE)
-def questions(request: Request, access: Access) -> HttpResponse:
+def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     version = get_object_or_404(readable(access), status=Version.Status.APPROVED)
     publication = publication_of(access.study)
     address = publication and site_link(publication.get_absolute_url())
@@ -36,7 +36,7 @@ def questions(request: Request, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @require_POST
-def publish(request: Request, access: Access) -> HttpResponse:
+def publish(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if (wish := request.POST.get("do")) in ("publish", "unpublish"):
         set_published(actor=request.user, study=access.study, published=wish == "publish")
         messages.success(request, f"The page has been {wish}ed.")
@@ -67,7 +67,7 @@ def _context(request: HttpRequest, version: Version) -> dict[str, Any]:
         "number": version.number,
         "approved_at": version.approved_at,
         "replaced": version.replaces and version.replaces.number,
-        "statement": mark_safe(Html().document(values.statement)),
+        "statement": mark_safe(HtmlRenderer().document(values.statement)),
         "measurands": list(values.questions),
         "measurand": name,
         "ask": ask,

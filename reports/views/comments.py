@@ -9,10 +9,10 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import Refused, refusals_on
 from reports.actions import comments as actions
-from reports.display.pagination import Book, Shown, headings
+from reports.display.pagination import PaginatedDocument, RenderedSection, headings
 from reports.forms import CommentForm
 from reports.models import Comment, Version
 from reports.permissions import REVIEWERS
@@ -38,7 +38,9 @@ def threads(access: Access, version: Version) -> list[Thread]:
     return list(found.values())
 
 
-def discussion(access: Access, version: Version, sections: Sequence[Shown]) -> dict[str, Any]:
+def discussion(
+    access: Access, version: Version, sections: Sequence[RenderedSection]
+) -> dict[str, Any]:
     """Return the context that shows these sections, each with its comments."""
     reviewer = access.holds(*REVIEWERS)
     by_section = defaultdict(list)
@@ -51,7 +53,7 @@ def discussion(access: Access, version: Version, sections: Sequence[Shown]) -> d
 
 
 @study_page(*REVIEWERS)
-def comments(request: Request, access: Access, number: int) -> HttpResponse:
+def comments(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     form = CommentForm(posted(request), headings(version.document))
     named: list[str] = []
@@ -88,7 +90,9 @@ def _post(access: Access, version: Version, given: dict[str, Any]) -> Comment:
 
 @study_page(*REVIEWERS)
 @require_POST
-def resolve(request: Request, access: Access, number: int, comment_id: int) -> HttpResponse:
+def resolve(
+    request: AuthenticatedRequest, access: Access, number: int, comment_id: int
+) -> HttpResponse:
     comment = get_object_or_404(base.version_of(access, number).comments, pk=comment_id)
     actions.resolve(actor=access.user, comment=comment)
     return redirect(_back(comment, request.POST.get("origin", "")))
@@ -100,6 +104,8 @@ def _back(comment: Comment, origin: str) -> str:
     if origin == "summary":
         return version.get_absolute_url() + anchor
     if origin == "read":
-        section = Book(version.document, version.address("read")).address_of(comment.section)
+        section = PaginatedDocument(version.document, version.address("read")).address_of(
+            comment.section
+        )
         return section.partition("#")[0] + anchor
     return comment.get_absolute_url()

@@ -5,7 +5,7 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused
 from reports.display.pagination import figure_addresses
 from reports.files import printouts
@@ -15,7 +15,7 @@ from reports.views import base
 from reports.views.files import deliver
 from ringtrial import documents
 from ringtrial.audit_chain import digest
-from ringtrial.documents.formats.html import Html
+from ringtrial.documents.formats.html import HtmlRenderer
 from studies.decorators import study_page
 from studies.models import Laboratory, Role
 from studies.permissions import Access
@@ -37,7 +37,7 @@ def _own(access: Access, code: str) -> tuple[Laboratory, Version]:
 
 
 @study_page(Role.COORDINATOR)
-def laboratories(request: Request, access: Access) -> HttpResponse:
+def laboratories(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     version = _in_force(access)
     found = access.named_laboratories().exclude(submissions=None)
     page = Paginator(found.exclude(status=Laboratory.Status.DECLINED), 100)
@@ -46,18 +46,18 @@ def laboratories(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(*ROLES)
-def feedback(request: Request, access: Access, code: str) -> HttpResponse:
+def feedback(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
     laboratory, version = _own(access, code)
     document = loaded(version).feedback(code, laboratory.name)
     figures = reverse("reports:feedback_figure", args=[access.study.slug, code])
-    markup = Html(figure_address=figure_addresses(figures)).document(document)
+    markup = HtmlRenderer(figure_address=figure_addresses(figures)).document(document)
     context = {"laboratory": laboratory, "version": version, "markup": markup}
     return render(request, "reports/feedback.html", context)
 
 
 @study_page(*ROLES)
 @base.shows_a_plot
-def figure(request: Request, access: Access, code: str) -> HttpResponse:
+def figure(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
     laboratory, version = _own(access, code)
     report = loaded(version)
     blocks = report.feedback(code, laboratory.name).blocks()
@@ -67,7 +67,7 @@ def figure(request: Request, access: Access, code: str) -> HttpResponse:
 
 
 @study_page(*ROLES)
-def pdf(request: Request, access: Access, code: str) -> HttpResponseBase:
+def pdf(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponseBase:
     laboratory, version = _own(access, code)
     printout = printouts.request(
         access.study,

@@ -3,7 +3,7 @@
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused
 from jobs.lifecycle import retry
 from reports.files import printouts
@@ -23,7 +23,7 @@ _EDITABLE = {
 
 
 def deliver(
-    request: Request, printout: Printout, *, title: str, name: str, back: str
+    request: AuthenticatedRequest, printout: Printout, *, title: str, name: str, back: str
 ) -> HttpResponseBase:
     """Send the file or, until a worker has made it, a page that waits and then fetches it."""
     if request.method == "POST":
@@ -43,13 +43,13 @@ def _show(version: Version, file: File | None) -> HttpResponseBase:
 
 
 @study_page(*EVERYONE)
-def pdf(request: Request, access: Access, number: int) -> HttpResponseBase:
+def pdf(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     version = base.version_of(access, number)
     return _show(version, version.pdf)
 
 
 @study_page(*EVERYONE)
-def certificate(request: Request, access: Access, number: int) -> HttpResponseBase:
+def certificate(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     version = base.version_of(access, number)
     if version.approval_id is None:
         raise Http404
@@ -58,7 +58,7 @@ def certificate(request: Request, access: Access, number: int) -> HttpResponseBa
 
 @study_page(*EVERYONE)
 def editable(
-    request: Request, access: Access, number: int, kind: printouts.Kind
+    request: AuthenticatedRequest, access: Access, number: int, kind: printouts.Kind
 ) -> HttpResponseBase:
     version, (title, ending) = base.version_of(access, number), _EDITABLE[kind]
     printout = printouts.request(access.study, kind, version=version)
@@ -67,7 +67,7 @@ def editable(
 
 
 @study_page(*REVIEWERS)
-def evidence(request: Request, access: Access, number: int) -> HttpResponseBase:
+def evidence(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     version = base.version_of(access, number)
     if version.approval_id is None:
         raise Refused("There is an evidence bundle only once the report is approved.")

@@ -7,16 +7,16 @@ from django.db import transaction
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from analysis.runs import final_of
 from reports.actions.writing import state_final_values
 from reports.forms import ValuesForm
-from reports.inputs.report_inputs import Analysed, Material
+from reports.inputs.report_inputs import AnalysedMeasurand, ReportInputs
 from reports.permissions import AUTHORS
 from reports.views.writing import writing_page
 from ringtrial.documents.formats.html import inline
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.report.final_values import Final
+from ringtrial.documents.report.final_values import FinalPrecision
 from ringtrial.engine.evaluation.relationships import RELATIONSHIPS
 from studies.models import Measurand
 from studies.permissions import Access
@@ -27,7 +27,7 @@ _SQUARES = {"a2": "a²", "b2": "b²"}
 
 @writing_page(*AUTHORS)
 def final_values(
-    request: Request, access: Access, material: Material, measurand_id: int
+    request: AuthenticatedRequest, access: Access, material: ReportInputs, measurand_id: int
 ) -> HttpResponse:
     found = (each for each in material.analysed if each.case.measurand.pk == measurand_id)
     if (each := next(found, None)) is None:
@@ -67,7 +67,9 @@ def _save(form: ValuesForm, access: Access, measurand: Measurand) -> bool:
     return form.save(save, current=current)
 
 
-def _part(request: Request, each: Analysed, final: Final, quantity: str) -> dict[str, Any]:
+def _part(
+    request: AuthenticatedRequest, each: AnalysedMeasurand, final: FinalPrecision, quantity: str
+) -> dict[str, Any]:
     view, fit, departure = final.view, final.computed.get(quantity), each.departures.get(quantity)
     if fit:
         rows = {

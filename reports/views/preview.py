@@ -6,13 +6,13 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused
 from jobs.lifecycle import retry
 from jobs.models import Job
 from reports.actions.sending import request_sending
 from reports.files import previews, printouts
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.inputs.sender_warnings import cautions
 from reports.models import Printout, Sending, Version
 from reports.permissions import AUTHORS
@@ -28,11 +28,13 @@ def _address(access: Access, route: str) -> str:
     return reverse(f"reports:{route}", args=[access.study.slug])
 
 
-def _progress(request: Request, job: Job | None, **words: str) -> HttpResponse:
+def _progress(request: AuthenticatedRequest, job: Job | None, **words: str) -> HttpResponse:
     return render(request, "reports/preparing.html", {"job": job, **words})
 
 
-def _meanwhile(request: Request, printout: Printout, title: str) -> HttpResponse | None:
+def _meanwhile(
+    request: AuthenticatedRequest, printout: Printout, title: str
+) -> HttpResponse | None:
     """Return what to answer, unless the page itself can be shown."""
     if request.method == "POST":
         if printout.job:
@@ -44,7 +46,7 @@ def _meanwhile(request: Request, printout: Printout, title: str) -> HttpResponse
 
 
 @writing_page(*AUTHORS)
-def preview(request: Request, access: Access, material: Material) -> HttpResponse:
+def preview(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
     printout = previews.request(material, "pages")
     if answer := _meanwhile(request, printout, f"Preview of version {material.number}"):
         return answer
@@ -63,21 +65,21 @@ def preview(request: Request, access: Access, material: Material) -> HttpRespons
 
 @writing_page(*AUTHORS)
 @base.shows_a_plot
-def figure(request: Request, access: Access, material: Material) -> HttpResponse:
+def figure(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
     if (found := previews.figure(material, request.GET.get("key", ""))) is None:
         raise Http404
     return base.plot(documents.drawing(material.facts)(found, "svg"))
 
 
 @writing_page(*AUTHORS)
-def pdf(request: Request, access: Access, material: Material) -> HttpResponseBase:
+def pdf(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponseBase:
     printout = printouts.request(access.study, "preview", edition=material.fingerprint)
     name, back = f"{access.study.slug}-draft.pdf", _address(access, "preview")
     return deliver(request, printout, title="The draft as a PDF", name=name, back=back)
 
 
 @writing_page(*AUTHORS)
-def changes(request: Request, access: Access, material: Material) -> HttpResponse:
+def changes(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
     if (old := access.study.reports.last()) is None:
         raise Http404
     printout = previews.request(material, "changes")
@@ -88,7 +90,7 @@ def changes(request: Request, access: Access, material: Material) -> HttpRespons
 
 
 @study_page(*AUTHORS)
-def send(request: Request, access: Access) -> HttpResponse:
+def send(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     """A post asks for the report to be sent. The page then waits, and leads to what came of it."""
     sending = Sending.objects.filter(study=access.study).select_related("job").first()
     if request.method == "POST":

@@ -2,34 +2,37 @@
 
 from django.http import Http404, HttpResponse
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from reports.display import pagination
 from reports.display.pagination import figure_addresses
 from reports.display.version_diff import differences
-from reports.display.workbench_links import Sources
+from reports.display.workbench_links import WorkbenchLinks
 from reports.inputs.storage import facts_of
 from reports.models import Version
 from reports.permissions import EVERYONE, readable
 from reports.views import base
 from reports.views.comments import discussion
 from ringtrial import documents
-from ringtrial.documents.formats.html import Html
+from ringtrial.documents.formats.html import HtmlRenderer
 from studies.decorators import study_page
 from studies.permissions import Access
 
 
 def shown(
-    access: Access, version: Version, book: pagination.Book, pieces: list[pagination.Piece]
-) -> list[pagination.Shown]:
-    sources = Sources.of(access, version)
-    html = Html(sources.cell, figure_addresses(version.address("figure")))
+    access: Access,
+    version: Version,
+    book: pagination.PaginatedDocument,
+    pieces: list[pagination.SectionBody],
+) -> list[pagination.RenderedSection]:
+    sources = WorkbenchLinks.of(access, version)
+    html = HtmlRenderer(sources.cell, figure_addresses(version.address("figure")))
     return book.show(pieces, html, sources.block)
 
 
 @study_page(*EVERYONE)
-def read(request: Request, access: Access, number: int) -> HttpResponse:
+def read(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
-    book = pagination.Book(version.document, version.address("read"))
+    book = pagination.PaginatedDocument(version.document, version.address("read"))
     context = base.open_at(request, book)
     sections = shown(access, version, book, context["pieces"])
     context |= discussion(access, version, sections)
@@ -38,7 +41,7 @@ def read(request: Request, access: Access, number: int) -> HttpResponse:
 
 @study_page(*EVERYONE)
 @base.shows_a_plot
-def figure(request: Request, access: Access, number: int) -> HttpResponse:
+def figure(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version, key = base.version_of(access, number), request.GET.get("key", "")
     if "\0" not in key and (picture := version.pictures.filter(key=key).first()):
         return base.plot(picture.svg)
@@ -48,14 +51,14 @@ def figure(request: Request, access: Access, number: int) -> HttpResponse:
 
 
 @study_page(*EVERYONE)
-def statement(request: Request, access: Access, number: int) -> HttpResponse:
+def statement(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
-    markup = Html().document(pagination.statement(version.document))
+    markup = HtmlRenderer().document(pagination.statement(version.document))
     return base.version_page(request, access, version, "statement", markup=markup)
 
 
 @study_page(*EVERYONE)
-def changes(request: Request, access: Access, number: int) -> HttpResponse:
+def changes(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     earlier = list(readable(access).filter(number__lt=number))
     if not earlier:

@@ -6,11 +6,11 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from jobs.lifecycle import retry
 from reports.actions import sending, signing
-from reports.display.pagination import Book
+from reports.display.pagination import PaginatedDocument
 from reports.forms import SignForm, TakeBackForm
 from reports.models import Version
 from reports.permissions import AUTHORS, EVERYONE, readable, with_feedback
@@ -31,7 +31,7 @@ def _waiting(version: Version) -> bool:
 
 
 @study_page(*EVERYONE)
-def summary(request: Request, access: Access, number: int) -> HttpResponse:
+def summary(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     if request.method == "POST":
         access.acting_as(Role.PANEL)
@@ -41,7 +41,7 @@ def summary(request: Request, access: Access, number: int) -> HttpResponse:
             signature = signing.sign(actor=access.user, version=version, **form.cleaned_data)
             messages.success(request, f"Your {_DONE[signature.meaning]} has been recorded.")
             return redirect(version)
-    book, now = Book(version.document, version.address("read")), poll(version)
+    book, now = PaginatedDocument(version.document, version.address("read")), poll(version)
     in_review = version.status == Version.Status.REVIEW and not access.study.archived_at
     context = discussion(access, version, shown(access, version, book, book.pieces[:1])) | {
         "form": form,
@@ -59,7 +59,7 @@ def summary(request: Request, access: Access, number: int) -> HttpResponse:
 
 
 @study_page(*EVERYONE)
-def progress(request: Request, access: Access, number: int) -> HttpResponseBase:
+def progress(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     """Tell of the job that makes the PDF or the certificate. A post gives it another try."""
     version = base.version_of(access, number)
     if request.method == "POST" and version.job:
@@ -73,7 +73,7 @@ def progress(request: Request, access: Access, number: int) -> HttpResponseBase:
 
 @study_page(Role.COORDINATOR)
 @require_POST
-def remind(request: Request, access: Access, number: int) -> HttpResponse:
+def remind(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     sending.remind_panel(actor=access.user, version=version)
     messages.success(request, "Those who are still to answer have been reminded today.")
@@ -82,7 +82,7 @@ def remind(request: Request, access: Access, number: int) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @require_POST
-def close(request: Request, access: Access, number: int) -> HttpResponse:
+def close(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     signing.close_review(actor=access.user, version=version)
     messages.success(request, "The review is closed, and the report is approved.")
@@ -90,7 +90,7 @@ def close(request: Request, access: Access, number: int) -> HttpResponse:
 
 
 @study_page(*AUTHORS)
-def take_back(request: Request, access: Access, number: int) -> HttpResponse:
+def take_back(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     access.acting_as(*sending.may_take_back(version))
     form = TakeBackForm(posted(request))

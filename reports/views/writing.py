@@ -10,12 +10,12 @@ from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django_htmx.http import HttpResponseClientRedirect, HttpResponseClientRefresh
 
-from accounts.decorators import Request, View, posted
+from accounts.decorators import AuthenticatedRequest, View, posted
 from accounts.exceptions import Refused
 from reports.actions import writing
 from reports.forms import PassageForm, RemarksForm, SettingsForm
-from reports.inputs.remarks import Remarks
-from reports.inputs.report_inputs import Material
+from reports.inputs.remarks import LaboratoryRemarks
+from reports.inputs.report_inputs import ReportInputs
 from reports.inputs.sender_warnings import cautions, outdated
 from reports.models import Passage
 from reports.permissions import AUTHORS, EVERYONE, readable
@@ -43,8 +43,10 @@ def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], Vie
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(request: Request, access: Access, **arguments: Any) -> HttpResponseBase:
-            material = Material(access.study)
+        def guarded(
+            request: AuthenticatedRequest, access: Access, **arguments: Any
+        ) -> HttpResponseBase:
+            material = ReportInputs(access.study)
             if _writable(access) and not (needs_facts and material.unfinished):
                 return view(request, access, material, **arguments)
             if request.method == "POST":
@@ -58,11 +60,11 @@ def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], Vie
 
 
 @study_page(*EVERYONE)
-def report(request: Request, access: Access) -> HttpResponseBase:
+def report(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     latest = readable(access).last()
     if not (access.holds(*AUTHORS) and _writable(access)):
         return redirect(latest) if latest else render(request, "reports/none.html")
-    material = Material(access.study)
+    material = ReportInputs(access.study)
     lacking = digest(material.unfinished)
     if request.htmx:
         same = request.GET.get("lacking") == lacking
@@ -79,7 +81,7 @@ def report(request: Request, access: Access) -> HttpResponseBase:
     return render(request, "reports/writing.html", context)
 
 
-def _passages(material: Material, titles: dict[str, str]) -> list[dict[str, Any]]:
+def _passages(material: ReportInputs, titles: dict[str, str]) -> list[dict[str, Any]]:
     own, stale = material.passages, outdated(material)
     return [
         {
@@ -94,11 +96,11 @@ def _passages(material: Material, titles: dict[str, str]) -> list[dict[str, Any]
 
 
 @study_page(*AUTHORS)
-def passage(request: Request, access: Access, key: str) -> HttpResponse:
+def passage(request: AuthenticatedRequest, access: Access, key: str) -> HttpResponse:
     """A post is taken in any state, so that a refusal keeps what was typed."""
     if key not in PROSE | QUESTIONS:
         raise Http404
-    study, material, restoring = access.study, Material(access.study), "restore" in request.POST
+    study, material, restoring = access.study, ReportInputs(access.study), "restore" in request.POST
     ready = _writable(access) and not material.unfinished
     if not (ready or request.method == "POST"):
         return redirect("reports:report", study.slug)
@@ -126,7 +128,7 @@ def passage(request: Request, access: Access, key: str) -> HttpResponse:
 
 
 @writing_page(*AUTHORS, needs_facts=False)
-def settings(request: Request, access: Access, material: Material) -> HttpResponse:
+def settings(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
     study, with_quorum = access.study, access.is_coordinator
     form = SettingsForm(
         posted(request), request.FILES or None, material.presentation, with_quorum=with_quorum
@@ -142,7 +144,9 @@ def settings(request: Request, access: Access, material: Material) -> HttpRespon
             writing.set_quorum(actor=access.user, study=study, quorum=given["quorum"])
 
     def current() -> SettingsForm:
-        return SettingsForm(None, None, Material(lock(study)).presentation, with_quorum=with_quorum)
+        return SettingsForm(
+            None, None, ReportInputs(lock(study)).presentation, with_quorum=with_quorum
+        )
 
     if form.save(save, current=current):
         messages.success(request, "Saved.")
@@ -151,7 +155,7 @@ def settings(request: Request, access: Access, material: Material) -> HttpRespon
 
 
 @writing_page(Role.COORDINATOR, needs_facts=False)
-def remarks(request: Request, access: Access, material: Material) -> HttpResponse:
+def remarks(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
     page = Paginator(material.remarks.all, REMARKS_A_PAGE).get_page(request.GET.get("page"))
     # Only what was on the page is cleared: a remark that came in meanwhile has not been read.
     shown = [r for r in material.remarks.all if r.key in request.POST] or list(page)
@@ -170,7 +174,7 @@ def remarks(request: Request, access: Access, material: Material) -> HttpRespons
 
     def current() -> RemarksForm:
         return RemarksForm(
-            None, [r for r in Remarks(lock(access.study)).all if r.key in form.fields]
+            None, [r for r in LaboratoryRemarks(lock(access.study)).all if r.key in form.fields]
         )
 
     if form.save(save, current=current):

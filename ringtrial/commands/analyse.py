@@ -21,7 +21,7 @@ from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation.horwitz import mass_fraction_of
 from ringtrial.engine.options import ESTIMATORS, INCOMPLETE_CELLS, NEGATIVE_VARIANCE, PROCEDURES
 from ringtrial.engine.outcome import Analysis
-from ringtrial.reading import Choices, Reading, Request, parse_value
+from ringtrial.reading import Reading, ReadOptions, ReadRequest, parse_value
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
 from ringtrial.reading.design_hint import read_in_design
 from ringtrial.reading.files import load
@@ -138,7 +138,7 @@ def _spelling(stream: TextIO, table: ResultTable) -> Transliteration:
 
 
 def _read(arguments: argparse.Namespace) -> Reading:
-    choices = Choices(
+    choices = ReadOptions(
         sheet=arguments.sheet[-1] if arguments.sheet else None,
         sheets=arguments.sheet,
         sheets_are=arguments.sheets_are,
@@ -149,7 +149,7 @@ def _read(arguments: argparse.Namespace) -> Reading:
         encoding=arguments.encoding,
     )
     files = [file._replace(name=escape_bytes(file.name)) for file in load(arguments.files)]
-    return read_in_design(files, Request(arguments.design, choices=choices))
+    return read_in_design(files, ReadRequest(arguments.design, choices=choices))
 
 
 def _options(arguments: argparse.Namespace, table: ResultTable) -> Options:
@@ -218,12 +218,12 @@ def _number(figure: str, text: str, decimal: str | None) -> Decimal:
 
 def _write_report(analysis: Analysis, reading: Reading, path: Path, sources: list[Path]) -> None:
     from ringtrial.documents import write_report
-    from ringtrial.documents.facts import Source
+    from ringtrial.documents.facts import SourceFacts
 
     try:
         if path.exists() and any(map(path.samefile, sources)):
             raise InputError(f"--report {path} would overwrite the results. Choose another name.")
-        write_report(analysis, path, source=Source(summarise(reading), reading.warnings))
+        write_report(analysis, path, source=SourceFacts(summarise(reading), reading.warnings))
     except OSError as error:
         raise InputError(cannot_write(path, error)) from error
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from ringtrial.documents.command_report import write_report as write_report
     from ringtrial.documents.feedback import build_feedback as build_feedback
     from ringtrial.documents.formats.excel import render_xlsx as render_xlsx
-    from ringtrial.documents.formats.html import Html as Html
+    from ringtrial.documents.formats.html import HtmlRenderer as HtmlRenderer
     from ringtrial.documents.formats.pdf import render_pdf as render_pdf
     from ringtrial.documents.formats.word import render_docx as render_docx
     from ringtrial.documents.report.assembly import build_report as build_report
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ringtrial.documents.storage import to_json as to_json
 
 _HOMES = {
-    "Html": "formats.html",
+    "HtmlRenderer": "formats.html",
     "build_certificate": "certificate",
     "build_feedback": "feedback",
     "build_report": "report.assembly",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ringtrial.documents.content import Block, Document, Items, Part, Section, Table
+from ringtrial.documents.content import Block, Document, Items, Section, SectionPart, Table
 from ringtrial.documents.inline_text import literal, say
 from ringtrial.documents.measurand_view import label, words
 from ringtrial.documents.numbering import numbered
@@ -14,7 +14,7 @@ _MEANINGS = {"approve": "Approves", "abstain": "Abstains", "object": "Objects"}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signature:
+class SignatureFacts:
     name: str
     meaning: Literal["approve", "abstain", "object"]
     time: datetime.datetime  # aware; it is printed in UTC
@@ -27,7 +27,7 @@ class CertificateFacts:
     title: str
     version: str
     report_sha256: str
-    signatures: Sequence[Signature]
+    signatures: Sequence[SignatureFacts]
     quorum: int
     date: datetime.date  # of the certificate
     approved: datetime.datetime | None = None
@@ -67,8 +67,8 @@ def build_certificate(facts: CertificateFacts) -> Document:
         )
     )
     sections = (
-        Section("signatures", literal("Signatures"), _signatures(facts), part=Part.FRONT),
-        Section("evidence", literal("What was signed"), tuple(evidence), part=Part.FRONT),
+        Section("signatures", literal("Signatures"), _signatures(facts), part=SectionPart.FRONT),
+        Section("evidence", literal("What was signed"), tuple(evidence), part=SectionPart.FRONT),
     )
     return numbered(
         Document(

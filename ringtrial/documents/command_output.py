@@ -8,11 +8,11 @@ from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items
 from ringtrial.documents.formats.terminal import WIDTH, Spelling, render_text
 from ringtrial.documents.inline_text import counted, laboratories, levels, literal, printable, say
-from ringtrial.documents.measurand_view import View
-from ringtrial.documents.numbers import DecimalMark, Numbers
+from ringtrial.documents.measurand_view import MeasurandView
+from ringtrial.documents.numbers import DecimalMark, NumberFormatter
 from ringtrial.documents.tables.scrutiny import name_of_test, series_note, statistic_cells
 from ringtrial.engine.options import ESTIMATORS, PROCEDURES
-from ringtrial.engine.outcome import Analysis, Level, OutlierTest, Status
+from ringtrial.engine.outcome import Analysis, LevelAnalysis, OutlierTest, ResultStatus
 
 
 def describe(
@@ -35,7 +35,7 @@ def describe(
         if result.name:
             name = spell(printable(result.name)).replace("\n", " ")
             parts.append(f"{name}\n{'=' * min(len(name), WIDTH)}")
-        for block in filter(None, _blocks(View(result, numbers=Numbers(decimal)))):
+        for block in filter(None, _blocks(MeasurandView(result, numbers=NumberFormatter(decimal)))):
             if isinstance(block, Items):
                 parts[-1] += f"\n{render_text(block, spell)}"
             else:
@@ -43,7 +43,7 @@ def describe(
     return "\n\n".join(parts)
 
 
-def _blocks(view: View) -> Iterator[Block | None]:
+def _blocks(view: MeasurandView) -> Iterator[Block | None]:
     result = view.result
     yield say(
         "Design: {design} ({labs}, {levels})\nEstimator: {estimator}\nOutliers: {procedure}",
@@ -67,8 +67,8 @@ def _blocks(view: View) -> Iterator[Block | None]:
     yield tables.smoothed(view)
 
 
-def _left_out(view: View) -> Iterator[Block]:
-    causes = {Status.EXCLUDED: "excluded", Status.INCOMPLETE: "left out as incomplete"}
+def _left_out(view: MeasurandView) -> Iterator[Block]:
+    causes = {ResultStatus.EXCLUDED: "excluded", ResultStatus.INCOMPLETE: "left out as incomplete"}
     where: dict[str, list[str]] = {}
     for level in view.levels:
         if causes.keys().isdisjoint(level.results.status):
@@ -76,25 +76,27 @@ def _left_out(view: View) -> Iterator[Block]:
         counts = Counter(zip(level.results.lab, level.results.status, strict=True))
         for status, cause in causes.items():
             for lab in (lab for lab, its_status in counts if its_status == status):
-                part = f"{counted(counts[lab, status], 'result')} " * ((lab, Status.USED) in counts)
+                part = f"{counted(counts[lab, status], 'result')} " * (
+                    (lab, ResultStatus.USED) in counts
+                )
                 where.setdefault(f"Laboratory {lab}: {part}{cause}", []).append(level.level)
     lines = [f"{what} at {levels(labels)}." for what, labels in where.items()]
     if lines:
         yield from (say("Left out before testing"), Items(tuple(map(literal, lines))))
 
 
-def _fate(level: Level, test: OutlierTest) -> str:
-    if test.discarded or Status.DISCARDED not in level.results.status:
+def _fate(level: LevelAnalysis, test: OutlierTest) -> str:
+    if test.discarded or ResultStatus.DISCARDED not in level.results.status:
         return "discarded" if test.discarded else "kept"
     statuses = {
         r.status for r in level.results if r.lab in test.labs and test.sample in (None, r.sample)
     }
-    if Status.DISCARDED not in statuses:
+    if ResultStatus.DISCARDED not in statuses:
         return "kept"
-    return f"{'partly ' * (Status.USED in statuses)}discarded by another test"
+    return f"{'partly ' * (ResultStatus.USED in statuses)}discarded by another test"
 
 
-def _findings(view: View) -> Iterator[Block]:
+def _findings(view: MeasurandView) -> Iterator[Block]:
     lines = []
     for level in view.levels:
         for test, _ in view.flagged(level):

@@ -5,24 +5,24 @@ from dataclasses import replace
 from pathlib import Path
 
 from ringtrial.atomic_files import write_whole
-from ringtrial.documents.facts import Facts, MeasurandFacts, Source
+from ringtrial.documents.facts import Facts, MeasurandFacts, SourceFacts
 from ringtrial.documents.numbers import DecimalMark
 from ringtrial.documents.report.assembly import build_report
 from ringtrial.documents.report.figures import drawing
 from ringtrial.engine.analysis import analyse
-from ringtrial.engine.data.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultRow, ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.outcome import Analysis, Measurand
+from ringtrial.engine.outcome import Analysis, MeasurandAnalysis
 
 SUFFIXES = (".pdf", ".docx", ".xlsx")
 
 
-def without_exclusions(result: Measurand) -> Measurand:
+def without_exclusions(result: MeasurandAnalysis) -> MeasurandAnalysis:
     """Return the same analysis of all the data, from the results that `result` holds."""
     if not result.options.exclusions:
         return result
     rows = (
-        Row(result.name, r.lab, level.level, r.sample, r.replicate, r.value, r.qualifier)
+        ResultRow(result.name, r.lab, level.level, r.sample, r.replicate, r.value, r.qualifier)
         for level in result.levels
         for r in level.results
     )
@@ -34,7 +34,7 @@ def write_report(
     analysis: Analysis,
     path: str | Path,
     decimal: DecimalMark = "point",
-    source: Source | None = None,
+    source: SourceFacts | None = None,
 ) -> None:
     """Write a report dated today, as PDF, Word or Excel according to the suffix of `path`."""
     path = Path(path)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Style(StrEnum):
+class TextStyle(StrEnum):
     PLAIN = "plain"
     STRONG = "strong"
     SYMBOL = "symbol"
@@ -15,17 +15,22 @@ class Style(StrEnum):
     REFERENCE = "reference"
 
 
-class Mark(StrEnum):
+class CellMark(StrEnum):
     STRAGGLER = "straggler"
     OUTLIER = "outlier"
     EXCLUDED = "excluded"
     CENSORED = "censored"
 
 
-SIGNS = {Mark.STRAGGLER: "*", Mark.OUTLIER: "**", Mark.EXCLUDED: "†", Mark.CENSORED: ""}
+SIGNS = {
+    CellMark.STRAGGLER: "*",
+    CellMark.OUTLIER: "**",
+    CellMark.EXCLUDED: "†",
+    CellMark.CENSORED: "",
+}
 
 
-class Part(StrEnum):
+class SectionPart(StrEnum):
     """Where a section stands. Front matter has no number, and an annex has a letter."""
 
     FRONT = "front"
@@ -34,15 +39,15 @@ class Part(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Run:
+class TextRun:
     """A stretch of text in one style. No renderer reads markup in it."""
 
     text: str
-    style: Style = Style.PLAIN
+    style: TextStyle = TextStyle.PLAIN
     target: str = ""  # the key that a reference points to
 
 
-Text = tuple[Run, ...]
+Text = tuple[TextRun, ...]
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class Cell:
 
     text: Text
     value: float | None = None
-    marks: tuple[Mark, ...] = ()
+    marks: tuple[CellMark, ...] = ()
     lab: str | None = None
     level: str | None = None
 
@@ -72,7 +77,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """Neighbouring columns with the same `group` share a head above their own."""
 
     head: Text
@@ -89,7 +94,7 @@ class Table:
 
     key: str
     caption: Text
-    columns: tuple[Column, ...]
+    columns: tuple[TableColumn, ...]
     rows: tuple[Row, ...]
     foot: tuple[Row, ...] = ()
     notes: tuple[Text, ...] = ()
@@ -123,7 +128,7 @@ class Section:
     title: Text
     blocks: tuple[Block, ...] = ()
     sections: tuple["Section", ...] = ()
-    part: Part = Part.CLAUSE
+    part: SectionPart = SectionPart.CLAUSE
     label: str = ""  # "4.2" or "Annex A", once numbered
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from ringtrial.documents.numbers import DecimalMark
 from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import Measurand
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.outcome import MeasurandAnalysis
+from ringtrial.engine.serialisation import Serialisable
 
 PROSE = {
     "purpose": "Purpose",
@@ -33,7 +33,7 @@ class Observation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Decision:
+class DecisionFacts:
     """A decision in force. `target` names the results, whether they are excluded or retained."""
 
     target: Exclusion
@@ -69,8 +69,8 @@ class FinalValue:
 class MeasurandFacts:
     """`all_data` is the analysis without exclusions; it is needed whenever there are any."""
 
-    result: Measurand
-    all_data: Measurand | None = None
+    result: MeasurandAnalysis
+    all_data: MeasurandAnalysis | None = None
     decimals: int | None = None
     estimator_reason: str = ""
     # By quantity (s_r, s_I1…, s_R). Absent: by level, or smoothed under the tr21074 procedure.
@@ -79,7 +79,7 @@ class MeasurandFacts:
 
 
 @dataclass(frozen=True)
-class MaterialCheck(Plain):
+class MaterialCheck(Serialisable):
     """The homogeneity check of one material, for one measurand."""
 
     measurand: str
@@ -89,7 +89,7 @@ class MaterialCheck(Plain):
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceFacts:
     """How the results were read from files. It may name laboratories, so no study's report has it."""
 
     summary: Sequence[str]
@@ -118,11 +118,11 @@ class Facts:
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
     homogeneity: Sequence[MaterialCheck] = ()
     observations: Sequence[Observation] = ()
-    decisions: Sequence[Decision] = ()
+    decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()
     thanks: Sequence[str] = ()  # names of the laboratories that agreed to be named
     panel: Sequence[str] = ()
     quorum: int | None = None
     notes: Sequence[str] = ()  # what a reader must know of the study's conduct
     replaces: str = ""  # the earlier report, such as "version 1 of 2026-03-02"
-    source: Source | None = None
+    source: SourceFacts | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ringtrial.documents.content import Block, Cell, Document, Part, Section, Table, Text
+from ringtrial.documents.content import Block, Cell, Document, Section, SectionPart, Table, Text
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import joined, literal, phrase, say
 from ringtrial.documents.measurand_view import LEFT_OUT, figures, label, level_cell, words
@@ -12,7 +12,7 @@ from ringtrial.documents.report import decision_tables
 from ringtrial.documents.report import figures as illustrations
 from ringtrial.documents.report.assembly import document
 from ringtrial.documents.report.chapter import introduced
-from ringtrial.documents.report.result_history import Account, accounts
+from ringtrial.documents.report.result_history import ResultHistory, accounts
 from ringtrial.documents.tables.cells import (
     entry_cell,
     indicator_note,
@@ -36,16 +36,18 @@ def build_feedback(facts: Facts, lab: str, name: str = "") -> Document:
         "not an assessment of proficiency.",
         lab=lab,
     )
-    sections = [Section("about", literal("About this document"), (opening,), part=Part.FRONT)]
+    sections = [
+        Section("about", literal("About this document"), (opening,), part=SectionPart.FRONT)
+    ]
     for account in accounts(facts):
         title = literal(f"Your results for {account.name}" if account.name else "Your results")
         blocks = tuple(_blocks(account, lab))
-        sections.append(Section(account.view.key("results"), title, blocks, part=Part.FRONT))
+        sections.append(Section(account.view.key("results"), title, blocks, part=SectionPart.FRONT))
     details = {"Laboratory": name, "Code": lab}
     return document(facts, "Private feedback to a laboratory", sections, details, cover=False)
 
 
-def _blocks(account: Account, lab: str) -> Iterator[Block]:
+def _blocks(account: ResultHistory, lab: str) -> Iterator[Block]:
     if not any(lab in level.results.lab for level in account.view.levels):
         yield say("No result from your laboratory is on record.")
         return
@@ -83,7 +85,7 @@ def _blocks(account: Account, lab: str) -> Iterator[Block]:
     yield from illustrations.mandel_blocks(account, lab)
 
 
-def _tested(account: Account, lab: str) -> bool:
+def _tested(account: ResultHistory, lab: str) -> bool:
     source = account.view.all_data or account.view.result
     return any(
         lab in level.series_named(test.on).entries.lab
@@ -92,7 +94,7 @@ def _tested(account: Account, lab: str) -> bool:
     )
 
 
-def _results(account: Account, lab: str) -> Table:
+def _results(account: ResultHistory, lab: str) -> Table:
     view, rows, shown = account.view, [], []
     for level in view.levels:
         own = [result_cell(view, level, r) for r in level.results if r.lab == lab]
@@ -119,7 +121,7 @@ def _results(account: Account, lab: str) -> Table:
     return view.table("own-results", caption, columns, rows, joined(notes))
 
 
-def _mandel(account: Account, lab: str) -> Table:
+def _mandel(account: ResultHistory, lab: str) -> Table:
     """Take h and k from all the data, since an excluded cell has none afterwards."""
     view = account.view
     source = replace(view, result=view.all_data or view.result)

@@ -7,16 +7,16 @@ from ringtrial.documents.content import Cell, Table, Text
 from ringtrial.documents.facts import MaterialCheck
 from ringtrial.documents.inline_text import literal, phrase
 from ringtrial.documents.measurand_view import figures, label, words
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.homogeneity import (
     ALLOWED_SHARE,
     BLUNT_SHARE,
     USUAL_CONTAINERS,
     Homogeneity,
-    Verdict,
+    HomogeneityVerdict,
 )
 
-_NUMBERS = Numbers()
+_NUMBERS = NumberFormatter()
 
 
 def _spread(each: MaterialCheck, s: float) -> str:
@@ -26,7 +26,7 @@ def _spread(each: MaterialCheck, s: float) -> str:
 def verdict(each: MaterialCheck) -> Text:
     check = each.check
     found = "The standard deviation between containers, $s_s$ = {s_s}, {side} its limit of {limit}."
-    if check.verdict == Verdict.INCONCLUSIVE:
+    if check.verdict == HomogeneityVerdict.INCONCLUSIVE:
         found += (
             " But that within containers, $s_w$ = {s_w}, is above {share}\u00a0$σ_R$ = {blunt}, so a"
             " difference that matters could be hidden."
@@ -36,7 +36,7 @@ def verdict(each: MaterialCheck) -> Text:
     return phrase(
         found,
         s_s=_spread(each, check.s_s),
-        side="exceeds" if check.verdict == Verdict.FAILED else "is within",
+        side="exceeds" if check.verdict == HomogeneityVerdict.FAILED else "is within",
         limit=_spread(each, check.s_critical),
         s_w=_spread(each, check.s_w),
         share=str(BLUNT_SHARE),
@@ -45,7 +45,7 @@ def verdict(each: MaterialCheck) -> Text:
 
 
 def advice(check: Homogeneity, design: str) -> str:
-    if check.verdict == Verdict.FAILED:
+    if check.verdict == HomogeneityVerdict.FAILED:
         if design == "heterogeneous":
             return (
                 "The study has the design for a heterogeneous material, which keeps this "
@@ -56,7 +56,7 @@ def advice(check: Homogeneity, design: str) -> str:
             "and divide it again, or use the design for a heterogeneous material (ISO 5725-5, "
             "clause 5), which separates the variation between samples from the precision."
         )
-    if check.verdict == Verdict.INCONCLUSIVE:
+    if check.verdict == HomogeneityVerdict.INCONCLUSIVE:
         return "Measure again with a more precise method, or keep more decimals."
     if check.g < USUAL_CONTAINERS:
         return (

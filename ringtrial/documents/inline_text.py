@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from ringtrial.documents.content import Paragraph, Run, Style, Text
+from ringtrial.documents.content import Paragraph, Text, TextRun, TextStyle
 
 _TOKEN = re.compile(r"\$([^$]+)\$|\{(\w+)\}|\*\*([^*]+)\*\*")
 _SYMBOL = re.compile(r"\b(s_[rRLHI]\d?|R_w\d?|(?<== )[rR])\b")
@@ -23,19 +23,21 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("\ufffd", _BREAK.sub("\n", text).replace("\t", " "))
 
 
-def literal(text: str | Text, style: Style = Style.PLAIN) -> Text:
+def literal(text: str | Text, style: TextStyle = TextStyle.PLAIN) -> Text:
     if not isinstance(text, str):
         return text
-    return (Run(printable(text), style),) if text else ()
+    return (TextRun(printable(text), style),) if text else ()
 
 
 def symbol(name: str) -> Text:
     """Return a quantity's symbol, such as `s_R`, with a real subscript."""
     base, _, subscript = name.partition("_")
-    head = Run(base, Style.PLAIN if base.isupper() and len(base) > 1 else Style.SYMBOL)
+    head = TextRun(base, TextStyle.PLAIN if base.isupper() and len(base) > 1 else TextStyle.SYMBOL)
     if not subscript:
         return (head,)
-    return head, Run(subscript, Style.SUB_SYMBOL if subscript in _QUANTITIES else Style.SUB)
+    return head, TextRun(
+        subscript, TextStyle.SUB_SYMBOL if subscript in _QUANTITIES else TextStyle.SUB
+    )
 
 
 def precision_symbol(quantity: str, among: Sequence[str], *, limit: bool = False) -> Text:
@@ -48,7 +50,7 @@ def precision_symbol(quantity: str, among: Sequence[str], *, limit: bool = False
 
 def reference(key: str) -> Text:
     """Point to a section, table or figure. Numbering the document fills in its label."""
-    return (Run("", Style.REFERENCE, key),)
+    return (TextRun("", TextStyle.REFERENCE, key),)
 
 
 def phrase(template: str, /, **values: str | int | Text) -> Text:
@@ -57,7 +59,7 @@ def phrase(template: str, /, **values: str | int | Text) -> Text:
     >>> plain(phrase("$s_r$ of {lab}", lab="$x_y$ {0}"))
     's_r of $x_y$ {0}'
     """
-    runs: list[Run] = []
+    runs: list[TextRun] = []
     position = 0
     for match in _TOKEN.finditer(template):
         runs += literal(template[position : match.start()])
@@ -65,7 +67,7 @@ def phrase(template: str, /, **values: str | int | Text) -> Text:
         if name:
             runs += symbol(name)
         elif bold:
-            runs += literal(bold, Style.STRONG)
+            runs += literal(bold, TextStyle.STRONG)
         else:
             value = values[placeholder]
             runs += literal(str(value) if isinstance(value, int) else value)
@@ -90,7 +92,7 @@ def prose(text: str) -> tuple[Paragraph, ...]:
 
 
 def joined(parts: Iterable[str | Text], separator: str = " ") -> Text:
-    runs: list[Run] = []
+    runs: list[TextRun] = []
     for part in filter(None, parts):
         runs += (*literal(separator if runs else ""), *literal(part))
     return tuple(runs)
@@ -121,5 +123,5 @@ def capital(text: str) -> str:
 
 def plain(text: Text) -> str:
     """Flatten text for a place that has no subscripts."""
-    lowered = (Style.SUB, Style.SUB_SYMBOL)
+    lowered = (TextStyle.SUB, TextStyle.SUB_SYMBOL)
     return "".join(f"_{run.text}" if run.style in lowered else run.text for run in text)

@@ -6,27 +6,33 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
+from ringtrial.documents.content import Cell, CellMark, Row, Table, TableColumn, Text
 from ringtrial.documents.inline_text import joined, literal, precision_symbol
-from ringtrial.documents.numbers import Numbers, places_for
+from ringtrial.documents.numbers import NumberFormatter, places_for
 from ringtrial.engine.designs import DESIGNS, Design
-from ringtrial.engine.outcome import Level, Measurand, OutlierTest, Status, quantities
+from ringtrial.engine.outcome import (
+    LevelAnalysis,
+    MeasurandAnalysis,
+    OutlierTest,
+    ResultStatus,
+    quantities,
+)
 
-LEFT_OUT = (Status.EXCLUDED, Status.INCOMPLETE, Status.DISCARDED)
-REJECTED = (Status.EXCLUDED, Status.DISCARDED)
+LEFT_OUT = (ResultStatus.EXCLUDED, ResultStatus.INCOMPLETE, ResultStatus.DISCARDED)
+REJECTED = (ResultStatus.EXCLUDED, ResultStatus.DISCARDED)
 
 
 @dataclass(frozen=True)
-class View:
+class MeasurandView:
     """What every table is made from.
 
     `all_data` is the same analysis without exclusions. With it, tables also mark the stragglers
     and outliers that an exclusion has since removed.
     """
 
-    result: Measurand
-    all_data: Measurand | None = None
-    numbers: Numbers = field(default_factory=Numbers)
+    result: MeasurandAnalysis
+    all_data: MeasurandAnalysis | None = None
+    numbers: NumberFormatter = field(default_factory=NumberFormatter)
     decimals: int | None = None  # to which results were to be reported; None: as they were
     named: bool = False  # whether captions name the measurand
 
@@ -35,7 +41,7 @@ class View:
         return DESIGNS[self.result.design]
 
     @property
-    def levels(self) -> tuple[Level, ...]:
+    def levels(self) -> tuple[LevelAnalysis, ...]:
         return self.result.levels
 
     @cached_property
@@ -77,7 +83,7 @@ class View:
     def symbol(self, quantity: str, *, limit: bool = False) -> Text:
         return precision_symbol(quantity, self.quantities, limit=limit)
 
-    def places(self, level: Level) -> int:
+    def places(self, level: LevelAnalysis) -> int:
         """Return the results' decimal places, less any that are mere noise beside their spread.
 
         The measurand's decimals cannot suit levels that differ by orders of magnitude. They give
@@ -93,18 +99,18 @@ class View:
             return max(self.decimals, own)
         return min(self.decimals, max(level.decimals, places_for(spread)))
 
-    def determinations(self, level: Level) -> int | None:
+    def determinations(self, level: LevelAnalysis) -> int | None:
         """Return how many make a test result, in that design: the number that s_r is for."""
         if self.result.design != "determinations" or not level.replicates:
             return None
         return self.result.options.planned_replicates or level.replicates
 
-    def mean(self, level: Level, value: float | None, lab: str | None = None) -> Cell:
+    def mean(self, level: LevelAnalysis, value: float | None, lab: str | None = None) -> Cell:
         """Show a mean with one place more than the results (ISO 5725-2, 8.2.10)."""
         text = self.numbers.fixed(value, self.places(level) + 1)
         return Cell(literal(text), value, lab=lab, level=level.level)
 
-    def deviation(self, level: Level, value: float | None, lab: str | None = None) -> Cell:
+    def deviation(self, level: LevelAnalysis, value: float | None, lab: str | None = None) -> Cell:
         text = self.numbers.deviation(value, self.places(level))
         return Cell(literal(text), value, lab=lab, level=level.level)
 
@@ -117,7 +123,7 @@ class View:
     def count(self, value: int | None) -> Cell:
         return self.fixed(value, 0)
 
-    def flagged(self, level: Level) -> Iterator[tuple[OutlierTest, bool]]:
+    def flagged(self, level: LevelAnalysis) -> Iterator[tuple[OutlierTest, bool]]:
         """Yield each test that found something, and whether it did so only after exclusions."""
         first = self.all_data.level(level.level).tests if self.all_data else ()
         seen = set()
@@ -132,7 +138,7 @@ class View:
         self,
         name: str,
         caption: str | Text,
-        columns: Iterable[Column],
+        columns: Iterable[TableColumn],
         rows: Iterable[Iterable[Cell]],
         *notes: str | Text,
         foot: Iterable[Row] = (),
@@ -150,25 +156,25 @@ class View:
         )
 
 
-def words(head: str | Text, group: str | Text = "") -> Column:
-    return Column(literal(head), literal(group), numeric=False)
+def words(head: str | Text, group: str | Text = "") -> TableColumn:
+    return TableColumn(literal(head), literal(group), numeric=False)
 
 
-def figures(head: str | Text, group: str | Text = "") -> Column:
-    return Column(literal(head), literal(group))
+def figures(head: str | Text, group: str | Text = "") -> TableColumn:
+    return TableColumn(literal(head), literal(group))
 
 
 def label(text: str | Text) -> Cell:
     return Cell(literal(text))
 
 
-def level_cell(level: Level) -> Cell:
+def level_cell(level: LevelAnalysis) -> Cell:
     return Cell(literal(level.level), level=level.level)
 
 
-def labs_cell(level: Level, labs: tuple[str, ...]) -> Cell:
+def labs_cell(level: LevelAnalysis, labs: tuple[str, ...]) -> Cell:
     return Cell(joined(labs, ", "), lab=labs[0] if len(labs) == 1 else None, level=level.level)
 
 
-def verdict_marks(verdict: str) -> tuple[Mark, ...]:
-    return () if verdict == "ok" else (Mark(verdict),)
+def verdict_marks(verdict: str) -> tuple[CellMark, ...]:
+    return () if verdict == "ok" else (CellMark(verdict),)

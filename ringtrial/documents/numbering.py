@@ -5,7 +5,16 @@ from dataclasses import fields, is_dataclass, replace
 from string import ascii_uppercase
 from typing import Any
 
-from ringtrial.documents.content import Block, Cell, Document, Figure, Part, Run, Section, Table
+from ringtrial.documents.content import (
+    Block,
+    Cell,
+    Document,
+    Figure,
+    Section,
+    SectionPart,
+    Table,
+    TextRun,
+)
 
 
 def numbered(document: Document) -> Document:
@@ -39,10 +48,10 @@ def numbered(document: Document) -> Document:
     def top(item: Section) -> Section:
         counts[item.part, ""] += 1
         position = counts[item.part, ""]
-        if item.part == Part.ANNEX:
+        if item.part == SectionPart.ANNEX:
             letter = ascii_uppercase[position - 1]
             return section(item, letter, f"Annex {letter}", f"{letter}.")
-        number = str(position) if item.part == Part.CLAUSE else ""
+        number = str(position) if item.part == SectionPart.CLAUSE else ""
         return section(item, number, number, "")
 
     sections = tuple(map(top, document.sections))
@@ -52,7 +61,7 @@ def numbered(document: Document) -> Document:
 def _resolved(item: Any, labels: dict[str, str]) -> Any:
     if isinstance(item, Cell) and not any(run.target for run in item.text):
         return item  # as are nearly all of a large report's parts
-    if isinstance(item, Run):
+    if isinstance(item, TextRun):
         return replace(item, text=labels[item.target]) if item.target else item
     if isinstance(item, tuple):
         return tuple(_resolved(each, labels) for each in item)

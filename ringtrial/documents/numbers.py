@@ -44,10 +44,10 @@ def bound_places(end: float, decimals: int) -> int:
 
 
 @dataclass(frozen=True)
-class Numbers:
+class NumberFormatter:
     """Rounds half to even, keeps trailing zeros and uses a true minus sign.
 
-    >>> Numbers("comma").fixed(-2.125, 2), Numbers().deviation(0.4, 2)
+    >>> NumberFormatter("comma").fixed(-2.125, 2), NumberFormatter().deviation(0.4, 2)
     ('−2,12', '0.400')
     """
 
@@ -65,7 +65,8 @@ class Numbers:
     def brief(self, value: Decimal) -> str:
         """Show a number exactly, unless it trails the many digits that a division leaves.
 
-        >>> Numbers().brief(Decimal("-1.89810189810190")), Numbers().brief(Decimal("0.00000120"))
+        >>> brief = NumberFormatter().brief
+        >>> brief(Decimal("-1.89810189810190")), brief(Decimal("0.00000120"))
         ('−1.898102…', '0.00000120')
         """
         places = max(6, 5 - value.adjusted())

@@ -9,7 +9,7 @@ from functools import cache, partial
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from ringtrial.documents.content import Block, Document, Run, Style
+from ringtrial.documents.content import Block, Document, TextRun, TextStyle
 
 FORMAT = 1
 
@@ -38,7 +38,7 @@ def _dump(item: Any) -> Any:
     match item:
         case tuple():
             return [_dump(each) for each in item]
-        case Run(text, Style.PLAIN, ""):
+        case TextRun(text, TextStyle.PLAIN, ""):
             return text
         case Enum():
             return item.value

@@ -16,7 +16,15 @@ from ringtrial.engine.evaluation.horwitz import horrat_fields, mass_fraction_of
 from ringtrial.engine.evaluation.relationships import differ_in_sign, fit_relationships
 from ringtrial.engine.evaluation.trueness import reference_for, trueness
 from ringtrial.engine.options import DISCARDING_PROCEDURES, Options
-from ringtrial.engine.outcome import Analysis, Level, Measurand, Precision, Results, Series, Status
+from ringtrial.engine.outcome import (
+    AnalysedResults,
+    Analysis,
+    LevelAnalysis,
+    MeasurandAnalysis,
+    Precision,
+    ResultStatus,
+    Series,
+)
 from ringtrial.engine.scrutiny.mandel import describe_series
 from ringtrial.engine.scrutiny.testing import run_procedure
 from ringtrial.engine.variance.precision import estimate_levels
@@ -39,10 +47,12 @@ def estimate(table: ResultTable, options: Options | None = None) -> dict[str, li
     """Return only the estimates of `analyse`, by measurand. It is quicker, so it suits previews."""
     estimates: dict[str, list[Precision]] = {}
     for selection in select(table, options or Options()):
-        data = selection.results.observe(selection.having(Status.USED))
+        data = selection.results.observe(selection.having(ResultStatus.USED))
         if selection.options.outliers in DISCARDING_PROCEDURES:
             run_procedure(selection, data)
-        levels = estimate_levels(selection, data.select(selection.having(Status.USED)[data.row]))
+        levels = estimate_levels(
+            selection, data.select(selection.having(ResultStatus.USED)[data.row])
+        )
         estimates |= {name: levels[part] for name, part in _measurands(selection)}
     return estimates
 
@@ -53,30 +63,35 @@ def _measurands(selection: Selection) -> Iterator[tuple[str, slice]]:
     return zip(measurand.labels, slices(measurand.code[first], len(measurand.labels)), strict=True)
 
 
-def _levels(selection: Selection) -> Iterator[Level]:
+def _levels(selection: Selection) -> Iterator[LevelAnalysis]:
     results, options = selection.results, selection.options
-    used = selection.having(Status.USED)
+    used = selection.having(ResultStatus.USED)
     data = results.observe(used)
     in_use = np.logical_or.reduceat(used, results.cells.first)[results.cells.index]
     left_out = results.observe(results.measured & ~in_use)
     tests = run_procedure(selection, data)
-    estimates = estimate_levels(selection, data.select(selection.having(Status.USED)[data.row]))
+    estimates = estimate_levels(
+        selection, data.select(selection.having(ResultStatus.USED)[data.row])
+    )
     rules = selection.design.series(selection.places)
     series = zip(*(describe_series(selection, rule, data, left_out) for rule in rules), strict=True)
     for i, rows in enumerate(slices(results.levels.index, data.levels)):
         found, status = estimates[i], selection.status[rows]
         count = np.bincount(status, minlength=len(STATUSES)).tolist()
-        excluded, discarded = count[CODE[Status.EXCLUDED]], count[CODE[Status.DISCARDED]]
+        excluded, discarded = (
+            count[CODE[ResultStatus.EXCLUDED]],
+            count[CODE[ResultStatus.DISCARDED]],
+        )
         given = (results.lab, results.sample, results.replicate, results.value, results.qualifier)
         columns = [*(column[rows] for column in given), STATUSES[status]]
         reference = reference_for(options, results.measurand[rows.start], found.level)
         own = next(series)
-        yield Level(
+        yield LevelAnalysis(
             **vars(found),
-            results=Results(*(tuple(column.tolist()) for column in columns)),
+            results=AnalysedResults(*(tuple(column.tolist()) for column in columns)),
             series=own,
             tests=tuple(tests[i]),
-            share_excluded=excluded / max(len(status) - count[CODE[Status.UNMEASURED]], 1),
+            share_excluded=excluded / max(len(status) - count[CODE[ResultStatus.UNMEASURED]], 1),
             share_discarded=discarded / max(found.n_results + discarded, 1),
             decimals=(data if found.p else left_out).scales[i].decimals,
             **_critical(own),
@@ -89,8 +104,8 @@ def _critical(series: Sequence[Series]) -> dict[str, Any]:
 
 
 def _measurand(
-    selection: Selection, name: str, unit: str, all_levels: Sequence[Level], part: slice
-) -> Measurand:
+    selection: Selection, name: str, unit: str, all_levels: Sequence[LevelAnalysis], part: slice
+) -> MeasurandAnalysis:
     options, results, levels = selection.options, selection.results, all_levels[part]
     means = [level.mean for level in levels]
     steel, warnings = options.evaluated_by_tr21074, []
@@ -114,7 +129,7 @@ def _measurand(
             )
     start = results.levels.first[part.start]
     present = np.bincount(results.lab.code[start : start + results.levels.size[part].sum()])
-    return Measurand(
+    return MeasurandAnalysis(
         name=name,
         unit=unit,
         options=options,
@@ -130,7 +145,7 @@ def _measurand(
     )
 
 
-def _with_horrat(level: Level, fraction: Decimal) -> Level:
+def _with_horrat(level: LevelAnalysis, fraction: Decimal) -> LevelAnalysis:
     if level.mean is None:
         return level
     fields: dict[str, Any] = horrat_fields(level.cv_R, float(fraction) * level.mean)
@@ -140,8 +155,8 @@ def _with_horrat(level: Level, fraction: Decimal) -> Level:
     return replace(level, **fields)
 
 
-def _relative(level: Level, *, steel: bool) -> dict[str, Any]:
-    """Return the fields of a `Level` that are relative to its mean."""
+def _relative(level: LevelAnalysis, *, steel: bool) -> dict[str, Any]:
+    """Return the fields of a `LevelAnalysis` that are relative to its mean."""
     if not level.mean:
         return {}
     fields: dict[str, Any] = {

@@ -9,9 +9,9 @@ from enum import StrEnum
 from scipy.special import chdtri, fdtri
 
 from ringtrial.engine.analysis import estimate
-from ringtrial.engine.data.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultRow, ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.serialisation import Serialisable
 
 ALLOWED_SHARE = 0.3  # of σ_R, for the standard deviation between containers
 BLUNT_SHARE = 0.5  # of σ_R: a repeatability above it could hide a difference that matters
@@ -19,20 +19,20 @@ USUAL_CONTAINERS = 10
 MOST_CONTAINERS, MOST_RESULTS = 200, 20  # on each
 
 
-class Verdict(StrEnum):
+class HomogeneityVerdict(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
     INCONCLUSIVE = "inconclusive"
 
 
 @dataclass(frozen=True)
-class Container(Plain):
+class Container(Serialisable):
     label: str
     results: tuple[Decimal, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Homogeneity(Plain):
+class Homogeneity(Serialisable):
     containers: tuple[Container, ...]
     sigma_R: Decimal  # the reproducibility standard deviation that is expected of the method
     m: float  # results on a container; where they differ, the analysis of variance's own average
@@ -42,7 +42,7 @@ class Homogeneity(Plain):
     F1: float
     F2: float
     critical: float  # the largest variance between containers that passes
-    verdict: Verdict
+    verdict: HomogeneityVerdict
 
     @property
     def g(self) -> int:
@@ -77,7 +77,7 @@ def check_homogeneity(results: Mapping[str, Sequence[Decimal]], sigma_R: Decimal
     containers = tuple(Container(label, tuple(x)) for label, x in results.items() if x)
     _require_enough(containers, sigma_R)
     table = ResultTable.from_rows(
-        Row("", container.label, "1", "", str(i), value)
+        ResultRow("", container.label, "1", "", str(i), value)
         for container in containers
         for i, value in enumerate(container.results, start=1)
     )
@@ -89,11 +89,11 @@ def check_homogeneity(results: Mapping[str, Sequence[Decimal]], sigma_R: Decimal
     F2 = (float(fdtri(between.df, within.df, 0.95)) - 1) / m
     critical = F1 * (ALLOWED_SHARE * sigma) ** 2 + F2 * found.s_r**2
     step = 10.0 ** min(int(x.as_tuple().exponent) for c in containers for x in c.results)
-    verdict = Verdict.PASSED
+    verdict = HomogeneityVerdict.PASSED
     if found.s_L**2 > critical:
-        verdict = Verdict.FAILED
+        verdict = HomogeneityVerdict.FAILED
     elif (found.s_r or step) > BLUNT_SHARE * sigma * (1 + 1e-12):
-        verdict = Verdict.INCONCLUSIVE
+        verdict = HomogeneityVerdict.INCONCLUSIVE
     return Homogeneity(
         containers=containers,
         sigma_R=sigma_R,

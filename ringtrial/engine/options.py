@@ -6,7 +6,7 @@ from decimal import Decimal
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation.horwitz import is_mass_fraction
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.serialisation import Serialisable
 
 ESTIMATORS = {
     "classical": "Classical analysis of variance",
@@ -25,7 +25,7 @@ NEGATIVE_VARIANCE = ("carry", "zero")
 
 
 @dataclass(frozen=True)
-class Exclusion(Plain):
+class Exclusion(Serialisable):
     """Results to leave out: those that match every label given. `None` matches any label.
 
     `Exclusion("6")` is a laboratory and `Exclusion("6", "5")` a cell. Add `sample` for one
@@ -40,7 +40,7 @@ class Exclusion(Plain):
 
 
 @dataclass(frozen=True)
-class Reference(Plain):
+class Reference(Serialisable):
     """A level's accepted value. `uncertainty` is the expanded one, at about 95 %."""
 
     level: str
@@ -50,7 +50,7 @@ class Reference(Plain):
 
 
 @dataclass(frozen=True)
-class Options(Plain):
+class Options(Serialisable):
     """The choices of an analysis. Exclusions and references that match nothing have no effect."""
 
     design: str = "uniform"

@@ -15,7 +15,7 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.options import Options
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.serialisation import Serialisable
 from ringtrial.engine.wording import listing
 
 FORMAT_VERSION = 1
@@ -25,7 +25,7 @@ USUAL_SHARE = Fraction(2, 9)  # the most that is commonly rejected on statistica
 Interval = tuple[float, float]
 
 
-class Status(StrEnum):
+class ResultStatus(StrEnum):
     """Whether a result entered the estimates and, if not, why."""
 
     USED = "used"
@@ -35,62 +35,62 @@ class Status(StrEnum):
     DISCARDED = "discarded"  # by the outlier procedure
 
 
-class Result(NamedTuple):
+class AnalysedResult(NamedTuple):
     lab: str
     sample: str  # empty where the design has no such place
     replicate: str
     value: Decimal | None  # exact, with its trailing zeros; the limit of a censored result
     qualifier: Qualifier
-    status: Status
+    status: ResultStatus
 
 
 @dataclass(frozen=True)
-class Results(Plain):
-    """Every result of a level, by laboratory and place. Iterating gives each as a `Result`."""
+class AnalysedResults(Serialisable):
+    """Every result of a level, by laboratory and place. Iterating gives each as a `AnalysedResult`."""
 
     lab: tuple[str, ...]
     sample: tuple[str, ...]
     replicate: tuple[str, ...]
     value: tuple[Decimal | None, ...]
     qualifier: tuple[Qualifier, ...]
-    status: tuple[Status, ...]
+    status: tuple[ResultStatus, ...]
 
     def __len__(self) -> int:
         return len(self.lab)
 
-    def __iter__(self) -> Iterator[Result]:
-        return map(Result, *(getattr(self, name) for name in Result._fields))
+    def __iter__(self) -> Iterator[AnalysedResult]:
+        return map(AnalysedResult, *(getattr(self, name) for name in AnalysedResult._fields))
 
 
-class Entry(NamedTuple):
+class SeriesEntry(NamedTuple):
     lab: str
     sample: str | None  # only where the entry belongs to one sample
     n: int  # how many values the mean or standard deviation is of; 2 for a difference or a w
     value: float
     mandel: float | None  # h or k
-    status: Status
+    status: ResultStatus
 
 
 @dataclass(frozen=True)
-class Entries(Plain):
-    """Entries of a series, in the order of the laboratories. Iterating gives each as an `Entry`."""
+class SeriesEntries(Serialisable):
+    """Entries of a series, in the order of the laboratories. Iterating gives each as an `SeriesEntry`."""
 
     lab: tuple[str, ...] = ()
     sample: tuple[str | None, ...] = ()
     n: tuple[int, ...] = ()
     value: tuple[float, ...] = ()
     mandel: tuple[float | None, ...] = ()
-    status: tuple[Status, ...] = ()
+    status: tuple[ResultStatus, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lab)
 
-    def __iter__(self) -> Iterator[Entry]:
-        return map(Entry, *(getattr(self, name) for name in Entry._fields))
+    def __iter__(self) -> Iterator[SeriesEntry]:
+        return map(SeriesEntry, *(getattr(self, name) for name in SeriesEntry._fields))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Series(Plain):
+class Series(Serialisable):
     """One set of cell statistics at a level, after exclusions and before the outlier procedure.
 
     `means` are cell means and `differences` are a − b. `spreads` are standard deviations within a
@@ -101,8 +101,8 @@ class Series(Plain):
     name: str
     title: str
     statistic: str  # "h" for a location series, "k" for a spread series
-    entries: Entries  # used, or discarded afterwards by the procedure
-    left_out: Entries  # of excluded and incomplete cells, for display; they have no h or k
+    entries: SeriesEntries  # used, or discarded afterwards by the procedure
+    left_out: SeriesEntries  # of excluded and incomplete cells, for display; they have no h or k
     centre: float | None  # what h is measured from
     scale: float | None  # the denominator of h or k
     indicator_5: float | None  # h is compared with plus and minus these
@@ -119,7 +119,7 @@ class Series(Plain):
 
 
 @dataclass(frozen=True, kw_only=True)
-class OutlierTest(Plain):
+class OutlierTest(Serialisable):
     """One step of the scrutiny. The pair tests signal by a small statistic, the rest by a large."""
 
     # cochran, grubbs_low, grubbs_high, grubbs_two_low, grubbs_two_high; or grubbs_within, the
@@ -140,7 +140,7 @@ class OutlierTest(Plain):
 
 
 @dataclass(frozen=True)
-class AnovaRow(Plain):
+class AnovaRow(Serialisable):
     source: str
     df: int
     sum_of_squares: float
@@ -149,7 +149,7 @@ class AnovaRow(Plain):
 
 
 @dataclass(frozen=True)
-class Component(Plain):
+class Component(Serialisable):
     """A variance component."""
 
     name: str  # repeatability, determination, sample, test, day, factor1…, laboratory
@@ -159,7 +159,7 @@ class Component(Plain):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Precision(Plain):
+class Precision(Serialisable):
     """The estimates at one level."""
 
     level: str
@@ -206,14 +206,14 @@ class Precision(Plain):
         return dict(zip(self.deviations, intervals, strict=True))
 
     def to_dict(self) -> dict[str, Any]:
-        return Plain.to_dict(self) | {"r": self.r, "R_w": list(self.R_w), "R": self.R}
+        return Serialisable.to_dict(self) | {"r": self.r, "R_w": list(self.R_w), "R": self.R}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Level(Precision):
+class LevelAnalysis(Precision):
     """The estimates at one level, with the results and the scrutiny behind them."""
 
-    results: Results
+    results: AnalysedResults
     series: tuple[Series, ...]  # in the order of testing, so `means` is last
     tests: tuple[OutlierTest, ...]  # in the order run
     share_excluded: float  # of the measured results, from 0 to 1
@@ -254,7 +254,7 @@ class Level(Precision):
 
 
 @dataclass(frozen=True)
-class Crossing(Plain):
+class Crossing(Serialisable):
     """A range of levels in which the function for `lower` lies above the one for `upper`."""
 
     lower: str
@@ -264,7 +264,7 @@ class Crossing(Plain):
 
 
 @dataclass(frozen=True)
-class Smoothing(Plain):
+class Smoothing(Serialisable):
     """How ISO/TR 21074 smooths one quantity (6.6.5)."""
 
     quantity: str
@@ -274,7 +274,7 @@ class Smoothing(Plain):
 
 
 @dataclass(frozen=True)
-class SmoothedRow(Plain):
+class SmoothedRow(Serialisable):
     """A row of ISO/TR 21074 table 3."""
 
     m: float
@@ -288,7 +288,7 @@ class SmoothedRow(Plain):
 
 
 @dataclass(frozen=True)
-class SmoothedPrecision(Plain):
+class SmoothedPrecision(Serialisable):
     """ISO/TR 21074, 6.6 and clause 7."""
 
     smoothings: tuple[Smoothing, ...]
@@ -298,14 +298,14 @@ class SmoothedPrecision(Plain):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measurand(Plain):
+class MeasurandAnalysis(Serialisable):
     """The whole analysis of one measurand."""
 
     name: str
     unit: str
     options: Options
     labs: tuple[str, ...]  # in the table's order, excluded ones too
-    levels: tuple[Level, ...]
+    levels: tuple[LevelAnalysis, ...]
     # By quantity (s_r, s_I1…, s_R), then relationship. One that cannot be made is absent.
     fits: Mapping[str, Mapping[str, Fit]] = field(default_factory=dict)
     tr21074: SmoothedPrecision | None = None
@@ -328,11 +328,11 @@ class Measurand(Plain):
         e691 = f"0{',' if decimal_comma else '.'}5 % limit of ASTM E691"
         return "5 % indicator", e691 if self.outliers == "e691" else "1 % indicator"
 
-    def level(self, label: str) -> Level:
+    def level(self, label: str) -> LevelAnalysis:
         return {level.level: level for level in self.levels}[label]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION} | Plain.to_dict(self)
+        return {"format_version": FORMAT_VERSION} | Serialisable.to_dict(self)
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -342,19 +342,19 @@ class Measurand(Plain):
 
 
 @dataclass(frozen=True)
-class Analysis(Plain):
-    measurands: tuple[Measurand, ...]
+class Analysis(Serialisable):
+    measurands: tuple[MeasurandAnalysis, ...]
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Every warning, each saying which measurand and levels it concerns."""
         return tuple(warning for m in self.measurands for warning in _placed_warnings(m))
 
-    def measurand(self, name: str) -> Measurand:
+    def measurand(self, name: str) -> MeasurandAnalysis:
         return {measurand.name: measurand for measurand in self.measurands}[name]
 
 
-def _placed_warnings(measurand: Measurand) -> Iterator[str]:
+def _placed_warnings(measurand: MeasurandAnalysis) -> Iterator[str]:
     levels: dict[str, list[str]] = {warning: [] for warning in measurand.warnings}
     for level in measurand.levels:
         for warning in level.warnings:

@@ -11,7 +11,7 @@ from typing import Any, Self, get_args, get_origin, get_type_hints
 Convert = Callable[[Any], Any]
 
 
-class Plain:
+class Serialisable:
     """A dataclass that can be stored as JSON. Decimals are stored as text, so they stay exact."""
 
     def to_dict(self) -> dict[str, Any]:
@@ -54,7 +54,7 @@ def _converter(hint: Any, storing: bool) -> Convert:
     if origin is Mapping:
         item = _converter(arguments[1], storing)
         return lambda values: {key: item(value) for key, value in values.items()}
-    if issubclass(hint, Plain):
+    if issubclass(hint, Serialisable):
         return hint.to_dict if storing else hint.from_dict
     if issubclass(hint, Enum):
         return {member: member.value for member in hint}.__getitem__ if storing else hint

@@ -8,13 +8,13 @@ from functools import cached_property
 from typing import Any
 
 from ringtrial.audit_chain import first_break, results_digest
-from ringtrial.engine.data.table import Row
+from ringtrial.engine.data.table import ResultRow
 from ringtrial.evidence import members
 
 Link = dict[str, Any]
 
 
-class Unreadable(Exception):
+class UnreadableMember(Exception):
     """A member is absent, or says something that no bundle says."""
 
 
@@ -24,24 +24,26 @@ class Bundle:
 
     def read(self, name: str, parse: Callable[[bytes], Any] = json.loads) -> Any:
         if name not in self.files:
-            raise Unreadable(f"{name} is missing.")
+            raise UnreadableMember(f"{name} is missing.")
         try:
             return parse(self.files[name])
         except Exception as error:
-            raise Unreadable(f"{name} cannot be read.") from error
+            raise UnreadableMember(f"{name} cannot be read.") from error
 
     @cached_property
     def chain(self) -> list[Link]:
         return self.read(members.CHAIN, lambda text: list(map(json.loads, text.splitlines())))
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ResultRow]:
         return self.read(members.RESULTS, members.read_results)
 
     @cached_property
     def certified(self) -> Link:
         if not self.chain or self.chain[-1]["action"] != members.CERTIFIED:
-            raise Unreadable("The audit chain does not end with the issue of the certificate.")
+            raise UnreadableMember(
+                "The audit chain does not end with the issue of the certificate."
+            )
         return self.chain[-1]
 
     def events(self, action: str) -> list[Link]:
@@ -52,7 +54,9 @@ class Bundle:
 
     def event(self, action: str) -> Link:
         if len(found := self.events(action)) != 1:
-            raise Unreadable(f"The audit chain must have one event “{action}” for this report.")
+            raise UnreadableMember(
+                f"The audit chain must have one event “{action}” for this report."
+            )
         return found[0]
 
 
@@ -88,7 +92,7 @@ def submitted_results(bundle: Bundle) -> Iterator[str]:
         for link in bundle.chain[: sent["number"]]
         if link["action"] == members.SUBMITTED
     }
-    by_lab: dict[str, list[Row]] = defaultdict(list)
+    by_lab: dict[str, list[ResultRow]] = defaultdict(list)
     for row in bundle.rows:
         by_lab[row.lab].append(row)
     for lab in dict.fromkeys([*sent["after"]["laboratories"], *by_lab]):

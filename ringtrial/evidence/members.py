@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 
 FORMAT = 1
 
@@ -72,7 +72,7 @@ def manifest(files: Mapping[str, bytes]) -> bytes:
     return json_bytes({"format": FORMAT, "files": dict(sorted(hashes(files).items()))})
 
 
-def write_results(rows: Iterable[Row]) -> bytes:
+def write_results(rows: Iterable[ResultRow]) -> bytes:
     """Return CSV. A label that a spreadsheet would take for a formula gets a leading apostrophe."""
     output = io.StringIO()
     writer = csv.writer(output)
@@ -83,7 +83,7 @@ def write_results(rows: Iterable[Row]) -> bytes:
     return output.getvalue().encode()
 
 
-def read_results(content: bytes) -> list[Row]:
+def read_results(content: bytes) -> list[ResultRow]:
     lines = csv.reader(io.StringIO(content.decode(), newline=""))
     if next(lines, None) != _COLUMNS:
         raise ValueError("its first line does not name the expected columns")
@@ -91,5 +91,7 @@ def read_results(content: bytes) -> list[Row]:
     for *labels, value, qualifier in lines:
         measurand, lab, level, sample, replicate = (label.removeprefix("'") for label in labels)
         number = Decimal(value) if value else None
-        rows.append(Row(measurand, lab, level, sample, replicate, number, Qualifier(qualifier)))
+        rows.append(
+            ResultRow(measurand, lab, level, sample, replicate, number, Qualifier(qualifier))
+        )
     return rows

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ringtrial.engine.data.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultRow, ResultTable
 from ringtrial.engine.options import Options
 
 TOLERANCE = 1e-6  # relative; REML is iterative, and libraries differ in their last digits
@@ -15,7 +15,7 @@ _WORDING = {"warnings", "title", "action", "reason", "note", "source", "format_v
 _NAMING = ("level", "name", "test", "quantity")
 
 
-def differences(run: Mapping[str, Any], rows: Sequence[Row]) -> Iterator[str]:
+def differences(run: Mapping[str, Any], rows: Sequence[ResultRow]) -> Iterator[str]:
     """Analyse the rows of a run's measurand with its options, and say what comes out otherwise."""
     from ringtrial.engine.analysis import analyse
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from importlib.metadata import version
 from itertools import islice
 
-from ringtrial.engine.data.table import Row
+from ringtrial.engine.data.table import ResultRow
 from ringtrial.engine.errors import InputError
 from ringtrial.evidence import members, recomputation
-from ringtrial.evidence.integrity import CHECKS, Bundle, Unreadable
+from ringtrial.evidence.integrity import CHECKS, Bundle, UnreadableMember
 from ringtrial.evidence.packing import unpack
 
 _MOST_PROBLEMS = 10  # told for each check
@@ -18,7 +18,7 @@ _STRANGE = "This cannot be checked: the members are not as Ringtrial writes them
 
 
 @dataclass
-class Verdict:
+class Verification:
     """Problems by check. A check with none has passed."""
 
     integrity: dict[str, list[str]] = field(default_factory=dict)
@@ -58,17 +58,17 @@ class Verdict:
         )
 
 
-def verify(data: bytes) -> Verdict:
+def verify(data: bytes) -> Verification:
     """Check a bundle, or raise `InputError` if it is no bundle that this release can open."""
     bundle = Bundle(unpack(data))
     _require_format(bundle)
-    verdict = Verdict({title: _problems(check, bundle) for title, check in CHECKS.items()})
+    verdict = Verification({title: _problems(check, bundle) for title, check in CHECKS.items()})
     title = f"Every figure of every run, to a relative {recomputation.TOLERANCE:g}"
     verdict.recomputation[title] = _problems(_recompute, bundle)
     if verdict.intact:
         try:
             verdict.details = _details(bundle)
-        except (Unreadable, *_MALFORMED):
+        except (UnreadableMember, *_MALFORMED):
             verdict.integrity["The members describe the report"] = [_STRANGE]
     return verdict
 
@@ -77,7 +77,7 @@ def _require_format(bundle: Bundle) -> None:
     try:
         manifest = bundle.read(members.MANIFEST)
         found = manifest["format"]
-    except (Unreadable, LookupError, TypeError) as error:
+    except (UnreadableMember, LookupError, TypeError) as error:
         raise InputError(f"It has no readable {members.MANIFEST}, so it is no bundle.") from error
     if manifest.get("kind") == "ringtrial backup":
         raise InputError("It is a backup, not an evidence bundle. `ringtrial restore` opens it.")
@@ -92,7 +92,7 @@ def _problems(check: Callable[[Bundle], Iterator[str]], bundle: Bundle) -> list[
     problems: list[str] = []
     try:
         problems.extend(islice(check(bundle), _MOST_PROBLEMS + 1))
-    except (Unreadable, InputError) as error:
+    except (UnreadableMember, InputError) as error:
         problems.append(str(error))
     except _MALFORMED:
         problems.append(_STRANGE)
@@ -106,7 +106,7 @@ def _runs(bundle: Bundle) -> list[str]:
 
 
 def _recompute(bundle: Bundle) -> Iterator[str]:
-    rows: dict[str, list[Row]] = defaultdict(list)
+    rows: dict[str, list[ResultRow]] = defaultdict(list)
     for row in bundle.rows:
         rows[row.measurand].append(row)
     analysed = set()

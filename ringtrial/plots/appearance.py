@@ -4,21 +4,21 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from ringtrial.engine.evaluation.relationships import Fit
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 from ringtrial.plots import style
-from ringtrial.plots.chart import Key, Paint, Shape
+from ringtrial.plots.chart import LegendEntry, Paint, Shape
 from ringtrial.plots.text import Numerals, text
 
 _STATUS_NOTES = {
-    Status.EXCLUDED: ", excluded",
-    Status.INCOMPLETE: ", left out as incomplete",
-    Status.DISCARDED: ", discarded as an outlier",
+    ResultStatus.EXCLUDED: ", excluded",
+    ResultStatus.INCOMPLETE: ", left out as incomplete",
+    ResultStatus.DISCARDED: ", discarded as an outlier",
 }
 _LOST_IN_DISTANCE = 3  # times the span of the values in use
 
 
 @dataclass(frozen=True)
-class View:
+class Appearance:
     numerals: Numerals
     highlight: str | None = None
     curves: Mapping[str, Fit] | None = None
@@ -26,9 +26,11 @@ class View:
     def fades(self, lab: str) -> bool:
         return self.highlight not in (None, lab)
 
-    def point(self, lab: str, status: Status = Status.USED, shape: Shape = "circle") -> Paint:
+    def point(
+        self, lab: str, status: ResultStatus = ResultStatus.USED, shape: Shape = "circle"
+    ) -> Paint:
         """Return the paint of a point, which is hollow unless it entered the estimates."""
-        if status == Status.USED:
+        if status == ResultStatus.USED:
             return Paint(shape, style.GREY_TINT if self.fades(lab) else style.ACCENT)
         return Paint(shape, style.PAPER, style.GREY if self.fades(lab) else style.BEYOND)
 
@@ -38,18 +40,20 @@ class View:
             return Paint(shape, style.ACCENT_TINT)
         return Paint(shape, style.GREY_TINT if self.fades(lab) else style.ACCENT)
 
-    def keys(self, shape: Shape, statuses: Iterable[Status] = ()) -> list[Key]:
+    def keys(self, shape: Shape, statuses: Iterable[ResultStatus] = ()) -> list[LegendEntry]:
         """Return the legend's entries for the highlight and for hollow marks."""
         keys = []
         if any(status in _STATUS_NOTES for status in statuses):
-            hollow = self.point(self.highlight or "", Status.EXCLUDED, shape)
-            keys.append(Key(text("Not used"), hollow))
+            hollow = self.point(self.highlight or "", ResultStatus.EXCLUDED, shape)
+            keys.append(LegendEntry(text("Not used"), hollow))
         if self.highlight is not None:
-            keys.append(Key(text(f"Laboratory {self.highlight}"), Paint(shape, style.ACCENT)))
+            keys.append(
+                LegendEntry(text(f"Laboratory {self.highlight}"), Paint(shape, style.ACCENT))
+            )
         return keys
 
 
-def status_note(status: Status) -> str:
+def status_note(status: ResultStatus) -> str:
     return _STATUS_NOTES.get(status, "")
 
 

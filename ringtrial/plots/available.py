@@ -4,12 +4,12 @@ from itertools import pairwise
 
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.evaluation.relationships import differ_in_sign
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots.kinds import influence
 from ringtrial.plots.specification import Plot, UnknownPlotError
 
 
-def catalogue(result: Measurand) -> list[Plot]:
+def catalogue(result: MeasurandAnalysis) -> list[Plot]:
     """List the plots that have something to show, in the order of an analysis.
 
     Of the Youden plots of two levels it lists those of neighbours; any other pair can be drawn too.
@@ -61,7 +61,7 @@ def catalogue(result: Measurand) -> list[Plot]:
     return plots + _against_level(result)
 
 
-def _against_level(result: Measurand) -> list[Plot]:
+def _against_level(result: MeasurandAnalysis) -> list[Plot]:
     estimated = [
         level for level in result.levels if any(s is not None for s in level.deviations.values())
     ]
@@ -77,7 +77,7 @@ def _against_level(result: Measurand) -> list[Plot]:
     return [Plot(p.kind, quantity=p.quantity, scale=s) for p in linear for s in ("linear", "log")]
 
 
-def resolve(result: Measurand, key: str) -> Plot:
+def resolve(result: MeasurandAnalysis, key: str) -> Plot:
     """Return the plot that `key` names, or raise `UnknownPlotError` if `result` cannot have it.
 
     A plot that is merely empty, as after an exclusion, still resolves: it is drawn with the reason.

@@ -52,7 +52,7 @@ class Line(NamedTuple):
     capped: bool = False  # an interval, with a stroke across each end that is in the frame
 
 
-class Key(NamedTuple):
+class LegendEntry(NamedTuple):
     """An entry of the legend."""
 
     text: Text
@@ -93,5 +93,5 @@ class Chart:
     y: Axis = Axis((), 0, 1)
     marks: Sequence[Mark] = ()
     lines: Sequence[Line] = ()
-    legend: Sequence[Key] = ()
+    legend: Sequence[LegendEntry] = ()
     diagonal: float | None = None  # makes the frame square, with this slope running at 45°

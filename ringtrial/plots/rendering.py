@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.homogeneity import Homogeneity
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View
+from ringtrial.plots.appearance import Appearance
 from ringtrial.plots.available import resolve
 from ringtrial.plots.chart import Chart, Datum
 from ringtrial.plots.drawing.shapes import Drawing
@@ -39,30 +39,32 @@ _KINDS = {
 }
 
 
-class Numbers(NamedTuple):
+class PlotData(NamedTuple):
     """The unrounded figures behind a plot, as a table."""
 
     columns: tuple[str, ...]
     rows: list[tuple[Datum, ...]]
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     """Return the caption. It is not part of the picture."""
     return str(_KINDS[plot.kind].title(result, resolve(result, plot.key)))
 
 
-def description(result: Measurand, plot: Plot, *, decimal_comma: bool = False) -> str:
+def description(result: MeasurandAnalysis, plot: Plot, *, decimal_comma: bool = False) -> str:
     """Return the text alternative, which says what is to be seen."""
-    return _chart(result, plot, View(Numerals(decimal_comma))).description
+    return _chart(result, plot, Appearance(Numerals(decimal_comma))).description
 
 
-def numbers(result: Measurand, plot: Plot, *, curves: Mapping[str, Fit] | None = None) -> Numbers:
-    chart = _chart(result, plot, View(Numerals(), curves=curves))
-    return Numbers(chart.columns, list(chart.rows))
+def numbers(
+    result: MeasurandAnalysis, plot: Plot, *, curves: Mapping[str, Fit] | None = None
+) -> PlotData:
+    chart = _chart(result, plot, Appearance(Numerals(), curves=curves))
+    return PlotData(chart.columns, list(chart.rows))
 
 
 def render(
-    result: Measurand,
+    result: MeasurandAnalysis,
     plot: Plot,
     format: str = "svg",
     *,
@@ -81,12 +83,12 @@ def render(
 
     if format not in MEDIA_TYPES:
         raise ValueError(f"“{format}” is not a format for plots. Use {', '.join(MEDIA_TYPES)}.")
-    view = View(Numerals(decimal_comma), highlight, curves)
+    view = Appearance(Numerals(decimal_comma), highlight, curves)
     return export(_drawing(_chart(result, plot, view), width, view), format, title(result, plot))
 
 
 def inline_svg(
-    result: Measurand,
+    result: MeasurandAnalysis,
     plot: Plot,
     *,
     decimal_comma: bool = False,
@@ -102,7 +104,7 @@ def inline_svg(
     """
     from ringtrial.plots.drawing.inline_svg import inline
 
-    view = View(Numerals(decimal_comma), highlight, curves)
+    view = Appearance(Numerals(decimal_comma), highlight, curves)
     chart = _chart(result, plot, view)
     return inline(_drawing(chart, width, view), title(result, plot), chart.description)
 
@@ -117,7 +119,7 @@ def render_homogeneity(
     """Return the plot of a check of the measurand `name`, as `render` would."""
     from ringtrial.plots.drawing.export import export
 
-    view = View(Numerals(decimal_comma))
+    view = Appearance(Numerals(decimal_comma))
     chart = homogeneity.chart(check, name, unit, view.numerals)
     return export(_drawing(chart, style.PRINT_WIDTH, view), format, homogeneity.TITLE)
 
@@ -126,16 +128,16 @@ def inline_homogeneity(check: Homogeneity, name: str, unit: str, width: float) -
     """Return the same as `inline_svg` would."""
     from ringtrial.plots.drawing.inline_svg import inline
 
-    view = View(Numerals())
+    view = Appearance(Numerals())
     chart = homogeneity.chart(check, name, unit, view.numerals)
     return inline(_drawing(chart, width, view), homogeneity.TITLE, chart.description)
 
 
-def _chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def _chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     return _KINDS[plot.kind].chart(result, resolve(result, plot.key), view)
 
 
-def _drawing(chart: Chart, width: float, view: View) -> Drawing:
+def _drawing(chart: Chart, width: float, view: Appearance) -> Drawing:
     from ringtrial.plots.drawing.layout import lay_out
 
     if round(width) not in _WIDTHS:

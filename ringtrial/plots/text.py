@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 
-class Run(NamedTuple):
+class LabelRun(NamedTuple):
     text: str
     style: Literal["plain", "bold", "italic", "subscript", "superscript"] = "plain"
 
 
-Text = tuple[Run, ...]
+Text = tuple[LabelRun, ...]
 
 
 def text(*parts: str | Text) -> Text:
@@ -22,14 +22,14 @@ def text(*parts: str | Text) -> Text:
     return tuple(
         run
         for part in parts
-        for run in ((Run(printable(part)),) if isinstance(part, str) else part)
+        for run in ((LabelRun(printable(part)),) if isinstance(part, str) else part)
     )
 
 
 def symbol(name: str) -> Text:
     """Set one of the standard's symbols, such as ``s_R``, in italics with its subscript."""
     letter, _, index = name.partition("_")
-    return (Run(letter, "italic"), *([Run(index, "subscript")] if index else []))
+    return (LabelRun(letter, "italic"), *([LabelRun(index, "subscript")] if index else []))
 
 
 def with_unit(name: str | Text, unit: str) -> Text:

@@ -7,23 +7,23 @@ from dataclasses import dataclass, field
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.vocabulary import split_unit
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import clean, quote
 
 # What the name of a sheet, or the heading of a column of results, can stand for.
 LABEL_ROLES = ("lab", "level", "measurand", "sample", "day", "replicate")
 COLUMN_ROLES = (*LABEL_ROLES, "unit", "value", "value:MEASURAND", "ignore")
 _SYNONYMS = {
-    "day": Role.SAMPLE,
-    "test": Role.SAMPLE,
-    "ignore": Role.IGNORED,
-    "laboratory": Role.LAB,
-    "result": Role.VALUE,
+    "day": ColumnRole.SAMPLE,
+    "test": ColumnRole.SAMPLE,
+    "ignore": ColumnRole.IGNORED,
+    "laboratory": ColumnRole.LAB,
+    "result": ColumnRole.VALUE,
 }
 
 
 @dataclass(frozen=True)
-class Choices:
+class ReadOptions:
     sheet: str | None = None
     decimal: str | None = None  # point or comma
     header_row: int | None = None  # from 1; 0 if there is none
@@ -44,7 +44,7 @@ class Choices:
                 )
 
 
-def parse_role(text: str) -> tuple[Role, str]:
+def parse_role(text: str) -> tuple[ColumnRole, str]:
     """Return a column's role and, for a column of results, the measurand if one is named.
 
     >>> parse_role("value: Ochratoxin A")
@@ -52,8 +52,8 @@ def parse_role(text: str) -> tuple[Role, str]:
     """
     name, colon, measurand = str(text).partition(":")
     name, measurand = name.strip().lower(), clean(measurand)
-    role = _SYNONYMS.get(name) or next((role for role in Role if role == name), None)
-    if role is None or (colon and not (role is Role.VALUE and measurand)):
+    role = _SYNONYMS.get(name) or next((role for role in ColumnRole if role == name), None)
+    if role is None or (colon and not (role is ColumnRole.VALUE and measurand)):
         raise InputError(
             f"A column cannot hold {quote(str(text))}. Choose from {', '.join(COLUMN_ROLES)}."
         )

@@ -7,23 +7,23 @@ from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.reading import limits
 from ringtrial.reading.columns.layout import name_columns
 from ringtrial.reading.locations import JoinedLocations
-from ringtrial.reading.outcome import ReadError, Reading, Role
+from ringtrial.reading.outcome import ColumnRole, ReadError, Reading
 from ringtrial.reading.remedies import ROLE_TITLES
-from ringtrial.reading.request import Request
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.units import unit_key
 
 _COLUMNS = ("measurand", "lab", "level", "sample", "replicate", "value", "qualifier")
 
 
-def combine(parts: dict[str, Reading], request: Request) -> Reading:
+def combine(parts: dict[str, Reading], request: ReadRequest) -> Reading:
     """`parts` are by their names in a message, such as “sheet “Pb””."""
     readings = list(parts.values())
     _require_same_labels(parts)
     _refuse_overlap(parts, request)
     columns = {name: list(chain(*(getattr(r.table, name) for r in readings))) for name in _COLUMNS}
     table = ResultTable(**columns, units=_units(parts))
-    for role in (Role.LAB, Role.LEVEL, Role.MEASURAND):
+    for role in (ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND):
         limits.check_labels(role.plural, len(set(getattr(table, role))))
     return Reading(
         table,
@@ -36,7 +36,7 @@ def combine(parts: dict[str, Reading], request: Request) -> Reading:
 
 
 def _require_same_labels(parts: dict[str, Reading]) -> None:
-    for role in (Role.LEVEL, Role.MEASURAND):
+    for role in (ColumnRole.LEVEL, ColumnRole.MEASURAND):
         having = [name for name, part in parts.items() if role in part.understanding.roles]
         if not having or not (lacking := [name for name in parts if name not in having]):
             continue
@@ -61,7 +61,7 @@ def _require_same_labels(parts: dict[str, Reading]) -> None:
         )
 
 
-def _refuse_overlap(parts: dict[str, Reading], request: Request) -> None:
+def _refuse_overlap(parts: dict[str, Reading], request: ReadRequest) -> None:
     """Keep two files from being pooled as one laboratory's repeats."""
     seen: dict[tuple[str, ...], str] = {}
     for name, part in parts.items():
@@ -71,9 +71,15 @@ def _refuse_overlap(parts: dict[str, Reading], request: Request) -> None:
         for key, qualifier in zip(keys, table.qualifier, strict=True):
             if qualifier is Qualifier.MISSING or (first := seen.setdefault(key, name)) == name:
                 continue
-            role = next((r for r in (Role.MEASURAND, Role.LEVEL) if r not in roles), None)
+            role = next(
+                (r for r in (ColumnRole.MEASURAND, ColumnRole.LEVEL) if r not in roles), None
+            )
             remedy = "Leave one of the two out, or correct its labels."
-            if role and not request.choices.sheets_are and Role.LAB not in part.understanding.given:
+            if (
+                role
+                and not request.choices.sheets_are
+                and ColumnRole.LAB not in part.understanding.given
+            ):
                 choose = request.interface.choose("sheets_are", role.value, ROLE_TITLES[role])
                 remedy = f"If each file is another {role.noun}, {choose}."
             raise ReadError(
@@ -85,7 +91,7 @@ def _refuse_overlap(parts: dict[str, Reading], request: Request) -> None:
 
 
 def _numbers_replicates(part: Reading) -> bool:
-    return Role.REPLICATE in part.understanding.given
+    return ColumnRole.REPLICATE in part.understanding.given
 
 
 def _units(parts: dict[str, Reading]) -> dict[str, str]:
@@ -118,14 +124,14 @@ def _warnings(parts: dict[str, Reading]) -> list[str]:
 def _on_strays(parts: dict[str, Reading]) -> list[str]:
     """Point out a laboratory that has its own name for a level or a measurand."""
     warnings = []
-    for role in (Role.LEVEL, Role.MEASURAND) if len(parts) > 2 else ():
+    for role in (ColumnRole.LEVEL, ColumnRole.MEASURAND) if len(parts) > 2 else ():
         labels = {name: dict.fromkeys(getattr(part.table, role)) for name, part in parts.items()}
         counts = Counter(chain(*labels.values()))
         for name, part in parts.items():
             own = [quote(label) for label in labels[name] if counts[label] == 1]
             if (
                 own
-                and Role.LAB in part.understanding.given
+                and ColumnRole.LAB in part.understanding.given
                 and role not in part.understanding.given
             ):
                 warnings.append(

@@ -3,16 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ringtrial.reading.files import File
+from ringtrial.reading.files import InputFile
 from ringtrial.reading.headings.designs import SHAPES
 from ringtrial.reading.headings.vocabulary import word_of
 from ringtrial.reading.outcome import ReadError, Reading
-from ringtrial.reading.request import Request
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.results import read_files
 
 
 def read_in_design(
-    files: Sequence[File], request: Request, titles: Mapping[str, str] | None = None
+    files: Sequence[InputFile], request: ReadRequest, titles: Mapping[str, str] | None = None
 ) -> Reading:
     """Read files for a user who can choose another design, and who knows the designs by `titles`.
 
@@ -40,7 +40,7 @@ def read_in_design(
         ) from None
 
 
-def _reads(files: Sequence[File], request: Request) -> bool:
+def _reads(files: Sequence[InputFile], request: ReadRequest) -> bool:
     try:
         read_files(files, request)
     except ReadError:

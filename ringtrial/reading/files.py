@@ -15,17 +15,17 @@ _TABLE = re.compile(r"(?i).*\.(?:csv|tsv|txt|dat|prn|xlsx|xlsm|xls|ods)")
 _LITTER = re.compile(r"(?i)(?:.*/)?(?:__MACOSX/.*|[.~][^/]*|thumbs\.db|desktop\.ini|)")
 
 
-class File(NamedTuple):
+class InputFile(NamedTuple):
     name: str
     content: bytes
 
 
-def load(paths: Iterable[Path]) -> list[File]:
+def load(paths: Iterable[Path]) -> list[InputFile]:
     files, room = [], limits.FILE_BYTES
     for path in paths:
         try:
             with path.open("rb") as file:
-                files.append(File(path.as_posix(), file.read(room + 1)))
+                files.append(InputFile(path.as_posix(), file.read(room + 1)))
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
         if (room := room - len(files[-1].content)) < 0:
@@ -33,7 +33,7 @@ def load(paths: Iterable[Path]) -> list[File]:
     return files
 
 
-def pack(files: Sequence[File]) -> bytes:
+def pack(files: Sequence[InputFile]) -> bytes:
     """Return one archive from which `unpack` gets the files back."""
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -44,7 +44,7 @@ def pack(files: Sequence[File]) -> bytes:
     return output.getvalue()
 
 
-def unpack(file: File) -> list[File]:
+def unpack(file: InputFile) -> list[InputFile]:
     """Return the files in a zip archive of tables, or else the file itself."""
     if not file.content.startswith(b"PK\3\4") or len(file.content) > limits.FILE_BYTES:
         return [file]
@@ -63,19 +63,19 @@ def unpack(file: File) -> list[File]:
         if sum(each.file_size for each in members) > limits.FILE_BYTES:
             raise limits.LimitError(f"{limits.FILE_BYTES >> 20} MB")
         limits.check_labels("laboratories", len(members))
-        return [File(clean(each.filename), archive.read(each)) for each in members]
+        return [InputFile(clean(each.filename), archive.read(each)) for each in members]
 
 
-def short_names(files: Sequence[File]) -> list[str]:
+def short_names(files: Sequence[InputFile]) -> list[str]:
     """Return the files' names, with their folders only where that tells them apart."""
     names = [PurePosixPath(file.name).name for file in files]
     return names if len(set(names)) == len(names) else [file.name for file in files]
 
 
-def stems(files: Sequence[File]) -> list[str]:
+def stems(files: Sequence[InputFile]) -> list[str]:
     """Name a laboratory for each file: by its name or, if all are called alike, by its folder.
 
-    >>> stems([File("north/results.csv", b""), File("south/results.xlsx", b"")])
+    >>> stems([InputFile("north/results.csv", b""), InputFile("south/results.xlsx", b"")])
     ['north', 'south']
     """
     paths = [PurePosixPath(file.name) for file in files]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.headings.vocabulary import fold
-from ringtrial.reading.outcome import ReadError, Reading, Role, Understanding
+from ringtrial.reading.outcome import ColumnRole, ReadError, Reading, Understanding
 from ringtrial.reading.remedies import FILE_ONLY
 from ringtrial.reading.results import read_results
 from ringtrial.reading.typography import listing, quote
@@ -37,8 +37,8 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
     table, results = reading.table, dict[str, list[Decimal]]()
     named = reading.understanding.roles
     for role, labels, wanted in (
-        (Role.MEASURAND, table.measurand, measurand),
-        (Role.LEVEL, table.level, level),
+        (ColumnRole.MEASURAND, table.measurand, measurand),
+        (ColumnRole.LEVEL, table.level, level),
     ):
         if role in named and any(labels) and wanted not in labels:
             found = listing([quote(label) for label in dict.fromkeys(labels)])
@@ -46,7 +46,7 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
                 f"The file has no results for the {role.noun} {quote(wanted)}, only for {found}. "
                 "Name it as the study does, or leave the name out."
             )
-    if Role.LEVEL not in named:
+    if ColumnRole.LEVEL not in named:
         level = table.level[0]
     measurand = measurand if any(table.measurand) else ""
     if unit and (written := table.units.get(measurand)) and unit_key(written) != unit_key(unit):
@@ -64,13 +64,15 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
 
 
 def _read(data: bytes, measurand: str) -> Reading:
-    read = partial(read_results, data, interface=FILE_ONLY, known={Role.MEASURAND: [measurand]})
+    read = partial(
+        read_results, data, interface=FILE_ONLY, known={ColumnRole.MEASURAND: [measurand]}
+    )
     try:
         seen = read(require_lab=False).understanding
     except ReadError as error:
         if not (seen := error.understanding).columns:
             raise _in_our_words(error) from None
-    columns = {_container_column(seen): Role.LAB}
+    columns = {_container_column(seen): ColumnRole.LAB}
     try:
         return read(header_row=seen.header_row, columns=columns)
     except ReadError as error:

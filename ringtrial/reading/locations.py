@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import overload
 
-from ringtrial.reading.messages import Findings
+from ringtrial.reading.messages import ReadMessages
 
 
 class _Locations(Sequence[str]):
@@ -25,7 +25,7 @@ class _Locations(Sequence[str]):
 class Locations(_Locations):
     """Those of one table, row by row."""
 
-    def __init__(self, rows: Sequence[int], columns: list[int], findings: Findings) -> None:
+    def __init__(self, rows: Sequence[int], columns: list[int], findings: ReadMessages) -> None:
         self._rows, self._columns, self._findings = rows, columns, findings
 
     def __len__(self) -> int:

@@ -11,7 +11,7 @@ from ringtrial.reading.remedies import COMMAND, Interface
 
 
 @dataclass
-class Findings:
+class ReadMessages:
     interface: Interface = COMMAND
     understanding: Understanding = field(default_factory=Understanding)
     warnings: list[str] = field(default_factory=list)

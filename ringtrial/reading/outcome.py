@@ -13,7 +13,7 @@ Choice = Literal[
 ]
 
 
-class Role(StrEnum):
+class ColumnRole(StrEnum):
     """What a column holds."""
 
     MEASURAND = "measurand"
@@ -32,18 +32,20 @@ class Role(StrEnum):
 
     @property
     def plural(self) -> str:
-        return "laboratories" if self is Role.LAB else f"{self.noun}s"
+        return "laboratories" if self is ColumnRole.LAB else f"{self.noun}s"
 
 
 @dataclass(frozen=True)
-class Column:
+class FileColumn:
     """One column of the file, and what was made of it."""
 
     index: int  # from 0, as `columns=` takes it
     letter: str
     heading: str
-    role: Role
-    labels: dict[Role, str] = field(default_factory=dict)  # what the heading says of its results
+    role: ColumnRole
+    labels: dict[ColumnRole, str] = field(
+        default_factory=dict
+    )  # what the heading says of its results
     qualifies: bool = False  # it has no role of its own, but says which results are only limits
     filled: bool = True  # it has a heading, or holds anything
 
@@ -63,13 +65,15 @@ class Understanding:
     sheets: tuple[str, ...] = ()
     header_row: int | None = None
     layout: str = ""  # "long", or replicates, levels, measurands or laboratories "across"
-    columns: tuple[Column, ...] = ()
-    given: dict[Role, str] = field(default_factory=dict)  # by the name of the sheet or the file
+    columns: tuple[FileColumn, ...] = ()
+    given: dict[ColumnRole, str] = field(
+        default_factory=dict
+    )  # by the name of the sheet or the file
     skipped_rows: dict[int, str] = field(default_factory=dict)  # the first hundred, with why
     preview: dict[int, list[str]] = field(default_factory=dict)  # the first rows, by number
 
     @property
-    def roles(self) -> set[Role]:
+    def roles(self) -> set[ColumnRole]:
         """Return the roles that a column, a heading or the table's name fills."""
         return {*self.given, *(r for column in self.columns for r in (column.role, *column.labels))}
 

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
 
 # The browser's controls, by the choice that each makes.
@@ -20,15 +20,15 @@ CONTROLS = {
     "design": "How were the results obtained?",
 }
 ROLE_TITLES = {
-    Role.LAB: "Laboratory",
-    Role.CODE: "Sample code",
-    Role.LEVEL: "Level",
-    Role.MEASURAND: "Measurand",
-    Role.SAMPLE: "Sample, day or test",
-    Role.REPLICATE: "Replicate",
-    Role.VALUE: "Results",
-    Role.UNIT: "Unit",
-    Role.IGNORED: "Not used",
+    ColumnRole.LAB: "Laboratory",
+    ColumnRole.CODE: "Sample code",
+    ColumnRole.LEVEL: "Level",
+    ColumnRole.MEASURAND: "Measurand",
+    ColumnRole.SAMPLE: "Sample, day or test",
+    ColumnRole.REPLICATE: "Replicate",
+    ColumnRole.VALUE: "Results",
+    ColumnRole.UNIT: "Unit",
+    ColumnRole.IGNORED: "Not used",
 }
 
 
@@ -37,14 +37,14 @@ class Assignment(NamedTuple):
 
     name: str
     letter: str
-    role: Role
+    role: ColumnRole
     measurand: str = ""  # of a column of results
 
     @property
     def role_name(self) -> str:
         if self.measurand:
             return f"{self.role}:{self.measurand}"
-        return "ignore" if self.role is Role.IGNORED else self.role.value
+        return "ignore" if self.role is ColumnRole.IGNORED else self.role.value
 
     @property
     def title(self) -> str:
@@ -99,7 +99,7 @@ class _FileOnly(Interface):
         return listing(
             [
                 f"remove column {each.letter}"
-                if each.role is Role.IGNORED
+                if each.role is ColumnRole.IGNORED
                 else f"head column {each.letter} “{each.role}”"
                 for each in assignments
             ]

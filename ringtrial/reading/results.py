@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import limits
-from ringtrial.reading.choices import Choices, find_columns, parse_role
+from ringtrial.reading.choices import ReadOptions, find_columns, parse_role
 from ringtrial.reading.combining import combine
-from ringtrial.reading.files import File, short_names, stems, unpack
+from ringtrial.reading.files import InputFile, short_names, stems, unpack
 from ringtrial.reading.formats.detection import open_workbook
 from ringtrial.reading.headings.vocabulary import Word, word_of
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import ReadError, Reading, Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole, ReadError, Reading
 from ringtrial.reading.remedies import COMMAND, Interface
-from ringtrial.reading.request import Request
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.rows.spelling import name_pairs, on_misspellings
-from ringtrial.reading.sources import Source, text_source, workbook_sources
+from ringtrial.reading.sources import TableSource, text_source, workbook_sources
 from ringtrial.reading.tables import no_such_column, read_table
 from ringtrial.reading.typography import clean, quote
 
@@ -34,27 +34,27 @@ def read_results(
     design: str = "uniform",
     require_lab: bool = True,
     interface: Interface = COMMAND,
-    known: Mapping[Role, Collection[str]] | None = None,
+    known: Mapping[ColumnRole, Collection[str]] | None = None,
     **choices: Any,
 ) -> Reading:
-    """Read one file as `read_files` does. The further arguments are those of `Choices`.
+    """Read one file as `read_files` does. The further arguments are those of `ReadOptions`.
 
     >>> table = read_results("Labor;Niveau;Wert\\n01;A;4,40\\n01;A;<0,5\\n".encode()).table
     >>> table.lab, table.replicate, table.value
     (['01', '01'], ['1', '2'], [Decimal('4.40'), Decimal('0.5')])
     """
-    with _refusing(Findings()):
-        request = Request(design, require_lab, Choices(**choices), interface, known or {})
-    return read_files([File(name, data)], request)
+    with _refusing(ReadMessages()):
+        request = ReadRequest(design, require_lab, ReadOptions(**choices), interface, known or {})
+    return read_files([InputFile(name, data)], request)
 
 
-def read_files(files: Sequence[File], request: Request) -> Reading:
+def read_files(files: Sequence[InputFile], request: ReadRequest) -> Reading:
     """Read files as one table, or raise `ReadError` (an `InputError`) with the faults found.
 
     A format is told from the content. Each of several files is named for its laboratory, unless
     it says otherwise.
     """
-    with _refusing(Findings()):
+    with _refusing(ReadMessages()):
         files = [
             each for file in files for each in (unpack(file) if request.require_lab else [file])
         ]
@@ -62,7 +62,7 @@ def read_files(files: Sequence[File], request: Request) -> Reading:
     refusals: list[ReadError] = []
     for name, stem, file in zip(short_names(files), stems(files), files, strict=True):
         try:
-            for part in _parts(File(name, file.content), stem if files[1:] else "", request):
+            for part in _parts(InputFile(name, file.content), stem if files[1:] else "", request):
                 where = part.name if part.name not in parts else f"{part.name} (again)"
                 with _refusing(part.findings, part.name):
                     parts[where] = read_table(part.source, part.request, part.findings)
@@ -84,13 +84,13 @@ def read_files(files: Sequence[File], request: Request) -> Reading:
 
 class _Part(NamedTuple):
     name: str  # in messages; empty for a file with one table
-    source: Source
-    request: Request
-    findings: Findings
+    source: TableSource
+    request: ReadRequest
+    findings: ReadMessages
 
 
 @contextmanager
-def _refusing(findings: Findings, where: str = "") -> Iterator[None]:
+def _refusing(findings: ReadMessages, where: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
@@ -98,9 +98,9 @@ def _refusing(findings: Findings, where: str = "") -> Iterator[None]:
         raise findings.refusal(*problems) from None
 
 
-def _parts(file: File, stem: str, request: Request) -> Iterator[_Part]:
+def _parts(file: InputFile, stem: str, request: ReadRequest) -> Iterator[_Part]:
     """Yield a file's tables. `stem` is given if it is one of several files."""
-    findings, choices = Findings(request.interface), request.choices
+    findings, choices = ReadMessages(request.interface), request.choices
     understanding = findings.understanding
     understanding.file, understanding.one_of_several = file.name, bool(stem)
     with _refusing(findings, quote(file.name) if stem else ""):
@@ -108,7 +108,7 @@ def _parts(file: File, stem: str, request: Request) -> Iterator[_Part]:
         if understanding.format == "text":
             sources = [text_source(file.content, request, findings)]
         else:
-            named = replace(request, given={Role.LAB: stem}) if stem else request
+            named = replace(request, given={ColumnRole.LAB: stem}) if stem else request
             sources = workbook_sources(sheets, named, findings)
         if empty := next((source for source in sources if not source.head), None):
             what = f"The file {quote(file.name)}" if file.name and not stem else "The file"
@@ -117,7 +117,7 @@ def _parts(file: File, stem: str, request: Request) -> Iterator[_Part]:
     for source in sources:
         own = findings if source is sources[-1] else deepcopy(findings)
         own.understanding.sheet = source.sheet.name if sheets else None
-        given = {Role.LAB: _letterhead(source) or stem} if stem else {}
+        given = {ColumnRole.LAB: _letterhead(source) or stem} if stem else {}
         if choices.sheets_are and (stem or sheets):
             unnamed = stem and not sources[1:] and _UNNAMED_SHEET.fullmatch(source.sheet.name)
             role, label = parse_role(choices.sheets_are)[0], clean(source.sheet.name)
@@ -128,7 +128,7 @@ def _parts(file: File, stem: str, request: Request) -> Iterator[_Part]:
         yield _Part(" of ".join(names), source, replace(request, given=given), own)
 
 
-def _letterhead(source: Source) -> str:
+def _letterhead(source: TableSource) -> str:
     """Return the name after “Laboratory:” above the table, if there is one."""
     for number, row in source.head:
         cells = [clean(cell) for cell in row[:20] if cell.strip()]
@@ -140,9 +140,9 @@ def _letterhead(source: Source) -> str:
     return ""
 
 
-def _finish(parts: dict[str, Reading], request: Request) -> Reading:
+def _finish(parts: dict[str, Reading], request: ReadRequest) -> Reading:
     reading = next(iter(parts.values()))
-    findings = Findings(understanding=reading.understanding, choice="columns")
+    findings = ReadMessages(understanding=reading.understanding, choice="columns")
     if len(parts) > 1:
         headings = [[c.heading for c in part.understanding.columns] for part in parts.values()]
         for name in request.choices.columns:

@@ -16,10 +16,10 @@ from ringtrial.reading.formats.delimited_text import text_sheets
 from ringtrial.reading.headings.header import CLEAR, HEAD_ROWS, best_row, read_header
 from ringtrial.reading.headings.vocabulary import fold, word_of
 from ringtrial.reading.limits import Budget
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.remedies import ROLE_TITLES
-from ringtrial.reading.request import Request
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.typography import clean, listing, quote
 from ringtrial.reading.values.parsing import is_result
 
@@ -29,7 +29,7 @@ _OVERVIEW = re.compile(
 )
 
 
-class Source(NamedTuple):
+class TableSource(NamedTuple):
     """A sheet with its first rows, and the one among them that is most like a header."""
 
     sheet: Sheet
@@ -50,20 +50,20 @@ class Source(NamedTuple):
         return sum(any(map(is_result, row[:200])) for _, row in self.head) > 1
 
 
-def _look_at(sheet: Sheet, request: Request, budget: Budget) -> Source:
+def _look_at(sheet: Sheet, request: ReadRequest, budget: Budget) -> TableSource:
     head = []
     for number, row in islice(sheet.rows(), HEAD_ROWS):
         budget.spend(cells=len(row), characters=sum(map(len, row)))
         head.append((number, row))
     if not any(clean(cell) for _, row in head for cell in row):
         head = []
-    return Source(sheet, head, *best_row(head, request.names))
+    return TableSource(sheet, head, *best_row(head, request.names))
 
 
-def text_source(data: bytes, request: Request, findings: Findings) -> Source:
+def text_source(data: bytes, request: ReadRequest, findings: ReadMessages) -> TableSource:
     understanding, text = findings.understanding, _decode(data, request, findings)
     sheets = text_sheets(text)
-    sources: dict[str, Source] = {}
+    sources: dict[str, TableSource] = {}
     errors: list[InputError] = []
     for separator, sheet in sheets.items():
         if separator == " " and any(map(_is_table, sources.values())):
@@ -89,7 +89,7 @@ def text_source(data: bytes, request: Request, findings: Findings) -> Source:
     return source
 
 
-def _decode(data: bytes, request: Request, findings: Findings) -> str:
+def _decode(data: bytes, request: ReadRequest, findings: ReadMessages) -> str:
     understanding = findings.understanding
     if encoding := request.choices.encoding:
         findings.choice, understanding.encoding = "encoding", encoding
@@ -106,16 +106,16 @@ def _decode(data: bytes, request: Request, findings: Findings) -> str:
     return text
 
 
-def _headings(source: Source) -> list[str]:
+def _headings(source: TableSource) -> list[str]:
     return next((row for number, row in source.head if number == source.header_row), [])
 
 
-def _heads_numbers(source: Source) -> bool:
+def _heads_numbers(source: TableSource) -> bool:
     several = not source.header_row or len(_headings(source)) > 1
     return several and any(len(row) > 1 and any(map(is_result, row[:200])) for row in source.below)
 
 
-def _is_table(source: Source) -> bool:
+def _is_table(source: TableSource) -> bool:
     """Say whether a separator splits the headings, and the rows below them alike."""
     width, widths = len(_headings(source)), [len(row) for row in source.below[:10]]
     alike = width > 1 and sum(each >= width for each in widths) * 2 > len(widths) and widths[0] > 1
@@ -124,7 +124,7 @@ def _is_table(source: Source) -> bool:
     return alike and (source.score > 0 or _heads_numbers(source))
 
 
-def _has_row_names(source: Source) -> bool:
+def _has_row_names(source: TableSource) -> bool:
     """Recognise a table from R, which writes no heading at all for the names of the rows."""
     headings, below = _headings(source), [row for row in source.below if len(row) > 1]
     if not headings or len(below) < 3 or any(len(row) != len(headings) + 1 for row in below):
@@ -141,7 +141,9 @@ def _shifted(sheet: Sheet, header_row: int) -> Iterator[NumberedRow]:
     return ((n, ["", *row] if n == header_row else row) for n, row in sheet.rows())
 
 
-def workbook_sources(sheets: list[Sheet], request: Request, findings: Findings) -> list[Source]:
+def workbook_sources(
+    sheets: list[Sheet], request: ReadRequest, findings: ReadMessages
+) -> list[TableSource]:
     """Return the sheet of results or, if the user said what the sheets are, all such."""
     choices, budget = request.choices, Budget()
     findings.understanding.sheets = tuple(sheet.name for sheet in sheets)
@@ -165,7 +167,7 @@ def workbook_sources(sheets: list[Sheet], request: Request, findings: Findings) 
     return chosen
 
 
-def _named(sheets: list[Sheet], wanted: str, findings: Findings) -> Sheet:
+def _named(sheets: list[Sheet], wanted: str, findings: ReadMessages) -> Sheet:
     named = [s for s in sheets if s.name == wanted] or [
         s for s in sheets if clean(s.name).casefold() == clean(wanted).casefold()
     ]
@@ -179,7 +181,7 @@ def _named(sheets: list[Sheet], wanted: str, findings: Findings) -> Sheet:
     return named[0]
 
 
-def _all_sheets(sources: list[Source], request: Request) -> list[Source]:
+def _all_sheets(sources: list[TableSource], request: ReadRequest) -> list[TableSource]:
     """Keep a sheet of measurements even if it cannot be read, so that it is asked about."""
     return [
         source
@@ -190,7 +192,9 @@ def _all_sheets(sources: list[Source], request: Request) -> list[Source]:
     ]
 
 
-def _one_sheet(sources: list[Source], request: Request, findings: Findings) -> Source:
+def _one_sheet(
+    sources: list[TableSource], request: ReadRequest, findings: ReadMessages
+) -> TableSource:
     if len(sources) == 1:
         return sources[0]
     grades = [_grade(source, request) for source in sources]
@@ -206,22 +210,24 @@ def _one_sheet(sources: list[Source], request: Request, findings: Findings) -> S
     return holding[0] if holding else most
 
 
-def _which_sheet(holding: list[Source], request: Request, findings: Findings) -> InputError:
+def _which_sheet(
+    holding: list[TableSource], request: ReadRequest, findings: ReadMessages
+) -> InputError:
     findings.choice, interface = "sheets_are", request.interface
     roles = find_layout(read_header(holding[0].head, holding[0].header_row), request).roles
-    possible = (Role.LAB, Role.MEASURAND, Role.LEVEL)[not request.require_lab :]
+    possible = (ColumnRole.LAB, ColumnRole.MEASURAND, ColumnRole.LEVEL)[not request.require_lab :]
     names = listing([quote(source.sheet.name) for source in holding], most=20)
     together = [
         f"If each is another {role.noun}, "
         f"{interface.choose('sheets_are', role.value, ROLE_TITLES[role])}."
-        for role in [role for role in possible if role not in roles][:2] or [Role.MEASURAND]
+        for role in [role for role in possible if role not in roles][:2] or [ColumnRole.MEASURAND]
     ]
     first = holding[0].sheet.name
     alone = f"To read {quote(first)} alone, {interface.choose('sheet', first)}."
     return InputError(" ".join([f"The sheets {names} each hold results.", *together, alone]))
 
 
-def _grade(source: Source, request: Request) -> int:
+def _grade(source: TableSource, request: ReadRequest) -> int:
     """Return 2 if a sheet holds results, 1 if it has only whole numbers that may be, and else 0."""
     if not source.head:
         return 0
@@ -232,6 +238,8 @@ def _grade(source: Source, request: Request) -> int:
     plain = any(column.says_result or column.named for column in layout.values)
     measured = any(is_fraction(cell) for c in layout.values for cell in header.cells(c.index))
     keyed = (
-        Role.LAB in layout.roles or not request.require_lab or request.choices.sheets_are == "lab"
+        ColumnRole.LAB in layout.roles
+        or not request.require_lab
+        or request.choices.sheets_are == "lab"
     )
     return 2 if keyed and (plain or measured) else int(keyed or plain)

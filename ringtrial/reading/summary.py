@@ -5,11 +5,19 @@ from itertools import compress
 from typing import Any
 
 from ringtrial.engine.data.table import Qualifier
-from ringtrial.reading.outcome import Column, Reading, Role, Understanding
+from ringtrial.reading.outcome import ColumnRole, FileColumn, Reading, Understanding
 from ringtrial.reading.typography import listing, quote
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
-_ORDER = (Role.LAB, Role.CODE, Role.LEVEL, Role.MEASURAND, Role.SAMPLE, Role.REPLICATE, Role.UNIT)
+_ORDER = (
+    ColumnRole.LAB,
+    ColumnRole.CODE,
+    ColumnRole.LEVEL,
+    ColumnRole.MEASURAND,
+    ColumnRole.SAMPLE,
+    ColumnRole.REPLICATE,
+    ColumnRole.UNIT,
+)
 _MOST_LAYOUTS = 5
 
 
@@ -67,14 +75,14 @@ def as_data(reading: Reading) -> dict[str, Any]:
     return {"summary": summarise(reading), **counts(reading), "tables": tables}
 
 
-def _plain(labels: dict[Role, str]) -> dict[str, str]:
+def _plain(labels: dict[ColumnRole, str]) -> dict[str, str]:
     return {role.value: label for role, label in labels.items()}
 
 
-def _role_name(column: Column) -> str:
+def _role_name(column: FileColumn) -> str:
     if column.qualifies:
         return "qualifier"
-    return "ignore" if column.role is Role.IGNORED else column.role.value
+    return "ignore" if column.role is ColumnRole.IGNORED else column.role.value
 
 
 def _names(parts: list[Understanding]) -> str:
@@ -103,7 +111,7 @@ def _source(parts: list[Understanding]) -> str:
 
 def describe_columns(part: Understanding) -> str:
     sentences = []
-    results = [column for column in part.columns if column.role is Role.VALUE]
+    results = [column for column in part.columns if column.role is ColumnRole.VALUE]
     for role in _ORDER:
         sources = [_name(column) for column in part.columns if column.role is role]
         if any(role in column.labels for column in results):
@@ -116,25 +124,27 @@ def describe_columns(part: Understanding) -> str:
         if sources:
             sentences.append(f"{role.noun.capitalize()}: {listing(sources)}.")
     renamed = [
-        c for c in results if c.heading and c.labels.get(Role.MEASURAND, "") not in c.heading
+        c for c in results if c.heading and c.labels.get(ColumnRole.MEASURAND, "") not in c.heading
     ]
     if len(results) == 1:
         sentences.append(f"Results: {_name(results[0])}.")
     elif renamed and len(results) <= 12:
-        named = [f"{_name(c)} for {c.labels.get(Role.MEASURAND, '')}" for c in results]
+        named = [f"{_name(c)} for {c.labels.get(ColumnRole.MEASURAND, '')}" for c in results]
         sentences.append(f"Results: {listing(named, most=12)}.")
     elif results and results[-1].index - results[0].index == len(results) - 1 > 1:
         sentences.append(f"Results: columns {results[0].letter} to {results[-1].letter}.")
     elif results:
         sentences.append(f"Results: columns {listing([c.letter for c in results], most=12)}.")
     sentences += [f"Signs of limits: {_name(c)}." for c in part.columns if c.qualifies]
-    unused = [c for c in part.columns if c.role is Role.IGNORED and c.filled and not c.qualifies]
+    unused = [
+        c for c in part.columns if c.role is ColumnRole.IGNORED and c.filled and not c.qualifies
+    ]
     if unused:
         sentences.append(f"Not used: {listing(list(map(_name, unused)), most=12)}.")
     return " ".join(sentences)
 
 
-def _name(column: Column) -> str:
+def _name(column: FileColumn) -> str:
     heading = f" ({quote(column.heading)})" if column.heading else ""
     return f"column {column.letter}{heading}"
 

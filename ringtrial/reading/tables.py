@@ -5,25 +5,25 @@ from itertools import islice
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.choices import find_columns
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.columns.recognition import find_layout
 from ringtrial.reading.headings.header import HEAD_ROWS, read_header
 from ringtrial.reading.locations import Locations
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Reading, Role
-from ringtrial.reading.request import Request
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole, Reading
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.rows.hidden_cells import concealed_warnings
 from ringtrial.reading.rows.labelling import label_results
 from ringtrial.reading.rows.records import Records
 from ringtrial.reading.rows.statistic_rows import remove_statistics
-from ringtrial.reading.sources import Source
+from ringtrial.reading.sources import TableSource
 from ringtrial.reading.typography import clean, listing, quote
-from ringtrial.reading.values.result_cells import Numbers
+from ringtrial.reading.values.result_cells import ResultParser
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 200
 
 
-def read_table(source: Source, request: Request, findings: Findings) -> Reading:
+def read_table(source: TableSource, request: ReadRequest, findings: ReadMessages) -> Reading:
     layout = _lay_out(source, request, findings)
     sheet, records = source.sheet, Records(layout, findings)
     records.gather(sheet.rows())
@@ -35,9 +35,9 @@ def read_table(source: Source, request: Request, findings: Findings) -> Reading:
     if findings.choice == "columns":  # The answer may change which cells are results.
         findings.refuse_if_faulty()
     heading_units = [column.unit for column in layout.values] * len(records.numbers)
-    numbers = Numbers(records.cells, places, findings)
-    numbers.read(request.choices.decimal, labels[Role.UNIT])
-    units = numbers.units(labels[Role.MEASURAND], heading_units, labels[Role.UNIT])
+    numbers = ResultParser(records.cells, places, findings)
+    numbers.read(request.choices.decimal, labels[ColumnRole.UNIT])
+    units = numbers.units(labels[ColumnRole.MEASURAND], heading_units, labels[ColumnRole.UNIT])
     if not any(map(clean, records.cells)):
         findings.fault(
             f"There are no results below the headings in row {layout.header.number}: the cells "
@@ -51,22 +51,22 @@ def read_table(source: Source, request: Request, findings: Findings) -> Reading:
         labels=[*layout.labels.values(), *layout.joined],
     )
     table = ResultTable(
-        measurand=labels[Role.MEASURAND],
-        lab=labels[Role.LAB],
-        level=labels[Role.LEVEL],
-        sample=labels[Role.SAMPLE],
-        replicate=labels[Role.REPLICATE],
+        measurand=labels[ColumnRole.MEASURAND],
+        lab=labels[ColumnRole.LAB],
+        level=labels[ColumnRole.LEVEL],
+        sample=labels[ColumnRole.SAMPLE],
+        replicate=labels[ColumnRole.REPLICATE],
         value=numbers.values,
         qualifier=numbers.qualifiers,
         units=units,
     )
     warnings = (*layout.warnings, *findings.warnings)
     return Reading(
-        table, warnings, records.cells, places, labels[Role.CODE], (findings.understanding,)
+        table, warnings, records.cells, places, labels[ColumnRole.CODE], (findings.understanding,)
     )
 
 
-def _lay_out(source: Source, request: Request, findings: Findings) -> Layout:
+def _lay_out(source: TableSource, request: ReadRequest, findings: ReadMessages) -> ColumnLayout:
     understanding, head, chosen = findings.understanding, source.head, request.choices.header_row
     number = source.header_row if chosen is None else chosen
     if number > head[-1][0] - 20 and len(head) == HEAD_ROWS:

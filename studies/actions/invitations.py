@@ -28,7 +28,7 @@ VALIDITY = timedelta(days=30)
 
 
 @dataclass(frozen=True)
-class Issued:
+class IssuedInvitation:
     invitation: Invitation
     link: str | None  # for the coordinator to copy, this once; none if it went by mail
 
@@ -43,7 +43,7 @@ def invite(
     laboratory: Laboratory | None = None,
     note: str = "",
     by_mail: bool = True,
-) -> Issued:
+) -> IssuedInvitation:
     """Invite someone. An earlier link to the same person for the same role stops working."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
@@ -88,7 +88,7 @@ def invite(
         "laboratory": Private(laboratory.code) if laboratory else None,
     }
     audit.record(study, coordinator, "invitation.issued", after=after)
-    return Issued(invitation, None if invitation.mail else link)
+    return IssuedInvitation(invitation, None if invitation.mail else link)
 
 
 def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from accounts.exceptions import Refused
 from accounts.models import User
 from studies import audit
-from studies.actions.invitations import Issued, address, invite
+from studies.actions.invitations import IssuedInvitation, address, invite
 from studies.actions.members import end_membership
 from studies.audit import Private
 from studies.models import Invitation, Laboratory, Role, State, Study
@@ -32,7 +32,7 @@ def invite_all(
     note: str = "",
     by_mail: bool = True,
     replace: bool = False,
-) -> list[Issued]:
+) -> list[IssuedInvitation]:
     """Invite all or none. With `replace`, each laboratory's present supervisors leave.
 
     Someone whose link still works is refused, lest a reloaded page end links already handed out.
@@ -69,7 +69,9 @@ def invite_all(
 
 
 @transaction.atomic
-def resend(*, actor: User, invitation: Invitation, note: str = "", by_mail: bool = True) -> Issued:
+def resend(
+    *, actor: User, invitation: Invitation, note: str = "", by_mail: bool = True
+) -> IssuedInvitation:
     """Issue a new link. The old one stops working."""
     study = lock(invitation.study)
     require_role(actor, study, Role.COORDINATOR)

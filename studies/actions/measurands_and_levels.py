@@ -52,7 +52,7 @@ class NewLevel:
 
 
 @dataclass(frozen=True)
-class Known:
+class TargetValues:
     """The fields of a `Target`."""
 
     decimals: int | None = None
@@ -181,7 +181,9 @@ def _remove(study: Study, record: Measurand | Level, plural: str) -> None:
 
 
 @transaction.atomic
-def set_targets(*, actor: User, measurand: Measurand, targets: Mapping[Level, Known]) -> None:
+def set_targets(
+    *, actor: User, measurand: Measurand, targets: Mapping[Level, TargetValues]
+) -> None:
     """Set reference values, plausible ranges and decimals. Other levels stay as they are."""
     study, coordinator = _begin(actor, measurand.study)
     stored = {target.level_id: target for target in measurand.targets.all()}
@@ -206,12 +208,12 @@ def set_targets(*, actor: User, measurand: Measurand, targets: Mapping[Level, Kn
         )
 
 
-def _in_words(known: Known | Target) -> dict[str, str]:
-    values = {name: getattr(known, name) for name in asdict(Known())}
+def _in_words(known: TargetValues | Target) -> dict[str, str]:
+    values = {name: getattr(known, name) for name in asdict(TargetValues())}
     return {name: str(value) for name, value in values.items() if value is not None}
 
 
-def _check_target(level: Level, known: Known) -> None:
+def _check_target(level: Level, known: TargetValues) -> None:
     check_decimals(known.decimals, field="targets")
     low, high, reference = known.plausible_low, known.plausible_high, known.reference
     if known.reference_uncertainty is not None and reference is None:

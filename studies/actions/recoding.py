@@ -11,12 +11,12 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from accounts.exceptions import Unconfirmed
+from accounts.exceptions import ConfirmationRequired
 from accounts.models import User
 from ringtrial.audit_chain import digest
 from studies import audit
 from studies.actions.code_withdrawal import in_chunks
-from studies.coding_basis import Outline
+from studies.coding_basis import CodingBasis
 from studies.models import CHANGEABLE, Laboratory, Membership, Role, Sample, Study
 from studies.models import WithdrawnLaboratoryCode as WithdrawnCode
 from studies.permissions import require_role
@@ -24,26 +24,26 @@ from studies.states import lock, require_state
 
 
 @dataclass(frozen=True)
-class Counts:
+class CodeCounts:
     kept: int
     withdrawn: int
     new: int
     restored: int
 
     @classmethod
-    def between(cls, before: set[str], after: set[str], withdrawn_before: set[str]) -> "Counts":
+    def between(cls, before: set[str], after: set[str], withdrawn_before: set[str]) -> "CodeCounts":
         back = after & withdrawn_before
         return cls(len(before & after), len(before - after), len(after - before - back), len(back))
 
 
-class CodesChange(Unconfirmed):
+class CodesChange(ConfirmationRequired):
     """Calling the action again with `confirmed=seal` agrees to exactly this."""
 
     def __init__(
         self,
         what: list[str],
-        samples: Counts,
-        laboratories: Counts,
+        samples: CodeCounts,
+        laboratories: CodeCounts,
         relabelled: int,
         sent: int,
         seal: str,
@@ -63,14 +63,14 @@ def confirming(
 
     `old` is the study as it was, if its own fields have changed already.
     """
-    outline = Outline.of(old or study)
+    outline = CodingBasis.of(old or study)
     start, before, listed = timezone.now(), _labels(study), _laboratories(study)
     old_samples = set(study.withdrawn_samples.values_list("code", flat=True))
     old_codes = set(study.withdrawn_codes.values_list("code", flat=True))
     yield
     after, now_listed = _labels(study), _laboratories(study)
-    samples = Counts.between(set(before), set(after), old_samples)
-    laboratories = Counts.between(set(listed), set(now_listed), old_codes)
+    samples = CodeCounts.between(set(before), set(after), old_samples)
+    laboratories = CodeCounts.between(set(listed), set(now_listed), old_codes)
     outdated = sorted(code for code, label in before.items() if after.get(code) != label)
     gone = sorted(listed.keys() - now_listed.keys())
     relabelled = [code for code in outdated if code in after]
@@ -78,7 +78,7 @@ def confirming(
     if (outdated or gone) and confirmed != seal:
         sent = study.laboratories.exclude(dispatched_on=None, received_on=None)
         affected = {before[code][0] for code in outdated} & set(sent.values_list("pk", flat=True))
-        what = outline.changes_to(Outline.of(study))
+        what = outline.changes_to(CodingBasis.of(study))
         raise CodesChange(what, samples, laboratories, len(relabelled), len(affected), seal)
 
     study.withdrawn_samples.filter(withdrawn_at__gte=start).update(withdrawn_at=start)

@@ -7,42 +7,46 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import Exact, Moment, Shown
-from ringtrial.engine.homogeneity import Verdict
+from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
+from ringtrial.engine.homogeneity import HomogeneityVerdict
 from studies import models
-from studies.api.endpoints import StudyEndpoint
+from studies.api.endpoints import StudyAPIView
 from studies.progress import PLANNERS
 
 
-class Container(Shown):
+class ContainerSerializer(OutputSerializer):
     label = fields.CharField()  # type: ignore[assignment]
-    results = fields.ListField(child=Exact())
+    results = fields.ListField(child=DecimalStringField())
 
 
-class HomogeneityCheck(Shown):
+class HomogeneityCheckSerializer(OutputSerializer):
     measurand = fields.CharField()
     level = fields.CharField()
     unit = fields.CharField()
-    entered_at = Moment()
-    containers = Container(many=True)
-    sigma_R = Exact(help_text="The reproducibility standard deviation that was expected.")
+    entered_at = UTCDateTimeField()
+    containers = ContainerSerializer(many=True)
+    sigma_R = DecimalStringField(
+        help_text="The reproducibility standard deviation that was expected."
+    )
     mean = fields.FloatField()
     s_w = fields.FloatField(help_text="The standard deviation within containers.")
     s_s = fields.FloatField(help_text="The standard deviation between containers.")
     s_critical = fields.FloatField(help_text="The material fails if `s_s` exceeds this.")
-    verdict = fields.ChoiceField([verdict.value for verdict in Verdict])
+    verdict = fields.ChoiceField([verdict.value for verdict in HomogeneityVerdict])
 
 
-class Checks(StudyEndpoint):
+class HomogeneityCheckListView(StudyAPIView):
     rules = {"GET": frozenset(PLANNERS)}
 
     @extend_schema(
-        operation_id="homogeneity", tags=["Studies"], responses=HomogeneityCheck(many=True)
+        operation_id="homogeneity",
+        tags=["Studies"],
+        responses=HomogeneityCheckSerializer(many=True),
     )
     def get(self, request: Request, slug: str) -> Response:
         """The homogeneity checks in force, by measurand and level."""
         found = models.HomogeneityCheck.objects.in_force(self.access.study)
-        return self.page(HomogeneityCheck, found, _describe)
+        return self.page(HomogeneityCheckSerializer, found, _describe)
 
 
 def _describe(check: models.HomogeneityCheck) -> dict[str, Any]:

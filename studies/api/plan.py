@@ -9,26 +9,26 @@ from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import Exact, Moment, Shown
-from accounts.api.views import Endpoint
+from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
+from accounts.api.views import BaseAPIView
 from studies import models
-from studies.api.endpoints import EVERYONE, StudyEndpoint, within_reach
+from studies.api.endpoints import EVERYONE, StudyAPIView, within_reach
 from studies.methods import METHODS
 from studies.progress import PLANNERS
 
 NOT_FOR_LABORATORIES = "Not shown to a supervisor."
 
 
-class Plan(Shown):
+class PlanSerializer(OutputSerializer):
     design = fields.CharField()
     samples = fields.IntegerField(help_text="Samples, tests or days in a cell.")
     replicates = fields.IntegerField(help_text="Results on each.")
     coded_replicates = fields.BooleanField()
     procedure = fields.CharField(help_text="For outliers, such as `iso5725` or `e691` (ASTM E691).")
-    deadline = Moment(allow_null=True)
+    deadline = UTCDateTimeField(allow_null=True)
 
 
-class Study(Shown):
+class StudySerializer(OutputSerializer):
     slug = fields.CharField()
     title = fields.CharField()
     method = fields.CharField()
@@ -40,28 +40,28 @@ class Study(Shown):
     readings = fields.ListField(
         child=fields.CharField(), help_text="What a built-in method computes each result from."
     )
-    plan = Plan(required=False, help_text=NOT_FOR_LABORATORIES)
+    plan = PlanSerializer(required=False, help_text=NOT_FOR_LABORATORIES)
 
 
-class Target(Shown):
+class TargetSerializer(OutputSerializer):
     level = fields.CharField()
     decimals = fields.IntegerField(allow_null=True)
-    reference = Exact(allow_null=True)
-    reference_uncertainty = Exact(allow_null=True)
-    plausible_low = Exact(allow_null=True)
-    plausible_high = Exact(allow_null=True)
+    reference = DecimalStringField(allow_null=True)
+    reference_uncertainty = DecimalStringField(allow_null=True)
+    plausible_low = DecimalStringField(allow_null=True)
+    plausible_high = DecimalStringField(allow_null=True)
 
 
-class Measurand(Shown):
+class MeasurandSerializer(OutputSerializer):
     name = fields.CharField()
     unit = fields.CharField()
     decimals = fields.IntegerField(allow_null=True, help_text="To report.")
-    mass_fraction = Exact(
+    mass_fraction = DecimalStringField(
         required=False,
         allow_null=True,
         help_text=f"Of a result of 1, if it is a concentration with a HorRat. {NOT_FOR_LABORATORIES}",
     )
-    targets = Target(many=True, required=False, help_text=NOT_FOR_LABORATORIES)
+    targets = TargetSerializer(many=True, required=False, help_text=NOT_FOR_LABORATORIES)
 
 
 def _study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
@@ -74,39 +74,43 @@ def _study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
     return shown | {"plan": vars(study)} if set(roles) & set(PLANNERS) else shown
 
 
-class Studies(Endpoint):
+class StudyListView(BaseAPIView):
     rules = {"GET": "signed in"}
 
-    @extend_schema(operation_id="studies", tags=["Studies"], responses=Study(many=True))
+    @extend_schema(
+        operation_id="studies", tags=["StudyListView"], responses=StudySerializer(many=True)
+    )
     def get(self, request: Request) -> Response:
         """The studies in which you have a role, oldest first."""
         held = list(self.user.memberships.current().values_list("study", "role"))
         return self.page(
-            Study,
+            StudySerializer,
             within_reach(self).order_by("pk"),
             lambda study: _study(study, [role for pk, role in held if pk == study.pk]),
         )
 
 
-class OneStudy(StudyEndpoint):
+class StudyDetailView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="study", tags=["Studies"], responses=Study)
+    @extend_schema(operation_id="study", tags=["StudyListView"], responses=StudySerializer)
     def get(self, request: Request, slug: str) -> Response:
         """One study."""
         roles = [membership.role for membership in self.access.memberships]
-        return Response(Study(_study(self.access.study, roles)).data)
+        return Response(StudySerializer(_study(self.access.study, roles)).data)
 
 
-class Measurands(StudyEndpoint):
+class MeasurandListView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="measurands", tags=["Studies"], responses=Measurand(many=True))
+    @extend_schema(
+        operation_id="measurands", tags=["StudyListView"], responses=MeasurandSerializer(many=True)
+    )
     def get(self, request: Request, slug: str) -> Response:
         """What is measured, in the study's order."""
         found = self.access.study.measurands.all()
         if not self.access.holds(*PLANNERS):
-            return self.page(Measurand, found, vars)
+            return self.page(MeasurandSerializer, found, vars)
         targets = models.Target.objects.select_related("level").order_by("level__position")
         fractions = models.Concentration.objects.mass_fractions(found)
 
@@ -114,4 +118,6 @@ class Measurands(StudyEndpoint):
             own = [vars(each) | {"level": each.level.name} for each in measurand.targets.all()]
             return vars(measurand) | {"mass_fraction": fractions.get(measurand.pk), "targets": own}
 
-        return self.page(Measurand, found.prefetch_related(Prefetch("targets", targets)), describe)
+        return self.page(
+            MeasurandSerializer, found.prefetch_related(Prefetch("targets", targets)), describe
+        )

@@ -13,10 +13,10 @@ from ringtrial.reading.homogeneity import read_containers
 from ringtrial.reading.typography import quote
 from ringtrial.reading.values.measured import measured_values
 from studies.forms.fields import long_text
-from studies.forms.table_field import MOST_FAULTS, Column, Row, RowsField
+from studies.forms.table_field import MOST_FAULTS, InputColumn, Row, RowsField
 from studies.models import HomogeneityCheck, Level, Measurand
 
-_RESULTS = [Column(f"result{n}", f"Result {n}", inputmode="decimal") for n in (1, 2, 3)]
+_RESULTS = [InputColumn(f"result{n}", f"Result {n}", inputmode="decimal") for n in (1, 2, 3)]
 
 
 class ReasonField(forms.CharField):
@@ -41,7 +41,7 @@ class CheckForm(SharedForm):
         error_messages={"required": "Give the value that you expect of the method."},
     )
     containers = RowsField(
-        [Column("container", "Container", required=True, example="e.g. 17"), *_RESULTS],
+        [InputColumn("container", "Container", required=True, example="e.g. 17"), *_RESULTS],
         noun="container",
         spare=USUAL_CONTAINERS,
         label="Results",
@@ -126,5 +126,5 @@ def _as_typed(check: HomogeneityCheck) -> dict[str, Any]:
     return {"sigma_R": check.outcome.sigma_R, "containers": rows}
 
 
-class WithdrawalForm(forms.Form):
+class WithdrawCheckForm(forms.Form):
     reason = long_text("Reason", error_messages={"required": "Say why you withdraw this check."})

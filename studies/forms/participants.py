@@ -12,7 +12,7 @@ from ringtrial.reading.typography import clean
 from studies.actions.invitations import address
 from studies.actions.inviting import Invitee
 from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
-from studies.forms.table_field import Column, RowsField
+from studies.forms.table_field import InputColumn, RowsField
 from studies.models import Laboratory, Role, Study
 
 MOST_PEOPLE = 200  # invited at once
@@ -33,9 +33,11 @@ def _address(text: str) -> str:
 class LaboratoriesForm(forms.Form):
     laboratories = RowsField(
         [
-            Column("name", "Name", required=True),
-            Column("contact", "Supervisor's e-mail", read=_address, tidy=_tidy, inputmode="email"),
-            Column("code", "Code", width="narrow"),
+            InputColumn("name", "Name", required=True),
+            InputColumn(
+                "contact", "Supervisor's e-mail", read=_address, tidy=_tidy, inputmode="email"
+            ),
+            InputColumn("code", "Code", width="narrow"),
         ],
         noun="laboratory",
         spare=8,
@@ -62,7 +64,7 @@ class LaboratoryForm(SharedForm):
         return day and deadline_from(day, at, laboratory.study.zone, laboratory.own_deadline)
 
 
-class WithdrawalForm(forms.Form):
+class WithdrawLaboratoryForm(forms.Form):
     reason = long_text("Reason", 2, error_messages={"required": "Say why it is withdrawn."})
 
 
@@ -93,7 +95,7 @@ class InvitationsForm(DeliveryForm):
         rows = [{"id": lab.pk, "label": lab.name, "email": lab.contact} for lab in laboratories]
         super().__init__(data, initial={"people": rows})
         self.study, self.role = study, role
-        column = Column("email", "E-mail", read=_address, tidy=_tidy, inputmode="email")
+        column = InputColumn("email", "E-mail", read=_address, tidy=_tidy, inputmode="email")
         if role == Role.SUPERVISOR:
             hint = "Leave one empty to invite that laboratory later. One person may have several."
             self.fields["people"] = RowsField(

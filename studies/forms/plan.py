@@ -12,7 +12,7 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import parse_values
 from ringtrial.reading.typography import quote
-from studies.actions.measurands_and_levels import Known, NewLevel, NewMeasurand
+from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, TargetValues
 from studies.actions.plan import LAYOUT
 from studies.forms.fields import (
     day_field,
@@ -22,7 +22,7 @@ from studies.forms.fields import (
     time_field,
     whole,
 )
-from studies.forms.table_field import Column, Row, RowsField, whole_number
+from studies.forms.table_field import InputColumn, Row, RowsField, whole_number
 from studies.instructions import instructions_for
 from studies.methods import METHODS
 from studies.models import Measurand, Study
@@ -30,7 +30,7 @@ from studies.planning.layouts import LAYOUTS, Count
 from studies.planning.rules import time_zones
 from studies.planning.targets import Targets
 
-_DECIMALS = Column("decimals", "Decimals", False, whole_number, "narrow", "numeric")
+_DECIMALS = InputColumn("decimals", "Decimals", False, whole_number, "narrow", "numeric")
 
 
 class PlanForm(SharedForm):
@@ -174,8 +174,8 @@ class DeadlineForm(PlanForm):
 class MeasurandsForm(PlanForm):
     measurands = RowsField(
         [
-            Column("name", "Name", required=True, example="e.g. Lead"),
-            Column("unit", "Unit", width="narrow", example="e.g. mg/kg"),
+            InputColumn("name", "Name", required=True, example="e.g. Lead"),
+            InputColumn("unit", "Unit", width="narrow", example="e.g. mg/kg"),
             _DECIMALS,
         ],
         noun="measurand",
@@ -191,8 +191,8 @@ _LEVEL_NAMES = (
 class LevelsForm(PlanForm):
     levels = RowsField(
         [
-            Column("name", "Name", required=True, width="narrow", example="e.g. 1"),
-            Column("description", "Description", example="e.g. Low-alloy steel, batch 14"),
+            InputColumn("name", "Name", required=True, width="narrow", example="e.g. 1"),
+            InputColumn("description", "Description", example="e.g. Low-alloy steel, batch 14"),
         ],
         noun="level",
         spare=4,
@@ -234,7 +234,7 @@ class NewStudyForm(DetailsForm, DesignForm, DeadlineForm, MeasurandsForm, Levels
 
 
 _NUMBERS = [
-    Column(name, title, width="narrow", inputmode="decimal")
+    InputColumn(name, title, width="narrow", inputmode="decimal")
     for name, title in (
         ("plausible_low", "Plausible from"),
         ("plausible_high", "Plausible to"),
@@ -255,7 +255,7 @@ class TargetsForm(SharedForm):
         ]
         super().__init__(data, initial={"targets": rows})
 
-    def known(self, names: dict[int, str], unit: str) -> dict[int, Known]:
+    def known(self, names: dict[int, str], unit: str) -> dict[int, TargetValues]:
         """Read the numbers together, since one may settle what another's comma means."""
         rows: list[Row] = [row for row in self.cleaned_data["targets"] if row["id"] in names]
         cells = [(row, column) for row in rows for column in _NUMBERS if row[column.name]]
@@ -271,10 +271,10 @@ class TargetsForm(SharedForm):
                 continue
             where = f"Level {quote(names[row['id']])}, {column.title.lower()}"
             raise Refused(f"{where}: {problem}", field="targets")
-        return {level: Known(**fields) for level, fields in known.items()}
+        return {level: TargetValues(**fields) for level, fields in known.items()}
 
 
-class CommentForm(forms.Form):
+class PlanCommentForm(forms.Form):
     text = long_text("Your comment", error_messages={"required": "Write your comment."})
 
 

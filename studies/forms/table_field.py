@@ -7,7 +7,7 @@ from typing import Any
 
 from django import forms
 
-from accounts.conflicts import Conflict, TableField
+from accounts.conflicts import EditConflict, TableField
 from accounts.exceptions import Refused
 from ringtrial.reading.typography import clean, quote
 from studies.forms.table_merge import merge_rows
@@ -17,7 +17,7 @@ MOST_FAULTS = 12
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     name: str
     title: str
     required: bool = False
@@ -38,7 +38,7 @@ class RowsInput(forms.Widget):
     template_name = "studies/rows.html"
     use_fieldset = True
 
-    def __init__(self, columns: Sequence[Column], noun: str, spare: int | None) -> None:
+    def __init__(self, columns: Sequence[InputColumn], noun: str, spare: int | None) -> None:
         super().__init__()
         self.columns, self.noun, self.spare = columns, noun, spare
 
@@ -79,7 +79,7 @@ class RowsField(TableField):
     """
 
     def __init__(
-        self, columns: Sequence[Column], *, noun: str, spare: int | None = 1, **options: Any
+        self, columns: Sequence[InputColumn], *, noun: str, spare: int | None = 1, **options: Any
     ) -> None:
         messages = {"required": "Fill in at least one row."}
         super().__init__(widget=RowsInput(columns, noun, spare), error_messages=messages, **options)
@@ -123,7 +123,7 @@ class RowsField(TableField):
         for key in ("id", "label", *(column.name for column in self.columns)):
             data.setlist(f"{name}-{key}", [row[key] for row in texts])
 
-    def merge(self, opened: Any, typed: Any, saved: Any) -> tuple[Any, list[Conflict]] | None:
+    def merge(self, opened: Any, typed: Any, saved: Any) -> tuple[Any, list[EditConflict]] | None:
         if not all(row["id"] for row in opened + saved):
             return None
         titles = {column.name: column.title for column in self.columns}

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from accounts.conflicts import Conflict
+from accounts.conflicts import EditConflict
 from ringtrial.reading.typography import quote
 
 Texts = dict[str, str]  # a row's id, label and cells
@@ -17,7 +17,7 @@ def merge_rows(
     titles: Mapping[str, str],
     noun: str,
     fixed: bool,
-) -> tuple[list[Texts], list[Conflict]]:
+) -> tuple[list[Texts], list[EditConflict]]:
     """Return the rows with both people's changes. Where these conflict, the typed one stands."""
     first = next(iter(titles))
     before, now = ({row["id"]: row for row in rows} for rows in (opened, saved))
@@ -40,12 +40,12 @@ def merge_rows(
                     row[name] = theirs[name]
                 elif theirs[name] not in (was, row[name]):
                     label = f"{called(theirs)}, {title.lower()}"
-                    conflicts.append(Conflict(label, theirs[name], row[name]))
+                    conflicts.append(EditConflict(label, theirs[name], row[name]))
             merged.append(row | {"label": theirs["label"]})
         elif not old:
             merged.append(row)
         elif cells(row) != cells(old):
-            conflicts.append(Conflict(called(old), REMOVED, cells(row)))
+            conflicts.append(EditConflict(called(old), REMOVED, cells(row)))
             if not fixed:
                 merged.append(row | {"id": ""})
 
@@ -58,7 +58,7 @@ def merge_rows(
             merged.insert(place, theirs)
             place += 1
         elif cells(theirs) != cells(before[theirs["id"]]):
-            conflicts.append(Conflict(called(theirs), cells(theirs), REMOVED))
+            conflicts.append(EditConflict(called(theirs), cells(theirs), REMOVED))
 
     common = before.keys() & now.keys() & {row["id"] for row in merged}
 
@@ -71,5 +71,5 @@ def merge_rows(
         merged = [next(moved) if row["id"] in now else row for row in merged]
     elif order(saved) not in (order(opened), order(typed)):
         names = (", ".join(row[first] for row in rows) for rows in (saved, merged))
-        conflicts.append(Conflict("Order", *names))
+        conflicts.append(EditConflict("Order", *names))
     return merged, conflicts

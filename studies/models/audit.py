@@ -1,11 +1,11 @@
 from django.db import models
 
-from studies.models.fields import Permanent
+from studies.models.fields import ImmutableModel
 from studies.models.people import Membership
 from studies.models.study import Study
 
 
-class AuditEvent(Permanent):
+class AuditEvent(ImmutableModel):
     """One link of a study's hash chain; see `studies.audit`."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="events")

@@ -24,7 +24,7 @@ class ExactDecimalField(models.Field[Decimal | None, Decimal | None]):
         return None if value is None else str(self.to_python(value))
 
 
-class Permanent(models.Model):
+class ImmutableModel(models.Model):
     """A record that is written once. Changing one's mind is another record."""
 
     class Meta:

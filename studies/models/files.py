@@ -4,12 +4,12 @@ from typing import Self
 from django.db import models
 from django.utils import timezone
 
-from studies.models.fields import Permanent
+from studies.models.fields import ImmutableModel
 from studies.models.study import Study
 from studies.validators import file_name
 
 
-class File(Permanent):
+class File(ImmutableModel):
     """Bytes in the database, so that one backup is whole. Reach one only through its owner."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="files")

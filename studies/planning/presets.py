@@ -10,7 +10,7 @@ from studies.planning.layouts import LAYOUTS
 
 
 @dataclass(frozen=True)
-class Start:
+class Preset:
     title: str
     summary: str
     plan: dict[str, Any]  # fields of `Study`
@@ -18,11 +18,11 @@ class Start:
 
 
 DESIGN_STARTS = {
-    name: Start(layout.title, layout.what, {"design": name, **layout.usual()})
+    name: Preset(layout.title, layout.what, {"design": name, **layout.usual()})
     for name, layout in LAYOUTS.items()
 }
 PRESETS = {
-    "tr21074": Start(
+    "tr21074": Preset(
         "Chemical analysis of steel (ISO/TR 21074)",
         "Three staggered results at each level, with that report's rules for outliers and its "
         "aimed and maximum CV.",
@@ -30,7 +30,7 @@ PRESETS = {
         {"measurands": [{"name": "Mass fraction", "unit": "%"}]},
     ),
     **{
-        name: Start(
+        name: Preset(
             method.title,
             "Laboratories enter their readings, and Ringtrial works out the results and each "
             "laboratory's test report.",
@@ -53,8 +53,8 @@ PRESETS = {
 }
 
 
-def copy_of(source: Study) -> Start:
-    return Start(
+def copy_of(source: Study) -> Preset:
+    return Preset(
         f"A copy of “{source.title}”",
         "The instructions, attached method, enlistment questions, decimals and plausible ranges come "
         "along. Results, people and reference values do not.",

@@ -9,7 +9,7 @@ from studies.models import Invitation, Laboratory, Membership, Role, Study
 
 
 @dataclass(frozen=True)
-class Step:
+class SetupStep:
     label: str
     url: str
     detail: str
@@ -25,7 +25,7 @@ def uninvited(study: Study) -> QuerySet[Laboratory]:
     )
 
 
-def steps(study: Study) -> list[Step]:
+def steps(study: Study) -> list[SetupStep]:
     def url(name: str, *arguments: str) -> str:
         return reverse(f"studies:{name}", args=[study.slug, *arguments])
 
@@ -37,7 +37,7 @@ def steps(study: Study) -> list[Step]:
         for role in people.order_by().values_list("role", flat=True).distinct()
     }
     return [
-        Step(
+        SetupStep(
             "Add the laboratories",
             url("add_laboratories"),
             f"{listed:,} on the list."
@@ -45,19 +45,19 @@ def steps(study: Study) -> list[Step]:
             else "Type them, or paste them from a spreadsheet.",
             listed > 0,
         ),
-        Step(
+        SetupStep(
             "Invite the supervisors",
             url("invite", Role.SUPERVISOR) if lacking else url("participants"),
             f"{lacking:,} still to invite." if lacking else "One person at each laboratory.",
             listed > 0 and not lacking,
         ),
-        Step(
+        SetupStep(
             "Appoint the statistician",
             url("invite", Role.STATISTICIAN),
             "Invite someone, or take the role yourself.",
             Role.STATISTICIAN in roles,
         ),
-        Step(
+        SetupStep(
             "Invite the panel",
             url("invite", Role.PANEL),
             "They can comment on the plan now, and sign the report at the end.",

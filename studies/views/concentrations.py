@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions.concentrations import declare_concentrations
 from studies.decorators import study_page
 from studies.forms.concentrations import ConcentrationsForm
@@ -14,7 +14,7 @@ from studies.states import lock
 
 
 @study_page(Role.COORDINATOR)
-def concentrations(request: Request, access: Access) -> HttpResponse:
+def concentrations(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     form = ConcentrationsForm(posted(request), list(study.measurands.all()))
     if form.save(

@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import measurands_and_levels
 from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
 from studies.decorators import study_page
@@ -20,17 +20,19 @@ from studies.states import lock
 from studies.views.recoding import asks_about_codes, confirmation
 
 
-def _saved(request: Request, access: Access, what: str) -> HttpResponse:
+def _saved(request: AuthenticatedRequest, access: Access, what: str) -> HttpResponse:
     messages.success(request, f"The {what} been saved.")
     return redirect("studies:plan", access.study.slug)
 
 
-def _page(request: Request, form: forms.PlanForm, title: str, **more: Any) -> HttpResponse:
+def _page(
+    request: AuthenticatedRequest, form: forms.PlanForm, title: str, **more: Any
+) -> HttpResponse:
     return render(request, "studies/plan/revise.html", {"form": form, "title": title, **more})
 
 
 @study_page(Role.COORDINATOR)
-def details(request: Request, access: Access) -> HttpResponse:
+def details(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     form = forms.DetailsForm(posted(request), study)
     if form.save(
@@ -42,7 +44,7 @@ def details(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def deadline(request: Request, access: Access) -> HttpResponse:
+def deadline(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     def form_of(study: Study, data: Any = None) -> forms.DeadlineForm:
         return forms.DeadlineForm(data, study, **deadline_parts(study.deadline, study.zone))
 
@@ -59,7 +61,7 @@ def deadline(request: Request, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Change the design")
-def design(request: Request, access: Access) -> HttpResponse:
+def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, fixed = copy(access.study), why_fixed(access.study, "design")
     chosen = request.GET.get("design", "")
     # A page drawn before results came still sends its changes, and must be told why they fail.
@@ -91,7 +93,7 @@ def design(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def measurands(request: Request, access: Access) -> HttpResponse:
+def measurands(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     def form_of(study: Study, data: Any = None) -> forms.MeasurandsForm:
         return forms.MeasurandsForm(data, study, measurands=study.measurands.values())
 
@@ -111,7 +113,7 @@ def measurands(request: Request, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Change the levels")
-def levels(request: Request, access: Access) -> HttpResponse:
+def levels(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     def form_of(study: Study, data: Any = None) -> forms.LevelsForm:
         return forms.LevelsForm(data, study, levels=study.levels.values())
 
@@ -128,7 +130,7 @@ def levels(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def targets(request: Request, access: Access, pk: int) -> HttpResponse:
+def targets(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     study = access.study
     measurand = get_object_or_404(study.measurands, pk=pk)
     form = forms.TargetsForm(posted(request), study, measurand)

@@ -8,16 +8,16 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.safestring import mark_safe
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from ringtrial import plots
 from ringtrial.documents import homogeneity as telling
-from ringtrial.documents.formats.html import Html, inline
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.formats.html import HtmlRenderer, inline
+from ringtrial.documents.numbers import NumberFormatter
 from studies.actions.homogeneity import record_check, withdraw_check
 from studies.actions.plan import why_fixed
 from studies.decorators import study_page
-from studies.forms.homogeneity import CheckForm, WithdrawalForm
+from studies.forms.homogeneity import CheckForm, WithdrawCheckForm
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Role
 from studies.permissions import Access
 from studies.progress import PLANNERS
@@ -27,7 +27,7 @@ _PLOT_WIDTHS = {"wide": 520, "slim": 280}
 
 
 @study_page(*PLANNERS)
-def checks(request: Request, access: Access) -> HttpResponse:
+def checks(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     materials = list(product(study.measurands.all(), study.levels.all()))
     page = Paginator(materials, 100).get_page(request.GET.get("page"))
@@ -39,7 +39,7 @@ def checks(request: Request, access: Access) -> HttpResponse:
         if check := found.get((measurand.pk, level.pk)):
             outcome = check.outcome
             s_s, limit = (
-                f"{Numbers().deviation(s, outcome.decimals)}\u00a0{check.unit}"
+                f"{NumberFormatter().deviation(s, outcome.decimals)}\u00a0{check.unit}"
                 for s in (outcome.s_s, outcome.s_critical)
             )
             row |= {"check": check, "s_s": s_s, "limit": limit}
@@ -59,7 +59,9 @@ def _material(
 
 
 @study_page(*PLANNERS)
-def check(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+def check(
+    request: AuthenticatedRequest, access: Access, measurand: int, level: int
+) -> HttpResponse:
     quantity, material, found = _material(access, measurand, level)
     earlier = material.homogeneity_checks.filter(measurand=quantity).exclude(withdrawn_at=None)
     if not (found or earlier):
@@ -79,7 +81,7 @@ def check(request: Request, access: Access, measurand: int, level: int) -> HttpR
             "advice": telling.advice(facts.check, access.study.design),
             "may_change_design": _may_change_design(access),
             "working": [mark_safe(inline(step)) for step in telling.working(facts)],
-            "results": mark_safe(Html().block(telling.results(facts))),
+            "results": mark_safe(HtmlRenderer().block(telling.results(facts))),
             "plots": {
                 name: mark_safe(plots.inline_homogeneity(facts.check, quantity.name, facts.unit, w))
                 for name, w in _PLOT_WIDTHS.items()
@@ -95,7 +97,9 @@ def _may_change_design(access: Access) -> bool:
 
 
 @study_page(Role.COORDINATOR)
-def enter(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+def enter(
+    request: AuthenticatedRequest, access: Access, measurand: int, level: int
+) -> HttpResponse:
     quantity, material, earlier = _material(access, measurand, level)
     require_state(access.study, *CHANGEABLE)
     form = CheckForm(
@@ -127,11 +131,13 @@ def enter(request: Request, access: Access, measurand: int, level: int) -> HttpR
 
 
 @study_page(Role.COORDINATOR)
-def withdraw(request: Request, access: Access, measurand: int, level: int) -> HttpResponse:
+def withdraw(
+    request: AuthenticatedRequest, access: Access, measurand: int, level: int
+) -> HttpResponse:
     quantity, material, found = _material(access, measurand, level)
     if found is None:
         raise Http404
-    form = WithdrawalForm(posted(request))
+    form = WithdrawCheckForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             withdraw_check(actor=request.user, check=found, **form.cleaned_data)

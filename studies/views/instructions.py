@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import FileResponse, Http404, HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import instructions as actions
 from studies.decorators import download, study_page
 from studies.forms.plan import InstructionsForm
@@ -21,14 +21,14 @@ def _file_name(study: Study) -> str | None:
 
 
 @study_page(*PLANNERS)
-def instructions(request: Request, access: Access) -> HttpResponse:
+def instructions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     sections = in_sections(instructions_for(access.study))
     context = {"sections": sections, "file_name": _file_name(access.study)}
     return render(request, "studies/plan/instructions.html", context)
 
 
 @study_page(Role.COORDINATOR)
-def edit_instructions(request: Request, access: Access) -> HttpResponse:
+def edit_instructions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, actor = access.study, request.user
     form = InstructionsForm(posted(request), request.FILES or None, study)
 
@@ -50,7 +50,7 @@ def edit_instructions(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(*Role)
-def method_file(request: Request, access: Access) -> FileResponse:
+def method_file(request: AuthenticatedRequest, access: Access) -> FileResponse:
     if (file := access.study.method_file) is None:
         raise Http404
     return download(file.name, file.content)

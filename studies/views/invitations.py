@@ -7,11 +7,11 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from jobs.mail.delivery import SECRET
 from studies.actions import inviting
-from studies.actions.invitations import VALIDITY, Issued, invitation_letter
+from studies.actions.invitations import VALIDITY, IssuedInvitation, invitation_letter
 from studies.actions.inviting import Invitee
 from studies.actions.members import take_role
 from studies.decorators import study_page
@@ -40,7 +40,9 @@ def _laboratory(access: Access, pk: int | None) -> Laboratory | None:
 
 
 @study_page(Role.COORDINATOR)
-def invite(request: Request, access: Access, role: str, pk: int | None = None) -> HttpResponse:
+def invite(
+    request: AuthenticatedRequest, access: Access, role: str, pk: int | None = None
+) -> HttpResponse:
     study, offered, one = access.study, _role(role), _laboratory(access, pk)
     lacking = uninvited(study) if offered == Role.SUPERVISOR else study.laboratories.none()
     laboratories = [one] if one else list(lacking[:MOST_PEOPLE])
@@ -79,7 +81,7 @@ def invite(request: Request, access: Access, role: str, pk: int | None = None) -
     return render(request, "studies/participants/invite.html", context)
 
 
-def _letter(request: Request, invitation: Invitation) -> tuple[str, str]:
+def _letter(request: AuthenticatedRequest, invitation: Invitation) -> tuple[str, str]:
     """Return the mail as it would go now, with the note typed so far."""
     fresh = Invitation(
         study=invitation.study,
@@ -90,7 +92,7 @@ def _letter(request: Request, invitation: Invitation) -> tuple[str, str]:
     return invitation_letter(fresh, request.user, request.POST.get("note", ""))
 
 
-def _mailto(request: Request, issued: Issued) -> str:
+def _mailto(request: AuthenticatedRequest, issued: IssuedInvitation) -> str:
     subject, body = _letter(request, issued.invitation)
     body = body.replace(SECRET, issued.link or "").replace("\n", "\r\n")
     return (
@@ -98,7 +100,9 @@ def _mailto(request: Request, issued: Issued) -> str:
     )
 
 
-def _outcome(request: Request, access: Access, issued: list[Issued]) -> HttpResponse:
+def _outcome(
+    request: AuthenticatedRequest, access: Access, issued: list[IssuedInvitation]
+) -> HttpResponse:
     if issued[0].link:
         addresses = {each.invitation.email for each in issued}
         rows = [vars(each) | {"mailto": _mailto(request, each)} for each in issued]
@@ -114,7 +118,7 @@ def _outcome(request: Request, access: Access, issued: list[Issued]) -> HttpResp
 
 
 @study_page(Role.COORDINATOR)
-def issued(request: Request, access: Access, pk: int) -> HttpResponse:
+def issued(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     study = access.study
     found = get_object_or_404(study.invitations, pk=pk)
     if request.htmx:
@@ -139,7 +143,9 @@ def issued(request: Request, access: Access, pk: int) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def take(request: Request, access: Access, role: str, pk: int | None = None) -> HttpResponse:
+def take(
+    request: AuthenticatedRequest, access: Access, role: str, pk: int | None = None
+) -> HttpResponse:
     study, wanted, laboratory = access.study, _role(role), _laboratory(access, pk)
     warnings = before_inviting(
         study, [Invitee(request.user.email, wanted, laboratory)], copied=False

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies import undelivered_mail
 from studies.actions import outbox as actions
@@ -22,7 +22,7 @@ PAGE = 50
 
 
 @study_page(Role.COORDINATOR)
-def questions(request: Request, access: Access) -> HttpResponse:
+def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     asked = (
         Question.objects.filter(laboratory__study=access.study)
         .select_related("laboratory")
@@ -33,7 +33,7 @@ def questions(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def write(request: Request, access: Access) -> HttpResponse:
+def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, form = access.study, AnnouncementForm(posted(request))
     subject, text = (form[name].value() or "…" for name in ("subject", "text"))
     letter = actions.announcement(study, request.user, subject, text)
@@ -54,7 +54,7 @@ def write(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def outbox(request: Request, access: Access) -> HttpResponse:
+def outbox(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     if request.method == "POST":
         return _send_again(request, study)
@@ -79,7 +79,7 @@ def outbox(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def letter(request: Request, access: Access, pk: int) -> HttpResponse:
+def letter(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     found = get_object_or_404(access.study.letters, pk=pk)
     if request.method == "POST":
         return _send_again(request, access.study, found)
@@ -91,7 +91,9 @@ def letter(request: Request, access: Access, pk: int) -> HttpResponse:
     return render(request, "studies/messages/letter.html", context)
 
 
-def _send_again(request: Request, study: Study, only: Letter | None = None) -> HttpResponse:
+def _send_again(
+    request: AuthenticatedRequest, study: Study, only: Letter | None = None
+) -> HttpResponse:
     resent = actions.send_again(actor=request.user, study=study, only=only)
     if count := resent.count:
         sentence = ngettext(

@@ -4,7 +4,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.decorators import Request, personal_page, posted
+from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import Refused, refusals_on
 from studies.actions.copying import copy_study
 from studies.actions.plan import create_study, require_creator
@@ -15,7 +15,7 @@ from studies.planning.presets import DESIGN_STARTS, PRESETS, copy_of
 
 
 @personal_page
-def new(request: Request) -> HttpResponse:
+def new(request: AuthenticatedRequest) -> HttpResponse:
     require_creator(request.user)
     own = Membership.objects.current().filter(user=request.user, role=Role.COORDINATOR)
     earlier = Study.objects.filter(pk__in=own.values("study")).order_by("-created_at")

@@ -6,13 +6,13 @@ from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from accounts.search import containing
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
 from studies.decorators import study_page
-from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawalForm
+from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
@@ -35,7 +35,7 @@ def _with_people(study: Study) -> QuerySet[Laboratory]:
 
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Draw new codes")
-def participants(request: Request, access: Access) -> HttpResponse:
+def participants(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, search = access.study, request.GET.get("search", "").replace("\0", "").strip()
     if request.POST.get("do") == "redraw":
         actions.redraw_codes(actor=request.user, study=study, confirmed=confirmation(request))
@@ -72,7 +72,7 @@ def participants(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def add_laboratories(request: Request, access: Access) -> HttpResponse:
+def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, form = access.study, LaboratoriesForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
@@ -89,11 +89,11 @@ def add_laboratories(request: Request, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Change the laboratory’s code", remove="Remove the laboratory")
-def laboratory(request: Request, access: Access, pk: int) -> HttpResponse:
+def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     study, actor, wish = access.study, request.user, request.POST.get("do")
     found = get_object_or_404(_with_people(study), pk=pk)
     form = LaboratoryForm(request.POST if wish == "save" else None, found)
-    withdrawal = WithdrawalForm(request.POST if wish == "withdraw" else None)
+    withdrawal = WithdrawLaboratoryForm(request.POST if wish == "withdraw" else None)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
 
@@ -138,7 +138,7 @@ def laboratory(request: Request, access: Access, pk: int) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def member(request: Request, access: Access, pk: int) -> HttpResponse:
+def member(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     found = get_object_or_404(access.study.memberships, pk=pk)
     if request.method == "POST":
         end_membership(actor=request.user, membership=found)

@@ -4,13 +4,13 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.actions import archiving
 from studies.actions.collection import open_collection, opening_letter
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
-from studies.forms.plan import CommentForm, DesignForm
+from studies.forms.plan import DesignForm, PlanCommentForm
 from studies.instructions import fixed_settings
 from studies.models import Concentration, Laboratory, Role, State, Target
 from studies.permissions import Access
@@ -23,8 +23,8 @@ MOST_TARGETS = 200  # shown on the summary
 
 
 @study_page(*PLANNERS)
-def plan(request: Request, access: Access) -> HttpResponse:
-    study, form = access.study, CommentForm(posted(request))
+def plan(request: AuthenticatedRequest, access: Access) -> HttpResponse:
+    study, form = access.study, PlanCommentForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
             comment_on_plan(actor=request.user, study=study, **form.cleaned_data)
@@ -57,7 +57,7 @@ def plan(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def opening(request: Request, access: Access) -> HttpResponse:
+def opening(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     if study.state != State.DRAFT:
         return redirect(study)
@@ -80,7 +80,7 @@ def opening(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def settings(request: Request, access: Access) -> HttpResponse:
+def settings(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, wish = access.study, request.POST.get("do")
     if wish == "delete":
         archiving.delete_draft(actor=request.user, study=study)

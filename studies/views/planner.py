@@ -8,7 +8,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from studies.actions.plan import keep_assumptions
 from studies.decorators import study_page
 from studies.forms.planner import PlannerForm
@@ -30,7 +30,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 520, 12, 212  # the chart's frame
 
 
 @study_page(*PLANNERS)
-def planner(request: Request, access: Access) -> HttpResponse:
+def planner(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     form = PlannerForm(request.POST if request.method == "POST" else request.GET, study)
     context: dict[str, Any] = {"form": form}

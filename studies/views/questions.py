@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions.questions import answer, answer_letter
 from studies.decorators import study_page
 from studies.forms.blinding import names_nobody
@@ -17,7 +17,7 @@ from studies.states import lock
 
 
 @study_page(Role.COORDINATOR)
-def question(request: Request, access: Access, pk: int) -> HttpResponse:
+def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     def asked_in(study: Study) -> Question:
         return get_object_or_404(Question, laboratory__study=study, pk=pk)
 

@@ -9,14 +9,14 @@ from django.http import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import ngettext
 
-from accounts.decorators import Request, View
+from accounts.decorators import AuthenticatedRequest, View
 from studies.actions.recoding import CodesChange, labels_due
 from studies.permissions import Access
 
 CONFIRMED = "confirmed"
 
 
-def confirmation(request: Request) -> str:
+def confirmation(request: AuthenticatedRequest) -> str:
     return request.POST.get(CONFIRMED, "")
 
 
@@ -28,7 +28,9 @@ def asks_about_codes(title: str, **by_button: str) -> Callable[[View], View]:
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def asking(request: Request, access: Access, **arguments: Any) -> HttpResponseBase:
+        def asking(
+            request: AuthenticatedRequest, access: Access, **arguments: Any
+        ) -> HttpResponseBase:
             if request.method != "POST":
                 return view(request, access, **arguments)
             before = labels_due(access.study).count()

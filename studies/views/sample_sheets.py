@@ -13,7 +13,7 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from xlsxwriter import Workbook
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from jobs.mail.delivery import site_link
 from ringtrial.engine.designs import DESIGNS
 from studies.decorators import download, study_page
@@ -44,7 +44,7 @@ def _laboratories(access: Access, pk: int | None) -> QuerySet[Laboratory]:
 
 
 @study_page(Role.COORDINATOR)
-def labels(request: Request, access: Access, pk: int | None = None) -> HttpResponse:
+def labels(request: AuthenticatedRequest, access: Access, pk: int | None = None) -> HttpResponse:
     """Give each material sheets of its own, in the order of filling, so that none is mislabelled."""
     two = DESIGNS[access.study.design].materials > 1
     samples = (
@@ -78,7 +78,9 @@ def labels(request: Request, access: Access, pk: int | None = None) -> HttpRespo
 
 
 @study_page(Role.COORDINATOR)
-def packing_lists(request: Request, access: Access, pk: int | None = None) -> HttpResponse:
+def packing_lists(
+    request: AuthenticatedRequest, access: Access, pk: int | None = None
+) -> HttpResponse:
     order = ["code"] if access.study.coded_replicates else [_LEVELS_FIRST, "code"]
     samples = Sample.objects.filter(replaced_by=None).select_related("level", "replaces")
     laboratories = _laboratories(access, pk).prefetch_related(
@@ -98,7 +100,7 @@ def key_of(study: Study) -> QuerySet[Sample]:
 
 
 @study_page(Role.COORDINATOR)
-def key(request: Request, access: Access) -> HttpResponse:
+def key(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     laboratories = access.study.laboratories.prefetch_related(
         Prefetch("samples", key_of(access.study)), "withdrawn_samples", "withdrawn_codes"
     )
@@ -144,7 +146,7 @@ def _withdrawn_tables(study: Study) -> dict[str, Any]:
 
 
 @study_page(Role.COORDINATOR)
-def key_workbook(request: Request, access: Access) -> FileResponse:
+def key_workbook(request: AuthenticatedRequest, access: Access) -> FileResponse:
     study, output = access.study, BytesIO()
     tables = {
         "Laboratories": (

@@ -9,7 +9,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import refusals_on
 from studies.actions.dispatch import draw_sample_codes, record_dispatch
 from studies.actions.laboratories import confirm_receipt
@@ -28,7 +28,7 @@ PAGE = 100
 
 
 @study_page(Role.COORDINATOR)
-def samples(request: Request, access: Access) -> HttpResponse:
+def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, actor, wish = access.study, request.user, request.POST.get("do")
     laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
     form = DispatchForm(request.POST if wish == "dispatch" else None, study)
@@ -74,7 +74,7 @@ def samples(request: Request, access: Access) -> HttpResponse:
 
 
 @study_page(Role.COORDINATOR)
-def parcel(request: Request, access: Access, pk: int) -> HttpResponse:
+def parcel(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
     study, actor, wish = access.study, request.user, request.POST.get("do")
     laboratory = get_object_or_404(study.laboratories, pk=pk)
     held = list(key_of(study).filter(laboratory=laboratory))

@@ -13,7 +13,7 @@ from accounts.models import User
 from studies.models import File, Laboratory, Membership, State
 from studies.permissions import Access, access_to
 from studies.states import lock, require_state
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Draft
 from submissions.permissions import require_leave
 from submissions.result_sheet import EXTRA, MOST_EXTRA
@@ -21,8 +21,8 @@ from submissions.result_sheet import EXTRA, MOST_EXTRA
 LONGEST_TEXT = 20_000
 
 
-class Saved(NamedTuple):
-    work: Work
+class SavedDraft(NamedTuple):
+    work: ParsedDraft
     conflicts: dict[str, str]  # fields that were not saved, with what someone else put there
 
 
@@ -39,14 +39,14 @@ def begin(actor: User, laboratory: Laboratory) -> tuple[Access, Membership]:
 @transaction.atomic
 def save_draft(
     *, actor: User, laboratory: Laboratory, typed: Mapping[str, str], seen: Mapping[str, str]
-) -> Saved:
+) -> SavedDraft:
     """Save the fields in which `typed` differs from what the page had `seen`.
 
     A field that was changed elsewhere meanwhile is left alone, so two windows can both be used and
     neither overwrites the other unawares.
     """
     begin(actor, laboratory)
-    work = Work.of(laboratory)
+    work = ParsedDraft.of(laboratory)
     changes, conflicts = {}, {}
     for name, raw in typed.items():
         text, before = tidy_text(name, raw), tidy_text(name, seen.get(name, ""))
@@ -62,8 +62,8 @@ def save_draft(
             conflicts[name] = work.fields[name]
     if changes:
         store_draft(work, changes)
-        work = Work.of(laboratory)
-    return Saved(work, conflicts)
+        work = ParsedDraft.of(laboratory)
+    return SavedDraft(work, conflicts)
 
 
 @transaction.atomic
@@ -79,7 +79,9 @@ def discard_draft(*, actor: User, laboratory: Laboratory) -> None:
 
 
 def store_draft(
-    work: Work, changes: Mapping[str, str], meanings: Mapping[str, list[str | None]] | None = None
+    work: ParsedDraft,
+    changes: Mapping[str, str],
+    meanings: Mapping[str, list[str | None]] | None = None,
 ) -> None:
     """Add changes to a draft. The caller holds the lock under which `work` was read."""
     kept = {name: meaning for name, meaning in work.meanings.items() if name not in changes}

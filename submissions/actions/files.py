@@ -12,11 +12,11 @@ from studies.models import File, Laboratory
 from studies.permissions import access_to
 from studies.validators import check_size, file_name
 from submissions.actions.drafts import begin, store_draft
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.models import Attachment
-from submissions.placement import Placed, Unusable
+from submissions.placement import Placement, UnusableEntries
 from submissions.uploads.column_choices import remember
-from submissions.uploads.jobs import KeptUpload, order_for_attachment
+from submissions.uploads.jobs import StoredUpload, order_for_attachment
 from submissions.uploads.stored_readings import outcome_of
 
 MOST_FILES = 30  # with one version
@@ -40,29 +40,31 @@ def receive_upload(*, actor: User, laboratory: Laboratory, name: str, content: b
     return held
 
 
-def take_upload(*, actor: User, attachment: Attachment, choices: reading.Choices, seal: str) -> int:
+def take_upload(
+    *, actor: User, attachment: Attachment, choices: reading.ReadOptions, seal: str
+) -> int:
     """Put a file's results into the draft, if they are those shown under `seal`. Return how many."""
     laboratory = attachment.laboratory
     access = access_to(actor, laboratory.study)
     access.acting_for(laboratory)
-    order = order_for_attachment(access, Work.of(laboratory).sheet, attachment, choices)
+    order = order_for_attachment(access, ParsedDraft.of(laboratory).sheet, attachment, choices)
     if (outcome := outcome_of(order.find())) is None:
         raise Refused("Nothing was taken, since the file had to be read again. Check it once more.")
-    upload = KeptUpload.of(outcome, laboratory)
+    upload = StoredUpload.of(outcome, laboratory)
     if upload.placed is None:
-        raise Unusable(*upload.understood.problems)
+        raise UnusableEntries(*upload.understood.problems)
     if seal != upload_seal(upload.placed):
         raise Refused("The file now reads differently from what was shown. Check it again.")
     with transaction.atomic():
         begin(actor, laboratory)
         held = Attachment.objects.filter(pk=attachment.pk, kind=Kind.UNCONFIRMED)
         if held.update(kind=Kind.RESULTS):  # A second click must not undo what was typed since.
-            store_draft(Work.of(laboratory), upload.placed.changes, upload.placed.meanings)
+            store_draft(ParsedDraft.of(laboratory), upload.placed.changes, upload.placed.meanings)
             remember(laboratory, upload.understood.parts, choices)
     return len(upload.placed.slots)
 
 
-def upload_seal(placed: Placed) -> str:
+def upload_seal(placed: Placement) -> str:
     return salted_hmac("submissions.upload", repr(placed.meanings), algorithm="sha256").hexdigest()
 
 

@@ -22,11 +22,11 @@ from submissions.actions.closing import close_collection
 from submissions.actions.versions import store_version
 from submissions.current_results import current_submissions
 from submissions.models import Result, Submission
-from submissions.uploads.study_file import Entry, Imported
+from submissions.uploads.study_file import ImportedResult, ImportedResults
 
 
 @dataclass
-class Effect:
+class ImportEffect:
     """What an import does with each of the file's laboratories, by the file's label."""
 
     new: list[str] = field(default_factory=list)
@@ -41,7 +41,7 @@ class Effect:
 def import_study(
     *,
     actor: User,
-    imported: Imported,
+    imported: ImportedResults,
     coded: bool,
     title: str,
     method: str,
@@ -76,7 +76,9 @@ def import_study(
 
 
 @transaction.atomic
-def import_results(*, actor: User, study: Study, imported: Imported, coded: bool) -> Effect:
+def import_results(
+    *, actor: User, study: Study, imported: ImportedResults, coded: bool
+) -> ImportEffect:
     """Add the laboratories and results that the study lacks, and touch no others."""
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
@@ -110,7 +112,7 @@ def import_results(*, actor: User, study: Study, imported: Imported, coded: bool
     return effect
 
 
-def effect_of(study: Study, imported: Imported, *, coded: bool) -> Effect:
+def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> ImportEffect:
     """Say what importing would do, or refuse a file that does not fit the study."""
     measurands = _measurands(study, imported)
     _check_places(study, imported)
@@ -122,7 +124,7 @@ def effect_of(study: Study, imported: Imported, *, coded: bool) -> Effect:
     for laboratory, *result in results.values_list("submission__laboratory", *columns):
         stored[laboratory].add(tuple(result))
 
-    effect, taken = Effect(), set()
+    effect, taken = ImportEffect(), set()
     for label, entries in _by_lab(imported).items():
         laboratory = known.get(label if coded else _plain(label))
         if laboratory is None:
@@ -155,14 +157,14 @@ def _plain(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _by_lab(imported: Imported) -> dict[str, list[Entry]]:
+def _by_lab(imported: ImportedResults) -> dict[str, list[ImportedResult]]:
     entries = defaultdict(list)
     for entry in imported.entries:
         entries[entry.lab].append(entry)
     return entries
 
 
-def _measurands(study: Study, imported: Imported) -> dict[str, Measurand]:
+def _measurands(study: Study, imported: ImportedResults) -> dict[str, Measurand]:
     """Return the study's measurand for each of the file's."""
     if study.built_in:
         raise Refused(
@@ -189,7 +191,7 @@ def _measurands(study: Study, imported: Imported) -> dict[str, Measurand]:
     return known
 
 
-def _check_places(study: Study, imported: Imported) -> None:
+def _check_places(study: Study, imported: ImportedResults) -> None:
     levels = list(study.levels.values_list("name", flat=True))
     if unknown := [quote(level) for level in imported.levels if level not in levels]:
         raise Refused(

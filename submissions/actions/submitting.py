@@ -14,7 +14,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail.delivery import site_link
 from ringtrial.engine.data.table import Qualifier
-from ringtrial.reading import Choices
+from ringtrial.reading import ReadOptions
 from studies import emails
 from studies.models import Laboratory, Membership
 from studies.permissions import access_to
@@ -22,14 +22,14 @@ from submissions.actions import queries
 from submissions.actions.drafts import begin, clear_draft, tidy_text
 from submissions.actions.files import keep
 from submissions.actions.versions import store_version
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.formatting import practice_record
 from submissions.models import DETAILS, Attachment, Query, Submission
 from submissions.permissions import require_leave
-from submissions.placement import Entry, Placed, Unusable, place_entries
-from submissions.result_sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.placement import Placement, TypedResult, UnusableEntries, place_entries
+from submissions.result_sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, ResultSheet
 from submissions.samples import hides_levels
-from submissions.uploads.jobs import KeptUpload, order_for
+from submissions.uploads.jobs import StoredUpload, order_for
 from submissions.version_diff import Difference, differences, figure
 
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
@@ -37,9 +37,9 @@ GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
 
 @transaction.atomic
 def submit_draft(*, actor: User, laboratory: Laboratory, seal: str, reason: str = "") -> Submission:
-    """Submit the draft, provided that it is still what was checked: `seal` is its `Work.seal`."""
+    """Submit the draft, provided that it is still what was checked: `seal` is its `ParsedDraft.seal`."""
     _, member = begin(actor, laboratory)
-    work = Work.of(laboratory)
+    work = ParsedDraft.of(laboratory)
     if seal != work.seal:
         raise Refused(
             "The results were changed in another window after this page was shown. Nothing has "
@@ -55,32 +55,32 @@ def submit_entries(
     *,
     actor: User,
     laboratory: Laboratory,
-    entries: Sequence[Entry],
+    entries: Sequence[TypedResult],
     details: Mapping[str, str] | None = None,
     reason: str = "",
     source: Submission.Source = Submission.Source.API,
 ) -> Submission:
     """Submit entries at once, over the last version. The draft is neither used nor touched.
 
-    `details` may hold the fields in `GENERAL`. `Unusable` lists every fault.
+    `details` may hold the fields in `GENERAL`. `UnusableEntries` lists every fault.
     """
     access, member = begin(actor, laboratory)
-    sheet = Sheet(laboratory, laboratory.submissions.last())
+    sheet = ResultSheet(laboratory, laboratory.submissions.last())
     placed = place_entries(sheet, entries, knows_key=access.is_coordinator)
     return _submit(member, _work(placed, details), source, reason, [])
 
 
 def read_file(
-    *, actor: User, laboratory: Laboratory, file: UploadedFile, choices: Choices
-) -> KeptUpload:
+    *, actor: User, laboratory: Laboratory, file: UploadedFile, choices: ReadOptions
+) -> StoredUpload:
     """Read a file for `submit_upload`. It waits for a worker, so call it outside any transaction."""
     access = access_to(actor, laboratory.study)
     access.acting_for(laboratory)
     require_leave(access, laboratory)
-    sheet = Sheet(laboratory, laboratory.submissions.last())
+    sheet = ResultSheet(laboratory, laboratory.submissions.last())
     name, content = file.name or "", partial(content_of, file)
     order = order_for(access, sheet, name, sha256_of(file), content, choices, for_program=True)
-    return KeptUpload.of(order.await_outcome(), laboratory)
+    return StoredUpload.of(order.await_outcome(), laboratory)
 
 
 @transaction.atomic
@@ -90,42 +90,42 @@ def submit_upload(
     laboratory: Laboratory,
     name: str,
     content: bytes,
-    upload: KeptUpload,
+    upload: StoredUpload,
     details: Mapping[str, str] | None = None,
     reason: str = "",
 ) -> Submission:
     """Like `submit_entries`, from a file, which is kept."""
     _, member = begin(actor, laboratory)
     if (placed := upload.placed) is None:
-        raise Unusable(*upload.understood.problems, field="file")
+        raise UnusableEntries(*upload.understood.problems, field="file")
     # Another version may have arrived while the file was read.
-    placed.sheet = Sheet(laboratory, laboratory.submissions.last(), placed.sheet.extra)
+    placed.sheet = ResultSheet(laboratory, laboratory.submissions.last(), placed.sheet.extra)
     original = keep(laboratory, name, content, Attachment.Kind.RESULTS)
     return _submit(member, _work(placed, details), Submission.Source.API, reason, [original])
 
 
-def pending_differences(work: Work) -> list[Difference]:
+def pending_differences(work: ParsedDraft) -> list[Difference]:
     return differences(work.sheet, work.sheet, work.outcome.results, work.details)
 
 
-def _work(placed: Placed, details: Mapping[str, str] | None) -> Work:
+def _work(placed: Placement, details: Mapping[str, str] | None) -> ParsedDraft:
     if unknown := sorted(set(details or ()) - set(GENERAL)):
         raise Refused(f"There is no detail “{unknown[0]}”. Choose from {', '.join(GENERAL)}.")
     changes = {**placed.changes, **(details or {})}
     tidied = {name: tidy_text(name, text) for name, text in changes.items()}
-    return Work(placed.sheet, tidied, placed.meanings)
+    return ParsedDraft(placed.sheet, tidied, placed.meanings)
 
 
 def _submit(
     member: Membership,
-    work: Work,
+    work: ParsedDraft,
     source: Submission.Source,
     reason: str,
     attachments: Sequence[Attachment],
 ) -> Submission:
     outcome, sheet = work.outcome, work.sheet
     if outcome.problems:
-        raise Unusable(*map(str, outcome.problems))
+        raise UnusableEntries(*map(str, outcome.problems))
     filled = [
         (slot, outcome.results[slot.key]) for slot in sheet.slots if slot.key in outcome.results
     ]
@@ -163,7 +163,7 @@ def _answer_queries(member: Membership, submission: Submission, changed: list[Di
             )
 
 
-def _send_receipt(submission: Submission, work: Work) -> None:
+def _send_receipt(submission: Submission, work: ParsedDraft) -> None:
     laboratory, study, results = work.laboratory, work.study, work.outcome.results
     address = reverse("submissions:receipt", args=[study.slug, laboratory.code, submission.number])
     context = {

@@ -5,7 +5,7 @@ from typing import Any
 
 from accounts.exceptions import Refused
 from ringtrial.audit_chain import results_digest
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 from studies import audit
 from studies.models import Laboratory, Membership, Study
 from submissions.models import Result, Submission
@@ -52,8 +52,8 @@ def store_version(
     return submission
 
 
-def _row(laboratory: Laboratory, result: Result) -> Row:
+def _row(laboratory: Laboratory, result: Result) -> ResultRow:
     place = (result.level.name, result.sample, result.replicate)
-    return Row(
+    return ResultRow(
         result.measurand.name, laboratory.code, *place, result.value, Qualifier(result.qualifier)
     )

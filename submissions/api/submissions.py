@@ -11,9 +11,9 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.idempotency import KEY, Once
+from accounts.api.idempotency import KEY, IdempotentRequest
 from accounts.api.uploads import content_of
-from studies.api.endpoints import EVERYONE, StudyEndpoint
+from studies.api.endpoints import EVERYONE, StudyAPIView
 from studies.models import Laboratory
 from studies.permissions import Access
 from studies.validators import check_size
@@ -21,16 +21,21 @@ from submissions import models
 from submissions.actions.submitting import read_file, submit_entries, submit_upload
 from submissions.api import taking
 from submissions.api.laboratories import REPORTERS, is_named
-from submissions.api.versions import Submission, SubmissionSummary, summary, whole
-from submissions.drafts import Work
+from submissions.api.versions import (
+    SubmissionSerializer,
+    SubmissionSummarySerializer,
+    summary,
+    whole,
+)
+from submissions.drafts import ParsedDraft
 from submissions.entry_warnings import cautions
 from submissions.permissions import require_leave
-from submissions.result_sheet import DECIMAL, Sheet
+from submissions.result_sheet import DECIMAL, ResultSheet
 
 TAGS = ["Results"]
 
 
-class Receipt(Submission):
+class ReceiptSerializer(SubmissionSerializer):
     warnings = fields.ListField(
         child=fields.CharField(), help_text="What the pages would have asked you to check."
     )
@@ -50,11 +55,11 @@ def _readable(access: Access, code: str) -> Laboratory:
 
 def _receipt(access: Access, laboratory: Laboratory, outcome: dict[str, Any]) -> Response:
     version = laboratory.submissions.get(number=outcome["number"])
-    doubts = cautions(Work(Sheet(laboratory, version), {}, {}))
+    doubts = cautions(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
     warnings = [*outcome["warnings"], *map(str, doubts)]
     address = reverse("api:submission", args=[access.study.slug, laboratory.code, version.number])
     said = {"reading": outcome["reading"]} if "reading" in outcome else {}
-    shown = Receipt(whole(access, version) | {"warnings": warnings} | said).data
+    shown = ReceiptSerializer(whole(access, version) | {"warnings": warnings} | said).data
     return Response(shown, status=201, headers={"Location": address})
 
 
@@ -62,35 +67,39 @@ def _outcome(version: models.Submission, warnings: list[str]) -> dict[str, Any]:
     return {"number": version.number, "warnings": warnings}
 
 
-class Submissions(StudyEndpoint):
+class SubmissionListView(StudyAPIView):
     rules = {"GET": EVERYONE, "POST": REPORTERS}
 
-    @extend_schema(operation_id="submissions", tags=TAGS, responses=SubmissionSummary(many=True))
+    @extend_schema(
+        operation_id="submissions", tags=TAGS, responses=SubmissionSummarySerializer(many=True)
+    )
     def get(self, request: Request, slug: str, code: str) -> Response:
         """The versions of a laboratory's results, oldest first."""
         found = _readable(self.access, code).submissions.select_related("entered_by")
-        return self.page(SubmissionSummary, found, lambda version: summary(self.access, version))
+        return self.page(
+            SubmissionSummarySerializer, found, lambda version: summary(self.access, version)
+        )
 
     @extend_schema(
         operation_id="submit",
         tags=TAGS,
         parameters=[KEY],
-        request=taking.NewSubmission,
-        responses={201: Receipt},
+        request=taking.NewSubmissionSerializer,
+        responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
         """Submit results, as the laboratory's supervisor or as the coordinator on its behalf.
 
         A correction needs a reason, and only the results that change.
         """
-        laboratory, given = self.access.laboratory(code), taking.NewSubmission.of(request)
-        once = Once(request, self.user, given)
+        laboratory, given = self.access.laboratory(code), taking.NewSubmissionSerializer.of(request)
+        once = IdempotentRequest(request, self.user, given)
         if (outcome := once.earlier()) is None:
             entries = list(map(taking.entry, given["results"]))
 
             def submit() -> dict[str, Any]:
                 require_leave(self.access, laboratory)
-                sheet = Sheet(laboratory, laboratory.submissions.last())
+                sheet = ResultSheet(laboratory, laboratory.submissions.last())
                 taking.require_exact_labels(sheet, entries)
                 version = submit_entries(
                     actor=self.user,
@@ -105,17 +114,17 @@ class Submissions(StudyEndpoint):
         return _receipt(self.access, laboratory, outcome)
 
 
-class OneSubmission(StudyEndpoint):
+class SubmissionDetailView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="submission", tags=TAGS, responses=Submission)
+    @extend_schema(operation_id="submission", tags=TAGS, responses=SubmissionSerializer)
     def get(self, request: Request, slug: str, code: str, number: int) -> Response:
         """One version with all its results."""
         version = get_object_or_404(_readable(self.access, code).submissions, number=number)
-        return Response(Submission(whole(self.access, version)).data)
+        return Response(SubmissionSerializer(whole(self.access, version)).data)
 
 
-class Uploads(StudyEndpoint):
+class UploadView(StudyAPIView):
     rules = {"POST": REPORTERS}
     parser_classes = (MultiPartParser,)
 
@@ -123,14 +132,14 @@ class Uploads(StudyEndpoint):
         operation_id="upload",
         tags=TAGS,
         parameters=[KEY],
-        request=taking.NewUpload,
-        responses={201: Receipt},
+        request=taking.NewUploadSerializer,
+        responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
         """Submit the results in a file, which is kept with them. The answer shows how it was read."""
-        laboratory, given = self.access.laboratory(code), taking.NewUpload.of(request)
+        laboratory, given = self.access.laboratory(code), taking.NewUploadSerializer.of(request)
         check_size(given["file"].size)
-        once = Once(request, self.user, given)
+        once = IdempotentRequest(request, self.user, given)
         if (outcome := once.earlier()) is None:
             who: dict[str, Any] = {"actor": self.user, "laboratory": laboratory}
             upload = read_file(**who, file=given["file"], choices=taking.choices(given))

@@ -6,37 +6,43 @@ from typing import Any
 from rest_framework import serializers as fields
 from rest_framework.exceptions import ValidationError
 
-from accounts.api.serializers import Exact, Taken, Text
+from accounts.api.serializers import DecimalStringField, InputSerializer, StrictCharField
 from ringtrial.engine.data.table import SIGNS, Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.reading import Choices
+from ringtrial.reading import ReadOptions
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
 from ringtrial.reading.values.parsing import MARKS
 from submissions.actions.drafts import LONGEST_TEXT
 from submissions.api.versions import QUALIFIERS
 from submissions.models import DETAILS
-from submissions.placement import Entry, Unusable, place_entries
-from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, Sheet
+from submissions.placement import TypedResult, UnusableEntries, place_entries
+from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, ResultSheet
 
 
-def _label(hint: str) -> Text:
-    return Text(required=False, allow_null=True, allow_blank=True, max_length=200, help_text=hint)
+def _label(hint: str) -> StrictCharField:
+    return StrictCharField(
+        required=False, allow_null=True, allow_blank=True, max_length=200, help_text=hint
+    )
 
 
-def _remark(hint: str) -> Text:
-    return Text(required=False, allow_blank=True, max_length=LONGEST_TEXT, help_text=hint)
+def _remark(hint: str) -> StrictCharField:
+    return StrictCharField(
+        required=False, allow_blank=True, max_length=LONGEST_TEXT, help_text=hint
+    )
 
 
-class NewResult(Taken):
+class NewResultSerializer(InputSerializer):
     measurand = _label("Needed if the study has several.")
     code = _label("The code on the sample's label.")
     level = _label("In place of the code, where a level has one sample or none.")
     sample = _label("As in the sample's `labels`.")
     replicate = _label("As in the sample's `labels`. An extra result takes the next number.")
-    value = Exact(required=False, allow_null=True)
+    value = DecimalStringField(required=False, allow_null=True)
     qualifier = fields.ChoiceField(QUALIFIERS, default="measured")
     readings = fields.DictField(
-        child=Exact(), required=False, help_text="In place of `value`, for a built-in method."
+        child=DecimalStringField(),
+        required=False,
+        help_text="In place of `value`, for a built-in method.",
     )
     measured_on = fields.DateField(required=False, allow_null=True)
     note = _remark("Why it is missing or extra.")
@@ -52,7 +58,7 @@ class NewResult(Taken):
         return attrs
 
 
-class Remarks(Taken):
+class RemarksSerializer(InputSerializer):
     reason = _remark("Why the results are corrected. Needed from the second submission on.")
     why_missing = _remark("For each missing result that has no note of its own.")
     why_extra = _remark("For each extra result that has no note of its own.")
@@ -63,16 +69,18 @@ class Remarks(Taken):
     equipment = _remark("What they measured with.")
 
 
-class NewSubmission(Remarks):
-    results = NewResult(many=True, max_length=100_000)  # type: ignore[call-arg]
+class NewSubmissionSerializer(RemarksSerializer):
+    results = NewResultSerializer(many=True, max_length=100_000)  # type: ignore[call-arg]
 
 
-class Table(Taken):
+class TableSerializer(InputSerializer):
     file = fields.FileField(help_text="CSV, xlsx, xls or ods.")
-    sheet = Text(required=False, max_length=200, help_text="Its name, if there are several.")
+    sheet = StrictCharField(
+        required=False, max_length=200, help_text="Its name, if there are several."
+    )
     decimal = fields.ChoiceField(list(MARKS), required=False, help_text="The decimal mark.")
     column = fields.ListField(
-        child=Text(max_length=2000),
+        child=StrictCharField(max_length=2000),
         required=False,
         max_length=1000,
         help_text=f"HEADING=ROLE or LETTER=ROLE, once for each column. Roles: {', '.join(COLUMN_ROLES)}.",
@@ -84,7 +92,7 @@ class Table(Taken):
         LABEL_ROLES, required=False, help_text="Read every sheet, and take its name for this."
     )
     sheets = fields.ListField(
-        child=Text(max_length=200),
+        child=StrictCharField(max_length=200),
         required=False,
         max_length=1000,
         help_text="With `sheets_are`, the names of those to read.",
@@ -92,26 +100,26 @@ class Table(Taken):
     header_row = fields.IntegerField(
         required=False, min_value=0, max_value=100_000, help_text="From 1; 0 if there is none."
     )
-    encoding = Text(
+    encoding = StrictCharField(
         required=False, max_length=40, help_text="Of a text file, such as windows-1250."
     )
 
     def validate_column(self, assignments: list[str]) -> list[str]:
         try:
-            Choices(columns=parse_columns(assignments))
+            ReadOptions(columns=parse_columns(assignments))
         except InputError as error:
             raise ValidationError(list(error.problems)) from None
         return assignments
 
 
-class NewUpload(Table, Remarks):
+class NewUploadSerializer(TableSerializer, RemarksSerializer):
     pass
 
 
-def choices(given: dict[str, Any]) -> Choices:
+def choices(given: dict[str, Any]) -> ReadOptions:
     names = ("sheet", "decimal", "columns_are", "sheets_are", "sheets", "header_row", "encoding")
     chosen = {name: given[name] for name in names if name in given}
-    return Choices(**chosen, columns=parse_columns(given.get("column", ())))
+    return ReadOptions(**chosen, columns=parse_columns(given.get("column", ())))
 
 
 def summary_field() -> fields.ListField:
@@ -127,10 +135,10 @@ def details(given: dict[str, Any]) -> dict[str, str]:
     return {field: given[name] for name, field in names.items() if name in given}
 
 
-def entry(result: dict[str, Any]) -> Entry:
+def entry(result: dict[str, Any]) -> TypedResult:
     sign = SIGNS.get(result["qualifier"], "")
     labels = ("measurand", "code", "level", "sample", "replicate", "note")
-    return Entry(
+    return TypedResult(
         text=sign + (result.get("value") or ("LOQ" if sign else "")),
         readings=result.get("readings", {}),
         measured_on=result.get("measured_on"),
@@ -138,7 +146,7 @@ def entry(result: dict[str, Any]) -> Entry:
     )
 
 
-def require_exact_labels(sheet: Sheet, entries: list[Entry]) -> None:
+def require_exact_labels(sheet: ResultSheet, entries: list[TypedResult]) -> None:
     """A file's labels are fitted to the form and shown for checking. Here nobody would look."""
     placed = place_entries(sheet, entries, knows_key=False)
     taken = Counter(
@@ -153,4 +161,4 @@ def require_exact_labels(sheet: Sheet, entries: list[Entry]) -> None:
                 f"Entry {number}: give `sample` and `replicate` as the sample's `labels` have them."
             )
     if problems:
-        raise Unusable(*problems)
+        raise UnusableEntries(*problems)

@@ -4,28 +4,32 @@ from typing import Any
 
 from rest_framework import serializers as fields
 
-from accounts.api.serializers import Exact, Moment, Shown
+from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from ringtrial.engine.data.table import Qualifier
 from studies.models import Role
 from studies.models.people import code_order
 from studies.permissions import Access
 from submissions import models
 from submissions.actions.queries import ASKERS
-from submissions.api.laboratories import NAMED, Place, is_named
-from submissions.result_sheet import Sheet
+from submissions.api.laboratories import NAMED, PlaceSerializer, is_named
+from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
 NOT_FOR_THE_PANEL = "Not shown to the panel."
 
 
-class Result(Shown):
+class ResultSerializer(OutputSerializer):
     measurand = fields.CharField()
     code = fields.CharField(required=False, allow_null=True, help_text=f"The sample's. {NAMED}")
     level = fields.CharField(required=False, allow_null=True, help_text=NAMED)
     sample = fields.CharField(required=False, help_text=NAMED)
     replicate = fields.CharField(required=False, help_text=NAMED)
-    place = Place(required=False, help_text="Not shown to a supervisor. Practice has none.")
-    value = Exact(allow_null=True, help_text="The result, or the limit that it is below or above.")
+    place = PlaceSerializer(
+        required=False, help_text="Not shown to a supervisor. Practice has none."
+    )
+    value = DecimalStringField(
+        allow_null=True, help_text="The result, or the limit that it is below or above."
+    )
     qualifier = fields.ChoiceField(QUALIFIERS)
     measured_on = fields.DateField(allow_null=True)
     note = fields.CharField(required=False, help_text=NOT_FOR_THE_PANEL)
@@ -35,9 +39,9 @@ class Result(Shown):
     )
 
 
-class SubmissionSummary(Shown):
+class SubmissionSummarySerializer(OutputSerializer):
     number = fields.IntegerField(help_text="The latest is the one that counts.")
-    submitted_at = Moment()
+    submitted_at = UTCDateTimeField()
     source = fields.ChoiceField(models.Submission.Source.values)  # type: ignore[assignment]
     entered_by = fields.ChoiceField(Role.values, help_text="In which role it was entered.")
     reason = fields.CharField(required=False, help_text=f"For a correction. {NOT_FOR_THE_PANEL}")
@@ -48,8 +52,8 @@ class SubmissionSummary(Shown):
     equipment = fields.CharField(required=False, help_text=NAMED)
 
 
-class Submission(SubmissionSummary):
-    results = Result(many=True)
+class SubmissionSerializer(SubmissionSummarySerializer):
+    results = ResultSerializer(many=True)
 
 
 def summary(access: Access, version: models.Submission) -> dict[str, Any]:
@@ -77,7 +81,7 @@ def whole(access: Access, version: models.Submission) -> dict[str, Any]:
                 "sample": slot.part,
                 "replicate": slot.label,
             }
-            for slot in Sheet(version.laboratory, version, as_submitted=True).slots
+            for slot in ResultSheet(version.laboratory, version, as_submitted=True).slots
             if slot.stored
         ]
     else:

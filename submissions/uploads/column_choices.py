@@ -2,14 +2,16 @@
 
 from collections.abc import Collection
 
-from ringtrial.reading import Choices, Understanding
+from ringtrial.reading import ReadOptions, Understanding
 from ringtrial.reading.choices import find_columns
 from studies.models import Laboratory
 from submissions.models import ColumnChoice
 from submissions.uploads.column_mapping import field_names
 
 
-def remember(laboratory: Laboratory, parts: Collection[Understanding], choices: Choices) -> None:
+def remember(
+    laboratory: Laboratory, parts: Collection[Understanding], choices: ReadOptions
+) -> None:
     """Replace what is known of these tables' headings. The caller holds the study's lock."""
     roles: dict[str, str] = {}
     for part in parts:

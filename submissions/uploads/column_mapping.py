@@ -7,17 +7,17 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.http import urlencode
 
-from ringtrial.reading import Column, Role, Understanding
+from ringtrial.reading import ColumnRole, FileColumn, Understanding
 from ringtrial.reading.choices import find_columns, name_for
 from ringtrial.reading.headings.vocabulary import split_unit
 from ringtrial.reading.remedies import ROLE_TITLES
 from submissions.uploads.forms import ChoicesForm
-from submissions.uploads.summary import Understood
+from submissions.uploads.summary import ReadingSummary
 
 
 @dataclass(frozen=True)
 class ColumnControl:
-    column: Column
+    column: FileColumn
     name: str  # of its field
     found: str  # what the reader made of it
     chosen: str
@@ -46,7 +46,7 @@ def field_names(understanding: Understanding) -> list[str]:
 
 def mapping(
     choices: ChoicesForm,
-    understood: Understood,
+    understood: ReadingSummary,
     roles: Mapping[str, str],
     *,
     names_measurands: bool = False,
@@ -117,7 +117,7 @@ def _controls(
         understanding.columns[:width], field_names(understanding), strict=False
     ):
         offered = dict(roles)
-        may_hold_results = column.role in (Role.VALUE, Role.IGNORED)
+        may_hold_results = column.role in (ColumnRole.VALUE, ColumnRole.IGNORED)
         if (
             names_measurands
             and may_hold_results
@@ -130,10 +130,10 @@ def _controls(
     return controls
 
 
-def _found(column: Column, roles: Mapping[str, str]) -> str:
+def _found(column: FileColumn, roles: Mapping[str, str]) -> str:
     if column.qualifies:
         return "Signs of limits"
-    if column.role is Role.VALUE and (measurand := column.labels.get(Role.MEASURAND)):
+    if column.role is ColumnRole.VALUE and (measurand := column.labels.get(ColumnRole.MEASURAND)):
         return f"Results of {measurand}"
     return roles.get(column.role, ROLE_TITLES[column.role])
 

@@ -7,14 +7,14 @@ from xlsxwriter import Workbook
 
 from ringtrial.reading import RawSheet
 from studies.models import Laboratory
-from submissions.placement import Unusable
-from submissions.result_sheet import Row, Sheet, Table
+from submissions.placement import UnusableEntries
+from submissions.result_sheet import ResultSheet, SheetRow, SheetTable
 
 RESULTS, IDENTITY = "Results", "Ringtrial"  # the sheets' names
 HEADER_ROW = 5  # as the user counts
 
 
-def build_template(sheet: Sheet) -> bytes:
+def build_template(sheet: ResultSheet) -> bytes:
     """Return a workbook in which only the entry cells can change. They are text, to keep zeros."""
     laboratory = sheet.laboratory
     output = BytesIO()
@@ -59,7 +59,7 @@ def build_template(sheet: Sheet) -> bytes:
     return output.getvalue()
 
 
-def _stubs(sheet: Sheet, table: Table, row: Row) -> dict[str, str]:
+def _stubs(sheet: ResultSheet, table: SheetTable, row: SheetRow) -> dict[str, str]:
     stubs = {
         "Sample code": row.container.code,
         "Level": "Practice" if table.practice else row.container.level_name,
@@ -79,7 +79,7 @@ def is_own_template(sheets: list[RawSheet], laboratory: Laboratory) -> bool:
     if not mark.startswith("template "):
         return False
     if mark != _mark(laboratory):
-        raise Unusable(
+        raise UnusableEntries(
             f"This file is the template of laboratory {code} in the study “{title}”. You are "
             f"reporting for {laboratory} in “{laboratory.study.title}”. Download its own template "
             "and fill that in."

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 
 from ringtrial.engine.errors import InputError
-from ringtrial.reading import Choices, Role, Understanding
+from ringtrial.reading import ColumnRole, ReadOptions, Understanding
 from ringtrial.reading.choices import parse_role
 from ringtrial.reading.remedies import CONTROLS, ROLE_TITLES
 
@@ -37,7 +37,13 @@ ENCODINGS = {
     "macintosh": "Western European (old Mac)",
     "cp850": "Western European (DOS)",
 }
-_NAMED = (Role.MEASURAND, Role.LEVEL, Role.LAB, Role.SAMPLE, Role.REPLICATE)
+_NAMED = (
+    ColumnRole.MEASURAND,
+    ColumnRole.LEVEL,
+    ColumnRole.LAB,
+    ColumnRole.SAMPLE,
+    ColumnRole.REPLICATE,
+)
 
 
 def _select(choice: str, options: Sequence[tuple[str, str]]) -> forms.ChoiceField:
@@ -77,7 +83,7 @@ class ChoicesForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
     )
 
-    def chosen(self) -> Choices:
+    def chosen(self) -> ReadOptions:
         self.is_valid()
         columns: dict[int | str, str] = {}
         for name, role in self.data.items():
@@ -91,7 +97,7 @@ class ChoicesForm(forms.Form):
         }
         if given.get("sheets_are"):
             given["sheet"] = None
-        return Choices(**given, columns=columns)
+        return ReadOptions(**given, columns=columns)
 
     @property
     def names_columns(self) -> bool:

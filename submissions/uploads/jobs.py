@@ -6,52 +6,54 @@ from dataclasses import dataclass
 from accounts.exceptions import Refused
 from jobs.models import Job, Queue
 from jobs.registry import job
-from ringtrial.reading import Choices, File
+from ringtrial.reading import InputFile, ReadOptions
 from ringtrial.reading.remedies import API, BROWSER
 from studies.models import Laboratory
 from studies.permissions import Access
 from submissions.models import Attachment
-from submissions.placement import Placed
-from submissions.result_sheet import Sheet
+from submissions.placement import Placement
+from submissions.result_sheet import ResultSheet
 from submissions.uploads.laboratory_file import read_upload
-from submissions.uploads.stored_readings import Json, Order, fulfil
-from submissions.uploads.summary import Understood, choices_from_json, choices_to_json
+from submissions.uploads.stored_readings import Json, ReadingRequest, fulfil
+from submissions.uploads.summary import ReadingSummary, choices_from_json, choices_to_json
 
 
 @dataclass(frozen=True)
-class KeptUpload:
-    understood: Understood
-    placed: Placed | None  # unless it has problems
+class StoredUpload:
+    understood: ReadingSummary
+    placed: Placement | None  # unless it has problems
     is_template: bool
 
     @classmethod
-    def of(cls, outcome: Json, laboratory: Laboratory) -> "KeptUpload":
+    def of(cls, outcome: Json, laboratory: Laboratory) -> "StoredUpload":
         placed = None
         if kept := outcome["placed"]:
-            sheet = Sheet(laboratory, laboratory.submissions.last(), kept["extra"])
+            sheet = ResultSheet(laboratory, laboratory.submissions.last(), kept["extra"])
             slots = {slot.key: slot for slot in sheet.slots}
             if not slots.keys() >= set(kept["slots"]):
                 raise Refused("The study's plan changed while the file was read. Send it again.")
             filled = [slots[key] for key in kept["slots"]]
-            placed = Placed(sheet, filled, kept["changes"], kept["meanings"])
-        return cls(Understood.from_json(outcome["understood"]), placed, outcome["is_template"])
+            placed = Placement(sheet, filled, kept["changes"], kept["meanings"])
+        return cls(ReadingSummary.from_json(outcome["understood"]), placed, outcome["is_template"])
 
 
-def order_for_attachment(access: Access, sheet: Sheet, held: Attachment, choices: Choices) -> Order:
+def order_for_attachment(
+    access: Access, sheet: ResultSheet, held: Attachment, choices: ReadOptions
+) -> ReadingRequest:
     file = held.file
     return order_for(access, sheet, file.name, file.sha256, lambda: file.content, choices)
 
 
 def order_for(
     access: Access,
-    sheet: Sheet,
+    sheet: ResultSheet,
     name: str,
     sha256: str,
     content: Callable[[], bytes | memoryview],
-    choices: Choices,
+    choices: ReadOptions,
     *,
     for_program: bool = False,
-) -> Order:
+) -> ReadingRequest:
     laboratory = sheet.laboratory
     task = {
         "laboratory": laboratory.pk,
@@ -68,7 +70,7 @@ def order_for(
         [[each.codes, each.level and each.level.name, each.secret] for each in sheet.containers],
         [name for slot in sheet.slots for name in slot.inputs.values()],
     ]
-    return Order(access.user, read, task, basis, content)
+    return ReadingRequest(access.user, read, task, basis, content)
 
 
 @job("submissions.read", Queue.FILES, "Reading a laboratory’s file")
@@ -80,8 +82,8 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
     if (laboratory := Laboratory.objects.filter(pk=task["laboratory"]).first()) is None:
         return {}
     upload = read_upload(
-        Sheet(laboratory, laboratory.submissions.last(), task["extra"]),
-        File(task["name"], content),
+        ResultSheet(laboratory, laboratory.submissions.last(), task["extra"]),
+        InputFile(task["name"], content),
         choices_from_json(task["choices"]),
         knows_key=task["knows_key"],
         interface=API if task["for_program"] else BROWSER,
@@ -93,5 +95,5 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
         "changes": upload.placed.changes,
         "meanings": upload.placed.meanings,
     }
-    understood = Understood.of(upload.outcome, upload.warnings, upload.problems)
+    understood = ReadingSummary.of(upload.outcome, upload.warnings, upload.problems)
     return {"understood": understood.to_json(), "placed": placed, "is_template": upload.is_template}

@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import (
-    Choices,
-    File,
+    ColumnRole,
+    InputFile,
     ReadError,
     Reading,
-    Request,
-    Role,
+    ReadOptions,
+    ReadRequest,
     Value,
     read_files,
     read_sheets,
@@ -25,8 +25,8 @@ from ringtrial.reading.remedies import BROWSER, Assignment, Interface
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.units import unit_key
 from studies.sample_codes import tidy
-from submissions.placement import FileEntry, Placed, Unusable, place_entries
-from submissions.result_sheet import Sheet
+from submissions.placement import Placement, UnusableEntries, UploadedResult, place_entries
+from submissions.result_sheet import ResultSheet
 from submissions.samples import withdrawn_codes
 from submissions.uploads.excel_template import HEADER_ROW, RESULTS, is_own_template
 
@@ -38,16 +38,16 @@ class Upload:
     """How a file was understood. It has either `placed` or `problems`."""
 
     outcome: Reading | ReadError = field(default_factory=ReadError)
-    placed: Placed | None = None
+    placed: Placement | None = None
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     is_template: bool = False
 
 
 def read_upload(
-    sheet: Sheet,
-    file: File,
-    choices: Choices,
+    sheet: ResultSheet,
+    file: InputFile,
+    choices: ReadOptions,
     *,
     knows_key: bool,
     interface: Interface = BROWSER,
@@ -60,7 +60,7 @@ def read_upload(
             upload.is_template = is_own_template(read_sheets(file.content), sheet.laboratory)
         if upload.is_template and choices.sheet in (None, RESULTS):
             choices = replace(choices, sheet=RESULTS, header_row=choices.header_row or HEADER_ROW)
-        request = Request(sheet.study.design, False, choices, interface, _known(sheet))
+        request = ReadRequest(sheet.study.design, False, choices, interface, _known(sheet))
         report(20, "Reading the table")
         readings = _read(sheet, file, request, upload)
         report(70, "Finding the place of each result")
@@ -69,18 +69,18 @@ def read_upload(
         upload.warnings += _on_replaced(sheet, entries) + _on_named_twice(readings)
     except ReadError as error:
         upload.outcome, upload.problems = error, list(error.problems)
-    except (InputError, Unusable) as error:
+    except (InputError, UnusableEntries) as error:
         upload.problems = list(error.problems)
     return upload
 
 
-def _known(sheet: Sheet) -> dict[Role, list[str]]:
+def _known(sheet: ResultSheet) -> dict[ColumnRole, list[str]]:
     """Return the labels that the laboratory may know, and so may use under any heading."""
     codes = [code for container in sheet.containers for code in container.codes]
     return {
-        Role.CODE: codes + withdrawn_codes(sheet.laboratory),
-        Role.LEVEL: [each.level_name for each in sheet.containers if each.level_name],
-        Role.MEASURAND: [] if sheet.method else [each.name for each in sheet.measurands],
+        ColumnRole.CODE: codes + withdrawn_codes(sheet.laboratory),
+        ColumnRole.LEVEL: [each.level_name for each in sheet.containers if each.level_name],
+        ColumnRole.MEASURAND: [] if sheet.method else [each.name for each in sheet.measurands],
     }
 
 
@@ -90,8 +90,8 @@ def _on_named_twice(readings: dict[str, Reading]) -> list[str]:
     headings = [column.heading for column in columns]
     by_measurand = defaultdict(list)
     for column in columns:
-        if column.labels.keys() == {Role.MEASURAND, Role.REPLICATE} and column.heading:
-            by_measurand[column.labels[Role.MEASURAND]].append(column.index)
+        if column.labels.keys() == {ColumnRole.MEASURAND, ColumnRole.REPLICATE} and column.heading:
+            by_measurand[column.labels[ColumnRole.MEASURAND]].append(column.index)
     return [
         f"The results in {name_columns(indices, headings)} are all taken for {name}. Check that "
         "this is what you meant."
@@ -103,7 +103,7 @@ def _on_named_twice(readings: dict[str, Reading]) -> list[str]:
     ]
 
 
-def _on_replaced(sheet: Sheet, entries: list[FileEntry]) -> list[str]:
+def _on_replaced(sheet: ResultSheet, entries: list[UploadedResult]) -> list[str]:
     named = {tidy(label) for entry in entries for label in (entry.code, entry.sample)}
     return [
         f"The file has results for {old}, which was replaced. They will count as those of "
@@ -114,7 +114,9 @@ def _on_replaced(sheet: Sheet, entries: list[FileEntry]) -> list[str]:
     ]
 
 
-def _read(sheet: Sheet, file: File, request: Request, upload: Upload) -> dict[str, Reading]:
+def _read(
+    sheet: ResultSheet, file: InputFile, request: ReadRequest, upload: Upload
+) -> dict[str, Reading]:
     """Read the file's results or, for a built-in method, each of its columns of readings."""
     choices = request.choices
 
@@ -142,34 +144,44 @@ def _read(sheet: Sheet, file: File, request: Request, upload: Upload) -> dict[st
     }
     if len(found) < len(sheet.method.readings):
         headings = listing([quote(heading) for heading in sheet.method.readings.values()])
-        raise Unusable(f"The readings must be in columns headed {headings}. The template has them.")
-    others = dict(choices.columns) | dict.fromkeys(found.values(), Role.IGNORED)
-    readings = {reading: read(others | {index: Role.VALUE}) for reading, index in found.items()}
+        raise UnusableEntries(
+            f"The readings must be in columns headed {headings}. The template has them."
+        )
+    others = dict(choices.columns) | dict.fromkeys(found.values(), ColumnRole.IGNORED)
+    readings = {
+        reading: read(others | {index: ColumnRole.VALUE}) for reading, index in found.items()
+    }
     upload.outcome.understanding.columns = tuple(
-        replace(column, role=Role.VALUE, labels={}) if column.index in found.values() else column
+        replace(column, role=ColumnRole.VALUE, labels={})
+        if column.index in found.values()
+        else column
         for column in upload.outcome.understanding.columns
     )
     first, *rest = readings.values()
     if any(_rows(each) != _rows(first) or _units(each) != _units(first) for each in rest):
-        raise Unusable("The readings do not pair up. Give them all in each row, and in one unit.")
+        raise UnusableEntries(
+            "The readings do not pair up. Give them all in each row, and in one unit."
+        )
     return readings
 
 
-def _require_measurands(sheet: Sheet, reading: Reading, interface: Interface) -> None:
+def _require_measurands(sheet: ResultSheet, reading: Reading, interface: Interface) -> None:
     """Ask which measurand a column of results holds, where its heading is not the study's name."""
     names = [measurand.name for measurand in sheet.measurands]
     if len(names) == len(set(reading.table.measurand)) == 1:
         return
     known = set(map(str.casefold, names))
     for part in reading.parts:
-        results = [column for column in part.columns if column.role is Role.VALUE]
-        if Role.MEASURAND in part.roles and Role.MEASURAND not in results[0].labels:
+        results = [column for column in part.columns if column.role is ColumnRole.VALUE]
+        if ColumnRole.MEASURAND in part.roles and ColumnRole.MEASURAND not in results[0].labels:
             continue
-        unknown = [c for c in results if c.labels.get(Role.MEASURAND, "").casefold() not in known]
+        unknown = [
+            c for c in results if c.labels.get(ColumnRole.MEASURAND, "").casefold() not in known
+        ]
         if unknown:
             headings = [column.heading for column in part.columns]
             indices, first = [column.index for column in unknown], unknown[0]
-            assignment = Assignment(name_for(first.index, headings), first.letter, Role.VALUE)
+            assignment = Assignment(name_for(first.index, headings), first.letter, ColumnRole.VALUE)
             assignment = assignment._replace(measurand=names[0] if names[1:] else "")
             raise ReadError(
                 f"It is not clear which measurand is in {name_columns(indices, headings)}. The "
@@ -190,7 +202,9 @@ def _units(reading: Reading) -> set[str]:
     return set(map(unit_key, reading.table.units.values()))
 
 
-def _entries(sheet: Sheet, readings: dict[str, Reading], upload: Upload) -> list[FileEntry]:
+def _entries(
+    sheet: ResultSheet, readings: dict[str, Reading], upload: Upload
+) -> list[UploadedResult]:
     first = next(iter(readings.values()))
     _check_laboratory(sheet, first, upload)
     roles = first.understanding.roles
@@ -208,11 +222,11 @@ def _entries(sheet: Sheet, readings: dict[str, Reading], upload: Upload) -> list
             "" if label == "-" else label for label in (first.codes[i], row.level, row.sample)
         )
         entries.append(
-            FileEntry(
+            UploadedResult(
                 text=texts.pop("", ""),
                 readings=texts,
                 code=code,
-                level=level if Role.LEVEL in roles else "",
+                level=level if ColumnRole.LEVEL in roles else "",
                 measurand=measurands.get(row.measurand, row.measurand),
                 sample=sample,
                 replicate=row.replicate,
@@ -223,11 +237,11 @@ def _entries(sheet: Sheet, readings: dict[str, Reading], upload: Upload) -> list
     return entries
 
 
-def _check_laboratory(sheet: Sheet, reading: Reading, upload: Upload) -> None:
+def _check_laboratory(sheet: ResultSheet, reading: Reading, upload: Upload) -> None:
     laboratory = sheet.laboratory
     labels = list(filter(None, dict.fromkeys(reading.table.lab)))
     if len(labels) > 1:
-        raise Unusable(
+        raise UnusableEntries(
             f"The file holds the results of {len(labels):,} laboratories: "
             f"{listing([quote(label) for label in labels], most=5)}. Upload a file with the rows of "
             "your laboratory alone."
@@ -242,7 +256,7 @@ def _check_laboratory(sheet: Sheet, reading: Reading, upload: Upload) -> None:
         )
 
 
-def _measurands(sheet: Sheet, reading: Reading, upload: Upload) -> dict[str, str]:
+def _measurands(sheet: ResultSheet, reading: Reading, upload: Upload) -> dict[str, str]:
     """Check the file's units, and return the study's name for a lone measurand that it renames."""
     labels, renamed = set(reading.table.measurand), {}
     if len(labels) == len(sheet.measurands) == 1:
@@ -254,7 +268,7 @@ def _measurands(sheet: Sheet, reading: Reading, upload: Upload) -> dict[str, str
         for measurand in sheet.measurands:
             meant = renamed.get(label, label).casefold() == measurand.name.casefold()
             if meant and measurand.unit and unit_key(unit) != unit_key(measurand.unit):
-                raise Unusable(
+                raise UnusableEntries(
                     f"The file gives {measurand.name} in {unit}, but the study wants "
                     f"{measurand.unit}. Convert the results, and correct the unit in the file."
                 )

@@ -16,7 +16,7 @@ from accounts.models import User
 from jobs import waiting
 from jobs.lifecycle import enqueue, retry
 from jobs.models import Job
-from jobs.registry import Kind
+from jobs.registry import JobKind
 from submissions.models import FileReading
 
 MOST_WAITING = 3  # of one person's files, so that nobody fills the queue
@@ -28,11 +28,11 @@ Json = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Order:
+class ReadingRequest:
     """A file to be read. `kind` is the job that does it, by calling `fulfil`."""
 
     owner: User
-    kind: Kind
+    kind: JobKind
     task: Json  # what that job is told
     basis: object  # whatever else the outcome depends on, such as which file it is
     content: Callable[[], bytes | memoryview]

@@ -17,7 +17,7 @@ from studies.planning.rules import MOST_DECIMALS
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class ImportedResult:
     lab: str
     measurand: str
     level: str
@@ -29,9 +29,9 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Imported:
+class ImportedResults:
     design: str
-    entries: list[Entry]
+    entries: list[ImportedResult]
     units: dict[str, str]
     renumbered: bool  # The file's own labels for samples or replicates became 1, 2, 3 in each cell.
 
@@ -41,7 +41,7 @@ class Imported:
         design = DESIGNS[design_name]
         Arrangement(reading.table, design)
         entries = [
-            Entry(
+            ImportedResult(
                 row.lab,
                 row.measurand,
                 row.level,
@@ -97,14 +97,14 @@ class Imported:
         return {"samples": len(design.sample_labels) or samples, "replicates": replicates}
 
 
-Key = Callable[[Entry], tuple[str, ...]]
+Key = Callable[[ImportedResult], tuple[str, ...]]
 
 
-def _cell(entry: Entry) -> tuple[str, ...]:
+def _cell(entry: ImportedResult) -> tuple[str, ...]:
     return entry.lab, entry.measurand, entry.level
 
 
-def _sample(entry: Entry) -> tuple[str, ...]:
+def _sample(entry: ImportedResult) -> tuple[str, ...]:
     return *_cell(entry), entry.sample
 
 
@@ -112,14 +112,16 @@ def _place(label: str, title: str | None, fixed: tuple[str, ...]) -> str:
     return "" if title is None else fixed[place_of(label, fixed)] if fixed else label
 
 
-def _labels(entries: list[Entry], column: str, within: Key) -> dict[tuple[str, ...], set[str]]:
+def _labels(
+    entries: list[ImportedResult], column: str, within: Key
+) -> dict[tuple[str, ...], set[str]]:
     found = defaultdict(set)
     for entry in entries:
         found[within(entry)].add(getattr(entry, column))
     return found
 
 
-def _counted(entries: list[Entry], column: str, within: Key) -> list[Entry]:
+def _counted(entries: list[ImportedResult], column: str, within: Key) -> list[ImportedResult]:
     """Return the entries with this column running 1, 2, 3; the same list if it already does."""
     labels = _labels(entries, column, within)
     if set().union(*labels.values()) <= {str(n + 1) for n in range(max(map(len, labels.values())))}:

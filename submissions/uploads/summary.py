@@ -3,12 +3,12 @@
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
-from ringtrial.reading import Choices, Column, ReadError, Reading, Role, Understanding
+from ringtrial.reading import ColumnRole, FileColumn, ReadError, Reading, ReadOptions, Understanding
 from ringtrial.reading.summary import summarise
 
 
 @dataclass(frozen=True)
-class Understood:
+class ReadingSummary:
     """The file was refused if there are `problems`."""
 
     parts: list[Understanding]
@@ -35,13 +35,16 @@ class Understood:
 
 def _understanding(stored: dict[str, Any]) -> Understanding:
     columns = (
-        Column(**each | {"role": Role(each["role"]), "labels": _keyed(Role, each["labels"])})
+        FileColumn(
+            **each
+            | {"role": ColumnRole(each["role"]), "labels": _keyed(ColumnRole, each["labels"])}
+        )
         for each in stored["columns"]
     )
     converted: dict[str, Any] = {
         "columns": tuple(columns),
         "sheets": tuple(stored["sheets"]),
-        "given": _keyed(Role, stored["given"]),
+        "given": _keyed(ColumnRole, stored["given"]),
         "skipped_rows": _keyed(int, stored["skipped_rows"]),
         "preview": _keyed(int, stored["preview"]),
     }
@@ -52,7 +55,7 @@ def _keyed(kind: type, stored: dict[str, Any]) -> dict[Any, Any]:
     return {kind(key): value for key, value in stored.items()}
 
 
-def choices_to_json(choices: Choices) -> dict[str, Any]:
+def choices_to_json(choices: ReadOptions) -> dict[str, Any]:
     """JSON's keys are all text, so columns named by heading are kept apart from the others."""
     columns = choices.columns.items()
     return asdict(choices) | {
@@ -61,7 +64,7 @@ def choices_to_json(choices: Choices) -> dict[str, Any]:
     }
 
 
-def choices_from_json(stored: dict[str, Any]) -> Choices:
+def choices_from_json(stored: dict[str, Any]) -> ReadOptions:
     given = dict(stored)
     given["columns"] = _keyed(int, given["columns"]) | dict(given.pop("headings", ()))
-    return Choices(**given)
+    return ReadOptions(**given)

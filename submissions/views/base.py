@@ -10,7 +10,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-from accounts.decorators import Request, View
+from accounts.decorators import AuthenticatedRequest, View
 from studies.decorators import study_page
 from studies.models import Laboratory, Role
 from studies.permissions import Access
@@ -18,10 +18,10 @@ from submissions.permissions import obstacle
 
 
 @dataclass(frozen=True)
-class Desk:
+class LaboratoryContext:
     """A supervisor, or the coordinator on their behalf, at one laboratory's pages."""
 
-    request: Request
+    request: AuthenticatedRequest
     access: Access
     laboratory: Laboratory
 
@@ -44,8 +44,10 @@ def laboratory_page(*, needs_leave: bool = False) -> Callable[[View], View]:
 
     def decorate(view: View) -> View:
         @wraps(view)
-        def opened(request: Request, access: Access, code: str, **rest: Any) -> HttpResponseBase:
-            desk = Desk(request, access, access.laboratory(code))
+        def opened(
+            request: AuthenticatedRequest, access: Access, code: str, **rest: Any
+        ) -> HttpResponseBase:
+            desk = LaboratoryContext(request, access, access.laboratory(code))
             if (
                 needs_leave
                 and request.method != "POST"

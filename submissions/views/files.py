@@ -8,34 +8,34 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
 from django.utils.text import slugify
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from ringtrial.engine.data.table import Qualifier
 from studies.decorators import download
 from studies.validators import check_size
 from submissions.actions import files
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.forms import UploadForm, column_roles
 from submissions.models import Attachment
 from submissions.uploads.column_choices import recall
 from submissions.uploads.column_mapping import after_change_of_sheet, mapping
 from submissions.uploads.excel_template import build_template
 from submissions.uploads.forms import ChoicesForm
-from submissions.uploads.jobs import KeptUpload, order_for_attachment
+from submissions.uploads.jobs import StoredUpload, order_for_attachment
 from submissions.version_diff import figure
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import result_tables
 from submissions.views.waiting import outcome_or_page
 
 
 @laboratory_page(needs_leave=True)
-def template(request: Request, desk: Desk) -> HttpResponseBase:
+def template(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     name = f"{desk.access.study.slug}-laboratory-{slugify(desk.laboratory.code)}.xlsx"
-    return download(name, build_template(Work.of(desk.laboratory).sheet))
+    return download(name, build_template(ParsedDraft.of(desk.laboratory).sheet))
 
 
 @laboratory_page(needs_leave=True)
-def upload(request: Request, desk: Desk) -> HttpResponseBase:
+def upload(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
@@ -45,12 +45,14 @@ def upload(request: Request, desk: Desk) -> HttpResponseBase:
                 actor=request.user, laboratory=desk.laboratory, name=file.name, content=file.read()
             )
             return desk.go("confirm_upload", held.pk)
-    sheet = Work.of(desk.laboratory).sheet
+    sheet = ParsedDraft.of(desk.laboratory).sheet
     return desk.show("upload", form=form, sheet=sheet, needs_codes=sheet.is_blind)
 
 
 @laboratory_page(needs_leave=True)
-def confirm_upload(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+def confirm_upload(
+    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+) -> HttpResponseBase:
     attachments = desk.laboratory.attachments.select_related("file").defer("file__content")
     if (held := attachments.filter(pk=number).first()) is None:
         gone = desk.show("upload_gone", again=desk.url("upload"))
@@ -68,13 +70,13 @@ def confirm_upload(request: Request, desk: Desk, number: int) -> HttpResponseBas
         return desk.go("grid")
     if address := after_change_of_sheet(request):
         return redirect(address)
-    work = Work.of(desk.laboratory)
+    work = ParsedDraft.of(desk.laboratory)
     about = {"name": held.file.name, "again": desk.url("upload")}
     order = order_for_attachment(desk.access, work.sheet, held, choices.chosen())
     outcome = outcome_or_page(request, order, partial(desk.show, "reading_upload", **about))
     if isinstance(outcome, HttpResponse):
         return outcome
-    found, roles = KeptUpload.of(outcome, desk.laboratory), column_roles(work.sheet)
+    found, roles = StoredUpload.of(outcome, desk.laboratory), column_roles(work.sheet)
     if not choices.names_columns and (
         known := recall(desk.laboratory, found.understood.parts[0], roles)
     ):
@@ -89,11 +91,13 @@ def confirm_upload(request: Request, desk: Desk, number: int) -> HttpResponseBas
     )
 
 
-def _taken(found: KeptUpload, work: Work) -> dict[str, object]:
+def _taken(found: StoredUpload, work: ParsedDraft) -> dict[str, object]:
     """Return what confirming would put into the draft, and what that would replace."""
     if (placed := found.placed) is None:
         return {}
-    after = Work(placed.sheet, work.changes | placed.changes, work.meanings | placed.meanings)
+    after = ParsedDraft(
+        placed.sheet, work.changes | placed.changes, work.meanings | placed.meanings
+    )
     keys = {slot.key for slot in placed.slots}
     results = {key: result for key, result in after.outcome.results.items() if key in keys}
     replaced = {
@@ -114,6 +118,8 @@ def _taken(found: KeptUpload, work: Work) -> dict[str, object]:
 
 
 @laboratory_page()
-def attachment(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+def attachment(
+    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+) -> HttpResponseBase:
     file = get_object_or_404(desk.laboratory.attachments, pk=number).file
     return download(file.name, file.content)

@@ -10,20 +10,20 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused
 from ringtrial.engine.data.table import Qualifier
 from studies.validators import check_size
 from submissions.actions import files
 from submissions.actions.drafts import save_draft
-from submissions.drafts import Remark, Work
+from submissions.drafts import FieldMessage, ParsedDraft
 from submissions.entry_warnings import cautions, expectations
 from submissions.formatting import understood
 from submissions.forms import TO_THE_STATISTICIAN
 from submissions.models import DETAILS
 from submissions.result_sheet import DECIMAL, MOST_EXTRA, WHY_EXTRA, WHY_MISSING, Slot
 from submissions.uploads.forms import MARKS
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import tables
 
 _NOT_FIELDS = ("csrfmiddlewaretoken", "seen", "attach", "remove", "file")
@@ -38,12 +38,12 @@ _HINTS = {
 
 
 @dataclass
-class Page:
+class DraftPage:
     """A draft, and what was posted to it but could not be saved."""
 
-    work: Work
+    work: ParsedDraft
     unsaved: dict[str, str] = field(default_factory=dict)
-    errors: list[Remark] = field(default_factory=list)
+    errors: list[FieldMessage] = field(default_factory=list)
     seen: dict[str, str] = field(default_factory=dict)
 
     def field(self, name: str, label: str, hint: str = "") -> dict[str, Any]:
@@ -63,7 +63,7 @@ class Page:
 
 
 @laboratory_page(needs_leave=True)
-def grid(request: Request, desk: Desk) -> HttpResponseBase:
+def grid(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     page = _saved(desk)
     work, sheet = page.work, page.work.sheet
     if request.method == "POST" and not page.errors:
@@ -112,13 +112,13 @@ def grid(request: Request, desk: Desk) -> HttpResponseBase:
 
 
 @laboratory_page(needs_leave=True)
-def details(request: Request, desk: Desk) -> HttpResponseBase:
+def details(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     page = _saved(desk)
     if request.method == "POST":
         try:
             _change_files(desk)
         except Refused as refusal:
-            page.errors.append(Remark("file", "Raw readings", str(refusal)))
+            page.errors.append(FieldMessage("file", "Raw readings", str(refusal)))
         if not page.errors and request.POST.keys() & {"attach", "remove"}:
             return redirect(f"{desk.url('details')}#readings")
         if not page.errors:
@@ -160,7 +160,7 @@ def details(request: Request, desk: Desk) -> HttpResponseBase:
 
 @laboratory_page()
 @require_POST
-def save(request: Request, desk: Desk) -> HttpResponseBase:
+def save(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     try:
         work, conflicts = save_draft(
             actor=request.user,
@@ -174,7 +174,7 @@ def save(request: Request, desk: Desk) -> HttpResponseBase:
     return JsonResponse(state | {"savedAt": timezone.now()})
 
 
-def _state(work: Work) -> dict[str, Any]:
+def _state(work: ParsedDraft) -> dict[str, Any]:
     """Return what the script shows beside the fields."""
     remarks = {remark.field: ("warning", *remark[1:]) for remark in cautions(work)}
     remarks |= {fault.field: ("error", *fault[1:]) for fault in work.outcome.faults}
@@ -189,37 +189,39 @@ def _state(work: Work) -> dict[str, Any]:
     }
 
 
-def _saved(desk: Desk) -> Page:
+def _saved(desk: LaboratoryContext) -> DraftPage:
     request = desk.request
     if request.method != "POST":
-        return Page(Work.of(desk.laboratory))
+        return DraftPage(ParsedDraft.of(desk.laboratory))
     typed = _typed(request)
     try:
         work, conflicts = save_draft(
             actor=request.user, laboratory=desk.laboratory, typed=typed, seen=_seen(request)
         )
     except Refused as refusal:
-        return Page(Work.of(desk.laboratory), typed, [Remark("", "", f"Not saved. {refusal}")])
+        return DraftPage(
+            ParsedDraft.of(desk.laboratory), typed, [FieldMessage("", "", f"Not saved. {refusal}")]
+        )
     titles = {
         name: slot.title for slot in work.sheet.slots for name in (*slot.inputs.values(), slot.note)
     }
     titles |= work.sheet.occasions | DETAILS
     errors = [
-        Remark(
+        FieldMessage(
             name,
             titles.get(name, ""),
             f"Another window saved “{text}” here. Save again to keep yours.",
         )
         for name, text in conflicts.items()
     ]
-    return Page(work, {name: typed[name] for name in conflicts}, errors)
+    return DraftPage(work, {name: typed[name] for name in conflicts}, errors)
 
 
-def _typed(request: Request) -> dict[str, str]:
+def _typed(request: AuthenticatedRequest) -> dict[str, str]:
     return {name: str(text) for name, text in request.POST.items() if name not in _NOT_FIELDS}
 
 
-def _seen(request: Request) -> dict[str, str]:
+def _seen(request: AuthenticatedRequest) -> dict[str, str]:
     try:
         seen = json.loads(request.POST.get("seen", ""))
     except (ValueError, RecursionError):
@@ -231,7 +233,7 @@ def _seen(request: Request) -> dict[str, str]:
     )
 
 
-def _change_files(desk: Desk) -> None:
+def _change_files(desk: LaboratoryContext) -> None:
     request, laboratory = desk.request, desk.laboratory
     for file in request.FILES.getlist("file"):
         check_size(file.size or 0)

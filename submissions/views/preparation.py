@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.actions import questions
 from studies.actions.laboratories import answer_enlistment, confirm_receipt
@@ -16,14 +16,14 @@ from studies.sample_codes import codes_in
 from studies.states import lock
 from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
 from submissions.samples import containers_of, withdrawn_codes
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 
 
 def _locked(laboratory: Laboratory) -> Laboratory:
     return get_object_or_404(lock(laboratory.study).laboratories, pk=laboratory.pk)
 
 
-def _point_out_withdrawn(desk: Desk, text: str) -> None:
+def _point_out_withdrawn(desk: LaboratoryContext, text: str) -> None:
     for code in sorted(set(withdrawn_codes(desk.laboratory)) & codes_in(text)):
         messages.warning(
             desk.request,
@@ -33,7 +33,7 @@ def _point_out_withdrawn(desk: Desk, text: str) -> None:
 
 
 @laboratory_page()
-def taking_part(request: Request, desk: Desk) -> HttpResponseBase:
+def taking_part(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     laboratory, declining = desk.laboratory, "decline" in request.POST
     form = AcceptForm(None if declining else posted(request), laboratory)
     decline = DeclineForm(request.POST if declining else None)
@@ -63,7 +63,7 @@ def taking_part(request: Request, desk: Desk) -> HttpResponseBase:
 
 
 @laboratory_page()
-def instructions(request: Request, desk: Desk) -> HttpResponseBase:
+def instructions(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     form, study = QuestionForm(posted(request)), desk.access.study
     if form.is_valid():
         with refusals_on(form):
@@ -81,7 +81,7 @@ def instructions(request: Request, desk: Desk) -> HttpResponseBase:
 
 
 @laboratory_page()
-def samples(request: Request, desk: Desk) -> HttpResponseBase:
+def samples(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     laboratory = desk.laboratory
     form = ArrivalForm(posted(request), laboratory)
     if form.save(

@@ -8,16 +8,16 @@ from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.decorators import study_page
 from studies.models import REPORTING, Role
 from studies.permissions import Access
 from submissions.actions import queries
 from submissions.formatting import understood
-from submissions.forms import AnswerForm, QueryForm, keeps_code_secret
+from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret
 from submissions.models import Query
-from submissions.result_sheet import Sheet
+from submissions.result_sheet import ResultSheet
 from submissions.samples import hides_levels
 from submissions.views.tables import result_tables
 
@@ -42,16 +42,16 @@ def _context(access: Access) -> dict[str, object]:
 
 
 @study_page(*READERS)
-def listing(request: Request, access: Access) -> HttpResponseBase:
+def listing(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     found = visible(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
     page = Paginator(found, 50).get_page(request.GET.get("page"))
     return render(request, "submissions/queries.html", {"page": page, **_context(access)})
 
 
 @study_page(*queries.ASKERS)
-def new(request: Request, access: Access) -> HttpResponseBase:
+def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     study = access.study
-    form = QueryForm(posted(request), study, request.GET.dict())
+    form = NewQueryForm(posted(request), study, request.GET.dict())
     typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
     letter = queries.query_letter(study, typed)
     if request.htmx:
@@ -74,9 +74,9 @@ def new(request: Request, access: Access) -> HttpResponseBase:
 
 
 @study_page(*READERS)
-def one(request: Request, access: Access, number: int) -> HttpResponseBase:
+def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     query = get_object_or_404(visible(access), pk=number)
-    laboratory, form = query.laboratory, AnswerForm(posted(request))
+    laboratory, form = query.laboratory, QueryAnswerForm(posted(request))
     answers = laboratory in access.supervised or access.is_coordinator
     # To anyone else, the check would say whether a name belongs to this code.
     if form.is_valid() and (not answers or keeps_code_secret(form, "answer", laboratory)):
@@ -91,7 +91,7 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
         context["letter"] = queries.query_letter(access.study, query)
     latest = laboratory.submissions.last()
     if answers:
-        sheet = Sheet(laboratory, latest, as_submitted=True)
+        sheet = ResultSheet(laboratory, latest, as_submitted=True)
         concerned = {
             slot.key: slot.stored
             for slot in sheet.slots
@@ -108,7 +108,7 @@ def one(request: Request, access: Access, number: int) -> HttpResponseBase:
 
 @study_page(*queries.ASKERS)
 @require_POST
-def withdraw(request: Request, access: Access, number: int) -> HttpResponseBase:
+def withdraw(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     queries.withdraw(actor=request.user, query=get_object_or_404(visible(access), pk=number))
     messages.success(request, "The query is withdrawn.")
     return redirect("submissions:queries", access.study.slug)

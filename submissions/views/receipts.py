@@ -6,29 +6,31 @@ from decimal import Decimal
 from django.http import Http404, HttpResponseBase
 from django.shortcuts import get_object_or_404
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from ringtrial.engine.data.table import Qualifier
 from studies.instructions import fixed_settings
 from studies.models import Measurand
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Submission
 from submissions.permissions import obstacle
-from submissions.result_sheet import Sheet
-from submissions.samples import Container
+from submissions.result_sheet import ResultSheet
+from submissions.samples import LaboratorySample
 from submissions.version_diff import differences
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import notes_and_dates, result_tables
 
 
 @laboratory_page()
-def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+def receipt(
+    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+) -> HttpResponseBase:
     laboratory = desk.laboratory
     version = get_object_or_404(laboratory.submissions, number=number)
-    sheet = Sheet(laboratory, version, as_submitted=True)
+    sheet = ResultSheet(laboratory, version, as_submitted=True)
     texts = {name: getattr(version, name) for name in DETAILS}
     changes = []
     if earlier := laboratory.submissions.filter(number=number - 1).first():
-        changes = differences(Sheet(laboratory, earlier), sheet, sheet.results, texts)
+        changes = differences(ResultSheet(laboratory, earlier), sheet, sheet.results, texts)
     # Why a result was moved may well say what a code stands for.
     withheld = (
         version.source == Submission.Source.MOVE
@@ -36,7 +38,7 @@ def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
         and not desk.access.is_coordinator
     )
     files = laboratory.attachments.filter(submission__number__lte=number)
-    work = Work.of(laboratory)
+    work = ParsedDraft.of(laboratory)
     return desk.show(
         "receipt",
         version=version,
@@ -56,13 +58,15 @@ def receipt(request: Request, desk: Desk, number: int) -> HttpResponseBase:
 
 
 @laboratory_page()
-def test_report(request: Request, desk: Desk, number: int) -> HttpResponseBase:
+def test_report(
+    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+) -> HttpResponseBase:
     version = get_object_or_404(desk.laboratory.submissions, number=number)
-    sheet = Sheet(desk.laboratory, version, as_submitted=True)
+    sheet = ResultSheet(desk.laboratory, version, as_submitted=True)
     if (method := sheet.method) is None:
         raise Http404
-    tests: dict[tuple[Container, str], dict[Measurand, list[Decimal]]] = {}
-    counted: dict[tuple[Container, str], set[str]] = defaultdict(set)
+    tests: dict[tuple[LaboratorySample, str], dict[Measurand, list[Decimal]]] = {}
+    counted: dict[tuple[LaboratorySample, str], set[str]] = defaultdict(set)
     for slot in sheet.slots:
         result, test = slot.stored, (slot.container, slot.part)
         if result and result.qualifier == Qualifier.MEASURED and not slot.practice:

@@ -4,21 +4,21 @@ from django.contrib import messages
 from django.http import HttpResponseBase
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import Request, posted
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from submissions.actions.drafts import discard_draft
 from submissions.actions.submitting import pending_differences, submit_draft
-from submissions.drafts import Remark, Work
+from submissions.drafts import FieldMessage, ParsedDraft
 from submissions.entry_warnings import cautions
 from submissions.forms import SubmitForm, keeps_code_secret
 from submissions.models import DETAILS
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import notes_and_dates, result_tables
 
 
 @laboratory_page(needs_leave=True)
-def check(request: Request, desk: Desk) -> HttpResponseBase:
-    work = Work.of(desk.laboratory)
+def check(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
+    work = ParsedDraft.of(desk.laboratory)
     sheet, outcome = work.sheet, work.outcome
     if sheet.version and not work.has_changes:  # also after a double click, or the back button
         return desk.go("receipt", sheet.version.number)
@@ -30,14 +30,14 @@ def check(request: Request, desk: Desk) -> HttpResponseBase:
                 actor=request.user, laboratory=desk.laboratory, **form.cleaned_data
             )
             return desk.go("receipt", submission.number)
-        work = Work.of(desk.laboratory)
+        work = ParsedDraft.of(desk.laboratory)
         sheet, outcome = work.sheet, work.outcome
         if sheet.version and not work.has_changes:
             return desk.go("receipt", sheet.version.number)
 
     on_grid = {name for slot in sheet.slots for name in slot.inputs.values()}
 
-    def linked(remarks: list[Remark]) -> list[tuple[str, list[tuple[str, str]]]]:
+    def linked(remarks: list[FieldMessage]) -> list[tuple[str, list[tuple[str, str]]]]:
         """Say each thing once, with a link to every field that it concerns."""
         said: dict[str, list[tuple[str, str]]] = {}
         for name, where, text in remarks:
@@ -63,7 +63,7 @@ def check(request: Request, desk: Desk) -> HttpResponseBase:
 
 @laboratory_page()
 @require_POST
-def discard(request: Request, desk: Desk) -> HttpResponseBase:
+def discard(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     discard_draft(actor=request.user, laboratory=desk.laboratory)
     messages.success(request, "The changes are discarded.")
     return desk.go("tasks")

@@ -5,10 +5,12 @@ from typing import Any
 
 from submissions.formatting import understood
 from submissions.models import Result
-from submissions.result_sheet import Sheet, Slot
+from submissions.result_sheet import ResultSheet, Slot
 
 
-def tables(sheet: Sheet, cells: Callable[[Slot], list[dict[str, Any]]]) -> list[dict[str, Any]]:
+def tables(
+    sheet: ResultSheet, cells: Callable[[Slot], list[dict[str, Any]]]
+) -> list[dict[str, Any]]:
     return [
         {
             "table": table,
@@ -22,7 +24,7 @@ def tables(sheet: Sheet, cells: Callable[[Slot], list[dict[str, Any]]]) -> list[
 
 
 def result_tables(
-    sheet: Sheet, results: Mapping[str, Result], marked: Mapping[str, str] | None = None
+    sheet: ResultSheet, results: Mapping[str, Result], marked: Mapping[str, str] | None = None
 ) -> list[dict[str, Any]]:
     """Return the values as understood. `marked` gives a slot the value that it had before."""
 
@@ -40,7 +42,7 @@ def result_tables(
     return [each for each in found if each["rows"]]
 
 
-def notes_and_dates(sheet: Sheet, results: Mapping[str, Result]) -> dict[str, Any]:
+def notes_and_dates(sheet: ResultSheet, results: Mapping[str, Result]) -> dict[str, Any]:
     filled = [(slot, results[slot.key]) for slot in sheet.slots if slot.key in results]
     days: dict[Any, dict[str, None]] = {}
     for slot, result in filled:

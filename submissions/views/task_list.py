@@ -5,19 +5,19 @@ from typing import NamedTuple
 from django.http import HttpResponseBase
 from django.utils import timezone
 
-from accounts.decorators import Request
+from accounts.decorators import AuthenticatedRequest
 from ringtrial.engine.data.table import Qualifier
 from studies.models import CHANGEABLE, Laboratory, State
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Query
 from submissions.permissions import obstacle
-from submissions.views.base import Desk, laboratory_page
+from submissions.views.base import LaboratoryContext, laboratory_page
 
 DONE, TO_DO, LATER = ("Done", "success"), ("To do", "active"), ("Not yet", "")
 CLOSED = ("Closed", "")
 
 
-class Step(NamedTuple):
+class LaboratoryTask(NamedTuple):
     label: str
     url: str  # empty if it cannot be taken now
     status: tuple[str, str]  # the tag's text and tone
@@ -25,9 +25,9 @@ class Step(NamedTuple):
 
 
 @laboratory_page()
-def tasks(request: Request, desk: Desk) -> HttpResponseBase:
+def tasks(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
     laboratory = desk.laboratory
-    work, why_not = Work.of(laboratory), obstacle(desk.access, laboratory)
+    work, why_not = ParsedDraft.of(laboratory), obstacle(desk.access, laboratory)
     deadline = laboratory.deadline
     return desk.show(
         "tasks",
@@ -42,18 +42,18 @@ def tasks(request: Request, desk: Desk) -> HttpResponseBase:
     )
 
 
-def _preparing(desk: Desk, work: Work) -> list[Step]:
+def _preparing(desk: LaboratoryContext, work: ParsedDraft) -> list[LaboratoryTask]:
     laboratory, state = desk.laboratory, desk.access.study.state
     open_now = state in CHANGEABLE
     may_answer = open_now and laboratory.status != Laboratory.Status.WITHDRAWN
     answered = (laboratory.get_status_display(), "success" if laboratory.takes_part else "")
     steps = [
-        Step(
+        LaboratoryTask(
             "Say whether you take part",
             desk.url("taking_part") if may_answer else "",
             TO_DO if laboratory.status == Laboratory.Status.INVITED and open_now else answered,
         ),
-        Step(
+        LaboratoryTask(
             "Read the instructions",
             desk.url("instructions"),
             ("", ""),
@@ -66,7 +66,7 @@ def _preparing(desk: Desk, work: Work) -> list[Step]:
         past = work.sheet.version or not open_now
         pending = ("Not confirmed", "") if past else TO_DO if ready else LATER
         steps.append(
-            Step(
+            LaboratoryTask(
                 "Confirm that the samples arrived",
                 desk.url("samples") if ready else "",
                 DONE if laboratory.received_on else pending,
@@ -75,7 +75,7 @@ def _preparing(desk: Desk, work: Work) -> list[Step]:
     return steps
 
 
-def _reporting(desk: Desk, work: Work, why_not: str) -> list[Step]:
+def _reporting(desk: LaboratoryContext, work: ParsedDraft, why_not: str) -> list[LaboratoryTask]:
     def url(name: str) -> str:
         return "" if why_not else desk.url(name)
 
@@ -94,16 +94,16 @@ def _reporting(desk: Desk, work: Work, why_not: str) -> list[Step]:
     else:
         submitted = ("Submitted", "success") if version else unavailable
     return [
-        Step(
+        LaboratoryTask(
             "Correct your results" if version else "Enter your results",
             url("grid"),
             entered,
             "" if why_not else "Type them, paste them from a spreadsheet, or upload a file.",
         ),
-        Step(
+        LaboratoryTask(
             "Add dates, operator and remarks",
             url("details"),
             ("Entered", "success") if described else ("None given", "") if version else waiting,
         ),
-        Step("Check and submit", url("check") if work.has_changes else "", submitted),
+        LaboratoryTask("Check and submit", url("check") if work.has_changes else "", submitted),
     ]

@@ -6,12 +6,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import Request
-from submissions.uploads.stored_readings import MOST_WAITING, Json, Order, outcome_of
+from accounts.decorators import AuthenticatedRequest
+from submissions.uploads.stored_readings import MOST_WAITING, Json, ReadingRequest, outcome_of
 
 
 def outcome_or_page(
-    request: Request, order: Order, show: Callable[..., HttpResponse]
+    request: AuthenticatedRequest, order: ReadingRequest, show: Callable[..., HttpResponse]
 ) -> Json | HttpResponse:
     """Return the outcome, or what to answer meanwhile. `show` draws `submissions/reading.html`."""
     reading = order.place()

@@ -5,7 +5,7 @@ one's refusal, which is empty if it succeeded.
 """
 
 from accounts.exceptions import Refused
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Decision
 from analysis.runs import current_run
 from jobs.models import Job
@@ -19,7 +19,7 @@ from studies.actions.plan import NewLevel, NewMeasurand, create_study
 from studies.models import Role, State, Study
 from submissions.actions.drafts import save_draft
 from submissions.actions.submitting import submit_draft
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from tests.faults.databases import unbroken_actions
 from tests.web.factories import PASSWORD, make_study, person, run_jobs, signed_in
 from tests.web.forms import Page
@@ -71,7 +71,7 @@ def invitation_accepted_twice_by_a_newcomer(slug):
 def _checked_draft(cast, code):
     """Type a laboratory's results, and return what its Submit button does."""
     actor, laboratory = cast.supervisor(code), cast.laboratory(code)
-    cells = [slot.first_input for slot in Work.of(laboratory).sheet.slots]
+    cells = [slot.first_input for slot in ParsedDraft.of(laboratory).sheet.slots]
     typed = dict(zip(cells, stages.VALUES[code], strict=True))
     seal = save_draft(actor=actor, laboratory=laboratory, typed=typed, seen={}).work.seal
     return lambda: submit_draft(actor=actor, laboratory=cast.laboratory(code), seal=seal)
@@ -120,7 +120,7 @@ def submit_pressed_twice(slug):
 def decision_as_the_report_is_sent(slug):
     cast = stages.analysed(slug=slug)
     measurand, previewed = cast.study.measurands.get(), stages.material(cast).fingerprint
-    judgement = Judgement(Exclusion("4", "2"), "Its balance was out of calibration.", "technical")
+    judgement = NewDecision(Exclusion("4", "2"), "Its balance was out of calibration.", "technical")
 
     def judge(decision, sending):
         cast.study.refresh_from_db()

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from django.db.backends.signals import connection_created
 
-from config.commands import main
+from ringtrial.commands import main
 
 WIRE, TRIPPED = Path("tripwire"), Path("tripped")
 AFTER_COMMIT = "after the commit of "

@@ -8,7 +8,7 @@ import requests
 from django.conf import settings
 
 from ringtrial.audit_chain import results_digest
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 from tests.faults.databases import unbroken_actions
 from tests.services import PATIENCE
 from tests.web.factories import signed_in
@@ -90,7 +90,7 @@ class Supervisor(Visitor):
         )
         assert {(level, n): str(value) for level, n, value in stored} == self.results
         rows = [
-            Row("Content", laboratory.code, level, "", n, Decimal(text), Qualifier.MEASURED)
+            ResultRow("Content", laboratory.code, level, "", n, Decimal(text), Qualifier.MEASURED)
             for (level, n), text in self.results.items()
         ]
         assert (vouched, receipts, draft) == ([results_digest(rows)], 1, [])

@@ -9,7 +9,7 @@ import openpyxl
 import pypdf
 import pytest
 
-from config.commands import main
+from ringtrial.commands import main
 from tests.library.engine.tables import DATA
 
 CREOSOTE = DATA / "creosote.csv"
@@ -99,7 +99,7 @@ import sys, ringtrial
 assert "numpy" not in sys.modules
 import scipy.special  # From SciPy 1.18 it loads scipy.linalg itself.
 unavoidable = set(sys.modules)
-from config.commands import main
+from ringtrial.commands import main
 main(["analyse", {str(CREOSOTE)!r}, "--estimator", "reml"])
 heavy = "django pandas matplotlib openpyxl typst scipy.stats scipy.optimize scipy.linalg"
 sys.exit(" ".join(set(heavy.split()) & set(sys.modules) - unavoidable) or 0)

@@ -23,7 +23,7 @@ class Migration(migrations.Migration):
 NEXT_RELEASE = """
 import sys
 sys.path.insert(0, sys.argv[1])
-from config.commands import main
+from ringtrial.commands import main
 if sys.argv[2] == "upgrade":
     from config.installation import start
     start(sys.argv[3])

@@ -12,7 +12,7 @@ import resource
 import signal
 import sys
 
-from config.commands import main
+from ringtrial.commands import main
 
 
 def press():

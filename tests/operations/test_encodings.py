@@ -11,7 +11,7 @@ import tomllib
 
 import pytest
 
-from config.commands import COMMANDS, main
+from ringtrial.commands import COMMANDS, main
 from ringtrial.commands.transliteration import Transliteration
 from tests.browser.harness import COMMAND, environment
 from tests.operations.commands import ROOT

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from config.commands import main
+from ringtrial.commands import main
 from ringtrial.evidence.packing import pack, unpack
 from tests.operations.commands import python, ringtrial
 from tests.releases.opening import differences
@@ -39,7 +39,7 @@ def test_its_backup_restores_whole(kept, tmp_path):
 @each_release
 def test_its_bundle_is_intact_and_needs_no_django(kept):
     script = (
-        "import sys; from config.commands import main; status = main(sys.argv[1:]);"
+        "import sys; from ringtrial.commands import main; status = main(sys.argv[1:]);"
         "assert 'django' not in sys.modules; sys.exit(status)"
     )
     command = [sys.executable, "-c", script, "verify", kept / "evidence.zip"]

@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from jobs.lifecycle import perform
 from reports.files import previews
-from submissions.uploads.stored_readings import Order
+from submissions.uploads.stored_readings import ReadingRequest
 
 
 def _done_at_once(order):
@@ -22,7 +22,7 @@ def _done_at_once(order):
 @contextmanager
 def prompt_worker():
     with (
-        patch.object(Order, "place", _done_at_once(Order.place)),
+        patch.object(ReadingRequest, "place", _done_at_once(ReadingRequest.place)),
         patch.object(previews, "request", _done_at_once(previews.request)),
     ):
         yield

@@ -18,7 +18,7 @@ from accounts.conflicts import SharedForm
 from accounts.models import User
 from accounts.text_diff import compare
 from portal.collection.actions import close_and_analyse
-from reports.inputs.remarks import Remarks
+from reports.inputs.remarks import LaboratoryRemarks
 from studies.actions.questions import ask
 from studies.models import AuditEvent, Question, Role, Study
 from tests.web.factories import make_study, person, run_jobs, signed_in
@@ -163,7 +163,7 @@ def planning(cast):
 
 def writing(cast):
     measurand = cast.study.measurands.get().pk
-    remark = Remarks(cast.study).all[0].key
+    remark = LaboratoryRemarks(cast.study).all[0].key
     return {
         "EstimatorForm": Case(
             f"analysis/{measurand}/estimates/",

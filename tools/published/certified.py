@@ -5,13 +5,13 @@ from decimal import Decimal
 from importlib.resources import files
 
 from ringtrial.engine import estimate
-from ringtrial.engine.data.table import ResultTable, Row
-from tools.published.comparison import Comparison, compare
+from ringtrial.engine.data.table import ResultRow, ResultTable
+from tools.published.comparison import ComparedTable, compare
 
 _SETS = ("SiRstv", "AtmWtAg", *(f"SmLs0{i}" for i in range(1, 10)))
 
 
-def certified_sets() -> Iterator[Comparison]:
+def certified_sets() -> Iterator[ComparedTable]:
     table, found = "set between within s_r", {}
     for name in _SETS:
         lines = (
@@ -21,7 +21,7 @@ def certified_sets() -> Iterator[Comparison]:
         figures = certified["Between"][-2], certified["Within"][-1], certified["Standard"][-1]
         table += f"\n{name} " + " ".join(f"{Decimal(x):.11e}" for x in figures)
         rows = [
-            Row("", words[0], "1", "", str(i), Decimal(words[1]))
+            ResultRow("", words[0], "1", "", str(i), Decimal(words[1]))
             for i, words in enumerate(map(str.split, lines[60:]))
             if words
         ]

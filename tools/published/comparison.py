@@ -7,46 +7,46 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 
-class Figure(NamedTuple):
+class ComparedFigure(NamedTuple):
     printed: str
     ours: str
     agrees: bool
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparedTable:
     source: str
     how: str
     header: list[str]
-    rows: list[list[str | Figure]]
+    rows: list[list[str | ComparedFigure]]
 
-    def figures(self) -> Iterator[Figure]:
-        return (cell for row in self.rows for cell in row if isinstance(cell, Figure))
+    def figures(self) -> Iterator[ComparedFigure]:
+        return (cell for row in self.rows for cell in row if isinstance(cell, ComparedFigure))
 
 
 def compare(
     source: str, how: str, table: str, keys: int, compute: Callable[[list[str], str], Any]
-) -> Comparison:
+) -> ComparedTable:
     """Set `compute(key, column)` beside each figure of a table whose first `keys` columns are labels.
 
     It returns a number, a number with a mark, or None for a test that was not run.
     """
     header, *lines = (line.split() for line in table.strip().splitlines())
-    rows: list[list[str | Figure]] = []
+    rows: list[list[str | ComparedFigure]] = []
     for line in lines:
         cells = list(zip(header, line, strict=True))[keys:]
         figures = (
             "" if x == "." else figure(x, compute(line[:keys], column)) for column, x in cells
         )
         rows.append([*line[:keys], *figures])
-    return Comparison(source, how, header, rows)
+    return ComparedTable(source, how, header, rows)
 
 
-def figure(printed: str, found: Any) -> Figure:
+def figure(printed: str, found: Any) -> ComparedFigure:
     """A count must be equal; any other figure agrees within one unit of its last printed place."""
     if found is None or isinstance(found, int) or printed == "-":
         ours = "-" if found is None else str(found)
-        return Figure(printed, ours, ours == printed)
+        return ComparedFigure(printed, ours, ours == printed)
     value, mark = found if isinstance(found, tuple) else (found, "")
     digits, *printed_mark = re.split(r"(?=[*(])", printed, maxsplit=1)
     if "(" not in printed:
@@ -56,6 +56,6 @@ def figure(printed: str, found: Any) -> Figure:
         Decimal(1).scaleb(int(Decimal(digits).as_tuple().exponent)),
     )
     agrees = abs(exact - Decimal(digits)) <= unit and mark == "".join(printed_mark)
-    return Figure(
+    return ComparedFigure(
         printed, f"{exact.quantize(unit / 10):{'e' if 'e' in digits else 'f'}}{mark}", agrees
     )

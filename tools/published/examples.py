@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from config.commands import main
-from tools.published.comparison import Comparison, compare
+from ringtrial.commands import main
+from tools.published.comparison import ComparedTable, compare
 
 DATA = Path(__file__).parents[2] / "tests" / "data"
 _MARKS = {"ok": "", "straggler": "*", "outlier": "**"}
 
 
-def worked_examples() -> Iterator[Comparison]:
+def worked_examples() -> Iterator[ComparedTable]:
     examples = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     for example in examples["example"]:
         name, *flags = example["run"].split()

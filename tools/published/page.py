@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from tools.published.certified import certified_sets
-from tools.published.comparison import Comparison, Figure
+from tools.published.comparison import ComparedFigure, ComparedTable
 from tools.published.examples import worked_examples
 from tools.published.tables import critical_values, planning, steel
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
-Sections = Mapping[str, list[Comparison]]
+Sections = Mapping[str, list[ComparedTable]]
 
 
 def run_comparisons() -> Sections:
@@ -22,7 +22,7 @@ def run_comparisons() -> Sections:
     }
 
 
-def figures(comparisons: list[Comparison]) -> list[Figure]:
+def figures(comparisons: list[ComparedTable]) -> list[ComparedFigure]:
     return [figure for comparison in comparisons for figure in comparison.figures()]
 
 
@@ -40,14 +40,14 @@ def render(sections: Sections) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _table(comparison: Comparison) -> Iterator[str]:
+def _table(comparison: ComparedTable) -> Iterator[str]:
     yield f"| {' | '.join(comparison.header)} |"
     yield "|---" * len(comparison.header) + "|"
     for row in comparison.rows:
         yield f"| {' | '.join(map(_cell, row))} |"
 
 
-def _cell(cell: str | Figure) -> str:
+def _cell(cell: str | ComparedFigure) -> str:
     if isinstance(cell, str):
         return cell
     both = f"{cell.printed} / {cell.ours}".replace("*", r"\*")

@@ -8,7 +8,7 @@ from ringtrial.engine.outcome import LIMIT_FACTOR
 from ringtrial.engine.planning import Plan
 from ringtrial.engine.scrutiny import critical_values as critical
 from ringtrial.engine.variance.algorithms_a_s import algorithm_s_factors
-from tools.published.comparison import Comparison, compare
+from tools.published.comparison import ComparedTable, compare
 
 _ALPHA = {"1%": 0.01, "5%": 0.05}
 
@@ -93,7 +93,7 @@ _DEVIATIONS = {
 }
 
 
-def critical_values() -> Iterator[Comparison]:
+def critical_values() -> Iterator[ComparedTable]:
     yield compare(
         "ISO 5725-2 table 5, C.1.5 and C.3.5: Cochran’s test",
         "Formula D.1.",
@@ -137,7 +137,7 @@ def _indicator(key: list[str], column: str) -> float:
     return critical.k_indicator(int(key[0]), int(column.partition("=")[2]), 0.01)
 
 
-def planning() -> Iterator[Comparison]:
+def planning() -> Iterator[ComparedTable]:
     yield compare("ISO 5725-2 table A.1", "Formulae A.3 and A.4.", _UNCERTAINTIES, 2, _uncertainty)
 
 
@@ -146,7 +146,7 @@ def _uncertainty(key: list[str], column: str) -> float:
     return (plan.A_r if column == "A_r" else plan.A_R)(int(key[0]))
 
 
-def steel() -> Iterator[Comparison]:
+def steel() -> Iterator[ComparedTable]:
     how = "From the means and standard deviations printed in its table 2."
     lines = {name: smooth(name, _MEANS, s).fit for name, s in _DEVIATIONS.items()}
     yield compare(

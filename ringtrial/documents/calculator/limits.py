@@ -6,15 +6,15 @@ from enum import StrEnum
 
 from ringtrial.documents.content import Text
 from ringtrial.documents.inline_text import literal, phrase, precision_symbol, symbol
-from ringtrial.documents.numbers import Numbers, bound_places
+from ringtrial.documents.numbers import NumberFormatter, bound_places
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.evaluation.signed_values import Found, Signed
+from ringtrial.engine.evaluation.signed_values import SignedDeviation, SignedValues
 from ringtrial.engine.outcome import LIMIT_FACTOR
 
 _NAMES = {"s_r": "repeatability", "s_R": "reproducibility", "s_H": "variation between samples"}
 
 
-class Samples(StrEnum):
+class Sampling(StrEnum):
     """Which samples of a heterogeneous material the results were obtained on."""
 
     SAME = "same"  # all on one sample, to which any reference value belongs
@@ -34,10 +34,10 @@ class Answer:
     R: float | None = None
 
 
-class Working:
+class AnswerBuilder:
     """Gathers the steps of one answer at the level `m`, which must be within the approved range."""
 
-    def __init__(self, signed: Signed, numbers: Numbers, m: float) -> None:
+    def __init__(self, signed: SignedValues, numbers: NumberFormatter, m: float) -> None:
         self.signed, self.numbers, self.m = signed, numbers, m
         self.decimals = signed.decimals_at(m)
         self.steps: list[Text] = []
@@ -101,7 +101,7 @@ class Working:
         )
         return LIMIT_FACTOR * s
 
-    def _how(self, quantity: str, found: Found) -> Text:
+    def _how(self, quantity: str, found: SignedDeviation) -> Text:
         if found.lowered:
             return phrase(
                 "from the approved formula for $R_w$, which stands for that of $r$ where the two"
@@ -126,7 +126,7 @@ class Working:
         return literal(f"as approved for the nearest level studied, {where}")
 
 
-def reach(signed: Signed) -> tuple[float, float]:
+def reach(signed: SignedValues) -> tuple[float, float]:
     """Return where the values may be used: their range, to within the rounding of its ends.
 
     A range of one level stands for whatever is within R of it, which one result could not tell
@@ -141,7 +141,7 @@ def reach(signed: Signed) -> tuple[float, float]:
     return low - below, high + above
 
 
-def range_words(signed: Signed, numbers: Numbers) -> str:
+def range_words(signed: SignedValues, numbers: NumberFormatter) -> str:
     """Return "from 3.94 % to 20.41 %"; for a single level, how far it is taken to reach."""
     assert signed.range
     unit = signed.unit and f"\u00a0{signed.unit}"

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from statistics import mean
 
-from ringtrial.documents.calculator.limits import Answer, Samples, Working, range_words
+from ringtrial.documents.calculator.limits import Answer, AnswerBuilder, Sampling, range_words
 from ringtrial.documents.content import Text
 from ringtrial.documents.inline_text import counted, joined, literal, phrase
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation import critical_differences as critical
-from ringtrial.engine.evaluation.signed_values import Signed
+from ringtrial.engine.evaluation.signed_values import SignedValues
 
 MOST_RESULTS = 100
 _BY_CHANCE = "Chance alone exceeds it about one time in twenty."
@@ -19,8 +19,8 @@ _BY_CHANCE = "Chance alone exceeds it about one time in twenty."
 
 @dataclass(frozen=True)
 class Questions:
-    signed: Signed
-    numbers: Numbers = field(default_factory=Numbers)
+    signed: SignedValues
+    numbers: NumberFormatter = field(default_factory=NumberFormatter)
 
     @property
     def heterogeneous(self) -> bool:
@@ -37,9 +37,9 @@ class Questions:
         size = " or ".join(map(str, sizes))
         return size and f"One result is the mean of {size} determinations."
 
-    def limits(self, level: Decimal, samples: Samples | None = None) -> Answer:
+    def limits(self, level: Decimal, samples: Sampling | None = None) -> Answer:
         """What are r and R at this level?"""
-        work = Working(self.signed, self.numbers, float(level))
+        work = AnswerBuilder(self.signed, self.numbers, float(level))
         limits = self._r_and_R(work, samples)
         r, R = (work.amount(work.spread(x)) for x in limits)
         at = work.amount(self.numbers.exact(level))
@@ -56,16 +56,16 @@ class Questions:
         verdict = phrase("At {at}, $r$ = {r} and $R$ = {R}.", at=at, r=r, R=R)
         return Answer(verdict, advice, tuple(work.steps), r=limits[0], R=limits[1])
 
-    def repeats(self, results: Sequence[Decimal], samples: Samples | None = None) -> Answer:
+    def repeats(self, results: Sequence[Decimal], samples: Sampling | None = None) -> Answer:
         """Are these results, obtained under repeatability conditions, close enough?"""
         n = len(results)
         if not 2 <= n <= MOST_RESULTS:
             raise InputError(f"Give from 2 to {MOST_RESULTS} results.")
-        work = Working(self.signed, self.numbers, float(mean(results)))
+        work = AnswerBuilder(self.signed, self.numbers, float(mean(results)))
         average = work.amount(work.mean(work.m))
         work.say("The level is the mean of the {n} results: {m}.", n=n, m=average)
         s_r = work.deviation("s_r")
-        if self._samples(samples) == Samples.BY_RESULT:
+        if self._samples(samples) == Sampling.BY_RESULT:
             work.deviation("s_H")
             s_r = work.between_samples("s_r", s_r)
         factor = critical.range_factor(n)
@@ -92,19 +92,19 @@ class Questions:
         self,
         first: tuple[Decimal, int],
         second: tuple[Decimal, int],
-        samples: Samples | None = None,
+        samples: Sampling | None = None,
         *,
         one_laboratory: bool = False,
     ) -> Answer:
         """Do two means, each given with its number of results, disagree?"""
         (y1, n1), (y2, n2) = first, second
         _require_counts(n1, n2)
-        work = Working(self.signed, self.numbers, float((y1 + y2) / 2))
+        work = AnswerBuilder(self.signed, self.numbers, float((y1 + y2) / 2))
         work.say("The level is halfway between the means: {m}.", m=work.amount(work.mean(work.m)))
         counts = {"a": str(2 * n1), "b": str(2 * n2)}
-        if one_laboratory and self._samples(samples) != Samples.BY_LABORATORY:
+        if one_laboratory and self._samples(samples) != Sampling.BY_LABORATORY:
             s_r = work.deviation("s_r")
-            if self._samples(samples) == Samples.BY_RESULT:
+            if self._samples(samples) == Sampling.BY_RESULT:
                 work.deviation("s_H")
                 s_r = work.between_samples("s_r", s_r)
             r = work.limit("s_r", s_r)
@@ -145,12 +145,12 @@ class Questions:
         )
 
     def reference(
-        self, found: tuple[Decimal, int], reference: Decimal, samples: Samples | None = None
+        self, found: tuple[Decimal, int], reference: Decimal, samples: Sampling | None = None
     ) -> Answer:
         """Does a laboratory's mean, given with its number of results, differ from this value?"""
         y, n = found
         _require_counts(n)
-        work = Working(self.signed, self.numbers, float(reference))
+        work = AnswerBuilder(self.signed, self.numbers, float(reference))
         work.say(
             "The level is the reference value, which is taken as exact: {m}.",
             m=work.amount(self.numbers.exact(reference)),
@@ -180,24 +180,24 @@ class Questions:
             ),
         )
 
-    def _samples(self, samples: Samples | None) -> Samples:
+    def _samples(self, samples: Sampling | None) -> Sampling:
         if self.heterogeneous and samples is None:
             raise InputError("The material is heterogeneous. Say whether the samples differed.")
-        return samples if samples and self.heterogeneous else Samples.SAME
+        return samples if samples and self.heterogeneous else Sampling.SAME
 
-    def _r_and_R(self, work: Working, given: Samples | None) -> tuple[float, float]:
+    def _r_and_R(self, work: AnswerBuilder, given: Sampling | None) -> tuple[float, float]:
         """A sample that a laboratory's results share varies with the laboratory, not the result."""
         s_r, s_R, samples = work.deviation("s_r"), work.deviation("s_R"), self._samples(given)
-        if samples != Samples.SAME:
+        if samples != Sampling.SAME:
             work.deviation("s_H")
-            if samples == Samples.BY_RESULT:
+            if samples == Sampling.BY_RESULT:
                 s_r = work.between_samples("s_r", s_r)
             s_R = work.between_samples("s_R", s_R)
         return work.limit("s_r", s_r), work.limit("s_R", s_R)
 
     def _compare(
         self,
-        work: Working,
+        work: AnswerBuilder,
         ends: tuple[Decimal, Decimal],
         limit: float,
         what: str,
@@ -242,7 +242,7 @@ def _looks_exceeded(difference: Decimal, limit: str) -> bool | None:
     return None if "×" in limit else difference > Decimal(limit.replace(",", "."))
 
 
-def _state(work: Working, means: str, rule: Text, limit: float) -> None:
+def _state(work: AnswerBuilder, means: str, rule: Text, limit: float) -> None:
     work.say(
         "For {means}, the critical difference is {rule} = {limit}.",
         means=means,

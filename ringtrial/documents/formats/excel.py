@@ -15,19 +15,19 @@ from ringtrial.documents.content import (
     Figure,
     Items,
     Paragraph,
-    Run,
-    Style,
     Table,
     Text,
+    TextRun,
+    TextStyle,
 )
 from ringtrial.documents.formats import layout
 from ringtrial.documents.inline_text import joined, literal, plain, printable
 
-_FONTS: dict[Style, dict[str, Any]] = {
-    Style.STRONG: {"bold": True},
-    Style.SYMBOL: {"italic": True},
-    Style.SUB: {"font_script": 2},
-    Style.SUB_SYMBOL: {"italic": True, "font_script": 2},
+_FONTS: dict[TextStyle, dict[str, Any]] = {
+    TextStyle.STRONG: {"bold": True},
+    TextStyle.SYMBOL: {"italic": True},
+    TextStyle.SUB: {"font_script": 2},
+    TextStyle.SUB_SYMBOL: {"italic": True, "font_script": 2},
 }
 _NUMBER = re.compile(r"−?\d+(?:[.,](\d+))?( × 10\S+)?")
 _EXCEL = Context(prec=15)  # it keeps fifteen digits
@@ -47,7 +47,7 @@ def render_xlsx(document: Document, *, draft: bool = False) -> bytes:
         if document.date:
             properties["created"] = datetime.datetime.combine(document.date, datetime.time())
         book.set_properties(properties)
-        _Writer(book).write(document, draft)
+        _ExcelWriter(book).write(document, draft)
     return output.getvalue()
 
 
@@ -61,7 +61,7 @@ def _as_shown(value: float, text: str, places: int) -> float:
     return float(_EXCEL.next_toward(tie, shown))
 
 
-class _Writer:
+class _ExcelWriter:
     def __init__(self, book: Any) -> None:
         self.book = book
         self.formats: dict[frozenset[tuple[str, Any]], Any] = {}
@@ -78,7 +78,7 @@ class _Writer:
         runs = [run for run in text if run.text]
         if len(runs) == 1 and runs[0].text.startswith("<r>"):
             # XlsxWriter would take the string for ready-made markup.
-            runs = [Run("<", runs[0].style), Run(runs[0].text[1:], runs[0].style)]
+            runs = [TextRun("<", runs[0].style), TextRun(runs[0].text[1:], runs[0].style)]
         if len(runs) > 1:
             font = {
                 name: look[name] for name in ("bold", "font_size", "font_color") if name in look

@@ -16,22 +16,22 @@ from ringtrial.documents.content import (
     Figure,
     Items,
     Paragraph,
-    Part,
     Row,
     Section,
-    Style,
+    SectionPart,
     Table,
     Text,
+    TextStyle,
 )
 from ringtrial.documents.formats import layout
 from ringtrial.documents.inline_text import joined, plain
 
 _TAGS = {
-    Style.PLAIN: "{}",
-    Style.STRONG: "<strong>{}</strong>",
-    Style.SYMBOL: "<var>{}</var>",
-    Style.SUB: "<sub>{}</sub>",
-    Style.SUB_SYMBOL: "<sub><var>{}</var></sub>",
+    TextStyle.PLAIN: "{}",
+    TextStyle.STRONG: "<strong>{}</strong>",
+    TextStyle.SYMBOL: "<var>{}</var>",
+    TextStyle.SUB: "<sub>{}</sub>",
+    TextStyle.SUB_SYMBOL: "<sub><var>{}</var></sub>",
 }
 _FIGURE_SPACE, _PUNCTUATION_SPACE = "\u2007", "\u2008"
 
@@ -39,7 +39,7 @@ _FIGURE_SPACE, _PUNCTUATION_SPACE = "\u2007", "\u2008"
 def inline(text: Text) -> str:
     return "".join(
         f'<a href="#{escape(run.target)}">{escape(run.text)}</a>'
-        if run.style == Style.REFERENCE
+        if run.style == TextStyle.REFERENCE
         else _TAGS[run.style].format(escape(run.text).replace("\n", "<br>"))
         for run in text
     )
@@ -50,7 +50,7 @@ def _attributes(values: Mapping[str, str | None]) -> str:
 
 
 @dataclass(frozen=True)
-class Html:
+class HtmlRenderer:
     """Renders a document, a section or one block. Keys become `id`s."""
 
     link: Callable[[Table, Cell], str | None] | None = None  # the address that a cell leads to
@@ -65,7 +65,7 @@ class Html:
     def section(self, section: Section, depth: int = 1) -> str:
         tag = f"h{min(self.top_heading + depth - 1, 6)}"
         label = section.label and f'<span class="section-number">{escape(section.label)}</span> '
-        label += "— " * (section.part == Part.ANNEX)
+        label += "— " * (section.part == SectionPart.ANNEX)
         return "\n".join(
             [
                 f'<section id="{escape(section.key)}">',

@@ -12,16 +12,16 @@ from itertools import groupby, zip_longest
 from ringtrial.documents.content import (
     Block,
     Cell,
-    Column,
+    CellMark,
     Figure,
     Items,
-    Mark,
     Paragraph,
-    Run,
     Section,
-    Style,
     Table,
+    TableColumn,
     Text,
+    TextRun,
+    TextStyle,
 )
 from ringtrial.documents.inline_text import joined, plain
 
@@ -30,7 +30,7 @@ GUTTER = 2.2
 ACCENT = "#17406D"
 HEAD_FILL = "#EEF2F7"
 
-_FILLS = {Mark.EXCLUDED: "#E4E4E4", Mark.OUTLIER: "#FBE0DC", Mark.STRAGGLER: "#FDF2D3"}
+_FILLS = {CellMark.EXCLUDED: "#E4E4E4", CellMark.OUTLIER: "#FBE0DC", CellMark.STRAGGLER: "#FDF2D3"}
 _WHOLE_PART = re.compile(r"[<>≤≥]?\s?[−+]?\d+")
 _NARROW = frozenset(" \u00a0.,:;'’!|()[]ijlftI-")
 _BROAD = frozenset("mwMW%—@")
@@ -109,7 +109,7 @@ def padding(table: Table, measure: Measure = typeset_width) -> list[list[tuple[f
     return pads
 
 
-def spans(columns: Sequence[Column]) -> Iterator[tuple[Text, list[int]]]:
+def spans(columns: Sequence[TableColumn]) -> Iterator[tuple[Text, list[int]]]:
     """Yield each shared head with its columns. A column that shares none comes alone."""
     for group, run in groupby(range(len(columns)), key=lambda j: columns[j].group):
         indices = list(run)
@@ -120,7 +120,7 @@ def spans(columns: Sequence[Column]) -> Iterator[tuple[Text, list[int]]]:
 def _extent(text: Text, boldness: float = 1.0) -> tuple[float, float]:
     """Return the width of the longest word, and of the longest line."""
     flat = "".join(run.text for run in text)
-    boldness = 1.1 if any(run.style == Style.STRONG for run in text) else boldness
+    boldness = 1.1 if any(run.style == TextStyle.STRONG for run in text) else boldness
     word = max(map(typeset_width, flat.replace("\n", " ").split(" "))) * boldness
     return min(word, _LONGEST_WORD), max(map(typeset_width, flat.split("\n"))) * boldness
 
@@ -203,7 +203,7 @@ def is_terse(table: Table) -> bool:
 
     def terse(cell: Cell) -> bool:
         match cell.text:
-            case [Run(text, Style.PLAIN)] if text.isprintable():
+            case [TextRun(text, TextStyle.PLAIN)] if text.isprintable():
                 return cell.value is not None or typeset_width(text + cell.signs) < _COMFORTABLE
         return False
 

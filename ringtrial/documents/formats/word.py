@@ -17,8 +17,8 @@ from ringtrial.documents.content import (
     Figure,
     Items,
     Paragraph,
-    Part,
     Section,
+    SectionPart,
     Table,
 )
 from ringtrial.documents.formats import layout
@@ -58,14 +58,16 @@ _NEW_PAGE = "<w:pageBreakBefore/>"
 
 def render_docx(document: Document, draw: Draw | None = None, *, draft: bool = False) -> bytes:
     """Return a .docx file. Without `draw`, a figure is replaced by its text alternative."""
-    writer = _Writer(draw)
+    writer = _WordWriter(draw)
     writer.furnish(document, draft)
     writer.open(document)
     after_front = document.cover
     for depth, section in document.walk():
-        fresh = document.cover and depth == 1 and (after_front or section.part != Part.CLAUSE)
+        fresh = (
+            document.cover and depth == 1 and (after_front or section.part != SectionPart.CLAUSE)
+        )
         if depth == 1:
-            after_front = section.part == Part.FRONT
+            after_front = section.part == SectionPart.FRONT
         heading = markup.bookmark(section.key, _heading(section))
         writer.add(paragraph(heading, f"Heading{min(depth, 3)}", _NEW_PAGE * fresh))
         for block, leads in layout.leads(section):
@@ -76,7 +78,7 @@ def render_docx(document: Document, draw: Draw | None = None, *, draft: bool = F
 
 
 def _heading(section: Section) -> str:
-    gap = " — " if section.part == Part.ANNEX else "\u2002"
+    gap = " — " if section.part == SectionPart.ANNEX else "\u2002"
     return run(section.label and section.label + gap) + inline(section.title)
 
 
@@ -84,7 +86,7 @@ def _elements(xml: str) -> list[Any]:
     return list(parse_xml(f"<w:body {nsdecls('w')}>{xml}</w:body>"))
 
 
-class _Writer:
+class _WordWriter:
     def __init__(self, draw: Draw | None) -> None:
         self.draw = draw
         self.file: Any = docx.Document()

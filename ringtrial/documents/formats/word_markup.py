@@ -7,7 +7,7 @@ written as markup. All text passes through `run`, which escapes it.
 import hashlib
 from xml.sax.saxutils import escape
 
-from ringtrial.documents.content import Cell, Style, Table, Text
+from ringtrial.documents.content import Cell, Table, Text, TextStyle
 from ringtrial.documents.formats import layout
 from ringtrial.documents.inline_text import printable
 
@@ -16,10 +16,10 @@ TEXT_WIDTH = 9354  # twentieths of a point: 165 mm
 _DIGIT = 90  # of the table's text
 _LOWERED = '<w:vertAlign w:val="subscript"/>'
 _PROPERTIES = {
-    Style.STRONG: "<w:b/>",
-    Style.SYMBOL: "<w:i/>",
-    Style.SUB: _LOWERED,
-    Style.SUB_SYMBOL: f"<w:i/>{_LOWERED}",
+    TextStyle.STRONG: "<w:b/>",
+    TextStyle.SYMBOL: "<w:i/>",
+    TextStyle.SUB: _LOWERED,
+    TextStyle.SUB_SYMBOL: f"<w:i/>{_LOWERED}",
 }
 KEEP = "<w:keepNext/>"
 TAB = "<w:r><w:tab/></w:r>"
@@ -37,7 +37,7 @@ TABLE_STYLE = (
 )
 
 
-def run(text: str, style: Style = Style.PLAIN) -> str:
+def run(text: str, style: TextStyle = TextStyle.PLAIN) -> str:
     lines = (f'<w:t xml:space="preserve">{escape(s)}</w:t>' for s in printable(text).split("\n"))
     return f"<w:r><w:rPr>{_PROPERTIES.get(style, '')}</w:rPr>{'<w:br/>'.join(lines)}</w:r>"
 

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ringtrial.documents import tables
-from ringtrial.documents.content import Block, Cell, Document, Items, Part, Section, Table
+from ringtrial.documents.content import Block, Cell, Document, Items, Section, SectionPart, Table
 from ringtrial.documents.facts import PROSE, Facts
 from ringtrial.documents.inline_text import (
     counted,
@@ -16,12 +16,12 @@ from ringtrial.documents.inline_text import (
     reference,
     say,
 )
-from ringtrial.documents.measurand_view import View, label, words
+from ringtrial.documents.measurand_view import MeasurandView, label, words
 from ringtrial.documents.numbering import numbered
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
-from ringtrial.documents.report.result_history import Account, accounts
+from ringtrial.documents.report.result_history import ResultHistory, accounts
 from ringtrial.documents.report.statement import fixed_conditions, statement
 from ringtrial.documents.report.summary import summary
 from ringtrial.documents.tables.scrutiny import tests_named
@@ -76,7 +76,7 @@ def build_report(facts: Facts) -> Document:
 def build_statement(facts: Facts) -> Document:
     """Return the precision statement as a document of its own."""
     section = statement(_chapters(facts))
-    alone = Section(section.key, section.title, section.blocks, section.sections, Part.FRONT)
+    alone = Section(section.key, section.title, section.blocks, section.sections, SectionPart.FRONT)
     return document(facts, "From the report of an interlaboratory study", [alone], {}, cover=False)
 
 
@@ -101,7 +101,7 @@ def document(
     )
 
 
-def _chapters(facts: Facts) -> list[Account]:
+def _chapters(facts: Facts) -> list[ResultHistory]:
     if not facts.measurands:
         raise InputError("A report needs the analysis of at least one measurand.")
     return accounts(facts)
@@ -125,7 +125,7 @@ def _conduct(facts: Facts) -> Iterator[Block]:
     yield from (say("**Note.** {note}", note=note) for note in facts.notes)
 
 
-def _methods(chapters: Sequence[Account]) -> Iterator[Block]:
+def _methods(chapters: Sequence[ResultHistory]) -> Iterator[Block]:
     view = chapters[0].view
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
@@ -198,19 +198,19 @@ def _thanks(facts: Facts) -> Iterator[Block]:
         yield _alphabetical(facts.thanks)
 
 
-def _scrutiny(view: View) -> list[Table | None]:
+def _scrutiny(view: MeasurandView) -> list[Table | None]:
     return [*tables.mandel(view), tables.outlier_tests(view)]
 
 
-def _variance(view: View) -> list[Table | None]:
+def _variance(view: MeasurandView) -> list[Table | None]:
     return [tables.anova(view), tables.components(view), *tables.fitted_values(view)]
 
 
 def _annex(
     key: str,
     title: str,
-    chapters: Sequence[Account],
-    make: Callable[[View], Sequence[Table | None]],
+    chapters: Sequence[ResultHistory],
+    make: Callable[[MeasurandView], Sequence[Table | None]],
 ) -> Section:
     parts = [
         Section(
@@ -219,7 +219,7 @@ def _annex(
         for account in chapters
     ]
     if len(parts) == 1:
-        return Section(key, literal(title), parts[0].blocks, part=Part.ANNEX)
+        return Section(key, literal(title), parts[0].blocks, part=SectionPart.ANNEX)
     return Section(
-        key, literal(title), sections=tuple(p for p in parts if p.blocks), part=Part.ANNEX
+        key, literal(title), sections=tuple(p for p in parts if p.blocks), part=SectionPart.ANNEX
     )

@@ -19,10 +19,10 @@ from ringtrial.documents.inline_text import (
     with_symbols,
 )
 from ringtrial.documents.report import decision_tables, figures, wording
-from ringtrial.documents.report.result_history import Account
+from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.documents.report.statement import ESTIMATES
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 
 _PROCEDURES = {
     "iso5725": "The procedure was that of ISO 5725-2, 8.6, which discards outliers.",
@@ -36,7 +36,7 @@ _FORMS = {
 }
 
 
-def chapter(account: Account) -> Section:
+def chapter(account: ResultHistory) -> Section:
     parts = {
         "consistency": ("Consistency of the laboratories", _consistency),
         "outliers": ("Stragglers and outliers", _outliers),
@@ -63,11 +63,11 @@ def introduced(template: str, table: Table | None, **values: str | Text) -> list
     return [say(template, table=reference(table.key), **values), table] if table else []
 
 
-def _consistency(account: Account) -> list[Block]:
+def _consistency(account: ResultHistory) -> list[Block]:
     return [*figures.mandel_blocks(account), *figures.youden_blocks(account)]
 
 
-def _outliers(account: Account) -> Iterator[Block]:
+def _outliers(account: ResultHistory) -> Iterator[Block]:
     view = account.view
     found = joined([wording.scrutiny([account]), _PROCEDURES.get(view.result.outliers, "")])
     if view.result.options.exclusions and account.total.rejected and not view.all_data:
@@ -83,7 +83,7 @@ def _outliers(account: Account) -> Iterator[Block]:
     yield from told
 
 
-def _rejected(account: Account) -> Iterator[Block]:
+def _rejected(account: ResultHistory) -> Iterator[Block]:
     labs = account.rejected_labs
     if not labs:
         yield say("No laboratory was rejected as a whole.")
@@ -96,7 +96,7 @@ def _rejected(account: Account) -> Iterator[Block]:
     yield from introduced("{sentence} See {table}.", table, sentence=sentence) or prose(sentence)
 
 
-def _decided(account: Account) -> Iterator[Block]:
+def _decided(account: ResultHistory) -> Iterator[Block]:
     chosen = [d for d in account.decisions if d.target.lab not in account.rejected_labs]
     table = decision_tables.decisions(account, chosen, "decisions", "Decisions on other results")
     yield from introduced(
@@ -109,8 +109,8 @@ def _decided(account: Account) -> Iterator[Block]:
     ) or [say("No correction is on record.")]
 
 
-def _share(account: Account) -> list[Block]:
-    if all(set(level.results.status) <= {Status.USED} for level in account.view.levels):
+def _share(account: ResultHistory) -> list[Block]:
+    if all(set(level.results.status) <= {ResultStatus.USED} for level in account.view.levels):
         return [say("All {count} results were used.", count=account.total.used)]
     sentence = wording.rejections(account)
     return introduced(
@@ -118,7 +118,7 @@ def _share(account: Account) -> list[Block]:
     )
 
 
-def _estimates(account: Account) -> Iterator[Block]:
+def _estimates(account: ResultHistory) -> Iterator[Block]:
     view, reason = account.view, account.measurand.estimator_reason
     zeroed = view.result.options.negative_variance == "zero"
     yield from introduced(
@@ -148,7 +148,7 @@ def _estimates(account: Account) -> Iterator[Block]:
         yield Items(tuple(joined(pair, ": ") for pair in zip(leads, texts, strict=True)))
 
 
-def _trueness(account: Account) -> list[Block]:
+def _trueness(account: ResultHistory) -> list[Block]:
     biased = [level.level for level in account.view.levels if level.biased]
     return introduced(
         "{table} compares the general means with the reference values. Taking those as exact, the "
@@ -158,7 +158,7 @@ def _trueness(account: Account) -> list[Block]:
     )
 
 
-def _horwitz(account: Account) -> Iterator[Block]:
+def _horwitz(account: ResultHistory) -> Iterator[Block]:
     view = account.view
     if not (table := tables.horrat(view)):
         return
@@ -172,7 +172,7 @@ def _horwitz(account: Account) -> Iterator[Block]:
         yield from figures.level_figures(account, "cv")
 
 
-def _dependence(account: Account) -> Iterator[Block]:
+def _dependence(account: ResultHistory) -> Iterator[Block]:
     view = account.view
     plot = figures.level_figures(account, "precision")
     if plot:
@@ -190,7 +190,7 @@ def _dependence(account: Account) -> Iterator[Block]:
         yield from figures.level_figures(account, "cv")
 
 
-def _final(account: Account) -> Iterator[Block]:
+def _final(account: ResultHistory) -> Iterator[Block]:
     view, final = account.view, account.final
     if not final.scope:
         yield say("The results are too few to give final values.")
@@ -208,7 +208,7 @@ def _final(account: Account) -> Iterator[Block]:
     )
 
 
-def _forms(account: Account) -> Items:
+def _forms(account: ResultHistory) -> Items:
     view, final = account.view, account.final
     formulae = dict(zip(final.curves, final.formulae(limits=False), strict=True))
     items = []

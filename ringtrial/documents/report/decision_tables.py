@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Sequence
 
 from ringtrial.documents.content import Cell, Table
-from ringtrial.documents.facts import Correction, Decision
+from ringtrial.documents.facts import Correction, DecisionFacts
 from ringtrial.documents.inline_text import capital, literal
 from ringtrial.documents.measurand_view import figures, label, labs_cell, level_cell, words
-from ringtrial.documents.report.result_history import Account, Tally
+from ringtrial.documents.report.result_history import ResultHistory, Tally
 from ringtrial.documents.tables.cells import legend
 from ringtrial.documents.tables.scrutiny import (
     PAIR_NOTE,
@@ -18,37 +18,37 @@ from ringtrial.documents.tables.scrutiny import (
 )
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import USUAL_SHARE, Level, OutlierTest, Status
+from ringtrial.engine.outcome import USUAL_SHARE, LevelAnalysis, OutlierTest, ResultStatus
 
 NO_REASON = "No reason is on record."
 
 
-def grounds(decision: Decision) -> str:
+def grounds(decision: DecisionFacts) -> str:
     if not decision.reason:
         return ""
     return f" on {'technical' if decision.technical else 'statistical'} grounds"
 
 
-def fate(account: Account, level: Level, test: OutlierTest, lab: str) -> str:
+def fate(account: ResultHistory, level: LevelAnalysis, test: OutlierTest, lab: str) -> str:
     """Say what became of the results behind a straggler or outlier."""
     target = Exclusion(lab, level.level, test.sample, test.replicate)
     statuses = {result.status for _, result in account.results(target)}
     decisions = account.decisions_on(target)
-    partly = "partly " * (Status.USED in statuses)
-    if Status.EXCLUDED in statuses:
+    partly = "partly " * (ResultStatus.USED in statuses)
+    if ResultStatus.EXCLUDED in statuses:
         if lab in account.rejected_labs:
             return "excluded with its laboratory"
         return f"{partly}excluded{next((grounds(d) for d in decisions if d.exclude), '')}"
-    if Status.DISCARDED in statuses:
+    if ResultStatus.DISCARDED in statuses:
         return f"{partly}discarded by the procedure"
-    if Status.INCOMPLETE in statuses:
+    if ResultStatus.INCOMPLETE in statuses:
         return "left out as incomplete"
     if account.view.result.estimator == "robust":
         return "kept; robust estimates limit its weight"
     return "retained by decision" if any(not d.exclude for d in decisions) else "kept"
 
 
-def findings(account: Account, only: str | None = None) -> Table | None:
+def findings(account: ResultHistory, only: str | None = None) -> Table | None:
     """Return every straggler and outlier with what became of it, or only one laboratory's."""
     view, rows, pairs, any_later = account.view, [], False, False
     for level in view.levels:
@@ -79,25 +79,25 @@ def findings(account: Account, only: str | None = None) -> Table | None:
     return view.table("findings", "Stragglers and outliers", columns, rows, *notes, stubs=2)
 
 
-def _target_cells(account: Account, target: Exclusion) -> list[Cell]:
+def _target_cells(account: ResultHistory, target: Exclusion) -> list[Cell]:
     place = Cell(literal(account.place(target)), lab=target.lab, level=target.level)
     return [Cell(literal(target.lab), lab=target.lab), place]
 
 
-def _verdict(account: Account, decision: Decision) -> str:
+def _verdict(account: ResultHistory, decision: DecisionFacts) -> str:
     statuses = {result.status for _, result in account.results(decision.target)}
     if not decision.exclude:
         overruled = " (but rejected on other grounds)" * bool(
-            statuses and Status.USED not in statuses
+            statuses and ResultStatus.USED not in statuses
         )
         return f"Retained{grounds(decision) * decision.technical}{overruled}"
-    if Status.USED in statuses:
+    if ResultStatus.USED in statuses:
         return f"Exclusion{grounds(decision)}, not applied to these estimates"
     return f"Excluded{grounds(decision)}"
 
 
 def decisions(
-    account: Account, chosen: Sequence[Decision], name: str, caption: str
+    account: ResultHistory, chosen: Sequence[DecisionFacts], name: str, caption: str
 ) -> Table | None:
     rows = [
         [
@@ -111,7 +111,7 @@ def decisions(
     return account.view.table(name, caption, columns, rows, stubs=2) if rows else None
 
 
-def corrections(account: Account, chosen: Sequence[Correction]) -> Table | None:
+def corrections(account: ResultHistory, chosen: Sequence[Correction]) -> Table | None:
     rows = [
         [*_target_cells(account, c.target), *map(label, (c.before, c.after, c.reason))]
         for c in chosen
@@ -124,7 +124,7 @@ def corrections(account: Account, chosen: Sequence[Correction]) -> Table | None:
     )
 
 
-def shares(account: Account) -> Table:
+def shares(account: ResultHistory) -> Table:
     """Return how many results were rejected at each level, and on what grounds."""
     view, total = account.view, account.total
     unmeasured = [

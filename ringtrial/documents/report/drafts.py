@@ -6,7 +6,7 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import capital, counted, laboratories, listed, plain
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.reservations import objections, reservations
-from ringtrial.documents.report.result_history import Account, accounts, total
+from ringtrial.documents.report.result_history import ResultHistory, accounts, total
 from ringtrial.engine.outcome import USUAL_SHARE
 
 _MOST_ITEMISED = 4  # measurands
@@ -22,7 +22,7 @@ def draft_answers(facts: Facts) -> dict[str, str]:
     return answer_drafts(facts, accounts(facts))
 
 
-def prose_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
+def prose_drafts(facts: Facts, chapters: Sequence[ResultHistory]) -> dict[str, str]:
     labs, levels = wording.extent(chapters)
     names = [account.name for account in chapters if account.name]
     subject = plain(listed(names)) if len(names) <= _MOST_ITEMISED else f"{len(names)} measurands"
@@ -43,7 +43,7 @@ def prose_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
     }
 
 
-def answer_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
+def answer_drafts(facts: Facts, chapters: Sequence[ResultHistory]) -> dict[str, str]:
     rejected = list(dict.fromkeys(lab for account in chapters for lab in account.rejected_labs))
     observers = len({observation.lab for observation in facts.observations})
     return {
@@ -65,7 +65,7 @@ def answer_drafts(facts: Facts, chapters: Sequence[Account]) -> dict[str, str]:
     }
 
 
-def _defects(chapters: Sequence[Account]) -> str:
+def _defects(chapters: Sequence[ResultHistory]) -> str:
     if any(account.verdicts or account.total.rejected for account in chapters):
         return "No discordant result has been traced to the wording of the method."
     tested = [bool(level.tests) for account in chapters for level in account.view.levels]
@@ -74,11 +74,11 @@ def _defects(chapters: Sequence[Account]) -> str:
     return f"No discordant result was found{'' if all(tested) else ' where a test could be made'}."
 
 
-def _named(account: Account, text: str) -> str:
+def _named(account: ResultHistory, text: str) -> str:
     return f"{account.name}: {text}" if account.view.named else text
 
 
-def _assessment(account: Account) -> str:
+def _assessment(account: ResultHistory) -> str:
     sentences = [wording.scrutiny([account]), wording.rejections(account)]
     ratios = [level.s_R / level.s_r for level in account.view.levels if level.s_r and level.s_R]
     if ratios:
@@ -91,7 +91,7 @@ def _assessment(account: Account) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _form(account: Account) -> str:
+def _form(account: ResultHistory) -> str:
     final = account.final
     kinds = {
         "a value at each level"
@@ -104,7 +104,7 @@ def _form(account: Account) -> str:
     return " or ".join(sorted(kinds))
 
 
-def _values(chapters: Sequence[Account]) -> str:
+def _values(chapters: Sequence[ResultHistory]) -> str:
     each = [reservations(account.final) for account in chapters]
     shared = [doubt for doubt in each[0] if all(doubt in others for others in each)]
     own = [
@@ -120,7 +120,7 @@ def _values(chapters: Sequence[Account]) -> str:
     return " ".join([_proposal(chapters), *shared, *own])
 
 
-def _proposal(chapters: Sequence[Account]) -> str:
+def _proposal(chapters: Sequence[ResultHistory]) -> str:
     able = [account for account in chapters if account.final.scope]
     if not able:
         return "The results are too few for any precision value to be published."
@@ -144,7 +144,7 @@ def _proposal(chapters: Sequence[Account]) -> str:
     return f"The final values can be published, in the forms and ranges of the precision statement.{rest}"
 
 
-def _share(chapters: Sequence[Account]) -> str:
+def _share(chapters: Sequence[ResultHistory]) -> str:
     overall = total([account.total for account in chapters])
     if not overall.rejected:
         return "No result was rejected."

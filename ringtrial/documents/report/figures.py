@@ -8,8 +8,8 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.formats.pictures import Draw
 from ringtrial.documents.inline_text import listed, phrase, reference, say
 from ringtrial.documents.report.homogeneity import plotted
-from ringtrial.documents.report.result_history import Account, accounts
-from ringtrial.engine.outcome import Measurand
+from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot
 from ringtrial.plots.style import PRINT_WIDTH
 
@@ -18,12 +18,12 @@ _YOUDEN_WIDTH = 290  # points; it is square, and two should fit a page
 _WIDE_RANGE = 20  # levels that span this factor are better seen on logarithmic axes
 
 
-def _source(account: Account, all_data: bool) -> Measurand:
+def _source(account: ResultHistory, all_data: bool) -> MeasurandAnalysis:
     return (account.view.all_data if all_data else None) or account.view.result
 
 
 def figure(
-    account: Account, plot: Plot, *, all_data: bool = False, lab: str | None = None
+    account: ResultHistory, plot: Plot, *, all_data: bool = False, lab: str | None = None
 ) -> Figure:
     view, source = account.view, _source(account, all_data)
     before = source is not view.result
@@ -46,7 +46,7 @@ def _explained(template: str, figures: list[Figure]) -> list[Block]:
     return [say(template, figures=references), *figures] if figures else []
 
 
-def mandel_blocks(account: Account, lab: str | None = None) -> list[Block]:
+def mandel_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]:
     offered = plots.catalogue(_source(account, True))
     chosen = (plot for plot in offered if plot.kind in ("h", "k") and plot.grouping == "lab")
     spreads = any(plot.kind == "k" for plot in offered)
@@ -59,7 +59,7 @@ def mandel_blocks(account: Account, lab: str | None = None) -> list[Block]:
     )
 
 
-def youden_blocks(account: Account, lab: str | None = None) -> list[Block]:
+def youden_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]:
     """Choose a few: those with the most flagged or rejected cells, and no level twice."""
     view, source = account.view, _source(account, True)
     present = {
@@ -86,7 +86,7 @@ def youden_blocks(account: Account, lab: str | None = None) -> list[Block]:
     )
 
 
-def level_figures(account: Account, kind: Literal["precision", "cv"]) -> list[Figure]:
+def level_figures(account: ResultHistory, kind: Literal["precision", "cv"]) -> list[Figure]:
     """Return the plot of precision or of the coefficient of variation against level, if any."""
     view = account.view
     sizes = [abs(mean) for mean in view.means]

@@ -6,29 +6,29 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
-from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.content import Cell, Table, TableColumn, Text
 from ringtrial.documents.facts import FinalValue, MeasurandFacts
 from ringtrial.documents.inline_text import listed, literal, phrase, plain
-from ringtrial.documents.measurand_view import View, figures, label, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.numbers import bound_places
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
 from ringtrial.documents.tables.functions import formula
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation.relationships import Fit
-from ringtrial.engine.outcome import Level, limit
+from ringtrial.engine.outcome import LevelAnalysis, limit
 
 _MORE = range(6)  # further digits that may be needed to tell two values apart
 _PROBES = 64  # points at which functions are compared across the scope
 
 
 @dataclass(frozen=True)
-class Final:
+class FinalPrecision:
     """Keeps s_r ≤ s_I ≤ s_R by raising each to the one before it where it falls short.
 
     The smoothed values of ISO/TR 21074 lower s_r to s_I instead, as its table does.
     """
 
-    view: View
+    view: MeasurandView
     facts: MeasurandFacts
 
     @cached_property
@@ -138,11 +138,11 @@ class Final:
         studied = (min(means), max(means)) if means else None
         return self.facts.scope or (smoothing and smoothing.scope) or studied
 
-    def _estimated(self, level: Level) -> bool:
+    def _estimated(self, level: LevelAnalysis) -> bool:
         return any(s is not None for s in level.deviations.values())
 
     @cached_property
-    def levels(self) -> list[Level]:
+    def levels(self) -> list[LevelAnalysis]:
         """The levels within the scope, taking each mean as it is printed."""
         if not self.scope:
             return []
@@ -155,7 +155,7 @@ class Final:
         ]
 
     @property
-    def outside(self) -> list[Level]:
+    def outside(self) -> list[LevelAnalysis]:
         """The levels that have estimates, but lie outside the scope."""
         within = {level.level for level in self.levels}
         return [lv for lv in self.view.levels if lv.level not in within and self._estimated(lv)]
@@ -200,12 +200,12 @@ class Final:
         nearest = min(view.levels, key=lambda level: abs((level.mean or 0) - m))
         return view.amount(view.numbers.fixed(m, bound_places(m, view.places(nearest))))
 
-    def _own(self, quantity: str, level: Level) -> float | None:
+    def _own(self, quantity: str, level: LevelAnalysis) -> float | None:
         if quantity in self.curves:
             return None if level.mean is None else self.curves[quantity].at(level.mean)
         return self.choices[quantity].stated.get(level.level, level.deviations.get(quantity))
 
-    def at(self, quantity: str, level: Level) -> float | None:
+    def at(self, quantity: str, level: LevelAnalysis) -> float | None:
         if self._own(quantity, level) is None:
             return None
         own = [self._own(each, level) or 0 for each in self.view.quantities]
@@ -221,7 +221,7 @@ class Final:
         known = ([s for s in row if s is not None] for row in rows)
         return any(a > b * (1 + 1e-9) for row in known for a, b in pairwise(row))
 
-    def cell(self, quantity: str, level: Level, *, as_limit: bool) -> Cell:
+    def cell(self, quantity: str, level: LevelAnalysis, *, as_limit: bool) -> Cell:
         s = self.at(quantity, level)
         return self.view.deviation(level, limit(s) if as_limit else s)
 
@@ -232,7 +232,7 @@ class Final:
         def reading(quantity: str, as_limit: bool) -> Reading:
             return lambda level: self.cell(quantity, level, as_limit=as_limit)
 
-        parts: list[tuple[Column, Reading]] = [
+        parts: list[tuple[TableColumn, Reading]] = [
             (figures(phrase("$p$")), lambda level: view.count(level.p)),
             mean_column(view),
         ]

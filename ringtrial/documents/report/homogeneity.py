@@ -6,15 +6,15 @@ from ringtrial.documents.content import Block, Cell, Figure, Table, Text
 from ringtrial.documents.facts import Facts, MaterialCheck
 from ringtrial.documents.inline_text import joined, listed, literal, phrase, reference, say
 from ringtrial.documents.measurand_view import figures, label, words
-from ringtrial.documents.numbers import Numbers
-from ringtrial.engine.homogeneity import ALLOWED_SHARE, BLUNT_SHARE, Verdict
+from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.engine.homogeneity import ALLOWED_SHARE, BLUNT_SHARE, HomogeneityVerdict
 from ringtrial.plots import homogeneity_description
 
 _MOST_FIGURES = 6
 _MOST_NAMED = 8
 _OUTCOMES = {
-    Verdict.FAILED: "The check **failed** for {which}.",
-    Verdict.INCONCLUSIVE: "It was **inconclusive** for {which}: the measurements were too "
+    HomogeneityVerdict.FAILED: "The check **failed** for {which}.",
+    HomogeneityVerdict.INCONCLUSIVE: "It was **inconclusive** for {which}: the measurements were too "
     "imprecise to show a difference that matters.",
 }
 
@@ -23,14 +23,18 @@ def plotted(facts: Facts) -> dict[str, MaterialCheck]:
     """Return the checks that get a figure, by its key: all if they are few, else the doubtful."""
     found = {f"homogeneity-{i}": each for i, each in enumerate(facts.homogeneity, start=1)}
     if len(found) > _MOST_FIGURES:
-        found = {key: each for key, each in found.items() if each.check.verdict != Verdict.PASSED}
+        found = {
+            key: each
+            for key, each in found.items()
+            if each.check.verdict != HomogeneityVerdict.PASSED
+        }
     return dict(list(found.items())[:_MOST_FIGURES])
 
 
 def homogeneity_blocks(facts: Facts) -> Iterator[Block]:
     if not facts.homogeneity:
         return
-    numbers = Numbers(facts.decimal)
+    numbers = NumberFormatter(facts.decimal)
     table = homogeneity_table(facts.homogeneity, numbers)
     pictures = [
         Figure(
@@ -56,7 +60,7 @@ def homogeneity_blocks(facts: Facts) -> Iterator[Block]:
 
 def caution(facts: Facts) -> Text:
     """Say, for the summary, that a material failed."""
-    failed = [each for each in facts.homogeneity if each.check.verdict == Verdict.FAILED]
+    failed = [each for each in facts.homogeneity if each.check.verdict == HomogeneityVerdict.FAILED]
     if not failed:
         return ()
     return phrase(
@@ -66,7 +70,7 @@ def caution(facts: Facts) -> Text:
     )
 
 
-def homogeneity_table(checks: Sequence[MaterialCheck], numbers: Numbers) -> Table:
+def homogeneity_table(checks: Sequence[MaterialCheck], numbers: NumberFormatter) -> Table:
     """Return a row for each check. The measurand is named in the caption if there is only one."""
     names = [f"{each.measurand} ({each.unit})" if each.unit else each.measurand for each in checks]
     several = len(set(names)) > 1
@@ -114,14 +118,14 @@ def _subjects(facts: Facts, checks: Sequence[MaterialCheck]) -> Text:
 
 def _outcome(facts: Facts) -> Text:
     verdicts = {each.check.verdict for each in facts.homogeneity}
-    if verdicts == {Verdict.PASSED}:
+    if verdicts == {HomogeneityVerdict.PASSED}:
         return literal("Every material that was checked passed.")
     sentences: list[Text] = []
     for verdict, template in _OUTCOMES.items():
         if checks := [each for each in facts.homogeneity if each.check.verdict == verdict]:
             opening = template if sentences else template.replace("It was", "The check was")
             sentences.append(phrase(opening, which=_subjects(facts, checks)))
-        if checks and verdict == Verdict.FAILED:
+        if checks and verdict == HomogeneityVerdict.FAILED:
             sentences.append(
                 literal("The design separates the variation between samples from the precision.")
                 if facts.measurands[0].result.design == "heterogeneous"

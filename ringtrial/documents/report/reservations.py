@@ -2,13 +2,13 @@
 
 from ringtrial.documents.inline_text import capital, counted, listed, plain
 from ringtrial.documents.inline_text import levels as named_levels
-from ringtrial.documents.report.final_values import Final
+from ringtrial.documents.report.final_values import FinalPrecision
 
 _USUAL_LABS = 8  # the fewest that a study usually has (ISO/TR 21074, 4.3)
 _PRECISION = {"s_r": "repeatability", "s_R": "reproducibility"}
 
 
-def reservations(final: Final) -> list[str]:
+def reservations(final: FinalPrecision) -> list[str]:
     found = [*surprises(final), *gaps(final)]
     counts = (level.p for level in final.levels if level.s_r is not None or level.s_R is not None)
     if (fewest := min(counts, default=_USUAL_LABS)) < _USUAL_LABS:
@@ -19,7 +19,7 @@ def reservations(final: Final) -> list[str]:
     return [*found, *_variation(final)]
 
 
-def objections(final: Final) -> list[str]:
+def objections(final: FinalPrecision) -> list[str]:
     """Say why the values should not be published as they stand, if there is such a reason."""
     found = zeros(final)
     if _all_rejected(final):
@@ -27,7 +27,7 @@ def objections(final: Final) -> list[str]:
     return found
 
 
-def zeros(final: Final) -> list[str]:
+def zeros(final: FinalPrecision) -> list[str]:
     where: dict[tuple[str, ...], list[str]] = {}
     for quantity in final.view.quantities:
         if labels := tuple(lv.level for lv in final.levels if final.at(quantity, lv) == 0):
@@ -39,7 +39,7 @@ def zeros(final: Final) -> list[str]:
     ]
 
 
-def gaps(final: Final) -> list[str]:
+def gaps(final: FinalPrecision) -> list[str]:
     """Say where, within the range, a standard deviation has no estimate."""
     where: dict[tuple[tuple[str, ...], bool], list[str]] = {}
     for quantity in final.view.quantities:
@@ -73,11 +73,11 @@ def _names(quantities: list[str]) -> str:
     return plain(listed(list(names)))
 
 
-def _all_rejected(final: Final) -> bool:
+def _all_rejected(final: FinalPrecision) -> bool:
     return {level.cv_verdict for level in final.view.levels} - {None} == {"reject"}
 
 
-def _variation(final: Final) -> list[str]:
+def _variation(final: FinalPrecision) -> list[str]:
     """Say which levels ISO/TR 21074 would not simply adopt (7 b)."""
     if not final.view.result.tr21074 or _all_rejected(final):
         return []
@@ -95,7 +95,7 @@ def _variation(final: Final) -> list[str]:
     return found
 
 
-def surprises(final: Final) -> list[str]:
+def surprises(final: FinalPrecision) -> list[str]:
     """Say where the final values are not what a reader of the estimates would expect."""
     found = objections(final)
     if final.scope and (outside := final.outside):

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from ringtrial.documents.facts import Correction, Decision, Facts, MeasurandFacts
+from ringtrial.documents.facts import Correction, DecisionFacts, Facts, MeasurandFacts
 from ringtrial.documents.inline_text import capital
-from ringtrial.documents.measurand_view import REJECTED, View
-from ringtrial.documents.numbers import Numbers
-from ringtrial.documents.report.final_values import Final
+from ringtrial.documents.measurand_view import REJECTED, MeasurandView
+from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.documents.report.final_values import FinalPrecision
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import Level, Result, Status
+from ringtrial.engine.outcome import AnalysedResult, LevelAnalysis, ResultStatus
 
 
 class Tally(NamedTuple):
@@ -39,27 +39,31 @@ class Tally(NamedTuple):
         return self.statistical / sound if sound else 0.0
 
 
-def covers(target: Exclusion, level: Level, result: Result) -> bool:
+def covers(target: Exclusion, level: LevelAnalysis, result: AnalysedResult) -> bool:
     wanted = (target.lab, target.level, target.sample, target.replicate)
     actual = (result.lab, level.level, result.sample, result.replicate)
     return all(want in (None, label) for want, label in zip(wanted, actual, strict=True))
 
 
 @dataclass(frozen=True)
-class Account:
+class ResultHistory:
     facts: Facts
     measurand: MeasurandFacts
 
     @cached_property
-    def view(self) -> View:
-        own, numbers = self.measurand, Numbers(self.facts.decimal)
-        excluding = any(Status.EXCLUDED in level.results.status for level in own.result.levels)
+    def view(self) -> MeasurandView:
+        own, numbers = self.measurand, NumberFormatter(self.facts.decimal)
+        excluding = any(
+            ResultStatus.EXCLUDED in level.results.status for level in own.result.levels
+        )
         all_data = own.all_data if excluding else None
-        return View(own.result, all_data, numbers, own.decimals, len(self.facts.measurands) > 1)
+        return MeasurandView(
+            own.result, all_data, numbers, own.decimals, len(self.facts.measurands) > 1
+        )
 
     @cached_property
-    def final(self) -> Final:
-        final = Final(self.view, self.measurand)
+    def final(self) -> FinalPrecision:
+        final = FinalPrecision(self.view, self.measurand)
         final.check()
         return final
 
@@ -68,14 +72,14 @@ class Account:
         return self.measurand.result.name
 
     @cached_property
-    def decisions(self) -> list[Decision]:
+    def decisions(self) -> list[DecisionFacts]:
         """The decisions on this measurand, then any exclusion for which none is on record."""
         own = [d for d in self.facts.decisions if d.target.measurand in (None, self.name)]
         for target in self.measurand.result.options.exclusions:
             results = self.results(target) if target.measurand in (None, self.name) else []
             excluding = [d.target for d in own if d.exclude]
             if not all(any(covers(t, *found) for t in excluding) for found in results):
-                own.append(Decision(target=target, reason=""))
+                own.append(DecisionFacts(target=target, reason=""))
         return own
 
     @cached_property
@@ -83,14 +87,14 @@ class Account:
         return [c for c in self.facts.corrections if c.target.measurand in (None, self.name)]
 
     @cached_property
-    def _by_lab(self) -> dict[str, list[tuple[Level, Result]]]:
-        found: dict[str, list[tuple[Level, Result]]] = {}
+    def _by_lab(self) -> dict[str, list[tuple[LevelAnalysis, AnalysedResult]]]:
+        found: dict[str, list[tuple[LevelAnalysis, AnalysedResult]]] = {}
         for level in self.measurand.result.levels:
             for result in level.results:
                 found.setdefault(result.lab, []).append((level, result))
         return found
 
-    def results(self, target: Exclusion) -> list[tuple[Level, Result]]:
+    def results(self, target: Exclusion) -> list[tuple[LevelAnalysis, AnalysedResult]]:
         """Return the measured results that a target names."""
         return [
             (level, result)
@@ -98,7 +102,7 @@ class Account:
             if result.qualifier == Qualifier.MEASURED and covers(target, level, result)
         ]
 
-    def decisions_on(self, target: Exclusion) -> list[Decision]:
+    def decisions_on(self, target: Exclusion) -> list[DecisionFacts]:
         """Return the decisions that touch any of a target's results."""
         found = self.results(target)
         return [d for d in self.decisions if any(covers(d.target, *each) for each in found)]
@@ -110,12 +114,16 @@ class Account:
         for level in self.measurand.result.levels:
             measured = [r for r in level.results if r.qualifier == Qualifier.MEASURED]
             counts = Counter(result.status for result in measured)
-            excluded = (result for result in measured if result.status == Status.EXCLUDED)
+            excluded = (result for result in measured if result.status == ResultStatus.EXCLUDED)
             explained = sum(any(covers(t, level, r) for t in technical) for r in excluded)
             other = sum(counts[status] for status in REJECTED) - explained
             tallies.append(
                 Tally(
-                    len(measured), explained, other, counts[Status.INCOMPLETE], counts[Status.USED]
+                    len(measured),
+                    explained,
+                    other,
+                    counts[ResultStatus.INCOMPLETE],
+                    counts[ResultStatus.USED],
                 )
             )
         return tallies
@@ -179,8 +187,8 @@ class Account:
         return capital(", ".join(named)) or "All levels"
 
 
-def accounts(facts: Facts) -> list[Account]:
-    return [Account(facts, measurand) for measurand in facts.measurands]
+def accounts(facts: Facts) -> list[ResultHistory]:
+    return [ResultHistory(facts, measurand) for measurand in facts.measurands]
 
 
 def total(tallies: Sequence[Tally]) -> Tally:

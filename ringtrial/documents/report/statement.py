@@ -8,11 +8,11 @@ from ringtrial.documents.content import Block, Items, Paragraph, Section
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import counted, joined, listed, literal, phrase, plain, say
 from ringtrial.documents.inline_text import levels as named_levels
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report import wording
-from ringtrial.documents.report.final_values import Final
+from ringtrial.documents.report.final_values import FinalPrecision
 from ringtrial.documents.report.reservations import gaps, zeros
-from ringtrial.documents.report.result_history import Account
+from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.engine.data.table import Qualifier
 
 ESTIMATES = {
@@ -22,7 +22,7 @@ ESTIMATES = {
 }
 
 
-def statement(chapters: Sequence[Account]) -> Section:
+def statement(chapters: Sequence[ResultHistory]) -> Section:
     e691 = chapters[0].view.result.outliers == "e691"
     title = literal("Precision and bias statement" if e691 else "Precision statement")
     if len(chapters) == 1:
@@ -34,7 +34,7 @@ def statement(chapters: Sequence[Account]) -> Section:
     return Section("statement", title, sections=tuple(parts))
 
 
-def statement_blocks(account: Account) -> Iterator[Block]:
+def statement_blocks(account: ResultHistory) -> Iterator[Block]:
     view, facts, final = account.view, account.facts, account.final
     if not final.scope:
         yield say("The results are too few to state the precision of the method.")
@@ -69,7 +69,7 @@ def statement_blocks(account: Account) -> Iterator[Block]:
         yield from _bias(view)
 
 
-def _bias(view: View) -> Iterator[Block]:
+def _bias(view: MeasurandView) -> Iterator[Block]:
     table = tables.trueness(view)
     if not table:
         yield say(
@@ -99,7 +99,7 @@ def _bias(view: View) -> Iterator[Block]:
     yield replace(table, key=view.key("statement-bias"))
 
 
-def _rejected(account: Account) -> str:
+def _rejected(account: ResultHistory) -> str:
     """Say what was left out without codes, which mean nothing outside the report."""
     total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
     unused = _kept(account) + _unused(account)
@@ -114,13 +114,13 @@ def _rejected(account: Account) -> str:
     return f"{count}{':' if labs else ','} {' and '.join(parts)}.{unused}"
 
 
-def _kept(account: Account) -> str:
+def _kept(account: ResultHistory) -> str:
     if not (count := len(account.kept_outliers)):
         return ""
     return f" The results that were kept include {counted(count, 'statistical outlier')}."
 
 
-def _unused(account: Account) -> str:
+def _unused(account: ResultHistory) -> str:
     limits = (Qualifier.BELOW, Qualifier.ABOVE)
     counts = {
         "in incomplete cells": account.total.incomplete,
@@ -136,7 +136,7 @@ def _unused(account: Account) -> str:
     return f" The estimates leave out {' and '.join(parts)}." if parts else ""
 
 
-def _meanings(view: View, factors: Sequence[str]) -> Iterator[Paragraph]:
+def _meanings(view: MeasurandView, factors: Sequence[str]) -> Iterator[Paragraph]:
     bound = "differ by more than {limit} in about one case in twenty."
     yield say(
         "**Repeatability.** Two results on the same material, obtained in one laboratory by one "
@@ -171,7 +171,7 @@ def fixed_conditions(facts: Facts) -> Iterator[Block]:
         yield Items(tuple(joined(pair, ": ") for pair in facts.conditions))
 
 
-def _conditions(account: Account) -> Iterator[Paragraph]:
+def _conditions(account: ResultHistory) -> Iterator[Paragraph]:
     design = account.view.result.design
     if design == "determinations":
         sizes = sorted(set(filter(None, map(account.view.determinations, account.final.levels))))
@@ -192,7 +192,7 @@ def _conditions(account: Account) -> Iterator[Paragraph]:
         )
 
 
-def _values(account: Account) -> Iterator[Block]:
+def _values(account: ResultHistory) -> Iterator[Block]:
     view, final = account.view, account.final
     unit, extrapolated = view.result.unit, final.extrapolation()
     yield say(
@@ -223,7 +223,7 @@ def _values(account: Account) -> Iterator[Block]:
     yield (tables.smoothed(view) if final.follows_tr21074 else None) or final.table()
 
 
-def _between_levels(final: Final) -> Iterator[Paragraph]:
+def _between_levels(final: FinalPrecision) -> Iterator[Paragraph]:
     """Give the rule that `Signed.at` follows for values that are stated level by level."""
     view = final.view
     tabled = [

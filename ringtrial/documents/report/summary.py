@@ -4,7 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ringtrial.documents import tables
-from ringtrial.documents.content import Block, Items, Paragraph, Part, Section, Style, Table, Text
+from ringtrial.documents.content import (
+    Block,
+    Items,
+    Paragraph,
+    Section,
+    SectionPart,
+    Table,
+    Text,
+    TextStyle,
+)
 from ringtrial.documents.facts import QUESTIONS, Facts
 from ringtrial.documents.inline_text import (
     capital,
@@ -20,17 +29,19 @@ from ringtrial.documents.numbers import ABSENT
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.drafts import answer_drafts
 from ringtrial.documents.report.homogeneity import caution
-from ringtrial.documents.report.result_history import Account
+from ringtrial.documents.report.result_history import ResultHistory
 
 _CAPTION = literal("Proposed final values")
 _MOST_NAMED = 6
 _MOST_LEVELS = 14  # more would push the questions off the page
 
 
-def summary(facts: Facts, chapters: Sequence[Account]) -> Section:
+def summary(facts: Facts, chapters: Sequence[ResultHistory]) -> Section:
     answers = answer_drafts(facts, chapters) | dict(facts.answers)
     questions = (
-        joined([literal(question, Style.STRONG), answers[key].strip() or "No answer is proposed."])
+        joined(
+            [literal(question, TextStyle.STRONG), answers[key].strip() or "No answer is proposed."]
+        )
         for key, question in QUESTIONS.items()
     )
     blocks = (
@@ -38,10 +49,10 @@ def summary(facts: Facts, chapters: Sequence[Account]) -> Section:
         say("The panel is asked to approve the final values and these answers:"),
         Items(tuple(questions), lettered=True),
     )
-    return Section("summary", literal("Summary for decision"), blocks, part=Part.FRONT)
+    return Section("summary", literal("Summary for decision"), blocks, part=SectionPart.FRONT)
 
 
-def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
+def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]:
     labs, levels = wording.extent(chapters)
     first, single = chapters[0], len(chapters) == 1
     sentences: list[str | Text] = [
@@ -77,7 +88,7 @@ def _outcome(facts: Facts, chapters: Sequence[Account]) -> Iterator[Block]:
         yield _overview(chapters, (*_overview_notes(chapters), *notes))
 
 
-def _overview_notes(chapters: Sequence[Account]) -> Iterator[Text]:
+def _overview_notes(chapters: Sequence[ResultHistory]) -> Iterator[Text]:
     if any(fit.relationship != "constant" for a in chapters for fit in a.final.curves.values()):
         yield literal(
             "The values after a formula are those at the levels studied, within the range."
@@ -91,12 +102,12 @@ def _overview_notes(chapters: Sequence[Account]) -> Iterator[Text]:
         yield joined([whose, rule], ": ")
 
 
-def _biases(chapters: Sequence[Account]) -> str:
+def _biases(chapters: Sequence[ResultHistory]) -> str:
     count = sum(bool(wording.bias(account)) for account in chapters)
     return f"The bias is significant at some level for {counted(count, 'measurand')}." * bool(count)
 
 
-def _limits(account: Account, quantity: str) -> str | Text:
+def _limits(account: ResultHistory, quantity: str) -> str | Text:
     final = account.final
     formulae = dict(zip(final.curves, final.formulae(limits=True), strict=True))
     cells = [final.cell(quantity, level, as_limit=True) for level in final.levels]
@@ -108,7 +119,7 @@ def _limits(account: Account, quantity: str) -> str | Text:
     return formulae[quantity] + values
 
 
-def _overview(chapters: Sequence[Account], notes: tuple[Text, ...]) -> Table:
+def _overview(chapters: Sequence[ResultHistory], notes: tuple[Text, ...]) -> Table:
     rows = []
     for account in chapters:
         view, total = account.view, account.total

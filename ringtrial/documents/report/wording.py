@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import counted, laboratories, levels, listed, plain
-from ringtrial.documents.report.result_history import Account
+from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.documents.tables.horrat import standing
 from ringtrial.documents.tables.scrutiny import flagged_cells, tests_named
 from ringtrial.engine.data.table import Qualifier
@@ -30,14 +30,14 @@ def when(facts: Facts) -> str:
     return f" from {first.split()[0] if start.year == end.year else first} to {last}"
 
 
-def extent(chapters: Sequence[Account]) -> tuple[str, str]:
+def extent(chapters: Sequence[ResultHistory]) -> tuple[str, str]:
     """Return "9 laboratories" and "5 levels"."""
     cells = {cell for account in chapters for cell in _cell_sizes(account)}
     labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
 
 
-def _cell_sizes(account: Account) -> Counter[tuple[str, str]]:
+def _cell_sizes(account: ResultHistory) -> Counter[tuple[str, str]]:
     """Count the results that were reported, by laboratory and level."""
     return Counter(
         (lab, level.level)
@@ -47,12 +47,12 @@ def _cell_sizes(account: Account) -> Counter[tuple[str, str]]:
     )
 
 
-def noun(account: Account) -> str:
+def noun(account: ResultHistory) -> str:
     """Name what is counted: a result, unless that is the mean of several reported values."""
     return "determination" if account.view.result.design == "determinations" else "result"
 
 
-def cell_plan(chapters: Sequence[Account]) -> str:
+def cell_plan(chapters: Sequence[ResultHistory]) -> str:
     """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
     sizes = set()
     for cells in map(_cell_sizes, chapters):
@@ -79,7 +79,7 @@ def _some(numbers: set[int], noun: str) -> str:
     return f"{low} {'or' if len(numbers) == 2 else 'to'} {high} {noun}s"
 
 
-def _plan(account: Account, samples: set[int], replicates: set[int]) -> str:
+def _plan(account: ResultHistory, samples: set[int], replicates: set[int]) -> str:
     results, several = _some(replicates, "result"), samples != {1}
     match account.view.result.design:
         case "split":
@@ -103,7 +103,7 @@ def _plan(account: Account, samples: set[int], replicates: set[int]) -> str:
     return f"obtained {results}" + " under repeatability conditions" * (replicates != {1})
 
 
-def rejections(account: Account) -> str:
+def rejections(account: ResultHistory) -> str:
     """Say which results were rejected."""
     total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
     if not total.rejected:
@@ -135,7 +135,7 @@ def flagged(outliers: int, stragglers: int) -> str:
     return plain(listed(parts)) or "no cell as a straggler or an outlier"
 
 
-def scrutiny(chapters: Sequence[Account]) -> str:
+def scrutiny(chapters: Sequence[ResultHistory]) -> str:
     """Say what the tests found."""
     if not any(level.tests for account in chapters for level in account.view.levels):
         return "The results were too few, or too alike, to test for outliers."
@@ -149,7 +149,7 @@ def scrutiny(chapters: Sequence[Account]) -> str:
     return f"{flags(chapters)} {marked}".lstrip()
 
 
-def horrats(account: Account) -> str:
+def horrats(account: ResultHistory) -> str:
     """Say where the HorRat is unusual, if the measurand has one."""
     known = [level for level in account.view.levels if level.horrat is not None]
     unusual = [
@@ -161,7 +161,7 @@ def horrats(account: Account) -> str:
     return f"The HorRat is {where}." * bool(known)
 
 
-def bias(account: Account) -> str:
+def bias(account: ResultHistory) -> str:
     """Say where the general mean differs significantly from a reference value, if anywhere."""
     biased = [level.level for level in account.view.levels if level.biased]
     if not biased:
@@ -169,7 +169,7 @@ def bias(account: Account) -> str:
     return f"Against reference values taken as exact, the bias is significant at {levels(biased)}."
 
 
-def flags(chapters: Sequence[Account]) -> str:
+def flags(chapters: Sequence[ResultHistory]) -> str:
     """Say how many cells ASTM E691 flags, if the study follows it."""
     if chapters[0].view.result.outliers != "e691":
         return ""

@@ -1,6 +1,6 @@
-"""Tables of one measurand's analysis. Each takes a `View`; one that does not apply is None."""
+"""Tables of one measurand's analysis. Each takes a `MeasurandView`; one that does not apply is None."""
 
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.cells import forms, mandel
 from ringtrial.documents.tables.estimates import anova, components, intervals, precision, trueness
 from ringtrial.documents.tables.functions import fits, fitted_values
@@ -9,7 +9,7 @@ from ringtrial.documents.tables.scrutiny import flag_limits, flags, outlier_test
 from ringtrial.documents.tables.tr21074 import cv_verdicts, smoothed, tr21074_summary
 
 __all__ = [
-    "View",
+    "MeasurandView",
     "anova",
     "components",
     "cv_verdicts",

@@ -4,20 +4,33 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from ringtrial.documents.content import Cell, Column, Mark, Row, Table, Text
+from ringtrial.documents.content import Cell, CellMark, Row, Table, TableColumn, Text
 from ringtrial.documents.inline_text import literal, phrase
-from ringtrial.documents.measurand_view import LEFT_OUT, View, figures, label, verdict_marks, words
+from ringtrial.documents.measurand_view import (
+    LEFT_OUT,
+    MeasurandView,
+    figures,
+    label,
+    verdict_marks,
+    words,
+)
 from ringtrial.documents.numbers import ABSENT, places_for
 from ringtrial.engine.data.table import SIGNS
-from ringtrial.engine.outcome import Entry, Level, Result, Series, Status
+from ringtrial.engine.outcome import (
+    AnalysedResult,
+    LevelAnalysis,
+    ResultStatus,
+    Series,
+    SeriesEntry,
+)
 
 Grid = dict[str, dict[str, Cell]]  # of one level: by the head of the column, then by laboratory
 
 _LEGEND = {
-    Mark.STRAGGLER: "* Straggler: significant at 5\u00a0%, but not at 1\u00a0%.",
-    Mark.OUTLIER: "** Outlier: significant at 1\u00a0%.",
-    Mark.EXCLUDED: "† Left out of the estimates.",
-    Mark.CENSORED: "A result below (<) or above (>) a limit is not used.",
+    CellMark.STRAGGLER: "* Straggler: significant at 5\u00a0%, but not at 1\u00a0%.",
+    CellMark.OUTLIER: "** Outlier: significant at 1\u00a0%.",
+    CellMark.EXCLUDED: "† Left out of the estimates.",
+    CellMark.CENSORED: "A result below (<) or above (>) a limit is not used.",
 }
 
 
@@ -27,19 +40,19 @@ def legend(cells: Iterable[Cell]) -> str:
     return " ".join(meaning for mark, meaning in _LEGEND.items() if mark in marks)
 
 
-def forms(view: View) -> list[Table]:
+def forms(view: MeasurandView) -> list[Table]:
     """Return form A (results), form B (cell means) and a form C for each other series."""
     others = [name for name in view.series if name != "means"]
     letters = {name: f"C{i + 1}" if len(others) > 1 else "C" for i, name in enumerate(others)}
     return [_results(view), *(_series(view, name, letters.get(name, "B")) for name in view.series)]
 
 
-def mandel(view: View) -> list[Table]:
+def mandel(view: MeasurandView) -> list[Table]:
     """Return h or k for each series, with the indicators."""
     return [_mandel(view, name) for name in view.series]
 
 
-def _rounded_to(view: View, level: Level) -> int | None:
+def _rounded_to(view: MeasurandView, level: LevelAnalysis) -> int | None:
     """Return places for results that were computed, and so have digits far beyond their spread."""
     if not (spread := level.s_r or level.s_R):
         return None
@@ -47,12 +60,12 @@ def _rounded_to(view: View, level: Level) -> int | None:
     return places if level.decimals >= places + 6 else None
 
 
-def result_cell(view: View, level: Level, result: Result) -> Cell:
+def result_cell(view: MeasurandView, level: LevelAnalysis, result: AnalysedResult) -> Cell:
     """Show a result with the digits that the laboratory gave, unless those are a computer's."""
     number = "" if result.value is None else view.numbers.exact(result.value)
     place = result.lab, level.level
     if sign := SIGNS.get(result.qualifier):
-        return Cell(literal(sign + (number or "limit")), None, (Mark.CENSORED,), *place)
+        return Cell(literal(sign + (number or "limit")), None, (CellMark.CENSORED,), *place)
     if result.value is None:
         return _absent(*place)
     if (places := _rounded_to(view, level)) is not None:
@@ -60,15 +73,19 @@ def result_cell(view: View, level: Level, result: Result) -> Cell:
     return Cell(literal(number), float(result.value), _use(result.status), *place)
 
 
-def entry_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
+def entry_cell(
+    view: MeasurandView, level: LevelAnalysis, series: Series, entry: SeriesEntry
+) -> Cell:
     # A distance, like a mean, has no more digits than the results give it.
     show = view.mean if series.statistic == "h" or series.name.startswith("w") else view.deviation
     return _marked(show(level, entry.value, entry.lab), _use(entry.status))
 
 
-def mandel_cell(view: View, level: Level, series: Series, entry: Entry) -> Cell:
+def mandel_cell(
+    view: MeasurandView, level: LevelAnalysis, series: Series, entry: SeriesEntry
+) -> Cell:
     text = literal(view.numbers.fixed(entry.mandel, 2))
-    marks = ((), (Mark.STRAGGLER,), (Mark.OUTLIER,))[series.stars(entry.mandel)]
+    marks = ((), (CellMark.STRAGGLER,), (CellMark.OUTLIER,))[series.stars(entry.mandel)]
     return Cell(text, entry.mandel, marks, entry.lab, level.level)
 
 
@@ -76,16 +93,16 @@ def _absent(lab: str, level: str) -> Cell:
     return Cell(literal(ABSENT), lab=lab, level=level)
 
 
-def _marked(cell: Cell, marks: tuple[Mark, ...]) -> Cell:
+def _marked(cell: Cell, marks: tuple[CellMark, ...]) -> Cell:
     """Put these marks before the cell's own."""
     return replace(cell, marks=marks + cell.marks) if marks else cell
 
 
-def _use(status: Status) -> tuple[Mark, ...]:
-    return (Mark.EXCLUDED,) if status in LEFT_OUT else ()
+def _use(status: ResultStatus) -> tuple[CellMark, ...]:
+    return (CellMark.EXCLUDED,) if status in LEFT_OUT else ()
 
 
-def _sample_heads(level: Level) -> dict[tuple[str, str], str]:
+def _sample_heads(level: LevelAnalysis) -> dict[tuple[str, str], str]:
     """Name the column of each laboratory's samples: by label if they share labels, else 1, 2…"""
     return _heads((r.lab, r.sample) for r in level.results)
 
@@ -103,7 +120,7 @@ def _heads(pairs: Iterable[tuple[str, str]]) -> dict[tuple[str, str], str]:
     }
 
 
-def _results(view: View) -> Table:
+def _results(view: MeasurandView) -> Table:
     design, grids = view.design, []
     for level in view.levels:
         samples = _sample_heads(level)
@@ -129,7 +146,11 @@ def _results(view: View) -> Table:
 
 
 def _grids(
-    view: View, name: str, show: Callable[[Level, Series, Entry], Cell], *, left_out: bool
+    view: MeasurandView,
+    name: str,
+    show: Callable[[LevelAnalysis, Series, SeriesEntry], Cell],
+    *,
+    left_out: bool,
 ) -> list[Grid]:
     grids = []
     for level in view.levels:
@@ -143,7 +164,7 @@ def _grids(
     return grids
 
 
-def _series(view: View, name: str, letter: str) -> Table:
+def _series(view: MeasurandView, name: str, letter: str) -> Table:
     verdicts: dict[tuple[str, str, str | None], str] = {}
     for level in view.levels:
         for test, _ in view.flagged(level):
@@ -151,7 +172,7 @@ def _series(view: View, name: str, letter: str) -> Table:
                 if verdicts.get((level.level, lab, test.sample)) != "outlier":
                     verdicts[level.level, lab, test.sample] = test.verdict
 
-    def show(level: Level, series: Series, entry: Entry) -> Cell:
+    def show(level: LevelAnalysis, series: Series, entry: SeriesEntry) -> Cell:
         verdict = verdicts.get((level.level, entry.lab, entry.sample), "ok")
         return _marked(entry_cell(view, level, series, entry), verdict_marks(verdict))
 
@@ -160,17 +181,17 @@ def _series(view: View, name: str, letter: str) -> Table:
     return _by_laboratory(view, f"form-{letter.lower()}", caption, grids, _sample_note(view, grids))
 
 
-def series_name(view: View, name: str) -> str:
+def series_name(view: MeasurandView, name: str) -> str:
     title = view.series[name][0]
     return title[:1].lower() + title[1:]
 
 
-def _sample_note(view: View, grids: list[Grid]) -> str:
+def _sample_note(view: MeasurandView, grids: list[Grid]) -> str:
     several = any(head for grid in grids for head in grid)
     return f"Columns within a level: {str(view.design.sample_title).lower()}." * several
 
 
-def _mandel(view: View, name: str) -> Table:
+def _mandel(view: MeasurandView, name: str) -> Table:
     statistic = view.series[name][1]
     grids = _grids(view, name, lambda *entry: mandel_cell(view, *entry), left_out=False)
     foot = []
@@ -186,7 +207,7 @@ def _mandel(view: View, name: str) -> Table:
     return replace(table, notes=tuple(literal(note) for note in notes if note))
 
 
-def indicator_note(view: View) -> str:
+def indicator_note(view: MeasurandView) -> str:
     rough = " The indicators are approximate for robust estimates."
     note = "* Beyond the {}. ** Beyond the {}.".format(*view.threshold_names)
     return note + rough * (view.result.estimator == "robust")
@@ -202,14 +223,14 @@ def _natural(head: str) -> list[tuple[int, str]]:
 
 
 def _by_laboratory(
-    view: View,
+    view: MeasurandView,
     name: str,
     caption: Text,
     grids: list[Grid],
     note: str = "",
     foot: Iterable[Row] = (),
 ) -> Table:
-    columns: list[Column] = [words("Laboratory")]
+    columns: list[TableColumn] = [words("Laboratory")]
     labs = view.result.labs
     rows = [[Cell(literal(lab), lab=lab)] for lab in labs]
     grouped = any(head for grid in grids for head in grid)

@@ -4,24 +4,24 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from functools import partial
 
-from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.content import Cell, Table, TableColumn, Text
 from ringtrial.documents.inline_text import joined, literal, phrase, symbol
-from ringtrial.documents.measurand_view import View, figures, label, level_cell, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
-from ringtrial.engine.outcome import LIMIT_FACTOR, AnovaRow, Level, limit
+from ringtrial.engine.outcome import LIMIT_FACTOR, AnovaRow, LevelAnalysis, limit
 
-Reading = Callable[[Level], Cell]
+Reading = Callable[[LevelAnalysis], Cell]
 
 _SUBSCRIPTS = {"repeatability": "r", "laboratory": "L", "sample": "H", "determination": "det"}
 
 
 def by_level(
-    view: View,
+    view: MeasurandView,
     name: str,
     caption: str | Text,
-    parts: list[tuple[Column, Reading]],
+    parts: list[tuple[TableColumn, Reading]],
     *notes: str | Text,
-    levels: Sequence[Level] | None = None,
+    levels: Sequence[LevelAnalysis] | None = None,
 ) -> Table:
     levels = view.levels if levels is None else levels
     columns = [words("Level"), *(column for column, _ in parts)]
@@ -29,12 +29,12 @@ def by_level(
     return view.table(name, caption, columns, rows, *notes)
 
 
-def mean_column(view: View) -> tuple[Column, Reading]:
+def mean_column(view: MeasurandView) -> tuple[TableColumn, Reading]:
     return figures(view.with_unit(symbol("m"))), lambda level: view.mean(level, level.mean)
 
 
-def deviation_reading(view: View, quantity: str, *, as_limit: bool = False) -> Reading:
-    def read(level: Level) -> Cell:
+def deviation_reading(view: MeasurandView, quantity: str, *, as_limit: bool = False) -> Reading:
+    def read(level: LevelAnalysis) -> Cell:
         s = (
             level.deviations[quantity]
             if quantity in level.deviations
@@ -45,10 +45,10 @@ def deviation_reading(view: View, quantity: str, *, as_limit: bool = False) -> R
     return read
 
 
-def precision(view: View) -> Table:
+def precision(view: MeasurandView) -> Table:
     """Return p, m, the standard deviations and the limits."""
     spreads, limits = view.with_unit("Standard deviation"), view.with_unit("Limit")
-    parts: list[tuple[Column, Reading]] = [
+    parts: list[tuple[TableColumn, Reading]] = [
         (figures(symbol("p")), lambda level: view.count(level.p)),
         mean_column(view),
     ]
@@ -77,7 +77,7 @@ def precision(view: View) -> Table:
     return by_level(view, "precision", "General mean and precision at each level", parts, note)
 
 
-def intervals(view: View) -> Table | None:
+def intervals(view: MeasurandView) -> Table | None:
     """Return the 95 % confidence intervals, where the estimator has any."""
     if not any(any(level.intervals.values()) for level in view.levels):
         return None
@@ -87,7 +87,7 @@ def intervals(view: View) -> Table | None:
             level, (level.intervals.get(quantity) or [None] * 2)[side]
         )
 
-    parts: list[tuple[Column, Reading]] = []
+    parts: list[tuple[TableColumn, Reading]] = []
     for quantity in view.quantities:
         group = view.with_unit(view.symbol(quantity))
         parts.append((figures("Estimate", group), deviation_reading(view, quantity)))
@@ -102,7 +102,7 @@ def _subscript(component: str) -> str:
     return _SUBSCRIPTS.get(component, component.removeprefix("factor"))
 
 
-def _expectation(view: View, level: Level, row: AnovaRow) -> Text:
+def _expectation(view: MeasurandView, level: LevelAnalysis, row: AnovaRow) -> Text:
     terms = []
     for component, multiple in zip(level.components, row.expectation, strict=True):
         shown = view.numbers.fixed(multiple, 0 if abs(multiple - round(multiple)) < 1e-9 else 2)
@@ -114,7 +114,7 @@ def _expectation(view: View, level: Level, row: AnovaRow) -> Text:
     return joined(reversed(terms), " + ")
 
 
-def anova(view: View) -> Table | None:
+def anova(view: MeasurandView) -> Table | None:
     """Return the analysis of variance, which only the classical estimator has."""
     rows = [
         [
@@ -142,19 +142,19 @@ def anova(view: View) -> Table | None:
     )
 
 
-def components(view: View) -> Table | None:
+def components(view: MeasurandView) -> Table | None:
     """Return each variance component as estimated, and its standard deviation."""
     titles = {c.name: c.title for level in view.levels for c in level.components}
     if not titles:
         return None
 
-    def read(name: str, root: bool, level: Level) -> Cell:
+    def read(name: str, root: bool, level: LevelAnalysis) -> Cell:
         found = next((c for c in level.components if c.name == name), None)
         if not found:
             return label(ABSENT)
         return view.deviation(level, found.s) if root else view.significant(found.variance, 4)
 
-    parts: list[tuple[Column, Reading]] = []
+    parts: list[tuple[TableColumn, Reading]] = []
     for name, title in titles.items():
         s = symbol(f"s_{_subscript(name)}")
         parts.append((figures(s + literal("²"), title), partial(read, name, False)))
@@ -164,7 +164,7 @@ def components(view: View) -> Table | None:
     return by_level(view, "components", "Variance components", parts, note)
 
 
-def trueness(view: View) -> Table | None:
+def trueness(view: MeasurandView) -> Table | None:
     """Return the bias at each level that has a reference value."""
     levels = [level for level in view.levels if level.reference is not None]
     if not levels:
@@ -182,7 +182,7 @@ def trueness(view: View) -> Table | None:
 
     uncertain = any(level.reference_uncertainty is not None for level in levels)
     alone, both = ("Reference taken as exact", "With its uncertainty") if uncertain else ("", "")
-    parts: list[tuple[Column, Reading]] = [
+    parts: list[tuple[TableColumn, Reading]] = [
         mean_column(view),
         (figures("Reference value"), lambda level: given(level.reference)),
         (figures("Bias"), lambda level: view.mean(level, level.bias)),

@@ -2,15 +2,17 @@
 
 import math
 
-from ringtrial.documents.content import Column, Table, Text
+from ringtrial.documents.content import Table, TableColumn, Text
 from ringtrial.documents.inline_text import phrase
-from ringtrial.documents.measurand_view import View, figures, label, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.outcome import LIMIT_FACTOR
 
 
-def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False, more: int = 0) -> Text:
+def formula(
+    view: MeasurandView, quantity: str, fit: Fit, *, limit: bool = False, more: int = 0
+) -> Text:
     """Write out a fit for a standard deviation, or for its limit, with `more` digits than usual."""
     numbers, k, factor = view.numbers, fit.coefficients, LIMIT_FACTOR if limit else 1
     m = phrase("|$m$|" if min(view.means, default=0) < 0 else "$m$")
@@ -40,11 +42,11 @@ def formula(view: View, quantity: str, fit: Fit, *, limit: bool = False, more: i
     )
 
 
-def _fitted(view: View) -> bool:
+def _fitted(view: MeasurandView) -> bool:
     return len(view.means) > 1 and any(view.result.fits.values())
 
 
-def fits(view: View, *, narrow: bool = False) -> Table | None:
+def fits(view: MeasurandView, *, narrow: bool = False) -> Table | None:
     """Return the constant and relationships I to IV for each standard deviation.
 
     For where a cell cannot wrap, `narrow` moves the reasons against a fit to numbered notes.
@@ -81,7 +83,7 @@ def _name(relationship: str) -> str:
     return "Constant" if relationship == "constant" else relationship
 
 
-def fitted_values(view: View) -> list[Table]:
+def fitted_values(view: MeasurandView) -> list[Table]:
     """Return, for each standard deviation, what every fit gives beside what was observed."""
 
     def reading(fit: Fit) -> Reading:
@@ -91,7 +93,7 @@ def fitted_values(view: View) -> list[Table]:
 
     tables = []
     for quantity, found in view.result.fits.items() if _fitted(view) else ():
-        parts: list[tuple[Column, Reading]] = [mean_column(view)]
+        parts: list[tuple[TableColumn, Reading]] = [mean_column(view)]
         parts.append((figures("Observed"), deviation_reading(view, quantity)))
         parts += [(figures(_name(name), "Fitted"), reading(fit)) for name, fit in found.items()]
         caption = view.with_unit(phrase("Observed and fitted {s}", s=view.symbol(quantity)))

@@ -2,16 +2,16 @@
 
 from decimal import Decimal
 
-from ringtrial.documents.content import Cell, Column, Table
+from ringtrial.documents.content import Cell, Table, TableColumn
 from ringtrial.documents.inline_text import phrase
-from ringtrial.documents.measurand_view import View, figures, label, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.numbers import ABSENT
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
 from ringtrial.engine.evaluation.horwitz import THOMPSON_BELOW, USUAL_HORRAT
-from ringtrial.engine.outcome import Level
+from ringtrial.engine.outcome import LevelAnalysis
 
 
-def standing(level: Level) -> str:
+def standing(level: LevelAnalysis) -> str:
     """Say whether the HorRat is usual. It is judged as printed, so that 2.00 is never "High"."""
     if level.horrat is None:
         return ABSENT
@@ -20,19 +20,19 @@ def standing(level: Level) -> str:
     return "Low" if shown < low else "High" if shown > high else "Usual"
 
 
-def horrat(view: View) -> Table | None:
+def horrat(view: MeasurandView) -> Table | None:
     """Return the HorRat at each level, for a measurand that is an analyte's concentration."""
     fraction, numbers = view.result.options.mass_fraction, view.numbers
     if fraction is None or all(level.horwitz_cv_R is None for level in view.levels):
         return None
 
-    def cv(head: str, name: str) -> tuple[Column, Reading]:
+    def cv(head: str, name: str) -> tuple[TableColumn, Reading]:
         return figures(head, phrase("$CV_R$ (%)")), lambda lv: view.significant(getattr(lv, name))
 
-    def verdict(level: Level) -> Cell:
+    def verdict(level: LevelAnalysis) -> Cell:
         return label(standing(level))
 
-    parts: list[tuple[Column, Reading]] = [
+    parts: list[tuple[TableColumn, Reading]] = [
         mean_column(view),
         cv("Found", "cv_R"),
         cv("Horwitz", "horwitz_cv_R"),

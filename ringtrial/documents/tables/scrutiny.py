@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from ringtrial.documents.content import Cell, Column, Table
+from ringtrial.documents.content import Cell, Table, TableColumn
 from ringtrial.documents.inline_text import symbol
 from ringtrial.documents.measurand_view import (
-    View,
+    MeasurandView,
     figures,
     label,
     labs_cell,
@@ -15,7 +15,7 @@ from ringtrial.documents.measurand_view import (
 )
 from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
 from ringtrial.engine.options import DISCARDING_PROCEDURES
-from ringtrial.engine.outcome import Entry, Level, OutlierTest, Series, Status
+from ringtrial.engine.outcome import LevelAnalysis, OutlierTest, ResultStatus, Series, SeriesEntry
 
 TESTS = {
     "cochran": "Cochran",
@@ -26,14 +26,14 @@ TESTS = {
     "grubbs_within": "Grubbs, within the cell",
 }
 PAIR_NOTE = "A test of two values is significant when its statistic is below the critical value."
-STATISTIC_COLUMNS: tuple[Column, ...] = (
+STATISTIC_COLUMNS: tuple[TableColumn, ...] = (
     figures("Statistic"),
     figures("5\u00a0%", "Critical value"),
     figures("1\u00a0%", "Critical value"),
 )
 
 
-def name_of_test(view: View, test: OutlierTest) -> str:
+def name_of_test(view: MeasurandView, test: OutlierTest) -> str:
     """Say which test it is and, where a design leaves any doubt, on what."""
     name = TESTS[test.test]
     if test.sample:
@@ -47,13 +47,13 @@ def name_of_test(view: View, test: OutlierTest) -> str:
     return f"{name} ({test.on})"
 
 
-def series_note(view: View) -> str:
+def series_note(view: MeasurandView) -> str:
     """Explain the short names that `name_of_test` gives to a staggered design's series."""
     names = [name for name in view.series if name.startswith("w")]
     return " ".join(f"{name}: {series_name(view, name)}." for name in names)
 
 
-def statistic_cells(view: View, level: Level, test: OutlierTest) -> list[Cell]:
+def statistic_cells(view: MeasurandView, level: LevelAnalysis, test: OutlierTest) -> list[Cell]:
     """Show the statistic and its critical values, with places enough to tell them apart."""
     values = (test.statistic, test.critical_5, test.critical_1)
     least = 4 if test.test.startswith("grubbs_two") else 3
@@ -66,9 +66,9 @@ def statistic_cells(view: View, level: Level, test: OutlierTest) -> list[Cell]:
     return cells
 
 
-def flagged_cells(view: View) -> list[tuple[Level, Series, Entry]]:
+def flagged_cells(view: MeasurandView) -> list[tuple[LevelAnalysis, Series, SeriesEntry]]:
     """Return what is beyond the limits of ASTM E691: in all the data, or only after exclusions."""
-    found: dict[tuple[str, str, str], tuple[Level, Series, Entry]] = {}
+    found: dict[tuple[str, str, str], tuple[LevelAnalysis, Series, SeriesEntry]] = {}
     for level in view.levels:
         for source in [view.all_data.level(level.level), level] if view.all_data else [level]:
             for series in (series for series in reversed(source.series) if series.critical):
@@ -77,14 +77,14 @@ def flagged_cells(view: View) -> list[tuple[Level, Series, Entry]]:
     return list(found.values())
 
 
-def flags(view: View) -> Table | None:
+def flags(view: MeasurandView) -> Table | None:
     """Return each h or k beyond its limit, and what became of the cell."""
 
-    def fate(level: Level, lab: str) -> str:
+    def fate(level: LevelAnalysis, lab: str) -> str:
         statuses = {r.status for r in level.results if r.lab == lab}
-        if Status.EXCLUDED not in statuses:
+        if ResultStatus.EXCLUDED not in statuses:
             return "Kept"
-        return "Partly excluded" if Status.USED in statuses else "Excluded"
+        return "Partly excluded" if ResultStatus.USED in statuses else "Excluded"
 
     rows = [
         [
@@ -103,7 +103,7 @@ def flags(view: View) -> Table | None:
     return view.table("flags", caption, columns, rows, stubs=2) if rows else None
 
 
-def flag_limits(view: View) -> Table | None:
+def flag_limits(view: MeasurandView) -> Table | None:
     """Return the limits of ASTM E691 at each level."""
     if view.result.outliers != "e691":
         return None
@@ -119,20 +119,20 @@ def flag_limits(view: View) -> Table | None:
     return view.table("flag-limits", f"The {view.threshold_names[1]}", columns, rows)
 
 
-def _outcome(view: View, test: OutlierTest) -> str:
+def _outcome(view: MeasurandView, test: OutlierTest) -> str:
     if test.verdict == "ok":
         return ""
     discarding = view.result.outliers in DISCARDING_PROCEDURES
     return test.action if discarding and test.action else test.verdict.capitalize()
 
 
-def tests_named(view: View) -> str:
+def tests_named(view: MeasurandView) -> str:
     """A design without spreads, such as the split-level one, has no use for Cochran's test."""
     spreads = any(statistic == "k" for _, statistic in view.series.values())
     return "Cochran’s and Grubbs’ tests" if spreads else "Grubbs’ tests"
 
 
-def outlier_tests(view: View) -> Table | None:
+def outlier_tests(view: MeasurandView) -> Table | None:
     """Return every test in the order run, with what the procedure did about it."""
     tests = [(level, test) for level in view.levels for test in level.tests]
     if not tests:

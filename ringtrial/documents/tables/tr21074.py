@@ -2,25 +2,25 @@
 
 from collections.abc import Callable
 
-from ringtrial.documents.content import Cell, Column, Table, Text
+from ringtrial.documents.content import Cell, Table, TableColumn, Text
 from ringtrial.documents.inline_text import joined, literal, phrase, symbol, with_symbols
-from ringtrial.documents.measurand_view import View, figures, label, words
+from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.numbers import ABSENT
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import Reading, by_level, deviation_reading, mean_column
-from ringtrial.engine.outcome import Level, Status
+from ringtrial.engine.outcome import LevelAnalysis, ResultStatus
 
 _CV = phrase("$CV_R$ (%)")
 _CV_HEADS = {"cv_R": "Found", "aimed_cv_R": "Aimed", "max_cv_R": "Maximum"}
 _VERDICTS = {"adopt": "Adopt", "consider": "For the panel to judge", "reject": "Reject"}
 
 
-def _cv(view: View, name: str) -> Reading:
+def _cv(view: MeasurandView, name: str) -> Reading:
     return lambda level: view.significant(getattr(level, name))
 
 
-def _outliers(view: View, name: str) -> Reading:
-    def read(level: Level) -> Cell:
+def _outliers(view: MeasurandView, name: str) -> Reading:
+    def read(level: LevelAnalysis) -> Cell:
         made = (*(test for test, _ in view.flagged(level)), *level.tests)
         tests = [t for t in made if t.on == name and t.test != "grubbs_within"]
         found = (lab for t in tests if t.verdict == "outlier" for lab in t.labs)
@@ -30,20 +30,20 @@ def _outliers(view: View, name: str) -> Reading:
     return read
 
 
-def tr21074_summary(view: View) -> Table | None:
+def tr21074_summary(view: MeasurandView) -> Table | None:
     """Return the statistical results with a column for each level, as in its table 2."""
     if not view.result.options.evaluated_by_tr21074:
         return None
 
-    def discarded(level: Level) -> Cell:
-        gone = (Status.DISCARDED, Status.EXCLUDED)
+    def discarded(level: LevelAnalysis) -> Cell:
+        gone = (ResultStatus.DISCARDED, ResultStatus.EXCLUDED)
         return view.count(len({r.lab for r in level.results if r.status in gone}))
 
     spreads = [name for name, (_, statistic) in view.series.items() if statistic == "k"]
     locations = [name for name in view.series if name not in spreads]
     tested = {f"Cochran, C{i + 1}": name for i, name in enumerate(spreads)}
     tested |= {f"Grubbs, G{i + 1 if i else ''}": name for i, name in enumerate(locations)}
-    lines: list[tuple[str | Text, Callable[[Level], Cell]]] = [
+    lines: list[tuple[str | Text, Callable[[LevelAnalysis], Cell]]] = [
         *((title, _outliers(view, name)) for title, name in tested.items()),
         ("Cells discarded", discarded),
         (mean_column(view)[0].head, mean_column(view)[1]),
@@ -63,11 +63,11 @@ def tr21074_summary(view: View) -> Table | None:
     return view.table("tr21074", "Statistical results by ISO/TR 21074", columns, rows, note)
 
 
-def cv_verdicts(view: View) -> Table | None:
+def cv_verdicts(view: MeasurandView) -> Table | None:
     """Return each level's coefficient of variation against the aimed and maximum ones."""
     if not any(level.cv_verdict for level in view.levels):
         return None
-    parts: list[tuple[Column, Reading]] = [mean_column(view)]
+    parts: list[tuple[TableColumn, Reading]] = [mean_column(view)]
     parts += [(figures(head, _CV), _cv(view, name)) for name, head in _CV_HEADS.items()]
     parts.append(
         (words("Advice"), lambda level: label(_VERDICTS.get(level.cv_verdict or "", ABSENT)))
@@ -76,7 +76,7 @@ def cv_verdicts(view: View) -> Table | None:
     return by_level(view, "cv", "Coefficient of variation of reproducibility", parts, note)
 
 
-def smoothed(view: View) -> Table | None:
+def smoothed(view: MeasurandView) -> Table | None:
     """Return the smoothed limits across the scope, as in its table 3."""
     smoothing = view.result.tr21074
     if not smoothing or not smoothing.rows:

@@ -4,16 +4,16 @@ from itertools import takewhile
 
 from ringtrial.documents.content import Table
 from ringtrial.documents.inline_text import literal, phrase, plain
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.workings.estimates import Estimation, variance_key
 from ringtrial.documents.workings.scrutiny import cell_steps, outlier_step
-from ringtrial.documents.workings.step import Step
-from ringtrial.engine.outcome import Level
+from ringtrial.documents.workings.step import CalculationStep
+from ringtrial.engine.outcome import LevelAnalysis
 
-__all__ = ["FITTING", "Step", "cell_steps", "level_steps", "step_for"]
+__all__ = ["FITTING", "CalculationStep", "cell_steps", "level_steps", "step_for"]
 
 FITTING = tuple(
-    Step(f"fit-{name}", literal(name), f"ISO 5725-2, {clause}", phrase(words))
+    CalculationStep(f"fit-{name}", literal(name), f"ISO 5725-2, {clause}", phrase(words))
     for name, clause, words in (
         ("Constant", "8.6.13", "The mean of $s$ over the levels."),
         ("I", "8.5.2.4", "$s$ = $b$ $m$, where $b$ is the mean of $s$/$m$ over the levels."),
@@ -28,7 +28,7 @@ FITTING = tuple(
 )
 
 
-def level_steps(view: View, level: Level) -> list[Step]:
+def level_steps(view: MeasurandView, level: LevelAnalysis) -> list[CalculationStep]:
     """Return the steps from a level's results to its estimates, and then its tests."""
     if level.mean is None:
         return []
@@ -43,7 +43,7 @@ def level_steps(view: View, level: Level) -> list[Step]:
     ]
 
 
-def step_for(view: View, table: Table, row: int, column: int) -> tuple[str, str] | None:
+def step_for(view: MeasurandView, table: Table, row: int, column: int) -> tuple[str, str] | None:
     """Return the level, and the key of its step, that explain an entry of a table."""
     cells = table.rows[row]
     cell, tested = cells[column], table.key == view.key("tests")
@@ -60,7 +60,7 @@ def step_for(view: View, table: Table, row: int, column: int) -> tuple[str, str]
     return level, _key_for(view, {plain(title).partition(" ")[0].rstrip("²") for title in titles})
 
 
-def _key_for(view: View, heads: set[str]) -> str:
+def _key_for(view: MeasurandView, heads: set[str]) -> str:
     keys = {"From": "intervals", "To": "intervals", "CV_R": "cv", "D": "difference"}
     keys |= dict.fromkeys(("Bias", "Half-width", "Reference", "U"), "bias")
     keys |= {plain(view.symbol(q, limit=x)): q for q in view.quantities for x in (False, True)}

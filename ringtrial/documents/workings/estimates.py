@@ -7,8 +7,8 @@ from ringtrial.documents.content import Text
 from ringtrial.documents.inline_text import joined, literal, phrase, plain, symbol
 from ringtrial.documents.tables.cells import series_name
 from ringtrial.documents.tables.estimates import _subscript
-from ringtrial.documents.workings.step import Step, Working
-from ringtrial.engine.outcome import LIMIT_FACTOR, Component, Status, limit
+from ringtrial.documents.workings.step import CalculationStep, Working
+from ringtrial.engine.outcome import LIMIT_FACTOR, Component, ResultStatus, limit
 from ringtrial.engine.wording import laboratories
 
 _MOST_LISTED = 30
@@ -42,33 +42,35 @@ class Estimation(Working):
             "; ".join(self.number(x, fine=fine).strip("()") for x in values[:_MOST_LISTED]) + more
         )
 
-    def mean(self) -> Step:
+    def mean(self) -> CalculationStep:
         level, estimator = self.level, self.view.result.estimator
-        used = [r for r in level.results if r.status == Status.USED and r.value is not None]
+        used = [r for r in level.results if r.status == ResultStatus.USED and r.value is not None]
         mean = self.number(level.mean, fine=True).strip("()")
         title, note = phrase("$m$, the general mean"), f"Used: {laboratories(r.lab for r in used)}."
         if estimator == "classical":
             total = self.view.numbers.brief(sum((r.value for r in used if r.value), Decimal()))
             numbers = literal(f"{total} / {len(used)} = {mean}")
             rule = phrase("$m$ = sum of the results / their number")
-            return Step("mean", title, "ISO 5725-2, 8.4.4", rule, numbers, note)
+            return CalculationStep("mean", title, "ISO 5725-2, 8.4.4", rule, numbers, note)
         rule = phrase(
             "$m$ = the robust mean of the cell means, by Algorithm A"
             if estimator == "robust"
             else "$m$ = the mean of the cells, each weighted by the inverse of its variance"
         )
         means = self._values(level.series_named("means").entries.value, fine=True)
-        return Step("mean", title, self.clause, rule, literal(f"{means} → {mean}"), note)
+        return CalculationStep("mean", title, self.clause, rule, literal(f"{means} → {mean}"), note)
 
-    def difference(self) -> Iterator[Step]:
+    def difference(self) -> Iterator[CalculationStep]:
         if (found := self.level.mean_difference) is not None:
             robust = self.view.result.estimator == "robust"
             rule = phrase(f"$D$ = the {'robust ' * robust}mean of the cells’ differences, a − b")
             values = self._values(self.level.series[0].entries.value, fine=True)
             numbers = literal(f"{values} → {self.number(found, fine=True).strip('()')}")
-            yield Step("difference", phrase("$D$, the mean difference"), self.clause, rule, numbers)
+            yield CalculationStep(
+                "difference", phrase("$D$, the mean difference"), self.clause, rule, numbers
+            )
 
-    def components(self) -> Iterator[Step]:
+    def components(self) -> Iterator[CalculationStep]:
         """Each observed variance is equated to its expectation, from the innermost source out."""
         inner = self.level.components[::-1]
         for k, component in enumerate(inner):
@@ -84,7 +86,7 @@ class Estimation(Working):
                 note = (
                     f"Found by iteration from {self.level.n_results} results; none may be negative."
                 )
-                yield Step(key, title, self.clause, rule, literal(result), note)
+                yield CalculationStep(key, title, self.clause, rule, literal(result), note)
                 continue
             name, observed, multiples, note = self._observed(k)
             rule, numbers = name, observed
@@ -98,7 +100,9 @@ class Estimation(Working):
                 rule = phrase("({rule}) / {divisor}", rule=rule, divisor=divisor)
                 numbers = f"({numbers}) / {divisor}"
             rule = phrase("{s}² = {rule}", s=s, rule=rule)
-            yield Step(key, title, self.clause, rule, literal(f"{numbers} = {result}"), note)
+            yield CalculationStep(
+                key, title, self.clause, rule, literal(f"{numbers} = {result}"), note
+            )
 
     def _observed(self, k: int) -> tuple[Text, str, Sequence[float], str]:
         """Return the variance that shows a source: its name, its value, its expectation, a note."""
@@ -122,7 +126,7 @@ class Estimation(Working):
         )
         return literal(f"({name})²"), f"{self.number(series.scale)}²", multiples, note
 
-    def deviations(self) -> Iterator[Step]:
+    def deviations(self) -> Iterator[CalculationStep]:
         view, level, options = self.view, self.level, self.view.result.options
         inner = level.components[::-1]
         replicates = options.planned_replicates or level.replicates or 1
@@ -150,7 +154,7 @@ class Estimation(Working):
                     note = f"A negative variance counts as zero. {note}"
             factor = view.numbers.fixed(LIMIT_FACTOR, 1)
             bound = view.symbol(quantity, limit=True)
-            yield Step(
+            yield CalculationStep(
                 quantity,
                 phrase("{s} and the limit {r}", s=name, r=bound),
                 self.clause,
@@ -159,7 +163,7 @@ class Estimation(Working):
                 note,
             )
 
-    def derived(self) -> Iterator[Step]:
+    def derived(self) -> Iterator[CalculationStep]:
         view, level, n = self.view, self.level, self.number
         if found := {q: ends for q, ends in level.intervals.items() if ends}:
             df = ", ".join(f"{row.df} {row.source.lower()}" for row in level.anova)
@@ -173,7 +177,7 @@ class Estimation(Working):
             )
             source = "Graybill and Wang (1980); Ting and others (1990)"
             title = literal("Intervals at 95 %")
-            yield Step(
+            yield CalculationStep(
                 "intervals", title, source, rule, joined(ranges, "; "), f"Degrees of freedom: {df}."
             )
         if level.cv_R is not None:
@@ -185,7 +189,7 @@ class Estimation(Working):
                 f"Aimed at: {n(level.aimed_cv_R)} %; at most: {n(level.max_cv_R)} %."
                 " Both depend on the level alone."
             ) * (level.max_cv_R is not None)
-            yield Step(
+            yield CalculationStep(
                 "cv",
                 literal("Coefficient of variation"),
                 "ISO/TR 21074, 6.5",
@@ -201,7 +205,9 @@ class Estimation(Working):
             )
             rule = phrase("bias = $m$ − reference value")
             note *= level.bias_half_width is not None
-            yield Step("bias", literal("Bias"), "ISO/TR 21074, 6.5", rule, literal(numbers), note)
+            yield CalculationStep(
+                "bias", literal("Bias"), "ISO/TR 21074, 6.5", rule, literal(numbers), note
+            )
 
 
 def variance_key(component: Component) -> str:

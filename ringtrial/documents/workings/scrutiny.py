@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 from ringtrial.documents.inline_text import literal, phrase
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import name_of_test
-from ringtrial.documents.workings.step import Step, Working
-from ringtrial.engine.outcome import Level, OutlierTest, Status
+from ringtrial.documents.workings.step import CalculationStep, Working
+from ringtrial.engine.outcome import LevelAnalysis, OutlierTest, ResultStatus
 from ringtrial.engine.wording import laboratories
 
 
-def cell_steps(view: View, level: Level, lab: str) -> list[Step]:
+def cell_steps(view: MeasurandView, level: LevelAnalysis, lab: str) -> list[CalculationStep]:
     """Return how a cell's h and k follow from its statistics."""
     steps, n = [], Working(view, level).number
     robust = view.result.estimator == "robust"
@@ -28,7 +28,7 @@ def cell_steps(view: View, level: Level, lab: str) -> list[Step]:
                 entry.sample
             )
             steps.append(
-                Step(
+                CalculationStep(
                     f"{series.name}-{i}",
                     literal(series.title + sample),
                     "ISO 5725-5, 6.1.5" if robust else "ISO 5725-2, 8.3.2",
@@ -42,12 +42,16 @@ def cell_steps(view: View, level: Level, lab: str) -> list[Step]:
     return steps
 
 
-def outlier_step(view: View, level: Level, index: int, test: OutlierTest) -> Step:
+def outlier_step(
+    view: MeasurandView, level: LevelAnalysis, index: int, test: OutlierTest
+) -> CalculationStep:
     n, series = Working(view, level).number, level.series_named(test.on)
     values = list(series.entries.value)
     if test.test == "grubbs_within":
         own = (r for r in level.results if (r.lab, r.sample or None) == (test.labs[0], test.sample))
-        values = [float(r.value) for r in own if r.status == Status.USED and r.value is not None]
+        values = [
+            float(r.value) for r in own if r.status == ResultStatus.USED and r.value is not None
+        ]
     values.sort()
     if test.test == "cochran":
         clause, rule = "8.3.4", "$C$ = largest value² / sum of the squared values"
@@ -70,7 +74,7 @@ def outlier_step(view: View, level: Level, index: int, test: OutlierTest) -> Ste
         spread = (_squares(values) / (len(values) - 1)) ** 0.5
         numbers = f"|{n(value, fine=True)} − {n(mean, fine=True)}| / {n(spread)}"
     critical = [view.numbers.significant(x, 4) for x in (test.critical_5, test.critical_1)]
-    return Step(
+    return CalculationStep(
         f"test-{index}",
         literal(f"{name_of_test(view, test)}: {laboratories(test.labs)}"),
         f"ISO 5725-2, {clause}",

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 from ringtrial.documents.content import Text
-from ringtrial.documents.measurand_view import View
-from ringtrial.engine.outcome import Level
+from ringtrial.documents.measurand_view import MeasurandView
+from ringtrial.engine.outcome import LevelAnalysis
 
 _DIGITS = 5
 
 
 @dataclass(frozen=True)
-class Step:
+class CalculationStep:
     key: str
     title: Text
     clause: str
@@ -21,8 +21,8 @@ class Step:
 
 @dataclass(frozen=True)
 class Working:
-    view: View
-    level: Level
+    view: MeasurandView
+    level: LevelAnalysis
 
     def number(self, value: float | None, *, fine: bool = False) -> str:
         """Show a number with digits enough to repeat the step. A `fine` one is a location."""

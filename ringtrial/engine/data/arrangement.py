@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ringtrial.engine.data.arrays import Integers, Mask, Runs, slices, sorting
+from ringtrial.engine.data.arrays import Integers, Mask, Segments, slices, sorting
 from ringtrial.engine.data.observations import Observations, centre
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.designs import Design
@@ -20,7 +20,7 @@ from ringtrial.engine.wording import listing
 
 
 @dataclass(frozen=True)
-class Column:
+class LabelColumn:
     """A column of labels, as the distinct ones and an index into them for each result."""
 
     labels: NDArray[np.object_]
@@ -38,8 +38,8 @@ class Column:
         labels = sorted(number, key=lambda label: re.sub(r"\d+", lambda d: d[0].zfill(20), label))
         return cls(objects(labels), np.argsort([number[label] for label in labels])[code])
 
-    def reordered(self, order: Integers) -> "Column":
-        return Column(self.labels, self.code[order])
+    def reordered(self, order: Integers) -> "LabelColumn":
+        return LabelColumn(self.labels, self.code[order])
 
     def __getitem__(self, rows: Any) -> Any:
         return self.labels[self.code[rows]]
@@ -62,7 +62,7 @@ class Arrangement:
         if not len(table):
             raise InputError("There are no results to analyse.")
         self.design = design
-        measurand, level, lab = map(Column.of, (table.measurand, table.level, table.lab))
+        measurand, level, lab = map(LabelColumn.of, (table.measurand, table.level, table.lab))
         sample = _places(table, table.sample, design.sample_labels, design.sample_title)
         replicate = _places(table, table.replicate, design.replicate_labels, design.replicate_title)
         within = [sample.code, replicate.code]
@@ -72,21 +72,23 @@ class Arrangement:
         self.measurand, self.level, self.lab, self.sample, self.replicate = (
             column.reordered(order) for column in (measurand, level, lab, sample, replicate)
         )
-        qualifier = Column.of(table.qualifier)
+        qualifier = LabelColumn.of(table.qualifier)
         kinds = [Qualifier(label) for label in qualifier.labels]
-        self.qualifier = Column(objects(kinds), qualifier.code[order])
+        self.qualifier = LabelColumn(objects(kinds), qualifier.code[order])
         self.measured = np.array([k is Qualifier.MEASURED for k in kinds])[self.qualifier.code]
         self.value = objects(table.value)[order]
-        self.levels = Runs(self.measurand.code, self.level.code)
-        self.cells = Runs(self.levels.index, self.lab.code)
-        self.samples = Runs(self.cells.index, self.sample.code) if design.sampled else self.cells
+        self.levels = Segments(self.measurand.code, self.level.code)
+        self.cells = Segments(self.levels.index, self.lab.code)
+        self.samples = (
+            Segments(self.cells.index, self.sample.code) if design.sampled else self.cells
+        )
         self.place = within[-1][order]
         self._check_places()
 
     def _check_places(self) -> None:
         design = self.design
         if design.places:
-            places = Runs(self.cells.index, self.place)
+            places = Segments(self.cells.index, self.place)
             wrong = places.first[places.size > 1]
             problem = (
                 f"has two results in one place. Give each of {listing(design.places)} only once"
@@ -136,9 +138,9 @@ class Arrangement:
 
 def _places(
     table: ResultTable, texts: Sequence[str], places: tuple[str, ...], title: str | None
-) -> Column:
+) -> LabelColumn:
     """Number a column of samples or replicates, in the design's own labels where it fixes them."""
-    column = Column.of(texts, counting=True)
+    column = LabelColumn.of(texts, counting=True)
     if not places:
         return column
     place = np.array([place_of(label, places) for label in column.labels])[column.code]
@@ -151,7 +153,7 @@ def _places(
     ]
     if problems:
         raise InputError(*problems)
-    return Column(objects(places), place)
+    return LabelColumn(objects(places), place)
 
 
 def _cell(lab: str, level: str, measurand: str) -> str:

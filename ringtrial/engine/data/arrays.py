@@ -11,10 +11,10 @@ Integers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 
-class Runs:
+class Segments:
     """The stretches over which none of the keys changes.
 
-    >>> runs = Runs(np.array([4, 4, 7]))
+    >>> runs = Segments(np.array([4, 4, 7]))
     >>> runs.size.tolist(), runs.mean(np.array([1.0, 2.0, 5.0])).tolist()
     ([2, 1], [1.5, 5.0])
     """
@@ -73,7 +73,7 @@ def most_common(index: Integers, x: Integers, count: int, *, larger: bool = Fals
     pairs, often = np.unique(index * width + x, return_counts=True)
     owner, value = np.divmod(pairs, width)
     order = np.lexsort((-value if larger else value, -often, owner))
-    best = order[Runs(owner[order]).first]
+    best = order[Segments(owner[order]).first]
     modes = np.zeros(count, dtype=np.intp)
     modes[owner[best]] = value[best]
     return modes

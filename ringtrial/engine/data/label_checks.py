@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ringtrial.engine.data.arrangement import Arrangement, Column
+from ringtrial.engine.data.arrangement import Arrangement, LabelColumn
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
@@ -49,7 +49,7 @@ def _problems(results: Arrangement, options: Options) -> Iterator[str]:
         given.add(key)
 
 
-def _hint(plural: str, column: Column, label: str | None) -> str:
+def _hint(plural: str, column: LabelColumn, label: str | None) -> str:
     if label is None or label in column.labels:
         return ""
     return f" The {plural} are {listing(column.labels)}."

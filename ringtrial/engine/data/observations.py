@@ -19,7 +19,7 @@ _OUT_OF_RANGE = "A result is not a number within ±1e100. Correct it, or change 
 
 
 @dataclass(frozen=True)
-class Scale:
+class FloatScaling:
     """How a level's results become floats: y = result × factor − origin."""
 
     factor: float = 1.0
@@ -43,7 +43,7 @@ class Observations:
     Levels are numbered through all measurands, and cells and samples through all levels.
     """
 
-    scales: list[Scale]  # one for each level
+    scales: list[FloatScaling]  # one for each level
     row: Integers  # the position among all results
     level: Integers
     cell: Integers
@@ -62,7 +62,7 @@ class Observations:
         return replace(self, **{name: getattr(self, name)[keep] for name in columns})
 
 
-def centre(values: Decimals) -> tuple[Floats, Scale]:
+def centre(values: Decimals) -> tuple[Floats, FloatScaling]:
     """Subtract a middling result in decimal arithmetic, and count in the last decimal place.
 
     The floats are then whole numbers, so sums are exact and means that tie in decimals tie in
@@ -72,7 +72,7 @@ def centre(values: Decimals) -> tuple[Floats, Scale]:
     [0.0, -1.0]
     """
     if not len(values):
-        return np.zeros(0), Scale()
+        return np.zeros(0), FloatScaling()
     with localcontext(_EXACT):
         total = sum(values.tolist(), Decimal(0))
         if not total.is_finite():
@@ -82,7 +82,9 @@ def centre(values: Decimals) -> tuple[Floats, Scale]:
         return _centre_short(values, origin, decimals) or _centre_any(values, origin, decimals)
 
 
-def _centre_short(values: Decimals, origin: Decimal, decimals: int) -> tuple[Floats, Scale] | None:
+def _centre_short(
+    values: Decimals, origin: Decimal, decimals: int
+) -> tuple[Floats, FloatScaling] | None:
     """Results of up to 14 digits can go by way of integers, which is twice as quick."""
     if not 0 <= decimals <= 20:
         return None
@@ -90,18 +92,18 @@ def _centre_short(values: Decimals, origin: Decimal, decimals: int) -> tuple[Flo
         whole = (values * Decimal(10**decimals)).astype(np.int64).astype(float)
     except OverflowError:
         return None
-    scale = Scale(10.0**decimals, float(origin.scaleb(decimals)), decimals)
+    scale = FloatScaling(10.0**decimals, float(origin.scaleb(decimals)), decimals)
     return (whole - scale.origin, scale) if np.abs(whole).max() < _WHOLE / 2 else None
 
 
-def _centre_any(values: Decimals, origin: Decimal, decimals: int) -> tuple[Floats, Scale]:
+def _centre_any(values: Decimals, origin: Decimal, decimals: int) -> tuple[Floats, FloatScaling]:
     y = (values - origin).astype(float)
     span = float(np.abs(y).max())
     if max(span, abs(float(origin))) >= 1e102:
         raise InputError(_OUT_OF_RANGE)
     factor = 10.0 ** min(decimals, 150)
     if span * factor < _WHOLE and decimals <= 150:
-        return np.rint(y * factor), Scale(factor, float(origin.scaleb(decimals)), decimals)
+        return np.rint(y * factor), FloatScaling(factor, float(origin.scaleb(decimals)), decimals)
     if span * factor > _WIDEST:
         factor = _WIDEST / span
-    return y * factor, Scale(factor, float(origin) * factor, decimals)
+    return y * factor, FloatScaling(factor, float(origin) * factor, decimals)

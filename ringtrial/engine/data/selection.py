@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from ringtrial.engine.data.arrangement import Arrangement, objects
-from ringtrial.engine.data.arrays import Integers, Mask, Runs, most_common, slices, totals
+from ringtrial.engine.data.arrays import Integers, Mask, Segments, most_common, slices, totals
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import Options
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 from ringtrial.engine.wording import counted, laboratories, listing
 
-STATUSES = objects(list(Status))
-CODE = {status: code for code, status in enumerate(Status)}
+STATUSES = objects(list(ResultStatus))
+CODE = {status: code for code, status in enumerate(ResultStatus)}
 
 
 class Selection:
@@ -25,7 +25,9 @@ class Selection:
         self.places = places
         self.sources = self.design.sources(places)
         self.warnings: list[list[str]] = [[] for _ in results.levels.first]
-        self.status = np.where(results.measured, CODE[Status.USED], CODE[Status.UNMEASURED])
+        self.status = np.where(
+            results.measured, CODE[ResultStatus.USED], CODE[ResultStatus.UNMEASURED]
+        )
         kinds = [kind in (Qualifier.BELOW, Qualifier.ABOVE) for kind in results.qualifier.labels]
         for level, rows in self._by_level(np.array(kinds)[results.qualifier.code]):
             self.warnings[level].append(
@@ -34,13 +36,13 @@ class Selection:
             )
         for exclusion in options.exclusions:
             rows = results.matching(exclusion)
-            self.status[rows[results.measured[rows]]] = CODE[Status.EXCLUDED]
+            self.status[rows[results.measured[rows]]] = CODE[ResultStatus.EXCLUDED]
         if places:
             self._leave_out_surplus()
         self._leave_out_incomplete()
 
-    def having(self, *statuses: Status) -> Mask:
-        return np.array([status in statuses for status in Status])[self.status]
+    def having(self, *statuses: ResultStatus) -> Mask:
+        return np.array([status in statuses for status in ResultStatus])[self.status]
 
     def _by_level(self, chosen: Mask) -> Iterator[tuple[int, Integers]]:
         rows = np.flatnonzero(chosen)
@@ -49,8 +51,8 @@ class Selection:
                 yield level, rows[part]
 
     def _leave_out_surplus(self) -> None:
-        surplus = self.having(Status.USED) & (self.results.place >= self.places)
-        self.status[surplus] = CODE[Status.EXCLUDED]
+        surplus = self.having(ResultStatus.USED) & (self.results.place >= self.places)
+        self.status[surplus] = CODE[ResultStatus.EXCLUDED]
         for level, rows in self._by_level(surplus):
             self.warnings[level].append(
                 f"{counted(len(rows), 'result')} left out ({laboratories(self.results.lab[rows])}),"
@@ -64,7 +66,7 @@ class Selection:
         )
         if not everywhere and self.design.materials == 1:
             return
-        used = self.having(Status.USED)
+        used = self.having(ResultStatus.USED)
         size = results.cells.sum(used.astype(np.intp))
         level = results.levels.index[results.cells.first]
         if planned := self._planned():
@@ -77,7 +79,7 @@ class Selection:
         ):  # REML needs two whole cells to tell the materials' difference from error
             short &= (totals(level, ~short, levels) < 2)[level]
         incomplete = used & short[results.cells.index]
-        self.status[incomplete] = CODE[Status.INCOMPLETE]
+        self.status[incomplete] = CODE[ResultStatus.INCOMPLETE]
         for index, rows in self._by_level(incomplete):
             labs = list(dict.fromkeys(results.lab[rows]))
             self.warnings[index].append(
@@ -117,7 +119,7 @@ def _places(results: Arrangement, options: Options) -> list[int]:
     if planned:
         return [planned]
     rows = np.flatnonzero(results.measured)
-    cells = Runs(results.cells.index[rows])
+    cells = Segments(results.cells.index[rows])
     last = rows[cells.first + cells.size - 1]
     count = len(results.measurand.labels)
     reached = most_common(results.measurand.code[last], results.place[last] + 1, count, larger=True)

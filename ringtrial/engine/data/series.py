@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringtrial.engine.data.arrays import Floats, Integers, Runs
+from ringtrial.engine.data.arrays import Floats, Integers, Segments
 from ringtrial.engine.data.observations import Observations
 
 
@@ -28,33 +28,33 @@ class SeriesRule:
 
 
 def cell_means(data: Observations) -> Values:
-    cells = Runs(data.cell)
+    cells = Segments(data.cell)
     return Values(cells.first, cells.size, cells.mean(data.y))
 
 
 def spreads_within_cells(data: Observations) -> Values:
-    return _standard_deviations(Runs(data.cell), data.y)
+    return _standard_deviations(Segments(data.cell), data.y)
 
 
 def spreads_within_samples(data: Observations) -> Values:
-    return _standard_deviations(Runs(data.sample), data.y)
+    return _standard_deviations(Segments(data.sample), data.y)
 
 
 def spreads_between_samples(data: Observations) -> Values:
-    samples = Runs(data.sample)
-    spreads = _standard_deviations(Runs(data.cell[samples.first]), samples.mean(data.y))
+    samples = Segments(data.sample)
+    spreads = _standard_deviations(Segments(data.cell[samples.first]), samples.mean(data.y))
     return spreads._replace(first=samples.first[spreads.first])
 
 
 def leading_results(data: Observations, count: int) -> tuple[Integers, Floats]:
     """Return the cells that fill their first `count` places: where each starts, and its results."""
-    cells = Runs(data.cell)
+    cells = Segments(data.cell)
     first = cells.first[cells.size >= count]
     first = first[data.place[first + count - 1] == count - 1]
     return first, data.y[first[:, None] + np.arange(count)]
 
 
-def _standard_deviations(runs: Runs, x: Floats) -> Values:
+def _standard_deviations(runs: Segments, x: Floats) -> Values:
     squares, several = runs.sum(runs.deviations(x) ** 2), runs.size > 1
     n = runs.size[several]
     return Values(runs.first[several], n, np.sqrt(squares[several] / (n - 1)))

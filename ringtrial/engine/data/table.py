@@ -19,7 +19,7 @@ class Qualifier(StrEnum):
 SIGNS: Mapping[str, str] = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
 
 
-class Row(NamedTuple):
+class ResultRow(NamedTuple):
     """One result. A label that the design does not use is the empty string."""
 
     measurand: str
@@ -33,7 +33,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class ResultTable:
-    """Results as columns of equal length, with the meanings of `Row`.
+    """Results as columns of equal length, with the meanings of `ResultRow`.
 
     Labels are text, and their order is that of first appearance. Values keep their trailing zeros.
     """
@@ -48,15 +48,15 @@ class ResultTable:
     units: Mapping[str, str] = field(default_factory=dict)  # by measurand
 
     @classmethod
-    def from_rows(cls, rows: Iterable[Row], units: Mapping[str, str] | None = None) -> Self:
+    def from_rows(cls, rows: Iterable[ResultRow], units: Mapping[str, str] | None = None) -> Self:
         measurand, lab, level, sample, replicate, value, qualifier = list(
             zip(*rows, strict=True)
-        ) or [()] * len(Row._fields)
+        ) or [()] * len(ResultRow._fields)
         return cls(measurand, lab, level, sample, replicate, value, qualifier, units or {})
 
     def __len__(self) -> int:
         return len(self.value)
 
-    def rows(self) -> Iterable[Row]:
+    def rows(self) -> Iterable[ResultRow]:
         columns = (self.measurand, self.lab, self.level, self.sample, self.replicate)
-        return map(Row, *columns, self.value, self.qualifier)
+        return map(ResultRow, *columns, self.value, self.qualifier)

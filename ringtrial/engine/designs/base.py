@@ -10,7 +10,7 @@ from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.series import MEANS, SeriesRule
 
 
-class Source(NamedTuple):
+class VarianceSource(NamedTuple):
     """A source of variation, and the series that shows it."""
 
     name: str
@@ -18,7 +18,7 @@ class Source(NamedTuple):
     series: SeriesRule
 
 
-LABORATORY = Source("laboratory", "Between laboratories", MEANS)
+LABORATORY = VarianceSource("laboratory", "Between laboratories", MEANS)
 
 
 class Design(ABC):
@@ -49,7 +49,7 @@ class Design(ABC):
         return self.sample_title is not None and not self.sample_labels
 
     @abstractmethod
-    def sources(self, places: int) -> tuple[Source, ...]:
+    def sources(self, places: int) -> tuple[VarianceSource, ...]:
         """Return the sources of variation of a cell with so many fixed places."""
 
     @abstractmethod

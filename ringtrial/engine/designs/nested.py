@@ -3,7 +3,7 @@
 from ringtrial.engine.data.arrays import Integers
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.series import SeriesRule, spreads_between_samples, spreads_within_samples
-from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.designs.base import LABORATORY, Design, VarianceSource
 
 
 class Nested(Design):
@@ -13,7 +13,7 @@ class Nested(Design):
     sample_title = "Day"
     innermost = "repeatability"
 
-    def sources(self, places: int) -> tuple[Source, ...]:
+    def sources(self, places: int) -> tuple[VarianceSource, ...]:
         middle = str(self.sample_title).lower()
         within, between = (
             f"Standard deviations within {middle}s",
@@ -22,8 +22,8 @@ class Nested(Design):
         spreads = SeriesRule("spreads", within, "k", spreads_within_samples, by_sample=True)
         samples = SeriesRule("samples", between, "k", spreads_between_samples)
         return (
-            Source(self.innermost, f"Within {middle}s", spreads),
-            Source(middle, f"Between {middle}s", samples),
+            VarianceSource(self.innermost, f"Within {middle}s", spreads),
+            VarianceSource(middle, f"Between {middle}s", samples),
             LABORATORY,
         )
 

@@ -5,7 +5,7 @@ import numpy as np
 from ringtrial.engine.data.arrays import Floats, ratio, totals
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.series import SeriesRule, Values, leading_results
-from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.designs.base import LABORATORY, Design, VarianceSource
 
 
 def cell_differences(data: Observations) -> Values:
@@ -26,8 +26,8 @@ class Split(Design):
     least_places = 2
     materials = 2
 
-    def sources(self, places: int) -> tuple[Source, ...]:
-        return Source("repeatability", "Within laboratories", DIFFERENCES), LABORATORY
+    def sources(self, places: int) -> tuple[VarianceSource, ...]:
+        return VarianceSource("repeatability", "Within laboratories", DIFFERENCES), LABORATORY
 
     def expectations(self, samples: int, replicates: int) -> list[list[float]]:
         return [[2, 0], [1 / 2, 1]]

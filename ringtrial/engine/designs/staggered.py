@@ -7,7 +7,7 @@ import numpy as np
 from ringtrial.engine.data.arrays import Integers
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.series import SeriesRule, Values, leading_results
-from ringtrial.engine.designs.base import LABORATORY, Design, Source
+from ringtrial.engine.designs.base import LABORATORY, Design, VarianceSource
 
 
 def distances(m: int, data: Observations) -> Values:
@@ -24,18 +24,18 @@ class Staggered(Design):
     replicate_labels = tuple("ABCDEF")
     least_places = 3
 
-    def sources(self, places: int) -> tuple[Source, ...]:
+    def sources(self, places: int) -> tuple[VarianceSource, ...]:
         return (*map(self._source, range(1, places)), LABORATORY)
 
-    def _source(self, m: int) -> Source:
+    def _source(self, m: int) -> VarianceSource:
         *before, last = self.replicate_labels[: m + 1]
         origin = f"the mean of {', '.join(before[:-1])} and {before[-1]}" if m > 1 else before[0]
         series = SeriesRule(
             f"w{m}", f"Distances of {last} from {origin}", "k", partial(distances, m)
         )
         if m == 1:
-            return Source("repeatability", "Between repeats", series)
-        return Source(f"factor{m - 1}", f"Between conditions of factor {m - 1}", series)
+            return VarianceSource("repeatability", "Between repeats", series)
+        return VarianceSource(f"factor{m - 1}", f"Between conditions of factor {m - 1}", series)
 
     def expectations(self, samples: int, replicates: int) -> list[list[float]]:
         n = replicates

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ringtrial.engine.data.arrays import Floats
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.serialisation import Serialisable
 
 
 class Relationship(NamedTuple):
@@ -26,7 +26,7 @@ RELATIONSHIPS = {
 
 
 @dataclass(frozen=True)
-class Fit(Plain):
+class Fit(Serialisable):
     """A standard deviation as a function of the level's magnitude |m|."""
 
     relationship: str  # a key of RELATIONSHIPS
@@ -64,7 +64,7 @@ class Fit(Plain):
         return replace(self, smoothed=tuple(None if m is None else self.at(m) for m in means))
 
     def to_dict(self) -> dict[str, Any]:
-        stored = Plain.to_dict(self)
+        stored = Serialisable.to_dict(self)
         return stored.pop("coefficients") | stored
 
     @classmethod

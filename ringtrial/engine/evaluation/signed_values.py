@@ -6,11 +6,11 @@ from typing import Any, NamedTuple, Self
 
 from ringtrial.engine.evaluation.ordering import in_order
 from ringtrial.engine.evaluation.relationships import Fit
-from ringtrial.engine.serialisation import Plain
+from ringtrial.engine.serialisation import Serialisable
 
 
 @dataclass(frozen=True, kw_only=True)
-class SignedLevel(Plain):
+class SignedLevel(Serialisable):
     level: str
     mean: float
     decimals: int
@@ -23,7 +23,7 @@ class SignedLevel(Plain):
         return super().from_dict({"deviations": deviations, **stored})
 
 
-class Found(NamedTuple):
+class SignedDeviation(NamedTuple):
     """A standard deviation, with the levels that it was taken from: none if from a function."""
 
     s: float | None
@@ -33,7 +33,7 @@ class Found(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signed(Plain):
+class SignedValues(Serialisable):
     name: str
     unit: str
     design: str
@@ -47,7 +47,7 @@ class Signed(Plain):
         nearest = min(self.levels, key=lambda level: abs(level.mean - m), default=None)
         return nearest.decimals if nearest else 2
 
-    def at(self, quantity: str, m: float) -> Found:
+    def at(self, quantity: str, m: float) -> SignedDeviation:
         """Return one of the `quantities`, or s_H, at the level `m`."""
         found = self._own(quantity, m)
         if quantity not in self.quantities or found.s is None:
@@ -56,12 +56,12 @@ class Signed(Plain):
         if self.lowers_repeatability:
             own["s_r"] = min(own["s_r"] or 0, own["s_I1"] or 0)
         s = in_order(own)[quantity] or 0
-        return Found(s, found.levels, raised=s > found.s, lowered=s < found.s)
+        return SignedDeviation(s, found.levels, raised=s > found.s, lowered=s < found.s)
 
-    def _own(self, quantity: str, m: float) -> Found:
+    def _own(self, quantity: str, m: float) -> SignedDeviation:
         """Between levels, draw a straight line; beyond the outermost, take its value."""
         if function := self.functions.get(quantity):
-            return Found(function.at(m))
+            return SignedDeviation(function.at(m))
         levels = sorted(self.levels, key=lambda level: level.mean)
         below = [level for level in levels if level.mean <= m][-1:]
         above = [level for level in levels if level.mean >= m][:1]
@@ -69,8 +69,8 @@ class Signed(Plain):
         values = [level.deviations.get(quantity) for level in ends]
         known = [s for s in values if s is not None]
         if not ends or len(known) < len(ends):
-            return Found(None, ends)
+            return SignedDeviation(None, ends)
         if ends[0].mean == ends[-1].mean:
-            return Found(known[0], ends[:1])
+            return SignedDeviation(known[0], ends[:1])
         share = (m - ends[0].mean) / (ends[1].mean - ends[0].mean)
-        return Found(known[0] + share * (known[1] - known[0]), ends)
+        return SignedDeviation(known[0] + share * (known[1] - known[0]), ends)

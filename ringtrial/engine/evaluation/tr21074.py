@@ -10,7 +10,7 @@ from ringtrial.engine.evaluation.relationships import Fit, fit_relationships
 from ringtrial.engine.outcome import (
     LIMIT_FACTOR,
     Interval,
-    Level,
+    LevelAnalysis,
     SmoothedPrecision,
     SmoothedRow,
     Smoothing,
@@ -70,7 +70,7 @@ def smoothed_row(functions: Mapping[str, Fit], m: float) -> SmoothedRow:
     )
 
 
-def smoothed_precision(levels: Sequence[Level]) -> SmoothedPrecision | None:
+def smoothed_precision(levels: Sequence[LevelAnalysis]) -> SmoothedPrecision | None:
     """Apply 6.6 and clause 7 to the levels that have a CV and every standard deviation."""
     judged = {
         level.level: level.mean

@@ -4,24 +4,24 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ringtrial.engine.findings.finding import Finding, Kind
+from ringtrial.engine.findings.finding import Finding, FindingKind
 from ringtrial.engine.findings.flagged_cells import flags
 from ringtrial.engine.findings.magnitudes import powers_of_ten
 from ringtrial.engine.findings.mandel_patterns import Bar, bars, indicators, patterns
 from ringtrial.engine.findings.misplaced import wrong_levels
 from ringtrial.engine.findings.outliers import method_in_doubt, tested, verdict_sentence, verdicts
-from ringtrial.engine.findings.peers import Sheet
+from ringtrial.engine.findings.peers import LevelResults
 from ringtrial.engine.findings.populations import two_populations
 from ringtrial.engine.findings.spreads import coarse_rounding, small_spreads
 from ringtrial.engine.findings.swaps import swapped_levels, swapped_samples
 from ringtrial.engine.findings.wording import first_few
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import laboratories
 
 
-def find(result: Measurand) -> list[Finding]:
+def find(result: MeasurandAnalysis) -> list[Finding]:
     """Return what the statistician should look into, worst first. Excluded results are ignored."""
-    sheets = [Sheet(result, level) for level in result.levels]
+    sheets = [LevelResults(result, level) for level in result.levels]
     # The order matters: between levels of 1 and 10, a swap is also two factors of ten.
     blunders = swapped_levels(result, sheets)
     for check in (powers_of_ten, swapped_samples, wrong_levels):
@@ -45,8 +45,8 @@ def find(result: Measurand) -> list[Finding]:
     findings = [
         *(_with_verdicts(result, blunder, beyond) for blunder in blunders),
         *method_in_doubt(result, explained),
-        *(finding for finding in joined if finding.kind != Kind.STRAGGLER),
-        *_stragglers([finding for finding in joined if finding.kind == Kind.STRAGGLER]),
+        *(finding for finding in joined if finding.kind != FindingKind.STRAGGLER),
+        *_stragglers([finding for finding in joined if finding.kind == FindingKind.STRAGGLER]),
         *two_populations(result, sheets, explained),
         *rounding,
         *(finding for finding in small_spreads(result, sheets) if finding.labs not in rounders),
@@ -80,7 +80,7 @@ def _stragglers(lone: Sequence[Finding]) -> Sequence[Finding]:
     return [replace(lone[0], headline=headline, evidence=first_few(list(sentences)), places=places)]
 
 
-def _with_verdicts(result: Measurand, blunder: Finding, beyond: Sequence[Bar]) -> Finding:
+def _with_verdicts(result: MeasurandAnalysis, blunder: Finding, beyond: Sequence[Bar]) -> Finding:
     cells = _cells([blunder])
     found = [(level, test) for level, test, lab in verdicts(result) if (lab, level.level) in cells]
     sentences = [verdict_sentence(result, level, test) for level, test in found]
@@ -92,5 +92,5 @@ def _with_verdicts(result: Measurand, blunder: Finding, beyond: Sequence[Bar]) -
     return replace(
         blunder,
         evidence=blunder.evidence + first_few(sentences),
-        also=tuple(dict.fromkeys(Kind(test.verdict) for _, test in found)),
+        also=tuple(dict.fromkeys(FindingKind(test.verdict) for _, test in found)),
     )

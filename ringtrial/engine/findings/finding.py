@@ -11,7 +11,7 @@ class Severity(StrEnum):
     NOTE = "note"
 
 
-class Kind(StrEnum):
+class FindingKind(StrEnum):
     """The kinds of finding, from the worst."""
 
     POWER_OF_TEN = "power_of_ten"
@@ -32,10 +32,10 @@ class Kind(StrEnum):
 
     @property
     def rank(self) -> int:
-        return list(Kind).index(self)
+        return list(FindingKind).index(self)
 
 
-class Place(NamedTuple):
+class FindingPlace(NamedTuple):
     """A cell or, with `sample` or `replicate`, a part of it. The fields are those of `Exclusion`."""
 
     lab: str
@@ -48,19 +48,23 @@ class Place(NamedTuple):
 class Finding:
     """One thing to look into. It is advice: nothing is excluded because of it."""
 
-    kind: Kind
+    kind: FindingKind
     headline: str
     evidence: tuple[str, ...]  # sentences
     advice: str
     clause: str
-    places: tuple[Place, ...]  # those that the headline speaks of come first
-    also: tuple[Kind, ...] = ()  # lesser findings on the same results, told in the evidence
+    places: tuple[FindingPlace, ...]  # those that the headline speaks of come first
+    also: tuple[FindingKind, ...] = ()  # lesser findings on the same results, told in the evidence
 
     @property
     def severity(self) -> Severity:
-        if self.kind.rank <= Kind.OUTLIER.rank:
+        if self.kind.rank <= FindingKind.OUTLIER.rank:
             return Severity.SERIOUS
-        return Severity.DOUBTFUL if self.kind.rank <= Kind.COARSE_ROUNDING.rank else Severity.NOTE
+        return (
+            Severity.DOUBTFUL
+            if self.kind.rank <= FindingKind.COARSE_ROUNDING.rank
+            else Severity.NOTE
+        )
 
     @property
     def labs(self) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from ringtrial.engine.findings.finding import Finding, Kind
+from ringtrial.engine.findings.finding import Finding, FindingKind
 from ringtrial.engine.findings.mandel_patterns import Bar
 from ringtrial.engine.findings.wording import levels_named
 
@@ -28,5 +28,5 @@ def flags(all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
         evidence, places = tuple(bar.sentence for bar in own), tuple(bar.place for bar in own)
         yield (
             statistic == "h",
-            Finding(Kind.FLAGGED, headline, evidence, ADVICE, "ASTM E691", places),
+            Finding(FindingKind.FLAGGED, headline, evidence, ADVICE, "ASTM E691", places),
         )

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ringtrial.engine.findings.finding import Finding, Kind, Place
-from ringtrial.engine.findings.peers import Sheet
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
+from ringtrial.engine.findings.peers import LevelResults
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 
 _FAR = 5.0  # standard deviations of the other laboratories
 _NEAR = 3.5
@@ -15,9 +15,9 @@ _NEAR_RATIO = 0.15  # so close to a power of ten is telling, however well the ot
 
 
 def powers_of_ten(
-    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
-    slips: dict[tuple[str, int], list[tuple[Place, str]]] = defaultdict(list)
+    slips: dict[tuple[str, int], list[tuple[FindingPlace, str]]] = defaultdict(list)
     for sheet in sheets:
         for i in sheet.remote:
             each, y = sheet.results[i], float(sheet.y[i])
@@ -43,12 +43,12 @@ def powers_of_ten(
     return [_finding(lab, power, found) for (lab, power), found in slips.items()]
 
 
-def _finding(lab: str, power: int, found: Sequence[tuple[Place, str]]) -> Finding:
+def _finding(lab: str, power: int, found: Sequence[tuple[FindingPlace, str]]) -> Finding:
     places = tuple(place for place, _ in found)
     subject = "A result" if len(places) == 1 else f"{len(places)} results"
     factor = f"{10 ** abs(power):,}".replace(",", "\N{NO-BREAK SPACE}")
     return Finding(
-        Kind.POWER_OF_TEN,
+        FindingKind.POWER_OF_TEN,
         f"{subject} of laboratory {lab} at {levels_named(place.level for place in places)}"
         f" {'looks' if len(places) == 1 else 'look'} {factor} times too {'large' if power > 0 else 'small'}.",
         first_few([sentence for _, sentence in found]),

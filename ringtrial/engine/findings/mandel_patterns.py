@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from scipy.special import bdtrc, stdtr
 
-from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.wording import (
     figure,
     first_few,
@@ -16,7 +16,7 @@ from ringtrial.engine.findings.wording import (
     levels_named,
     uncapitalised,
 )
-from ringtrial.engine.outcome import Measurand, Series
+from ringtrial.engine.outcome import MeasurandAnalysis, Series
 from ringtrial.engine.wording import laboratories
 
 _FALSE_ALARMS = 0.1  # in a study; a pattern only asks for a look
@@ -26,7 +26,7 @@ _ADVICE = "Ask the laboratory for the cause, and judge its results as a whole."
 class Bar(NamedTuple):
     """One value of h or k."""
 
-    place: Place
+    place: FindingPlace
     series: Series
     value: float
 
@@ -50,9 +50,9 @@ class Bar(NamedTuple):
         )
 
 
-def bars(result: Measurand) -> list[Bar]:
+def bars(result: MeasurandAnalysis) -> list[Bar]:
     return [
-        Bar(Place(entry.lab, level.level, entry.sample), series, entry.mandel)
+        Bar(FindingPlace(entry.lab, level.level, entry.sample), series, entry.mandel)
         for level in result.levels
         for series in level.series
         if series.indicator_5 is not None
@@ -61,7 +61,7 @@ def bars(result: Measurand) -> list[Bar]:
     ]
 
 
-def patterns(result: Measurand, all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
+def patterns(result: MeasurandAnalysis, all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
     """Yield each laboratory's patterns, and whether they are of its cell means."""
     by_lab: dict[tuple[str, str], list[Bar]] = defaultdict(list)
     by_level: dict[str, list[float]] = defaultdict(list)
@@ -95,7 +95,7 @@ def indicators(all_bars: Sequence[Bar], told: set[tuple[str, str, bool]]) -> lis
             continue
         findings.append(
             Finding(
-                Kind.INDICATOR,
+                FindingKind.INDICATOR,
                 f"Mandel’s {statistic} passes an indicator for"
                 f" {laboratories(bar.place.lab for bar in left)}.",
                 first_few([bar.sentence for bar in left]),
@@ -125,7 +125,7 @@ def _often_extreme(own: Sequence[Bar], labs: int) -> Finding | None:
         f" {levels_named(bar.place.level for bar in beyond)}: {_values(beyond)}."
     )
     return Finding(
-        Kind.OFTEN_EXTREME,
+        FindingKind.OFTEN_EXTREME,
         f"Laboratory {lab} {how} at {len(levels)} of {len({bar.place.level for bar in own})} levels.",
         (evidence,),
         _ADVICE,
@@ -152,7 +152,7 @@ def _one_sided(own: Sequence[Bar], by_level: dict[str, list[float]]) -> Finding 
     if all(sign * rival < 0 for rival in rivals):
         evidence.append("Every other laboratory is on the other side of the general mean.")
     return Finding(
-        Kind.ONE_SIDED,
+        FindingKind.ONE_SIDED,
         f"Laboratory {own[0].place.lab} is the {end} at all {len(own)} levels.",
         tuple(evidence),
         _ADVICE,
@@ -175,7 +175,7 @@ def _trend(ascending: Sequence[Bar], labs: int) -> Finding | None:
         f" the correlation with the order of the levels is {figure(r, 2)}."
     )
     return Finding(
-        Kind.TREND,
+        FindingKind.TREND,
         f"The bias of laboratory {first.place.lab} {'rises' if r > 0 else 'falls'} with the level.",
         (evidence,),
         "Ask the laboratory about its calibration and its blank.",

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ringtrial.engine.findings.finding import Finding, Kind, Place
-from ringtrial.engine.findings.peers import Sheet, Yardstick, yardstick
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
+from ringtrial.engine.findings.peers import LevelResults, PeerSummary, yardstick
 from ringtrial.engine.findings.wording import figure, first_few, in_turn, levels_named
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 
 _UNUSUAL = 0.02  # the chance below which a result is far from the level, or from its own cell
 _FALSE_ALARMS = 0.002  # allowed in a study, before the result must also fit elsewhere
@@ -18,10 +18,10 @@ _DISTINCT = 3.0  # the same, between two levels that can be told apart
 
 
 def wrong_levels(
-    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     comparisons = sum(len(sheet.results) for sheet in sheets)
-    strays: dict[str, list[tuple[Place, str, str]]] = defaultdict(list)
+    strays: dict[str, list[tuple[FindingPlace, str, str]]] = defaultdict(list)
     for sheet in sheets:
         for lab in np.unique(sheet.lab[sheet.remote]).tolist():
             code = result.labs[lab]
@@ -31,14 +31,18 @@ def wrong_levels(
             if not suspects or _biased_throughout(sheets, sheet, lab, suspects):
                 continue
             if home := _home(sheets, sheet, lab, suspects):
-                place = sheet.place(suspects[0]) if len(suspects) == 1 else Place(code, sheet.label)
+                place = (
+                    sheet.place(suspects[0])
+                    if len(suspects) == 1
+                    else FindingPlace(code, sheet.label)
+                )
                 strays[code].append(
                     (place, home[0].label, _sentence(result, sheet, lab, suspects, *home))
                 )
     return [_finding(lab, found) for lab, found in strays.items()]
 
 
-def _suspects(sheet: Sheet, lab: int, comparisons: int) -> list[int]:
+def _suspects(sheet: LevelResults, lab: int, comparisons: int) -> list[int]:
     """Return the results of a cell that do not belong to its level."""
     cell = sheet.cell(lab)
     chances = {}
@@ -62,7 +66,7 @@ def _suspects(sheet: Sheet, lab: int, comparisons: int) -> list[int]:
 
 
 def _biased_throughout(
-    sheets: Sequence[Sheet], sheet: Sheet, lab: int, suspects: list[int]
+    sheets: Sequence[LevelResults], sheet: LevelResults, lab: int, suspects: list[int]
 ) -> bool:
     """Return whether a whole cell is out in the way that most of its laboratory's cells are."""
     if len(suspects) < sheet.size[lab]:
@@ -77,8 +81,8 @@ def _biased_throughout(
 
 
 def _home(
-    sheets: Sequence[Sheet], sheet: Sheet, lab: int, suspects: list[int]
-) -> tuple[Sheet, Yardstick] | None:
+    sheets: Sequence[LevelResults], sheet: LevelResults, lab: int, suspects: list[int]
+) -> tuple[LevelResults, PeerSummary] | None:
     """Return the level that the suspects fit best, if they fit any."""
     best, home = _FITS, None
     for other in sheets:
@@ -89,7 +93,7 @@ def _home(
     return home
 
 
-def _fit(sheet: Sheet, i: int, other: Sheet) -> float:
+def _fit(sheet: LevelResults, i: int, other: LevelResults) -> float:
     """Return the chance of a result at another level, or 0 if that level would explain little."""
     lab, material, y = int(sheet.lab[i]), bool(sheet.material[i]), float(sheet.y[i])
     here, there = sheet.others(lab, material), other.others(lab, material)
@@ -102,9 +106,14 @@ def _fit(sheet: Sheet, i: int, other: Sheet) -> float:
 
 
 def _sentence(
-    result: Measurand, sheet: Sheet, lab: int, suspects: list[int], home: Sheet, there: Yardstick
+    result: MeasurandAnalysis,
+    sheet: LevelResults,
+    lab: int,
+    suspects: list[int],
+    home: LevelResults,
+    there: PeerSummary,
 ) -> str:
-    def values(of: Sheet, rows: list[int]) -> str:
+    def values(of: LevelResults, rows: list[int]) -> str:
         return in_turn([f"{of.results[i].value:f}" for i in rows])
 
     rest = [i for i in sheet.cell(lab) if i not in suspects]
@@ -122,11 +131,11 @@ def _sentence(
     )
 
 
-def _finding(lab: str, found: Sequence[tuple[Place, str, str]]) -> Finding:
+def _finding(lab: str, found: Sequence[tuple[FindingPlace, str, str]]) -> Finding:
     places, homes, sentences = zip(*found, strict=True)
     single = len(places) == 1 and (places[0].sample or places[0].replicate)
     return Finding(
-        Kind.WRONG_LEVEL,
+        FindingKind.WRONG_LEVEL,
         f"{'A result' if single else 'Results'} of laboratory {lab} at"
         f" {levels_named(place.level for place in places)} may belong to {levels_named(homes)}.",
         first_few(sentences),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from scipy.special import bdtrc
 
 from ringtrial.engine.findings import flagged_cells
-from ringtrial.engine.findings.finding import Finding, Kind, Place
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.wording import (
     figure,
     first_few,
@@ -14,7 +14,13 @@ from ringtrial.engine.findings.wording import (
     place_named,
     uncapitalised,
 )
-from ringtrial.engine.outcome import USUAL_SHARE, Level, Measurand, OutlierTest, Status
+from ringtrial.engine.outcome import (
+    USUAL_SHARE,
+    LevelAnalysis,
+    MeasurandAnalysis,
+    OutlierTest,
+    ResultStatus,
+)
 from ringtrial.engine.wording import laboratories
 
 _TESTS = {
@@ -25,16 +31,16 @@ _TESTS = {
     "grubbs_two_high": ("Grubbs’ pair test", "have the two highest"),
 }
 _ADVICE = {
-    Kind.OUTLIER: "Look for a technical cause. Without one, an outlier is normally discarded,"
+    FindingKind.OUTLIER: "Look for a technical cause. Without one, an outlier is normally discarded,"
     " unless there is good reason to keep it.",
-    Kind.STRAGGLER: "Look for a technical cause. Without one, a straggler is kept.",
+    FindingKind.STRAGGLER: "Look for a technical cause. Without one, a straggler is kept.",
 }
 _OUTLIERS_BY_CHANCE = 0.02  # for each series of a level: up to two tests at 1 %
 
-Verdict = tuple[Level, OutlierTest, str]  # with the laboratory
+Verdict = tuple[LevelAnalysis, OutlierTest, str]  # with the laboratory
 
 
-def verdicts(result: Measurand) -> Iterator[Verdict]:
+def verdicts(result: MeasurandAnalysis) -> Iterator[Verdict]:
     """Yield every straggler and outlier once, with its worst verdict."""
     for level in result.levels:
         worst: dict[tuple[str, str | None, str], OutlierTest] = {}
@@ -46,7 +52,7 @@ def verdicts(result: Measurand) -> Iterator[Verdict]:
             yield level, test, lab
 
 
-def verdict_sentence(result: Measurand, level: Level, test: OutlierTest) -> str:
+def verdict_sentence(result: MeasurandAnalysis, level: LevelAnalysis, test: OutlierTest) -> str:
     name, which = _TESTS[test.test]
     outlier = test.verdict == "outlier"
     critical, percent = (test.critical_1, 1) if outlier else (test.critical_5, 5)
@@ -65,13 +71,17 @@ def _with_article(verdict: str) -> str:
     return "an outlier" if verdict == "outlier" else "a straggler"
 
 
-def tested(result: Measurand, explained: set[tuple[str, str]]) -> Iterator[tuple[bool, Finding]]:
+def tested(
+    result: MeasurandAnalysis, explained: set[tuple[str, str]]
+) -> Iterator[tuple[bool, Finding]]:
     """Yield each laboratory's outliers and stragglers, and whether they are of its cell means."""
-    found: dict[tuple[str, bool, Kind], list[tuple[Level, OutlierTest]]] = defaultdict(list)
+    found: dict[tuple[str, bool, FindingKind], list[tuple[LevelAnalysis, OutlierTest]]] = (
+        defaultdict(list)
+    )
     for level, test, lab in verdicts(result):
         # A pair test drags in the neighbour of a blunder.
         if not any((each, level.level) in explained for each in test.labs):
-            found[lab, test.on == "means", Kind(test.verdict)].append((level, test))
+            found[lab, test.on == "means", FindingKind(test.verdict)].append((level, test))
     for (lab, of_means, kind), tests in found.items():
         what = "its cell mean" if of_means else "the agreement of its results"
         headline = (
@@ -79,12 +89,14 @@ def tested(result: Measurand, explained: set[tuple[str, str]]) -> Iterator[tuple
             f" at {levels_named(level.level for level, _ in tests)}."
         )
         evidence = tuple(verdict_sentence(result, level, test) for level, test in tests)
-        places = tuple(dict.fromkeys(Place(lab, level.level, test.sample) for level, test in tests))
+        places = tuple(
+            dict.fromkeys(FindingPlace(lab, level.level, test.sample) for level, test in tests)
+        )
         advice = flagged_cells.ADVICE if result.outliers == "e691" else _ADVICE[kind]
         yield of_means, Finding(kind, headline, evidence, advice, "ISO 5725-2, 8.3.3", places)
 
 
-def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[Finding]:
+def method_in_doubt(result: MeasurandAnalysis, explained: set[tuple[str, str]]) -> list[Finding]:
     outlying: dict[str, dict[str, None]] = defaultdict(dict)
     for level, test, lab in verdicts(result):
         if test.verdict == "outlier" and not any(
@@ -94,9 +106,11 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
     evidence, places = [], []
     for level in result.levels:
         statuses = list(zip(level.results.lab, level.results.status, strict=True))
-        measured = {lab for lab, status in statuses if status != Status.UNMEASURED}
+        measured = {lab for lab, status in statuses if status != ResultStatus.UNMEASURED}
         left = {
-            lab for lab, status in statuses if status not in (Status.UNMEASURED, Status.EXCLUDED)
+            lab
+            for lab, status in statuses
+            if status not in (ResultStatus.UNMEASURED, ResultStatus.EXCLUDED)
         }
         lost = (
             [lab for lab in result.labs if lab in measured - left or lab in outlying[level.level]]
@@ -108,9 +122,9 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
                 f"At level {level.level}, {len(lost)} of {len(measured)} laboratories are outliers"
                 f" or excluded, which is more than 2/9: {laboratories(lost)}."
             )
-            places += [Place(lab, level.level) for lab in lost]
+            places += [FindingPlace(lab, level.level) for lab in lost]
 
-    everywhere = [Place(lab, level) for level, labs in outlying.items() for lab in labs]
+    everywhere = [FindingPlace(lab, level) for level, labs in outlying.items() for lab in labs]
     labs, levels = {place.lab for place in everywhere}, {place.level for place in everywhere}
     if len(labs) > 2 and len(labs) > USUAL_SHARE * len(result.labs):
         by_chance = _OUTLIERS_BY_CHANCE * len(result.levels[0].series)
@@ -125,7 +139,7 @@ def method_in_doubt(result: Measurand, explained: set[tuple[str, str]]) -> list[
         return []
     return [
         Finding(
-            Kind.METHOD_IN_DOUBT,
+            FindingKind.METHOD_IN_DOUBT,
             "There are so many outliers that the method itself is in doubt.",
             first_few(evidence),
             "Discarding them all would flatter the method. Put it to the panel, which may find the"

@@ -10,8 +10,8 @@ from scipy.special import stdtr
 from ringtrial.engine.data.arrays import Floats, Integers
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.findings.finding import Place
-from ringtrial.engine.outcome import Level, Measurand, Status
+from ringtrial.engine.findings.finding import FindingPlace
+from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultStatus
 
 FEWEST_PEERS = 3
 _MAD_TO_S = 1.483
@@ -19,7 +19,7 @@ _GROSS = 4.0  # robust standard deviations beyond which a peer is no yardstick
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class PeerSummary:
     centre: float
     s: float
     df: float
@@ -36,7 +36,7 @@ class Yardstick:
 
 def yardstick(
     values: Floats, labs: Integers, step: float, *, within: bool = False
-) -> Yardstick | None:
+) -> PeerSummary | None:
     """Return the mean and standard deviation of the values that are not themselves far out.
 
     `step` is the rounding, which keeps the deviation above zero. Values count as one degree of
@@ -53,18 +53,18 @@ def yardstick(
         return None
     s = math.hypot(float(values[kept].std(ddof=1)), step / math.sqrt(12))
     df = max(int(kept.sum()) - count, count - 1) if within else count - 1
-    return Yardstick(float(values[kept].mean()), s, df)
+    return PeerSummary(float(values[kept].mean()), s, df)
 
 
-class Sheet:
+class LevelResults:
     """The measured results of one level that nobody has excluded, as arrays."""
 
-    def __init__(self, result: Measurand, level: Level) -> None:
+    def __init__(self, result: MeasurandAnalysis, level: LevelAnalysis) -> None:
         self.level, self.label = level, level.level
         self.results = [
             each
             for each in level.results
-            if each.qualifier == Qualifier.MEASURED and each.status != Status.EXCLUDED
+            if each.qualifier == Qualifier.MEASURED and each.status != ResultStatus.EXCLUDED
         ]
         number = {lab: i for i, lab in enumerate(result.labs)}
         self.lab = np.array([number[each.lab] for each in self.results], dtype=np.int64)
@@ -80,16 +80,16 @@ class Sheet:
         # Digits beyond a float's cannot tell results apart.
         finest = 1e-15 * float(np.median(np.abs(self.y))) if self.results else 0
         self.step = max(10.0**-self.decimals, finest)
-        self._yardsticks: dict[tuple[int, bool], Yardstick | None] = {}
+        self._yardsticks: dict[tuple[int, bool], PeerSummary | None] = {}
 
-    def place(self, i: int) -> Place:
+    def place(self, i: int) -> FindingPlace:
         each = self.results[i]
-        return Place(each.lab, self.label, each.sample or None, each.replicate or None)
+        return FindingPlace(each.lab, self.label, each.sample or None, each.replicate or None)
 
     def cell(self, lab: int) -> list[int]:
         return np.flatnonzero(self.lab == lab).tolist()
 
-    def others(self, lab: int, material: bool = False) -> Yardstick | None:
+    def others(self, lab: int, material: bool = False) -> PeerSummary | None:
         """Return the yardstick of the other laboratories' single results."""
         if (lab, material) not in self._yardsticks:
             theirs = (self.lab != lab) & (self.material == material)

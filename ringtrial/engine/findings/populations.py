@@ -8,10 +8,10 @@ import numpy as np
 from scipy.special import stdtr
 
 from ringtrial.engine.data.arrays import Floats
-from ringtrial.engine.findings.finding import Finding, Kind, Place
-from ringtrial.engine.findings.peers import Sheet
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
+from ringtrial.engine.findings.peers import LevelResults
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import laboratories
 
 _FEWEST_LABS = 8
@@ -20,7 +20,7 @@ _FALSE_ALARMS = 0.02  # in a study
 
 
 def two_populations(
-    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     evidence, places = [], []
     for sheet in sheets:
@@ -48,12 +48,12 @@ def two_populations(
             f"At level {level.level}, {laboratories(labs)} lie around {theirs}, and the other"
             f" {len(many)} around {others}."
         )
-        places += [Place(lab, level.level) for lab in labs]
+        places += [FindingPlace(lab, level.level) for lab in labs]
     if not places:
         return []
     return [
         Finding(
-            Kind.TWO_POPULATIONS,
+            FindingKind.TWO_POPULATIONS,
             f"The laboratories fall into two groups at {levels_named(place.level for place in places)}.",
             first_few(evidence),
             "The analysis assumes one population. Look at the histogram, and for what the groups do"

@@ -9,10 +9,10 @@ from statistics import fmean, median, median_low
 import numpy as np
 from scipy.special import chdtrc, fdtr
 
-from ringtrial.engine.findings.finding import Finding, Kind, Place
-from ringtrial.engine.findings.peers import FEWEST_PEERS, Sheet
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
+from ringtrial.engine.findings.peers import FEWEST_PEERS, LevelResults
 from ringtrial.engine.findings.wording import figure, in_turn, levels_named
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import laboratories
 
 _FALSE_ALARMS = 0.01  # allowed in a study
@@ -20,7 +20,7 @@ _SMALL = 0.5  # of the others' standard deviation
 
 
 def coarse_rounding(
-    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     """Find laboratories that round more coarsely than most, and to more than half of s_r."""
     values: dict[str, set[Decimal]] = defaultdict(set)
@@ -33,13 +33,13 @@ def coarse_rounding(
         return []
     usual = median_low(steps.values())
     repeatability = {sheet.label: _usual_repeatability(sheet) for sheet in sheets}
-    spoilt: dict[Decimal, list[Place]] = defaultdict(list)
+    spoilt: dict[Decimal, list[FindingPlace]] = defaultdict(list)
     for number, lab in enumerate(result.labs):
         step = steps.get(lab, usual)
         if step > usual and float(usual / step) ** len(values[lab]) * len(steps) < _FALSE_ALARMS:
             for sheet in sheets:
                 if sheet.size[number] and 0 < repeatability[sheet.label] / 2 < step:
-                    spoilt[step].append(Place(lab, sheet.label))
+                    spoilt[step].append(FindingPlace(lab, sheet.label))
     findings = []
     for step, places in spoilt.items():
         labs = {place.lab: None for place in places}
@@ -47,7 +47,7 @@ def coarse_rounding(
         s_r = repeatability[least]
         findings.append(
             Finding(
-                Kind.COARSE_ROUNDING,
+                FindingKind.COARSE_ROUNDING,
                 f"The results of {laboratories(labs)} are coarsely rounded.",
                 (
                     f"They are all multiples of {step:f}, where most report in steps of {usual:f}.",
@@ -63,7 +63,7 @@ def coarse_rounding(
     return findings
 
 
-def small_spreads(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
+def small_spreads(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) -> list[Finding]:
     """Compare each laboratory's variance with the others' at each level, and join the chances."""
     seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
     for sheet in sheets:
@@ -88,7 +88,7 @@ def small_spreads(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
             shares = in_turn([figure(100 * ratio, 0, "%") for ratio in ratios])
             findings.append(
                 Finding(
-                    Kind.SMALL_SPREADS,
+                    FindingKind.SMALL_SPREADS,
                     f"The results of laboratory {lab} agree suspiciously well.",
                     (
                         f"At {levels_named(levels)} its standard deviation is {shares} of the others’.",
@@ -96,7 +96,7 @@ def small_spreads(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
                     "It may have better equipment, or have changed the method, or its results may"
                     " not be independent. Tell the panel; this is no ground for exclusion.",
                     "ISO 5725-2, 8.3.4.5",
-                    tuple(Place(lab, level) for level in levels),
+                    tuple(FindingPlace(lab, level) for level in levels),
                 )
             )
     return findings
@@ -120,7 +120,7 @@ def _step(values: Iterable[Decimal]) -> Decimal:
         power -= 1
 
 
-def _sums_of_squares(sheet: Sheet) -> tuple[dict[str, float], dict[str, int]]:
+def _sums_of_squares(sheet: LevelResults) -> tuple[dict[str, float], dict[str, int]]:
     """Return each laboratory's sum of squares under repeatability conditions, and its freedom."""
     series = sheet.level.series[0]
     squares: dict[str, float] = defaultdict(float)
@@ -137,7 +137,7 @@ def _sums_of_squares(sheet: Sheet) -> tuple[dict[str, float], dict[str, int]]:
     return squares, df
 
 
-def _ordinary(sheet: Sheet, labs: Iterable[str]) -> dict[str, None]:
+def _ordinary(sheet: LevelResults, labs: Iterable[str]) -> dict[str, None]:
     """Return the laboratories, less those whose large spread would make all others look small."""
     series = sheet.level.series[0]
     limit = series.indicator_1 or math.inf
@@ -146,7 +146,7 @@ def _ordinary(sheet: Sheet, labs: Iterable[str]) -> dict[str, None]:
     return dict.fromkeys(lab for lab in labs if lab not in large)
 
 
-def _usual_repeatability(sheet: Sheet) -> float:
+def _usual_repeatability(sheet: LevelResults) -> float:
     squares, df = _sums_of_squares(sheet)
     labs = _ordinary(sheet, df)
     return math.sqrt(sum(squares[lab] for lab in labs) / max(sum(df[lab] for lab in labs), 1))

@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 
 from ringtrial.engine.data.arrays import Floats
-from ringtrial.engine.findings.finding import Finding, Kind, Place
-from ringtrial.engine.findings.peers import Sheet, Yardstick, yardstick
+from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
+from ringtrial.engine.findings.peers import LevelResults, PeerSummary, yardstick
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 
 _ADVICE = "Ask the laboratory to check the labels of its samples and where it entered the results."
 _CLAUSE = "ISO 5725-2, 8.3.3.1 b)"
@@ -24,7 +24,7 @@ _FITS = 0.002  # the least chance of a value that is said to fit
 _NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
 
 
-def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
+def swapped_levels(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) -> list[Finding]:
     measured = [sheet for sheet in sheets if not np.isnan(sheet.means).all()]
     allowed = _FALSE_ALARMS / max(len(result.labs) * len(measured), 1)
     candidates = []
@@ -46,9 +46,9 @@ def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
                 candidates.append((misfit, lab, (first, a, here), (second, b, there)))
 
     findings = []
-    taken: set[Place] = set()
+    taken: set[FindingPlace] = set()
     for _, lab, *sides in sorted(candidates, key=lambda candidate: candidate[0]):
-        places = tuple(Place(result.labs[lab], sheet.label) for sheet, _, _ in sides)
+        places = tuple(FindingPlace(result.labs[lab], sheet.label) for sheet, _, _ in sides)
         if not taken.isdisjoint(places):
             continue
         taken.update(places)
@@ -63,13 +63,13 @@ def swapped_levels(result: Measurand, sheets: Sequence[Sheet]) -> list[Finding]:
         )
         evidence.append("Each would fit in the other’s place.")
         findings.append(
-            Finding(Kind.SWAPPED_LEVELS, headline, tuple(evidence), _ADVICE, _CLAUSE, places)
+            Finding(FindingKind.SWAPPED_LEVELS, headline, tuple(evidence), _ADVICE, _CLAUSE, places)
         )
     return findings
 
 
 def swapped_samples(
-    result: Measurand, sheets: Sequence[Sheet], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     swaps: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for sheet in (sheet for sheet in sheets if sheet.split):
@@ -86,18 +86,20 @@ def swapped_samples(
                 swaps[result.labs[lab]].append((sheet.label, sentence))
     return [
         Finding(
-            Kind.SWAPPED_SAMPLES,
+            FindingKind.SWAPPED_SAMPLES,
             f"Laboratory {lab} may have swapped a and b at {levels_named(dict(found))}.",
             first_few([sentence for _, sentence in found]),
             _ADVICE,
             _CLAUSE,
-            tuple(Place(lab, level) for level, _ in found),
+            tuple(FindingPlace(lab, level) for level, _ in found),
         )
         for lab, found in swaps.items()
     ]
 
 
-def _reversals(differences: Floats, step: float, allowed: float) -> Iterator[tuple[int, Yardstick]]:
+def _reversals(
+    differences: Floats, step: float, allowed: float
+) -> Iterator[tuple[int, PeerSummary]]:
     """Yield the laboratories whose difference is far from the others' and fits with its sign changed.
 
     A laboratory's own bias cancels in a difference, so a swap shows even between close materials.
@@ -117,16 +119,16 @@ def _reversals(differences: Floats, step: float, allowed: float) -> Iterator[tup
             yield lab, usual
 
 
-def _all_moved(sheet: Sheet, lab: int, towards: float) -> bool:
+def _all_moved(sheet: LevelResults, lab: int, towards: float) -> bool:
     """Return whether every result of a cell, and not only its mean, lies towards another level."""
     return bool((sheet.deviations[sheet.lab == lab] * np.sign(towards) > 0).all())
 
 
-def _others(by_lab: Floats, lab: int, step: float) -> Yardstick | None:
+def _others(by_lab: Floats, lab: int, step: float) -> PeerSummary | None:
     labs = np.flatnonzero(~np.isnan(by_lab))
     labs = labs[labs != lab]
     return yardstick(by_lab[labs], labs, step)
 
 
-def _fits(others: Yardstick, value: float, gap: float) -> bool:
+def _fits(others: PeerSummary, value: float, gap: float) -> bool:
     return others.chance(value) > _FITS or abs(value - others.centre) < _NEAR_RATIO * abs(gap)

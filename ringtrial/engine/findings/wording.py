@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import listing
 
 _MOST_SENTENCES = 6
@@ -24,7 +24,7 @@ def figure(value: float, decimals: int, unit: str = "") -> str:
     return f"{number.replace('-', '−')} {unit}".rstrip()
 
 
-def place_named(result: Measurand, sample: str | None, replicate: str | None) -> str:
+def place_named(result: MeasurandAnalysis, sample: str | None, replicate: str | None) -> str:
     """Name a place within a cell in the design's own words, such as "day 2, replicate 1"."""
     design = DESIGNS[result.design]
     named = ((design.sample_title, sample), (design.replicate_title, replicate))

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ringtrial.engine.data.arrays import Floats, Integers, slices
-from ringtrial.engine.data.observations import Observations, Scale
+from ringtrial.engine.data.observations import FloatScaling, Observations
 from ringtrial.engine.data.selection import STATUSES, Selection
 from ringtrial.engine.data.series import MEANS, SeriesRule
-from ringtrial.engine.outcome import Entries, Series
+from ringtrial.engine.outcome import Series, SeriesEntries
 from ringtrial.engine.scrutiny.critical_values import (
     E691,
     OUTLIER,
@@ -76,13 +76,13 @@ def _indicator(statistic: str, n: Integers, alpha: float) -> float | None:
     return h_indicator(len(n), alpha) if len(n) > 2 else None
 
 
-def _unscaled(rule: SeriesRule, scale: Scale, y: Any) -> Any:
+def _unscaled(rule: SeriesRule, scale: FloatScaling, y: Any) -> Any:
     return scale.location(y) if rule is MEANS else scale.spread(y)
 
 
 def _entries(
     selection: Selection, rule: SeriesRule, data: Observations
-) -> Iterator[tuple[Entries, Floats, Integers]]:
+) -> Iterator[tuple[SeriesEntries, Floats, Integers]]:
     first, n, y = rule.compute(data)
     results, rows = selection.results, data.row[first]
     # An entry is in use while any of its results is, and that status has the least code.
@@ -92,7 +92,7 @@ def _entries(
     status = STATUSES[codes[owners.index[rows]]]
     for scale, part in zip(data.scales, slices(data.level[first], data.levels), strict=True):
         nothing = (None,) * (part.stop - part.start)
-        entries = Entries(
+        entries = SeriesEntries(
             lab=tuple(results.lab[rows[part]].tolist()),
             sample=tuple(results.sample[rows[part]].tolist()) if rule.by_sample else nothing,
             n=tuple(n[part].tolist()),

@@ -20,7 +20,7 @@ from ringtrial.engine.scrutiny.critical_values import (
 )
 
 
-class Finding(NamedTuple):
+class OutlierStatistic(NamedTuple):
     test: str
     statistic: float
     critical_5: float
@@ -36,7 +36,7 @@ def usual_size(sizes: Integers) -> int:
     return int(np.bincount(sizes).argmax())
 
 
-def cochran(spreads: Floats, sizes: Integers) -> list[Finding]:
+def cochran(spreads: Floats, sizes: Integers) -> list[OutlierStatistic]:
     """Test the largest of the standard deviations (formula 9)."""
     p, total = len(spreads), float(spreads @ spreads)
     if total == 0 or p < 2 or (p, n := usual_size(sizes)) == (2, 2):
@@ -45,7 +45,7 @@ def cochran(spreads: Floats, sizes: Integers) -> list[Finding]:
     return [_judge("cochran", statistic, partial(cochran_limit, p, n), [p - 1], p)._replace(n=n)]
 
 
-def grubbs_single(x: Floats) -> list[Finding]:
+def grubbs_single(x: Floats) -> list[OutlierStatistic]:
     """Test the lowest value and the highest (formulae 10 to 13)."""
     p = len(x)
     if p < 3 or not (squares := _squares(x)):
@@ -57,7 +57,7 @@ def grubbs_single(x: Floats) -> list[Finding]:
     ]
 
 
-def grubbs_pairs(x: Floats) -> list[Finding]:
+def grubbs_pairs(x: Floats) -> list[OutlierStatistic]:
     """Test the two lowest values and the two highest (formulae 14 to 20)."""
     p = len(x)
     if p < 4 or not (squares := _squares(x)):
@@ -82,8 +82,8 @@ def _judge(
     suspects: list[int],
     p: int,
     sign: int = 1,
-) -> Finding:
+) -> OutlierStatistic:
     critical_5, critical_1 = limit(STRAGGLER), limit(OUTLIER)
     passed = sum(sign * statistic > sign * critical for critical in (critical_5, critical_1))
     verdict = ("ok", "straggler", "outlier")[passed]
-    return Finding(test, statistic, critical_5, critical_1, verdict, suspects, p)
+    return OutlierStatistic(test, statistic, critical_5, critical_1, verdict, suspects, p)

@@ -4,13 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringtrial.engine.data.arrays import Floats, Integers, Runs, slices
+from ringtrial.engine.data.arrays import Floats, Integers, Segments, slices
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.selection import CODE, Selection
 from ringtrial.engine.data.series import SeriesRule, Values
 from ringtrial.engine.options import DISCARDING_PROCEDURES
-from ringtrial.engine.outcome import USUAL_SHARE, OutlierTest, Status
-from ringtrial.engine.scrutiny.outlier_tests import Finding, cochran, grubbs_pairs, grubbs_single
+from ringtrial.engine.outcome import USUAL_SHARE, OutlierTest, ResultStatus
+from ringtrial.engine.scrutiny.outlier_tests import (
+    OutlierStatistic,
+    cochran,
+    grubbs_pairs,
+    grubbs_single,
+)
 from ringtrial.engine.wording import laboratories
 
 
@@ -31,7 +36,7 @@ def run_procedure(selection: Selection, data: Observations) -> list[list[Outlier
     levels = [_Progress(index, count, []) for index, count in enumerate(given)]
     for rule in selection.design.series(selection.places):
         if selection.options.outliers == "iso5725":
-            data = data.select(selection.status[data.row] == CODE[Status.USED])
+            data = data.select(selection.status[data.row] == CODE[ResultStatus.USED])
         tester = _Tester(selection, data, rule)
         for level, part in zip(
             levels, slices(data.level[tester.series.first], data.levels), strict=True
@@ -49,8 +54,8 @@ class _Tester:
         self.series: Values = rule.compute(data)
         # Of entries that tie, the cell furthest from the general mean is tested first, so that
         # the order of the rows cannot decide which one goes.
-        cells = Runs(data.cell)
-        remoteness = cells.sum(Runs(data.level).deviations(data.y) ** 2)
+        cells = Segments(data.cell)
+        remoteness = cells.sum(Segments(data.level).deviations(data.y) ** 2)
         self.remoteness: Floats = remoteness[cells.index[self.series.first]]
         self.sample_goes = rule.by_sample and self.procedure == "iso5725"
 
@@ -123,7 +128,9 @@ class _Tester:
             )
             self._record(level, worse, results[worse.suspects], action, discarded=False)
 
-    def _act(self, level: _Progress, finding: Finding, entries: Integers, bar: str = "") -> bool:
+    def _act(
+        self, level: _Progress, finding: OutlierStatistic, entries: Integers, bar: str = ""
+    ) -> bool:
         """Record a finding, discard what the procedure asks for, and say whether anything went."""
         first = self.series.first[entries[finding.suspects]]
         discarded = False
@@ -160,13 +167,13 @@ class _Tester:
             )
             return "Kept: more than 2/9 of the results would go."
         level.gone += len(rows)
-        self.selection.status[rows] = CODE[Status.DISCARDED]
+        self.selection.status[rows] = CODE[ResultStatus.DISCARDED]
         return ""
 
     def _record(
         self,
         level: _Progress,
-        finding: Finding,
+        finding: OutlierStatistic,
         suspects: Integers,
         action: str,
         *,

@@ -16,13 +16,13 @@ from ringtrial.engine.data.arrays import Floats
 _LIMIT, _ADJUSTMENT = 1.5, 1.134
 
 
-class Robust(NamedTuple):
+class RobustSummary(NamedTuple):
     centre: float
     scale: float
     tied: bool  # the standard's starting scale, a median, is zero although the values vary
 
 
-def algorithm_a(values: Floats) -> Robust:
+def algorithm_a(values: Floats) -> RobustSummary:
     """Return the robust mean x* and standard deviation s* of one or more values (6.2).
 
     >>> means = [17.57, 19.5, 20.1, 20.155, 20.3, 20.705, 20.94, 21.185, 24.14]
@@ -52,9 +52,9 @@ def algorithm_a(values: Floats) -> Robust:
         lowest = (mean - x[low]) / (_LIMIT * (1 - drift))
         highest = (x[high - 1] - mean) / (_LIMIT * (1 + drift))
         if s >= max(lowest, highest):
-            return Robust(origin + mean + _LIMIT * drift * s, s, tied)
+            return RobustSummary(origin + mean + _LIMIT * drift * s, s, tied)
         low, high = (low + 1, high) if lowest > highest else (low, high - 1)
-    return Robust(origin, 0.0, tied)
+    return RobustSummary(origin, 0.0, tied)
 
 
 @cache
@@ -68,7 +68,7 @@ def algorithm_s_factors(df: int) -> tuple[float, float]:
     return math.sqrt(limit / df), 1 / math.sqrt(chdtr(df + 2, limit) + 0.1 * limit / df)
 
 
-def algorithm_s(values: Floats, df: int) -> Robust:
+def algorithm_s(values: Floats, df: int) -> RobustSummary:
     """Return the robust pooled value w* of one or more standard deviations or ranges (6.3)."""
     eta, xi = algorithm_s_factors(df)
     w, p = np.sort(values), len(values)
@@ -76,9 +76,9 @@ def algorithm_s(values: Floats, df: int) -> Robust:
     pooled = np.sqrt(np.cumsum(w**2)[room > 0] / room[room > 0])
     agreeing = pooled[w[room > 0] <= eta * pooled]
     scale = float(agreeing[-1]) if len(agreeing) else 0.0
-    return Robust(0.0, scale, bool(w[p // 2] == 0 < w[-1]))
+    return RobustSummary(0.0, scale, bool(w[p // 2] == 0 < w[-1]))
 
 
-def robust_summary(statistic: str, values: Floats, n: int) -> Robust:
+def robust_summary(statistic: str, values: Floats, n: int) -> RobustSummary:
     """Apply the algorithm that suits a location (h) or spread (k) series."""
     return algorithm_a(values) if statistic == "h" else algorithm_s(values, n - 1)

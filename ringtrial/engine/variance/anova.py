@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ringtrial.engine.data.arrays import Floats, Mask, Runs, ratio, totals
+from ringtrial.engine.data.arrays import Floats, Mask, Segments, ratio, totals
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.designs import Design
 
@@ -50,7 +50,7 @@ class Hierarchy:
     def __init__(self, data: Observations, design: Design, sources: int) -> None:
         self.data, self.materials, self.sources = data, design.materials, sources
         keys = design.groupings(data, sources)
-        self.tiers = [*(Runs(data.cell, key) for key in keys), Runs(data.cell)]
+        self.tiers = [*(Segments(data.cell, key) for key in keys), Segments(data.cell)]
         self.difference = design.material_differences(data)
         self.y = data.y
         if self.materials > 1:
@@ -66,7 +66,7 @@ class Hierarchy:
         weight = np.ones(len(means))
         variances: list[Floats] = []  # of each group's mean, in multiples of each component
         for source, tier in enumerate([*(runs.index for runs in self.tiers), level]):
-            groups = Runs(tier[first])
+            groups = Segments(tier[first])
             variances.append(np.ones(len(means)))
             size = groups.sum(weight)
             share = weight / size[groups.index]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ringtrial.engine.data.arrays import Floats, Mask, Runs, totals
+from ringtrial.engine.data.arrays import Floats, Mask, Segments, totals
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.variance.anova import Hierarchy
 
@@ -36,12 +36,12 @@ class Likelihood:
         level = (np.cumsum(chosen) - 1)[data.level[rows]]
         y, tiers = hierarchy.y[rows], [tier.index[rows] for tier in hierarchy.tiers]
         material = data.place[rows] % materials
-        leaves = Runs(tiers[0], material)
+        leaves = Segments(tiers[0], material)
         self.df = totals(level[leaves.first], leaves.size - 1, len(unit))
         self.squares = totals(level, leaves.deviations(y) ** 2, len(unit)) / unit**2
 
         # A cell's shape: for each leaf its size, its material, and at how many tiers it is new.
-        cells = Runs(tiers[-1][leaves.first])
+        cells = Segments(tiers[-1][leaves.first])
         width = int(cells.size.max())
         _check_size(len(cells) * width)
         novelty = sum(np.diff(tier[leaves.first], prepend=-1) != 0 for tier in tiers)
@@ -51,10 +51,10 @@ class Likelihood:
         z[at] = leaves.mean(y)
         cell_level = level[leaves.first[cells.first]]
         order = np.lexsort((*shape.T, cell_level))
-        shapes = Runs(cell_level[order], *shape[order].T)
+        shapes = Segments(cell_level[order], *shape[order].T)
         _check_size(len(shapes) * (width * sources) ** 2 + len(cells) * width**2)
         self.level = cell_level[order][shapes.first]
-        self.first = Runs(self.level).first
+        self.first = Segments(self.level).first
         self.count = shapes.size[:, None, None].astype(float)
 
         # Later leaves are taken as differences from the first. That changes only the constant, and

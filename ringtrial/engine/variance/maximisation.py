@@ -12,7 +12,7 @@ _MOST_STEPS = 200
 _SETTLED = 1e-16  # the squared distance from the optimum, in standard errors
 
 
-class Reml(NamedTuple):
+class RemlFit(NamedTuple):
     components: Floats
     mean: Floats
     difference: Floats
@@ -20,10 +20,10 @@ class Reml(NamedTuple):
     settled: Mask
 
 
-def fit_reml(hierarchy: Hierarchy, anova: Anova) -> Reml:
+def fit_reml(hierarchy: Hierarchy, anova: Anova) -> RemlFit:
     """Return the components, none negative, that maximise each level's restricted likelihood."""
     levels, moments = len(anova.mean), anova.mean_squares.components()
-    fit = Reml(
+    fit = RemlFit(
         np.zeros_like(moments),
         anova.mean.copy(),
         hierarchy.difference.copy(),

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ringtrial.engine.data.arrays import Floats, Mask, Runs, most_common, totals
-from ringtrial.engine.data.observations import Observations, Scale
+from ringtrial.engine.data.arrays import Floats, Mask, Segments, most_common, totals
+from ringtrial.engine.data.observations import FloatScaling, Observations
 from ringtrial.engine.data.selection import Selection
-from ringtrial.engine.designs.base import Source
+from ringtrial.engine.designs.base import VarianceSource
 from ringtrial.engine.estimators import METHODS, Counts, Estimates
 from ringtrial.engine.outcome import AnovaRow, Component, Precision, quantities
 from ringtrial.engine.variance.anova import Anova
@@ -33,7 +33,7 @@ def estimate_levels(selection: Selection, data: Observations) -> list[Precision]
     separate = _estimable(np.eye(len(sources))[None], found.seen)
     has_mean_error = found.seen[:, -1]
 
-    def at_level(i: int, label: str, scale: Scale) -> Precision:
+    def at_level(i: int, label: str, scale: FloatScaling) -> Precision:
         p = int(counts.labs[i])
         s = _where(known[i], scale.spread(np.sqrt(variances[i])))
         intervals = [
@@ -85,8 +85,8 @@ def estimate_levels(selection: Selection, data: Observations) -> list[Precision]
 
 
 def _count(data: Observations) -> Counts:
-    samples = Runs(data.sample)
-    cells = Runs(data.cell[samples.first])
+    samples = Segments(data.sample)
+    cells = Segments(data.cell[samples.first])
     sample_level = data.level[samples.first]
     cell_level = sample_level[cells.first]
     g = most_common(cell_level, cells.size, data.levels)
@@ -128,7 +128,9 @@ def _where(known: Mask, values: Floats) -> list[float | None]:
     return [x if there else None for there, x in zip(known.tolist(), values.tolist(), strict=True)]
 
 
-def _rows(anova: Anova, i: int, sources: tuple[Source, ...], scale: Scale) -> Iterator[AnovaRow]:
+def _rows(
+    anova: Anova, i: int, sources: tuple[VarianceSource, ...], scale: FloatScaling
+) -> Iterator[AnovaRow]:
     squares = scale.variance(anova.squares[i]).tolist()
     for k in reversed(range(len(sources))):
         df = int(anova.df[i, k])
@@ -140,7 +142,9 @@ def _rows(anova: Anova, i: int, sources: tuple[Source, ...], scale: Scale) -> It
         )
 
 
-def _thin(p: int, s: list[float | None], sources: tuple[Source, ...], seen: Mask) -> Iterator[str]:
+def _thin(
+    p: int, s: list[float | None], sources: tuple[VarianceSource, ...], seen: Mask
+) -> Iterator[str]:
     if not p:
         yield "There are no usable results, so nothing can be estimated."
     elif not seen.all():
@@ -177,7 +181,7 @@ def _negative(
             yield f"{subject} is estimated as zero, the least that REML allows."
 
 
-def _coarse(s_r: float | None, s_R: float | None, scale: Scale) -> Iterator[str]:
+def _coarse(s_r: float | None, s_R: float | None, scale: FloatScaling) -> Iterator[str]:
     if s_r == 0 or s_R == 0:
         yield (
             f"{'s_R' if s_R == 0 else 's_r'} is zero: the results show too little variation to measure."

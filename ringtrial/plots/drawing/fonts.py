@@ -11,7 +11,7 @@ import matplotlib
 from matplotlib.ft2font import FT2Font, LoadFlags
 from noto_cjk_sans_jp_regular import FONT_PATH
 
-from ringtrial.plots.text import Run, Text, printable
+from ringtrial.plots.text import LabelRun, Text, printable
 
 _FOLDER = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _REGULAR = _FOLDER / "DejaVuSans.ttf"
@@ -23,7 +23,7 @@ _LOCK = threading.Lock()  # a FreeType face holds one glyph at a time
 SCRIPTS = {"subscript": (0.78, 0.22), "superscript": (0.78, -0.38)}
 
 
-class Piece(NamedTuple):
+class FontRun(NamedTuple):
     """Letters of one font and size."""
 
     text: str
@@ -33,13 +33,13 @@ class Piece(NamedTuple):
     width: float
 
 
-def pieces(line: Text, size: float) -> Iterator[Piece]:
+def pieces(line: Text, size: float) -> Iterator[FontRun]:
     for run in line:
         scale, drop = SCRIPTS.get(run.style, (1, 0))
         glyphs = [_glyph(letter, run.style) for letter in run.text]
         for font, same in groupby(glyphs, key=lambda glyph: glyph[0]):
             _, letters, advances = zip(*same, strict=True)
-            yield Piece(
+            yield FontRun(
                 "".join(letters), font, size * scale, size * drop, size * scale * sum(advances)
             )
 
@@ -56,7 +56,7 @@ def shortened(label: str, size: float, room: float, *, bold: bool = False) -> Te
     whole = label = printable(label)
     kept = min(len(whole), 200)
     while True:
-        line = (Run(label, "bold" if bold else "plain"),)
+        line = (LabelRun(label, "bold" if bold else "plain"),)
         if kept <= 2 or width(line, size) <= room:
             return line
         kept -= 1

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ringtrial.plots import style
-from ringtrial.plots.chart import AXIS_PEN, Groups, Key, Mark, Paint
+from ringtrial.plots.chart import AXIS_PEN, Groups, LegendEntry, Mark, Paint
 from ringtrial.plots.drawing import fonts
 from ringtrial.plots.drawing.geometry import outline
 from ringtrial.plots.drawing.shapes import Box, Drawing, Lettering, Point, Polygon, Stroke
@@ -18,7 +18,7 @@ _MOST_LABELS = 150
 _DIRECTIONS = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (-1, -1), (1, 1)]
 
 
-def draw_legend(drawing: Drawing, keys: Sequence[Key], left: float, right: float) -> float:
+def draw_legend(drawing: Drawing, keys: Sequence[LegendEntry], left: float, right: float) -> float:
     """Set the legend in lines along the top, and return its height."""
     x, y = left, 7.0
     for key in keys:

@@ -15,9 +15,9 @@ from ringtrial.plots.drawing.labels import (
     label_bars,
     label_points,
 )
-from ringtrial.plots.drawing.scales import Scale, scale
+from ringtrial.plots.drawing.scales import AxisScale, scale
 from ringtrial.plots.drawing.shapes import Box, Drawing, Lettering, Point, Polygon, Stroke
-from ringtrial.plots.text import Numerals, Run, Text
+from ringtrial.plots.text import LabelRun, Numerals, Text
 
 _GRID = Pen(style.GRID, width=style.HAIRLINE)
 _RIGHT = 10.0
@@ -29,8 +29,8 @@ _ROW_HEIGHTS = {1: 190.0, 2: 135.0, 3: 110.0, 4: 95.0, 5: 85.0}
 @dataclass(frozen=True)
 class _Panel:
     frame: Box
-    x: Scale
-    y: Scale
+    x: AxisScale
+    y: AxisScale
 
     def at(self, x: float, y: float) -> Point:
         left, top, right, bottom = self.frame
@@ -59,7 +59,7 @@ def _lay_out_groups(drawing: Drawing, chart: Chart, groups: Groups, numerals: Nu
     y = scale(chart.y)
     if any(mark.stars for mark in chart.marks):
         extra = (y.high - y.low) * (15 if any(mark.label for mark in chart.marks) else 7) / height
-        y = Scale(y.low and y.low - extra, y.high + extra)
+        y = AxisScale(y.low and y.low - extra, y.high + extra)
     ticks = y.ticks(max(int(height / 20), 6), numerals)
     left = _margin(ticks)
     pitch = (drawing.width - _RIGHT - left) / per_row
@@ -79,7 +79,7 @@ def _lay_out_groups(drawing: Drawing, chart: Chart, groups: Groups, numerals: Nu
         names.draw(drawing, frame, row)
         marks = [mark for mark in chart.marks if row.start <= mark.x < row.stop]
         radius = min(max(pitch / groups.room * 1.3, 1.5), 2.6)
-        _draw_data(drawing, _Panel(frame, Scale(row.start, row.stop), y), chart, marks, radius)
+        _draw_data(drawing, _Panel(frame, AxisScale(row.start, row.stop), y), chart, marks, radius)
         top = frame.bottom + names.depth + 8
     whole = Box(left, first, drawing.width - _RIGHT, frame.bottom)
     _name_axes(drawing, chart, whole, 0, top + 3)
@@ -193,7 +193,7 @@ def _draw_bar(drawing: Drawing, panel: _Panel, mark: Mark) -> Point:
     for star in range(mark.stars):
         centre = end + outwards * (0.6 + (star + 0.5) * 0.52 * size)
         drawing.letterings.append(
-            Lettering(x, centre + 0.51 * size, (Run("*"),), "middle", size, style.BEYOND)
+            Lettering(x, centre + 0.51 * size, (LabelRun("*"),), "middle", size, style.BEYOND)
         )
 
     return x, end + outwards * (1 + mark.stars * 0.52 * size)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from matplotlib.ticker import MaxNLocator
 
 from ringtrial.plots.chart import Axis
-from ringtrial.plots.text import Numerals, Run, Text, text
+from ringtrial.plots.text import LabelRun, Numerals, Text, text
 
 _MARGIN = 0.06
 
 
 @dataclass(frozen=True)
-class Scale:
+class AxisScale:
     """The ends of an axis. On a logarithmic one they are powers of ten."""
 
     low: float
@@ -25,10 +25,10 @@ class Scale:
             value = math.log10(value)
         return (value - self.low) / (self.high - self.low)
 
-    def spanning(self, span: float) -> "Scale":
+    def spanning(self, span: float) -> "AxisScale":
         """Return a linear scale of that length about the same middle."""
         middle = (self.low + self.high) / 2
-        return Scale(middle - span / 2, middle + span / 2)
+        return AxisScale(middle - span / 2, middle + span / 2)
 
     def ticks(self, most: int, numerals: Numerals) -> list[tuple[float, Text]]:
         """Return each tick's fraction of the axis and its label, which a minor tick lacks."""
@@ -42,18 +42,18 @@ class Scale:
         return [(at, label) for at, label in placed if -1e-9 <= at <= 1 + 1e-9]
 
 
-def scale(axis: Axis) -> Scale:
+def scale(axis: Axis) -> AxisScale:
     """Leave a margin around the data, except beyond a zero at which it ends."""
     low, high = axis.low, axis.high
     if axis.log:
         low, high = math.log10(low), math.log10(high)
         margin = max(_MARGIN * (high - low), 0.05)
-        return Scale(low - margin, high + margin, log=True)
+        return AxisScale(low - margin, high + margin, log=True)
     size = max(abs(low), abs(high))
     if size == 0:
-        return Scale(0, 1)
+        return AxisScale(0, 1)
     margin = max(_MARGIN * (high - low), 1e-13 * size) if high > low else _MARGIN * size
-    return Scale(low and low - margin, high and high + margin, counts=axis.counts)
+    return AxisScale(low and low - margin, high and high + margin, counts=axis.counts)
 
 
 def _even_ticks(
@@ -95,4 +95,4 @@ def _label(number: str) -> Text:
     if not power:
         return text(number)
     exponent = str(int(power.replace("−", "-"))).replace("-", "−")
-    return text("10" if digits == "1" else f"{digits}×10", (Run(exponent, "superscript"),))
+    return text("10" if digits == "1" else f"{digits}×10", (LabelRun(exponent, "superscript"),))

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from statistics import quantiles
 
 from ringtrial.engine.findings.wording import uncapitalised
-from ringtrial.engine.outcome import Measurand, Status
-from ringtrial.plots.appearance import View, amount, cell_name, status_note
+from ringtrial.engine.outcome import MeasurandAnalysis, ResultStatus
+from ringtrial.plots.appearance import Appearance, amount, cell_name, status_note
 from ringtrial.plots.chart import Axis, Chart, Datum, Mark
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import text, with_unit
@@ -19,12 +19,12 @@ _COLUMNS = ("lab", "sample", "value", "class_from", "class_below", "status")
 _MOST_CLASSES = 28
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     what = uncapitalised(result.level(plot.levels[0]).series_named(plot.series).title)
     return f"Histogram of {what} at level {plot.levels[0]}"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     series = level.series_named(plot.series)
     entries = sorted(series.entries, key=lambda entry: entry.value)
@@ -41,7 +41,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         # A value on a boundary belongs above it, though its float may fall just short.
         index = math.floor(entry.value / width + 1e-7)
         counts[index] += 1
-        used = entry.status == Status.USED
+        used = entry.status == ResultStatus.USED
         number = amount(view.numerals.fixed(entry.value, level.decimals + 1), result.unit)
         marks.append(
             Mark(

@@ -5,7 +5,7 @@ from statistics import fmean
 from ringtrial.engine.homogeneity import ALLOWED_SHARE, Homogeneity
 from ringtrial.plots import style
 from ringtrial.plots.appearance import amount
-from ringtrial.plots.chart import Axis, Chart, Groups, Key, Line, Mark, Paint, Pen
+from ringtrial.plots.chart import Axis, Chart, Groups, LegendEntry, Line, Mark, Paint, Pen
 from ringtrial.plots.text import Numerals, symbol, text, with_unit
 
 TITLE = "Results of the homogeneity check, by container"
@@ -47,9 +47,9 @@ def chart(check: Homogeneity, name: str, unit: str, numerals: Numerals) -> Chart
         marks,
         lines,
         [
-            Key(text("Result"), _RESULT),
-            Key(text("Container’s mean"), pen=_CONTAINER),
-            Key(text("General mean"), pen=_MEAN),
-            Key(text(f"± {share} ", symbol("σ_R")), pen=_ALLOWED),
+            LegendEntry(text("Result"), _RESULT),
+            LegendEntry(text("Container’s mean"), pen=_CONTAINER),
+            LegendEntry(text("General mean"), pen=_MEAN),
+            LegendEntry(text(f"± {share} ", symbol("σ_R")), pen=_ALLOWED),
         ],
     )

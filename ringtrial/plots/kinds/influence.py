@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ringtrial.engine import estimate
-from ringtrial.engine.data.table import ResultTable, Row
-from ringtrial.engine.outcome import Level, Measurand, Precision, Status
+from ringtrial.engine.data.table import ResultRow, ResultTable
+from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, Precision, ResultStatus
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View, amount
-from ringtrial.plots.chart import Axis, Chart, Groups, Key, Line, Mark, Paint, Pen
+from ringtrial.plots.appearance import Appearance, amount
+from ringtrial.plots.chart import Axis, Chart, Groups, LegendEntry, Line, Mark, Paint, Pen
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import symbol, text, with_unit
 
@@ -20,11 +20,11 @@ _QUANTITIES = {
 }
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Precision at level {plot.levels[0]} with each laboratory left out"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     if level.p not in LABS:
         return Chart(f"This plot needs from {LABS[0]} to {LABS[-1]} laboratories.", _COLUMNS)
@@ -45,8 +45,8 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         lines.append(Line((0, len(result.labs)), (whole, whole), pen))
         figure = view.numerals.significant(whole)
         legend += [
-            Key(text(symbol(name), " without it"), paint),
-            Key(text(symbol(name), f" = {figure} with all"), pen=pen),
+            LegendEntry(text(symbol(name), " without it"), paint),
+            LegendEntry(text(symbol(name), f" = {figure} with all"), pen=pen),
         ]
         _, most = max((abs(s - whole), lab) for lab, s in values.items())
         sentences.append(
@@ -66,12 +66,14 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     )
 
 
-def _without_each(result: Measurand, level: Level) -> dict[str, Precision]:
+def _without_each(result: MeasurandAnalysis, level: LevelAnalysis) -> dict[str, Precision]:
     """Estimate the level once for each laboratory, as so many measurands of one table."""
-    results = [each for each in level.results if each.status != Status.EXCLUDED]
-    labs = dict.fromkeys(each.lab for each in results if each.status == Status.USED)
+    results = [each for each in level.results if each.status != ResultStatus.EXCLUDED]
+    labs = dict.fromkeys(each.lab for each in results if each.status == ResultStatus.USED)
     rows = (
-        Row(lab, each.lab, level.level, each.sample, each.replicate, each.value, each.qualifier)
+        ResultRow(
+            lab, each.lab, level.level, each.sample, each.replicate, each.value, each.qualifier
+        )
         for lab in labs
         for each in results
         if each.lab != lab

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ringtrial.engine.outcome import Interval, Measurand
+from ringtrial.engine.outcome import Interval, MeasurandAnalysis
 from ringtrial.plots import style
-from ringtrial.plots.chart import Axis, Chart, Datum, Key, Line, Mark, Pen
+from ringtrial.plots.chart import Axis, Chart, Datum, LegendEntry, Line, Mark, Pen
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import Text, symbol, text, with_unit
 
@@ -20,7 +20,7 @@ def scale_note(plot: Plot) -> str:
 class Trend:
     """Gathers points, intervals and curves, and leaves out what a logarithmic axis cannot show."""
 
-    def __init__(self, result: Measurand, plot: Plot) -> None:
+    def __init__(self, result: MeasurandAnalysis, plot: Plot) -> None:
         self.unit, self.log = result.unit, plot.scale == "log"
         self.marks: list[Mark] = []
         self.intervals: list[Line] = []
@@ -48,11 +48,11 @@ class Trend:
         columns: tuple[str, ...],
         rows: Sequence[tuple[Datum, ...]],
         label: Text,
-        legend: list[Key],
+        legend: list[LegendEntry],
     ) -> Chart:
         if self.zeros:
             note = "Zeros cannot be shown on logarithmic axes"
-            description, legend = f"{description} {note}.", [*legend, Key(text(note))]
+            description, legend = f"{description} {note}.", [*legend, LegendEntry(text(note))]
         if not self.marks:
             return Chart(description, columns, rows)
         xs, ys = [mark.x for mark in self.marks], [mark.y for mark in self.marks]
@@ -62,7 +62,7 @@ class Trend:
             min(max(y, floor), ceiling) for line in self.intervals + curves for y in line.y
         ]
         if self.intervals:
-            legend = [*legend, Key(text("Vertical lines: 95 % intervals"))]
+            legend = [*legend, LegendEntry(text("Vertical lines: 95 % intervals"))]
         m = text("|", symbol("m"), "|") if self.log and self.negative else symbol("m")
         return Chart(
             description,

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from ringtrial.engine.findings.wording import place_named, uncapitalised
-from ringtrial.engine.outcome import Entry, Measurand, Series
+from ringtrial.engine.outcome import MeasurandAnalysis, Series, SeriesEntry
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View, cell_name, status_note
-from ringtrial.plots.chart import Axis, Chart, Datum, Groups, Key, Line, Mark, Paint, Pen
+from ringtrial.plots.appearance import Appearance, cell_name, status_note
+from ringtrial.plots.chart import Axis, Chart, Datum, Groups, LegendEntry, Line, Mark, Paint, Pen
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import symbol, text
 
@@ -18,14 +18,14 @@ _PENS = (Pen(style.GREY, style.DASHED, 0.6), Pen(style.INK, width=0.6))  # for t
 _ROOM_FOR_A_BAR = 1.9
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     what = uncapitalised(next(iter(_by_level(result, plot).values())).title)
     return (
         f"Mandel’s {plot.kind} for {what}, by {'laboratory' if plot.grouping == 'lab' else 'level'}"
     )
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     by_level = _by_level(result, plot)
     renamed: dict[str, str] = {"value": plot.kind}
     if result.outliers == "e691":
@@ -33,7 +33,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     columns = tuple(renamed.get(name, name) for name in _COLUMNS)
     names = result.threshold_names(view.numerals.comma)
     beyond = ("", *(f", beyond the {name}" for name in names))
-    cells: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    cells: dict[tuple[str, str], list[SeriesEntry]] = defaultdict(list)
     for level, series in by_level.items():
         for entry in series.entries:
             if entry.mandel is not None:
@@ -79,7 +79,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     legend = _legend(marks, view, names, has_indicators=bool(lines))
     if len(inner) > 1:
         order = listing(inner) if len(inner) == 2 else f"{inner[0]} to {inner[-1]}"
-        legend.append(Key(text(f"In each group: {'levels' if by_lab else 'laboratories'} {order}")))
+        legend.append(
+            LegendEntry(text(f"In each group: {'levels' if by_lab else 'laboratories'} {order}"))
+        )
     if plot.kind == "h":
         lines.append(Line((0, len(outer)), (0, 0), Pen(style.INK, width=style.HAIRLINE)))
     return Chart(
@@ -101,7 +103,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     )
 
 
-def _by_level(result: Measurand, plot: Plot) -> dict[str, Series]:
+def _by_level(result: MeasurandAnalysis, plot: Plot) -> dict[str, Series]:
     return {
         level.level: series
         for level in result.levels
@@ -110,7 +112,7 @@ def _by_level(result: Measurand, plot: Plot) -> dict[str, Series]:
     }
 
 
-def _paint(view: View, lab: str, stars: int) -> Paint:
+def _paint(view: Appearance, lab: str, stars: int) -> Paint:
     if stars and view.highlight is None:
         return Paint("bar", style.BEYOND if stars == 2 else style.BEYOND_TINT)
     return view.area(lab, "bar")
@@ -134,19 +136,25 @@ def _indicators(slots: Sequence[tuple[float, Series]], end: float, sign: int) ->
 
 
 def _legend(
-    marks: Sequence[Mark], view: View, names: Sequence[str], *, has_indicators: bool
-) -> list[Key]:
-    keys = [Key(text(n), pen=pen) for n, pen in zip(names, _PENS, strict=True) if has_indicators]
+    marks: Sequence[Mark], view: Appearance, names: Sequence[str], *, has_indicators: bool
+) -> list[LegendEntry]:
+    keys = [
+        LegendEntry(text(n), pen=pen) for n, pen in zip(names, _PENS, strict=True) if has_indicators
+    ]
     for stars, name in enumerate(names, start=1):
         words = f"{'*' * stars} beyond {name.split()[0]} %"
         if any(mark.stars == stars for mark in marks):
             keys.append(
-                Key(text(words), _paint(view, "", stars) if view.highlight is None else None)
+                LegendEntry(
+                    text(words), _paint(view, "", stars) if view.highlight is None else None
+                )
             )
     return keys + view.keys("bar")
 
 
-def _description(statistic: str, marks: Sequence[Mark], view: View, names: Sequence[str]) -> str:
+def _description(
+    statistic: str, marks: Sequence[Mark], view: Appearance, names: Sequence[str]
+) -> str:
     values = [mark.y for mark in marks]
     low, high = (view.numerals.fixed(value, 2) for value in (min(values), max(values)))
     sentences = [f"{len(marks)} bars, with {statistic} from {low} to {high}."]

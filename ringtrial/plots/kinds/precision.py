@@ -11,10 +11,10 @@ from typing import NamedTuple
 from ringtrial.engine.evaluation.ordering import in_order
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.evaluation.tr21074 import smoothed_row
-from ringtrial.engine.outcome import LIMIT_FACTOR, Measurand, limit
+from ringtrial.engine.outcome import LIMIT_FACTOR, MeasurandAnalysis, limit
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View, amount
-from ringtrial.plots.chart import Chart, Datum, Key, Mark, Paint, Pen, Shape
+from ringtrial.plots.appearance import Appearance, amount
+from ringtrial.plots.chart import Chart, Datum, LegendEntry, Mark, Paint, Pen, Shape
 from ringtrial.plots.kinds.level_axis import Trend, scale_note
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import Text, symbol, text, with_unit
@@ -37,7 +37,7 @@ class _Quantity(NamedTuple):
     pen: Pen
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     if plot.kind == "fits":
         words = _quantities(result, limits=False)[plot.quantity].words
         return f"Relationships fitted to the {words}{scale_note(plot)}"
@@ -45,7 +45,7 @@ def title(result: Measurand, plot: Plot) -> str:
     return f"{what} against level{scale_note(plot)}"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     limits = plot.quantity == "limits"
     factor = LIMIT_FACTOR if limits else 1.0
     quantities = _quantities(result, limits=limits)
@@ -82,7 +82,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             sentence += f" and reaches {_amount(high_value, result, view)} at level {high_at}"
         sentences.append(f"{sentence}.")
         if plot.kind == "fits" or not fits:
-            legend.append(Key(symbol(quantity.symbol), quantity.paint))
+            legend.append(LegendEntry(symbol(quantity.symbol), quantity.paint))
         for role, fit in fits.items():
             pen = _RELATIONSHIP_PENS.get(role, quantity.pen)
             trend.add_curve(partial(curve, fit), pen)
@@ -90,24 +90,24 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             if plot.kind == "fits":
                 prefix = "" if role == "constant" else f"{role}: "
                 legend.append(
-                    Key(
+                    LegendEntry(
                         text(prefix, equation, "" if fit.admissible else " (not admissible)"),
                         pen=pen,
                     )
                 )
             else:
-                legend.append(Key(equation, quantity.paint, pen))
+                legend.append(LegendEntry(equation, quantity.paint, pen))
     if not sentences:
         sentences.append("No level has enough results for an estimate.")
     label = with_unit("Limit" if limits else "Standard deviation", result.unit)
     return trend.chart(" ".join(sentences), _COLUMNS + roles, rows, label, legend)
 
 
-def _amount(value: float, result: Measurand, view: View) -> str:
+def _amount(value: float, result: MeasurandAnalysis, view: Appearance) -> str:
     return amount(view.numerals.significant(value), result.unit)
 
 
-def _quantities(result: Measurand, *, limits: bool) -> dict[str, _Quantity]:
+def _quantities(result: MeasurandAnalysis, *, limits: bool) -> dict[str, _Quantity]:
     """Return the quantities from the largest down, as their curves lie."""
     noun = "limit" if limits else "standard deviation"
     count = max((len(level.s_I) for level in result.levels), default=0)
@@ -136,7 +136,9 @@ def _quantities(result: Measurand, *, limits: bool) -> dict[str, _Quantity]:
     return quantities
 
 
-def _fits(result: Measurand, plot: Plot, view: View, quantity: str) -> Mapping[str, Fit]:
+def _fits(
+    result: MeasurandAnalysis, plot: Plot, view: Appearance, quantity: str
+) -> Mapping[str, Fit]:
     """Return the curves to draw, under the names of their columns."""
     fits = result.fits.get(quantity, {})
     if plot.kind == "fits":
@@ -155,7 +157,7 @@ def _fits(result: Measurand, plot: Plot, view: View, quantity: str) -> Mapping[s
 
 
 def _height(
-    result: Measurand, plot: Plot, view: View, quantity: str, fit: Fit, m: float
+    result: MeasurandAnalysis, plot: Plot, view: Appearance, quantity: str, fit: Fit, m: float
 ) -> float | None:
     """Return a curve's value. Final curves that cross are put in order, as the statement has them."""
     s = fit.at(m)
@@ -170,7 +172,7 @@ def _height(
     return limit(s) if plot.quantity == "limits" else s
 
 
-def _equation(fit: Fit, name: str, factor: float, view: View) -> Text:
+def _equation(fit: Fit, name: str, factor: float, view: Appearance) -> Text:
     k, s, m = fit.coefficients, symbol(name), symbol("m")
     number = view.numerals.significant
 

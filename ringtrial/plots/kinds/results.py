@@ -5,11 +5,22 @@ from collections.abc import Sequence
 
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.findings.wording import place_named
-from ringtrial.engine.outcome import Level, Measurand, Result, Status
+from ringtrial.engine.outcome import AnalysedResult, LevelAnalysis, MeasurandAnalysis, ResultStatus
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View, amount, cell_name, status_note, within_sight
-from ringtrial.plots.chart import SYMBOLS, Axis, Chart, Groups, Key, Line, Mark, Paint, Pen, Shape
+from ringtrial.plots.appearance import Appearance, amount, cell_name, status_note, within_sight
+from ringtrial.plots.chart import (
+    SYMBOLS,
+    Axis,
+    Chart,
+    Groups,
+    LegendEntry,
+    Line,
+    Mark,
+    Paint,
+    Pen,
+    Shape,
+)
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import text, with_unit
 
@@ -22,18 +33,18 @@ _MEAN = Pen(style.INK, width=0.7)
 _REFERENCE = Pen(style.ACCENT, style.DASHED, 0.9)
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Results at level {plot.levels[0]}"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     rows = [(*each[:4], str(each.qualifier), str(each.status)) for each in level.results]
     drawn = [(each, float(each.value)) for each in level.results if each.value is not None]
     if not drawn:
         return Chart(f"Level {level.level} has no numerical result.", _COLUMNS, rows)
 
-    used = [y for each, y in drawn if each.status == Status.USED]
+    used = [y for each, y in drawn if each.status == ResultStatus.USED]
     floor, ceiling = within_sight(used)
     guides = _guides(level, view)
     heights = [y for _, y in drawn if floor <= y <= ceiling] + [y for y, _ in guides]
@@ -62,7 +73,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
 
     for qualifier, (relation, shape) in _CENSORED.items():
         if any(each.qualifier == qualifier for each, _ in drawn):
-            legend.append(Key(text(f"{relation.capitalize()}this limit"), Paint(shape, style.GREY)))
+            legend.append(
+                LegendEntry(text(f"{relation.capitalize()}this limit"), Paint(shape, style.GREY))
+            )
     heights += [mark.y for mark in marks]
     return Chart(
         _description(result, level, drawn, view),
@@ -77,8 +90,8 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
 
 
 def _symbols(
-    results: Sequence[Result], result: Measurand, view: View
-) -> tuple[list[Shape], list[Key]]:
+    results: Sequence[AnalysedResult], result: MeasurandAnalysis, view: Appearance
+) -> tuple[list[Shape], list[LegendEntry]]:
     """Give each place a symbol or, where there are too many, each sample."""
     for places in (
         [place_named(result, each.sample, each.replicate) for each in results],
@@ -89,26 +102,29 @@ def _symbols(
             shapes = dict(zip(distinct, SYMBOLS, strict=False))
             colour = style.ACCENT if view.highlight is None else style.GREY_TINT
             keys = [
-                Key(text(place[:1].upper(), place[1:]), Paint(shape, colour))
+                LegendEntry(text(place[:1].upper(), place[1:]), Paint(shape, colour))
                 for place, shape in shapes.items()
             ]
             return [shapes[place] for place in places], keys
     return ["circle"] * len(results), []
 
 
-def _guides(level: Level, view: View) -> list[tuple[float, Key]]:
+def _guides(level: LevelAnalysis, view: Appearance) -> list[tuple[float, LegendEntry]]:
     guides = []
     if level.mean is not None:
         mean = view.numerals.fixed(level.mean, level.decimals + 1)
-        guides.append((level.mean, Key(text(f"General mean {mean}"), pen=_MEAN)))
+        guides.append((level.mean, LegendEntry(text(f"General mean {mean}"), pen=_MEAN)))
     if level.reference is not None:
         words = f"Reference value {view.numerals.typeset(f'{level.reference:f}')}"
-        guides.append((float(level.reference), Key(text(words), pen=_REFERENCE)))
+        guides.append((float(level.reference), LegendEntry(text(words), pen=_REFERENCE)))
     return guides
 
 
 def _description(
-    result: Measurand, level: Level, drawn: Sequence[tuple[Result, float]], view: View
+    result: MeasurandAnalysis,
+    level: LevelAnalysis,
+    drawn: Sequence[tuple[AnalysedResult, float]],
+    view: Appearance,
 ) -> str:
     ends = [
         f"{amount(view.numerals.typeset(f'{each.value:f}'), result.unit)} (laboratory {each.lab})"
@@ -116,6 +132,8 @@ def _description(
     ]
     sentences = [f"The results run from {ends[0]} to {ends[1]}."]
     sentences += [f"{key.text[0].text}." for _, key in _guides(level, view)]
-    if unused := list(dict.fromkeys(each.lab for each, _ in drawn if each.status != Status.USED)):
+    if unused := list(
+        dict.fromkeys(each.lab for each, _ in drawn if each.status != ResultStatus.USED)
+    ):
         sentences.append(f"Laboratories with results that are not used: {listing(unused)}.")
     return " ".join(sentences)

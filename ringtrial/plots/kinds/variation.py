@@ -2,14 +2,14 @@
 
 from ringtrial.engine.evaluation.horwitz import THOMPSON_BELOW, THOMPSON_CV, horwitz_cv
 from ringtrial.engine.evaluation.tr21074 import aimed_cv, max_cv
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View
-from ringtrial.plots.chart import Chart, Key, Mark, Paint, Pen
+from ringtrial.plots.appearance import Appearance
+from ringtrial.plots.chart import Chart, LegendEntry, Mark, Paint, Pen
 from ringtrial.plots.kinds.level_axis import Trend, scale_note
 from ringtrial.plots.specification import Plot
-from ringtrial.plots.text import Run, text
+from ringtrial.plots.text import LabelRun, text
 
 _COLUMNS = ("level", "mean", "cv_r", "cv_R", "aimed_cv_R", "max_cv_R")
 _REPRODUCIBILITY = Paint("square", style.ACCENT)
@@ -21,11 +21,11 @@ _HORWITZ = Pen(style.ACCENT, style.CHAIN)
 _THOMPSON = Pen(style.INK, style.DOTTED)
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Coefficients of variation against level{scale_note(plot)}"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     trend = Trend(result, plot)
     fraction = float(result.options.mass_fraction or 0)
     columns = _COLUMNS + ("horwitz_cv_R", "horrat") * bool(fraction)
@@ -47,7 +47,7 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
             trend.add(Mark(level.mean, cv, paint, name, level.level))
 
     legend = [
-        Key(text("CV", (Run(index, "subscript"),), note), paint)
+        LegendEntry(text("CV", (LabelRun(index, "subscript"),), note), paint)
         for index, note, paint in (
             ("R", "", _REPRODUCIBILITY),
             ("R", " above the maximum", _ABOVE_MAXIMUM),
@@ -62,14 +62,17 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     if any(level.max_cv_R is not None for level in result.levels):
         trend.add_curve(aimed_cv, _AIMED)
         trend.add_curve(max_cv, _MAXIMUM)
-        legend += [Key(text("Aimed"), pen=_AIMED), Key(text("Maximum"), pen=_MAXIMUM)]
+        legend += [
+            LegendEntry(text("Aimed"), pen=_AIMED),
+            LegendEntry(text("Maximum"), pen=_MAXIMUM),
+        ]
         description += f" Levels above the maximum of ISO/TR 21074: {listing(above or ['none'])}."
     if ratios := [level.horrat for level in result.levels if level.horrat is not None]:
         trend.add_curve(lambda m: horwitz_cv(fraction * m), _HORWITZ)
-        legend.append(Key(text("Horwitz’s curve"), pen=_HORWITZ))
+        legend.append(LegendEntry(text("Horwitz’s curve"), pen=_HORWITZ))
         low, high = (view.numerals.fixed(pick(ratios), 2) for pick in (min, max))
         description += f" It is from {low} to {high} times Horwitz’s prediction."
     if any(level.thompson_horrat is not None for level in result.levels):
         trend.add_curve(lambda m: THOMPSON_CV if fraction * m < THOMPSON_BELOW else None, _THOMPSON)
-        legend.append(Key(text("Thompson’s constant"), pen=_THOMPSON))
+        legend.append(LegendEntry(text("Thompson’s constant"), pen=_THOMPSON))
     return trend.chart(description, columns, rows, text("Coefficient of variation (%)"), legend)

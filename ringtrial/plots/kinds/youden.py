@@ -7,12 +7,12 @@ import numpy as np
 
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.findings.wording import uncapitalised
-from ringtrial.engine.outcome import Level, Measurand, Status
+from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultStatus
 from ringtrial.engine.variance.algorithms_a_s import algorithm_a
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import View, amount, status_note, within_sight
-from ringtrial.plots.chart import Axis, Chart, Key, Line, Mark, Pen
+from ringtrial.plots.appearance import Appearance, amount, status_note, within_sight
+from ringtrial.plots.chart import Axis, Chart, LegendEntry, Line, Mark, Pen
 from ringtrial.plots.kinds.ellipse import robust_ellipse
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import text, with_unit
@@ -29,17 +29,17 @@ class _Side:
 
     name: str
     label: str
-    values: dict[str, tuple[float, Status]]
+    values: dict[str, tuple[float, ResultStatus]]
     decimals: int
 
 
-def title(result: Measurand, plot: Plot) -> str:
+def title(result: MeasurandAnalysis, plot: Plot) -> str:
     if len(plot.levels) == 1:
         return f"Youden plot of level {plot.levels[0]}, sample a against sample b"
     return f"Youden plot of levels {listing(plot.levels)}"
 
 
-def chart(result: Measurand, plot: Plot, view: View) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     levels = [result.level(label) for label in plot.levels]
     if len(levels) == 1:
         across, up = _sample(levels[0], "b"), _sample(levels[0], "a")
@@ -50,9 +50,9 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     for lab in result.labs:
         if lab in across.values and lab in up.values:
             (x, first), (y, second) = across.values[lab], up.values[lab]
-            pairs[lab] = (x, y, second if first == Status.USED else first)
+            pairs[lab] = (x, y, second if first == ResultStatus.USED else first)
     rows = [(lab, x, y, str(status)) for lab, (x, y, status) in pairs.items()]
-    used = [(x, y) for x, y, status in pairs.values() if status == Status.USED]
+    used = [(x, y) for x, y, status in pairs.values() if status == ResultStatus.USED]
     if not used:
         return Chart(
             f"No laboratory has results in use for {across.name} and {up.name}.", columns, rows
@@ -87,7 +87,10 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
     extent = np.array([(mark.x, mark.y) for mark in marks])
     slope = 1.0 if len(levels) == 1 else _slope(xs, ys)
     diagonal = "45°" if slope == 1 else "45°, each axis scaled to its spread"
-    legend = [Key(text("Averages"), pen=_AVERAGES), Key(text(diagonal), pen=_DIAGONAL)]
+    legend = [
+        LegendEntry(text("Averages"), pen=_AVERAGES),
+        LegendEntry(text(diagonal), pen=_DIAGONAL),
+    ]
     lines = []
     description = (
         f"{len(marks)} laboratories, with {uncapitalised(up.label)} plotted against"
@@ -98,11 +101,11 @@ def chart(result: Measurand, plot: Plot, view: View) -> Chart:
         outline = ellipse.outline()
         extent = np.vstack([extent, outline])
         lines.append(Line(outline[:, 0].tolist(), outline[:, 1].tolist(), _ELLIPSE))
-        legend.append(Key(text("95 % ellipse (robust)"), pen=_ELLIPSE))
+        legend.append(LegendEntry(text("95 % ellipse (robust)"), pen=_ELLIPSE))
         description += f" Outside the 95 % ellipse: {listing(outside or ['none'])}."
     legend += view.keys("circle", (status for _, _, status in shown.values()))
     if hidden := [lab for lab in pairs if lab not in shown]:
-        legend.append(Key(text(f"Not used and off the scale: {listing(hidden)}")))
+        legend.append(LegendEntry(text(f"Not used and off the scale: {listing(hidden)}")))
     low, high = extent.min(axis=0).tolist(), extent.max(axis=0).tolist()
     spans = [b - a or abs(a) or 1 for a, b in zip(low, high, strict=True)]
     far = 2 * max(spans[0], spans[1] / slope)
@@ -131,7 +134,7 @@ def _slope(xs: list[float], ys: list[float]) -> float:
     return up / across if 0 < _UNLIKE * min(across, up) < max(across, up) else 1.0
 
 
-def _sample(level: Level, sample: str) -> _Side:
+def _sample(level: LevelAnalysis, sample: str) -> _Side:
     values = {
         each.lab: (float(each.value), each.status)
         for each in level.results
@@ -142,7 +145,7 @@ def _sample(level: Level, sample: str) -> _Side:
     )
 
 
-def _cell_means(level: Level) -> _Side:
+def _cell_means(level: LevelAnalysis) -> _Side:
     means = level.series_named("means")
     values = {entry.lab: (entry.value, entry.status) for entry in (*means.left_out, *means.entries)}
     name = f"level {level.level}"

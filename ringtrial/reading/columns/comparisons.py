@@ -6,20 +6,20 @@ from collections.abc import Hashable, Iterable, Sequence
 from statistics import correlation, fmean, linear_regression, median
 from typing import NamedTuple
 
-from ringtrial.reading.columns.contents import Figure
+from ringtrial.reading.columns.contents import RoundedNumber
 from ringtrial.reading.headings.statistic_names import Statistic
 
 _SIGNIFICANCE = 0.001
 
 
-class Observation(NamedTuple):
+class GroupedValue(NamedTuple):
     level: Hashable  # and measurand
     cell: Hashable
     group: Hashable
     value: float
 
 
-class Effect(NamedTuple):
+class GroupEffect(NamedTuple):
     """How groups of results differ within cells, in the same way from one cell to the next."""
 
     probability: float  # of so large a difference among repeats
@@ -36,9 +36,9 @@ class Effect(NamedTuple):
         return self.probability > 0.01 and self.share < 0.8 and self.size < 0.1
 
 
-def effect_of_groups(observations: Iterable[Observation]) -> Effect | None:
+def effect_of_groups(observations: Iterable[GroupedValue]) -> GroupEffect | None:
     """Make an F test of the groups, pooled over levels; None if too few cells have several."""
-    cells: dict[Hashable, dict[Hashable, list[Observation]]] = defaultdict(
+    cells: dict[Hashable, dict[Hashable, list[GroupedValue]]] = defaultdict(
         lambda: defaultdict(list)
     )
     for each in observations:
@@ -67,7 +67,7 @@ def effect_of_groups(observations: Iterable[Observation]) -> Effect | None:
 
     ratio = between / df_between / max(within / df_within, 1e-300)
     probability = float(fdtrc(df_between, df_within, ratio))
-    return Effect(probability, between / (between + within), median(sizes))
+    return GroupEffect(probability, between / (between + within), median(sizes))
 
 
 def spread(values: Sequence[float]) -> float:
@@ -82,7 +82,7 @@ def relative_spread(groups: Iterable[Sequence[float]]) -> float:
     return median(spreads) if spreads else math.nan
 
 
-def follows_from(pairs: Iterable[Sequence[tuple[Figure, Figure]]]) -> bool:
+def follows_from(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> bool:
     """Say whether y is a straight line of x in every group, to the digits that are given."""
     checked = 0
     for group in pairs:
@@ -100,7 +100,7 @@ def follows_from(pairs: Iterable[Sequence[tuple[Figure, Figure]]]) -> bool:
     return checked >= 5
 
 
-def likeness_to_deviation(pairs: Sequence[Sequence[tuple[Figure, Figure]]]) -> float:
+def likeness_to_deviation(pairs: Sequence[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> float:
     """Return from 0 to 1 how like y is to x less some target, as a bias or a z-score is."""
     groups = [([x.value for x, _ in group], [y.value for _, y in group]) for group in pairs]
     if any(min(xs) < 0 < max(xs) for xs, _ in groups) or all(min(ys) >= 0 for _, ys in groups):
@@ -130,7 +130,7 @@ def _statistics_of(values: Sequence[float], kind: Statistic) -> list[float]:
     return [s, spread(values), s * s, 100 * s / mean, max(values) - min(values)]
 
 
-def is_statistic(shown: Figure, others: Sequence[Figure], kind: Statistic) -> bool:
+def is_statistic(shown: RoundedNumber, others: Sequence[RoundedNumber], kind: Statistic) -> bool:
     """Say whether a number is such a statistic of the others, which may have been rounded since."""
     if not others:
         return False

@@ -16,20 +16,20 @@ _PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,]([0-9]{1,20}))?").fullmatch
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi")
 
 
-class Figure(NamedTuple):
+class RoundedNumber(NamedTuple):
     value: float
     rounding: float  # half a unit in its last place
 
 
 @lru_cache(maxsize=4096)
-def figure(cell: str) -> Figure | None:
+def figure(cell: str) -> RoundedNumber | None:
     """Return roughly what a measured result says, taking a lone mark for the decimal mark.
 
     >>> figure("4,5 %"), figure("<0.05")
     (Figure(value=4.5, rounding=0.05), None)
     """
     if plain := _PLAIN(cell):
-        return Figure(float(cell.replace(",", ".")), 0.5 / 10 ** len(plain[1] or ""))
+        return RoundedNumber(float(cell.replace(",", ".")), 0.5 / 10 ** len(plain[1] or ""))
     try:
         entry = take_apart(cell)
     except InputError:
@@ -42,7 +42,7 @@ def figure(cell: str) -> Figure | None:
         return None
     exponent = int(entry.exponent or 0)
     value = float(f"{entry.sign}{whole}.{fraction}e{exponent}")
-    return Figure(value, float(f"0.5e{exponent - len(fraction)}"))
+    return RoundedNumber(value, float(f"0.5e{exponent - len(fraction)}"))
 
 
 def is_fraction(cell: str) -> bool:

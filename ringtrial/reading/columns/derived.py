@@ -4,12 +4,12 @@ from collections import defaultdict
 from statistics import median
 
 from ringtrial.reading.columns.comparisons import is_statistic, likeness_to_deviation
-from ringtrial.reading.columns.contents import Figure, figure, holds_text
-from ringtrial.reading.columns.layout import Layout, ValueColumn
+from ringtrial.reading.columns.contents import RoundedNumber, figure, holds_text
+from ringtrial.reading.columns.layout import ColumnLayout, ValueColumn
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.statistic_names import Statistic, may_be_level, scored, statistic_of
 from ringtrial.reading.headings.vocabulary import fold, is_element, is_place, split_unit
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 
 _COMPARED = 20  # Among more columns of results, scores are told by their headings alone.
 
@@ -24,7 +24,7 @@ def counts_results(header: Header, index: int, free: list[int]) -> bool:
     )
 
 
-def scores_another(layout: Layout, column: ValueColumn, columns: list[ValueColumn]) -> bool:
+def scores_another(layout: ColumnLayout, column: ValueColumn, columns: list[ValueColumn]) -> bool:
     """Recognise “Sample A z-score” beside “Sample A”, and “z” below it in a header of two rows."""
     if any(scored(label) == "" and not label.isupper() for label in column.bare.values()):
         return len({tuple(other.bare.values()) for other in columns}) > 1 and not all(
@@ -37,7 +37,7 @@ def scores_another(layout: Layout, column: ValueColumn, columns: list[ValueColum
 
 
 def without_scores(
-    layout: Layout, columns: list[ValueColumn], known: list[ValueColumn]
+    layout: ColumnLayout, columns: list[ValueColumn], known: list[ValueColumn]
 ) -> list[ValueColumn]:
     """Leave out a score, a bias or a spread, known by its heading or by its numbers."""
     if len(columns) < 2:
@@ -71,7 +71,7 @@ def _belies_heading(header: Header, index: int, columns: int) -> bool:
     return name == "recovery" and len(values) > 2 and not 50 < median(values) < 150
 
 
-def _is_computed(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+def _is_computed(layout: ColumnLayout, column: ValueColumn, others: list[ValueColumn]) -> bool:
     """Recognise the mean or spread of the columns before, or a deviation of one from a target."""
     before = [other for other in others if other.index < column.index]
     for count in range(2, min(len(before), 10) + 1):
@@ -82,7 +82,11 @@ def _is_computed(layout: Layout, column: ValueColumn, others: list[ValueColumn])
 
 
 def _is_statistic_of(
-    layout: Layout, column: ValueColumn, others: list[ValueColumn], kind: Statistic, least: int
+    layout: ColumnLayout,
+    column: ValueColumn,
+    others: list[ValueColumn],
+    kind: Statistic,
+    least: int,
 ) -> bool:
     telling = 0
     for row in layout.header.records:
@@ -95,17 +99,19 @@ def _is_statistic_of(
     return telling >= least
 
 
-def paired(layout: Layout, x: ValueColumn, y: ValueColumn) -> list[list[tuple[Figure, Figure]]]:
+def paired(
+    layout: ColumnLayout, x: ValueColumn, y: ValueColumn
+) -> list[list[tuple[RoundedNumber, RoundedNumber]]]:
     """Return the numbers of two columns side by side, level by level."""
     groups = defaultdict(list)
-    levels = layout.keys(Role.LEVEL, Role.MEASURAND)
+    levels = layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND)
     for level, row in zip(levels, layout.header.records, strict=True):
         if (first := figure(row[x.index])) and (second := figure(row[y.index])):
             groups[level].append((first, second))
     return list(groups.values())
 
 
-def is_level(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+def is_level(layout: ColumnLayout, column: ValueColumn, others: list[ValueColumn]) -> bool:
     """Tell “Media” between “Baja” and “Alta” from the mean of the two."""
     heading, cells = layout.header.heading(column.index), layout.header.cells(column.index)
     kind = statistic_of(heading)
@@ -120,7 +126,7 @@ def is_level(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> 
     return kind is Statistic.CENTRE and not _is_centred(layout, column, others)
 
 
-def _is_centred(layout: Layout, column: ValueColumn, others: list[ValueColumn]) -> bool:
+def _is_centred(layout: ColumnLayout, column: ValueColumn, others: list[ValueColumn]) -> bool:
     """Say whether a column's numbers lie among the others', as any kind of mean would."""
     among = 0
     for row in layout.header.records:

@@ -7,24 +7,24 @@ from itertools import pairwise, permutations
 
 from ringtrial.reading.choices import parse_role
 from ringtrial.reading.columns.comparisons import (
-    Effect,
+    GroupEffect,
     follows_from,
     likeness_to_deviation,
     relative_spread,
 )
 from ringtrial.reading.columns.contents import counts_up, split_counter
 from ringtrial.reading.columns.derived import paired
-from ringtrial.reading.columns.layout import Layout, UnclearError, ValueColumn
+from ringtrial.reading.columns.layout import ColumnLayout, UnclearError, ValueColumn
 from ringtrial.reading.columns.replicate_groups import agree, effect_of_columns, numbered
 from ringtrial.reading.headings.vocabulary import Word, is_blank, is_element, is_place, is_quantity
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
 
 _FIXED = {
-    Word.LAB: Role.LAB,
-    Word.LEVEL: Role.LEVEL,
-    Word.MATERIAL: Role.LEVEL,
-    Word.MEASURAND: Role.MEASURAND,
+    Word.LAB: ColumnRole.LAB,
+    Word.LEVEL: ColumnRole.LEVEL,
+    Word.MATERIAL: ColumnRole.LEVEL,
+    Word.MEASURAND: ColumnRole.MEASURAND,
 }
 # a1, 1.2 or D1R2
 _SAMPLE_AND_REPLICATE = (
@@ -32,7 +32,7 @@ _SAMPLE_AND_REPLICATE = (
 )
 
 
-def label_columns(layout: Layout) -> None:
+def label_columns(layout: ColumnLayout) -> None:
     """Settle the labels of each column of results, and warn where their role is a guess."""
     columns, shape = layout.values, layout.request.shape
     stated = layout.request.choices.columns_are
@@ -71,48 +71,48 @@ def label_columns(layout: Layout) -> None:
             raise _unclear(layout, f"The {role.noun} is given twice for the same results.", [index])
         layout.joined[layout.labels.pop(role)] = role
     for column in columns:  # a heading's letter case means nothing
-        if not shape.replicate and column.labels.get(Role.SAMPLE) in ("A", "B"):
-            column.labels[Role.SAMPLE] = column.labels[Role.SAMPLE].lower()
-        if shape.ordered and Role.REPLICATE in column.labels:
-            column.labels[Role.REPLICATE] = column.labels[Role.REPLICATE].upper()
+        if not shape.replicate and column.labels.get(ColumnRole.SAMPLE) in ("A", "B"):
+            column.labels[ColumnRole.SAMPLE] = column.labels[ColumnRole.SAMPLE].lower()
+        if shape.ordered and ColumnRole.REPLICATE in column.labels:
+            column.labels[ColumnRole.REPLICATE] = column.labels[ColumnRole.REPLICATE].upper()
 
 
-def _unclear(layout: Layout, reason: str, more: list[int] | None = None) -> UnclearError:
+def _unclear(layout: ColumnLayout, reason: str, more: list[int] | None = None) -> UnclearError:
     request = layout.request
     indices = sorted([*(column.index for column in layout.values), *(more or ())])
     first = layout.values[0].index
     if request.shape.ordered:
         remedy = (
             f"The {request.design} design needs {request.shape.needs}. If the columns stand in "
-            f"that order, {layout.call_across(Role.REPLICATE)}."
+            f"that order, {layout.call_across(ColumnRole.REPLICATE)}."
         )
     elif more:
         remedy = (
             f"To use both, {layout.assign(dict.fromkeys(more, _role_of(layout, more[0])))}. To use "
-            f"the headings alone, {layout.assign(dict.fromkeys(more, Role.IGNORED))}."
+            f"the headings alone, {layout.assign(dict.fromkeys(more, ColumnRole.IGNORED))}."
         )
     else:
         free = next(
             (
                 r
-                for r in (*request.shape.places[:-1], Role.LEVEL, Role.MEASURAND)
+                for r in (*request.shape.places[:-1], ColumnRole.LEVEL, ColumnRole.MEASURAND)
                 if r not in layout.labels and r not in request.given
             ),
-            Role.REPLICATE,
+            ColumnRole.REPLICATE,
         )
         remedy = (
             f"Check the design. If each is another {free.noun}, {layout.call_across(free)}. To read "
-            f"{layout.name_columns([first])} alone, {layout.assign({first: Role.VALUE})}."
+            f"{layout.name_columns([first])} alone, {layout.assign({first: ColumnRole.VALUE})}."
         )
     where = f"Row {layout.header.number}, {layout.name_columns(indices)}"
     return UnclearError(f"{where}: {reason} {remedy}", indices)
 
 
-def _role_of(layout: Layout, index: int) -> Role:
+def _role_of(layout: ColumnLayout, index: int) -> ColumnRole:
     return next(role for role, each in layout.labels.items() if each == index)
 
 
-def _name_measurands(layout: Layout) -> None:
+def _name_measurands(layout: ColumnLayout) -> None:
     """Put the user's names in place of the headings. What tells a measurand's columns apart stays."""
     if not layout.measurands:
         return
@@ -129,31 +129,33 @@ def _name_measurands(layout: Layout) -> None:
         for tier in {tier for column in columns for tier in column.bare}:
             labels = [column.bare.get(tier, "") for column in columns]
             stems = {split_counter(label)[0] for label in labels}
-            may_be_levels = len(stems) > 1 and not {Role.LEVEL, Role.CODE} & layout.roles
+            may_be_levels = (
+                len(stems) > 1 and not {ColumnRole.LEVEL, ColumnRole.CODE} & layout.roles
+            )
             if len(set(labels)) == 1 or not (may_be_levels or all(map(is_place, labels))):
                 for column in columns:
                     column.bare.pop(tier, None)
         for column in columns:
-            column.labels[Role.MEASURAND] = name
+            column.labels[ColumnRole.MEASURAND] = name
 
 
-def _take_as_stated(layout: Layout, role: Role) -> None:
+def _take_as_stated(layout: ColumnLayout, role: ColumnRole) -> None:
     """Give a role to the first row of headings that tells columns apart and has no plainer sense."""
     columns = layout.values
     tiers = sorted({tier for column in columns for tier in column.bare})
     varying = [tier for tier in tiers if len({column.bare.get(tier) for column in columns}) > 1]
-    if role is Role.REPLICATE and layout.request.shape.ordered:
+    if role is ColumnRole.REPLICATE and layout.request.shape.ordered:
         for column in columns:  # They will be numbered in their order.
             column.named = [part for part in column.named if part[0] in _FIXED]
             column.bare.pop(max(varying, default=-1), None)
         return
-    if role is Role.REPLICATE:
+    if role is ColumnRole.REPLICATE:
         varying.reverse()
     for column in columns:
         if varying:
             label = column.bare.pop(varying[0], "")
         elif column.named:
-            label = column.named.pop(-1 if role is Role.REPLICATE else 0)[1]
+            label = column.named.pop(-1 if role is ColumnRole.REPLICATE else 0)[1]
         else:
             label = column.bare.pop(tiers[0], "") if tiers else ""
         column.labels[role] = (
@@ -161,20 +163,20 @@ def _take_as_stated(layout: Layout, role: Role) -> None:
         )
 
 
-def _letter(layout: Layout, column: ValueColumn) -> str:
+def _letter(layout: ColumnLayout, column: ValueColumn) -> str:
     return layout.describe()[column.index].letter
 
 
-def _role(layout: Layout, word: Word, taken: set[Role]) -> Role:
+def _role(layout: ColumnLayout, word: Word, taken: set[ColumnRole]) -> ColumnRole:
     shape = layout.request.shape
     if word in _FIXED:
         return _FIXED[word]
-    if word in shape.sample and Role.SAMPLE not in taken:
-        return Role.SAMPLE
-    if word is Word.SAMPLE and Role.LEVEL not in taken:
-        return Role.LEVEL
+    if word in shape.sample and ColumnRole.SAMPLE not in taken:
+        return ColumnRole.SAMPLE
+    if word is Word.SAMPLE and ColumnRole.LEVEL not in taken:
+        return ColumnRole.LEVEL
     if word in shape.replicate:
-        return Role.REPLICATE
+        return ColumnRole.REPLICATE
     noun = word.name.lower().replace("_", " ")
     if shape.ordered:
         raise _unclear(layout, f"A {noun} does not say which result is which.")
@@ -185,7 +187,7 @@ def _labels(columns: list[ValueColumn], tier: int) -> list[str]:
     return list(dict.fromkeys(column.bare[tier] for column in columns if tier in column.bare))
 
 
-def _take_known(layout: Layout, tier: int) -> None:
+def _take_known(layout: ColumnLayout, tier: int) -> None:
     """Take a row of headings for a study's own measurands, codes or levels if it names any."""
     labels = _labels(layout.values, tier)
     for role in layout.request.known:
@@ -197,86 +199,92 @@ def _take_known(layout: Layout, tier: int) -> None:
             return
 
 
-def _effect(layout: Layout, family: Callable[[ValueColumn], Hashable]) -> Effect | None:
+def _effect(layout: ColumnLayout, family: Callable[[ValueColumn], Hashable]) -> GroupEffect | None:
     families = defaultdict(list)
     for column in layout.values:
         families[family(column)].append(column)
     return effect_of_columns(layout, list(families.values()))
 
 
-def _split_replicates(layout: Layout) -> None:
+def _split_replicates(layout: ColumnLayout) -> None:
     """Read “Pb 1, Pb 2, Cd 1, Cd 2” as two results of each, if they agree as repeats do."""
     columns, families = layout.values, numbered(layout.values)
-    if layout.request.shape.sample or Role.REPLICATE in layout.roles:
+    if layout.request.shape.sample or ColumnRole.REPLICATE in layout.roles:
         return
     if sum(map(len, families)) < len(columns) or len({max(c.bare) for c in columns}) > 1:
         return
     tier = max(columns[0].bare)
     halves = [split_counter(column.bare[tier]) for column in columns]
-    known = all(layout.request.knows(Role.MEASURAND, stem) for stem, _ in halves)
+    known = all(layout.request.knows(ColumnRole.MEASURAND, stem) for stem, _ in halves)
     if not all(counter for _, counter in halves) or not (known or agree(layout, families)):
         return
     if not known:
         headings = listing([quote(layout.header.heading(column.index)) for column in columns])
         layout.warnings.append(
             f"The endings of the headings {headings} were taken for replicates, since those "
-            f"results agree. If each is another level, {layout.call_across(Role.LEVEL)}."
+            f"results agree. If each is another level, {layout.call_across(ColumnRole.LEVEL)}."
         )
     for column, (stem, counter) in zip(columns, halves, strict=True):
-        column.bare[tier], column.labels[Role.REPLICATE] = stem, counter
+        column.bare[tier], column.labels[ColumnRole.REPLICATE] = stem, counter
 
 
-def _bare_role(layout: Layout, tiers: list[int]) -> tuple[Role, bool]:
+def _bare_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool]:
     """Decide what the first of the remaining rows of bare labels names, and whether surely so."""
     columns, shape, taken = layout.values, layout.request.shape, layout.roles
     labels = _labels(columns, tiers[0])
-    if Role.CODE in taken:  # It stands for the level, and in some designs for the sample.
-        taken |= {Role.LEVEL, Role.SAMPLE} if shape.coded else {Role.LEVEL}
+    if ColumnRole.CODE in taken:  # It stands for the level, and in some designs for the sample.
+        taken |= {ColumnRole.LEVEL, ColumnRole.SAMPLE} if shape.coded else {ColumnRole.LEVEL}
     places = [role for role in shape.places if role not in taken]
     counts = counts_up(labels) or (tiers[0] % 2 == 1 and all(map(is_place, labels)))
     compound = len(places) == 2 and all(re.fullmatch(_SAMPLE_AND_REPLICATE, x) for x in labels)
     effect = _effect(layout, lambda c: (*map(c.bare.get, tiers[1:]), *c.labels.values()))
     apart = effect is not None and effect.is_clear and effect.size > 0.1
     stems, counters = zip(*map(split_counter, labels), strict=True)
-    if places[:1] == [Role.SAMPLE] and shape.replicate and len(set(stems)) == 1:  # Week 1, Week 2
+    if (
+        places[:1] == [ColumnRole.SAMPLE] and shape.replicate and len(set(stems)) == 1
+    ):  # Week 1, Week 2
         counts = counts or (counts_up(counters) and not apart)
     if places and len(tiers) <= len(places) and (counts or compound):
         lettered = labels[0].isalpha() and (shape.ordered or not shape.replicate)
-        inside = all(column.says_result or Role.SAMPLE in column.labels for column in columns)
+        inside = all(column.says_result or ColumnRole.SAMPLE in column.labels for column in columns)
         if all(re.fullmatch(r"[XYxy] ?\d+", layout.header.heading(c.index)) for c in columns):
             inside = not apart and bool(layout.free())  # They may be variables, as in a textbook.
-        if Role.LEVEL in taken or lettered or inside or (compound and len(labels[0]) > 3):
+        if ColumnRole.LEVEL in taken or lettered or inside or (compound and len(labels[0]) > 3):
             return places[0], True
         distinct = len({(*c.bare.values(), *c.labels.values()) for c in columns}) == len(columns)
         if distinct and not is_stacked(layout) and len(tiers) == len(places) and not apart:
             return places[0], False
-    if places == [Role.SAMPLE] and not shape.replicate and _is_pair(layout, tiers, apart=apart):
-        return Role.SAMPLE, True  # It is said which is a and which is b.
+    if (
+        places == [ColumnRole.SAMPLE]
+        and not shape.replicate
+        and _is_pair(layout, tiers, apart=apart)
+    ):
+        return ColumnRole.SAMPLE, True  # It is said which is a and which is b.
     two_kinds = len(tiers) > len(places) + 1 or (
         len(tiers) > 1 and not counts_up(_labels(columns, tiers[1]))
     )
     units_differ = len({column.unit for column in columns} - {""}) > 1 and not counts
     elements = all(map(is_element, labels)) and any(len(label) > 1 for label in labels)
-    if Role.LEVEL not in taken and (
-        Role.MEASURAND in taken or not (two_kinds or units_differ or elements)
+    if ColumnRole.LEVEL not in taken and (
+        ColumnRole.MEASURAND in taken or not (two_kinds or units_differ or elements)
     ):
-        role = Role.LEVEL
-    elif Role.MEASURAND not in taken and not counts:
-        role = Role.MEASURAND
+        role = ColumnRole.LEVEL
+    elif ColumnRole.MEASURAND not in taken and not counts:
+        role = ColumnRole.MEASURAND
     else:
         raise _unclear(layout, "Several columns could hold the results.")
     if len(tiers) == 1 and not (elements or counts or units_differ):
         _doubt_guess(layout, role, effect if places else None)
-    return role, elements and role is Role.MEASURAND
+    return role, elements and role is ColumnRole.MEASURAND
 
 
-def is_stacked(layout: Layout) -> bool:
+def is_stacked(layout: ColumnLayout) -> bool:
     """Say whether the same labels stand in several rows."""
     keys = layout.keys(*layout.labels)
     return len(set(keys)) * 3 <= len(keys) * 2
 
 
-def _is_pair(layout: Layout, tiers: list[int], *, apart: bool) -> bool:
+def _is_pair(layout: ColumnLayout, tiers: list[int], *, apart: bool) -> bool:
     """Recognise the two similar materials of a split level under their own names."""
     sizes = Counter(tuple(column.labels.values()) for column in layout.values)
     labels = _labels(layout.values, tiers[0])
@@ -290,14 +298,14 @@ def _is_pair(layout: Layout, tiers: list[int], *, apart: bool) -> bool:
     )
 
 
-def _doubt_guess(layout: Layout, role: Role, effect: Effect | None) -> None:
+def _doubt_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | None) -> None:
     """Ask before columns that are no levels or measurands are taken for such."""
     columns, header = layout.values, layout.header
     quantities = [column.index for column in columns if is_quantity(header.heading(column.index))]
-    if role is Role.LEVEL and quantities:
+    if role is ColumnRole.LEVEL and quantities:
         reason = f"{quote(header.heading(quantities[0]))} does not sound like a level."
         alone = quantities[0]
-    elif role is Role.LEVEL and (
+    elif role is ColumnRole.LEVEL and (
         derived := [c for c in columns[1:10] if follows_from(paired(layout, columns[0], c))]
     ):
         reason = f"The numbers in {layout.name_columns([derived[0].index])} follow from the first."
@@ -311,22 +319,22 @@ def _doubt_guess(layout: Layout, role: Role, effect: Effect | None) -> None:
         score = scores[0][0].index
         raise UnclearError(
             f"Row {header.number}: {layout.name_columns([score])} looks like a score or a bias of "
-            f"the results beside it. If it is, {layout.assign({score: Role.IGNORED})}. If each "
+            f"the results beside it. If it is, {layout.assign({score: ColumnRole.IGNORED})}. If each "
             f"column is another {role.noun}, {layout.call_across(role)}.",
             [score],
         )
     elif pair := _agreeing_neighbours(layout) if effect and len(columns) > 2 else None:
-        results = dict.fromkeys((column.index for column in pair), Role.VALUE)
+        results = dict.fromkeys((column.index for column in pair), ColumnRole.VALUE)
         raise UnclearError(
             f"Row {header.number}: the results in {layout.name_columns(list(results))} agree as "
             f"replicates do. If only they hold results, {layout.assign(results)}. If each column "
             f"is another {role.noun}, {layout.call_across(role)}.",
             list(results),
         )
-    elif effect and effect.is_absent and len(header.records) > 5 and Role.LAB in layout.roles:
+    elif effect and effect.is_absent and len(header.records) > 5 and ColumnRole.LAB in layout.roles:
         raise UnclearError(
             f"Row {header.number}: the results in {layout.name_columns([c.index for c in columns])} "
-            f"agree as replicates do. If they are replicates, {layout.call_across(Role.REPLICATE)}. "
+            f"agree as replicates do. If they are replicates, {layout.call_across(ColumnRole.REPLICATE)}. "
             f"If they are {role.plural}, {layout.call_across(role)}.",
             choice="columns_are",
         )
@@ -335,14 +343,14 @@ def _doubt_guess(layout: Layout, role: Role, effect: Effect | None) -> None:
     indices = [column.index for column in columns]
     raise UnclearError(
         f"Row {header.number}, {layout.name_columns(indices)}: {reason} If only "
-        f"{layout.name_columns([alone])} holds results, {layout.assign({alone: Role.VALUE})}. If "
-        f"each is another level, {layout.call_across(Role.LEVEL)}; if another measurand, "
-        f"{layout.call_across(Role.MEASURAND)}.",
+        f"{layout.name_columns([alone])} holds results, {layout.assign({alone: ColumnRole.VALUE})}. If "
+        f"each is another level, {layout.call_across(ColumnRole.LEVEL)}; if another measurand, "
+        f"{layout.call_across(ColumnRole.MEASURAND)}.",
         indices,
     )
 
 
-def _agreeing_neighbours(layout: Layout) -> list[ValueColumn]:
+def _agreeing_neighbours(layout: ColumnLayout) -> list[ValueColumn]:
     """Return two columns side by side that differ far less than the laboratories do, unless all do."""
     found = []
     for pair in map(list, pairwise(layout.values[:10])):
@@ -354,10 +362,10 @@ def _agreeing_neighbours(layout: Layout) -> list[ValueColumn]:
     return found[0] if 0 < len(found) < len(layout.values[:10]) - 1 else []
 
 
-def _warn_of_guess(layout: Layout, role: Role, labels: list[str]) -> None:
-    other = Role.MEASURAND if role is Role.LEVEL else Role.LEVEL
+def _warn_of_guess(layout: ColumnLayout, role: ColumnRole, labels: list[str]) -> None:
+    other = ColumnRole.MEASURAND if role is ColumnRole.LEVEL else ColumnRole.LEVEL
     headings = f"The headings {listing([quote(label) for label in labels])}"
-    if other in layout.roles or Role.CODE in layout.roles:
+    if other in layout.roles or ColumnRole.CODE in layout.roles:
         layout.warnings.append(f"{headings} were taken for {role.plural}.")
     else:
         layout.warnings.append(
@@ -366,13 +374,13 @@ def _warn_of_guess(layout: Layout, role: Role, labels: list[str]) -> None:
         )
 
 
-def _split_compounds(layout: Layout) -> None:
+def _split_compounds(layout: ColumnLayout) -> None:
     """Read “1a” as level 1, sample a, and “a1” as sample a, replicate 1, where that is lacking."""
     columns, shape, taken = layout.values, layout.request.shape, layout.roles
-    needed = Role.REPLICATE if shape.ordered else shape.places[0] if shape.sample else None
+    needed = ColumnRole.REPLICATE if shape.ordered else shape.places[0] if shape.sample else None
     for outer, inner, pattern in (
-        (Role.LEVEL, needed, r"(.*\d|.+(?=[ _.(-]))[ _.(-]*([A-Fa-f])\)?"),
-        (Role.SAMPLE, Role.REPLICATE, _SAMPLE_AND_REPLICATE),
+        (ColumnRole.LEVEL, needed, r"(.*\d|.+(?=[ _.(-]))[ _.(-]*([A-Fa-f])\)?"),
+        (ColumnRole.SAMPLE, ColumnRole.REPLICATE, _SAMPLE_AND_REPLICATE),
     ):
         found = [re.fullmatch(pattern, column.labels.get(outer, "")) for column in columns]
         if inner in shape.places and inner not in taken and all(found):
@@ -380,7 +388,7 @@ def _split_compounds(layout: Layout) -> None:
                 column.labels |= {outer: match[1].strip(), inner: match[2]}
 
 
-def _number_alike(layout: Layout) -> None:
+def _number_alike(layout: ColumnLayout) -> None:
     """Number the columns whose headings are alike, in their order."""
     columns, shape = layout.values, layout.request.shape
     keys = [tuple(column.labels.items()) for column in columns]

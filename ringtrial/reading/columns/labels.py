@@ -13,7 +13,7 @@ from ringtrial.reading.columns.contents import (
     is_factor,
     is_fraction,
 )
-from ringtrial.reading.columns.layout import Layout, UnclearError
+from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.statistic_names import is_summary
 from ringtrial.reading.headings.vocabulary import (
@@ -28,20 +28,27 @@ from ringtrial.reading.headings.vocabulary import (
     take_heading_apart,
     word_of,
 )
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.values.parsing import is_result
 
-_HINTED = {Word.LEVEL: Role.LEVEL, Word.MATERIAL: Role.LEVEL, Word.MEASURAND: Role.MEASURAND}
+_HINTED = {
+    Word.LEVEL: ColumnRole.LEVEL,
+    Word.MATERIAL: ColumnRole.LEVEL,
+    Word.MEASURAND: ColumnRole.MEASURAND,
+}
 _AGREEMENT = 0.4  # laboratories' results on one material seldom spread more than this
 
 
-def find_labels(layout: Layout) -> None:
+def find_labels(layout: ColumnLayout) -> None:
     """Give their roles to the columns that the user chose, and to those whose headings say."""
     header, request, shape = layout.header, layout.request, layout.request.shape
     for index, role in sorted(layout.chosen.items()):
-        if role in (Role.VALUE, Role.IGNORED) or layout.labels.setdefault(role, index) == index:
+        if (
+            role in (ColumnRole.VALUE, ColumnRole.IGNORED)
+            or layout.labels.setdefault(role, index) == index
+        ):
             continue
-        if role in (Role.UNIT, Role.CODE):
+        if role in (ColumnRole.UNIT, ColumnRole.CODE):
             both = [layout.labels[role], index]
             raise UnclearError(
                 f"The {role.noun} cannot be in both {layout.name_columns(both)}. Choose one.", both
@@ -50,13 +57,13 @@ def find_labels(layout: Layout) -> None:
     _find_known(layout)
     words = _words(layout)
     wanted = {
-        Role.CODE: () if request.require_lab else (Word.SAMPLE_CODE, Word.CODE),
-        Role.LAB: (Word.LAB, Word.CODE),
-        Role.MEASURAND: (Word.MEASURAND,),
-        Role.UNIT: (Word.UNIT,),
-        Role.SAMPLE: (*shape.sample, Word.SAMPLE_CODE) if shape.sample else (),
-        Role.REPLICATE: shape.replicate,
-        Role.LEVEL: (Word.LEVEL, Word.MATERIAL, Word.SAMPLE, Word.SAMPLE_CODE),
+        ColumnRole.CODE: () if request.require_lab else (Word.SAMPLE_CODE, Word.CODE),
+        ColumnRole.LAB: (Word.LAB, Word.CODE),
+        ColumnRole.MEASURAND: (Word.MEASURAND,),
+        ColumnRole.UNIT: (Word.UNIT,),
+        ColumnRole.SAMPLE: (*shape.sample, Word.SAMPLE_CODE) if shape.sample else (),
+        ColumnRole.REPLICATE: shape.replicate,
+        ColumnRole.LEVEL: (Word.LEVEL, Word.MATERIAL, Word.SAMPLE, Word.SAMPLE_CODE),
     }
     for role, preferred in wanted.items():
         if role in request.given:  # Only a plain heading overrules the name of a sheet or file.
@@ -79,27 +86,27 @@ def find_labels(layout: Layout) -> None:
         )
 
 
-def _words(layout: Layout) -> dict[int, Word]:
+def _words(layout: ColumnLayout) -> dict[int, Word]:
     header = layout.header
     words = {
         index: word
         for index in layout.free()
         if (word := word_of(header.main[index]))
         and header.heads_labels(index)
-        and not layout.request.knows(Role.MEASURAND, header.main[index])
+        and not layout.request.knows(ColumnRole.MEASURAND, header.main[index])
     }
     if Word.VALUE not in words.values():  # “Replicates”, merged over the results
         words = {i: w for i, w in words.items() if w is not Word.REPLICATE or not _spans(header, i)}
     if any(hint_of(heading) is Word.LAB for heading in header.headings):
         words = {i: w for i, w in words.items() if w is not Word.CODE or not header.counts_rows(i)}
-    if Word.MEASURAND not in words.values() and Role.MEASURAND not in layout.roles:
+    if Word.MEASURAND not in words.values() and ColumnRole.MEASURAND not in layout.roles:
         for index in [i for i in words if _names_measurands(header, i)][:1]:
-            layout.took(index, Role.MEASURAND)
+            layout.took(index, ColumnRole.MEASURAND)
             del words[index]
     return words
 
 
-def _find_known(layout: Layout) -> None:
+def _find_known(layout: ColumnLayout) -> None:
     """Recognise a study's own sample codes, levels and measurands under any heading."""
     header, request = layout.header, layout.request
     for role in request.known:
@@ -116,35 +123,35 @@ def _find_known(layout: Layout) -> None:
                 layout.labels[role] = index
 
 
-def _may_hold(layout: Layout, index: int, role: Role) -> bool:
+def _may_hold(layout: ColumnLayout, index: int, role: ColumnRole) -> bool:
     """A “Sample” column that the design has no use for holds codes, unless some are levels."""
     header, request = layout.header, layout.request
     if not (word := word_of(header.main[index])):
         return True
-    if role is not Role.CODE or word is not Word.SAMPLE or request.shape.sample:
+    if role is not ColumnRole.CODE or word is not Word.SAMPLE or request.shape.sample:
         return False
-    return _has_heading_for(layout, Role.LEVEL) or all(
+    return _has_heading_for(layout, ColumnRole.LEVEL) or all(
         request.knows(role, label) for label in header.cells(index)
     )
 
 
-def _has_heading_for(layout: Layout, role: Role) -> bool:
+def _has_heading_for(layout: ColumnLayout, role: ColumnRole) -> bool:
     words = map(word_of, layout.header.main)
-    codes = role is Role.CODE
+    codes = role is ColumnRole.CODE
     return any(_HINTED.get(w) is role or (codes and w is Word.SAMPLE_CODE) for w in words if w)
 
 
-def _refuse_twins(layout: Layout, role: Role, twins: list[int]) -> None:
+def _refuse_twins(layout: ColumnLayout, role: ColumnRole, twins: list[int]) -> None:
     if twins[1:] and twins[-1] == layout.header.width - 1 and layout.header.cells(twins[0]):
         # A wide form repeats its labels in the last column.
         twins = twins[
             : -1 if layout.header.column(twins[0]) == layout.header.column(twins[-1]) else None
         ]
     columns = f"Row {layout.header.number}: {layout.name_columns(twins)}"
-    if len(twins) > 1 and role is Role.UNIT:
+    if len(twins) > 1 and role is ColumnRole.UNIT:
         raise UnclearError(
             f"{columns} each give a unit. Put the units in the headings of the results instead, as "
-            f"in “Pb (mg/kg)”, or {layout.assign(dict.fromkeys(twins, Role.IGNORED))}.",
+            f"in “Pb (mg/kg)”, or {layout.assign(dict.fromkeys(twins, ColumnRole.IGNORED))}.",
             twins,
         )
     if len(twins) > 1:
@@ -179,10 +186,10 @@ def _spans(header: Header, index: int) -> bool:
     )
 
 
-def find_hinted_laboratories(layout: Layout) -> None:
+def find_hinted_laboratories(layout: ColumnLayout) -> None:
     """Take a column such as “Site” or “Reporting lab”, or one that says “Lab 1” and “Lab 2”."""
     header = layout.header
-    if Role.LAB in layout.roles or layout.request.choices.columns_are == Role.LAB:
+    if ColumnRole.LAB in layout.roles or layout.request.choices.columns_are == ColumnRole.LAB:
         return
     hinted = [i for i in layout.free() if hint_of(header.heading(i)) is Word.LAB]
     if len({take_heading_apart(header.heading(i)).parts[:1] for i in hinted} - {()}) > 2:
@@ -192,7 +199,7 @@ def find_hinted_laboratories(layout: Layout) -> None:
     if len(found := hinted or called) > 1:
         found = [index for index in found if not is_name(header.heading(index))]
     if len(found) == 1 and layout.request.require_lab:
-        layout.labels[Role.LAB] = found[0]
+        layout.labels[ColumnRole.LAB] = found[0]
 
 
 def _heads_results(header: Header, index: int) -> bool:
@@ -210,7 +217,7 @@ def _calls_laboratories(cells: list[str]) -> bool:
     return len(parts) > 1 and all(len(p) == 1 and p[0][0] is Word.LAB and p[0][1] for p in parts)
 
 
-def find_hinted_levels(layout: Layout) -> None:
+def find_hinted_levels(layout: ColumnLayout) -> None:
     """Take a column such as “Sample type” for the levels, if the laboratories share its labels."""
     header = layout.header
     named = {_HINTED.get(word) for column in layout.values for word, _ in column.named}
@@ -220,14 +227,14 @@ def find_hinted_levels(layout: Layout) -> None:
             continue
         labels = defaultdict(set)
         for lab, label in zip(
-            layout.keys(Role.LAB), carried_down(header.column(index)), strict=True
+            layout.keys(ColumnRole.LAB), carried_down(header.column(index)), strict=True
         ):
             labels[lab].add(label)
         if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
             layout.took(index, role)
 
 
-def possible_laboratories(layout: Layout) -> list[int]:
+def possible_laboratories(layout: ColumnLayout) -> list[int]:
     """Return the columns of labels that nothing else explains."""
     header = layout.header
     return [
@@ -242,12 +249,12 @@ def possible_laboratories(layout: Layout) -> list[int]:
     ]
 
 
-def infer_laboratories(layout: Layout) -> None:
+def infer_laboratories(layout: ColumnLayout) -> None:
     """Take a column of labels for the laboratories, if it is the only one and the results agree."""
     header = layout.header
-    if Role.LAB in layout.roles or not layout.request.require_lab or not header.number:
+    if ColumnRole.LAB in layout.roles or not layout.request.require_lab or not header.number:
         return
-    if layout.request.choices.columns_are == Role.LAB or not layout.values:
+    if layout.request.choices.columns_are == ColumnRole.LAB or not layout.values:
         return
     if any(word is Word.LAB for column in layout.values for word, _ in column.named):
         return
@@ -259,15 +266,20 @@ def infer_laboratories(layout: Layout) -> None:
     if heading and (counted or max(sizes.values()) < 0.6 * sizes.total()):
         return  # They may be the numbered rows; and they report about as many results each.
     first = not heading and not any(map(header.cells, range(index)))
-    structured = len(layout.labels.keys() - {Role.UNIT}) > 0 or any(c.named for c in layout.values)
+    structured = len(layout.labels.keys() - {ColumnRole.UNIT}) > 0 or any(
+        c.named for c in layout.values
+    )
     if (first or (structured and len(set(header.cells(index))) > 2)) and _agree(layout, index):
-        layout.took(index, Role.LAB)
+        layout.took(index, ColumnRole.LAB)
 
 
-def _agree(layout: Layout, index: int) -> bool:
+def _agree(layout: ColumnLayout, index: int) -> bool:
     """Say whether the results under each label of a column are about the same."""
     header = layout.header
-    labs, levels = carried_down(header.column(index)), layout.keys(Role.LEVEL, Role.MEASURAND)
+    labs, levels = (
+        carried_down(header.column(index)),
+        layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND),
+    )
     results: dict[object, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     rows = []
     for lab, level, row in zip(labs, levels, header.records, strict=True):
@@ -282,23 +294,25 @@ def _agree(layout: Layout, index: int) -> bool:
     return not transposed and (down < _AGREEMENT or not header.heading(index))
 
 
-def doubt_labels(layout: Layout) -> None:
+def doubt_labels(layout: ColumnLayout) -> None:
     """Ask about a column whose contents belie its heading."""
     header = layout.header
     for role, index in layout.labels.items():
         if index in layout.chosen:
             continue
-        if role is Role.LAB and header.counts_rows(index):
+        if role is ColumnRole.LAB and header.counts_rows(index):
             _doubt_running_number(layout, index)
-        cells, labs = header.column(index), layout.keys(Role.LAB)
+        cells, labs = header.column(index), layout.keys(ColumnRole.LAB)
         if (
-            role in (Role.REPLICATE, Role.SAMPLE, Role.LEVEL)
+            role in (ColumnRole.REPLICATE, ColumnRole.SAMPLE, ColumnRole.LEVEL)
             and holds_measurements(header.cells(index))
             and not is_factor(cells, labs)
             and len(set(labs)) > 2
             and not any(column.says_result for column in layout.values)
         ):
-            columns = dict.fromkeys(sorted([index, *(c.index for c in layout.values)]), Role.VALUE)
+            columns = dict.fromkeys(
+                sorted([index, *(c.index for c in layout.values)]), ColumnRole.VALUE
+            )
             raise UnclearError(
                 f"Row {header.number}: {layout.name_columns([index])} is headed like labels, but "
                 f"holds numbers that look measured. If they are results, {layout.assign(columns)}. "
@@ -307,7 +321,7 @@ def doubt_labels(layout: Layout) -> None:
             )
 
 
-def _doubt_running_number(layout: Layout, index: int) -> None:
+def _doubt_running_number(layout: ColumnLayout, index: int) -> None:
     header = layout.header
     plain = Word.LAB in (word_of(header.heading(index)), hint_of(header.heading(index)))
     others = [
@@ -317,7 +331,9 @@ def _doubt_running_number(layout: Layout, index: int) -> None:
         and len(sizes) * 3 <= sizes.total() * 2
         and (not plain or hint_of(header.heading(other)) is Word.LAB)
     ]
-    places = layout.keys(Role.LEVEL, Role.REPLICATE, Role.SAMPLE, Role.MEASURAND)
+    places = layout.keys(
+        ColumnRole.LEVEL, ColumnRole.REPLICATE, ColumnRole.SAMPLE, ColumnRole.MEASURAND
+    )
     others.sort(key=lambda other: not is_name(header.heading(other)))
     coded = plain or "ident" not in fold(header.heading(index))
     if coded and not others and (len(set(places)) < 2 or len(places) < 6):
@@ -329,13 +345,13 @@ def _doubt_running_number(layout: Layout, index: int) -> None:
         return
     other = (
         f"If the laboratories are in {layout.name_columns(others[:1])}, "
-        f"{layout.assign({others[0]: Role.LAB})}."
+        f"{layout.assign({others[0]: ColumnRole.LAB})}."
         if others
         else "Add a column “lab” that says whose each result is."
     )
     raise UnclearError(
         f"Row {header.number}: {layout.name_columns([index])} counts the rows, so it is unlikely "
         f"to name the laboratories. {other} If each row is another laboratory, "
-        f"{layout.assign({index: Role.LAB})}.",
+        f"{layout.assign({index: ColumnRole.LAB})}.",
         [index, *others[:1]],
     )

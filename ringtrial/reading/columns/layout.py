@@ -9,9 +9,9 @@ from ringtrial.reading.columns.contents import carried_down
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.vocabulary import Word
-from ringtrial.reading.outcome import Choice, Column, Role
+from ringtrial.reading.outcome import Choice, ColumnRole, FileColumn
 from ringtrial.reading.remedies import ROLE_TITLES, Assignment
-from ringtrial.reading.request import Request
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.parsing import is_result
 
@@ -34,36 +34,38 @@ class ValueColumn:
     says_result: bool = False
     named: list[tuple[Word, str]] = field(default_factory=list)  # Level 1
     bare: dict[int, str] = field(default_factory=dict)  # 1, a or Pb, by header row
-    labels: dict[Role, str] = field(default_factory=dict)  # what the two above come to
+    labels: dict[ColumnRole, str] = field(default_factory=dict)  # what the two above come to
 
 
 @dataclass
-class Layout:
+class ColumnLayout:
     header: Header
-    request: Request
-    chosen: dict[int, Role] = field(default_factory=dict)  # by the user
+    request: ReadRequest
+    chosen: dict[int, ColumnRole] = field(default_factory=dict)  # by the user
     measurands: dict[int, str] = field(default_factory=dict)  # that the user named for results
-    labels: dict[Role, int] = field(default_factory=dict)  # the unit's column too
-    joined: dict[int, Role] = field(default_factory=dict)  # further columns that add to a label
+    labels: dict[ColumnRole, int] = field(default_factory=dict)  # the unit's column too
+    joined: dict[int, ColumnRole] = field(
+        default_factory=dict
+    )  # further columns that add to a label
     values: list[ValueColumn] = field(default_factory=list)
     qualifier: int | None = None  # the column that says which results are only limits
     statistics: set[int] = field(default_factory=set)  # columns of means, scores and the like
-    numbered: Role | None = None  # what a cell's rows are counted as, if not as replicates
+    numbered: ColumnRole | None = None  # what a cell's rows are counted as, if not as replicates
     doubt: UnclearError | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
-    def across(self) -> set[Role]:
+    def across(self) -> set[ColumnRole]:
         return {role for column in self.values for role in column.labels}
 
     @property
-    def roles(self) -> set[Role]:
+    def roles(self) -> set[ColumnRole]:
         counted = [self.numbered] if self.numbered else []
         return {*self.labels, *self.across, *self.request.given, *counted}
 
     @property
     def name(self) -> str:
-        for role in (Role.LAB, Role.MEASURAND, Role.LEVEL):
+        for role in (ColumnRole.LAB, ColumnRole.MEASURAND, ColumnRole.LEVEL):
             if role in self.across:
                 return f"{role.plural} across"
         return "replicates across" if self.across else "long"
@@ -80,7 +82,7 @@ class Layout:
         """Return the columns of which neither the reader nor the user has said anything yet."""
         return [i for i in self.unread() if i not in self.chosen and i != self.qualifier]
 
-    def keys(self, *roles: Role) -> list[tuple[str, ...]]:
+    def keys(self, *roles: ColumnRole) -> list[tuple[str, ...]]:
         """Return the labels in these roles of each of the header's `records`."""
         indices = [self.labels[role] for role in roles if role in self.labels]
         indices += [index for index, role in self.joined.items() if role in roles]
@@ -92,15 +94,15 @@ class Layout:
         rows = (*self.header.tiers.values(), *self.header.body)
         return {index for row in rows for index, cell in enumerate(row) if cell}
 
-    def describe(self) -> tuple[Column, ...]:
+    def describe(self) -> tuple[FileColumn, ...]:
         roles = {index: role for role, index in self.labels.items()} | self.joined
         labels = {column.index: column.labels for column in self.values}
         return tuple(
-            Column(
+            FileColumn(
                 index,
                 column_letter(index),
                 self.header.heading(index),
-                Role.VALUE if index in labels else roles.get(index, Role.IGNORED),
+                ColumnRole.VALUE if index in labels else roles.get(index, ColumnRole.IGNORED),
                 labels.get(index, {}),
                 qualifies=index == self.qualifier,
                 filled=index in self._filled,
@@ -111,7 +113,7 @@ class Layout:
     def name_columns(self, indices: Sequence[int]) -> str:
         return name_columns(indices, self.header.headings)
 
-    def assign(self, roles: Mapping[int, Role], measurand: str = "") -> str:
+    def assign(self, roles: Mapping[int, ColumnRole], measurand: str = "") -> str:
         """Say how the user gives these columns these roles."""
         headings = self.header.headings
         return self.request.interface.assign(
@@ -121,11 +123,11 @@ class Layout:
             ]
         )
 
-    def call_across(self, role: Role) -> str:
+    def call_across(self, role: ColumnRole) -> str:
         """Say how the user tells what the headings of the results name."""
         return self.request.interface.choose("columns_are", role.value, ROLE_TITLES[role])
 
-    def took(self, index: int, role: Role) -> None:
+    def took(self, index: int, role: ColumnRole) -> None:
         """Give a column a role that its heading does not name, and say so."""
         if self.labels.setdefault(role, index) != index:
             self.joined[index] = role

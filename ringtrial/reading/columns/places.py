@@ -2,17 +2,17 @@
 
 from collections import defaultdict
 
-from ringtrial.reading.columns.comparisons import Observation, effect_of_groups, relative_spread
+from ringtrial.reading.columns.comparisons import GroupedValue, effect_of_groups, relative_spread
 from ringtrial.reading.columns.contents import carried_down, figure, holds_measurements
 from ringtrial.reading.columns.heading_labels import is_stacked
-from ringtrial.reading.columns.layout import Layout, UnclearError
+from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
 from ringtrial.reading.headings.vocabulary import Word, hint_of, is_aside, is_place
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 
-_CELL = (Role.LAB, Role.LEVEL, Role.MEASURAND, Role.CODE)
+_CELL = (ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE)
 
 
-def dividing_columns(layout: Layout) -> list[int]:
+def dividing_columns(layout: ColumnLayout) -> list[int]:
     """Return the unread columns of labels that differ within most cells."""
     header, found = layout.header, []
     for index in layout.free():
@@ -28,12 +28,16 @@ def dividing_columns(layout: Layout) -> list[int]:
     return found
 
 
-def find_places(layout: Layout) -> None:
+def find_places(layout: ColumnLayout) -> None:
     """Take the one column that divides the cells for the samples or days that the design needs."""
     header, shape = layout.header, layout.request.shape
-    role = Role.REPLICATE if shape.ordered else Role.SAMPLE
+    role = ColumnRole.REPLICATE if shape.ordered else ColumnRole.SAMPLE
     named = {word for column in layout.values for word, _ in column.named}
-    if role in layout.roles or Role.CODE in layout.roles or not (shape.sample or shape.ordered):
+    if (
+        role in layout.roles
+        or ColumnRole.CODE in layout.roles
+        or not (shape.sample or shape.ordered)
+    ):
         return
     if named & set(shape.sample) or layout.request.choices.columns_are in ("sample", "day"):
         return
@@ -51,15 +55,15 @@ def find_places(layout: Layout) -> None:
     layout.took(found[0], role)
 
 
-def _are_samples(layout: Layout, index: int) -> bool:
+def _are_samples(layout: ColumnLayout, index: int) -> bool:
     """Each sample has several results, and no sample is high in every laboratory."""
     labels, cells = carried_down(layout.header.column(index)), layout.keys(*_CELL)
     several = len(set(zip(cells, labels, strict=True))) * 3 <= len(cells) * 2
     if not several and not (len(layout.values) > 1 and _rows_are_samples(layout)):
         return False
-    levels = layout.keys(Role.LEVEL, Role.MEASURAND)
+    levels = layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND)
     effect = effect_of_groups(
-        Observation((level, column.index), cell, label, found.value)
+        GroupedValue((level, column.index), cell, label, found.value)
         for level, cell, label, row in zip(
             levels, cells, labels, layout.header.records, strict=True
         )
@@ -69,7 +73,7 @@ def _are_samples(layout: Layout, index: int) -> bool:
     return not (effect and effect.is_clear and effect.size > 0.1)
 
 
-def _spreads(layout: Layout) -> tuple[float, float]:
+def _spreads(layout: ColumnLayout) -> tuple[float, float]:
     """Return the usual spread of a cell's results along its rows, and down its columns."""
     along, down = defaultdict(list), defaultdict(list)
     for number, (cell, row) in enumerate(
@@ -83,31 +87,31 @@ def _spreads(layout: Layout) -> tuple[float, float]:
     return relative_spread(along.values()), relative_spread(down.values())
 
 
-def _rows_are_samples(layout: Layout) -> bool:
+def _rows_are_samples(layout: ColumnLayout) -> bool:
     along, down = _spreads(layout)
     if all(column.says_result for column in layout.values):
         return not along > 2 * down
     return down > 2 * along
 
 
-def doubt_orientation(layout: Layout) -> None:
+def doubt_orientation(layout: ColumnLayout) -> None:
     """Ask where samples across and replicates down could as well be the other way about."""
     shape, stated = layout.request.shape, layout.request.choices.columns_are
-    if len(shape.places) < 2 or {Role.CODE, *shape.places} & layout.labels.keys():
+    if len(shape.places) < 2 or {ColumnRole.CODE, *shape.places} & layout.labels.keys():
         return
     across = layout.across & set(shape.places)
     if not is_stacked(layout) or len(across) != 1:
         return
-    if across == {Role.REPLICATE}:
-        if stated == Role.REPLICATE and not dividing_columns(layout):
-            layout.numbered = Role.SAMPLE
+    if across == {ColumnRole.REPLICATE}:
+        if stated == ColumnRole.REPLICATE and not dividing_columns(layout):
+            layout.numbered = ColumnRole.SAMPLE
         return
     if stated or all(column.named for column in layout.values) or not _rows_are_samples(layout):
         return
     columns = layout.name_columns([column.index for column in layout.values])
     raise UnclearError(
         f"Row {layout.header.number}: {columns} could be the replicates of one sample in each row, "
-        f"or different samples. If they are replicates, {layout.call_across(Role.REPLICATE)}. If "
-        f"they are samples, days or tests, {layout.call_across(Role.SAMPLE)}.",
+        f"or different samples. If they are replicates, {layout.call_across(ColumnRole.REPLICATE)}. If "
+        f"they are samples, days or tests, {layout.call_across(ColumnRole.SAMPLE)}.",
         choice="columns_are",
     )

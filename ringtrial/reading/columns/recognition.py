@@ -11,21 +11,21 @@ from ringtrial.reading.columns.labels import (
     infer_laboratories,
     possible_laboratories,
 )
-from ringtrial.reading.columns.layout import Layout, UnclearError
+from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
 from ringtrial.reading.columns.places import dividing_columns, doubt_orientation, find_places
 from ringtrial.reading.columns.qualifiers import holds_qualifiers
 from ringtrial.reading.columns.results import find_results
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.statistic_names import Statistic, statistic_of
 from ringtrial.reading.headings.vocabulary import Word, is_identifier, is_treatment
-from ringtrial.reading.outcome import Role
-from ringtrial.reading.request import Request
+from ringtrial.reading.outcome import ColumnRole
+from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.typography import listing, quote
 
 
-def find_layout(header: Header, request: Request) -> Layout:
+def find_layout(header: Header, request: ReadRequest) -> ColumnLayout:
     """Give every column its role. What stands in the way is the layout's `doubt`."""
-    layout = Layout(header, request)
+    layout = ColumnLayout(header, request)
     for name, text in request.choices.columns.items():
         role, measurand = parse_role(text)
         for index in find_columns(name, header.headings):
@@ -56,13 +56,13 @@ def _found(header: Header) -> str:
     return f"Row {header.number} has {headings}, but" if headings else "The file has no header, so"
 
 
-def _other_row(layout: Layout) -> str:
+def _other_row(layout: ColumnLayout) -> str:
     number = layout.header.number + 1
     choose = layout.request.interface.choose("header_row", number)
     return f"If the headings are in another row, name it: for row {number}, {choose}."
 
 
-def _require_results(layout: Layout) -> None:
+def _require_results(layout: ColumnLayout) -> None:
     if layout.values:
         return
     header = layout.header
@@ -83,25 +83,25 @@ def _require_results(layout: Layout) -> None:
         raise UnclearError(
             f"Row {header.number}: {layout.name_columns(means[:1])} holds a statistic, and no column "
             "holds single results. Repeatability can only be found from those. To analyse each "
-            f"number there as one result, {layout.assign({means[0]: Role.VALUE})}.",
+            f"number there as one result, {layout.assign({means[0]: ColumnRole.VALUE})}.",
             means[:1],
         )
-    roles = {numeric[0]: Role.VALUE}
+    roles = {numeric[0]: ColumnRole.VALUE}
     remedy = f"If they are in {layout.name_columns(numeric[:1])}"
     labs = [index for index in possible_laboratories(layout) if index not in roles]
     if labs and _lacks_laboratories(layout):
-        roles[labs[0]] = Role.LAB
+        roles[labs[0]] = ColumnRole.LAB
         remedy += f" and the laboratories in {layout.name_columns(labs[:1])}"
     raise UnclearError(f"{lacking} {remedy}, {layout.assign(roles)}.", list(roles))
 
 
-def _lacks_laboratories(layout: Layout) -> bool:
+def _lacks_laboratories(layout: ColumnLayout) -> bool:
     across = any(word is Word.LAB for column in layout.values for word, _ in column.named)
-    stated = layout.request.choices.columns_are == Role.LAB
-    return layout.request.require_lab and not (Role.LAB in layout.roles or across or stated)
+    stated = layout.request.choices.columns_are == ColumnRole.LAB
+    return layout.request.require_lab and not (ColumnRole.LAB in layout.roles or across or stated)
 
 
-def _require_laboratories(layout: Layout) -> None:
+def _require_laboratories(layout: ColumnLayout) -> None:
     if not _lacks_laboratories(layout):
         return
     header = layout.header
@@ -113,23 +113,27 @@ def _require_laboratories(layout: Layout) -> None:
     if found:
         sentences.append(
             f"If the laboratories are in {layout.name_columns(found[:1])}, "
-            f"{layout.assign({found[0]: Role.LAB})}."
+            f"{layout.assign({found[0]: ColumnRole.LAB})}."
         )
     if len(layout.values) > 1:
-        sentences.append(f"If each column of results is one, {layout.call_across(Role.LAB)}.")
+        sentences.append(f"If each column of results is one, {layout.call_across(ColumnRole.LAB)}.")
     if len(sentences) == 1:
         sentences.append("Add a column “lab” that says whose each result is.")
     raise UnclearError(" ".join(sentences), found[:1])
 
 
-def _require_places(layout: Layout) -> None:
+def _require_places(layout: ColumnLayout) -> None:
     request, shape, roles = layout.request, layout.request.shape, layout.roles
-    lacks_sample = shape.sample and Role.SAMPLE not in roles
-    lacks_order = shape.ordered and Role.REPLICATE not in roles and Role.LEVEL not in layout.across
-    if Role.CODE in roles or not (lacks_sample or lacks_order):
+    lacks_sample = shape.sample and ColumnRole.SAMPLE not in roles
+    lacks_order = (
+        shape.ordered
+        and ColumnRole.REPLICATE not in roles
+        and ColumnRole.LEVEL not in layout.across
+    )
+    if ColumnRole.CODE in roles or not (lacks_sample or lacks_order):
         return
     needs = f"The {request.design} design needs {shape.needs}."
-    level = layout.labels.get(Role.LEVEL)
+    level = layout.labels.get(ColumnRole.LEVEL)
     found = dividing_columns(layout)[:1] if lacks_sample else []
     if (
         not (found or shape.replicate)
@@ -140,18 +144,18 @@ def _require_places(layout: Layout) -> None:
     if lacks_order:
         found = [index for index in dividing_columns(layout) if _names_each_row(layout, index)][:1]
     if found:
-        role = Role.SAMPLE if lacks_sample else Role.REPLICATE
+        role = ColumnRole.SAMPLE if lacks_sample else ColumnRole.REPLICATE
         remedy = f"If {layout.name_columns(found)} says that, {layout.assign({found[0]: role})}."
         raise UnclearError(f"{needs} {remedy} If not, add one, or check the design.", found)
     raise UnclearError(f"{needs} Add that, or check the design.", choice="design")
 
 
-def _names_each_row(layout: Layout, index: int) -> bool:
+def _names_each_row(layout: ColumnLayout, index: int) -> bool:
     keys = layout.keys(*layout.labels)
     return len(set(zip(keys, layout.header.column(index), strict=True))) == len(keys)
 
 
-def _find_qualifier(layout: Layout) -> None:
+def _find_qualifier(layout: ColumnLayout) -> None:
     found = [index for index in layout.free() if holds_qualifiers(layout.header, index)]
     if len(found) == len(layout.values) == 1:
         layout.qualifier = found[0]

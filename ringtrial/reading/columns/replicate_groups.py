@@ -4,31 +4,33 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ringtrial.reading.columns.comparisons import (
-    Effect,
-    Observation,
+    GroupedValue,
+    GroupEffect,
     effect_of_groups,
     relative_spread,
 )
 from ringtrial.reading.columns.contents import counts_up, figure, split_counter
-from ringtrial.reading.columns.layout import Layout, ValueColumn
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.columns.layout import ColumnLayout, ValueColumn
+from ringtrial.reading.outcome import ColumnRole
 
 _COMPARED = 24  # columns
 
 
-def effect_of_columns(layout: Layout, families: Sequence[Sequence[ValueColumn]]) -> Effect | None:
+def effect_of_columns(
+    layout: ColumnLayout, families: Sequence[Sequence[ValueColumn]]
+) -> GroupEffect | None:
     """Compare the columns of each family with one another, row by row."""
-    levels = layout.keys(Role.LEVEL, Role.MEASURAND)
+    levels = layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND)
     columns = [(at, column) for at, family in enumerate(families) for column in family]
     return effect_of_groups(
-        Observation((level, family), number, column.index, found.value)
+        GroupedValue((level, family), number, column.index, found.value)
         for number, (level, row) in enumerate(zip(levels, layout.header.records, strict=True))
         for family, column in columns[:_COMPARED]
         if (found := figure(row[column.index]))
     )
 
 
-def agree(layout: Layout, families: Sequence[Sequence[ValueColumn]]) -> bool:
+def agree(layout: ColumnLayout, families: Sequence[Sequence[ValueColumn]]) -> bool:
     if effect := effect_of_columns(layout, families):
         return not effect.is_clear and effect.size < 0.25
     rows = [  # One laboratory's file has a single row for each level.
@@ -64,7 +66,7 @@ def _is_counter(label: str) -> bool:
     )
 
 
-def replicate_families(layout: Layout, columns: list[ValueColumn]) -> list[ValueColumn]:
+def replicate_families(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]:
     """Return the columns that are replicates of one another. Any beside them are something else."""
     families = numbered(columns)
     members = [column for family in families for column in family]

@@ -18,7 +18,7 @@ from ringtrial.reading.columns.derived import (
     scores_another,
     without_scores,
 )
-from ringtrial.reading.columns.layout import Layout, UnclearError, ValueColumn
+from ringtrial.reading.columns.layout import ColumnLayout, UnclearError, ValueColumn
 from ringtrial.reading.columns.replicate_groups import replicate_families
 from ringtrial.reading.headings.header import HEAD_ROWS, Header
 from ringtrial.reading.headings.statistic_names import is_summary, scored
@@ -35,19 +35,19 @@ from ringtrial.reading.headings.vocabulary import (
     take_heading_apart,
     word_of,
 )
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.values.parsing import is_result
 
 _FOOTNOTE = re.compile(r"(?<=\S) ?[*†‡]+\)?$")
 
 
-def find_results(layout: Layout) -> list[ValueColumn]:
+def find_results(layout: ColumnLayout) -> list[ValueColumn]:
     """Return the columns that the user chose or, failing that, those that the file supports.
 
     To name the measurand of some columns leaves the others as they would be read.
     """
     header = layout.header
-    chosen = sorted(index for index, role in layout.chosen.items() if role is Role.VALUE)
+    chosen = sorted(index for index, role in layout.chosen.items() if role is ColumnRole.VALUE)
     free = [index for index in layout.free() if not _counts_one_replicate(header, index)]
     stacks = _spread(header, sorted({*free, *chosen}))
     columns = {index: _parse(layout, index, stack) for index, stack in stacks.items()}
@@ -77,7 +77,7 @@ def find_results(layout: Layout) -> list[ValueColumn]:
     return found
 
 
-def _aside_of(layout: Layout, index: int, heading: str) -> Aside | None:
+def _aside_of(layout: ColumnLayout, index: int, heading: str) -> Aside | None:
     """“Operator 1” heads results in a design with a factor, and “U” between two elements too."""
     aside, headings = aside_of(heading), layout.header.headings
     if aside is Aside.CIRCUMSTANCE and layout.request.shape.sample and split_counter(heading)[1]:
@@ -109,7 +109,7 @@ def _spread(header: Header, free: list[int]) -> dict[int, list[str]]:
     return stacks
 
 
-def _parse(layout: Layout, index: int, stack: list[str]) -> ValueColumn:
+def _parse(layout: ColumnLayout, index: int, stack: list[str]) -> ValueColumn:
     header = layout.header
     column = ValueColumn(index, headed=any(header.stack(index)))
     announced = None
@@ -123,7 +123,9 @@ def _parse(layout: Layout, index: int, stack: list[str]) -> ValueColumn:
             continue
         rest, parts, unit = take_heading_apart(cell := _FOOTNOTE.sub("", cell))
         for name in (cell, split_unit(cell)[0]):
-            if any(layout.request.knows(role, name) for role in (Role.MEASURAND, Role.CODE)):
+            if any(
+                layout.request.knows(role, name) for role in (ColumnRole.MEASURAND, ColumnRole.CODE)
+            ):
                 rest, parts = name, ()
         column.unit = unit or column.unit
         if rest and announced not in (None, Word.VALUE, Word.UNIT):
@@ -142,11 +144,11 @@ def _parse(layout: Layout, index: int, stack: list[str]) -> ValueColumn:
     return column
 
 
-def _is_known(layout: Layout, column: ValueColumn) -> bool:
-    return any(layout.request.knows(Role.MEASURAND, label) for label in column.bare.values())
+def _is_known(layout: ColumnLayout, column: ValueColumn) -> bool:
+    return any(layout.request.knows(ColumnRole.MEASURAND, label) for label in column.bare.values())
 
 
-def _pick(layout: Layout, columns: list[ValueColumn]) -> list[ValueColumn]:
+def _pick(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]:
     header = layout.header
     known = [column for column in columns if _is_known(layout, column)]
     like_levels = [c for c in columns if c.index in layout.statistics and c not in known]
@@ -187,7 +189,7 @@ def _pick(layout: Layout, columns: list[ValueColumn]) -> list[ValueColumn]:
 
 
 def _told(
-    layout: Layout, columns: list[ValueColumn], numeric: list[ValueColumn]
+    layout: ColumnLayout, columns: list[ValueColumn], numeric: list[ValueColumn]
 ) -> list[ValueColumn]:
     """Return the columns whose headings give a place in the design: “Level A”, “Result 2”."""
     kinds = Counter(column.named[0][0] for column in numeric if column.named)
@@ -208,7 +210,7 @@ def _told(
     return [column for column in told if column not in scores]
 
 
-def _is_factor(layout: Layout, column: ValueColumn) -> bool:
+def _is_factor(layout: ColumnLayout, column: ValueColumn) -> bool:
     header = layout.header
     cells = header.cells(column.index)
     if column.unit and any(map(is_element, column.bare.values())):
@@ -217,10 +219,10 @@ def _is_factor(layout: Layout, column: ValueColumn) -> bool:
         return True
     if cells and is_identifier(header.heading(column.index)) and all(map(str.isdecimal, cells)):
         return True
-    return is_factor(header.column(column.index), layout.keys(Role.LAB))
+    return is_factor(header.column(column.index), layout.keys(ColumnRole.LAB))
 
 
-def _counts_repeats(layout: Layout, column: ValueColumn) -> bool:
+def _counts_repeats(layout: ColumnLayout, column: ValueColumn) -> bool:
     """Recognise “Measurement” or “Result no.” over 1, 2, 1, 2."""
     cells = layout.header.cells(column.index)
     counts = len(cells) > 3 and (
@@ -234,14 +236,14 @@ def _counts_repeats(layout: Layout, column: ValueColumn) -> bool:
     )
 
 
-def _is_measured(layout: Layout, column: ValueColumn) -> bool:
+def _is_measured(layout: ColumnLayout, column: ValueColumn) -> bool:
     header = layout.header
     worded = any(map(word_of, header.stack(column.index)))
     return not worded and not _is_factor(layout, column)
 
 
 def _telling(
-    layout: Layout, columns: list[ValueColumn], known: list[ValueColumn]
+    layout: ColumnLayout, columns: list[ValueColumn], known: list[ValueColumn]
 ) -> list[ValueColumn]:
     """Leave out a constant, such as a nominal value, and an empty column beside the results."""
     header = layout.header
@@ -259,7 +261,7 @@ def _telling(
     return [column for column in columns if not is_idle(column)]
 
 
-def _on_one_side(layout: Layout, columns: list[ValueColumn]) -> list[ValueColumn]:
+def _on_one_side(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]:
     """Results stand to the right of the labels or, more rarely, to the left."""
     header = layout.header
     first = min(layout.labels.values(), default=-1)
@@ -273,12 +275,12 @@ def _on_one_side(layout: Layout, columns: list[ValueColumn]) -> list[ValueColumn
     return after
 
 
-def _which(layout: Layout, reason: str, columns: list[ValueColumn]) -> UnclearError:
+def _which(layout: ColumnLayout, reason: str, columns: list[ValueColumn]) -> UnclearError:
     indices = sorted(column.index for column in columns)
     first = columns[0].index
     return UnclearError(
         f"Row {layout.header.number}, {layout.name_columns(indices)}: {reason} Say which hold "
-        f"them. For {layout.name_columns([first])} alone, {layout.assign({first: Role.VALUE})}.",
+        f"them. For {layout.name_columns([first])} alone, {layout.assign({first: ColumnRole.VALUE})}.",
         indices,
     )
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice, pairwise
 
-from ringtrial.reading.columns.comparisons import Observation, effect_of_groups, relative_spread
+from ringtrial.reading.columns.comparisons import GroupedValue, effect_of_groups, relative_spread
 from ringtrial.reading.columns.contents import (
     carried_down,
     counts_up,
@@ -14,7 +14,7 @@ from ringtrial.reading.columns.contents import (
     is_running,
     split_counter,
 )
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.designs import SHAPES
 from ringtrial.reading.headings.vocabulary import (
@@ -26,14 +26,14 @@ from ringtrial.reading.headings.vocabulary import (
     split_unit,
     word_of,
 )
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.rows.records import Records
 from ringtrial.reading.typography import clean, listing, quote
 from ringtrial.reading.values.parsing import is_result
 from ringtrial.reading.values.units import unit_key
 
-_CELL = (Role.LAB, Role.MEASURAND, Role.LEVEL, Role.CODE, Role.SAMPLE)
+_CELL = (ColumnRole.LAB, ColumnRole.MEASURAND, ColumnRole.LEVEL, ColumnRole.CODE, ColumnRole.SAMPLE)
 _COMPARED = 10_000  # results
 _Key = tuple[str, ...]
 
@@ -101,13 +101,16 @@ class _Division:
 
 
 def check_skipped(
-    layout: Layout, records: Records, labels: dict[Role, list[str]], findings: Findings
-) -> dict[int, Role]:
+    layout: ColumnLayout,
+    records: Records,
+    labels: dict[ColumnRole, list[str]],
+    findings: ReadMessages,
+) -> dict[int, ColumnRole]:
     """Say which columns are skipped, and ask about any that matter. Return those that join a label."""
     header, count = layout.header, len(records.numbers)
     columns = [labels.get(role) or [""] * count for role in _CELL]
     watched = [i for i in layout.free() if len(set(records.others.get(i, ()))) > 1]
-    joined: dict[int, Role] = {}
+    joined: dict[int, ColumnRole] = {}
     varying: list[int] = []
     found = {index: labels_of(records.others[index]) for index in watched}
     found = {index: each for index, each in found.items() if not is_running(each)}
@@ -127,8 +130,8 @@ def check_skipped(
         if index in findings.columns or not division.divided:
             continue
         if _is_level(layout, index, division):
-            joined[index] = Role.LEVEL
-            layout.joined[index] = Role.LEVEL
+            joined[index] = ColumnRole.LEVEL
+            layout.joined[index] = ColumnRole.LEVEL
             layout.warnings.append(f"Took {layout.name_columns([index])} for a part of the level.")
         elif _matters(layout, records, labels, index, division):
             _ask(layout, index, division, findings)
@@ -141,17 +144,20 @@ def check_skipped(
     return joined
 
 
-def _share(layout: Layout, records: Records, division: _Division) -> float:
+def _share(layout: ColumnLayout, records: Records, division: _Division) -> float:
     effect = effect_of_groups(_observations(layout, records, division))
     return effect.share if effect and division.is_shared else 0
 
 
 def _doubt_units(
-    layout: Layout, labels: dict[Role, list[str]], found: dict[int, list[str]], findings: Findings
+    layout: ColumnLayout,
+    labels: dict[ColumnRole, list[str]],
+    found: dict[int, list[str]],
+    findings: ReadMessages,
 ) -> None:
     """Ask about a column that goes with the unit, where there are several and no measurands."""
-    units = labels.get(Role.UNIT, [])
-    if Role.MEASURAND in layout.roles or len(set(map(unit_key, set(units))) - {""}) < 2:
+    units = labels.get(ColumnRole.UNIT, [])
+    if ColumnRole.MEASURAND in layout.roles or len(set(map(unit_key, set(units))) - {""}) < 2:
         return
     for index in sorted(found, key=lambda index: len(set(found[index]))):
         pairs = set(zip(found[index], units, strict=True))
@@ -161,22 +167,26 @@ def _doubt_units(
             findings.choice, findings.columns = "columns", [index]
             findings.fault(
                 f"the unit goes with {layout.name_columns([index])}. If that holds the measurands, "
-                f"{layout.assign({index: Role.MEASURAND})}.",
+                f"{layout.assign({index: ColumnRole.MEASURAND})}.",
                 layout.header.number or 1,
             )
             return
 
 
-def _is_level(layout: Layout, index: int, division: _Division) -> bool:
+def _is_level(layout: ColumnLayout, index: int, division: _Division) -> bool:
     """A material and its level of spiking, each in its own column, make one level."""
-    word, level = word_of(layout.header.heading(index)), layout.labels.get(Role.LEVEL)
+    word, level = word_of(layout.header.heading(index)), layout.labels.get(ColumnRole.LEVEL)
     displaced = word is Word.SAMPLE and level in layout.chosen and not division.only_counts
     materials = word in (Word.LEVEL, Word.MATERIAL) or displaced
     return materials and level is not None and division.is_shared
 
 
 def _matters(
-    layout: Layout, records: Records, labels: dict[Role, list[str]], index: int, division: _Division
+    layout: ColumnLayout,
+    records: Records,
+    labels: dict[ColumnRole, list[str]],
+    index: int,
+    division: _Division,
 ) -> bool:
     heading = layout.header.heading(index)
     aside, word = aside_of(heading), word_of(heading)
@@ -193,8 +203,10 @@ def _matters(
         return False
     if division.has_subgroups or division.has_second_sets or _says_a_or_b(layout, index, division):
         return True
-    if Role.REPLICATE in layout.roles:  # Without the column, many rows would have the same labels.
-        places = labels.get(Role.REPLICATE) or [""] * len(division.cells)
+    if (
+        ColumnRole.REPLICATE in layout.roles
+    ):  # Without the column, many rows would have the same labels.
+        places = labels.get(ColumnRole.REPLICATE) or [""] * len(division.cells)
         return len(set(zip(division.cells, places, strict=True))) * 3 <= len(places) * 2
     if (
         not division.is_shared
@@ -209,17 +221,19 @@ def _matters(
     return effect is None and _spread(observations) > 0.15
 
 
-def _says_a_or_b(layout: Layout, index: int, division: _Division) -> bool:
+def _says_a_or_b(layout: ColumnLayout, index: int, division: _Division) -> bool:
     sample = word_of(layout.header.heading(index)) is Word.SAMPLE
     return sample and {label.lower() for label in set(division.labels)} == {"a", "b"}
 
 
-def _observations(layout: Layout, records: Records, division: _Division) -> list[Observation]:
+def _observations(
+    layout: ColumnLayout, records: Records, division: _Division
+) -> list[GroupedValue]:
     width = len(layout.values)
     across = [tuple(column.labels.get(role, "") for role in _CELL) for column in layout.values]
     divided = (r for r, cell in enumerate(division.cells) if cell in division.divided)
     return [
-        Observation(
+        GroupedValue(
             (division.cells[record][1:], across[column][1:]),
             (division.cells[record][0], across[column][0]),
             division.labels[record],
@@ -231,14 +245,14 @@ def _observations(layout: Layout, records: Records, division: _Division) -> list
     ]
 
 
-def _spread(observations: list[Observation]) -> float:
+def _spread(observations: list[GroupedValue]) -> float:
     cells = defaultdict(list)
     for each in observations:
         cells[each.level, each.cell].append(each.value)
     return relative_spread(cells.values())
 
 
-def _ask(layout: Layout, index: int, division: _Division, findings: Findings) -> None:
+def _ask(layout: ColumnLayout, index: int, division: _Division, findings: ReadMessages) -> None:
     request, heading = layout.request, layout.header.heading(index)
     groups = listing([quote(label) for label in next(iter(division.divided.values()))], most=4)
     column = layout.name_columns([index])
@@ -254,23 +268,25 @@ def _ask(layout: Layout, index: int, division: _Division, findings: Findings) ->
     elif not request.shape.sample and division.has_subgroups and not division.is_shared:
         sentences.append("The heterogeneous and nested designs keep bottles or days apart.")
     if division.is_shared:
-        levels = dict.fromkeys((*_levels_to_name(layout), index), Role.LEVEL)
+        levels = dict.fromkeys((*_levels_to_name(layout), index), ColumnRole.LEVEL)
         sentences.append(f"If each group is a level of its own, {layout.assign(levels)}.")
-        if Role.MEASURAND not in layout.roles:
-            sentences.append(f"If it is a measurand, {layout.assign({index: Role.MEASURAND})}.")
-    elif (lab := layout.labels.get(Role.LAB)) is not None and not division.has_subgroups:
-        both = {lab: Role.LAB, index: Role.LAB}
+        if ColumnRole.MEASURAND not in layout.roles:
+            sentences.append(
+                f"If it is a measurand, {layout.assign({index: ColumnRole.MEASURAND})}."
+            )
+    elif (lab := layout.labels.get(ColumnRole.LAB)) is not None and not division.has_subgroups:
+        both = {lab: ColumnRole.LAB, index: ColumnRole.LAB}
         sentences.append(f"To count each group as a laboratory, {layout.assign(both)}.")
     sentences.append(
-        f"If the results are all repeats on one material, {layout.assign({index: Role.IGNORED})}."
+        f"If the results are all repeats on one material, {layout.assign({index: ColumnRole.IGNORED})}."
     )
     findings.choice, findings.columns = "columns", [*findings.columns, index]
     findings.fault(" ".join(sentences))
 
 
-def _levels_to_name(layout: Layout) -> list[int]:
+def _levels_to_name(layout: ColumnLayout) -> list[int]:
     """Return the column of levels, if it would not stay one once the user names another."""
-    index = layout.labels.get(Role.LEVEL)
+    index = layout.labels.get(ColumnRole.LEVEL)
     if index is None or index in layout.chosen:
         return []
     word, labels = word_of(layout.header.heading(index)), list(set(layout.header.cells(index)))
@@ -278,7 +294,7 @@ def _levels_to_name(layout: Layout) -> list[int]:
     return [] if stays else [index]
 
 
-def _warn(layout: Layout, records: Records, varying: list[int]) -> None:
+def _warn(layout: ColumnLayout, records: Records, varying: list[int]) -> None:
     header = layout.header
     filled = [
         index
@@ -311,21 +327,21 @@ def _warn(layout: Layout, records: Records, varying: list[int]) -> None:
             layout.warnings.append(f"{said} {_to_read(layout, measured[0])}" if measured else said)
 
 
-def _to_read(layout: Layout, index: int) -> str:
-    if Role.MEASURAND in layout.across:
+def _to_read(layout: ColumnLayout, index: int) -> str:
+    if ColumnRole.MEASURAND in layout.across:
         choose = layout.assign(
-            {index: Role.VALUE}, measurand=split_unit(layout.header.heading(index))[0]
+            {index: ColumnRole.VALUE}, measurand=split_unit(layout.header.heading(index))[0]
         )
     elif len(layout.values) < 8:
         choose = layout.assign(
-            dict.fromkeys((*(c.index for c in layout.values), index), Role.VALUE)
+            dict.fromkeys((*(c.index for c in layout.values), index), ColumnRole.VALUE)
         )
     else:
-        choose = layout.assign({index: Role.VALUE}) + ", and likewise for the others"
+        choose = layout.assign({index: ColumnRole.VALUE}) + ", and likewise for the others"
     return f"If column {column_letter(index)} holds results too, {choose}."
 
 
-def telling_apart(layout: Layout, records: Records) -> Callable[[int, int], list[int]]:
+def telling_apart(layout: ColumnLayout, records: Records) -> Callable[[int, int], list[int]]:
     """Return a function that gives the unread columns in which two records differ."""
     columns: dict[int, Sequence[str]] = {
         index: labels

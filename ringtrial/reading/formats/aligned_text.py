@@ -20,18 +20,18 @@ _PHRASE = re.compile(r"[^ ]+(?: [^ ]+)*")
 _RULE = re.compile(r"[-=_*+ ]*")
 
 
-class _Token(NamedTuple):
+class _TextSpan(NamedTuple):
     text: str
     start: int
     end: int
 
 
-_Splitter = Callable[[str], list[_Token]]
+_Splitter = Callable[[str], list[_TextSpan]]
 
 
-def _words(line: str, offset: int = 0) -> list[_Token]:
+def _words(line: str, offset: int = 0) -> list[_TextSpan]:
     return [
-        _Token(_unquoted(word[0]), word.start() + offset, word.end() + offset)
+        _TextSpan(_unquoted(word[0]), word.start() + offset, word.end() + offset)
         for word in islice(_WORD.finditer(line), limits.COLUMNS + 1)
     ]
 
@@ -40,7 +40,7 @@ def _unquoted(word: str) -> str:
     return word[1:-1].replace('""', '"') if len(word) > 1 and word[0] == word[-1] == '"' else word
 
 
-def _phrases(line: str) -> list[_Token]:
+def _phrases(line: str) -> list[_TextSpan]:
     """Split where there are two spaces, and between numbers that have grown together."""
     tokens = []
     for phrase in islice(_PHRASE.finditer(line), limits.COLUMNS + 1):
@@ -48,11 +48,11 @@ def _phrases(line: str) -> list[_Token]:
         if all(is_result(word.text) for word in words):
             tokens += words
         else:
-            tokens.append(_Token(_unquoted(phrase[0]), *phrase.span()))
+            tokens.append(_TextSpan(_unquoted(phrase[0]), *phrase.span()))
     return tokens
 
 
-def _is_data(tokens: list[_Token]) -> bool:
+def _is_data(tokens: list[_TextSpan]) -> bool:
     texts = [token.text for token in tokens[:200]]
     if len(texts) < 2 or re.fullmatch(r"\d+[.)]", texts[0]):  # an item of a numbered list
         return False
@@ -62,7 +62,7 @@ def _is_data(tokens: list[_Token]) -> bool:
 
 
 @dataclass(frozen=True)
-class _Table:
+class _AlignedTable:
     split: _Splitter
     split_headings: _Splitter
     top: int  # the index of the first line that belongs to it
@@ -96,7 +96,7 @@ class _Table:
             )
         return [token.text for token in tokens]
 
-    def _place(self, token: _Token, *, heading: bool) -> int | None:
+    def _place(self, token: _TextSpan, *, heading: bool) -> int | None:
         under = [i for i, (a, b) in enumerate(self.spans) if a < token.end and token.start < b]
         return under[0] if len(under) == 1 or (under and heading) else None
 
@@ -114,18 +114,18 @@ def _lines(data: bytes) -> Iterator[str]:
     return (line.rstrip().expandtabs() for line in lines)
 
 
-def _find_table(lines: list[str]) -> _Table:
+def _find_table(lines: list[str]) -> _AlignedTable:
     """Split by words or by phrases, whichever gives as many headings as columns."""
     ways = ((_words, _words), (_phrases, _phrases), (_words, _phrases))
     found = [each for way in ways if (each := _try(lines, *way))]
     if not found:
-        return _Table(_words, _words, 0, 0, limits.COLUMNS, [])
+        return _AlignedTable(_words, _words, 0, 0, limits.COLUMNS, [])
     return max(found, key=lambda each: each[0])[1]
 
 
 def _try(
     lines: list[str], split: _Splitter, split_headings: _Splitter
-) -> tuple[tuple[bool, ...], _Table] | None:
+) -> tuple[tuple[bool, ...], _AlignedTable] | None:
     """Return how well the table that this way of splitting finds holds together, and the table."""
     written = [index for index, line in enumerate(lines) if not _RULE.fullmatch(line)]
     data = {i: tokens for i in written if _is_data(tokens := split(lines[i]))}
@@ -158,14 +158,14 @@ def _try(
         for i in range(width - 1)
     )
     merit = (fits and not torn, fits, max(map(len, rows)) <= width, len(headings) < width)
-    return merit, _Table(split, split_headings, top, start, width, spans if padded else [])
+    return merit, _AlignedTable(split, split_headings, top, start, width, spans if padded else [])
 
 
 def _is_prose(line: str) -> bool:
     return re.search(r"^\s*(?:\d+[.)]|[-*#]) |[.:,]$", line) is not None
 
 
-def _spans(rows: list[list[_Token]]) -> list[tuple[int, int]]:
+def _spans(rows: list[list[_TextSpan]]) -> list[tuple[int, int]]:
     """Return where each column begins and ends, unless two of them overlap."""
     spans = [
         (min(token.start for token in column), max(token.end for token in column))

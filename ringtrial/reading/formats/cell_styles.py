@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from ringtrial.reading.formats.cells import Area, Concealed, Mark, MaskedZero, Number
+from ringtrial.reading.formats.cells import Area, Concealed, Concealment, MaskedZero, Number
 from ringtrial.reading.formats.number_formats import EPOCH, GENERAL, Condition, NumberFormat
 
 _MOST_RULES = 100  # that are tried on every cell; more are only warned of
@@ -18,17 +18,17 @@ _COMPARISONS = {
 }
 
 
-class Run(NamedTuple):
+class RichTextRun(NamedTuple):
     """A part of a cell's text. `struck` is None where the cell's own font decides."""
 
     text: str
     struck: bool | None
 
 
-Stored = float | str | list[Run]
+Stored = float | str | list[RichTextRun]
 
 
-class Style(NamedTuple):
+class CellStyle(NamedTuple):
     format: NumberFormat = GENERAL
     struck: bool = False
 
@@ -86,7 +86,7 @@ def rules_at(rules: list[tuple[Area, Rule]], row: int, column: int) -> list[Rule
     ]
 
 
-def apply_rules(style: Style, rules: Iterable[Rule], number: float) -> Style:
+def apply_rules(style: CellStyle, rules: Iterable[Rule], number: float) -> CellStyle:
     """Return a number's style under the rules, of which the earlier prevail."""
     number_format, struck = None, style.struck
     for rule in rules:
@@ -95,21 +95,21 @@ def apply_rules(style: Style, rules: Iterable[Rule], number: float) -> Style:
             struck = struck or rule.struck
             if rule.stops:
                 break
-    return Style(number_format or style.format, struck)
+    return CellStyle(number_format or style.format, struck)
 
 
 def show(
-    stored: Stored, style: Style, epoch: date = EPOCH, shows_zeros: bool = True
-) -> tuple[str, Mark | None]:
+    stored: Stored, style: CellStyle, epoch: date = EPOCH, shows_zeros: bool = True
+) -> tuple[str, Concealment | None]:
     """Return the cell, and how its look differs from what it holds."""
     if type(stored) is str and style.format.keeps_text and not style.struck:
         return stored, None
-    mark = Mark.STRUCK if style.struck else None
+    mark = Concealment.STRUCK if style.struck else None
     if isinstance(stored, float):
         cell = style.format.show(stored, epoch)
         if not (stored or shows_zeros) and type(cell) is Number:
             cell = MaskedZero(cell)
-        return cell, mark if cell else Mark.BLANKED
+        return cell, mark if cell else Concealment.BLANKED
     if isinstance(stored, list):
         stored, mark = _join(stored, style.struck)
     if type(stored) is not str:  # a date or a formula
@@ -117,10 +117,10 @@ def show(
     if not stored.strip():
         return stored, None
     cell = style.format.show_text(stored)
-    return cell, mark if cell else Mark.BLANKED
+    return cell, mark if cell else Concealment.BLANKED
 
 
-def _join(runs: list[Run], struck_cell: bool) -> tuple[str, Mark | None]:
+def _join(runs: list[RichTextRun], struck_cell: bool) -> tuple[str, Concealment | None]:
     """Leave out what was struck out of a text, lest 120 corrected to 125 become 120 125."""
     whole = "".join(run.text for run in runs)
     kept = "".join(
@@ -128,4 +128,6 @@ def _join(runs: list[Run], struck_cell: bool) -> tuple[str, Mark | None]:
     )
     if kept.split() == whole.split():
         return whole, None
-    return (kept.strip(), Mark.PARTLY_STRUCK) if kept.strip() else (whole, Mark.STRUCK)
+    return (
+        (kept.strip(), Concealment.PARTLY_STRUCK) if kept.strip() else (whole, Concealment.STRUCK)
+    )

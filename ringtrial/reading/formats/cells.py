@@ -41,7 +41,7 @@ class FormattedNumber(Formatted, Number):
     __slots__ = ()
 
 
-class Unreadable(Formatted):
+class UnknownFormat(Formatted):
     """A cell whose number format is not understood. It can be a label, but never a result."""
 
     __slots__ = ()
@@ -85,7 +85,7 @@ class Area(NamedTuple):
         return first if first == last else f"{first}:{last}"
 
 
-class Mark(Enum):
+class Concealment(Enum):
     """How a cell's look differs from what it holds."""
 
     STRUCK = auto()
@@ -101,7 +101,7 @@ class Concealed:
 
     rows: set[int] = field(default_factory=set)
     columns: set[int] = field(default_factory=set)
-    cells: dict[tuple[int, int], Mark] = field(default_factory=dict)  # by row and column
+    cells: dict[tuple[int, int], Concealment] = field(default_factory=dict)  # by row and column
     undecided: set[Area] = field(default_factory=set)  # under conditions that were not worked out
 
 

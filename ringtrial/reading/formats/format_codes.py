@@ -10,14 +10,14 @@ from ringtrial.reading.formats.number_formats import (
     GENERAL,
     GENERAL_SECTION,
     Condition,
+    FormatSection,
     NumberFormat,
-    Section,
     parse_condition,
 )
 from ringtrial.reading.values.units import is_unit
 
 LONGEST_CODE = 1_000  # four times what Excel allows
-NOT_UNDERSTOOD = Section(understood=False)
+NOT_UNDERSTOOD = FormatSection(understood=False)
 
 _BUILT_IN = {
     **dict.fromkeys((2, 4, 7, 8, 39, 40, 60, 62), "0.00"),
@@ -79,7 +79,7 @@ def excel_format(number: int, code: str | None) -> NumberFormat:
     )
 
 
-def parse_section(code: str) -> Section:
+def parse_section(code: str) -> FormatSection:
     """Interpret a code that has a single section."""
     return _section(_split(code)[0]) if len(code) <= LONGEST_CODE else NOT_UNDERSTOOD
 
@@ -100,7 +100,7 @@ def _condition(tokens: list[_Token]) -> Condition | None:
     return next(filter(None, conditions), None)
 
 
-def _section(tokens: list[_Token]) -> Section:
+def _section(tokens: list[_Token]) -> FormatSection:
     kinds = [token.kind for token in tokens]
     tags = [text for kind, text in tokens if kind == "tag" and not text.startswith("$")]
     tests = [tag for tag in tags if not re.match(r"[^\W\d]|~", tag)]
@@ -109,9 +109,9 @@ def _section(tokens: list[_Token]) -> Section:
     if "date" in kinds or "elapsed" in kinds:
         # A unit without its quotation marks, as in 0.0 mg, is neither a date nor a number.
         first = next(kind for kind in kinds if kind in ("date", "elapsed", "digit", "general"))
-        return Section(date=True) if first in ("date", "elapsed") else NOT_UNDERSTOOD
+        return FormatSection(date=True) if first in ("date", "elapsed") else NOT_UNDERSTOOD
     colours = [tag.lower() for tag in tags if tag not in tests]
-    section = Section(fills="fill" in kinds, colour="".join(colours))
+    section = FormatSection(fills="fill" in kinds, colour="".join(colours))
     places = [index for index, kind in enumerate(kinds) if kind in _VALUE_KINDS]
     if not places:
         return replace(section, prefix=_literal(tokens), has_value=False)
@@ -138,7 +138,7 @@ def _continues(kinds: list[str], start: int, index: int) -> bool:
     )
 
 
-def _with_digits(section: Section, tokens: list[_Token]) -> Section:
+def _with_digits(section: FormatSection, tokens: list[_Token]) -> FormatSection:
     """Add what the placeholders say, and whatever stands among them."""
     if [token.kind for token in tokens] in (["general"], ["text"]):
         return section

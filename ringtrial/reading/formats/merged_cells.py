@@ -4,7 +4,14 @@ from collections import deque
 from collections.abc import Iterable
 
 from ringtrial.reading import limits
-from ringtrial.reading.formats.cells import Area, Concealed, Mark, Number, Repeated, RepeatedNumber
+from ringtrial.reading.formats.cells import (
+    Area,
+    Concealed,
+    Concealment,
+    Number,
+    Repeated,
+    RepeatedNumber,
+)
 
 
 class Merges:
@@ -45,7 +52,9 @@ class Merges:
                 cell, row[index] = row[index], ""
                 if not cell.strip():
                     continue
-                self._marks[number, index] = Mark.REPEATED if cell == shown else Mark.COVERED
+                self._marks[number, index] = (
+                    Concealment.REPEATED if cell == shown else Concealment.COVERED
+                )
                 if cell == shown and index == area.left:
                     row[index] = (RepeatedNumber if isinstance(cell, Number) else Repeated)(cell)
                     repeats += 1

@@ -17,7 +17,7 @@ from ringtrial.reading.formats.cells import (
     MaskedZero,
     Number,
     PerCent,
-    Unreadable,
+    UnknownFormat,
     is_error_value,
 )
 from ringtrial.reading.typography import clean, is_rule
@@ -65,7 +65,7 @@ def parse_condition(text: str) -> Condition | None:
 
 
 @dataclass(frozen=True)
-class Section:
+class FormatSection:
     """One way to show a value: its digits, between two pieces of text."""
 
     prefix: str = ""
@@ -110,7 +110,7 @@ class Section:
 
         The format may add zeros, but never rounds a digit away.
 
-        >>> Section(decimals=2).digits(17.399999999999999), Section(decimals=2).digits(4.446)
+        >>> FormatSection(decimals=2).digits(17.399999999999999), FormatSection(decimals=2).digits(4.446)
         ('17.40', '4.446')
         """
         text = f"{size:.15g}"
@@ -127,7 +127,7 @@ class Section:
         return whole.zfill(min(self.whole_digits, 15)) + (f".{fraction}" if fraction else "")
 
 
-GENERAL_SECTION = Section()
+GENERAL_SECTION = FormatSection()
 
 
 class NumberFormat:
@@ -135,8 +135,8 @@ class NumberFormat:
 
     def __init__(
         self,
-        sections: Sequence[tuple[Condition | None, Section]] = (),
-        text: Section = GENERAL_SECTION,
+        sections: Sequence[tuple[Condition | None, FormatSection]] = (),
+        text: FormatSection = GENERAL_SECTION,
     ) -> None:
         self._sections = [*sections, (None, GENERAL_SECTION)]
         self._text = text
@@ -158,7 +158,7 @@ class NumberFormat:
         if section.is_plain or is_error_value(text):
             return text
         if section.date or not section.understood:
-            return Unreadable(text)
+            return UnknownFormat(text)
         shown = clean(section.prefix + (text if section.has_value else "") + section.suffix)
         return Formatted(shown) if shown else ""
 
@@ -171,7 +171,7 @@ class NumberFormat:
         position = self._position(number)
         condition, section = self._sections[position]
         if not section.understood:
-            return Unreadable(f"{number:.15g}")
+            return UnknownFormat(f"{number:.15g}")
         if section.date:
             return Date(epoch + timedelta(int(number)) if 1 <= number < 2.9e6 else f"{number:.15g}")
         if not section.has_value or (number == 0 and section.hides_zero):
@@ -196,15 +196,15 @@ class NumberFormat:
                 return position
         return len(self._sections) - 1
 
-    def _positive_section(self) -> Section:
+    def _positive_section(self) -> FormatSection:
         return self._sections[self._position(1)][1]
 
-    def _marks_by_colour(self, section: Section) -> bool:
+    def _marks_by_colour(self, section: FormatSection) -> bool:
         """Recognise negatives that are red in place of a minus sign."""
         positive = self._positive_section()
         return section.colour != positive.colour and section.decoration == positive.decoration
 
-    def _show_words(self, section: Section, number: float) -> str:
+    def _show_words(self, section: FormatSection, number: float) -> str:
         words = clean(section.prefix + section.suffix)
         if number == 0:
             zero = self._positive_section().digits(0)
@@ -221,10 +221,10 @@ class NumberFormat:
 GENERAL = NumberFormat()
 
 
-def _decorate(section: Section, number: float, sign: str, prefix: str, suffix: str) -> str:
+def _decorate(section: FormatSection, number: float, sign: str, prefix: str, suffix: str) -> str:
     digits = section.digits(abs(number))
     if section.stencil:
-        return Unreadable(clean(sign + prefix + _fill_stencil(section.stencil, digits) + suffix))
+        return UnknownFormat(clean(sign + prefix + _fill_stencil(section.stencil, digits) + suffix))
     if not (section.divisor or prefix):
         if not (suffix or section.per_cent):
             return Number(sign + digits)
@@ -233,7 +233,7 @@ def _decorate(section: Section, number: float, sign: str, prefix: str, suffix: s
     # Digits of the format's own would run into the number's, and a multiple is not a unit.
     doubtful = re.search(r"[\d.,][\s'’]*$", prefix) or re.match(r"[\s'’]*[\d.,]", suffix)
     multiple = section.divisor and suffix.strip() in ("K", "M", "m")
-    kind = Unreadable if doubtful or multiple else FormattedNumber
+    kind = UnknownFormat if doubtful or multiple else FormattedNumber
     return kind(clean(sign + prefix + digits + suffix))
 
 

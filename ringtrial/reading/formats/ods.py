@@ -7,26 +7,26 @@ from typing import NamedTuple
 
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import limits
-from ringtrial.reading.formats.cell_styles import Run, Stored, apply_rules, show
+from ringtrial.reading.formats.cell_styles import RichTextRun, Stored, apply_rules, show
 from ringtrial.reading.formats.cells import (
     Area,
     Concealed,
+    Concealment,
     Date,
     Formatted,
-    Mark,
     Number,
     NumberedRow,
     PerCent,
     Repeated,
     Sheet,
     Uncomputed,
-    Unreadable,
+    UnknownFormat,
     put,
 )
 from ringtrial.reading.formats.format_codes import excel_format
 from ringtrial.reading.formats.merged_cells import Merges
 from ringtrial.reading.formats.number_formats import CURRENCY, GENERAL
-from ringtrial.reading.formats.ods_styles import NUMBER_STYLES, Styles
+from ringtrial.reading.formats.ods_styles import NUMBER_STYLES, OdsStyles
 from ringtrial.reading.formats.zipped_xml import (
     DAMAGED,
     END,
@@ -52,7 +52,7 @@ def is_encrypted(archive: Archive) -> bool:
 
 def ods_sheets(archive: Archive) -> list[Sheet]:
     budget = limits.Budget()
-    styles = Styles(budget)
+    styles = OdsStyles(budget)
     shows_zeros = _shows_zeros(archive)
     sheets: list[Sheet] = []
     for member in filter(archive.__contains__, ("styles.xml", CONTENT)):
@@ -86,13 +86,13 @@ class _Row(NamedTuple):
     """A row as it is written, once for all its repeats."""
 
     cells: list[str]
-    marks: dict[int, Mark]  # by column, as are the rest
+    marks: dict[int, Concealment]  # by column, as are the rest
     covered: list[int]
     undecided: list[int]
 
 
 class _Table:
-    def __init__(self, styles: Styles, budget: limits.Budget, shows_zeros: bool) -> None:
+    def __init__(self, styles: OdsStyles, budget: limits.Budget, shows_zeros: bool) -> None:
         self.rows: list[NumberedRow] = []
         self.concealed = Concealed()
         self._styles, self._budget, self._shows_zeros = styles, budget, shows_zeros
@@ -171,7 +171,7 @@ class _Table:
         cells = list(cells)
         for index in strays:
             cells[index] = ""
-            self.concealed.cells[number, index] = Mark.COVERED
+            self.concealed.cells[number, index] = Concealment.COVERED
         while cells and not cells[-1]:
             cells.pop()
         return cells
@@ -236,9 +236,9 @@ class _Table:
         if cell:
             put(row.cells, index, cell)
 
-    def _read_text(self, events: Iterator[Event]) -> list[Run] | None:
+    def _read_text(self, events: Iterator[Event]) -> list[RichTextRun] | None:
         """Collect a cell's own paragraphs, if it has any, without those of its comments."""
-        runs: list[Run] | None = None
+        runs: list[RichTextRun] | None = None
         looks: list[tuple[bool, bool | None]] = []  # raised and struck, of each open element
         own = False
         for event, tag, data in events:
@@ -255,12 +255,14 @@ class _Table:
                     runs = []
                 elif own and runs and (not looks or tag in ("s", "tab", "line-break")):
                     self._budget.spend(cells=1)
-                    runs.append(Run(" ", struck))
+                    runs.append(RichTextRun(" ", struck))
                 looks.append((raised, struck))
             elif event == TEXT:
                 if own and looks and runs is not None:
                     self._budget.spend(characters=len(data), cells=1 if runs else 0)
-                    runs.append(Run(raise_digits(data) if looks[-1][0] else data, looks[-1][1]))
+                    runs.append(
+                        RichTextRun(raise_digits(data) if looks[-1][0] else data, looks[-1][1])
+                    )
             elif looks:
                 looks.pop()
             else:
@@ -268,7 +270,7 @@ class _Table:
         return runs
 
 
-def _stored(attributes: dict[str, str], runs: list[Run] | None, text: str) -> Stored:
+def _stored(attributes: dict[str, str], runs: list[RichTextRun] | None, text: str) -> Stored:
     kind = attributes.get("office:value-type")
     if attributes.get("calcext:value-type") == "error":
         return text or "#N/A"
@@ -291,14 +293,14 @@ def _stored(attributes: dict[str, str], runs: list[Run] | None, text: str) -> St
 def _cross_check(cell: str, paragraph: str) -> str:
     """Hold a number that the styles leave plain against the text that the file says was shown."""
     if "%" in paragraph and type(cell) is Number:
-        return Unreadable(paragraph)
+        return UnknownFormat(paragraph)
     if _UNDECORATED.fullmatch(paragraph) or _UNDECORATED.fullmatch(
         CURRENCY.sub("", clean(paragraph))
     ):
         return cell
     # A limit or a word is whole as it stands, but other digits may have been rounded or scaled.
     whole = re.fullmatch(r"\s*[<>≤≥].*|\D*", paragraph)
-    return Formatted(paragraph) if whole else Unreadable(paragraph)
+    return Formatted(paragraph) if whole else UnknownFormat(paragraph)
 
 
 def _count(attributes: dict[str, str], name: str) -> int:

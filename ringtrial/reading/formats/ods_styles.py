@@ -6,13 +6,13 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from ringtrial.reading import limits
-from ringtrial.reading.formats.cell_styles import Criterion, Rule, Style, comparison
+from ringtrial.reading.formats.cell_styles import CellStyle, Criterion, Rule, comparison
 from ringtrial.reading.formats.format_codes import LONGEST_CODE, NOT_UNDERSTOOD, parse_section
 from ringtrial.reading.formats.number_formats import (
     GENERAL,
     Condition,
+    FormatSection,
     NumberFormat,
-    Section,
     parse_condition,
 )
 from ringtrial.reading.formats.zipped_xml import START, TEXT, Event, within
@@ -29,7 +29,7 @@ _NO_SIZE = re.compile(r"0*(?:\.0*)?[a-z]{2}|0?\.0[0-4]\d*cm|0?\.0[01]\d*in|0?\.[
 
 @dataclass
 class _NumberStyle:
-    section: Section
+    section: FormatSection
     for_text: bool
     maps: list[tuple[str, str]]  # a condition, and the style that holds under it
 
@@ -47,12 +47,12 @@ class _Style:
 _ABSENT = _Style()
 
 
-class Styles:
+class OdsStyles:
     def __init__(self, budget: limits.Budget) -> None:
         self._budget = budget
         self._numbers: dict[str, _NumberStyle] = {}
         self._styles: dict[tuple[str, str], _Style] = {}  # by family and name
-        self._cells: dict[str, tuple[Style, list[Rule]]] = {}
+        self._cells: dict[str, tuple[CellStyle, list[Rule]]] = {}
 
     def read_style(self, attributes: dict[str, str], events: Iterator[Event]) -> None:
         self._spend(attributes)
@@ -94,7 +94,7 @@ class Styles:
                 factor = found.get("number:display-factor", factor)
                 code = (code + _code(kind, tag, found, inside))[: LONGEST_CODE + 1]
         if kind in ("date-style", "time-style"):
-            section = Section(date=True)
+            section = FormatSection(date=True)
         elif kind == "boolean-style" or not re.fullmatch(r"[1-9]\d{0,30}(?:\.\d{0,30})?", factor):
             section = NOT_UNDERSTOOD
         else:
@@ -111,7 +111,7 @@ class Styles:
         style = self._styles.get(("text", name)) or self._styles.get(("paragraph", name), _ABSENT)
         return style.raised, style.struck
 
-    def cell(self, name: str) -> tuple[Style, list[Rule]]:
+    def cell(self, name: str) -> tuple[CellStyle, list[Rule]]:
         """Return a cell style with what it inherits, and its conditional formats."""
         if name not in self._cells and ("table-cell", name) not in self._styles:
             name = "Default"
@@ -127,7 +127,7 @@ class Styles:
             ]
             if len(rules) > _MOST_MAPS:
                 rules = [rule for rule in rules if rule.changes_meaning][:1]
-            self._cells[name] = Style(own.format or GENERAL, own.struck), rules
+            self._cells[name] = CellStyle(own.format or GENERAL, own.struck), rules
         return self._cells[name]
 
     def _inherit(self, name: str) -> Rule:
@@ -143,7 +143,7 @@ class Styles:
     def _number_format(self, name: str) -> NumberFormat | None:
         if (style := self._numbers.get(name)) is None:
             return None
-        sections: list[tuple[Condition | None, Section]] = []
+        sections: list[tuple[Condition | None, FormatSection]] = []
         for text, applied in style.maps[:_MOST_MAPS]:
             condition = parse_condition(text.replace(" ", "").removeprefix("value()"))
             if condition is None or applied not in self._numbers or len(style.maps) > _MOST_MAPS:

@@ -13,9 +13,9 @@ from typing import Any
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import limits
 from ringtrial.reading.formats.cell_styles import (
+    CellStyle,
+    RichTextRun,
     Rule,
-    Run,
-    Style,
     apply_rules,
     comparison,
     rules_at,
@@ -29,7 +29,7 @@ from ringtrial.reading.formats.number_formats import EPOCH
 from ringtrial.reading.formats.zipped_xml import DAMAGED, PROTECTED, refusing_damage
 from ringtrial.reading.typography import raise_digits
 
-_UNSTYLED = Style()
+_UNSTYLED = CellStyle()
 
 
 def xls_sheets(data: bytes) -> list[Sheet]:
@@ -48,7 +48,7 @@ def xls_sheets(data: bytes) -> list[Sheet]:
 
 def collect(lines: Iterable[bytes]) -> list[Sheet]:
     """Build the sheets from what `xls_process` says."""
-    book = _Workbook()
+    book = _XlsWorkbook()
     with refusing_damage():
         for line in lines:
             match json.loads(line):
@@ -68,17 +68,17 @@ def collect(lines: Iterable[bytes]) -> list[Sheet]:
     raise InputError(DAMAGED)
 
 
-class _Workbook:
+class _XlsWorkbook:
     def __init__(self) -> None:
         self.sheets: list[Sheet] = []
         self._budget = limits.Budget()
         self._epoch = EPOCH
-        self._styles: dict[int, Style] = {}
+        self._styles: dict[int, CellStyle] = {}
 
     def describe(self, from_1904: int, styles: list[Any]) -> None:
         self._epoch = date(1904, 1, 1) if from_1904 else EPOCH
         for index, (number, code, struck) in enumerate(styles):
-            self._styles[index] = Style(excel_format(number, code), struck)
+            self._styles[index] = CellStyle(excel_format(number, code), struck)
 
     def add_sheet(
         self,
@@ -104,7 +104,9 @@ class _Workbook:
         for index, stored, style_index in cells:
             style = self._styles.get(style_index, _UNSTYLED)
             if isinstance(stored, list):
-                stored = [Run(raise_digits(run) if up else run, out) for run, up, out in stored]
+                stored = [
+                    RichTextRun(raise_digits(run) if up else run, out) for run, up, out in stored
+                ]
             elif not isinstance(stored, str):
                 stored = float(stored)
                 if self._rules:

@@ -10,9 +10,9 @@ from functools import cached_property
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import limits
 from ringtrial.reading.formats.cell_styles import (
-    Run,
+    CellStyle,
+    RichTextRun,
     Stored,
-    Style,
     apply_rules,
     rules_at,
     show,
@@ -21,9 +21,14 @@ from ringtrial.reading.formats.cell_styles import (
 from ringtrial.reading.formats.cells import Concealed, Date, NumberedRow, Sheet, Uncomputed, put
 from ringtrial.reading.formats.merged_cells import Merges
 from ringtrial.reading.formats.number_formats import EPOCH
-from ringtrial.reading.formats.xlsx_outline import Outline, column_index, is_below, read_outline
-from ringtrial.reading.formats.xlsx_package import Part, related_parts
-from ringtrial.reading.formats.xlsx_styles import Styles, index_of
+from ringtrial.reading.formats.xlsx_outline import (
+    SheetOutline,
+    column_index,
+    is_below,
+    read_outline,
+)
+from ringtrial.reading.formats.xlsx_package import PackagePart, related_parts
+from ringtrial.reading.formats.xlsx_styles import XlsxStyles, index_of
 from ringtrial.reading.formats.zipped_xml import (
     DAMAGED,
     END,
@@ -40,15 +45,15 @@ from ringtrial.reading.typography import raise_digits
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _DIGITS = "0123456789"
 _LOW = 1  # points; nothing can be read in a lower row
-_UNSTYLED = Style()
+_UNSTYLED = CellStyle()
 
 
 def xlsx_sheets(archive: Archive, path: str) -> list[Sheet]:
     """Return the worksheets of the workbook whose main part is at `path`."""
-    return _Workbook(archive, path).sheets
+    return _XlsxWorkbook(archive, path).sheets
 
 
-class _Workbook:
+class _XlsxWorkbook:
     def __init__(self, archive: Archive, path: str) -> None:
         self.archive = archive
         self.epoch = EPOCH
@@ -63,7 +68,7 @@ class _Workbook:
             return archive.events(found) if found in archive else iter(())
 
         self.strings = _shared_strings(events("sharedstrings"))
-        self.styles = Styles(events("styles"))
+        self.styles = XlsxStyles(events("styles"))
         for tag, attributes in archive.tags(path):
             if tag == "workbookPr" and is_true(attributes.get("date1904")):
                 self.epoch = date(1904, 1, 1)
@@ -72,10 +77,10 @@ class _Workbook:
             elif tag == "sheet":
                 self._add_sheet(attributes, parts)
 
-    def _add_sheet(self, attributes: dict[str, str], parts: dict[str, Part]) -> None:
+    def _add_sheet(self, attributes: dict[str, str], parts: dict[str, PackagePart]) -> None:
         key = next((value for name, value in attributes.items() if name.endswith(":id")), "")
         hidden = attributes.get("state", "").lower() in ("hidden", "veryhidden")
-        kind, path = parts.get(key, Part("worksheet", ""))
+        kind, path = parts.get(key, PackagePart("worksheet", ""))
         # A macro module has no part, and charts and dialogues have no cells.
         if not key or kind != "worksheet" or (hidden and path not in self.archive):
             return
@@ -90,13 +95,13 @@ class _Workbook:
 
 
 class _Worksheet:
-    def __init__(self, book: _Workbook, path: str) -> None:
+    def __init__(self, book: _XlsxWorkbook, path: str) -> None:
         self.concealed = Concealed()
         self._book, self._path = book, path
-        self._styles: dict[str | None, Style] = {}  # by the attribute that names them
+        self._styles: dict[str | None, CellStyle] = {}  # by the attribute that names them
 
     @cached_property
-    def _outline(self) -> Outline:
+    def _outline(self) -> SheetOutline:
         outline = read_outline(self._book.archive, self._path, self._book.styles.differences)
         self.concealed.columns |= outline.hidden_columns
         outline.rules = workable_rules(outline.rules, self.concealed)
@@ -153,7 +158,7 @@ class _Worksheet:
                 yield number, row
                 row = []
 
-    def _style(self, attribute: str | None) -> Style:
+    def _style(self, attribute: str | None) -> CellStyle:
         styles, index = self._book.styles.cells, index_of(attribute)
         style = styles[index] if index < len(styles) else _UNSTYLED
         if len(self._styles) <= len(styles):
@@ -219,7 +224,7 @@ def _sorted(rows: Iterator[NumberedRow]) -> list[NumberedRow]:
     return sorted(found.items())
 
 
-def _shared_strings(events: Iterator[Event]) -> list[str | list[Run]]:
+def _shared_strings(events: Iterator[Event]) -> list[str | list[RichTextRun]]:
     budget = limits.Budget()
     strings = []
     for event, tag, _ in events:
@@ -229,7 +234,9 @@ def _shared_strings(events: Iterator[Event]) -> list[str | list[Run]]:
     return strings
 
 
-def _rich_text(events: Iterator[Event], closing: str, budget: limits.Budget) -> str | list[Run]:
+def _rich_text(
+    events: Iterator[Event], closing: str, budget: limits.Budget
+) -> str | list[RichTextRun]:
     """Read a string without its phonetic reading; as runs, if any has a font of its own."""
     runs: list[tuple[io.StringIO, bool | None]] = []
     inside = phonetic = raised = False
@@ -257,7 +264,7 @@ def _rich_text(events: Iterator[Event], closing: str, budget: limits.Budget) -> 
             raised = data.get("val") == "superscript"
     if len(runs) == 1 and runs[0][1] is None:
         return _unescaped(runs[0][0].getvalue())
-    return [Run(_unescaped(text.getvalue()), struck) for text, struck in runs] or ""
+    return [RichTextRun(_unescaped(text.getvalue()), struck) for text, struck in runs] or ""
 
 
 def _unescaped(text: str) -> str:

@@ -38,7 +38,7 @@ _CORNER = re.compile(r"\$?([A-Za-z]{1,3})?\$?(\d{1,10})?")
 
 
 @dataclass
-class Outline:
+class SheetOutline:
     hidden_columns: set[int] = field(default_factory=set)
     merges: list[Area] = field(default_factory=list)
     rules: list[tuple[Area, Rule]] = field(default_factory=list)  # the one that prevails first
@@ -46,7 +46,7 @@ class Outline:
     in_order: bool = True  # whether the rows are
 
 
-def read_outline(archive: Archive, path: str, differences: list[Rule]) -> Outline:
+def read_outline(archive: Archive, path: str, differences: list[Rule]) -> SheetOutline:
     with suppress(expat.ExpatError):  # A comment may hold what looks like the end of the cells.
         reader = _Reader(differences)
         return reader.read(xml_events(reader.without_cells(archive.blocks(path))))
@@ -63,7 +63,7 @@ def column_index(letters: str) -> int:
 class _Reader:
     def __init__(self, differences: list[Rule]) -> None:
         self._differences = differences
-        self._outline = Outline()
+        self._outline = SheetOutline()
         self._rules: list[tuple[int, Area, Rule]] = []  # each with its priority
         self._last_row = 0
         self._budget = limits.Budget()
@@ -94,7 +94,7 @@ class _Reader:
             if number <= above:
                 self._outline.in_order = False
 
-    def read(self, events: Iterator[Event]) -> Outline:
+    def read(self, events: Iterator[Event]) -> SheetOutline:
         outline, empty = self._outline, True
         for event, tag, attributes in events:
             empty = False

@@ -10,7 +10,7 @@ from ringtrial.reading.formats.zipped_xml import Archive
 _USUAL = "xl/workbook.xml"
 
 
-class Part(NamedTuple):
+class PackagePart(NamedTuple):
     kind: str  # the last word of its relationship's type, in lower case
     path: str
 
@@ -27,7 +27,7 @@ def find_workbook(archive: Archive) -> str | None:
     return _usual(archive)
 
 
-def related_parts(archive: Archive, source: str) -> dict[str, Part]:
+def related_parts(archive: Archive, source: str) -> dict[str, PackagePart]:
     """Return the parts that the part at `source` refers to, by the relationship's id."""
     folder, name = posixpath.split(source)
     parts = {}
@@ -37,7 +37,7 @@ def related_parts(archive: Archive, source: str) -> dict[str, Part]:
             budget.spend(rows=1, characters=sum(map(len, attributes.values())))
             kind = attributes.get("Type", "").rpartition("/")[2].lower()
             path = _resolve(archive, folder, attributes.get("Target", ""))
-            parts[attributes.get("Id", "")] = Part(kind, path)
+            parts[attributes.get("Id", "")] = PackagePart(kind, path)
     return parts
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from ringtrial.reading import limits
-from ringtrial.reading.formats.cell_styles import Rule, Style
+from ringtrial.reading.formats.cell_styles import CellStyle, Rule
 from ringtrial.reading.formats.format_codes import LONGEST_CODE, excel_format
 from ringtrial.reading.formats.zipped_xml import START, Event, is_true, within
 
 _MOST = 2**17  # twice what Excel allows
 
 
-class Styles:
+class XlsxStyles:
     """`cells` and `differences` are the lists that cells and conditional formats point into."""
 
     def __init__(self, events: Iterator[Event]) -> None:
@@ -23,7 +23,7 @@ class Styles:
                 self._read_list(tag, within(events))
         struck = {index for index, is_struck in enumerate(self._struck_fonts) if is_struck}
         self.cells = [
-            Style(excel_format(number, self._codes.get(number)), font in struck)
+            CellStyle(excel_format(number, self._codes.get(number)), font in struck)
             for number, font in self._formats
         ]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ringtrial.reading.headings.vocabulary import Word
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,10 @@ class Shape:
     needs: str = ""  # how to give the places that cannot be guessed
 
     @property
-    def places(self) -> list[Role]:
-        return [Role.SAMPLE] * bool(self.sample) + [Role.REPLICATE] * bool(self.replicate)
+    def places(self) -> list[ColumnRole]:
+        return [ColumnRole.SAMPLE] * bool(self.sample) + [ColumnRole.REPLICATE] * bool(
+            self.replicate
+        )
 
 
 SHAPES = {

@@ -8,10 +8,10 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from ringtrial.reading.columns.comparisons import is_statistic, spread
-from ringtrial.reading.columns.contents import Figure, carried_down, figure
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.contents import RoundedNumber, carried_down, figure
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.statistic_names import Statistic
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.rows.records import Records
 
 _TRIED = 24  # numbers under one label
@@ -21,8 +21,8 @@ _PEERS = 5_000  # rows that a number is compared with
 class Comparison(NamedTuple):
     """A number, and the sets of results that it may be a statistic of; the first has them all."""
 
-    shown: Figure
-    sets: list[list[Figure]]
+    shown: RoundedNumber
+    sets: list[list[RoundedNumber]]
 
     def chance(self, kind: Statistic) -> float | None:
         """Return how often a result would agree so well with such a statistic; None if it differs."""
@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
         if others is None:
             return None
         values, allowed = [other.value for other in others], shown.rounding
-        if not is_statistic(shown, [Figure(value, 0) for value in values], kind):
+        if not is_statistic(shown, [RoundedNumber(value, 0) for value in values], kind):
             allowed += min(other.rounding for other in others) / 2
         scale = max(spread(values), abs(shown.value - fmean(values)))
         return min(1, 2 * allowed / scale) if scale and len(values) > 1 else 1
@@ -65,22 +65,26 @@ def chance_of(comparisons: list[Comparison], kind: Statistic, share: float = 2 /
 class Rows:
     """The records by their labels. Those that are `doubtful` are not counted among the results."""
 
-    def __init__(self, layout: Layout, records: Records) -> None:
+    def __init__(self, layout: ColumnLayout, records: Records) -> None:
         self.doubtful: set[int] = set()
         self._layout, self._records, self._width = layout, records, len(layout.values)
-        self._groups: dict[tuple[Role, ...], dict[tuple[str, ...], list[int]]] = {}
+        self._groups: dict[tuple[ColumnRole, ...], dict[tuple[str, ...], list[int]]] = {}
 
     @cached_property
-    def labels(self) -> dict[Role, list[str]]:
+    def labels(self) -> dict[ColumnRole, list[str]]:
         columns = self._records.labels.items()
-        return {role: carried_down(column) for role, column in columns if role is not Role.UNIT}
+        return {
+            role: carried_down(column) for role, column in columns if role is not ColumnRole.UNIT
+        }
 
     def at_level(self, record: int) -> list[int]:
         """Return the records of results at the same level as this one."""
-        roles = tuple(role for role in (Role.LEVEL, Role.MEASURAND) if role in self.labels)
+        roles = tuple(
+            role for role in (ColumnRole.LEVEL, ColumnRole.MEASURAND) if role in self.labels
+        )
         return [each for each in self._alike(record, roles) if each not in self.doubtful]
 
-    def chance_of_any(self, role: Role, rows: list[int]) -> float:
+    def chance_of_any(self, role: ColumnRole, rows: list[int]) -> float:
         """Return how often results would all agree so well with a statistic; 1 if these do not."""
         kinds = [Statistic.CENTRE, Statistic.SPREAD, Statistic.TOTAL]
         comparisons = []
@@ -90,13 +94,13 @@ class Rows:
                 return 1
         return min(chance_of(comparisons, kind, share=1) or 1 for kind in kinds)
 
-    def are_plausible(self, role: Role, rows: list[int]) -> bool:
+    def are_plausible(self, role: ColumnRole, rows: list[int]) -> bool:
         return all(each.is_plausible for each in self.comparisons(role, rows))
 
-    def comparisons(self, role: Role, rows: list[int]) -> Iterator[Comparison]:
+    def comparisons(self, role: ColumnRole, rows: list[int]) -> Iterator[Comparison]:
         """Compare the first numbers of rows that share their label in this role."""
         places = [
-            [label for each, label in column.labels.items() if each is not Role.REPLICATE]
+            [label for each, label in column.labels.items() if each is not ColumnRole.REPLICATE]
             for column in self._layout.values
         ]
         for record in rows[: max(1, _TRIED // self._width)]:
@@ -107,10 +111,12 @@ class Rows:
                     pooled = [[column], alike[:20]] if alike[1:] else [[column]]
                     yield Comparison(shown, [self._figures(s, c) for s in sets for c in pooled])
 
-    def _sets(self, role: Role, record: int) -> list[list[int]]:
+    def _sets(self, role: ColumnRole, record: int) -> list[list[int]]:
         """Return the rows that one may summarise: all, those above, its block, the label above."""
         exact = tuple(each for each in self.labels if each is not role)
-        broad = tuple(each for each in exact if each not in (Role.REPLICATE, Role.SAMPLE))
+        broad = tuple(
+            each for each in exact if each not in (ColumnRole.REPLICATE, ColumnRole.SAMPLE)
+        )
         column = self.labels[role]
         others = [
             [r for r in self._alike(record, roles) if column[r] != column[record]]
@@ -120,11 +126,11 @@ class Rows:
         above = [r for r in sets[0] if r < record]
         start = max((r for r in self.doubtful if above and r < above[-1]), default=-1)
         sets += [above, [r for r in above if r > start]]
-        if role is Role.LAB and (before := [r for r in others[0] if r < record]):
+        if role is ColumnRole.LAB and (before := [r for r in others[0] if r < record]):
             sets.append([r for r in before if column[r] == column[before[-1]]])
         return [each for at, each in enumerate(sets) if each not in sets[:at]]
 
-    def _alike(self, record: int, roles: tuple[Role, ...]) -> list[int]:
+    def _alike(self, record: int, roles: tuple[ColumnRole, ...]) -> list[int]:
         columns = [self.labels[role] for role in roles]
         if roles not in self._groups:
             groups = self._groups[roles] = defaultdict(list)
@@ -132,6 +138,6 @@ class Rows:
                 groups[tuple(column[each] for column in columns)].append(each)
         return self._groups[roles][tuple(column[record] for column in columns)][:_PEERS]
 
-    def _figures(self, rows: list[int], columns: list[int]) -> list[Figure]:
+    def _figures(self, rows: list[int], columns: list[int]) -> list[RoundedNumber]:
         cells = (self._records.cells[r * self._width + c] for r in rows for c in columns)
         return list(filter(None, map(figure, cells)))

@@ -2,22 +2,22 @@
 
 from collections.abc import Collection, Sequence
 
-from ringtrial.reading.formats.cells import Concealed, Mark, Sheet, column_letter
+from ringtrial.reading.formats.cells import Concealed, Concealment, Sheet, column_letter
 from ringtrial.reading.typography import listing
 
 _SENTENCES = {
-    Mark.STRUCK: (
+    Concealment.STRUCK: (
         "What is struck through was read like the rest: {cells}. If it is withdrawn, delete it."
     ),
-    Mark.PARTLY_STRUCK: (
+    Concealment.PARTLY_STRUCK: (
         "Only the part that is not struck through was read in {cells}. Check that it is the one "
         "that is meant."
     ),
-    Mark.BLANKED: (
+    Concealment.BLANKED: (
         "The number format shows nothing in {cells}, so the value there was not read. If it is "
         "meant to count, choose the format General."
     ),
-    Mark.COVERED: (
+    Concealment.COVERED: (
         "A value that lies under a merged cell was not read in {cells}. If it is meant to count, "
         "unmerge the cells."
     ),
@@ -52,15 +52,17 @@ def _on_cells(
     concealed: Concealed, rows: set[int], results: set[int], labels: set[int]
 ) -> list[str]:
     first, columns = min(rows), results | labels
-    found: dict[Mark, list[tuple[int, int]]] = {mark: [] for mark in _SENTENCES}
+    found: dict[Concealment, list[tuple[int, int]]] = {mark: [] for mark in _SENTENCES}
     for (row, column), mark in concealed.cells.items():
         # What was not read may have left its row or its column empty, and so out of the table.
-        if mark is Mark.COVERED or (mark is Mark.REPEATED and row >= first and column in results):
-            found[Mark.COVERED].append((row, column))
-        elif mark is Mark.BLANKED:
+        if mark is Concealment.COVERED or (
+            mark is Concealment.REPEATED and row >= first and column in results
+        ):
+            found[Concealment.COVERED].append((row, column))
+        elif mark is Concealment.BLANKED:
             if (row >= first and column in results) or (row in rows and column in labels):
                 found[mark].append((row, column))
-        elif mark is not Mark.REPEATED and row in rows and column in columns:
+        elif mark is not Concealment.REPEATED and row in rows and column in columns:
             found[mark].append((row, column))
     return [_SENTENCES[mark].format(cells=_name(cells)) for mark, cells in found.items() if cells]
 

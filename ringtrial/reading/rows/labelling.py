@@ -7,15 +7,22 @@ from collections.abc import Iterator
 from itertools import chain, islice, pairwise, repeat
 
 from ringtrial.reading import limits
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.columns.unread import check_skipped, labels_of, telling_apart
 from ringtrial.reading.locations import Locations
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.rows.records import Records
 from ringtrial.reading.typography import listing, quote
 
-_KEY = (Role.MEASURAND, Role.LAB, Role.LEVEL, Role.CODE, Role.SAMPLE, Role.REPLICATE)
+_KEY = (
+    ColumnRole.MEASURAND,
+    ColumnRole.LAB,
+    ColumnRole.LEVEL,
+    ColumnRole.CODE,
+    ColumnRole.SAMPLE,
+    ColumnRole.REPLICATE,
+)
 _POOLED_TABLES = (
     "the results below this title have the same labels as those above it. Add a column “measurand”, "
     "“level” or “replicate” that tells them apart, or put each table on a sheet of its own."
@@ -23,8 +30,8 @@ _POOLED_TABLES = (
 
 
 def label_results(
-    layout: Layout, records: Records, places: Locations, findings: Findings
-) -> dict[Role, list[str]]:
+    layout: ColumnLayout, records: Records, places: Locations, findings: ReadMessages
+) -> dict[ColumnRole, list[str]]:
     """Return each role's label for every result, row by row."""
     request, shape = layout.request, layout.request.shape
     width, count = len(layout.values), len(records.numbers)
@@ -46,32 +53,38 @@ def label_results(
     for role in layout.across | set(layout.joined.values()):
         limits.check_labels(role.plural, len(set(labels[role])))
     key = {role: labels[role] for role in _KEY if role in labels}
-    if (Role.REPLICATE in key or not shape.replicate) and _has_repeats(key, len(places)):
+    if (ColumnRole.REPLICATE in key or not shape.replicate) and _has_repeats(key, len(places)):
         if shape.replicate and _is_pooled(layout, records, key):
-            del key[Role.REPLICATE]
+            del key[ColumnRole.REPLICATE]
         else:
             _refuse_repeats(layout, records, key, places, findings)
-    if shape.replicate and Role.REPLICATE not in key:
-        labels[Role.REPLICATE] = _number(list(key.values()) or [[""] * len(places)])
+    if shape.replicate and ColumnRole.REPLICATE not in key:
+        labels[ColumnRole.REPLICATE] = _number(list(key.values()) or [[""] * len(places)])
         _refuse_pooled_tables(key, records, width, findings)
     empty = [""] * len(places)
-    if Role.LEVEL not in labels:
-        labels[Role.LEVEL] = ["1"] * len(places)
-    return {role: labels.get(role, empty) for role in (*_KEY, Role.UNIT)}
+    if ColumnRole.LEVEL not in labels:
+        labels[ColumnRole.LEVEL] = ["1"] * len(places)
+    return {role: labels.get(role, empty) for role in (*_KEY, ColumnRole.UNIT)}
 
 
 def _labels_of_records(
-    layout: Layout, records: Records, findings: Findings
-) -> dict[Role, list[str]]:
+    layout: ColumnLayout, records: Records, findings: ReadMessages
+) -> dict[ColumnRole, list[str]]:
     request, labels = layout.request, {}
-    needed = {Role.CODE} if Role.CODE in records.labels else {Role.LEVEL, Role.SAMPLE}
-    needed |= {Role.LAB} if request.require_lab else set()
-    needed |= {Role.REPLICATE} if request.shape.ordered and Role.CODE not in needed else set()
-    gappy: dict[Role, list[str]] = {
-        r: list(c) for r, c in records.labels.items() if r is not Role.UNIT and "" in c
+    needed = (
+        {ColumnRole.CODE}
+        if ColumnRole.CODE in records.labels
+        else {ColumnRole.LEVEL, ColumnRole.SAMPLE}
+    )
+    needed |= {ColumnRole.LAB} if request.require_lab else set()
+    needed |= (
+        {ColumnRole.REPLICATE} if request.shape.ordered and ColumnRole.CODE not in needed else set()
+    )
+    gappy: dict[ColumnRole, list[str]] = {
+        r: list(c) for r, c in records.labels.items() if r is not ColumnRole.UNIT and "" in c
     }
     for role, column in records.labels.items():
-        if role is not Role.UNIT and column:
+        if role is not ColumnRole.UNIT and column:
             if not any(column):
                 if role not in needed or role in request.given:
                     continue  # a template's column that was not used
@@ -88,7 +101,10 @@ def _labels_of_records(
 
 
 def _join(
-    layout: Layout, joined: dict[int, Role], labels: dict[Role, list[str]], records: Records
+    layout: ColumnLayout,
+    joined: dict[int, ColumnRole],
+    labels: dict[ColumnRole, list[str]],
+    records: Records,
 ) -> None:
     """Make one label of several columns, as of a material and its treatment."""
     for index, role in joined.items():
@@ -103,27 +119,37 @@ def _join(
         ]
 
 
-def _doubt_levels(layout: Layout, labels: dict[Role, list[str]], findings: Findings) -> None:
+def _doubt_levels(
+    layout: ColumnLayout, labels: dict[ColumnRole, list[str]], findings: ReadMessages
+) -> None:
     """Ask about levels that no two laboratories share, such as the numbers of their bottles."""
-    index = layout.labels.get(Role.LEVEL)
-    if index is None or index in layout.chosen or not {Role.LAB, Role.LEVEL} <= labels.keys():
+    index = layout.labels.get(ColumnRole.LEVEL)
+    if (
+        index is None
+        or index in layout.chosen
+        or not {ColumnRole.LAB, ColumnRole.LEVEL} <= labels.keys()
+    ):
         return
     labs = defaultdict(set)
-    for level, lab in set(zip(labels[Role.LEVEL], labels[Role.LAB], strict=True)):
+    for level, lab in set(zip(labels[ColumnRole.LEVEL], labels[ColumnRole.LAB], strict=True)):
         labs[level].add(lab)
-    if len(set(labels[Role.LAB])) > 2 and all(len(each) == 1 for each in labs.values()):
+    if len(set(labels[ColumnRole.LAB])) > 2 and all(len(each) == 1 for each in labs.values()):
         findings.choice, findings.columns = "columns", [index]
         findings.fault(
             f"no two laboratories have the same label in {layout.name_columns([index])}, so it is "
             "unlikely to name the levels. If it only numbers the portions of one material, "
-            f"{layout.assign({index: Role.IGNORED})}. If it does name the levels, "
-            f"{layout.assign({index: Role.LEVEL})}.",
+            f"{layout.assign({index: ColumnRole.IGNORED})}. If it does name the levels, "
+            f"{layout.assign({index: ColumnRole.LEVEL})}.",
             layout.header.number or 1,
         )
 
 
 def _fill_down(
-    role: Role, gappy: dict[Role, list[str]], layout: Layout, records: Records, findings: Findings
+    role: ColumnRole,
+    gappy: dict[ColumnRole, list[str]],
+    layout: ColumnLayout,
+    records: Records,
+    findings: ReadMessages,
 ) -> None:
     """Carry labels into the empty cells below, if the column is written that way throughout."""
     column = records.labels[role]
@@ -151,7 +177,7 @@ def _fill_down(
                 layout.labels[role],
             )
             column[record] = f"\0{number}"  # like no other, so that no second fault follows
-    if apart and Role.REPLICATE not in records.labels:
+    if apart and ColumnRole.REPLICATE not in records.labels:
         findings.warnings.append(
             f"The {role.noun} was carried down over a gap into row{'s' * (len(apart) > 1)} "
             f"{listing(apart)}. Check that those are results, and not sums or means."
@@ -178,11 +204,11 @@ def _number(key: list[list[str]]) -> list[str]:
     return replicates
 
 
-def _has_repeats(key: dict[Role, list[str]], count: int) -> bool:
+def _has_repeats(key: dict[ColumnRole, list[str]], count: int) -> bool:
     return len(set(map(hash, zip(*key.values(), strict=True)))) < count
 
 
-def _repeats(key: dict[Role, list[str]]) -> Iterator[tuple[int, int]]:
+def _repeats(key: dict[ColumnRole, list[str]]) -> Iterator[tuple[int, int]]:
     """Yield each result that has the labels of an earlier one, after that one."""
     first: dict[tuple[str, ...], int] = {}
     for index, labels in enumerate(zip(*key.values(), strict=True)):
@@ -190,9 +216,9 @@ def _repeats(key: dict[Role, list[str]]) -> Iterator[tuple[int, int]]:
             yield earlier, index
 
 
-def _is_pooled(layout: Layout, records: Records, key: dict[Role, list[str]]) -> bool:
+def _is_pooled(layout: ColumnLayout, records: Records, key: dict[ColumnRole, list[str]]) -> bool:
     """Say whether repeated labels come only from ignoring a column, as the user asked."""
-    ignored = [index for index in records.others if layout.chosen.get(index) is Role.IGNORED]
+    ignored = [index for index in records.others if layout.chosen.get(index) is ColumnRole.IGNORED]
     if not ignored or layout.request.shape.ordered:
         return False
     width = len(layout.values)
@@ -202,11 +228,11 @@ def _is_pooled(layout: Layout, records: Records, key: dict[Role, list[str]]) -> 
 
 
 def _refuse_repeats(
-    layout: Layout,
+    layout: ColumnLayout,
     records: Records,
-    key: dict[Role, list[str]],
+    key: dict[ColumnRole, list[str]],
     places: Locations,
-    findings: Findings,
+    findings: ReadMessages,
 ) -> None:
     if findings.choice == "columns":
         return  # The column that was asked about explains them.
@@ -222,7 +248,7 @@ def _refuse_repeats(
             findings.columns = apart[:1]
             remedy = (
                 f"Only {layout.name_columns(apart)} tells the two apart. Correct the labels or, if "
-                f"both are repeats on one material, {layout.assign({apart[0]: Role.IGNORED})}."
+                f"both are repeats on one material, {layout.assign({apart[0]: ColumnRole.IGNORED})}."
                 if layout.request.shape.replicate and not layout.request.shape.ordered
                 else f"Only {layout.name_columns(apart)} tells the two apart. Correct the labels."
             )
@@ -233,7 +259,7 @@ def _refuse_repeats(
 
 
 def _refuse_pooled_tables(
-    key: dict[Role, list[str]], records: Records, width: int, findings: Findings
+    key: dict[ColumnRole, list[str]], records: Records, width: int, findings: ReadMessages
 ) -> None:
     """Keep two tables, each under its own title, from being numbered as replicates of one."""
     if not records.sections:

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 from ringtrial.reading import limits
 from ringtrial.reading.columns.contents import holds_measurements, is_missing
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.columns.qualifiers import qualified, sign_of, unread_sign
 from ringtrial.reading.formats.cells import Date, Number, NumberedRow, Uncomputed, is_error_value
 from ringtrial.reading.headings.header import as_heading
 from ringtrial.reading.headings.statistic_names import is_summary
 from ringtrial.reading.headings.vocabulary import Aside, aside_of, fold, word_of
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.rows.shifted_cells import Slips
 from ringtrial.reading.typography import clean, is_rule, listing, quote
 from ringtrial.reading.values.parsing import UNCOMPUTED, is_result
@@ -28,7 +28,7 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 _SYMBOLS = ("n", "N", "p", "s", "r", "R", "m", "u", "U")  # statistics only if they follow one
-_MAY_SOUND_LIKE_STATISTICS = {Role.LAB, Role.LEVEL, Role.MEASURAND}
+_MAY_SOUND_LIKE_STATISTICS = {ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND}
 _BATCH = 200  # rows
 _WATCHED = 100  # columns
 _DISTINCT = 20_000  # a column with more different labels groups nothing
@@ -37,7 +37,7 @@ _DISTINCT = 20_000  # a column with more different labels groups nothing
 class Suspect(NamedTuple):
     """A record whose label sounds like a statistic. Its numbers will have to decide."""
 
-    role: Role
+    role: ColumnRole
     label: str
     row: list[str]
 
@@ -51,7 +51,7 @@ def _picker(indices: Sequence[int]) -> Callable[[list[str]], Sequence[str]]:
 class Records:
     """One record for each row of results. Labels are clean; cells are as the file has them."""
 
-    def __init__(self, layout: Layout, findings: Findings) -> None:
+    def __init__(self, layout: ColumnLayout, findings: ReadMessages) -> None:
         self.numbers = array("l")
         self.cells: list[str] = []  # record by record
         self.sections: dict[int, int] = {}  # the record that follows a title → the title's row
@@ -62,11 +62,11 @@ class Records:
         self.slips = Slips(layout, findings)
         self._layout, self._findings = layout, findings
         self._columns = dict(sorted(layout.labels.items(), key=itemgetter(1)))
-        self.labels: dict[Role, list[str]] = {role: [] for role in self._columns}
+        self.labels: dict[ColumnRole, list[str]] = {role: [] for role in self._columns}
         self._pick_labels = _picker(list(self._columns.values()))
-        self._keys = [index for role, index in self._columns.items() if role is not Role.UNIT]
+        self._keys = [index for role, index in self._columns.items() if role is not ColumnRole.UNIT]
         self._known: list[dict[str, str]] = [{} for _ in self._columns]
-        self._distinct: dict[Role, dict[str, str]] = {role: {} for role in self._columns}
+        self._distinct: dict[ColumnRole, dict[str, str]] = {role: {} for role in self._columns}
         self._pick_cells = _picker([column.index for column in layout.values])
         if layout.qualifier is not None:
             self._pick_cells = self._pick_qualified
@@ -234,15 +234,21 @@ class Records:
         columns, record = self._columns, len(self.numbers)
         follows = self._summary[0] == record
         first = self._keys[0] if self._keys else -1
-        places = [columns[role] for role in (Role.SAMPLE, Role.REPLICATE) if role in columns]
+        places = [
+            columns[role] for role in (ColumnRole.SAMPLE, ColumnRole.REPLICATE) if role in columns
+        ]
         if all(index in filled for index in self._keys):
-            roles = [Role.LAB] if places else [Role.LAB, Role.LEVEL, Role.MEASURAND, Role.CODE]
+            roles = (
+                [ColumnRole.LAB]
+                if places
+                else [ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE]
+            )
             suspects = [*places, *(columns[role] for role in roles if role in columns)]
         else:
             margin = max([self._layout.values[0].index - 1, *self._keys])
             suspects = [index for index in filled if index <= margin]
-            if Role.MEASURAND in columns and any(index in filled for index in places):
-                suspects = [index for index in suspects if index != columns[Role.MEASURAND]]
+            if ColumnRole.MEASURAND in columns and any(index in filled for index in places):
+                suspects = [index for index in suspects if index != columns[ColumnRole.MEASURAND]]
         found = [
             index
             for index in suspects
@@ -315,7 +321,7 @@ class Records:
         self._findings.skip(number, "note")
         return True
 
-    def _label(self, number: int, role: Role, cell: str, known: dict[str, str]) -> str:
+    def _label(self, number: int, role: ColumnRole, cell: str, known: dict[str, str]) -> str:
         if type(cell) is str and cell in known:
             return known[cell]
         index = self._columns[role]
@@ -326,14 +332,14 @@ class Records:
             why = "an error value" if len(label) <= limits.LABEL else "too long"
             self._findings.fault(f"{quote(label)} is {why}. Type the {role.noun}.", number, index)
             return label[: limits.LABEL]
-        elif role is Role.UNIT and re.fullmatch(r"[\d.,]{2,}|[02-9]", label):
+        elif role is ColumnRole.UNIT and re.fullmatch(r"[\d.,]{2,}|[02-9]", label):
             self._findings.fault(f"{quote(label)} is not a unit. Check the row.", number, index)
             return ""
         elif isinstance(cell, Number) and re.fullmatch(r"-?\d+\.\d*0", label):
             label = label.rstrip("0").rstrip(".")
-        elif isinstance(cell, Date) and role is not Role.SAMPLE:
+        elif isinstance(cell, Date) and role is not ColumnRole.SAMPLE:
             self._dates.append(self._findings.place(number, index))
-        elif (label or role is Role.UNIT) and label not in _SYMBOLS and not is_summary(label):
+        elif (label or role is ColumnRole.UNIT) and label not in _SYMBOLS and not is_summary(label):
             known[cell] = self._distinct[role].get(label, label)
         distinct = self._distinct[role]
         if label and label not in distinct:
@@ -354,7 +360,7 @@ class Records:
             warn(f"A label is a date in {listing(self._dates)}. Check that it was typed as one.")
 
 
-def _worth_watching(layout: Layout) -> list[int]:
+def _worth_watching(layout: ColumnLayout) -> list[int]:
     """Return the columns that add to a label, and the unread ones that may sort the results."""
     header = layout.header
     unread = [

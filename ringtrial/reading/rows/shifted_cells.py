@@ -2,10 +2,10 @@
 
 import re
 
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.vocabulary import is_aside
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.parsing import is_result
 
@@ -13,7 +13,7 @@ from ringtrial.reading.values.parsing import is_result
 class Slips:
     """Checks the rows of results that are not as long as the header."""
 
-    def __init__(self, layout: Layout, findings: Findings) -> None:
+    def __init__(self, layout: ColumnLayout, findings: ReadMessages) -> None:
         self._header, self._findings = layout.header, findings
         self._separator = findings.understanding.separator
         self._values = [column.index for column in layout.values]
@@ -24,7 +24,7 @@ class Slips:
         heading = self._header.heading(after) if after < self._header.fields else None
         # Where the second half of a number such as 4,44 could hide in a comma-separated file:
         self._in_any_row = self._separator == "," and (
-            heading == "" or after == layout.labels.get(Role.UNIT)
+            heading == "" or after == layout.labels.get(ColumnRole.UNIT)
         )
         has_points = any("." in row[after - 1] for row in self._header.body)
         self._in_longer_row = self._separator == "," and bool(heading) and not has_points

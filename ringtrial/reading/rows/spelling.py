@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from ringtrial.engine.data.table import ResultTable
-from ringtrial.reading.outcome import Reading, Role
+from ringtrial.reading.outcome import ColumnRole, Reading
 from ringtrial.reading.typography import listing, quote
 
 _PAIR = {"a", "b", "1", "2"}
@@ -14,11 +14,13 @@ _PAIR = {"a", "b", "1", "2"}
 
 def on_misspellings(table: ResultTable) -> list[str]:
     warnings = []
-    for role in (Role.MEASURAND, Role.LAB, Role.LEVEL):
+    for role in (ColumnRole.MEASURAND, ColumnRole.LAB, ColumnRole.LEVEL):
         alike: dict[str, list[str]] = {}
         for label in dict.fromkeys(getattr(table, role)):
             stem = re.sub(r"[.,]0*$|[ _]|(?<=\D)-", "", label)
-            is_code = len(stem) <= 2 and role is not Role.MEASURAND  # studies use both A and a
+            is_code = (
+                len(stem) <= 2 and role is not ColumnRole.MEASURAND
+            )  # studies use both A and a
             alike.setdefault(stem if is_code else stem.casefold(), []).append(quote(label))
         warnings += [
             f"{listing(labels)} were read as different {role.plural}. If they are one, spell them "

@@ -5,15 +5,15 @@ from collections import Counter, defaultdict
 from enum import Enum, auto
 from functools import cached_property
 
-from ringtrial.reading.columns.layout import Layout
+from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.statistic_names import (
     Statistic,
     may_be_level,
     may_be_name,
     statistic_of,
 )
-from ringtrial.reading.messages import Findings
-from ringtrial.reading.outcome import Role
+from ringtrial.reading.messages import ReadMessages
+from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.rows.comparisons import Rows, chance_of
 from ringtrial.reading.rows.records import Records
 from ringtrial.reading.typography import listing, quote
@@ -22,7 +22,7 @@ _JUDGED = 50  # labels; a table with more has one for each laboratory, such as â
 _LAST = 4  # laboratories' labels that may be statistics, however usual they look
 _ODD = 16  # unusual labels that are looked at in one column
 _UNLIKELY = 0.01  # that results equal a statistic of the others
-_Label = tuple[Role, str]
+_Label = tuple[ColumnRole, str]
 
 
 class _Verdict(Enum):
@@ -32,7 +32,7 @@ class _Verdict(Enum):
     STATISTIC = auto()
 
 
-def remove_statistics(layout: Layout, records: Records, findings: Findings) -> None:
+def remove_statistics(layout: ColumnLayout, records: Records, findings: ReadMessages) -> None:
     judge = _Judge(layout, records)
     labels = sorted((judge.named | judge.odd).items(), key=lambda item: item[1][0])
     for count, ((role, label), rows) in enumerate(labels):
@@ -61,7 +61,7 @@ def remove_statistics(layout: Layout, records: Records, findings: Findings) -> N
         records.remove(judge.gone)
 
 
-def _warn(skipped: dict[int, str], findings: Findings) -> None:
+def _warn(skipped: dict[int, str], findings: ReadMessages) -> None:
     rows = []
     for number, label in sorted(skipped.items()):
         findings.skip(number, "statistic")
@@ -83,7 +83,7 @@ def _form(label: str) -> str:
 class _Judge:
     """Judges labels from the top down: those that sound like statistics, and those that are odd."""
 
-    def __init__(self, layout: Layout, records: Records) -> None:
+    def __init__(self, layout: ColumnLayout, records: Records) -> None:
         self._records, self._rows = records, Rows(layout, records)
         self.gone: set[int] = set()
         self.skipped = dict(records.statistics)  # labels, by the number of the row
@@ -91,20 +91,26 @@ class _Judge:
         for record, suspect in records.suspects.items():
             self.named[suspect.role, suspect.label].append(record)
         self.odd: dict[_Label, list[int]] = defaultdict(list)
-        for role in records.labels.keys() - {Role.UNIT, Role.CODE, Role.MEASURAND}:
+        for role in records.labels.keys() - {
+            ColumnRole.UNIT,
+            ColumnRole.CODE,
+            ColumnRole.MEASURAND,
+        }:
             odd = self._odd_labels(role)
             for record, label in enumerate(self._rows.labels[role]) if odd else ():
                 own = records.suspects.get(record)
-                if label in odd and (own is None or (role is Role.LAB and own.role is not role)):
+                if label in odd and (
+                    own is None or (role is ColumnRole.LAB and own.role is not role)
+                ):
                     self.odd[role, label].append(record)
-        laboratories = (rows for (role, _), rows in self.odd.items() if role is Role.LAB)
+        laboratories = (rows for (role, _), rows in self.odd.items() if role is ColumnRole.LAB)
         self._rows.doubtful = set(records.suspects).union(*laboratories)
 
-    def _odd_labels(self, role: Role) -> set[str]:
+    def _odd_labels(self, role: ColumnRole) -> set[str]:
         column = self._records.labels[role]
         labels = [label for label in dict.fromkeys(column) if label]
         unnamed = {label for label in labels if (role, label) not in self.named}
-        if role is not Role.LAB:
+        if role is not ColumnRole.LAB:
             words = [label for label in labels if label in unnamed and _form(label) == "word"]
             return set(words[:_ODD]) if len(unnamed) - len(words) > 1 else set()
         if not labels:
@@ -131,12 +137,14 @@ class _Judge:
         else:
             self._rows.doubtful -= set(rows) - self.gone
 
-    def named_label(self, role: Role, label: str, rows: list[int]) -> _Verdict:
+    def named_label(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
         kind = statistic_of(label) or Statistic.SPREAD
         comparisons = list(self._rows.comparisons(role, rows))
         chance = chance_of(comparisons, kind, share=1 if kind is Statistic.EXTREME else 2 / 3)
-        if role is not Role.LAB:
-            measured = role is Role.MEASURAND and kind is not Statistic.CENTRE  # such as a range
+        if role is not ColumnRole.LAB:
+            measured = (
+                role is ColumnRole.MEASURAND and kind is not Statistic.CENTRE
+            )  # such as a range
             possible = measured or may_be_level(label) or may_be_name(label)
             computed = chance is not None and len(comparisons) > 2
             return _Verdict.RESULTS if possible and not computed else _Verdict.STATISTIC
@@ -161,22 +169,22 @@ class _Judge:
         central = kind is Statistic.CENTRE and all(each.is_central for each in comparisons)
         return _Verdict.UNCLEAR if central and len(label) > 2 else laboratory
 
-    def odd_label(self, role: Role, label: str, rows: list[int]) -> _Verdict:
+    def odd_label(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
         chance = self._chance_alone(role, rows)
-        if role is Role.LAB:
+        if role is ColumnRole.LAB:
             return self._odd_laboratory(rows, chance)
-        if chance < _UNLIKELY ** (3 if role is Role.LEVEL else 1):
+        if chance < _UNLIKELY ** (3 if role is ColumnRole.LEVEL else 1):
             return _Verdict.STATISTIC
-        if role is Role.LEVEL or len(rows) < 3:
+        if role is ColumnRole.LEVEL or len(rows) < 3:
             return _Verdict.RESULTS
         comparisons = list(self._rows.comparisons(role, rows))
         strange = sum(not each.is_plausible for each in comparisons) * 2 > len(comparisons)
         return _Verdict.UNCLEAR if strange else _Verdict.RESULTS
 
-    def _chance_alone(self, role: Role, rows: list[int]) -> float:
+    def _chance_alone(self, role: ColumnRole, rows: list[int]) -> float:
         """Compare rows with the results alone, without those that may be further statistics."""
         doubtful = self._rows.doubtful
-        if role is not Role.LAB:
+        if role is not ColumnRole.LAB:
             others = (each for (other, _), each in self.odd.items() if other is role)
             self._rows.doubtful = doubtful.union(*others)
         chance = self._rows.chance_of_any(role, rows)
@@ -189,7 +197,7 @@ class _Judge:
             return _Verdict.STATISTIC
         if self._stands_before(rows):
             return _Verdict.RESULTS
-        plausible = self._rows.are_plausible(Role.LAB, rows)
+        plausible = self._rows.are_plausible(ColumnRole.LAB, rows)
         before = self._follows(rows)
         if before and Counter(self.skipped.values())[before] <= self._usual_rows:  # a table's foot
             return (
@@ -200,7 +208,7 @@ class _Judge:
         if chance == 1:
             doubt = _Verdict.PROBABLY_RESULTS if usual else _Verdict.UNCLEAR
             return doubt if unlike and not plausible else _Verdict.RESULTS
-        finer = all(each.is_finer for each in self._rows.comparisons(Role.LAB, rows))
+        finer = all(each.is_finer for each in self._rows.comparisons(ColumnRole.LAB, rows))
         chance *= _UNLIKELY ** sum((unlike, not usual, finer))
         if chance < 2 * _UNLIKELY**2:
             return _Verdict.STATISTIC
@@ -208,7 +216,7 @@ class _Judge:
 
     @cached_property
     def _sizes(self) -> Counter[str]:
-        return Counter(self._rows.labels[Role.LAB])
+        return Counter(self._rows.labels[ColumnRole.LAB])
 
     @cached_property
     def _usual_rows(self) -> int:
@@ -228,7 +236,7 @@ class _Judge:
             (
                 rows[0]
                 for (role, _), rows in self.odd.items()
-                if role is Role.LAB
+                if role is ColumnRole.LAB
                 and self._usual_form == "word"
                 and rows[0] - 1 not in self._records.suspects.keys() & self.gone
                 and self._rows.chance_of_any(role, rows) == 1
@@ -249,7 +257,7 @@ class _Judge:
         return any(
             not column[rows[0]] and all(x or r in doubtful for r, x in enumerate(column))
             for role, column in self._records.labels.items()
-            if role not in (Role.LAB, Role.UNIT) and any(column)
+            if role not in (ColumnRole.LAB, ColumnRole.UNIT) and any(column)
         )
 
     def _stands_before(self, rows: list[int]) -> bool:
@@ -260,7 +268,7 @@ class _Judge:
         if len(rows) != self._usual_rows or self._follows(rows):
             return False
         above = any(peer < rows[0] for peer in self._rows.at_level(rows[0]))
-        plausible = self._rows.are_plausible(Role.LAB, rows)
+        plausible = self._rows.are_plausible(ColumnRole.LAB, rows)
         return above and (
             self._stands_before(rows) or (plausible and rows[0] < self._last_measured)
         )

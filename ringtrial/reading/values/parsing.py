@@ -78,7 +78,7 @@ class AmbiguousError(InputError):
         super().__init__(f"{self.doubt} Write {whole}{fraction} or {other}.")
 
 
-class Entry(NamedTuple):
+class RawValue(NamedTuple):
     """A result taken apart, before its neighbours have had their say on the decimal mark."""
 
     text: str
@@ -108,7 +108,7 @@ class Convention:
     """How a set of entries that belong together uses points and commas."""
 
     def __init__(
-        self, entries: Iterable[Entry], decimal: str | None = None, *, semicolons: bool = False
+        self, entries: Iterable[RawValue], decimal: str | None = None, *, semicolons: bool = False
     ) -> None:
         if decimal is not None and decimal not in MARKS:
             raise InputError(f"The decimal mark is “point” or “comma”, not {quote(decimal)}.")
@@ -124,7 +124,7 @@ class Convention:
             ".": not (sure_comma or (semicolons and "," in self.marks)),
         }
 
-    def value(self, entry: Entry) -> Value:
+    def value(self, entry: RawValue) -> Value:
         if not entry.digits:
             return Value(None, entry.qualifier)
         mark = entry.mark
@@ -140,7 +140,7 @@ class Convention:
         return Value(_number(entry, mark or "."), entry.qualifier, entry.unit)
 
 
-def take_apart(text: str, unit: str = "") -> Entry:
+def take_apart(text: str, unit: str = "") -> RawValue:
     """Split a result into its parts. `unit` is accepted after the number even if unheard of."""
     if len(text) > 1000:
         raise _not_a_number(text)
@@ -149,14 +149,14 @@ def take_apart(text: str, unit: str = "") -> Entry:
         rest = "".join(str(unicodedata.decimal(c, c)) for c in rest.translate(_SIGNS))
     rest = rest.removeprefix("'")  # a spreadsheet's sign for “keep this as text”
     if _MISSING.fullmatch(rest):
-        return Entry(text, Qualifier.MISSING)
+        return RawValue(text, Qualifier.MISSING)
     if _UNDETECTED.fullmatch(rest):
-        return Entry(text, Qualifier.BELOW)
+        return RawValue(text, Qualifier.BELOW)
     qualifier = Qualifier.MEASURED
     if censored := _CENSORED.fullmatch(rest):
         qualifier = Qualifier.BELOW if censored["side"][0] in "<≤⩽" else Qualifier.ABOVE
         if not (rest := censored["named"] or censored["limit"]):
-            return Entry(text, qualifier)
+            return RawValue(text, qualifier)
     if _DATE.fullmatch(rest) and not _GROUPED.fullmatch(rest):
         raise date_error(text)
     if not (found := _NUMBER.fullmatch(rest)):
@@ -166,7 +166,7 @@ def take_apart(text: str, unit: str = "") -> Entry:
     if after and (slip or not (after == unit or is_unit(after))):
         raise _not_a_number(text)
     exponent = found["e"] or found["caret"] or (found["raised"] or "").translate(_SUPERSCRIPTS)
-    return Entry(text, qualifier, after, found["sign"], found["digits"], exponent)
+    return RawValue(text, qualifier, after, found["sign"], found["digits"], exponent)
 
 
 @lru_cache(maxsize=256)
@@ -206,7 +206,7 @@ def _not_a_number(text: str) -> InputError:
     )
 
 
-def _number(entry: Entry, mark: str) -> Decimal:
+def _number(entry: RawValue, mark: str) -> Decimal:
     whole, _, fraction = entry.digits.partition(mark)
     if not (whole.isdigit() or not whole or _GROUPED.fullmatch(whole)):
         raise _not_a_number(entry.text)
@@ -229,8 +229,8 @@ def _number(entry: Entry, mark: str) -> Decimal:
     )
 
 
-def _entries(texts: Iterable[str]) -> list[Entry | InputError]:
-    entries: list[Entry | InputError] = []
+def _entries(texts: Iterable[str]) -> list[RawValue | InputError]:
+    entries: list[RawValue | InputError] = []
     for text in texts:
         try:
             entries.append(take_apart(text))
@@ -258,11 +258,11 @@ def parse_values(texts: Iterable[str], *, decimal: str | None = None) -> list[Va
     ['1.234', '0.987']
     """
     entries = _entries(texts)
-    convention = Convention((e for e in entries if isinstance(e, Entry)), decimal)
+    convention = Convention((e for e in entries if isinstance(e, RawValue)), decimal)
     values: list[Value | InputError] = []
     for entry in entries:
         try:
-            values.append(convention.value(entry) if isinstance(entry, Entry) else entry)
+            values.append(convention.value(entry) if isinstance(entry, RawValue) else entry)
         except InputError as error:
             values.append(error)
     return values

@@ -16,11 +16,11 @@ from ringtrial.reading.formats.cells import (
     PerCent,
     Repeated,
     Uncomputed,
-    Unreadable,
+    UnknownFormat,
     is_error_value,
 )
 from ringtrial.reading.locations import Locations
-from ringtrial.reading.messages import Findings
+from ringtrial.reading.messages import ReadMessages
 from ringtrial.reading.typography import is_rule, listing, quote
 from ringtrial.reading.values.parsing import (
     EITHER,
@@ -29,7 +29,7 @@ from ringtrial.reading.values.parsing import (
     UNCOMPUTED,
     AmbiguousError,
     Convention,
-    Entry,
+    RawValue,
     Value,
     date_error,
     take_apart,
@@ -42,10 +42,10 @@ _STORED = Convention([], "point")
 _SPECIAL = (Date, Formatted, MaskedZero, Repeated)  # however plain they look
 
 
-class Numbers:
+class ResultParser:
     """Reads all the cells together, since each may settle what another's comma means."""
 
-    def __init__(self, cells: list[str], places: Locations, findings: Findings) -> None:
+    def __init__(self, cells: list[str], places: Locations, findings: ReadMessages) -> None:
         self.values: list[Decimal | None] = []
         self.qualifiers = [Qualifier.MEASURED] * len(cells)
         self._cells, self._places, self._findings = cells, places, findings
@@ -83,9 +83,9 @@ class Numbers:
         self._settle(entries, convention)
         self._describe(convention, careful)
 
-    def _take_apart(self, indices: list[int], units: Sequence[str]) -> dict[int, Entry]:
-        entries: dict[int, Entry] = {}
-        seen: dict[str, Entry] = {}
+    def _take_apart(self, indices: list[int], units: Sequence[str]) -> dict[int, RawValue]:
+        entries: dict[int, RawValue] = {}
+        seen: dict[str, RawValue] = {}
         for index in indices:
             cell = self._cells[index]
             try:
@@ -93,7 +93,7 @@ class Numbers:
                     raise InputError(UNCOMPUTED.format(quote(cell)))
                 if isinstance(cell, Date):
                     raise date_error(cell)
-                if isinstance(cell, Unreadable):
+                if isinstance(cell, UnknownFormat):
                     raise _format_error(cell)
                 if cell not in seen:
                     seen[cell] = take_apart("" if is_error_value(cell) else cell, units[index])
@@ -103,7 +103,7 @@ class Numbers:
                 self._findings.fault(str(problem), *self._places.position(index))
         return entries
 
-    def _settle(self, entries: dict[int, Entry], convention: Convention) -> None:
+    def _settle(self, entries: dict[int, RawValue], convention: Convention) -> None:
         doubts: list[int] = []
         doubt = ""
         for index, entry in entries.items():

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from ringtrial.documents.facts import Decision, Facts, MeasurandFacts
+from ringtrial.documents.facts import DecisionFacts, Facts, MeasurandFacts
 from ringtrial.engine import Exclusion, Options, analyse
-from ringtrial.engine.data.table import ResultTable, Row
+from ringtrial.engine.data.table import ResultRow, ResultTable
 from ringtrial.reading import read_results
 
 DATA = Path(__file__).parents[2] / "data"
@@ -42,7 +42,7 @@ def simulated():
     def rows(design="uniform", labs=8, levels=3, measurand=""):
         draw = random.Random(5725)
         return [
-            Row(
+            ResultRow(
                 measurand,
                 str(i),
                 str(j),
@@ -76,8 +76,8 @@ def facts_of():
 def creosote(example):
     """ISO 5725-2 example 3, with its two exclusions."""
     decisions = [
-        Decision(target=Exclusion("1"), reason="High at every level."),
-        Decision(target=Exclusion("6", "5"), technical=True, reason="The wrong sample."),
+        DecisionFacts(target=Exclusion("1"), reason="High at every level."),
+        DecisionFacts(target=Exclusion("6", "5"), technical=True, reason="The wrong sample."),
     ]
     result = example("creosote", exclusions=tuple(each.target for each in decisions))
     return Facts(

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ringtrial.documents.calculator import Questions, Samples
+from ringtrial.documents.calculator import Questions, Sampling
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.evaluation.signed_values import Signed
+from ringtrial.engine.evaluation.signed_values import SignedValues
 
 S_R, S_L, S_H = 0.3, 0.4, 0.6  # repeatability; so reproducibility is 0.5
 
@@ -22,7 +22,7 @@ def signed(**changes):
     ]
     stored = {"name": "Pb", "unit": "%", "design": "uniform", "range": [10.0, 20.0]}
     stored |= {"quantities": ["s_r", "s_R"], "functions": {}, "levels": levels}
-    return Signed.from_dict(stored | changes)
+    return SignedValues.from_dict(stored | changes)
 
 
 ASK, UNEVEN = Questions(signed()), Questions(signed(design="heterogeneous"))
@@ -65,7 +65,7 @@ def test_a_difference_equal_to_the_limit_is_within_it():
 
 
 def test_the_printed_limit_never_contradicts_the_verdict():
-    answer = Questions(signed(), Numbers("comma")).reference((D("15.990"), 1), D(15))
+    answer = Questions(signed(), NumberFormatter("comma")).reference((D("15.990"), 1), D(15))
     assert answer.exceeded  # 1.4/√2 = 0.98995
     assert "0,990\u00a0% exceeds the critical difference of 0,9899\u00a0%" in plain(answer.advice)
 
@@ -85,17 +85,17 @@ def test_no_answer_outside_the_approved_range():
 def test_a_heterogeneous_material_needs_the_question_about_samples():
     with pytest.raises(InputError, match="whether the samples differed"):
         UNEVEN.limits(D(15))
-    assert approx(1.4) == UNEVEN.limits(D(15), Samples.SAME).R
+    assert approx(1.4) == UNEVEN.limits(D(15), Sampling.SAME).R
 
 
-@pytest.mark.parametrize("samples", Samples)
+@pytest.mark.parametrize("samples", Sampling)
 @pytest.mark.parametrize(("n1", "n2"), [(1, 1), (2, 2), (2, 5), (10, 3)])
 def test_chance_exceeds_each_critical_difference_about_one_time_in_twenty(samples, n1, n2):
     """The factor 2.8 is a little above 1.96 √2, which makes it 4.8 %."""
     draw, trials = np.random.default_rng(5725), 200_000
 
     def results(n):
-        own = {Samples.BY_RESULT: n, Samples.BY_LABORATORY: 1}.get(samples)
+        own = {Sampling.BY_RESULT: n, Sampling.BY_LABORATORY: 1}.get(samples)
         between = draw.normal(0, S_H, (trials, own)) if own else 0
         return draw.normal(0, S_R, (trials, n)) + between
 
@@ -108,7 +108,7 @@ def test_chance_exceeds_each_critical_difference_about_one_time_in_twenty(sample
         (first + bias(), UNEVEN.reference(a, D(15), samples)),
         (np.ptp(results(n1 + 1), axis=1), UNEVEN.repeats([D(15)] * (n1 + 1), samples)),
     ]
-    if samples != Samples.BY_LABORATORY:
+    if samples != Sampling.BY_LABORATORY:
         cases.append((first - second, UNEVEN.two_means(a, b, samples, one_laboratory=True)))
     for differences, answer in cases:
         assert 0.044 < np.mean(abs(differences) > answer.critical) < 0.056

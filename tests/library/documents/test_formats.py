@@ -14,13 +14,28 @@ from PIL import Image
 from pypdf import PdfReader
 
 from ringtrial import documents
-from ringtrial.documents import Html, build_report, render_docx, render_pdf, render_xlsx, tables
-from ringtrial.documents.content import Cell, Column, Document, Figure, Mark, Section, Table
-from ringtrial.documents.facts import Decision, Observation
+from ringtrial.documents import (
+    HtmlRenderer,
+    build_report,
+    render_docx,
+    render_pdf,
+    render_xlsx,
+    tables,
+)
+from ringtrial.documents.content import (
+    Cell,
+    CellMark,
+    Document,
+    Figure,
+    Section,
+    Table,
+    TableColumn,
+)
+from ringtrial.documents.facts import DecisionFacts, Observation
 from ringtrial.documents.formats import layout
 from ringtrial.documents.inline_text import literal, plain, say
 from ringtrial.documents.numbering import numbered
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine import Exclusion
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.outcome import Analysis
@@ -101,7 +116,7 @@ def pdf(report, creosote):
 
 def test_every_table_shows_the_same_figures_in_each_format(report, pdf):
     stated = [block for block in report.blocks() if isinstance(block, Table)]
-    web = Page(Html().document(report)).tables
+    web = Page(HtmlRenderer().document(report)).tables
     word = docx.Document(io.BytesIO(render_docx(report))).tables
     book = openpyxl.load_workbook(io.BytesIO(render_xlsx(report)))
     printed = squeezed("".join(pages(pdf)))
@@ -121,8 +136,8 @@ def test_every_table_shows_the_same_figures_in_each_format(report, pdf):
 
 def test_excel_holds_unrounded_numbers_and_shows_ties_as_the_report_does():
     values = [4.425, -4.425, 4.435, 4.434999999999999, 1 / 3]
-    rows = tuple((Cell(literal(Numbers().fixed(x, 2)), x),) for x in values)
-    table = Table("t", literal("Ties"), (Column(literal("x")),), rows, stubs=0)
+    rows = tuple((Cell(literal(NumberFormatter().fixed(x, 2)), x),) for x in values)
+    table = Table("t", literal("Ties"), (TableColumn(literal("x")),), rows, stubs=0)
     sheet = openpyxl.load_workbook(io.BytesIO(render_xlsx(holding(table))))["Table 1"]
     cells = [row[0] for row in sheet.iter_rows(min_row=4)]
     assert list(map(as_excel_shows, cells)) == ["4.42", "−4.42", "4.44", "4.44", "0.33"]
@@ -174,13 +189,15 @@ def test_users_text_stays_text_in_each_format(simulated, facts_of):
         prose={"purpose": "\n\n".join([*AWKWARD, controls])},
         observations=[Observation(text, text) for text in AWKWARD],
         decisions=[
-            Decision(target=Exclusion(text), exclude=False, reason=text) for text in AWKWARD
+            DecisionFacts(target=Exclusion(text), exclude=False, reason=text) for text in AWKWARD
         ],
         thanks=AWKWARD,
     )
     document = build_report(facts)
     page = Page(
-        Html(link=lambda _, cell: cell.lab, figure_address=lambda f: f.measurand).document(document)
+        HtmlRenderer(link=lambda _, cell: cell.lab, figure_address=lambda f: f.measurand).document(
+            document
+        )
     )
     workbook = render_xlsx(document)
     sheets = openpyxl.load_workbook(io.BytesIO(workbook)).worksheets
@@ -210,7 +227,7 @@ def test_a_logo_that_is_no_picture_is_refused(report):
 
 def test_a_table_of_twenty_levels_and_a_hundred_laboratories_loses_nothing(simulated, facts_of):
     rows = simulated(labs=100, levels=20)
-    form = tables.forms(tables.View(facts_of(rows).measurands[0].result))[0]
+    form = tables.forms(tables.MeasurandView(facts_of(rows).measurands[0].result))[0]
     parts = layout.split(form)
     assert len(parts) > 1
     assert all(sum(layout.widths(part)) <= layout.PAGE + 1e-9 for part in parts)
@@ -225,7 +242,9 @@ def test_a_table_of_twenty_levels_and_a_hundred_laboratories_loses_nothing(simul
 
 def test_html_marks_cells_and_lines_up_their_decimal_marks(report):
     (form,) = (block for block in report.blocks() if getattr(block, "key", "") == "form-c")
-    markup = Html(link=lambda table, cell: cell.level and f"/{cell.lab}/{cell.level}/").block(form)
+    markup = HtmlRenderer(
+        link=lambda table, cell: cell.level and f"/{cell.lab}/{cell.level}/"
+    ).block(form)
     assert (
         '<td class="num straggler" data-lab="7" data-level="4"><a href="/7/4/">0.778</a>'
         '<span class="sign">*</span>\u2007</td>'  # another entry of the column has four places
@@ -268,12 +287,15 @@ def test_rows_stay_level_when_a_bulky_pdf_sets_them_in_bands(monkeypatch):
     rows = tuple(
         (
             Cell(literal(lab)),
-            Cell(literal(first), 1, (Mark.OUTLIER,) * (lab == "12")),
+            Cell(literal(first), 1, (CellMark.OUTLIER,) * (lab == "12")),
             Cell(literal(second), None if second == "—" else 1),
         )
         for lab, first, second in texts
     )
-    columns = (Column(literal("Laboratory"), numeric=False), *[Column(literal("Level"))] * 2)
+    columns = (
+        TableColumn(literal("Laboratory"), numeric=False),
+        *[TableColumn(literal("Level"))] * 2,
+    )
     document = holding(Table("long", literal("Long"), columns, rows[:-1], foot=rows[-1:]))
 
     def lines():

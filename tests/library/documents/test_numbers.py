@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ from ringtrial.documents.numbers import Numbers
     ],
 )
 def test_rounds_half_to_even_and_keeps_zeros(value, places, text):
-    assert Numbers().fixed(value, places) == text
+    assert NumberFormatter().fixed(value, places) == text
 
 
 @pytest.mark.parametrize(
@@ -39,9 +39,9 @@ def test_rounds_half_to_even_and_keeps_zeros(value, places, text):
     ],
 )
 def test_a_standard_deviation_has_three_to_five_significant_digits(value, decimals, text):
-    assert Numbers().deviation(value, decimals) == text
+    assert NumberFormatter().deviation(value, decimals) == text
 
 
 def test_a_result_keeps_its_digits_under_a_decimal_comma():
-    assert Numbers("comma").exact(Decimal("-4.400")) == "−4,400"
-    assert Numbers("comma").exact(Decimal("1.2E+3")) == "1200"
+    assert NumberFormatter("comma").exact(Decimal("-4.400")) == "−4,400"
+    assert NumberFormatter("comma").exact(Decimal("1.2E+3")) == "1200"

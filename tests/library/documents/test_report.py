@@ -7,7 +7,7 @@ import pytest
 
 from ringtrial import documents
 from ringtrial.documents import build_feedback, build_report, build_statement
-from ringtrial.documents.certificate import CertificateFacts, Signature
+from ringtrial.documents.certificate import CertificateFacts, SignatureFacts
 from ringtrial.documents.command_output import describe
 from ringtrial.documents.command_report import without_exclusions
 from ringtrial.documents.content import Figure
@@ -15,7 +15,7 @@ from ringtrial.documents.facts import (
     PROSE,
     QUESTIONS,
     Correction,
-    Decision,
+    DecisionFacts,
     FinalValue,
     Observation,
 )
@@ -315,7 +315,7 @@ def test_feedback_holds_one_laboratorys_records_alone(creosote, shown, wording):
         ],
         decisions=[
             *creosote.decisions,
-            Decision(target=Exclusion("7"), exclude=False, reason="Seven stays."),
+            DecisionFacts(target=Exclusion("7"), exclude=False, reason="Seven stays."),
         ],
         thanks=["Zeta Labs"],
     )
@@ -343,8 +343,8 @@ def test_a_certificate_lists_each_member_in_utc(shown, wording):
         version="2",
         report_sha256="ab" * 32,
         signatures=[
-            Signature(name="First", meaning="approve", time=time, verified=False),
-            Signature(name="Second", meaning="object", time=time, reason="Too few."),
+            SignatureFacts(name="First", meaning="approve", time=time, verified=False),
+            SignatureFacts(name="Second", meaning="object", time=time, reason="Too few."),
         ],
         unanswered=["Third"],
         quorum=2,

@@ -7,15 +7,15 @@ import pytest
 from ringtrial.documents import tables
 from ringtrial.documents.command_output import describe
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.tables import View
+from ringtrial.documents.tables import MeasurandView
 from ringtrial.engine import Reference
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 from ringtrial.engine.outcome import Analysis
 
 
 @pytest.fixture
 def view(creosote):
-    return View(creosote.measurands[0].result, creosote.measurands[0].all_data)
+    return MeasurandView(creosote.measurands[0].result, creosote.measurands[0].all_data)
 
 
 @pytest.fixture
@@ -43,31 +43,31 @@ def test_forms_mark_what_the_tests_found_before_it_was_excluded(view, shown):
 
 
 def test_h_is_marked_against_the_indicators_of_table_7(creosote, shown):
-    h = shown(tables.mandel(View(creosote.measurands[0].all_data))[0])
+    h = shown(tables.mandel(MeasurandView(creosote.measurands[0].all_data))[0])
     assert [row[1] for row in h[-2:]] == ["1.78", "2.13"]
     assert h[0][3:5] == ["2.50**", "2.47**"]
 
 
 def test_cochrans_test_shows_its_critical_values(creosote, shown):
-    rows = shown(tables.outlier_tests(View(creosote.measurands[0].all_data)))
+    rows = shown(tables.outlier_tests(MeasurandView(creosote.measurands[0].all_data)))
     assert ["4", "Cochran", "7", "9", "0.667*", "0.638", "0.754"] in [row[:7] for row in rows]
 
 
 def test_form_a_shows_every_result_whatever_the_laboratories_call_their_replicates(facts_of, shown):
     rows = [
-        Row("", "x", "1", "", "first", Decimal("1.10")),
-        Row("", "x", "1", "", "second", Decimal("0.05"), Qualifier.BELOW),
-        Row("", "y", "1", "", "7", None, Qualifier.MISSING),
-        Row("", "y", "1", "", "8", Decimal("1.3")),
-        Row("", "z", "1", "", "9", None, Qualifier.ABOVE),
+        ResultRow("", "x", "1", "", "first", Decimal("1.10")),
+        ResultRow("", "x", "1", "", "second", Decimal("0.05"), Qualifier.BELOW),
+        ResultRow("", "y", "1", "", "7", None, Qualifier.MISSING),
+        ResultRow("", "y", "1", "", "8", Decimal("1.3")),
+        ResultRow("", "z", "1", "", "9", None, Qualifier.ABOVE),
     ]
-    form = tables.forms(View(facts_of(rows).measurands[0].result))[0]
+    form = tables.forms(MeasurandView(facts_of(rows).measurands[0].result))[0]
     assert shown(form) == [["x", "1.10", "<0.05"], ["y", "—", "1.3"], ["z", ">limit", "—"]]
     assert form.rows[0][2].value is None
 
 
 def test_split_level_tables_are_those_of_iso_5725_5(example, shown, column):
-    view = View(example("protein", design="split"))
+    view = MeasurandView(example("protein", design="split"))
     table = tables.precision(view)
     level_14 = [float(column(table, head)[13]) for head in ("m (%)", "D (%)", "s_r", "s_R")]
     assert level_14 == pytest.approx([85.46, 8.34, 0.31, 0.50], abs=0.005)
@@ -81,7 +81,7 @@ def test_the_tr21074_table_names_the_outlier_and_the_bias(simulated, facts_of, s
     ]
     references = (Reference("1", Decimal(5)),)
     facts = facts_of(rows, design="staggered", outliers="tr21074", references=references)
-    view = View(facts.measurands[0].result)
+    view = MeasurandView(facts.measurands[0].result)
     lines = {row[0]: row[1:] for row in shown(tables.tr21074_summary(view))}
     assert lines["Cochran, C1"][1] == "3**"
     assert lines["Cells discarded"][1] == "1"
@@ -118,8 +118,10 @@ def test_the_terminal_loads_no_typesetter():
 
 def test_form_a_rounds_results_that_were_computed_and_says_so(facts_of):
     values = ["-1.89810189810190", "-2", "-2.49500998003992", "-2.1"]
-    rows = [Row("", str(i // 2), "1", "", str(i % 2), Decimal(x)) for i, x in enumerate(values)]
-    form = tables.forms(View(facts_of(rows).measurands[0].result, decimals=2))[0]
+    rows = [
+        ResultRow("", str(i // 2), "1", "", str(i % 2), Decimal(x)) for i, x in enumerate(values)
+    ]
+    form = tables.forms(MeasurandView(facts_of(rows).measurands[0].result, decimals=2))[0]
     assert [[plain(cell.text) for cell in row[1:]] for row in form.rows] == [
         ["−1.898", "−2.000"],
         ["−2.495", "−2.100"],
@@ -128,5 +130,5 @@ def test_form_a_rounds_results_that_were_computed_and_says_so(facts_of):
 
 
 def test_a_split_level_study_claims_no_test_of_cochran(simulated, facts_of):
-    view = View(facts_of(simulated("split"), design="split").measurands[0].result)
+    view = MeasurandView(facts_of(simulated("split"), design="split").measurands[0].result)
     assert plain(tables.outlier_tests(view).caption) == "Grubbs’ tests"

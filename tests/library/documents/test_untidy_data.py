@@ -9,9 +9,9 @@ from pytest import approx
 
 from reports.inputs.final_values import final_values
 from ringtrial.documents import build_feedback, build_report, build_statement, draft_answers
-from ringtrial.documents.facts import Decision, FinalValue
+from ringtrial.documents.facts import DecisionFacts, FinalValue
 from ringtrial.engine import Exclusion
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 
 
 def choosing(facts, **choices):
@@ -21,7 +21,7 @@ def choosing(facts, **choices):
 def test_two_ninths_are_of_what_technical_grounds_leave(simulated, facts_of, shown, wording):
     # ISO 5725-2, 8.3.6.2, note 2: two of the eight sound laboratories, not two of all ten.
     decisions = [
-        Decision(target=Exclusion(lab), technical=lab in "12", reason="Why.") for lab in "1234"
+        DecisionFacts(target=Exclusion(lab), technical=lab in "12", reason="Why.") for lab in "1234"
     ]
     facts = facts_of(simulated(labs=10), exclusions=tuple(d.target for d in decisions))
     report = build_report(replace(facts, decisions=decisions))
@@ -37,7 +37,7 @@ def test_one_number_of_decimals_does_not_distort_distant_levels(decimals, facts_
         "high": ["9100 8800", "9350 9020", "8700 8951"],  # 53921 / 6
     }
     rows = [
-        Row("", str(lab), level, "", str(i), Decimal(value))
+        ResultRow("", str(lab), level, "", str(i), Decimal(value))
         for level, found in cells.items()
         for lab, cell in enumerate(found, 1)
         for i, value in enumerate(cell.split(), 1)
@@ -48,7 +48,7 @@ def test_one_number_of_decimals_does_not_distort_distant_levels(decimals, facts_
 
 
 def test_identical_results_keep_their_digits(facts_of, shown):
-    rows = [Row("", lab, "1", "", i, Decimal("0.012")) for lab in "123" for i in "12"]
+    rows = [ResultRow("", lab, "1", "", i, Decimal("0.012")) for lab in "123" for i in "12"]
     statement = build_statement(choosing(facts_of(rows), decimals=0))
     assert shown(statement, "final-values")[0][2] == "0.0120"
 
@@ -195,7 +195,9 @@ def test_the_statement_says_that_a_value_was_replaced(creosote, wording):
 def test_steels_r_is_not_moved_by_the_range_or_by_s_R(choices, facts_of):
     # The day matters at the lowest level alone, so the line of s_I ends below that of s_r.
     rows = [
-        Row("", str(lab), str(m), "", place, Decimal(f"{m * (1 + (lab - 4 + off) / 500):.6f}"))
+        ResultRow(
+            "", str(lab), str(m), "", place, Decimal(f"{m * (1 + (lab - 4 + off) / 500):.6f}")
+        )
         for m, day in ((0.01, 6), (0.1, 0), (1, 0))
         for lab in range(1, 9)
         for place, off in (("A", -1), ("B", 1), ("C", day))

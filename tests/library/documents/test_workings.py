@@ -8,12 +8,12 @@ import pytest
 
 from ringtrial.documents import tables
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.measurand_view import View
+from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.workings import cell_steps, level_steps, step_for
 from ringtrial.engine import Options, analyse
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.designs import DESIGNS
-from tools.blunder_rates import Study
+from tools.blunder_rates import BlunderScenario
 
 ARITHMETIC = re.compile(r"[\d. ()+−×/²√|]+")
 
@@ -32,9 +32,11 @@ def equations(steps):
 
 
 def view_of(design, **options):
-    rows = Study(labs=7, levels=3, design=design).rows(np.random.default_rng(5))
+    rows = BlunderScenario(labs=7, levels=3, design=design).rows(np.random.default_rng(5))
     del rows[3]  # so that the cells are unequal
-    return View(analyse(ResultTable.from_rows(rows), Options(design, **options)).measurands[0])
+    return MeasurandView(
+        analyse(ResultTable.from_rows(rows), Options(design, **options)).measurands[0]
+    )
 
 
 @pytest.mark.parametrize("negative_variance", ["carry", "zero"])

@@ -4,7 +4,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from ringtrial.engine import Options, analyse
-from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.reading import read_results
 
 DATA = Path(__file__).parents[2] / "data"
@@ -23,7 +23,9 @@ def rows(*cells, design="uniform", level="1", measurand=""):
                 }
                 value = (None, Qualifier.MISSING) if text == "-" else (Decimal(text),)
                 found.append(
-                    Row(measurand, str(lab), level, *place.get(design, (str(t), str(k))), *value)
+                    ResultRow(
+                        measurand, str(lab), level, *place.get(design, (str(t), str(k))), *value
+                    )
                 )
     return found
 

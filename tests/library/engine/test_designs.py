@@ -8,7 +8,7 @@ from scipy import stats
 from ringtrial.engine import Options, analyse
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 from tests.library.engine.tables import level_of, measurand_of, rows, warned
 
 RANDOM = np.random.default_rng(3)
@@ -115,7 +115,10 @@ def test_only_reml_uses_a_cell_that_lacks_a_place(design, n):
     data = (*cells(n), "- " + "50 " * (n - 1))
     level = level_of(*data, design=design)
     assert level.s_R == approx(level_of(*cells(n), design=design).s_R)
-    assert level.results.status[-n:] == (Status.UNMEASURED, *[Status.INCOMPLETE] * (n - 1))
+    assert level.results.status[-n:] == (
+        ResultStatus.UNMEASURED,
+        *[ResultStatus.INCOMPLETE] * (n - 1),
+    )
     assert warned(level, "1 incomplete cell is left out (laboratory 10)")
     assert level_of(*data, design=design, estimator="reml").p == 10
 

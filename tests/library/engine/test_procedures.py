@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from ringtrial.engine import Options, analyse, estimate
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 from ringtrial.engine.scrutiny.critical_values import grubbs_pair_limit
 from tests.library.engine.tables import example, level_of, measurand_of, rows, warned
 
@@ -17,7 +17,7 @@ def ordinary(p, pattern="{0:.1f} {1:.1f}"):
 
 
 def gone(level):
-    return sorted({int(r.lab) for r in level.results if r.status is Status.DISCARDED})
+    return sorted({int(r.lab) for r in level.results if r.status is ResultStatus.DISCARDED})
 
 
 def steps(level, on):
@@ -48,7 +48,7 @@ def test_iso5725_repeats_cochran_and_then_tests_what_is_left():
     assert level.s_R == approx(level_of(*ordinary(12)).s_R)
     means = level.series_named("means").entries
     assert means.mandel == level_of(*data).series_named("means").entries.mandel
-    assert means.status[2:4] == (Status.DISCARDED, Status.USED)
+    assert means.status[2:4] == (ResultStatus.DISCARDED, ResultStatus.USED)
 
 
 def test_the_other_end_is_tested_once_and_no_more():
@@ -74,7 +74,7 @@ def test_an_outlying_sample_takes_its_cell_only_under_tr21074(procedure, results
     data = ("5 16 | 10.4 10.6", *ordinary(9, "{0:.1f} {1:.1f} | {2:.1f} {3:.1f}"))
     level = level_of(*data, design="heterogeneous", outliers=procedure)
     assert (level.tests[0].labs, level.tests[0].sample) == (("1",), "1")
-    assert level.results.status.count(Status.DISCARDED) == results
+    assert level.results.status.count(ResultStatus.DISCARDED) == results
 
 
 @pytest.mark.parametrize(("others", "expected"), [(17, [1, 2]), (16, [1])])

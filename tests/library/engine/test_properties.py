@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from ringtrial.engine import Reference
 from ringtrial.engine.data.observations import centre
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.outcome import Measurand
+from ringtrial.engine.outcome import MeasurandAnalysis
 from tests.library.engine.tables import measurand_of, rows
 
 METHODS = [("classical", "keep"), ("classical", "iso5725"), ("robust", "keep"), ("reml", "keep")]
@@ -36,7 +36,7 @@ def studies(draw, values=USUAL, methods=METHODS, labs=7):
     samples = design.sample_labels or ("123"[: draw(st.integers(1, 3))] if design.sampled else [""])
     replicates = "123456"[:n] if design.replicate_title else [""]
     results = [
-        Row(
+        ResultRow(
             "",
             f"L{lab}",
             level,
@@ -120,7 +120,10 @@ def test_one_level_does_not_affect_another(study):
 def test_any_finite_results_give_ordered_finite_figures_that_survive_storage(study):
     results, options = study
     found = measurand_of(results, references=(Reference("x", Decimal(1), Decimal(1)),), **options)
-    assert Measurand.from_dict(json.loads(json.dumps(found.to_dict(), allow_nan=False))) == found
+    assert (
+        MeasurandAnalysis.from_dict(json.loads(json.dumps(found.to_dict(), allow_nan=False)))
+        == found
+    )
     for level in found.levels:
         known = [s for s in level.deviations.values() if s is not None]
         assert known == sorted(known) and all(s >= 0 for s in known)

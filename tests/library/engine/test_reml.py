@@ -9,17 +9,17 @@ from scipy.optimize import minimize
 
 from ringtrial.engine import estimate
 from tests.library.engine import tables
-from tools.simulation import Study
+from tools.simulation import SimulatedStudy
 
 STUDIES = [
-    Study("uniform", 7, (1, 0.5), replicates=4, missing=0.3),
-    Study("split", 9, (1, 0.5), missing=0.2),
-    Study("heterogeneous", 6, (1, 0.5, 0.6), samples=3, missing=0.3),
-    Study("determinations", 6, (1, 0.5, 0.6), samples=2, replicates=3, missing=0.3),
-    Study("nested", 6, (1, 0.5, 3), samples=3, replicates=3, missing=0.4),
-    Study("staggered", 10, (1, 0.6, 0.6), replicates=3, missing=0.2),
-    Study("staggered", 8, (1, 1, 0.5, 2), replicates=4, missing=0.2),
-    Study("staggered", 9, (1, 1.5, 2, 3, 4, 5), replicates=6, missing=0.15),
+    SimulatedStudy("uniform", 7, (1, 0.5), replicates=4, missing=0.3),
+    SimulatedStudy("split", 9, (1, 0.5), missing=0.2),
+    SimulatedStudy("heterogeneous", 6, (1, 0.5, 0.6), samples=3, missing=0.3),
+    SimulatedStudy("determinations", 6, (1, 0.5, 0.6), samples=2, replicates=3, missing=0.3),
+    SimulatedStudy("nested", 6, (1, 0.5, 3), samples=3, replicates=3, missing=0.4),
+    SimulatedStudy("staggered", 10, (1, 0.6, 0.6), replicates=3, missing=0.2),
+    SimulatedStudy("staggered", 8, (1, 1, 0.5, 2), replicates=4, missing=0.2),
+    SimulatedStudy("staggered", 9, (1, 1.5, 2, 3, 4, 5), replicates=6, missing=0.15),
 ]
 
 

@@ -9,7 +9,7 @@ from ringtrial.engine import Exclusion, Options, Reference, analyse
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import ESTIMATORS
-from ringtrial.engine.outcome import Status
+from ringtrial.engine.outcome import ResultStatus
 from tests.library.engine.tables import level_of, measurand_of, rows, warned
 
 GOOD = ("1 2 3", "4 5 6", "7 9")
@@ -37,7 +37,7 @@ def test_an_excluded_cell_is_shown_apart_and_changes_no_figure():
     level = level_of(*GOOD, "1e90 3e90", exclusions=(Exclusion("4"),))
     means = level.series_named("means")
     assert means.entries == level_of(*GOOD).series_named("means").entries
-    assert list(means.left_out) == [("4", None, 2, approx(2e90), None, Status.EXCLUDED)]
+    assert list(means.left_out) == [("4", None, 2, approx(2e90), None, ResultStatus.EXCLUDED)]
 
 
 def test_incomplete_cells_are_judged_by_the_plan_or_else_by_most_cells():

@@ -5,7 +5,7 @@ import pytest
 
 from ringtrial.engine import estimate
 from ringtrial.engine.options import ESTIMATORS
-from tools.simulation import LEAST, MOST, Study
+from tools.simulation import LEAST, MOST, SimulatedStudy
 
 
 def name(study):
@@ -15,13 +15,13 @@ def name(study):
 @pytest.mark.parametrize(
     "study",
     [
-        Study("uniform", 300, (1, 2), replicates=3),
-        Study("split", 300, (1, 2)),
-        Study("heterogeneous", 300, (1, 1.5, 2), samples=2),
-        Study("determinations", 300, (1, 1.5, 2), samples=2, replicates=3),
-        Study("nested", 300, (1, 1.5, 2), samples=3),
-        Study("staggered", 300, (1, 1.5, 2), replicates=3),
-        Study("staggered", 300, (1, 1.2, 1.5, 2, 2.5, 4), replicates=6),
+        SimulatedStudy("uniform", 300, (1, 2), replicates=3),
+        SimulatedStudy("split", 300, (1, 2)),
+        SimulatedStudy("heterogeneous", 300, (1, 1.5, 2), samples=2),
+        SimulatedStudy("determinations", 300, (1, 1.5, 2), samples=2, replicates=3),
+        SimulatedStudy("nested", 300, (1, 1.5, 2), samples=3),
+        SimulatedStudy("staggered", 300, (1, 1.5, 2), replicates=3),
+        SimulatedStudy("staggered", 300, (1, 1.2, 1.5, 2, 2.5, 4), replicates=6),
     ],
     ids=name,
 )
@@ -39,12 +39,12 @@ def test_every_estimator_recovers_the_components(study):
 @pytest.mark.parametrize(
     "study",
     [
-        Study("uniform", 8, (1, 2), replicates=4, missing=0.25),
-        Study("split", 8, (1, 1)),
-        Study("heterogeneous", 8, (1, 2, 1), samples=2),
-        Study("determinations", 8, (1, 1, 2), samples=2, missing=0.1),
-        Study("nested", 8, (1, 1, 1), samples=2, missing=0.15),
-        Study("staggered", 8, (1, 2, 2, 2, 2, 0), replicates=6),
+        SimulatedStudy("uniform", 8, (1, 2), replicates=4, missing=0.25),
+        SimulatedStudy("split", 8, (1, 1)),
+        SimulatedStudy("heterogeneous", 8, (1, 2, 1), samples=2),
+        SimulatedStudy("determinations", 8, (1, 1, 2), samples=2, missing=0.1),
+        SimulatedStudy("nested", 8, (1, 1, 1), samples=2, missing=0.15),
+        SimulatedStudy("staggered", 8, (1, 2, 2, 2, 2, 0), replicates=6),
     ],
     ids=name,
 )

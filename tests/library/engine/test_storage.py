@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.outcome import FORMAT_VERSION, Measurand, Status
+from ringtrial.engine.outcome import FORMAT_VERSION, MeasurandAnalysis, ResultStatus
 
 STORED = json.loads(Path(__file__).with_name("stored-format-1.json").read_text(encoding="utf-8"))
 
@@ -21,12 +21,12 @@ def holds(now, then):
 
 
 def test_format_1_opens_with_nothing_lost():
-    measurand = Measurand.from_dict(STORED)
+    measurand = MeasurandAnalysis.from_dict(STORED)
     first, *_, last = measurand.level("high").results
-    assert (str(first.value), first.replicate, last.status) == ("5.0", "A", Status.EXCLUDED)
+    assert (str(first.value), first.replicate, last.status) == ("5.0", "A", ResultStatus.EXCLUDED)
     assert holds(measurand.to_dict(), STORED)
 
 
 def test_a_later_format_is_refused():
     with pytest.raises(InputError, match="later release"):
-        Measurand.from_dict(STORED | {"format_version": FORMAT_VERSION + 1})
+        MeasurandAnalysis.from_dict(STORED | {"format_version": FORMAT_VERSION + 1})

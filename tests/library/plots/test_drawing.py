@@ -16,19 +16,19 @@ from pypdf import PdfReader
 
 from ringtrial import plots
 from ringtrial.engine import Exclusion, Options, analyse
-from ringtrial.engine.data.table import Qualifier, ResultTable, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.plots import Plot
-from ringtrial.plots.appearance import View
+from ringtrial.plots.appearance import Appearance
 from ringtrial.plots.drawing import fonts
 from ringtrial.plots.rendering import _chart, _drawing
 from ringtrial.plots.text import Numerals
-from tools.blunder_rates import CELLS, Study
+from tools.blunder_rates import CELLS, BlunderScenario
 
 LABELS = ["a$_$b", "東京大学", "Лаборатория", "ไทย", '<b>"&', "x\x00y", "Long name " * 20]
 
 
 def simulated(rename=str, **shape):
-    study = Study(ratio=1.2, **shape)
+    study = BlunderScenario(ratio=1.2, **shape)
     rows = study.rows(np.random.default_rng(1))
     return study.analysed(
         row._replace(lab=rename(row.lab), level=rename(row.level)) for row in rows
@@ -49,7 +49,7 @@ def box(lettering):
 
 
 def assert_legible(result, width=468):
-    view = View(Numerals())
+    view = Appearance(Numerals())
     for plot in one_of_each(result):
         drawing = _drawing(_chart(result, plot, view), width, view)
         assert drawing.height < 680, plot  # fits an A4 page with its caption
@@ -129,18 +129,18 @@ def test_bytes_do_not_depend_on_threads_time_or_settings(example, monkeypatch):
 
 
 def test_an_excluded_blunder_does_not_flatten_the_rest():
-    rows = Study(labs=8, levels=1).rows(np.random.default_rng(1))
+    rows = BlunderScenario(labs=8, levels=1).rows(np.random.default_rng(1))
     rows[0] = rows[0]._replace(value=Decimal(10000))
     result = analyse(ResultTable.from_rows(rows), Options(exclusions=(Exclusion("1"),))).measurands[
         0
     ]
-    chart = _chart(result, Plot("results", levels=("1",)), View(Numerals()))
+    chart = _chart(result, Plot("results", levels=("1",)), Appearance(Numerals()))
     assert chart.y.high < 12
     assert (chart.marks[0].paint.shape, chart.marks[0].label) == ("up", "10000")
 
 
 def test_an_empty_plot_says_why():
-    rows = [Row("", lab, "1", "", "1", Decimal(5)) for lab in "ABC"]
+    rows = [ResultRow("", lab, "1", "", "1", Decimal(5)) for lab in "ABC"]
     result = analyse(ResultTable.from_rows(rows)).measurands[0]
     assert Plot("h", "means") not in plots.catalogue(result)
     assert "No level has enough results that differ" in plots.inline_svg(result, Plot("h", "means"))
@@ -162,7 +162,7 @@ def test_thin_and_extreme_studies_never_raise(data, design, estimator):
     ]
     pool = data.draw(st.lists(st.sampled_from([*numbers, None]), min_size=1, max_size=4))
     rows = [
-        Row("", lab, level, sample, replicate, Decimal(value) if value else None, qualifier)
+        ResultRow("", lab, level, sample, replicate, Decimal(value) if value else None, qualifier)
         for lab in "ABCDEF"[: data.draw(st.integers(1, 6))]
         for level in "123"[: data.draw(st.integers(1, 3))]
         for sample, replicate, _ in CELLS[design]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ringtrial.reading import Role
+from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import API, BROWSER, COMMAND, PYTHON
 
 LABS = {"Alder": 10.31, "Birch": 9.62, "Cedar": 10.94, "Damson": 9.15, "Elm": 10.07, "Fir": 11.46}
@@ -285,7 +285,10 @@ def test_a_heading_cannot_put_a_command_into_the_flag_that_is_advised(refusal):
 
 
 def test_a_studys_own_names_are_known_under_any_heading(read):
-    known = {Role.CODE: ["K7M-4T7", "P2X-9RD"], Role.MEASURAND: ["Total", "Peroxide value"]}
+    known = {
+        ColumnRole.CODE: ["K7M-4T7", "P2X-9RD"],
+        ColumnRole.MEASURAND: ["Total", "Peroxide value"],
+    }
     text = "Campione,Peroxide value,Total (g) | K7M-4T7,1.1,2.2 | p2x-9rd,1.2,2.3"
     reading = read(text, known=known, require_lab=False)
     assert roles(reading) == "code value value"

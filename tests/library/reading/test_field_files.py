@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from config.commands import main
+from ringtrial.commands import main
 
 FIELD = Path(__file__).with_name("field")
 

@@ -11,7 +11,7 @@ import pytest
 
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import read_results
-from ringtrial.reading.formats.cells import Formatted, Number, PerCent, Unreadable
+from ringtrial.reading.formats.cells import Formatted, Number, PerCent, UnknownFormat
 from ringtrial.reading.formats.format_codes import excel_format
 from ringtrial.reading.values.parsing import parse_value
 from tests.library.reading.workbooks import ODS_FORMATS, Cell, Sheet, pack, unpack, xls_with
@@ -106,7 +106,7 @@ def test_a_format_of_known_parts_has_their_meaning(count):
             cell = excel_format(164, code).show(float(number))
             value = parse_value(cell, decimal="point")
             assert (value.number, value.qualifier.name, value.unit) == expected, (code, number)
-            assert not isinstance(cell, Unreadable), code
+            assert not isinstance(cell, UnknownFormat), code
 
 
 PIECES = [

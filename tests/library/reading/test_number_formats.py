@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from ringtrial.reading.formats.cells import Date, Formatted, Number, PerCent, Unreadable
+from ringtrial.reading.formats.cells import Date, Formatted, Number, PerCent, UnknownFormat
 from ringtrial.reading.formats.format_codes import excel_format
 from tests.library.reading.workbooks import (
     ACCOUNTING,
@@ -103,7 +103,7 @@ def test_a_format_that_changes_the_meaning(code, number, expected):
     cell = shown(code, number)
     assert cell == expected
     assert isinstance(cell, Formatted)
-    assert not isinstance(cell, Unreadable)
+    assert not isinstance(cell, UnknownFormat)
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_a_format_that_changes_the_meaning(code, number, expected):
     ],
 )
 def test_a_format_that_is_not_understood_never_gives_a_result(code):
-    assert isinstance(shown(code, 4.4), Unreadable)
+    assert isinstance(shown(code, 4.4), UnknownFormat)
 
 
 @pytest.mark.parametrize(

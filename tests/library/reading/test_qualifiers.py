@@ -4,18 +4,20 @@ from decimal import Decimal
 
 import pytest
 
-from ringtrial.engine.data.table import Qualifier, Row
+from ringtrial.engine.data.table import Qualifier, ResultRow
 from ringtrial.evidence.members import write_results
 from ringtrial.reading import ReadError, read_results
 
 
 def test_the_results_of_an_evidence_bundle_are_read_as_they_were_written():
-    measured = [Row("Pb", str(i % 9), "1", "", str(i), Decimal("0.021")) for i in range(1, 500)]
+    measured = [
+        ResultRow("Pb", str(i % 9), "1", "", str(i), Decimal("0.021")) for i in range(1, 500)
+    ]
     others = [
-        Row("Pb", "1", "1", "", "1", Decimal("0.010"), Qualifier.BELOW),
-        Row("Pb", "2", "1", "", "2", None, Qualifier.BELOW),
-        Row("Pb", "3", "1", "", "3", Decimal("5"), Qualifier.ABOVE),
-        Row("Pb", "4", "1", "", "4", None, Qualifier.MISSING),
+        ResultRow("Pb", "1", "1", "", "1", Decimal("0.010"), Qualifier.BELOW),
+        ResultRow("Pb", "2", "1", "", "2", None, Qualifier.BELOW),
+        ResultRow("Pb", "3", "1", "", "3", Decimal("5"), Qualifier.ABOVE),
+        ResultRow("Pb", "4", "1", "", "4", None, Qualifier.MISSING),
     ]
     rows = [*measured, *(row._replace(lab=str(int(row.lab) + 1)) for row in others)]
     reading = read_results(write_results(rows))

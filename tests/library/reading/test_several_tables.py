@@ -2,17 +2,17 @@
 
 import pytest
 
-from ringtrial.reading import Choices, File, ReadError, Request, limits, read_files
+from ringtrial.reading import InputFile, ReadError, ReadOptions, ReadRequest, limits, read_files
 from ringtrial.reading.files import pack
 from ringtrial.reading.summary import summarise
 
 
 def together(files, **choices):
     given = [
-        File(name, text.replace(" | ", "\n").encode() if isinstance(text, str) else text)
+        InputFile(name, text.replace(" | ", "\n").encode() if isinstance(text, str) else text)
         for name, text in files.items()
     ]
-    return read_files(given, Request(choices=Choices(**choices)))
+    return read_files(given, ReadRequest(choices=ReadOptions(**choices)))
 
 
 def spelt(reading):
@@ -68,7 +68,7 @@ def test_files_of_one_name_are_named_for_their_folders_in_an_archive_too(write):
 
 
 def test_packing_loses_no_file():
-    files = [File(name, b"Result\n1.1") for name in ("a.csv", "b", ".c.csv")]
+    files = [InputFile(name, b"Result\n1.1") for name in ("a.csv", "b", ".c.csv")]
     assert len(set(together({"all.zip": pack(files)}).table.lab)) == 3
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ringtrial.reading import Role
+from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import BROWSER
 
 
@@ -13,8 +13,8 @@ def test_a_reading_says_how_the_file_was_understood(read):
     assert (seen.decimal, seen.header_row, seen.layout) == ("comma", 3, "levels across")
     assert [(column.letter, column.role, column.labels) for column in seen.columns] == [
         ("A", "lab", {}),
-        ("B", "value", {Role.LEVEL: "1"}),
-        ("C", "value", {Role.LEVEL: "2"}),
+        ("B", "value", {ColumnRole.LEVEL: "1"}),
+        ("C", "value", {ColumnRole.LEVEL: "2"}),
         ("D", "ignored", {}),
     ]
     assert seen.skipped_rows == {1: "title", 5: "statistic"}

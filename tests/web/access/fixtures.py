@@ -18,7 +18,7 @@ from accounts.administration import password_link
 from accounts.models import User
 from accounts.setup import setup_link
 from accounts.tokens import create_token
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Run
 from analysis.runs import catch_up
 from jobs.models import Job
@@ -29,7 +29,7 @@ from reports.actions import comments, writing
 from reports.actions.publishing import set_published
 from reports.actions.sending import send_report, take_back
 from reports.actions.signing import sign
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from ringtrial.documents import build_feedback
 from ringtrial.documents.content import Figure
 from ringtrial.engine.options import Exclusion
@@ -39,7 +39,7 @@ from studies.actions.archiving import set_archived
 from studies.actions.collection import open_collection
 from studies.actions.homogeneity import record_check
 from studies.actions.instructions import attach_method, set_enlistment_questions
-from studies.actions.measurands_and_levels import Known, NewLevel, NewMeasurand, set_targets
+from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, TargetValues, set_targets
 from studies.actions.members import end_membership
 from studies.actions.outbox import announce
 from studies.actions.plan import comment_on_plan, create_study
@@ -47,8 +47,8 @@ from studies.models import Laboratory, Study
 from submissions.actions import files, queries
 from submissions.actions.drafts import save_draft
 from submissions.actions.submitting import submit_draft, submit_entries
-from submissions.drafts import Work
-from submissions.placement import Entry
+from submissions.drafts import ParsedDraft
+from submissions.placement import TypedResult
 from tests.web.access import markers as m
 from tests.web.access.imported import enter_the_rest
 from tests.web.access.markers import COORDINATOR, PANEL, STATISTICIAN, SUPERVISOR, Marks, Stage
@@ -139,7 +139,7 @@ class Trial:
         self.cast = Cast(self.study, self.coordinator)
         self.measurand, self.level = self.study.measurands.get(), self.study.levels.first()
         reference = plant("reference value", m.ONCE_PUBLISHED | m.PLANNERS, text="41.6173")
-        targets = {self.level: Known(reference=Decimal(reference))}
+        targets = {self.level: TargetValues(reference=Decimal(reference))}
         set_targets(actor=self.coordinator, measurand=self.measurand, targets=targets)
         attach_method(**self.by, name=f"{typed('method')}.html", content=typed("Titrate.").encode())
         set_enlistment_questions(**self.by, questions=[typed("Have you a burette?")])
@@ -233,7 +233,7 @@ class Trial:
         # would now and then name the laboratories in the order of the list by chance.
         places = {s.code: (s.level.name, s.sample) for s in at["laboratory"].samples.all()}
         slots = sorted(
-            Work.of(at["laboratory"]).sheet.slots, key=lambda s: places[s.container.code]
+            ParsedDraft.of(at["laboratory"]).sheet.slots, key=lambda s: places[s.container.code]
         )
         typed = {s.first_input: self._value(code, int(s.container.level.name[0])) for s in slots}
         typed |= {name: private(name) for name in ("operators", "operator_change", "equipment")}
@@ -267,7 +267,7 @@ class Trial:
         )
         answer = plant("answer to a query", m.UNDER_THE_CODE, code)
         queries.confirm(actor=at["actor"], query=answered, answer=answer)
-        slot = Work.of(at["laboratory"]).sheet.slots[-1]
+        slot = ParsedDraft.of(at["laboratory"]).sheet.slots[-1]
         unsubmitted = self._value(code, 2, m.PRIVATE, "result in a draft")
         save_draft(**at, typed={slot.first_input: unsubmitted}, seen={})
         content = f"sample,value\n{slot.container.code},{unsubmitted}\n".encode()
@@ -282,7 +282,7 @@ class Trial:
         sample = at["laboratory"].samples.filter(level=self.level).earliest("sample")
         value = self._value(code, 1, later_readers | m.UNDER_THE_CODE)
         reason = self.plant("reason for a correction", m.UNDER_THE_CODE, code)
-        submit_entries(**at, entries=[Entry(code=sample.code, text=value)], reason=reason)
+        submit_entries(**at, entries=[TypedResult(code=sample.code, text=value)], reason=reason)
         results = at["laboratory"].submissions.latest("number").results.filter(level=self.level)
         self.things_of[code]["result"] = results.earliest("pk").pk
 
@@ -295,7 +295,7 @@ class Trial:
         done, held = (
             importing.hold(**self.by, name=name, content=content, design="split") for _ in range(2)
         )
-        importing.confirm(held=done, answers=importing.Answers(coded=True))
+        importing.confirm(held=done, answers=importing.ImportOptions(coded=True))
         self.things |= {"imported file": done.pk, "held file": held.pk}
 
     def _analyse(self):
@@ -308,13 +308,13 @@ class Trial:
         close_and_analyse(**self.by)
         run_jobs()
         target = Exclusion(self.codes[1], self.typed("2"))
-        judgement = Judgement(target, self.plant("reason for a decision", readers), "technical")
+        judgement = NewDecision(target, self.plant("reason for a decision", readers), "technical")
         (decision,) = decide(
             actor=self.statistician, measurand=self.measurand, judgements=[judgement]
         )
         self.things |= {"run": self._analyse().pk, "decision": decision.pk}
         writing.write_passage(**self.by, key="purpose", text=self.plant("passage", readers))
-        material = Material(self.study)
+        material = ReportInputs(self.study)
         feedback = build_feedback(material.facts, self.codes[0], "")
         for name, document in ("figure", material.document), ("feedback figure", feedback):
             self.things[name] = next(b.key for b in document.blocks() if isinstance(b, Figure))
@@ -324,10 +324,10 @@ class Trial:
             for query in self.cast.laboratory(code).queries.filter(outcome="open"):
                 queries.withdraw(actor=self.statistician, query=query)
         redacted = self.plant("remark as cleared", later_readers | m.AUTHORS)
-        uncleared = Material(self.study).remarks.uncleared
+        uncleared = ReportInputs(self.study).remarks.uncleared
         writing.clear_remarks(**self.by, printed={remark.key: redacted for remark in uncleared})
         self._analyse()
-        self.version = send_report(**self.by, previewed=Material(self.study).fingerprint)
+        self.version = send_report(**self.by, previewed=ReportInputs(self.study).fingerprint)
         text = self.plant("comment on the report", m.PLANNERS)
         comment = comments.comment_on(
             actor=self.panel, version=self.version, section="summary", text=text

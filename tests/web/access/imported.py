@@ -9,18 +9,18 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import reverse
 
-from accounts.exceptions import Unconfirmed
+from accounts.exceptions import ConfirmationRequired
 from analysis.actions.choices import choose_estimator
-from analysis.actions.decisions import Judgement, decide, withdraw
+from analysis.actions.decisions import NewDecision, decide, withdraw
 from analysis.runs import catch_up
 from jobs.models import Job, Mail
 from portal.collection.actions import close_and_analyse
 from portal.importing import actions as importing
 from reports.actions import comments, writing
 from reports.actions.sending import send_report, take_back
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from ringtrial.engine.options import Exclusion
-from ringtrial.reading import Choices
+from ringtrial.reading import ReadOptions
 from studies.actions import homogeneity, laboratories
 from studies.actions.concentrations import declare_concentrations
 from studies.actions.dispatch import draw_sample_codes
@@ -30,7 +30,7 @@ from studies.actions.samples import add_practice_samples
 from submissions.actions.closing import reopen_collection, reopen_for
 from submissions.actions.drafts import save_draft
 from submissions.actions.submitting import submit_draft
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from tests.web.access.markup import ADDRESS, CENSORED, MARKUP, workbook
 from tests.web.factories import run_jobs, signed_in
 from tests.web.forms import Page
@@ -71,8 +71,8 @@ def _import(actor):
         for measurand in ("Iron", "Zinc")
     }
     file = {"name": typed("ores") + ".xlsx", "content": workbook(sheets), "design": "uniform"}
-    answers = importing.Answers(
-        choices=Choices(sheets_are="measurand", columns={4: "ignore"}),
+    answers = importing.ImportOptions(
+        choices=ReadOptions(sheets_are="measurand", columns={4: "ignore"}),
         title=typed("Ores"),
         method=typed("Fusion"),
         unit=typed("g"),
@@ -80,7 +80,9 @@ def _import(actor):
     )
     held, refused = (importing.hold(actor=actor, **file) for _ in range(2))
     importing.confirm(held=held, answers=answers)
-    importing.confirm(held=refused, answers=importing.Answers(choices=Choices(sheet=typed("No"))))
+    importing.confirm(
+        held=refused, answers=importing.ImportOptions(choices=ReadOptions(sheet=typed("No")))
+    )
     run_jobs()
     held.refresh_from_db()
     assert held.study, held.problem
@@ -116,7 +118,7 @@ def _add_and_remove(by):
     remove = partial(laboratories.remove_laboratory, actor=by["actor"], laboratory=mistake)
     try:
         remove()
-    except Unconfirmed as question:
+    except ConfirmationRequired as question:
         remove(confirmed=question.seal)
 
 
@@ -137,7 +139,7 @@ def _upload(actor, laboratory):
 def _report(actor, laboratory):
     """A correction with a gap and a practice result."""
     _upload(actor, laboratory)
-    at, work = {"actor": actor, "laboratory": laboratory}, Work.of(laboratory)
+    at, work = {"actor": actor, "laboratory": laboratory}, ParsedDraft.of(laboratory)
     spilt, practice = work.sheet.slots[1], next(s for s in work.sheet.slots if s.practice)
     entered = {spilt.first_input: "", spilt.note: typed("Spilt"), practice.first_input: "12"}
     work, _ = save_draft(**at, typed=entered, seen=work.fields)
@@ -160,7 +162,7 @@ def _call(actor, laboratory, token):
 def _analyse(actor, measurand):
     codes = list(measurand.study.laboratories.values_list("code", flat=True))
     by = {"actor": actor, "measurand": measurand}
-    judgements = [Judgement(Exclusion(code, typed("Ore 1")), typed("Far")) for code in codes[:3]]
+    judgements = [NewDecision(Exclusion(code, typed("Ore 1")), typed("Far")) for code in codes[:3]]
     made = decide(**by, judgements=judgements, excess_reason=typed("Still enough"))
     withdraw(actor=actor, decision=made[-1], reason=typed("Not so far"))
     choose_estimator(**by, estimator="reml", reason=typed("Gaps"))
@@ -174,9 +176,9 @@ def _write(by):
     measurand = study.measurands.first()
     catch_up(study)
     run_jobs()
-    uncleared = Material(study).remarks.uncleared
+    uncleared = ReportInputs(study).remarks.uncleared
     writing.clear_remarks(**by, printed={remark.key: typed("Cleared") for remark in uncleared})
-    version = send_report(**by, previewed=Material(study).fingerprint)
+    version = send_report(**by, previewed=ReportInputs(study).fingerprint)
     section = next(s.key for _, s in version.document.walk() if "Iron" in str(s.title))
     comments.comment_on(actor=actor, version=version, section=section, text=typed("Why?"))
     take_back(actor=actor, version=version, reason=typed("To explain"))
@@ -184,7 +186,7 @@ def _write(by):
     writing.state_final_values(
         actor=actor, measurand=measurand, quantity="s_r", stated=stated, reason=typed("Rounded")
     )
-    for key in Material(study).drafts:
+    for key in ReportInputs(study).drafts:
         writing.write_passage(**by, key=key, text=typed("Our own words."))
     run_jobs()
 

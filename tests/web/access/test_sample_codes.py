@@ -11,7 +11,7 @@ from django.db import connection
 
 from studies.models import Sample
 from submissions.actions import queries
-from submissions.drafts import Work
+from submissions.drafts import ParsedDraft
 from submissions.models import Result
 from tests.web.access.markers import SUPERVISOR
 from tests.web.access.routes import routes
@@ -87,7 +87,7 @@ def test_a_laboratory_receives_the_same_whatever_its_codes_stand_for(design, pla
     assert to_coordinator
 
     # The seal on a form does change, so it must be of no use without the installation's key.
-    seal = Work.of(lab.laboratory).seal
-    assert Work.of(lab.laboratory).seal == seal
+    seal = ParsedDraft.of(lab.laboratory).seal
+    assert ParsedDraft.of(lab.laboratory).seal == seal
     settings.SECRET_KEY = "another"
-    assert Work.of(lab.laboratory).seal != seal
+    assert ParsedDraft.of(lab.laboratory).seal != seal

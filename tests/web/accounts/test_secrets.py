@@ -43,7 +43,7 @@ def test_no_link_reaches_the_log_even_when_its_page_fails(links, log, monkeypatc
 
     client = Client(enforce_csrf_checks=True, raise_request_exception=False)
     assert [client.post(link).status_code for link in links] == [403] * 3
-    monkeypatch.setattr("accounts.second_factor.Requirement.process_view", fail)
+    monkeypatch.setattr("accounts.second_factor.RequireSecondFactorMiddleware.process_view", fail)
     client = Client(raise_request_exception=False)
     for link in links:
         assert client.get(link).status_code == 500

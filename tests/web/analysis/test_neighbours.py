@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from accounts.exceptions import Refused
-from reports.inputs.report_inputs import Material
-from ringtrial.documents.formats.html import Html
+from reports.inputs.report_inputs import ReportInputs
+from ringtrial.documents.formats.html import HtmlRenderer
 from studies.actions.homogeneity import record_check
 from studies.actions.measurands_and_levels import NewMeasurand, revise_measurands
 from studies.models import Concentration
@@ -50,7 +50,7 @@ def test_e691_the_horrat_and_a_homogeneity_check_reach_the_workbench_and_the_rep
     page = words(desk.page("estimates/"))
     assert "2.07" in page and "Horwitz’s curve" in page
 
-    report = " ".join(Html().document(Material(desk.measurand.study).document).split())
+    report = " ".join(HtmlRenderer().document(ReportInputs(desk.measurand.study).document).split())
     for expected in (
         "Precision and bias statement",
         "says nothing about the bias",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from analysis.measurand_state import case_of
 from analysis.runs import current_run
 from portal.collection.actions import close_and_analyse
@@ -68,7 +68,7 @@ class Desk:
         raise AssertionError(f"{rest} never stopped waiting")
 
     def decide(self, *place, ground="statistical", kind="exclude", reason="Because.", **more):
-        judgement = Judgement(Exclusion(*place), reason, ground, kind)
+        judgement = NewDecision(Exclusion(*place), reason, ground, kind)
         more = {"actor": self.cast.statistician, **more}
         return decide(measurand=self.measurand, judgements=[judgement], **more)
 

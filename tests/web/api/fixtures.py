@@ -3,7 +3,7 @@
 from decimal import Decimal
 from itertools import product
 
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from reports.actions.publishing import set_published
 from ringtrial.engine.options import Exclusion
 from studies.actions.homogeneity import record_check
@@ -77,7 +77,7 @@ def in_analysis(cast, rounds=1):
         report(cast, "1", number, reason="A slip.")
         query = ask(cast, level=level.name)
         queries.confirm(actor=cast.supervisor("1"), query=query, answer="It stands.")
-        judgement = Judgement(Exclusion("2", level.name), "A faulty balance.", "technical")
+        judgement = NewDecision(Exclusion("2", level.name), "A faulty balance.", "technical")
         decide(
             actor=cast.statistician,
             measurand=measurand,

@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 import pytest
 from django.test import Client
 
-from analysis.actions.decisions import Judgement, decide, withdraw
+from analysis.actions.decisions import NewDecision, decide, withdraw
 from reports.actions.publishing import set_published
 from reports.actions.sending import send_report
 from ringtrial.engine.options import Exclusion
@@ -152,7 +152,7 @@ def test_decisions_and_runs_with_e691_and_the_horrat():
     assert third["p"] == 9 and third["results"]["value"][:2] == ["17.40", "16.90"]
 
     targets = Exclusion("1"), Exclusion("6", "5"), Exclusion("7", "4")
-    judgements = [Judgement(target, "A faulty balance.", "technical") for target in targets]
+    judgements = [NewDecision(target, "A faulty balance.", "technical") for target in targets]
     *_, last = decide(actor=cast.statistician, measurand=measurand, judgements=judgements)
     withdraw(actor=cast.statistician, decision=last, reason="It was sound.")
     run_jobs()

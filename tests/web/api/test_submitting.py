@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from accounts.api.idempotency import Once
+from accounts.api.idempotency import IdempotentRequest
 from submissions.models import Submission
 from tests.web.api.client import OWN, Caller, column, failed
 from tests.web.factories import make_study, run_jobs
@@ -158,8 +158,10 @@ def test_a_key_is_required_and_belongs_to_one_request_of_one_person(cast, lab):
 
 def test_a_twin_that_arrives_before_the_first_is_stored_shares_its_outcome(lab, monkeypatch):
     body = {"results": lab.results(*VALUES)}
-    first, looks, earlier = lab.submit(body, "key"), iter([False, True]), Once.earlier
-    monkeypatch.setattr(Once, "earlier", lambda once: earlier(once) if next(looks) else None)
+    first, looks, earlier = lab.submit(body, "key"), iter([False, True]), IdempotentRequest.earlier
+    monkeypatch.setattr(
+        IdempotentRequest, "earlier", lambda once: earlier(once) if next(looks) else None
+    )
     assert lab.submit(body, "key").json() == first.json()
     assert Submission.objects.count() == 1
 

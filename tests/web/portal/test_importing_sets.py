@@ -6,10 +6,10 @@ import zipfile
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from portal.importing.actions import Answers
+from portal.importing.actions import ImportOptions
 from portal.models import Import
 from ringtrial import audit_chain
-from ringtrial.reading import Choices
+from ringtrial.reading import ReadOptions
 from studies import audit
 from studies.models import Study
 from submissions.models import Result
@@ -94,5 +94,5 @@ def test_choices_that_mean_nothing_are_left_out(client):
 
 def test_answers_that_an_earlier_release_stored_still_open():
     stored = {"sheet": None, "decimal": "comma", "header_row": 2, "columns": {"1": "ignored"}}
-    expected = Choices(decimal="comma", header_row=2, columns={1: "ignored"})
-    assert Answers.from_json({"coded": True, "choices": stored}).choices == expected
+    expected = ReadOptions(decimal="comma", header_row=2, columns={1: "ignored"})
+    assert ImportOptions.from_json({"coded": True, "choices": stored}).choices == expected

@@ -1,11 +1,11 @@
 """A study at each stage of its report, reached through the product's own actions."""
 
-from analysis.actions.decisions import Judgement, decide
+from analysis.actions.decisions import NewDecision, decide
 from reports.actions.sending import send_report
 from reports.actions.signing import sign
 from reports.actions.writing import clear_remarks
-from reports.inputs.report_inputs import Material
-from ringtrial.documents.formats.html import Html
+from reports.inputs.report_inputs import ReportInputs
+from ringtrial.documents.formats.html import HtmlRenderer
 from ringtrial.engine.options import Exclusion
 from submissions.actions.closing import close_collection
 from tests.web.factories import PASSWORD, make_study, run_jobs
@@ -43,11 +43,11 @@ def analysed(cast=None, **options):
 
 def material(cast):
     cast.study.refresh_from_db()
-    return Material(cast.study)
+    return ReportInputs(cast.study)
 
 
 def exclude(cast, *target, reason="Its balance was out of calibration."):
-    judgement = Judgement(Exclusion(*target), reason, "technical")
+    judgement = NewDecision(Exclusion(*target), reason, "technical")
     decide(actor=cast.statistician, measurand=cast.study.measurands.first(), judgements=[judgement])
     run_jobs()
 
@@ -81,4 +81,4 @@ def fresh(cast, version):
 
 
 def text_of(document):
-    return Html().document(document)
+    return HtmlRenderer().document(document)

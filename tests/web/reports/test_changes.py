@@ -1,10 +1,10 @@
 from reports.display.version_diff import differences
-from ringtrial.documents.content import Document, Paragraph, Run, Section, Style
+from ringtrial.documents.content import Document, Paragraph, Section, TextRun, TextStyle
 from ringtrial.documents.inline_text import literal
 
 
 def document(table, ending):
-    text = (Run(table, Style.REFERENCE, "findings"), *literal(ending))
+    text = (TextRun(table, TextStyle.REFERENCE, "findings"), *literal(ending))
     return Document(
         "Lead", "Report", (Section("outliers", literal("Outliers"), (Paragraph(text),)),)
     )

@@ -13,17 +13,17 @@ from reports.inputs.final_values import final_values
 from ringtrial.documents.calculator import Questions
 from ringtrial.documents.facts import Facts, MeasurandFacts
 from ringtrial.documents.inline_text import plain
-from ringtrial.documents.numbers import Numbers
+from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine import Options, analyse
-from ringtrial.engine.data.table import ResultTable, Row
-from ringtrial.engine.evaluation.signed_values import Signed
+from ringtrial.engine.data.table import ResultRow, ResultTable
+from ringtrial.engine.evaluation.signed_values import SignedValues
 
 
 @pytest.fixture(scope="module")
 def steel():
     """The day matters at the two lowest levels alone, so the line of R_w falls below that of r."""
     rows = [
-        Row("", str(lab), str(m), "", label, Decimal(f"{m + 0.002 * m**0.6 * step:.6f}"))
+        ResultRow("", str(lab), str(m), "", label, Decimal(f"{m + 0.002 * m**0.6 * step:.6f}"))
         for m, day in ((0.1, 6), (0.5, 2), (2, 0), (9, 0))
         for lab in range(8)
         for label, step in zip("ABC", (lab - 1, lab + 1, lab + day * (-1) ** lab), strict=True)
@@ -37,7 +37,7 @@ def steel():
 def signed(measurand):
     facts = Facts(measurands=[measurand], date=datetime.date(2026, 3, 2))
     (stored,) = json.loads(json.dumps(final_values(facts)))["measurands"]
-    return stored, Questions(Signed.from_dict(stored), Numbers())
+    return stored, Questions(SignedValues.from_dict(stored), NumberFormatter())
 
 
 def test_everyday_answers_and_signed_levels_agree_with_the_smoothed_table(steel):

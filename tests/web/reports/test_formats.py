@@ -71,11 +71,11 @@ def test_laboratory_without_the_first_level_keeps_its_place(cast):
 
 def test_long_report_is_paged_and_its_references_still_lead_somewhere(version, monkeypatch):
     monkeypatch.setattr(pagination, "MOST_CELLS", 12)
-    book = pagination.Book(version.document, "/read/")
-    shown = book.show(book.pieces[:1], pagination.Html(), lambda _: None)[0].html
+    book = pagination.PaginatedDocument(version.document, "/read/")
+    shown = book.show(book.pieces[:1], pagination.HtmlRenderer(), lambda _: None)[0].html
     assert book.pages > 4 and "first 1 of 2 rows" in shown
     methods = [piece for piece in book.pieces if piece.section.key == "methods"]
-    shown = book.show(methods, pagination.Html(), lambda _: None)[0].html
+    shown = book.show(methods, pagination.HtmlRenderer(), lambda _: None)[0].html
     assert f'href="/read/?page={book.page_of["forms"]}#forms"' in shown
 
 

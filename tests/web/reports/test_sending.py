@@ -9,7 +9,7 @@ from reports.actions import sending
 from reports.actions.sending import send_report, take_back
 from reports.actions.writing import set_quorum, write_passage
 from reports.files.pdf import print_report
-from reports.inputs.report_inputs import Material
+from reports.inputs.report_inputs import ReportInputs
 from reports.models import Version
 from studies.actions.members import end_membership
 from studies.models import Role
@@ -149,6 +149,6 @@ def test_later_changes_to_the_study_leave_a_version_as_it_was(writing, version):
     before = text_of(version.document), json.loads(bytes(version.final_values.content))
     take_back(actor=writing.coordinator, version=version, reason="Again.")
     exclude(writing, "3")
-    assert text_of(Material(writing.study).document) != before[0]
+    assert text_of(ReportInputs(writing.study).document) != before[0]
     version = fresh(writing, version)
     assert (text_of(version.document), json.loads(bytes(version.final_values.content))) == before

@@ -5,7 +5,7 @@ import pytest
 
 from accounts.exceptions import Refused
 from studies.actions.instructions import attach_method
-from studies.actions.measurands_and_levels import Known, set_targets
+from studies.actions.measurands_and_levels import TargetValues, set_targets
 from studies.instructions import instructions_for
 from studies.models import Study
 from studies.places import planned_places
@@ -102,7 +102,7 @@ def test_only_those_allowed_create_or_copy(cast):
 def test_a_copy_has_the_plan_but_no_people_or_reference_values(cast, coordinator):
     old, actor = cast.study, cast.coordinator
     attach_method(actor=actor, study=old, name="method.pdf", content=b"text")
-    known = Known(decimals=4, reference=Decimal(5), plausible_high=Decimal(9))
+    known = TargetValues(decimals=4, reference=Decimal(5), plausible_high=Decimal(9))
     set_targets(actor=actor, measurand=old.measurands.get(), targets={old.levels.first(): known})
     supervisor = cast.supervisor("2")
     assert 'value="Content"' in coordinator.get("/studies/new/?copy=trial").text

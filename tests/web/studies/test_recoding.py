@@ -22,8 +22,8 @@ from studies.actions.recoding import CodesChange, labels_due
 from studies.actions.samples import add_practice_samples, replace_sample, spots
 from studies.models import Sample
 from studies.sample_codes import draw_code
-from submissions.placement import Entry, Unusable, place_entries
-from submissions.result_sheet import Sheet
+from submissions.placement import TypedResult, UnusableEntries, place_entries
+from submissions.result_sheet import ResultSheet
 from tests.web.factories import make_study, signed_in
 from tests.web.forms import Page
 from tests.web.studies.forms import confirm, confirmed, sample_codes, words
@@ -234,8 +234,10 @@ def test_a_laboratory_that_quotes_a_withdrawn_code_is_told_so_and_no_more(coded)
     levels(coded, "1")
 
     def told(**entry):
-        with pytest.raises(Unusable) as refusal:
-            place_entries(Sheet(lab.laboratory, None), [Entry(text="1", **entry)], knows_key=False)
+        with pytest.raises(UnusableEntries) as refusal:
+            place_entries(
+                ResultSheet(lab.laboratory, None), [TypedResult(text="1", **entry)], knows_key=False
+            )
         return str(refusal.value)
 
     said = (

@@ -9,7 +9,7 @@ from studies.actions.archiving import set_archived
 from studies.models import Sample
 from submissions.actions.submitting import submit_entries
 from submissions.models import Result
-from submissions.placement import Entry, Unusable
+from submissions.placement import TypedResult, UnusableEntries
 from tests.web.factories import make_study, run_jobs
 from tests.web.submissions.lab import DESIGNS, Inputs, Lab, close
 
@@ -209,17 +209,17 @@ def test_entries_are_submitted_directly_under_the_same_rules(cast, lab):
         return submit_entries(actor=lab.user, laboratory=lab.laboratory, entries=entries, **rest)
 
     lab.type("8.88")
-    three = [Entry(level="1", text="1,10"), Entry(level="1", text="1,20")]
-    three.append(Entry(code=lab.code("2").lower(), text="2,10", measured_on=date(2020, 3, 2)))
-    with pytest.raises(Unusable, match="result 2: Enter it, or say why"):
+    three = [TypedResult(level="1", text="1,10"), TypedResult(level="1", text="1,20")]
+    three.append(TypedResult(code=lab.code("2").lower(), text="2,10", measured_on=date(2020, 3, 2)))
+    with pytest.raises(UnusableEntries, match="result 2: Enter it, or say why"):
         submit(*three)
-    with pytest.raises(Unusable) as refusal:
-        submit(Entry(level="9", text="1"), Entry(code="KKK-KKK", text="1"))
+    with pytest.raises(UnusableEntries) as refusal:
+        submit(TypedResult(level="9", text="1"), TypedResult(code="KKK-KKK", text="1"))
     assert [problem[:8] for problem in refusal.value.problems] == ["Entry 1:", "Entry 2:"]
     submit(*three, details={"why-missing": "Spilt."})
     assert lab.results("value", "measured_on")["2", "", "1"] == (Decimal("2.10"), date(2020, 3, 2))
     with pytest.raises(Refused, match="Nothing differs"):
         submit(*three, reason="Sent twice.")
-    submit(Entry(level="2", replicate="2", text="2.20"), reason="Measured at last.")
+    submit(TypedResult(level="2", replicate="2", text="2.20"), reason="Measured at last.")
     assert sorted(lab.results("text", "note").values())[2:] == [("2,10", ""), ("2.20", "")]
     assert next(iter(lab.form().values())) == "8.88"
