@@ -2,8 +2,12 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
+UNFORMATTED := templates/studies/instructions.txt $(patsubst %,templates/analysis/%.html,frame runs effect flags)
+TEMPLATES = $(filter-out $(UNFORMATTED),$(shell find templates -name '*.html' -o -name '*.txt'))
+# In a .txt template, indentation would be part of the text.
+DJHTML = $(BIN)/djhtml --tabwidth 2 $(filter %.html,$(TEMPLATES))
 
-.PHONY: demo test test-wide test-postgresql proofs lint bench validation pictures pins
+.PHONY: demo test test-wide test-postgresql proofs lint format bench validation pictures pins
 
 demo: $(READY)  ## Serve the example studies
 	$(BIN)/ringtrial demo --port $(PORT)
@@ -23,8 +27,15 @@ proofs: $(READY)  ## Run the long tests of faults, load and access
 lint: $(READY)  ## Check style, types and layers
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	@$(DJHTML) --check
+	@LC_ALL=C.UTF-8 grep -nE '.{121}' $(TEMPLATES); test $$? = 1 \
+		|| { echo "A template's line may have at most 120 characters."; exit 1; }
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+format: $(READY)  ## Format the Python, and indent the templates
+	$(BIN)/ruff format .
+	@$(DJHTML)
 
 bench: $(READY)  ## Measure against R's lme4; BENCH passes options on
 	$(BIN)/python -m benchmarks $(BENCH)
