@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from config.settings.environment import NAMES, check_environment
+from config.environment import NAMES, check_environment
 from ringtrial.atomic_files import write_whole
 from ringtrial.disk import DISK_FULL, is_disk_full
 

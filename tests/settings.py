@@ -6,7 +6,7 @@ from pathlib import Path
 from shutil import rmtree
 from tempfile import mkdtemp
 
-from config.settings.environment import NAMES
+from config.environment import NAMES
 
 for name in (*NAMES, "RINGTRIAL_DEMO"):
     os.environ.pop(name, None)

@@ -10,14 +10,14 @@ import environ
 from django.http.request import split_domain_port
 
 import config.celery  # noqa: F401  Whatever loads Django must queue its jobs on our Celery app.
+from config.environment import networks, switch
+from config.environment.mail import mail_settings
 from config.settings.api import (
     API_REQUESTS_A_MINUTE,  # noqa: F401
     REST_FRAMEWORK,  # noqa: F401
     SPECTACULAR_SETTINGS,  # noqa: F401
 )
 from config.settings.broker import broker_settings
-from config.settings.environment import networks, switch
-from config.settings.mail import mail_settings
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()

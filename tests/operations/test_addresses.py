@@ -16,8 +16,8 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import SSLConnection
 
+from config.environment import check_environment
 from config.settings.broker import broker_settings
-from config.settings.environment import check_environment
 from tests.browser.harness import running
 from tests.services import free_port
 

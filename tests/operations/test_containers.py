@@ -11,7 +11,7 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 import yaml
 
-from config.settings.environment import NAMES
+from config.environment import NAMES
 from tests.browser.harness import PASSWORD, running
 from tests.operations.commands import ROOT, python, ringtrial
 from tests.services import eventually, free_port

@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from config.settings.environment import NAMES, check_environment
+from config.environment import NAMES, check_environment
 from tests.browser.harness import running
 from tests.operations.commands import python
 

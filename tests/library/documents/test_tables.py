@@ -109,7 +109,7 @@ def test_the_terminal_fits_a_hundred_columns_and_carries_no_escape_code(simulate
 
 
 def test_the_terminal_loads_no_typesetter():
-    code = "import sys, ringtrial.documents.text; print(*sys.modules)"
+    code = "import sys, ringtrial.documents.command_output; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from django.utils import timezone
 
-from config.settings.mail import mail_settings
+from config.environment.mail import mail_settings
 from jobs import lifecycle
 from tests.web.factories import signed_in
 

@@ -12,7 +12,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from config.settings.mail import check_mail_environment, mail_settings
+from config.environment.mail import check_mail_environment, mail_settings
 from jobs.lifecycle import perform
 from jobs.mail import delivery, smtp_errors
 from jobs.models import Mail

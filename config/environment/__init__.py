@@ -5,8 +5,8 @@ import ssl
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from urllib.parse import urlsplit
 
-from config.settings.mail import MAIL_NAMES, check_mail_environment
-from config.settings.site_url import normalised
+from config.environment.mail import MAIL_NAMES, check_mail_environment
+from config.environment.site_url import normalised
 from ringtrial.commands.transliteration import escape_bytes
 
 # For each address: the schemes that it may have, and an example.
