@@ -2,8 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 PORT ?= 8000
-UNFORMATTED := templates/studies/instructions.txt $(patsubst %,templates/analysis/%.html,frame runs effect flags)
-TEMPLATES = $(filter-out $(UNFORMATTED),$(shell find templates -name '*.html' -o -name '*.txt'))
+TEMPLATES = $(shell find templates -name '*.html' -o -name '*.txt')
 # In a .txt template, indentation would be part of the text.
 DJHTML = $(BIN)/djhtml --tabwidth 2 $(filter %.html,$(TEMPLATES))
 

@@ -25,7 +25,9 @@ def side_by_side(
     columns.append(figures(view.with_unit(symbol("m"))))
     for quantity in view.quantities:
         named = view.with_unit(view.symbol(quantity))
-        columns += [figures(named), *[figures("95\u00a0% interval")] * intervals]
+        columns.append(figures(named))
+        if intervals:
+            columns.append(figures("95\u00a0% interval"))
     by_level = {title: {each.level: each for each in found} for title, found in variants.items()}
 
     def cells(level: LevelAnalysis, found: Precision) -> Iterator[Cell]:

@@ -1,10 +1,10 @@
-"""The cells that ASTM E691 flags, and how far each has been followed up."""
+"""The cells that a procedure flags, and how far each has been followed up."""
 
 from dataclasses import dataclass
 
+from analysis.findings import decision_on
 from analysis.measurand_state import MeasurandState
 from analysis.models import Decision
-from analysis.proposals import decision_on
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import flagged_cells
 from ringtrial.engine.options import Exclusion

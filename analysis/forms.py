@@ -12,7 +12,7 @@ from accounts.conflicts import SharedForm
 from analysis.models import Decision
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.options import ESTIMATORS, Exclusion
+from ringtrial.engine.options import Exclusion
 from ringtrial.reading import parse_value
 
 Choices = Iterable[tuple[Any, str]]
@@ -110,7 +110,7 @@ class ProposalsForm(WorkbenchForm):
 class EstimatorForm(WorkbenchForm, SharedForm):
     together = ("estimator", "incomplete_cells", "negative_variance", "reason")
 
-    estimator = _radios("Estimator", ESTIMATORS.items())
+    estimator = _radios("Estimator")
     incomplete_cells = _radios(
         "Cells with fewer results than planned",
         [("keep", "Use them, where the design allows"), ("drop", "Leave them out")],

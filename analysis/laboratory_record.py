@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
 
-from analysis import targets
+from analysis.findings import findings_of
 from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
 from ringtrial.documents.content import Cell, Table
@@ -17,7 +17,7 @@ from ringtrial.documents.tables.cells import entry_cell, indicator_note, mandel_
 from ringtrial.documents.tables.scrutiny import series_note
 from ringtrial.engine import outcome
 from ringtrial.engine.data.table import SIGNS, Qualifier
-from ringtrial.engine.options import Exclusion
+from ringtrial.engine.options import Exclusion, covers
 from studies.models import Laboratory, Level, Measurand
 from studies.models.people import code_order
 from submissions.models import Query, Result, Submission
@@ -96,11 +96,11 @@ def summary(view: MeasurandView, lab: str, levels: Sequence[outcome.LevelAnalysi
         lines.append(line)
     marks = {str(mark) for line in lines for cell in line for mark in cell.marks}
     notes = [
-        "SD: standard deviation." * ("spreads" in view.series),
+        "SD: standard deviation." if "spreads" in view.series else "",
         series_note(view),
-        "† Left out." * ("excluded" in marks),
+        "† Left out." if "excluded" in marks else "",
+        indicator_note(view) if marks - {"excluded"} else "",
     ]
-    notes.append(indicator_note(view) * bool(marks - {"excluded"}))
     caption = view.with_unit("Cell statistics")
     table = view.table("cell-statistics", caption, columns, lines, joined(notes))
     return table if lines else None
@@ -112,11 +112,11 @@ def _together(cells: Sequence[Cell]) -> Cell:
     return label(joined([cell.text + literal(cell.signs) for cell in cells], "; ") or ABSENT)
 
 
-def findings(run: Run, target: Exclusion) -> list[dict[str, Any]]:
+def findings(run: Run, decisions: Sequence[Decision], target: Exclusion) -> list[dict[str, Any]]:
     return [
         finding
-        for finding in run.findings
-        if any(targets.covers(target, Exclusion(*place)) for place in finding["places"])
+        for finding in findings_of(run, decisions)
+        if any(covers(target, place) for place in finding["places"])
     ]
 
 

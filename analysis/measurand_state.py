@@ -10,7 +10,12 @@ from django.utils.functional import cached_property
 from analysis import targets
 from analysis.models import Choices, Dataset, Decision, DecisionQuerySet, Run
 from ringtrial.audit_chain import digest
+from ringtrial.engine.estimators import ESTIMATORS
+from ringtrial.engine.estimators.base import Estimator
 from ringtrial.engine.options import Exclusion, Options, Reference
+from ringtrial.engine.procedures import PROCEDURES
+from ringtrial.engine.procedures.base import Procedure
+from ringtrial.engine.scrutiny.rejected_share import RejectedShare
 from studies.models import Concentration, Measurand, State, Study, Target
 from submissions.current_results import current_submissions
 
@@ -32,15 +37,28 @@ class MeasurandState:
     def excluded(self, *, technical: bool) -> list[Exclusion]:
         return [d.target for d in self.decisions if d.excludes and d.technical == technical]
 
-    def options_for(self, estimator: str) -> Options:
-        """Return what the engine is given. A robust estimate leaves out no statistical outlier."""
+    @property
+    def procedure(self) -> Procedure:
+        return PROCEDURES[self.study.procedure]
+
+    @property
+    def estimator(self) -> Estimator:
+        return ESTIMATORS[self.choices.estimator]
+
+    @property
+    def estimators(self) -> list[Estimator]:
+        """Those that may be chosen."""
+        return [each for each in ESTIMATORS.values() if each.suits(self.study.design)]
+
+    def options_for(self, estimator: Estimator, *, technical_only: bool = False) -> Options:
+        """Return what the engine is given, with the exclusions that the estimator honours."""
         excluded = self.excluded(technical=True)
-        if estimator != "robust":
+        if estimator.honours_statistical_exclusions and not technical_only:
             excluded += self.excluded(technical=False)
         return Options(
             design=self.study.design,
-            estimator=estimator,
-            outliers="e691" if self.study.procedure == "e691" else "keep",
+            estimator=estimator.name,
+            outliers=self.procedure.without_discarding,
             exclusions=tuple(sorted(set(excluded), key=repr)),
             references=self.references,
             incomplete_cells=self.choices.incomplete_cells,
@@ -48,12 +66,12 @@ class MeasurandState:
             planned_samples=self.study.samples,
             planned_replicates=self.study.replicates,
             mass_fraction=self.mass_fraction,
-            tr21074=self.study.procedure == "tr21074",
+            tr21074=self.procedure.evaluates_by_tr21074,
         )
 
     @property
     def options(self) -> Options:
-        return self.options_for(self.choices.estimator)
+        return self.options_for(self.estimator)
 
     @property
     def all_data_options(self) -> Options:
@@ -69,9 +87,9 @@ class MeasurandState:
         """Return the run of today's results with these options, by default the chosen ones."""
         return runs_of([self], [options or self.options])[0]
 
-    def shares(self) -> list[targets.Share]:
+    def shares(self) -> dict[str, RejectedShare]:
         if self.dataset is None:
-            return []
+            return {}
         return targets.shares(
             self.dataset.table, self.excluded(technical=True), self.excluded(technical=False)
         )

@@ -11,6 +11,8 @@ from django.utils.functional import cached_property
 from jobs.models import Job
 from ringtrial.engine import outcome
 from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
+from ringtrial.engine.estimators import ESTIMATORS
+from ringtrial.engine.estimators.base import Estimator
 from ringtrial.engine.options import Exclusion, Options
 from studies.models import Laboratory, Level, Measurand, Membership
 from studies.models.fields import ExactDecimalField, ImmutableModel
@@ -80,6 +82,10 @@ class Run(models.Model):
     @property
     def engine_options(self) -> Options:
         return Options.from_dict(self.options)
+
+    @property
+    def estimator(self) -> Estimator:
+        return ESTIMATORS[self.options["estimator"]]
 
     @cached_property
     def result(self) -> outcome.MeasurandAnalysis:

@@ -1,33 +1,18 @@
-"""A run's findings, and what an outlier procedure proposes, beside the decisions already made."""
+"""What an outlier procedure proposes to exclude, beside the decisions already made."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from analysis import targets
+from analysis.findings import decision_on
 from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
 from ringtrial.documents.inline_text import plain
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import name_of_test, statistic_cells
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.options import Exclusion, Options
+from ringtrial.engine.procedures.base import Procedure
 from ringtrial.engine.wording import laboratories
-
-
-def decision_on(decisions: Iterable[Decision], part: Exclusion) -> Decision | None:
-    return next((each for each in decisions if targets.covers(each.target, part)), None)
-
-
-def findings_of(run: Run, decisions: Sequence[Decision]) -> list[dict[str, Any]]:
-    """Return the findings, worst first, but with those that have been `decided` last."""
-    found = []
-    for finding in run.findings:
-        places = [Exclusion(*place) for place in finding["places"]]
-        decided = bool(places) and all(
-            decision_on(decisions, Exclusion(*place)) for place in finding["to_decide"]
-        )
-        found.append(finding | {"places": places, "decided": decided})
-    return sorted(found, key=lambda finding: finding["decided"])
 
 
 @dataclass(frozen=True)
@@ -38,10 +23,10 @@ class Proposal:
     decision: Decision | None
 
 
-def procedure_options(case: MeasurandState, procedure: str) -> Options:
+def procedure_options(case: MeasurandState, procedure: Procedure) -> Options:
     """A procedure starts from every sound result, so accepting its proposals does not change them."""
-    sound = case.options_for("robust")
-    return replace(sound, estimator="classical", outliers=procedure, tr21074=False)
+    sound = case.options_for(ESTIMATORS[Options.estimator], technical_only=True)
+    return replace(sound, outliers=procedure.name, tr21074=False)
 
 
 def proposals_of(case: MeasurandState, run: Run) -> list[Proposal]:
@@ -50,10 +35,10 @@ def proposals_of(case: MeasurandState, run: Run) -> list[Proposal]:
     for level in view.levels:
         for test in (test for test in level.tests if test.discarded):
             statistic, _, critical = (plain(c.text) for c in statistic_cells(view, level, test))
-            sample = test.sample if run.result.outliers == "iso5725" else None
+            sample = test.sample if view.procedure.discards_samples else None
             for lab in test.labs:
                 evidence.setdefault(Exclusion(lab, level.level, sample), []).append(
-                    f"{name_of_test(view, test)}: {statistic} against {critical} at 1\u00a0%."
+                    f"{name_of_test(view, test)}: {statistic} against {critical} at {view.captions[1]}."
                 )
     return [
         Proposal(

@@ -3,11 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from analysis import targets
 from analysis.measurand_state import MeasurandState
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.options import Exclusion
+from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.wording import listing
 
 
@@ -26,9 +25,7 @@ def surpluses(case: MeasurandState) -> list[Surplus]:
     samples: dict[tuple[str, ...], dict[Exclusion, str]] = defaultdict(dict)
     results: dict[tuple[str, ...], dict[Exclusion, str]] = defaultdict(dict)
     for row in case.dataset.table.rows():
-        if row.qualifier == Qualifier.MEASURED and not any(
-            targets.covers(t, row) for t in excluded
-        ):
+        if row.qualifier == Qualifier.MEASURED and not any(covers(t, row) for t in excluded):
             place = (row.lab, row.level, row.sample or None)
             samples[row[1:3]][Exclusion(*place)] = row.sample
             results[row[1:4]][Exclusion(*place, row.replicate)] = row.replicate

@@ -2,21 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import USUAL_SHARE
-
-
-def covers(target: Exclusion, part: Exclusion | ResultRow) -> bool:
-    return (
-        target.lab == part.lab
-        and target.level in (None, part.level)
-        and target.sample in (None, part.sample)
-        and target.replicate in (None, part.replicate)
-    )
+from ringtrial.engine.options import Exclusion, covers
+from ringtrial.engine.scrutiny.rejected_share import RejectedShare
 
 
 def rows_of(table: ResultTable, target: Exclusion) -> list[ResultRow]:
@@ -37,32 +27,17 @@ def name_of(target: Exclusion, design: str) -> str:
     return ", ".join(f"{str(title).lower()} {label}" for title, label in named if label)
 
 
-class Share(NamedTuple):
-    """What a level loses on statistical grounds, of the results that are technically sound."""
-
-    level: str
-    removed: int
-    of: int
-
-    @property
-    def excessive(self) -> bool:
-        return self.removed > USUAL_SHARE * self.of
-
-    @property
-    def percent(self) -> float:
-        return 100 * self.removed / self.of
-
-
 def shares(
     table: ResultTable, technical: Iterable[Exclusion], statistical: Iterable[Exclusion]
-) -> list[Share]:
+) -> dict[str, RejectedShare]:
+    """Return what each level loses, if it has any results that are technically sound."""
     unsound, rejected = _by_laboratory(technical), _by_laboratory(statistical)
     sound, removed = Counter[str](), Counter[str]()
     for row in table.rows():
         if row.qualifier == Qualifier.MEASURED and not _among(unsound, row):
             sound[row.level] += 1
             removed[row.level] += _among(rejected, row)
-    return [Share(level, removed[level], count) for level, count in sound.items()]
+    return {level: RejectedShare(n, statistical=removed[level]) for level, n in sound.items()}
 
 
 def _by_laboratory(targets: Iterable[Exclusion]) -> dict[str, list[Exclusion]]:

@@ -2,19 +2,18 @@
 
 import json
 import platform
-from dataclasses import asdict
 from importlib.metadata import version
 from typing import Any
 
 from django.utils import timezone
 
+from analysis.findings import storable
 from analysis.models import Picture, Run
 from jobs.models import Job, Queue
 from jobs.registry import job
 from ringtrial import engine, plots
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.findings import Finding, FindingKind, find
-from ringtrial.engine.outcome import FORMAT_VERSION, MeasurandAnalysis
+from ringtrial.engine.outcome import FORMAT_VERSION
 
 EDITIONS = ("ISO 5725-2:2019", "ISO 5725-5:1998", "ISO/TR 21074:2016")
 PLOT_WIDTH = 500  # points, which makes the lettering about as large as the page's
@@ -35,7 +34,7 @@ def compute(job: Job, run: int) -> None:
         job.report(70, "Looking for patterns and blunders")
         outcome = {
             "output": json.dumps(result.to_dict(), separators=(",", ":"), allow_nan=False),
-            "findings": [_stored(result, finding) for finding in find(result)],
+            "findings": storable(result),
         }
     libraries = {name: version(name) for name in ("ringtrial", "numpy", "scipy")}
     provenance = {
@@ -44,19 +43,6 @@ def compute(job: Job, run: int) -> None:
         "libraries": libraries | {"python": platform.python_version()},
     }
     unfinished.update(**outcome, provenance=provenance, finished_at=timezone.now())
-
-
-def _stored(result: MeasurandAnalysis, finding: Finding) -> dict[str, Any]:
-    """`to_decide` leaves out the lesser places that an outlier's finding mentions as evidence."""
-    outliers = {
-        (lab, level.level)
-        for level in result.levels
-        for test in level.tests
-        if test.verdict == "outlier"
-        for lab in test.labs
-    }
-    worst = [p for p in finding.places if finding.kind == FindingKind.OUTLIER and p[:2] in outliers]
-    return asdict(finding) | {"severity": finding.severity, "to_decide": worst or finding.places}
 
 
 @job("analysis.draw", Queue.ANALYSIS, "Drawing plots")

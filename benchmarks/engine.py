@@ -34,7 +34,9 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
             file = simulate(folder, size, design)
             peer = lme4(file)
             ours = agree_then_time(file, design, peer.figures)
-            fitting, speed, memory = TARGETS.get(size.name * (design == "uniform"), (None,) * 3)
+            fitting, speed, memory = TARGETS.get(
+                size.name if design == "uniform" else "", (None,) * 3
+            )
             name = f"{size.name}, {design}"
             in_memory.append(
                 [

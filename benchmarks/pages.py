@@ -36,7 +36,7 @@ def measure(folder: Path, sizes: Sequence[Size]) -> Iterator[MarkdownTable]:
     def row(name: str, a: Cost, b: Cost) -> list[str]:
         return [
             name,
-            f"{a.queries} → {b.queries}{' (**missed**)' * (a.queries < b.queries)}",
+            f"{a.queries} → {b.queries}{' (**missed**)' if a.queries < b.queries else ''}",
             f"{amount(a.html)} → {amount(b.html)}",
             f"{duration(a.seconds)} → {duration(b.seconds)}, {figure(b.seconds / peer)}×",
         ]
@@ -89,7 +89,7 @@ def _walk(study: StudyDriver, costs: dict[str, Cost]) -> None:
             kind = _kind(study, onward)
             if onward.startswith(study.address) and kind not in seen:
                 seen.add(kind)
-                addresses += [onward] * (not _FILE.search(urlsplit(onward).path))
+                addresses += [] if _FILE.search(urlsplit(onward).path) else [onward]
 
 
 def _kind(study: StudyDriver, address: str) -> str:

@@ -50,7 +50,7 @@ def simulate(folder: Path, size: Size, design: str = "uniform") -> Path:
     values = 5 * np.arange(1, size.levels + 1)[:, None, None] * (1 + relative)
     given = random.random(shape) >= MISSING
     with path.open("w") as file:
-        file.write(f"measurand,lab,level,{'day,' * nested}replicate,value\n")
+        file.write(f"measurand,lab,level,{'day,' if nested else ''}replicate,value\n")
         for (measurand, lab, level, day, replicate), value in zip(
             (np.argwhere(given) + 1).tolist(), values[given].tolist(), strict=True
         ):

@@ -21,6 +21,11 @@ class Loader(cached.Loader):
         if template_name.lower().endswith(".txt") != self.engine.autoescape:
             yield from super().get_template_sources(template_name)
 
+    def get_contents(self, origin: Origin) -> str:
+        """In a text template, a backslash at the end of a line joins the next line to it."""
+        source: str = super().get_contents(origin)
+        return source if self.engine.autoescape else source.replace("\\\n", "")
+
 
 class TextTemplate(Template):
     def render(self, context: Any = None, request: HttpRequest | None = None) -> Any:

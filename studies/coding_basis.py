@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from ringtrial.descriptions.base import Count
 from studies.models import Study
-from studies.planning.layouts import LAYOUTS, Count
 
 
 @dataclass(frozen=True)
@@ -14,9 +14,12 @@ class CodingBasis:
 
     @classmethod
     def of(cls, study: Study) -> "CodingBasis":
-        layout = LAYOUTS[study.design]
-        design = {"Design": layout.title}
-        for count, value in (layout.samples, study.samples), (layout.replicates, study.replicates):
+        description = study.design_description
+        design = {"Design": description.title}
+        for count, value in (
+            (description.samples, study.samples),
+            (description.replicates, study.replicates),
+        ):
             if isinstance(count, Count):
                 design[count.label] = str(value)
         design["Coded replicates"] = "yes" if study.coded_replicates else "no"

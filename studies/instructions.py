@@ -4,17 +4,9 @@ import re
 
 from django.template.loader import render_to_string
 
-from ringtrial.engine.designs import DESIGNS
+from ringtrial.descriptions.base import PlannedCell
 from studies.methods import METHODS
 from studies.models import Study
-
-# What changes before results D, E and F of a staggered cell, until the coordinator says otherwise:
-# as the report names it, and as the laboratories are told.
-_FACTORS = {
-    "calibration": "a new calibration",
-    "reagents": "fresh reagents",
-    "equipment": "another set of equipment",
-}
 
 
 def instructions_for(study: Study) -> str:
@@ -29,15 +21,18 @@ def in_sections(text: str) -> list[tuple[str, str]]:
     return [re.findall(pattern, paragraph, re.DOTALL)[0] for paragraph in paragraphs]
 
 
+def planned_cell(study: Study) -> PlannedCell:
+    cell = PlannedCell(study.samples, study.replicates, study.coded_replicates)
+    method = METHODS.get(study.built_in)
+    return cell._replace(determination=method.replicate_title.lower()) if method else cell
+
+
 def drafted(study: Study) -> str:
     """Cover ISO 5725-2 6.1.2 a to h. Dates and decimals are left to the pages, which stay current."""
-    method = METHODS.get(study.built_in)
-    later = DESIGNS["staggered"].replicate_labels[3 : study.replicates]
     context = {
         "study": study,
-        "determination": (method.replicate_title if method else "determination").lower(),
         "settings": fixed_settings(study),
-        "later": list(zip(later, _FACTORS.values(), strict=False)),
+        "what_to_measure": study.design_description.instructions(planned_cell(study)),
     }
     text = render_to_string("studies/instructions.txt", context)
     return re.sub(r"\n{3,}", "\n\n", text).strip()
@@ -45,14 +40,8 @@ def drafted(study: Study) -> str:
 
 def factors(study: Study) -> list[str]:
     """Return what the plan had laboratories change between results, the first changed first."""
-    if study.design not in ("nested", "staggered"):
-        return []
-    if study.design == "nested" or study.replicates == 3:
-        return ["day"]
-    # Only the drafted instructions are known to say what changed for results D, E and F.
-    if study.instructions or study.deadline is None:
-        return []
-    return ["day", *_FACTORS][: study.replicates - 2]
+    as_drafted = not study.instructions and study.deadline is not None
+    return study.design_description.factors(planned_cell(study), as_drafted=as_drafted)
 
 
 def fixed_settings(study: Study) -> list[tuple[str, str]]:

@@ -196,7 +196,7 @@ class ResultSheet:
         spare = (str(n) for n in range(len(planned) + 1, 1000) if str(n) not in labels)
         while not practice and len(labels) < len(planned) + self.extra:
             labels.append(next(spare))
-        title = self.design.replicate_title if self.study.design == "determinations" else "Result"
+        title = self.design.replicate_title if self.design.averages_replicates else "Result"
         title = self.method.replicate_title if self.method else title
         names = {label: f"{title} {label}" if len(labels) > 1 else str(title) for label in labels}
         extra = set(labels[len(planned) :])

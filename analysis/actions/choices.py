@@ -35,13 +35,13 @@ def choose_estimator(
         "negative_variance": negative_variance,
     }
     try:
-        Options(**chosen)
+        Options(design=study.design, **chosen)
     except InputError as error:
         raise Refused(str(error)) from error
     reason = written(reason, "reason", "Say why. The report gives your reason.")
     reworded = reason != case.choices.estimator_reason
     case.choices.estimator_reason = reason
-    _change(case, member, "estimator.chosen", chosen, reason * reworded)
+    _change(case, member, "estimator.chosen", chosen, reason if reworded else "")
     request_runs(study, [measurand])
 
 

@@ -13,7 +13,8 @@ from analysis import surplus_results, targets
 from analysis.measurand_state import MeasurandState, case_of, cases
 from analysis.models import Decision
 from analysis.runs import read_results, request_runs
-from ringtrial.engine.options import Exclusion
+from ringtrial.engine.options import Exclusion, covers
+from ringtrial.engine.scrutiny.rejected_share import RejectedShare
 from ringtrial.engine.wording import listing
 from studies import audit
 from studies.models import Measurand, Membership, Role, State, Study
@@ -114,17 +115,18 @@ def cut_redundant(*, actor: User, measurand: Measurand) -> list[Decision]:
     return made
 
 
-def newly_excessive(case: MeasurandState, judgements: Sequence[NewDecision]) -> list[targets.Share]:
+def newly_excessive(
+    case: MeasurandState, judgements: Sequence[NewDecision]
+) -> dict[str, RejectedShare]:
     """Return the levels at which these would take the share removed past 2/9, or further past."""
     assert case.dataset is not None
-    before = {share.level: share for share in case.shares()}
+    before = {level: share.statistical for level, share in case.shares().items()}
     after = targets.shares(case.dataset.table, *excluded_after(case, judgements))
-    return [
-        share
-        for share in after
-        if share.excessive
-        and (share.level not in before or share.removed > before[share.level].removed)
-    ]
+    return {
+        level: share
+        for level, share in after.items()
+        if share.excessive and share.statistical > before.get(level, 0)
+    }
 
 
 def excluded_after(
@@ -143,7 +145,7 @@ def excluded_after(
 def _judge(
     case: MeasurandState, member: Membership, judgements: Sequence[NewDecision], excess_reason: str
 ) -> list[Decision]:
-    past = {share.level for share in newly_excessive(case, judgements)}
+    past = set(newly_excessive(case, judgements))
     if past:
         asked = (
             f"More than 2/9 of the results for {case.measurand.name} would be removed on statistical "
@@ -168,7 +170,8 @@ def _judge(
         )
         if not repeated or earlier in case.reopened:
             concerned = bool(past) and target.level in (None, *past)
-            made.append(_record(case, member, judgement, earlier, excess_reason * concerned))
+            excess = excess_reason if concerned else ""
+            made.append(_record(case, member, judgement, earlier, excess))
     return made
 
 
@@ -182,7 +185,7 @@ def _refuse_contradiction(case: MeasurandState, judgement: NewDecision) -> None:
         if other.target == judgement.target or other.kind == judgement.kind:
             continue
         pair = (other.target, judgement.target)
-        if targets.covers(*(pair if other.excludes else reversed(pair))):
+        if covers(*(pair if other.excludes else reversed(pair))):
             name = targets.name_of(other.target, case.study.design)
             done = "excluded" if other.excludes else "retained"
             raise Refused(

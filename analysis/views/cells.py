@@ -30,7 +30,7 @@ from ringtrial import engine
 from ringtrial.documents.inline_text import capital
 from ringtrial.documents.workings import cell_steps
 from ringtrial.engine.data.table import Qualifier, ResultTable
-from ringtrial.engine.options import Exclusion
+from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.outcome import Precision
 from studies.models import Laboratory, Level, Role
 from studies.places import Place, planned_places
@@ -141,7 +141,7 @@ def cell(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
         rows=laboratory_record.rows(subject.results, subject.place, bench.run, target),
         summary=bench.html(laboratory_record.summary(bench.view, target.lab, levels)),
         steps=cell_steps(bench.view, levels[0], target.lab) if subject.level and levels else [],
-        findings=laboratory_record.findings(bench.run, target),
+        findings=laboratory_record.findings(bench.run, bench.decisions, target),
         decisions=laboratory_record.decisions(case, subject.laboratory, subject.level),
         queries=laboratory_record.queries(case, subject.laboratory, subject.level),
         insider=is_insider(bench.access),
@@ -170,7 +170,7 @@ def _effect(bench: Workbench, judgement: NewDecision) -> dict[str, Any]:
     if not touched:
         return {}
     technical, statistical = decisions.excluded_after(case, [judgement])
-    ignored = case.choices.estimator == "robust"
+    ignored = not case.estimator.honours_statistical_exclusions
     options = replace(case.options, exclusions=(*technical, *([] if ignored else statistical)))
     part = ResultTable.from_rows(row for row in table.rows() if row.level in touched)
     (after,) = engine.estimate(part, options).values()
@@ -204,7 +204,7 @@ def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
     standing = [
         (d.pk, f"{d.get_kind_display()} {subject.name(d.target)}")
         for d in case.decisions
-        if targets.covers(subject.target, d.target) or targets.covers(d.target, subject.target)
+        if covers(subject.target, d.target) or covers(d.target, subject.target)
     ]
     if standing or data("withdraw"):
         found["withdraw"] = WithdrawalForm(data("withdraw"), decision=standing)

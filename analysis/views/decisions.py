@@ -10,8 +10,7 @@ from django.http import Http404, HttpResponse
 from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused, refusals_on
 from analysis import laboratory_record, surplus_results
-from analysis.actions import decisions as deciding
-from analysis.actions.decisions import NewDecision
+from analysis.actions.decisions import NewDecision, cut_redundant, decide, newly_excessive
 from analysis.flagged_cells import flags_of
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
@@ -19,9 +18,10 @@ from analysis.proposals import Proposal, procedure_options, proposals_of, spared
 from analysis.views.workbench import Workbench, bench_page
 from ringtrial.documents import tables
 from ringtrial.documents.measurand_view import MeasurandView
+from ringtrial.engine.procedures import PROCEDURES
+from ringtrial.engine.procedures.base import Procedure
 
 _MOST_LISTED = 50
-_PROCEDURES = {"iso5725": "ISO 5725-2", "tr21074": "ISO/TR 21074"}
 
 
 @bench_page()
@@ -30,18 +30,22 @@ def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     if bench.earlier:
         raise Http404
     if doing == "cut":
-        drawn = deciding.cut_redundant(actor=bench.access.user, measurand=case.measurand)
+        drawn = cut_redundant(actor=bench.access.user, measurand=case.measurand)
         return bench.changed(f"Drawn at random and excluded: {len(drawn)}.")
 
     view = bench.view
-    if view.result.outliers == "e691":
+    if view.procedure.flag_significance:
         whole = bench.beside(case.all_data_options).result
         flags = flags_of(case, replace(view, all_data=whole))
         unlisted = max(len(flags) - _MOST_LISTED, 0)
-        return _page(bench, e691=True, flags=flags[:_MOST_LISTED], unlisted=unlisted)
+        limit = view.procedure.threshold_names(cited=False)[1]
+        return _page(bench, flag_limit=limit, flags=flags[:_MOST_LISTED], unlisted=unlisted)
 
-    offered = (request.GET.get("procedure"), case.study.procedure, "iso5725")
-    procedure = next(name for name in offered if name in _PROCEDURES)
+    offered = [
+        each for each in PROCEDURES.values() if each.discards and each.suits(case.study.design)
+    ]
+    asked = (request.GET.get("procedure"), case.study.procedure, offered[0].name)
+    procedure = next(each for name in asked for each in offered if each.name == name)
     proposed = bench.beside(procedure_options(case, procedure))
     proposals = {key_of(each.target): each for each in proposals_of(case, proposed)}
     listed = _listed(proposals)
@@ -54,7 +58,7 @@ def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     if doing and form.is_valid():
         chosen = [proposals[key] for key in form.cleaned_data["accepted"]]
         with refusals_on(form):
-            made = deciding.decide(
+            made = decide(
                 actor=bench.access.user,
                 measurand=case.measurand,
                 judgements=_judgements(chosen, doing, form.cleaned_data["reason"], procedure),
@@ -68,11 +72,11 @@ def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
         bench,
         form=form,
         procedure=procedure,
-        procedures=_PROCEDURES,
+        other_procedures=[each for each in offered if each is not procedure],
         proposals=listed,
         unlisted=len(proposals) - len(listed),
         undecided=bool(open_ones),
-        may_exceed=deciding.newly_excessive(case, everything) or form["excess_reason"].errors,
+        may_exceed=newly_excessive(case, everything) or form["excess_reason"].errors,
         spared=spared(proposed),
         summary=bench.html(
             tables.tr21074_summary(MeasurandView(proposed.result, decimals=view.decimals))
@@ -103,14 +107,14 @@ def _listed(proposals: dict[str, Proposal]) -> dict[str, Proposal]:
 
 
 def _judgements(
-    proposals: Sequence[Proposal], kind: str, reason: str, procedure: str
+    proposals: Sequence[Proposal], kind: str, reason: str, procedure: Procedure
 ) -> list[NewDecision]:
     if kind == Decision.Kind.RETAIN and not reason:
         raise Refused("Say why you retain these outliers.", field="reason")
     return [
         NewDecision(
             each.target,
-            f"{reason}\nOutlier by {_PROCEDURES[procedure]}. {each.evidence}",
+            f"{reason}\nOutlier by {procedure.standard}. {each.evidence}",
             kind=kind,
         )
         for each in proposals

@@ -16,16 +16,19 @@ from analysis.runs import comparison, final_of
 from analysis.views.plots import figure
 from analysis.views.workbench import RunNotReady, Workbench, bench_page, finished
 from ringtrial.documents import tables
+from ringtrial.documents.facts import SMOOTHED
+from ringtrial.documents.inline_text import capital
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report.reservations import surprises
 from ringtrial.documents.tables.functions import formula
 from ringtrial.documents.workings import FITTING
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.relationships import Fit
-from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.options import Options
 from studies.states import lock
 
-_FORMS = {"levels": "Values by level", "constant": "Constant", "tr21074": "ISO/TR 21074"}
+_FORMS = {"levels": "Values by level", "constant": "Constant", SMOOTHED: "ISO/TR 21074"}
 
 
 @bench_page()
@@ -33,7 +36,9 @@ def estimates(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     measurand = bench.case.measurand
 
     def form_of(case: MeasurandState, data: Any = None) -> EstimatorForm:
-        return EstimatorForm(data, vars(case.choices) | {"reason": case.choices.estimator_reason})
+        initial = vars(case.choices) | {"reason": case.choices.estimator_reason}
+        offered = [(each.name, each.title) for each in case.estimators]
+        return EstimatorForm(data, initial, estimator=offered)
 
     def choose() -> None:
         choices.choose_estimator(actor=bench.access.user, measurand=measurand, **form.cleaned_data)
@@ -60,7 +65,7 @@ def _estimates(bench: Workbench, form: EstimatorForm) -> HttpResponse:
     return bench.page(
         "estimates",
         form=form,
-        estimator=ESTIMATORS[view.result.estimator],
+        estimator=view.estimator.title,
         compared=None if bench.earlier else _compared(bench),
         wide=len(view.quantities) > 2,
         figure=figure(bench, "influence"),
@@ -73,18 +78,24 @@ def _estimates(bench: Workbench, form: EstimatorForm) -> HttpResponse:
 
 def _compared(bench: Workbench) -> str:
     case = bench.case
-    classical = case.options_for("classical")
+    usual = ESTIMATORS[Options.estimator]
+    others = {capital(each.label): each for each in case.estimators if each is not usual}
     variants = {
-        "All data": replace(classical, exclusions=()),
-        "After decisions": classical,
-        "Robust": case.options_for("robust"),
-        "REML": case.options_for("reml"),
+        "All data": replace(case.options_for(usual), exclusions=()),
+        "After decisions": case.options_for(usual),
+        **{title: case.options_for(each) for title, each in others.items()},
     }
     runs = {title: comparison(case, options) for title, options in variants.items()}
     levels = {t: finished(run, "Computing each estimator").result.levels for t, run in runs.items()}
+    exclusions = "; ".join(
+        f"{title} follows every decision"
+        if each.honours_statistical_exclusions
+        else f"{title} leaves out only what is excluded on technical grounds"
+        for title, each in others.items()
+    )
     note = (
-        "The first two are classical. Robust leaves out only what is excluded on technical grounds;"
-        " REML follows every decision. Only the classical estimator has a sound interval."
+        f"The first two are classical. {exclusions}. Only the classical estimator has a sound"
+        " interval."
     )
     return bench.html(
         side_by_side(bench.view, "estimators", "Estimators side by side", levels, note)
@@ -149,7 +160,7 @@ def final(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
 def _fits(view: MeasurandView, quantity: str) -> dict[str, Fit]:
     found = dict(view.result.fits.get(quantity, {})) if len(view.means) > 1 else {}
     if (smoothed := view.result.tr21074) and smoothed.rows:
-        found.update(("tr21074", s.fit) for s in smoothed.smoothings if s.quantity == quantity)
+        found.update((SMOOTHED, s.fit) for s in smoothed.smoothings if s.quantity == quantity)
     return found
 
 

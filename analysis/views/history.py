@@ -56,7 +56,8 @@ def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
         own = [each for each in one.engine_options.exclusions if each not in shared]
         if own:
             names = "; ".join(targets.name_of(each, design) for each in own[:_MOST_NAMED])
-            names += f"; and {len(own) - _MOST_NAMED} more" * (len(own) > _MOST_NAMED)
+            if len(own) > _MOST_NAMED:
+                names += f"; and {len(own) - _MOST_NAMED} more"
             yield f"Only run {one.number} excludes {names}."
     for name, title in _OPTIONS.items():
         if first.options[name] != second.options[name]:

@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.decorators import AuthenticatedRequest
-from analysis.proposals import findings_of
+from analysis.findings import findings_of
 from analysis.runs import catch_up
 from analysis.views.workbench import READERS, require_reader
 from studies.decorators import study_page

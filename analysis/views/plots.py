@@ -12,7 +12,6 @@ from accounts.decorators import AuthenticatedRequest
 from analysis.runs import picture_of
 from analysis.views.workbench import RunNotReady, Workbench, bench_page, job_context
 from ringtrial import plots
-from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot, UnknownPlotError
 from studies.decorators import download
 
@@ -51,7 +50,7 @@ def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, An
     found: dict[str, Any] = {
         "slot": slot,
         "plot": plot,
-        "title": _title(result, plot),
+        "title": plots.title(result, plot),
         "url": bench.path("figure", slot=slot) + bench.query(),
         "again": bench.path("figure", slot=slot) + bench.query(**{slot: plot.key}),
         "kinds": [
@@ -66,7 +65,7 @@ def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, An
         found["levels"] = [level.level for level in result.levels]
     elif len(fellows) > 1:
         shown = dict.fromkeys([*fellows, plot])
-        found["fellows"] = [(each.key, _title(result, each)) for each in shown]
+        found["fellows"] = [(each.key, plots.title(result, each)) for each in shown]
     if len(picture.svg) > _MOST_MARKUP:
         found["image"] = bench.path("plot", key=plot.key, format="svg") + bench.query(shown="1")
     elif picture.svg:
@@ -76,11 +75,6 @@ def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, An
             raise RunNotReady(picture.job, "Drawing the plot")
         found |= job_context(bench, picture.job, "Drawing the plot")
     return found
-
-
-def _title(result: MeasurandAnalysis, plot: Plot) -> str:
-    title = plots.title(result, plot)
-    return title + ", logarithmic axes" * (plot.scale == "log" and "log" not in title)
 
 
 def _asked(bench: Workbench, slot: str) -> Plot | None:

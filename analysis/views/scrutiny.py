@@ -8,7 +8,7 @@ from django.core.paginator import Paginator
 from django.http import Http404, HttpResponse
 
 from accounts.decorators import AuthenticatedRequest
-from analysis.proposals import findings_of
+from analysis.findings import findings_of
 from analysis.views.plots import figure
 from analysis.views.workbench import Workbench, bench_page
 from ringtrial.documents import tables
@@ -24,7 +24,8 @@ _MOST_ENTRIES = 4000  # in a table on one page
 
 @bench_page()
 def findings(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    found = findings_of(bench.run, [] if bench.earlier else bench.case.decisions)
+    found = findings_of(bench.run, bench.decisions)
+    found.sort(key=lambda finding: finding["decided"])
     page = Paginator(found, 20).get_page(request.GET.get("page"))
     for finding in page:
         finding["links"] = _links(bench, finding)
@@ -44,7 +45,7 @@ def _links(bench: Workbench, finding: dict[str, Any]) -> list[tuple[str, str]]:
         by_lab.setdefault(place.lab, {})[place.level] = None
     links = []
     for lab, (first, *more) in by_lab.items():
-        name = f"Laboratory {lab}" + f", level {first}" * (not more)
+        name = f"Laboratory {lab}" if more else f"Laboratory {lab}, level {first}"
         links.append((name, bench.cell_url(lab, None if more else first)))
     return links[:_MOST_LINKS]
 
@@ -68,7 +69,7 @@ def _paged(bench: Workbench, whole: Sequence[Table]) -> dict[str, Any]:
     page = labs.get_page(bench.request.GET.get("page"))
     part = slice(page.start_index() - 1, page.end_index())
     shown = [replace(table, rows=table.rows[part]) for table in whole]
-    return {"page": page, "tables": bench.html(*shown), "contents": shown * (len(page) > 20)}
+    return {"page": page, "tables": bench.html(*shown), "contents": shown if len(page) > 20 else []}
 
 
 @bench_page()

@@ -19,7 +19,7 @@ from django_htmx.http import reswap, retarget, trigger_client_event
 
 from accounts.decorators import AuthenticatedRequest, View
 from analysis.measurand_state import MeasurandState
-from analysis.models import Run
+from analysis.models import Decision, Run
 from analysis.progress import may_read
 from analysis.runs import catch_up, comparison
 from jobs.models import Job
@@ -88,6 +88,11 @@ class Workbench:
     @cached_property
     def view(self) -> MeasurandView:
         return MeasurandView(self.run.result, decimals=self.case.measurand.decimals)
+
+    @property
+    def decisions(self) -> list[Decision]:
+        """Those in force, unless an earlier run is in view."""
+        return [] if self.earlier else self.case.decisions
 
     @property
     def provisional(self) -> bool:

@@ -26,6 +26,7 @@ from studies.actions.plan import require_creator
 from studies.audit import Private
 from studies.models import REPORTING, Role, State, Study
 from studies.permissions import require_role
+from studies.planning.presets import STEEL
 from studies.states import lock, require_state
 from studies.validators import check_size, file_name
 from submissions.actions.importing import import_results, import_study
@@ -118,7 +119,7 @@ def carry_out(held: Import, imported: ImportedResults, answers: ImportOptions) -
             name: getattr(answers, name)
             for name in ("coded", "title", "method", "measurand", "unit")
         }
-        about |= {"procedure": "tr21074"} if answers.steel else {}
+        about |= {"procedure": STEEL.plan["procedure"]} if answers.steel else {}
         study = import_study(actor=actor, imported=imported, **about)
         for role in answers.roles:
             take_role(actor=actor, study=study, role=Role(role))

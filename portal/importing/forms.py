@@ -3,11 +3,12 @@ from typing import Any
 from django import forms
 
 from portal.importing.preview import FileOverview
+from ringtrial.descriptions import DESCRIPTIONS
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import CONTROLS, ROLE_TITLES
 from studies.models import Role
-from studies.planning.layouts import LAYOUTS
+from studies.planning.presets import STEEL
 from submissions.uploads.forms import measurand_roles
 
 
@@ -38,7 +39,7 @@ class FileForm(forms.Form):
 class ImportDesignForm(forms.Form):
     design = forms.ChoiceField(
         label=CONTROLS["design"],
-        choices=[(name, f"{layout.title}. {layout.what}") for name, layout in LAYOUTS.items()],
+        choices=lambda: [(d.name, f"{d.title}. {d.what}") for d in DESCRIPTIONS.values()],
         initial="uniform",
         widget=forms.RadioSelect,
     )
@@ -98,7 +99,7 @@ class ImportStudyForm(ImportLaboratoriesForm):
 
     def __init__(self, *args: Any, imported: FileOverview, **kwargs: Any) -> None:
         super().__init__(*args, imported=imported, **kwargs)
-        if imported.design != "staggered":
+        if imported.design != STEEL.plan["design"]:
             del self.fields["steel"]
         # Numbers are most likely codes already, but may be ones by which a laboratory is known.
         if all(map(str.isdecimal, imported.labs)):

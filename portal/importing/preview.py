@@ -7,6 +7,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.models import Job, Queue
 from jobs.registry import job
+from ringtrial.descriptions import DESCRIPTIONS
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import (
     ColumnRole,
@@ -21,7 +22,6 @@ from ringtrial.reading.design_hint import read_in_design
 from ringtrial.reading.remedies import API, BROWSER, Interface
 from studies.actions.plan import NewMeasurand
 from studies.models import Study
-from studies.planning.layouts import LAYOUTS
 from submissions.actions.importing import effect_of
 from submissions.current_results import current_submissions
 from submissions.uploads.stored_readings import Json, ReadingRequest, fulfil
@@ -70,7 +70,9 @@ def read(
             ColumnRole.MEASURAND: list(study.measurands.values_list("name", flat=True)),
         }
         return read_files([file], replace(request, known=known))
-    return read_in_design([file], request, {name: each.title for name, each in LAYOUTS.items()})
+    return read_in_design(
+        [file], request, {name: each.title for name, each in DESCRIPTIONS.items()}
+    )
 
 
 def order_check(

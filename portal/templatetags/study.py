@@ -1,11 +1,20 @@
+"""Tags and filters for the pages of a study."""
+
 from typing import Any
 
 from django import template
 
 from portal import progress
+from ringtrial.descriptions import DesignDescription
 from studies.models import State
+from studies.planning.diagram import Diagram, diagram
 
 register = template.Library()
+
+
+@register.filter
+def usual_diagram(description: DesignDescription) -> Diagram:
+    return diagram(description, **description.usual())
 
 
 @register.inclusion_tag("portal/study_header.html", takes_context=True)

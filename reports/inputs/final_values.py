@@ -20,7 +20,7 @@ def _measurand(account: ResultHistory) -> dict[str, Any]:
     return {
         "name": account.name,
         "unit": view.result.unit,
-        "design": view.result.design,
+        "design": view.design.name,
         "range": final.scope,
         "quantities": view.quantities,
         "lowers_repeatability": final.lowers_repeatability,

@@ -58,7 +58,7 @@ def _names(material: ReportInputs) -> Iterator[str]:
 
 
 def _undecided(account: ResultHistory) -> int:
-    if account.view.result.estimator == "robust":
+    if not account.view.estimator.honours_statistical_exclusions:
         return 0
     outlying = {
         Exclusion(lab, level.level)

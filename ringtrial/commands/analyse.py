@@ -18,9 +18,11 @@ from ringtrial.engine.data.label_checks import require_matches
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.horwitz import mass_fraction_of
-from ringtrial.engine.options import ESTIMATORS, INCOMPLETE_CELLS, NEGATIVE_VARIANCE, PROCEDURES
+from ringtrial.engine.options import INCOMPLETE_CELLS, NEGATIVE_VARIANCE
 from ringtrial.engine.outcome import Analysis
+from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.reading import Reading, ReadOptions, ReadRequest, parse_value
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
 from ringtrial.reading.design_hint import read_in_design

@@ -96,7 +96,7 @@ def _signatures(facts: CertificateFacts) -> tuple[Block, ...]:
         )
     ]
     lines = [
-        (s.name + " ‡" * (not s.verified), _MEANINGS[s.meaning], _utc(s.time), s.reason)
+        (s.name if s.verified else f"{s.name} ‡", _MEANINGS[s.meaning], _utc(s.time), s.reason)
         for s in signatures
     ]
     lines += [(name, "No answer", "", "") for name in facts.unanswered]
@@ -106,7 +106,7 @@ def _signatures(facts: CertificateFacts) -> tuple[Block, ...]:
     unverified = literal(
         "‡ This member joined by a link that was passed on by hand, and their address had not been verified."
     )
-    notes = (unverified,) * (not all(each.verified for each in signatures))
+    notes = () if all(each.verified for each in signatures) else (unverified,)
     blocks.append(Table("signatures-table", (), columns, rows, notes=notes))
     if facts.notes:
         blocks.append(Items(tuple(map(literal, facts.notes))))

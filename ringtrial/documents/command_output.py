@@ -11,7 +11,6 @@ from ringtrial.documents.inline_text import counted, laboratories, levels, liter
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.numbers import DecimalMark, NumberFormatter
 from ringtrial.documents.tables.scrutiny import name_of_test, series_note, statistic_cells
-from ringtrial.engine.options import ESTIMATORS, PROCEDURES
 from ringtrial.engine.outcome import Analysis, LevelAnalysis, OutlierTest, ResultStatus
 
 
@@ -50,8 +49,8 @@ def _blocks(view: MeasurandView) -> Iterator[Block | None]:
         design=view.design.title,
         labs=counted(len(result.labs), "laboratory", "laboratories"),
         levels=counted(len(view.levels), "level"),
-        estimator=ESTIMATORS[result.estimator],
-        procedure=PROCEDURES[result.outliers],
+        estimator=result.estimator.title,
+        procedure=result.procedure.title,
     )
     yield tables.precision(view)
     yield tables.intervals(view)
@@ -76,10 +75,10 @@ def _left_out(view: MeasurandView) -> Iterator[Block]:
         counts = Counter(zip(level.results.lab, level.results.status, strict=True))
         for status, cause in causes.items():
             for lab in (lab for lab, its_status in counts if its_status == status):
-                part = f"{counted(counts[lab, status], 'result')} " * (
-                    (lab, ResultStatus.USED) in counts
-                )
-                where.setdefault(f"Laboratory {lab}: {part}{cause}", []).append(level.level)
+                what = f"Laboratory {lab}: {cause}"
+                if (lab, ResultStatus.USED) in counts:
+                    what = f"Laboratory {lab}: {counted(counts[lab, status], 'result')} {cause}"
+                where.setdefault(what, []).append(level.level)
     lines = [f"{what} at {levels(labels)}." for what, labels in where.items()]
     if lines:
         yield from (say("Left out before testing"), Items(tuple(map(literal, lines))))
@@ -93,18 +92,20 @@ def _fate(level: LevelAnalysis, test: OutlierTest) -> str:
     }
     if ResultStatus.DISCARDED not in statuses:
         return "kept"
-    return f"{'partly ' * (ResultStatus.USED in statuses)}discarded by another test"
+    if ResultStatus.USED in statuses:
+        return "partly discarded by another test"
+    return "discarded by another test"
 
 
 def _findings(view: MeasurandView) -> Iterator[Block]:
-    lines = []
+    lines, (lower, upper) = [], view.captions
     for level in view.levels:
         for test, _ in view.flagged(level):
             value, five, one = (c.text[0].text for c in statistic_cells(view, level, test))
             lines.append(
                 f"Level {level.level}, {laboratories(test.labs)}: {test.verdict}, "
                 f"{_fate(level, test)}. {name_of_test(view, test)}: "
-                f"{value} (5\u00a0%: {five}, 1\u00a0%: {one})."
+                f"{value} ({lower}: {five}, {upper}: {one})."
             )
     if lines:
         yield from (say("Stragglers and outliers"), Items(tuple(map(literal, lines))))

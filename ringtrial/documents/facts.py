@@ -26,6 +26,9 @@ QUESTIONS = {
 }
 
 
+SMOOTHED = "tr21074"  # the form of a final value that is smoothed as in ISO/TR 21074
+
+
 @dataclass(frozen=True)
 class Observation:
     lab: str
@@ -56,7 +59,7 @@ class Correction:
 class FinalValue:
     """The form in which one standard deviation is published.
 
-    `form` is "levels", "tr21074" (its smoothing), "constant", or "I" to "IV". `stated` holds values
+    `form` is "levels", `SMOOTHED`, "constant", or "I" to "IV". `stated` holds values
     that replace computed ones, by level or by the coefficient's name, and needs a `reason`.
     """
 
@@ -73,7 +76,7 @@ class MeasurandFacts:
     all_data: MeasurandAnalysis | None = None
     decimals: int | None = None
     estimator_reason: str = ""
-    # By quantity (s_r, s_I1…, s_R). Absent: by level, or smoothed under the tr21074 procedure.
+    # By quantity (s_r, s_I1…, s_R). Absent: by level, or smoothed if ISO/TR 21074 applies.
     final: Mapping[str, FinalValue] = field(default_factory=dict)
     scope: tuple[float, float] | None = None  # where the final values hold; None: as was studied
 

@@ -1,4 +1,4 @@
-"""A laboratory's private account of how its results stood."""
+"""The private feedback to one laboratory, which compares its results with the others'."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,9 +9,9 @@ from ringtrial.documents.inline_text import joined, literal, phrase, say
 from ringtrial.documents.measurand_view import LEFT_OUT, figures, label, level_cell, words
 from ringtrial.documents.numbers import ABSENT
 from ringtrial.documents.report import decision_tables
-from ringtrial.documents.report import figures as illustrations
 from ringtrial.documents.report.assembly import document
 from ringtrial.documents.report.chapter import introduced
+from ringtrial.documents.report.figures import mandel_blocks, youden_blocks
 from ringtrial.documents.report.result_history import ResultHistory, accounts
 from ringtrial.documents.tables.cells import (
     entry_cell,
@@ -54,12 +54,10 @@ def _blocks(account: ResultHistory, lab: str) -> Iterator[Block]:
     yield from introduced(
         "{table} sets your results beside the general means.", _results(account, lab)
     )
-    spreads = any(statistic == "k" for _, statistic in account.view.series.values())
-    yield from introduced(
-        "In {table}, $h$ is your distance from the other laboratories in standard deviations."
-        + " A $k$ of about 1 means that your spread is like theirs." * spreads,
-        _mandel(account, lab),
-    )
+    meaning = "In {table}, $h$ is your distance from the other laboratories in standard deviations."
+    if any(statistic == "k" for _, statistic in account.view.series.values()):
+        meaning += " A $k$ of about 1 means that your spread is like theirs."
+    yield from introduced(meaning, _mandel(account, lab))
     findings = decision_tables.findings(account, lab)
     yield from introduced("The tests marked the results in {table}.", findings) or [
         say(
@@ -81,8 +79,8 @@ def _blocks(account: ResultHistory, lab: str) -> Iterator[Block]:
     yield say(
         "Measured results used in the estimates: {used} of {all}.", used=used, all=len(statuses)
     )
-    yield from illustrations.youden_blocks(account, lab)
-    yield from illustrations.mandel_blocks(account, lab)
+    yield from youden_blocks(account, lab)
+    yield from mandel_blocks(account, lab)
 
 
 def _tested(account: ResultHistory, lab: str) -> bool:
@@ -115,7 +113,7 @@ def _results(account: ResultHistory, lab: str) -> Table:
     columns += (figures(phrase(h)) for h in ("Your mean", "General mean", "Difference", "$s_R$"))
     notes: list[str | Text] = [
         phrase("$s_R$: reproducibility standard deviation, as estimated at the level."),
-        legend(shown),
+        legend(view, shown),
     ]
     caption = view.with_unit("Your results and the general means")
     return view.table("own-results", caption, columns, rows, joined(notes))
@@ -140,6 +138,8 @@ def _mandel(account: ResultHistory, lab: str) -> Table:
         phrase(f"${statistic}$ of {{name}}", name=series_name(source, name))
         for name, (_, statistic) in source.series.items()
     ]
-    caption = "Your values of Mandel’s statistics" + " (all data)" * bool(view.all_data)
+    caption = "Your values of Mandel’s statistics"
+    if view.all_data:
+        caption += " (all data)"
     columns = [words("Level"), *map(figures, heads)]
     return view.table("own-mandel", caption, columns, rows, indicator_note(view))

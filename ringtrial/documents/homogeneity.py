@@ -8,6 +8,7 @@ from ringtrial.documents.facts import MaterialCheck
 from ringtrial.documents.inline_text import literal, phrase
 from ringtrial.documents.measurand_view import figures, label, words
 from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.engine.designs import Design
 from ringtrial.engine.homogeneity import (
     ALLOWED_SHARE,
     BLUNT_SHARE,
@@ -44,9 +45,9 @@ def verdict(each: MaterialCheck) -> Text:
     )
 
 
-def advice(check: Homogeneity, design: str) -> str:
+def advice(check: Homogeneity, design: Design) -> str:
     if check.verdict == HomogeneityVerdict.FAILED:
-        if design == "heterogeneous":
+        if design.separates_samples:
             return (
                 "The study has the design for a heterogeneous material, which keeps this "
                 "variation out of the precision. The material can be sent."

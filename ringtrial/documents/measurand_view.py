@@ -6,10 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ringtrial.descriptions import DESCRIPTIONS, DesignDescription
 from ringtrial.documents.content import Cell, CellMark, Row, Table, TableColumn, Text
 from ringtrial.documents.inline_text import joined, literal, precision_symbol
 from ringtrial.documents.numbers import NumberFormatter, places_for
-from ringtrial.engine.designs import DESIGNS, Design
+from ringtrial.engine.designs import Design
+from ringtrial.engine.estimators.base import Estimator
 from ringtrial.engine.outcome import (
     LevelAnalysis,
     MeasurandAnalysis,
@@ -17,6 +19,8 @@ from ringtrial.engine.outcome import (
     ResultStatus,
     quantities,
 )
+from ringtrial.engine.procedures.base import Procedure
+from ringtrial.engine.wording import percent
 
 LEFT_OUT = (ResultStatus.EXCLUDED, ResultStatus.INCOMPLETE, ResultStatus.DISCARDED)
 REJECTED = (ResultStatus.EXCLUDED, ResultStatus.DISCARDED)
@@ -38,7 +42,19 @@ class MeasurandView:
 
     @property
     def design(self) -> Design:
-        return DESIGNS[self.result.design]
+        return self.result.design
+
+    @property
+    def description(self) -> DesignDescription:
+        return DESCRIPTIONS[self.design.name]
+
+    @property
+    def estimator(self) -> Estimator:
+        return self.result.estimator
+
+    @property
+    def procedure(self) -> Procedure:
+        return self.result.procedure
 
     @property
     def levels(self) -> tuple[LevelAnalysis, ...]:
@@ -58,10 +74,16 @@ class MeasurandView:
     def means(self) -> list[float]:
         return [level.mean for level in self.levels if level.mean is not None]
 
+    def significance(self, alpha: float) -> str:
+        return percent(alpha, decimal_comma=self.numbers.decimal == "comma", space="\u00a0")
+
     @property
-    def threshold_names(self) -> list[str]:
-        names = self.result.threshold_names(self.numbers.decimal == "comma")
-        return [name.replace(" %", "\u00a0%") for name in names]
+    def captions(self) -> tuple[str, str]:
+        return self.procedure.captions(self.significance)
+
+    @property
+    def threshold_names(self) -> tuple[str, str]:
+        return self.procedure.threshold_names(self.significance)
 
     def key(self, name: str) -> str:
         """Return a key that depends only on `name` and the measurand's name."""
@@ -72,7 +94,7 @@ class MeasurandView:
         return "-".join(filter(None, (name, words, digest)))
 
     def caption(self, words: str | Text) -> Text:
-        return joined([self.result.name * self.named, words], ": ")
+        return joined([self.result.name if self.named else "", words], ": ")
 
     def with_unit(self, head: str | Text) -> Text:
         return joined([head, self.result.unit and f"({self.result.unit})"])
@@ -100,8 +122,8 @@ class MeasurandView:
         return min(self.decimals, max(level.decimals, places_for(spread)))
 
     def determinations(self, level: LevelAnalysis) -> int | None:
-        """Return how many make a test result, in that design: the number that s_r is for."""
-        if self.result.design != "determinations" or not level.replicates:
+        """Return how many make a test result, where that is a mean: the number that s_r is for."""
+        if not self.design.averages_replicates or not level.replicates:
             return None
         return self.result.options.planned_replicates or level.replicates
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ringtrial.engine import warnings
 from ringtrial.engine.data.arrays import slices
 from ringtrial.engine.data.selection import CODE, STATUSES, Selection, select
 from ringtrial.engine.data.table import ResultTable
@@ -15,7 +16,7 @@ from ringtrial.engine.evaluation import tr21074
 from ringtrial.engine.evaluation.horwitz import horrat_fields, mass_fraction_of
 from ringtrial.engine.evaluation.relationships import differ_in_sign, fit_relationships
 from ringtrial.engine.evaluation.trueness import reference_for, trueness
-from ringtrial.engine.options import DISCARDING_PROCEDURES, Options
+from ringtrial.engine.options import Options
 from ringtrial.engine.outcome import (
     AnalysedResults,
     Analysis,
@@ -26,7 +27,6 @@ from ringtrial.engine.outcome import (
     Series,
 )
 from ringtrial.engine.scrutiny.mandel import describe_series
-from ringtrial.engine.scrutiny.testing import run_procedure
 from ringtrial.engine.variance.precision import estimate_levels
 
 
@@ -48,8 +48,8 @@ def estimate(table: ResultTable, options: Options | None = None) -> dict[str, li
     estimates: dict[str, list[Precision]] = {}
     for selection in select(table, options or Options()):
         data = selection.results.observe(selection.having(ResultStatus.USED))
-        if selection.options.outliers in DISCARDING_PROCEDURES:
-            run_procedure(selection, data)
+        if selection.procedure.discards:
+            selection.procedure.run(selection, data)
         levels = estimate_levels(
             selection, data.select(selection.having(ResultStatus.USED)[data.row])
         )
@@ -69,7 +69,7 @@ def _levels(selection: Selection) -> Iterator[LevelAnalysis]:
     data = results.observe(used)
     in_use = np.logical_or.reduceat(used, results.cells.first)[results.cells.index]
     left_out = results.observe(results.measured & ~in_use)
-    tests = run_procedure(selection, data)
+    tests = selection.procedure.run(selection, data)
     estimates = estimate_levels(
         selection, data.select(selection.having(ResultStatus.USED)[data.row])
     )
@@ -108,25 +108,18 @@ def _measurand(
 ) -> MeasurandAnalysis:
     options, results, levels = selection.options, selection.results, all_levels[part]
     means = [level.mean for level in levels]
-    steel, warnings = options.evaluated_by_tr21074, []
+    steel, cautions = options.evaluated_by_tr21074, []
     if differ_in_sign(means):
-        warnings.append(
-            "The levels differ in sign, so there is no coefficient of variation, and only a constant"
-            " is fitted."
-        )
+        cautions.append(warnings.MIXED_SIGNS())
     else:
         levels = [replace(level, **_relative(level, steel=steel)) for level in levels]
     if steel and unit.strip() and mass_fraction_of(unit) != Decimal("0.01"):
-        warnings.append(
-            f"The aimed and maximum CV of ISO/TR 21074 assume per cent by mass, not {unit}."
-        )
+        cautions.append(warnings.NOT_PER_CENT(unit=unit))
     if (fraction := options.mass_fraction) is not None:
         levels = [_with_horrat(level, fraction) for level in levels]
         if (implied := mass_fraction_of(unit)) not in (None, fraction):
-            warnings.append(
-                f"The HorRat takes a result of 1 as a mass fraction of {fraction:g}, but 1 {unit}"
-                f" is {implied:g}."
-            )
+            fractions = {"given": f"{fraction:g}", "implied": f"{implied:g}"}
+            cautions.append(warnings.OTHER_MASS_FRACTION(unit=unit, **fractions))
     start = results.levels.first[part.start]
     present = np.bincount(results.lab.code[start : start + results.levels.size[part].sum()])
     return MeasurandAnalysis(
@@ -141,7 +134,7 @@ def _measurand(
             if (fits := fit_relationships(means, [level.deviations[quantity] for level in levels]))
         },
         tr21074=tr21074.smoothed_precision(levels) if steel else None,
-        warnings=tuple(warnings),
+        warnings=tuple(cautions),
     )
 
 
@@ -150,8 +143,7 @@ def _with_horrat(level: LevelAnalysis, fraction: Decimal) -> LevelAnalysis:
         return level
     fields: dict[str, Any] = horrat_fields(level.cv_R, float(fraction) * level.mean)
     if not fields:
-        warning = "The mean is not a mass fraction between 0 and 1, so there is no HorRat."
-        fields["warnings"] = (*level.warnings, warning)
+        fields["warnings"] = (*level.warnings, warnings.NOT_A_MASS_FRACTION())
     return replace(level, **fields)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from string import Formatter
 from typing import Any, Self
 
-from ringtrial.engine.wording import listing
+from ringtrial.engine.wording import laboratories, listing
 
 _TEMPLATES: dict[str, "MessageTemplate"] = {}
 
@@ -34,8 +34,8 @@ class Message(str):
 class MessageTemplate:
     """The sentence of one kind of message. Calling it with JSON values gives a `Message`.
 
-    `plural` is used unless the value `count` is 1. `{name:and}` and `{name:or}` write a list, and
-    `{name:decimal}` a number whose decimal mark a document may change.
+    `plural` is used unless the value `count` is 1. `{name:and}`, `{name:or}` and `{name:labs}`
+    write a list, and `{name:decimal}` a number whose decimal mark a document may change.
 
     >>> gone = MessageTemplate("example", "Level {names:and} is gone.", "Levels {names:and} are gone.")
     >>> message = gone(names=["1", "2"], count=2)
@@ -66,4 +66,6 @@ class _SentenceFormatter(Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if format_spec in ("and", "or"):
             return listing(value, format_spec)
+        if format_spec == "labs":
+            return laboratories(value)
         return self._number(value) if format_spec == "decimal" else format(value, format_spec)

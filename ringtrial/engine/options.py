@@ -1,25 +1,17 @@
 """What the statistician chooses before an analysis."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
+from ringtrial.engine.data.table import ResultRow
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.horwitz import is_mass_fraction
+from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.serialisation import Serialisable
 
-ESTIMATORS = {
-    "classical": "Classical analysis of variance",
-    "robust": "Robust (Algorithms A and S)",
-    "reml": "Restricted maximum likelihood (REML)",
-}
-PROCEDURES = {
-    "keep": "Test, and discard nothing",
-    "iso5725": "Discard outliers as in ISO 5725-2",
-    "tr21074": "Discard outliers as in ISO/TR 21074",
-    "e691": "Flag h and k as in ASTM E691, and discard nothing",
-}
-DISCARDING_PROCEDURES = ("iso5725", "tr21074")
 INCOMPLETE_CELLS = ("keep", "drop")
 NEGATIVE_VARIANCE = ("carry", "zero")
 
@@ -71,7 +63,7 @@ class Options(Serialisable):
 
     @property
     def evaluated_by_tr21074(self) -> bool:
-        return self.tr21074 or self.outliers == "tr21074"
+        return self.tr21074 or PROCEDURES[self.outliers].evaluates_by_tr21074
 
     def __post_init__(self) -> None:
         choices = {
@@ -86,16 +78,8 @@ class Options(Serialisable):
             for name, allowed in choices.items()
             if getattr(self, name) not in allowed
         ]
-        if self.estimator == "robust" and self.outliers in DISCARDING_PROCEDURES:
-            problems.append(
-                "The robust estimator discards no outliers (ISO 5725-5, 6.1.4), so it cannot follow"
-                f" the {self.outliers} procedure. Keep the outliers, or choose another estimator."
-            )
-        if self.outliers == "e691" and self.design != "uniform":
-            problems.append(
-                f"ASTM E691 is for the uniform-level design, not the {self.design} one."
-                " Choose another outlier procedure."
-            )
+        if not problems:
+            problems += _conflicts(self)
         if self.mass_fraction is not None and not is_mass_fraction(self.mass_fraction):
             problems.append(
                 "The mass fraction must be above 0 and at most 1: 0.01 for results in per cent,"
@@ -111,6 +95,37 @@ class Options(Serialisable):
         ]
         if problems:
             raise InputError(*problems)
+
+
+def _conflicts(options: Options) -> Iterator[str]:
+    """Say why the design, the estimator and the outlier procedure do not go together."""
+    estimator, procedure = ESTIMATORS[options.estimator], PROCEDURES[options.outliers]
+    if procedure.discards and not estimator.honours_statistical_exclusions:
+        yield (
+            f"The {estimator.label} estimator discards no outliers"
+            f" ({estimator.outlier_clause or estimator.clause}), so it cannot follow the"
+            f" {procedure.name} procedure. Keep the outliers, or choose another estimator."
+        )
+    if not estimator.suits(options.design):
+        yield (
+            f"The {estimator.label} estimator is for the {estimator.design_titles} design, not the"
+            f" {options.design} one. Choose another estimator."
+        )
+    if not procedure.suits(options.design):
+        yield (
+            f"{procedure.standard} is for the {procedure.design_titles} design, not the"
+            f" {options.design} one. Choose another outlier procedure."
+        )
+
+
+def covers(target: Exclusion, part: Exclusion | ResultRow) -> bool:
+    """Say whether a target names a result, or the whole of another target."""
+    return (
+        target.lab == part.lab
+        and target.level in (None, part.level)
+        and target.sample in (None, part.sample)
+        and target.replicate in (None, part.replicate)
+    )
 
 
 def _usable(reference: Reference) -> bool:

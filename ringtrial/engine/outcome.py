@@ -8,19 +8,26 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
-from fractions import Fraction
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.designs import DESIGNS, Design
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.relationships import Fit
+from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Options
+from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.serialisation import Serialisable
-from ringtrial.engine.wording import listing
+from ringtrial.engine.warnings import coarse_rounding
+from ringtrial.engine.wording import levels_named
+
+if TYPE_CHECKING:
+    from ringtrial.engine.estimators.base import Estimator
+    from ringtrial.engine.procedures.base import Procedure
 
 FORMAT_VERSION = 1
 LIMIT_FACTOR = 2.8  # r = 2.8 s_r, and likewise R_w and R
-USUAL_SHARE = Fraction(2, 9)  # the most that is commonly rejected on statistical grounds
 
 Interval = tuple[float, float]
 
@@ -46,7 +53,7 @@ class AnalysedResult(NamedTuple):
 
 @dataclass(frozen=True)
 class AnalysedResults(Serialisable):
-    """Every result of a level, by laboratory and place. Iterating gives each as a `AnalysedResult`."""
+    """Every result of a level, by laboratory and place. Iterating gives each as an `AnalysedResult`."""
 
     lab: tuple[str, ...]
     sample: tuple[str, ...]
@@ -73,7 +80,7 @@ class SeriesEntry(NamedTuple):
 
 @dataclass(frozen=True)
 class SeriesEntries(Serialisable):
-    """Entries of a series, in the order of the laboratories. Iterating gives each as an `SeriesEntry`."""
+    """Entries of a series, in the order of the laboratories. Iterating gives each as a `SeriesEntry`."""
 
     lab: tuple[str, ...] = ()
     sample: tuple[str | None, ...] = ()
@@ -107,11 +114,11 @@ class Series(Serialisable):
     scale: float | None  # the denominator of h or k
     indicator_5: float | None  # h is compared with plus and minus these
     indicator_1: float | None
-    critical: float | None = None  # under e691: its limit, at 0.5 %
+    critical: float | None = None  # the limit of a procedure that flags cells
 
     @property
     def thresholds(self) -> tuple[float | None, float | None]:
-        """What earns one star and two. The limit of ASTM E691 takes the 1 % indicator's place."""
+        """What earns one star and two. A limit for flags takes the 1 % indicator's place."""
         return self.indicator_5, self.critical or self.indicator_1
 
     def stars(self, mandel: float | None) -> int:
@@ -127,7 +134,7 @@ class OutlierTest(Serialisable):
     test: str
     on: str  # the series
     statistic: float
-    critical_5: float
+    critical_5: float  # these two at the procedure's significance levels
     critical_1: float
     verdict: str  # ok, straggler or outlier
     labs: tuple[str, ...]  # whose entry was tested, whatever the verdict
@@ -158,8 +165,28 @@ class Component(Serialisable):
     s: float | None  # its root, or zero if it is negative
 
 
+class _WithWarnings(Serialisable):
+    """Stores the sentences of its warnings and, beside them, the kind and values of each."""
+
+    warnings: tuple[Message, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        details = [{"kind": each.kind, "values": each.values} for each in self.warnings]
+        return super().to_dict() | ({"warning_details": details} if details else {})
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Self:
+        texts = stored.get("warnings", ())
+        if details := stored.get("warning_details"):
+            found = [Message(text, **each) for text, each in zip(texts, details, strict=True)]
+        else:  # Release 0.1.0 stored sentences alone. Documents need the values of this one.
+            rounding = coarse_rounding(stored.get("decimals", 0))
+            found = [rounding if text == rounding else Message(text) for text in texts]
+        return super().from_dict({**stored, "warnings": found})
+
+
 @dataclass(frozen=True, kw_only=True)
-class Precision(Serialisable):
+class Precision(_WithWarnings):
     """The estimates at one level."""
 
     level: str
@@ -180,7 +207,7 @@ class Precision(Serialisable):
     s_R_interval: Interval | None = None
     components: tuple[Component, ...] = ()  # between laboratories first
     anova: tuple[AnovaRow, ...] = ()  # in the same order; the classical estimator alone
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     @property
     def r(self) -> float | None:
@@ -206,7 +233,7 @@ class Precision(Serialisable):
         return dict(zip(self.deviations, intervals, strict=True))
 
     def to_dict(self) -> dict[str, Any]:
-        return Serialisable.to_dict(self) | {"r": self.r, "R_w": list(self.R_w), "R": self.R}
+        return _WithWarnings.to_dict(self) | {"r": self.r, "R_w": list(self.R_w), "R": self.R}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -221,10 +248,10 @@ class LevelAnalysis(Precision):
     decimals: int  # decimal places of the most finely reported result
     cv_r: float | None = None  # per cent
     cv_R: float | None = None
-    aimed_cv_R: float | None = None  # these three under tr21074
+    aimed_cv_R: float | None = None  # these three by ISO/TR 21074
     max_cv_R: float | None = None
     cv_verdict: str | None = None  # adopt, consider or reject
-    h_critical: float | None = None  # these two under e691
+    h_critical: float | None = None  # these two under a procedure that flags cells
     k_critical: float | None = None
     horwitz_cv_R: float | None = None  # these two with a mass fraction
     horrat: float | None = None
@@ -298,7 +325,7 @@ class SmoothedPrecision(Serialisable):
 
 
 @dataclass(frozen=True, kw_only=True)
-class MeasurandAnalysis(Serialisable):
+class MeasurandAnalysis(_WithWarnings):
     """The whole analysis of one measurand."""
 
     name: str
@@ -309,30 +336,25 @@ class MeasurandAnalysis(Serialisable):
     # By quantity (s_r, s_I1…, s_R), then relationship. One that cannot be made is absent.
     fits: Mapping[str, Mapping[str, Fit]] = field(default_factory=dict)
     tr21074: SmoothedPrecision | None = None
-    warnings: tuple[str, ...] = ()  # those that concern no single level
+    warnings: tuple[Message, ...] = ()  # those that concern no single level
 
     @property
-    def design(self) -> str:
-        return self.options.design
+    def design(self) -> Design:
+        return DESIGNS[self.options.design]
 
     @property
-    def estimator(self) -> str:
-        return self.options.estimator
+    def estimator(self) -> "Estimator":
+        return ESTIMATORS[self.options.estimator]
 
     @property
-    def outliers(self) -> str:
-        return self.options.outliers
-
-    def threshold_names(self, decimal_comma: bool = False) -> tuple[str, str]:
-        """Name the `thresholds` of its series."""
-        e691 = f"0{',' if decimal_comma else '.'}5 % limit of ASTM E691"
-        return "5 % indicator", e691 if self.outliers == "e691" else "1 % indicator"
+    def procedure(self) -> "Procedure":
+        return PROCEDURES[self.options.outliers]
 
     def level(self, label: str) -> LevelAnalysis:
         return {level.level: level for level in self.levels}[label]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"format_version": FORMAT_VERSION} | Serialisable.to_dict(self)
+        return {"format_version": FORMAT_VERSION} | _WithWarnings.to_dict(self)
 
     @classmethod
     def from_dict(cls, stored: Mapping[str, Any]) -> Self:
@@ -355,13 +377,12 @@ class Analysis(Serialisable):
 
 
 def _placed_warnings(measurand: MeasurandAnalysis) -> Iterator[str]:
-    levels: dict[str, list[str]] = {warning: [] for warning in measurand.warnings}
+    levels: dict[Message, list[str]] = {warning: [] for warning in measurand.warnings}
     for level in measurand.levels:
         for warning in level.warnings:
             levels.setdefault(warning, []).append(level.level)
     for warning, labels in levels.items():
-        where = f"level{'s' * (len(labels) > 1)} {listing(labels)}" if labels else ""
-        place = ", ".join(filter(None, (measurand.name, where)))
+        place = ", ".join(filter(None, (measurand.name, levels_named(labels) if labels else "")))
         yield f"{place}: {warning}" if place else warning
 
 

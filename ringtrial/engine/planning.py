@@ -8,10 +8,24 @@ import math
 from bisect import bisect_left
 from dataclasses import dataclass
 
+from ringtrial.engine.designs import DESIGNS, Design
 from ringtrial.engine.errors import InputError
 
-PLANNED_DESIGNS = ("uniform", "split", "heterogeneous")
 _MOST_LABORATORIES = 10**6
+
+
+def uncertainties(
+    design: Design, p: int, *, gamma: float, replicates: int, samples: int, phi: float
+) -> tuple[float, float]:
+    """Return A_r and A_R with `p` laboratories. `Plan` says what the other arguments are."""
+    if p < 2:
+        raise InputError("Plan at least 2 laboratories.")
+    within, rest = design.reproducibility_terms(p, samples, replicates, phi)
+    between = (gamma**2 - 1 + within) ** 2 / (p - 1)
+    return (
+        1.96 * math.sqrt(1 / (2 * design.repeatability_df(p, samples, replicates))),
+        1.96 * math.sqrt((between + rest) / (2 * gamma**4)),
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,36 +44,25 @@ class Plan:
     phi: float = 0.0  # heterogeneous: the expected σ_H / σ_r
 
     def __post_init__(self) -> None:
+        known = {name: each for name, each in DESIGNS.items() if each.has_planning_formulae}
+        design = known.get(self.design, DESIGNS[Plan.design])
         rules = {
-            f"Only these designs can be planned: {', '.join(PLANNED_DESIGNS)}.": self.design
-            in PLANNED_DESIGNS,
+            f"Only these designs can be planned: {', '.join(known)}.": self.design in known,
             "γ, the ratio of σ_R to σ_r, must be from 1 to a million.": 1 <= self.gamma <= 1e6,
             "Φ, the ratio of σ_H to σ_r, must be from 0 to a million.": 0 <= self.phi <= 1e6,
-            "Plan at least 2 replicates.": self.replicates >= 2 or self.design == "split",
-            "Plan at least 2 samples.": self.samples >= 2 or self.design != "heterogeneous",
+            "Plan at least 2 replicates.": self.replicates >= 2 or not design.replicate_title,
+            "Plan at least 2 samples.": self.samples >= 2 or not design.sampled,
         }
         if problems := [problem for problem, holds in rules.items() if not holds]:
             raise InputError(*problems)
 
     def A_r(self, p: int) -> float:
         """Return the relative uncertainty of s_r with `p` laboratories (A.3; 5725-5, 1 and 16)."""
-        return 1.96 * math.sqrt(1 / (2 * self._repeatability_df(p)))
+        return self._uncertainties(p)[0]
 
     def A_R(self, p: int) -> float:
         """Return the relative uncertainty of s_R with `p` laboratories (A.4; 5725-5, 2 and 17)."""
-        df, n, g = (
-            self._repeatability_df(p),
-            2 if self.design == "split" else self.replicates,
-            self.samples,
-        )
-        if self.design == "heterogeneous":
-            within = self.phi**2 / g + 1 / (n * g)
-            rest = within**2 / (p * (g - 1)) + 1 / df
-        else:
-            within = 1 / n
-            rest = (1 - within) ** 2 / df
-        between = (self.gamma**2 - 1 + within) ** 2 / (p - 1)
-        return 1.96 * math.sqrt((between + rest) / (2 * self.gamma**4))
+        return self._uncertainties(p)[1]
 
     def laboratories(self, *, A_r: float = math.inf, A_R: float = math.inf) -> int:
         """Return the fewest laboratories that keep the uncertainties within those given."""
@@ -69,9 +72,6 @@ class Plan:
             raise InputError("No number of laboratories gives so small an uncertainty. Allow more.")
         return counts[found]
 
-    def _repeatability_df(self, p: int) -> int:
-        if p < 2:
-            raise InputError("Plan at least 2 laboratories.")
-        if self.design == "split":
-            return p - 1
-        return p * (self.replicates - 1) * (self.samples if self.design == "heterogeneous" else 1)
+    def _uncertainties(self, p: int) -> tuple[float, float]:
+        counts = {"replicates": self.replicates, "samples": self.samples}
+        return uncertainties(DESIGNS[self.design], p, gamma=self.gamma, phi=self.phi, **counts)

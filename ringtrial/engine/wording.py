@@ -23,6 +23,11 @@ def laboratories(labs: Iterable[str]) -> str:
     return f"{'laboratory' if len(names) == 1 else 'laboratories'} {listing(names)}"
 
 
+def levels_named(labels: Iterable[str]) -> str:
+    names = list(dict.fromkeys(labels))
+    return f"{'level' if len(names) == 1 else 'levels'} {listing(names)}"
+
+
 def counted(count: int, noun: str) -> str:
     """Return the subject of a sentence with its verb.
 
@@ -30,3 +35,13 @@ def counted(count: int, noun: str) -> str:
     ('1 result is', '2 results are')
     """
     return f"1 {noun} is" if count == 1 else f"{count} {noun}s are"
+
+
+def percent(share: float, *, decimal_comma: bool = False, space: str = " ") -> str:
+    """Write a significance level.
+
+    >>> percent(0.05), percent(0.005, decimal_comma=True)
+    ('5 %', '0,5 %')
+    """
+    number = f"{100 * share:g}"
+    return f"{number.replace('.', ',') if decimal_comma else number}{space}%"

@@ -11,7 +11,16 @@ TOLERANCE = 1e-6  # relative; REML is iterative, and libraries differ in their l
 # Beside a figure that should be zero, rounding noise is not a difference.
 _NOISE = 1e-12
 # Sentences may be reworded without any figure changing.
-_WORDING = {"warnings", "title", "action", "reason", "note", "source", "format_version"}
+_WORDING = {
+    "warnings",
+    "warning_details",
+    "title",
+    "action",
+    "reason",
+    "note",
+    "source",
+    "format_version",
+}
 _NAMING = ("level", "name", "test", "quantity")
 
 

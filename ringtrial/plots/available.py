@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.evaluation.relationships import differ_in_sign
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots.kinds import influence
@@ -31,7 +30,7 @@ def catalogue(result: MeasurandAnalysis) -> list[Plot]:
     cells = {level.level: set(level.series_named("means").entries.lab) for level in result.levels}
     means = {level.level: level.mean for level in result.levels if level.mean is not None}
     ascending = sorted(means, key=means.__getitem__)
-    if DESIGNS[result.design].materials == 2:
+    if result.design.materials == 2:
         plots += [Plot("youden", levels=(label,)) for label in cells if len(cells[label]) > 1]
     else:
         # A level that few laboratories measured would hide the rest, so it is passed over.
@@ -92,7 +91,7 @@ def resolve(result: MeasurandAnalysis, key: str) -> Plot:
         case "h" | "k":
             possible = series.get(plot.series) == plot.kind
         case "youden":
-            wanted = (1, 2) if DESIGNS[result.design].materials == 2 else (2,)
+            wanted = (1, 2) if result.design.materials == 2 else (2,)
             possible = len(set(plot.levels)) == len(plot.levels) and len(plot.levels) in wanted
         case "results" | "influence":
             possible = len(plot.levels) == 1
@@ -105,5 +104,7 @@ def resolve(result: MeasurandAnalysis, key: str) -> Plot:
         case "cv":
             possible = True
     if not possible:
-        raise UnknownPlotError(f"An analysis of the {result.design} design has no plot “{key}”.")
+        raise UnknownPlotError(
+            f"An analysis of the {result.design.name} design has no plot “{key}”."
+        )
     return plot

@@ -1,10 +1,10 @@
-"""A file that is refused only because it was read in the wrong design."""
+"""Suggesting another design, when a file is refused only because it was read in the wrong one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ringtrial.reading.files import InputFile
-from ringtrial.reading.headings.designs import SHAPES
+from ringtrial.reading.headings.designs import designs_sampled_by
 from ringtrial.reading.headings.vocabulary import word_of
 from ringtrial.reading.outcome import ReadError, Reading
 from ringtrial.reading.request import ReadRequest
@@ -24,10 +24,9 @@ def read_in_design(
         if request.shape.sample or len(error.columns) != 1 or len(error.problems) != 1:
             raise
         word = word_of(error.understanding.columns[error.columns[0]].heading)
-        using = [name for name, shape in SHAPES.items() if word and shape.sample[:1] == (word,)]
         suited = [
             request.interface.choose("design", name, (titles or {}).get(name, ""))
-            for name in using
+            for name in designs_sampled_by(word)
             if _reads(files, replace(request, design=name))
         ]
         if not suited:

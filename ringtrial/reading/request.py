@@ -1,12 +1,13 @@
-"""What the caller knows about a table before it is read."""
+"""A request to read a table: its design, the options, and the labels that a study already has."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ringtrial.descriptions import DESCRIPTIONS
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.choices import ReadOptions
-from ringtrial.reading.headings.designs import SHAPES, Shape
+from ringtrial.reading.headings.designs import Shape, shape_of
 from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.remedies import COMMAND, Interface
 from ringtrial.reading.typography import quote
@@ -18,22 +19,19 @@ class ReadRequest:
     require_lab: bool = True  # or else it is one laboratory's file, by level or by sample code
     choices: ReadOptions = field(default_factory=ReadOptions)
     interface: Interface = COMMAND  # in whose terms messages say how to overrule the reader
-    known: Mapping[ColumnRole, Collection[str]] = field(
-        default_factory=dict
-    )  # a study's own labels
-    given: Mapping[ColumnRole, str] = field(
-        default_factory=dict
-    )  # by the name of the sheet or file
+    # A study's own labels, and those that the name of the sheet or file gives.
+    known: Mapping[ColumnRole, Collection[str]] = field(default_factory=dict)
+    given: Mapping[ColumnRole, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.design not in SHAPES:
+        if self.design not in DESCRIPTIONS:
             raise InputError(
-                f"There is no design {quote(self.design)}. Choose from {', '.join(SHAPES)}."
+                f"There is no design {quote(self.design)}. Choose from {', '.join(DESCRIPTIONS)}."
             )
 
     @property
     def shape(self) -> Shape:
-        return SHAPES[self.design]
+        return shape_of(self.design)
 
     def knows(self, role: ColumnRole, label: str) -> bool:
         return label.casefold() in self._known.get(role, ())

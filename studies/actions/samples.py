@@ -26,7 +26,6 @@ from studies.audit import Private
 from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
 from studies.permissions import require_role
 from studies.places import Place, planned_places
-from studies.planning.layouts import LAYOUTS
 from studies.planning.targets import has_samples
 from studies.sample_codes import MOST_CODES, draw_code
 from studies.states import lock, require_state
@@ -37,7 +36,7 @@ MOST_PRACTICE_SAMPLES = 10  # for one laboratory
 def containers(study: Study) -> list[Place]:
     """Return the places of a cell that each get a container. Empty labels stand for all of them."""
     places = planned_places(study)
-    if LAYOUTS[study.design].coded_samples:
+    if study.design_description.coded_samples:
         return list(dict.fromkeys(Place(place.sample, "") for place in places))
     if study.coded_replicates:
         return places

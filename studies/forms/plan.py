@@ -8,8 +8,11 @@ from django import forms
 
 from accounts.conflicts import SharedForm, Values
 from accounts.exceptions import Refused
+from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.descriptions.base import Count
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.reading import parse_values
 from ringtrial.reading.typography import quote
 from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, TargetValues
@@ -26,7 +29,6 @@ from studies.forms.table_field import InputColumn, Row, RowsField, whole_number
 from studies.instructions import instructions_for
 from studies.methods import METHODS
 from studies.models import Measurand, Study
-from studies.planning.layouts import LAYOUTS, Count
 from studies.planning.rules import time_zones
 from studies.planning.targets import Targets
 
@@ -85,16 +87,9 @@ class DetailsForm(PlanForm):
 class DesignForm(PlanForm):
     """Asks only for what the study's design leaves open."""
 
-    PROCEDURES = [
-        ("iso5725", "As in ISO 5725-2"),
-        ("tr21074", "As in ISO/TR 21074, for the chemical analysis of steel"),
-        ("e691", "Flag them as in ASTM E691, and propose nothing"),
-        ("keep", "Test for them, but propose nothing"),
-    ]
     procedure = forms.ChoiceField(
         label="Outliers",
         help_text="Ringtrial proposes what to exclude by these rules. The statistician decides.",
-        choices=PROCEDURES,
     )
 
     def __init__(self, data: Any, study: Study, **initial: Any) -> None:
@@ -103,23 +98,25 @@ class DesignForm(PlanForm):
 
     def _lay_out(self) -> None:
         study = self.study
-        layout, method = LAYOUTS[study.design], METHODS.get(study.built_in)
-        if isinstance(count := layout.samples, Count):
+        description, method = study.design_description, METHODS.get(study.built_in)
+        if isinstance(count := description.samples, Count):
             self.fields["samples"] = whole(count.label, count.least, count.most)
-        if isinstance(count := layout.replicates, Count):
+        if isinstance(count := description.replicates, Count):
             label = f"{method.replicate_title}s in each test" if method else count.label
             most = method.replicates if method else count.most
             self.fields["replicates"] = whole(label, count.least, most, help_text=count.hint)
-        if study.design == "uniform":
+        if description.may_code_replicates:
             self.fields["coded_replicates"] = forms.BooleanField(
                 label="Send each replicate as a separate coded sample",
                 required=False,
                 help_text="Operators then cannot tell which samples belong together. "
                 "They must be able to measure all the samples within a short time.",
             )
-        self.fields["procedure"].choices = [  # type: ignore[attr-defined]
-            choice for choice in self.PROCEDURES if choice[0] != "e691" or study.design == "uniform"
-        ]
+        procedures = [each for each in PROCEDURES.values() if each.suits(study.design)]
+        # Those that do most come first.
+        procedures.sort(key=lambda each: (not each.discards, not each.flag_significance))
+        choices = [(each.name, each.plan_title) for each in procedures]
+        self.fields["procedure"].choices = choices  # type: ignore[attr-defined]
 
     def count_fields(self) -> list[forms.BoundField]:
         names = ("samples", "replicates", "coded_replicates")
@@ -139,7 +136,7 @@ class ChangeDesignForm(DesignForm):
 
     def describe(self, name: str, value: Any) -> tuple[str, str]:
         if name == "design":
-            return "Design", LAYOUTS[value].title
+            return "Design", DESCRIPTIONS[value].title
         return super().describe(name, value)
 
     def theirs_alone(self, opened: Values, typed: Values, saved: Values) -> list[str]:
@@ -183,11 +180,6 @@ class MeasurandsForm(PlanForm):
     )
 
 
-_LEVEL_NAMES = (
-    "Laboratories see the name but not the description, so let the name give no value away."
-)
-
-
 class LevelsForm(PlanForm):
     levels = RowsField(
         [
@@ -196,14 +188,14 @@ class LevelsForm(PlanForm):
         ],
         noun="level",
         spare=4,
-        help_text=f"One for each material. {_LEVEL_NAMES}",
     )
 
     def __init__(self, data: Any, study: Study, **initial: Any) -> None:
         super().__init__(data, study, **initial)
-        if study.design == "split":
-            pairs = "One for each pair of similar materials, a and b."
-            self.fields["levels"].help_text = f"{pairs} {_LEVEL_NAMES}"
+        self.fields["levels"].help_text = (
+            f"{study.design_description.level_hint} Laboratories see the name but not the "
+            "description, so let the name give no value away."
+        )
 
 
 class NewStudyForm(DetailsForm, DesignForm, DeadlineForm, MeasurandsForm, LevelsForm):

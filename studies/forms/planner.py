@@ -1,3 +1,5 @@
+"""The planner's form: the numbers to try, and the assumptions that are kept."""
+
 from dataclasses import asdict
 from typing import Any
 
@@ -75,7 +77,7 @@ class PlannerForm(SharedForm):
             self.fields["n"] = whole(varied[1].label, varied[1].least, varied[1].most)
         else:
             del self.fields["n"]
-        if study.design != "heterogeneous":
+        if not study.design_description.design.separates_samples:
             del self.fields["phi"]
 
     def clean(self) -> None:

@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from ringtrial.descriptions import DESCRIPTIONS, DesignDescription
 from studies.models.fields import ExactDecimalField
 
 
@@ -71,6 +72,10 @@ class Study(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("overview", args=[self.slug])
+
+    @property
+    def design_description(self) -> DesignDescription:
+        return DESCRIPTIONS[self.design]
 
     @property
     def plan_is_open(self) -> bool:

@@ -3,20 +3,16 @@
 import math
 from dataclasses import dataclass
 
+from django.utils.translation import ngettext
+
+from ringtrial.descriptions.base import Count
+from ringtrial.engine import planning
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.planning import Plan
 from studies.actions.samples import containers
 from studies.models import Laboratory, Study
-from studies.planning.layouts import LAYOUTS, Count
 
 FEWEST_LABORATORIES = 8  # ISO/TR 21074 4.3, after ISO 5725-1 6.3.4
 LEVELS_PER_DECADE = 2  # ISO/TR 21074 4.3
-# Where the standards give no formula for a design, the planner uses a simpler part of it.
-SIMPLIFICATIONS = {
-    "determinations": "Each test counts as one result, as it does in the analysis.",
-    "nested": "Reproducibility is judged from one day's results, so the whole study should do better.",
-    "staggered": "Only results A and B are counted, so reproducibility should come out better.",
-}
 
 
 @dataclass(frozen=True)
@@ -30,20 +26,21 @@ class Assumptions:
 
 def varied_count(study: Study) -> tuple[str, Count] | None:
     """Return the count that decides how many repeats a cell has, if the design leaves it open."""
-    name = "samples" if study.design == "determinations" else "replicates"
-    count = getattr(LAYOUTS[study.design], name)
-    return (name, count) if isinstance(count, Count) and study.design != "staggered" else None
+    name = study.design_description.varied_count
+    return (name, getattr(study.design_description, name)) if name else None
 
 
 def uncertainties(study: Study, assumed: Assumptions, p: int, n: int) -> tuple[float, float]:
     """Return A_r and A_R in per cent, for `p` laboratories and `n` of the varied count."""
-    gamma, g = assumed.gamma, max(study.samples, 2)
-    design = study.design if study.design in ("split", "heterogeneous") else "uniform"
-    plan = Plan(design=design, gamma=gamma, replicates=n, samples=g, phi=assumed.phi)
-    within = plan
-    if study.design == "nested":  # Every day adds to repeatability, as every sample does.
-        within = Plan(design="heterogeneous", gamma=gamma, replicates=n, samples=g)
-    return 100 * within.A_r(p), 100 * plan.A_R(p)
+    A_r, A_R = planning.uncertainties(
+        DESIGNS[study.design],
+        p,
+        gamma=assumed.gamma,
+        replicates=n,
+        samples=max(study.samples, 2),
+        phi=assumed.phi,
+    )
+    return 100 * A_r, 100 * A_R
 
 
 @dataclass(frozen=True)
@@ -77,9 +74,13 @@ def advice(study: Study, assumed: Assumptions, p: int) -> list[str]:
     found = []
     if 0 < p < FEWEST_LABORATORIES:
         found.append(
-            f"With {p} {'laboratory' if p == 1 else 'laboratories'}, reproducibility will be very "
-            f"uncertain. From {FEWEST_LABORATORIES} to 15 are usual, and some may drop out or be "
-            "excluded."
+            ngettext(
+                "With %(p)d laboratory, reproducibility will be very uncertain.",
+                "With %(p)d laboratories, reproducibility will be very uncertain.",
+                p,
+            )
+            % {"p": p}
+            + f" From {FEWEST_LABORATORIES} to 15 are usual, and some may drop out or be excluded."
         )
     if assumed.lowest and assumed.highest:
         decades = math.log10(assumed.highest / assumed.lowest)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ringtrial.descriptions import DESCRIPTIONS
 from studies.actions.plan import REVISABLE
 from studies.methods import METHODS
 from studies.models import Study
-from studies.planning.layouts import LAYOUTS
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,15 @@ class Preset:
     rows: dict[str, Any] = field(default_factory=dict)  # what else its form starts with
 
 
-DESIGN_STARTS = {
-    name: Preset(layout.title, layout.what, {"design": name, **layout.usual()})
-    for name, layout in LAYOUTS.items()
-}
+STEEL = Preset(
+    "Chemical analysis of steel (ISO/TR 21074)",
+    "Three staggered results at each level, with that report's rules for outliers and its aimed and "
+    "maximum CV.",
+    {"design": "staggered", "replicates": 3, "procedure": "tr21074"},
+    {"measurands": [{"name": "Mass fraction", "unit": "%"}]},
+)
 PRESETS = {
-    "tr21074": Preset(
-        "Chemical analysis of steel (ISO/TR 21074)",
-        "Three staggered results at each level, with that report's rules for outliers and its "
-        "aimed and maximum CV.",
-        {"design": "staggered", "replicates": 3, "procedure": "tr21074"},
-        {"measurands": [{"name": "Mass fraction", "unit": "%"}]},
-    ),
+    "tr21074": STEEL,
     **{
         name: Preset(
             method.title,
@@ -51,6 +48,14 @@ PRESETS = {
         for name, method in METHODS.items()
     },
 }
+
+
+def start_named(name: str) -> Preset | None:
+    """Return a preset, or else a design with its usual numbers."""
+    if name in PRESETS or name not in DESCRIPTIONS:
+        return PRESETS.get(name)
+    design = DESCRIPTIONS[name]
+    return Preset(design.title, design.what, {"design": name, **design.usual()})
 
 
 def copy_of(source: Study) -> Preset:

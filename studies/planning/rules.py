@@ -8,14 +8,15 @@ from zoneinfo import available_timezones
 from django.db.models import Model
 
 from accounts.exceptions import Refused
+from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.descriptions.base import Count
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.engine.options import PROCEDURES
+from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.reading.limits import LABELS
 from ringtrial.reading.typography import quote
 from studies.methods import METHODS
 from studies.models import Study
 from studies.places import planned_places
-from studies.planning.layouts import LAYOUTS, Count
 
 MOST_DECIMALS = 15
 MOST_ENTRIES = 50_000  # on one laboratory's form: half of the fields that a request may hold
@@ -33,9 +34,9 @@ def settle(study: Study) -> None:
         raise Refused("Give the study a title.", field="title")
     for name in ("title", "method", "organisation"):
         check_length(study, name, field=name)
-    if (layout := LAYOUTS.get(study.design)) is None:
-        raise Refused(f"Choose one of these designs: {', '.join(LAYOUTS)}.", field="design")
-    for name, count in (("samples", layout.samples), ("replicates", layout.replicates)):
+    if (description := DESCRIPTIONS.get(study.design)) is None:
+        raise Refused(f"Choose one of these designs: {', '.join(DESCRIPTIONS)}.", field="design")
+    for name, count in (("samples", description.samples), ("replicates", description.replicates)):
         if not isinstance(count, Count):
             setattr(study, name, count)
             continue
@@ -44,12 +45,13 @@ def settle(study: Study) -> None:
         least, most = (count.least, count.most) if labelled else (1, _MOST_STORED)
         if not least <= getattr(study, name) <= most:
             raise Refused(f"{count.label}: give a number from {least} to {most:,}.", field=name)
-    study.coded_replicates = study.coded_replicates and study.design == "uniform"
+    study.coded_replicates = study.coded_replicates and description.may_code_replicates
     study.built_in_settings = {name: text for name, text in study.built_in_settings.items() if text}
-    if study.procedure not in PROCEDURES:
+    if (procedure := PROCEDURES.get(study.procedure)) is None:
         raise Refused(f"Choose one of these: {', '.join(PROCEDURES)}.", field="procedure")
-    if study.procedure == "e691" and study.design != "uniform":
-        raise Refused("ASTM E691 is for the uniform-level design alone.", field="procedure")
+    if not procedure.suits(study.design):
+        reason = f"{procedure.standard} is for the {procedure.design_titles} design alone."
+        raise Refused(reason, field="procedure")
     if study.time_zone not in time_zones():
         raise Refused("Choose a time zone from the list.", field="time_zone")
     check_deadline(study.deadline)

@@ -8,6 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
+from ringtrial.descriptions import DESCRIPTIONS
 from studies.actions import measurands_and_levels
 from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
 from studies.decorators import study_page
@@ -15,7 +16,6 @@ from studies.forms import plan as forms
 from studies.forms.fields import deadline_parts
 from studies.models import Role, Study
 from studies.permissions import Access
-from studies.planning.layouts import LAYOUTS
 from studies.states import lock
 from studies.views.recoding import asks_about_codes, confirmation
 
@@ -66,8 +66,8 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     chosen = request.GET.get("design", "")
     # A page drawn before results came still sends its changes, and must be told why they fail.
     shown_fixed = bool(fixed) and not (request.POST and (chosen or set(LAYOUT) & set(request.POST)))
-    if chosen in LAYOUTS and chosen != study.design and not (study.built_in or shown_fixed):
-        vars(study).update(design=chosen, **LAYOUTS[chosen].usual())
+    if chosen in DESCRIPTIONS and chosen != study.design and not (study.built_in or shown_fixed):
+        vars(study).update(design=chosen, **DESCRIPTIONS[chosen].usual())
     form = forms.ChangeDesignForm(posted(request), study)
     if shown_fixed:
         form.fields = {"procedure": form.fields["procedure"]}
@@ -85,8 +85,8 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return _saved(request, access, "design has")
     context = {
         "form": form,
-        "layout": LAYOUTS[study.design],
-        "layouts": [] if fixed or study.built_in else LAYOUTS.values(),
+        "design": study.design_description,
+        "designs": [] if fixed or study.built_in else DESCRIPTIONS.values(),
         "fixed": fixed,
     }
     return render(request, "studies/plan/design.html", context)

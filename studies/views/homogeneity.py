@@ -14,6 +14,7 @@ from ringtrial import plots
 from ringtrial.documents import homogeneity as telling
 from ringtrial.documents.formats.html import HtmlRenderer, inline
 from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.engine.designs import DESIGNS, Design
 from studies.actions.homogeneity import record_check, withdraw_check
 from studies.actions.plan import why_fixed
 from studies.decorators import study_page
@@ -78,8 +79,8 @@ def check(
         facts = found.facts
         context |= {
             "verdict": mark_safe(inline(telling.verdict(facts))),
-            "advice": telling.advice(facts.check, access.study.design),
-            "may_change_design": _may_change_design(access),
+            "advice": telling.advice(facts.check, access.study.design_description.design),
+            "better_design": _better_design(access),
             "working": [mark_safe(inline(step)) for step in telling.working(facts)],
             "results": mark_safe(HtmlRenderer().block(telling.results(facts))),
             "plots": {
@@ -90,10 +91,12 @@ def check(
     return render(request, "studies/homogeneity/check.html", context)
 
 
-def _may_change_design(access: Access) -> bool:
+def _better_design(access: Access) -> Design | None:
+    """Return the design for a heterogeneous material, if this person can change the study to it."""
     study = access.study
-    fixed = study.design == "heterogeneous" or study.built_in or why_fixed(study, "design")
-    return access.is_coordinator and study.plan_is_open and not fixed
+    design = next(each for each in DESIGNS.values() if each.separates_samples)
+    fixed = DESIGNS[study.design].separates_samples or study.built_in or why_fixed(study, "design")
+    return design if access.is_coordinator and study.plan_is_open and not fixed else None
 
 
 @study_page(Role.COORDINATOR)

@@ -6,12 +6,12 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import Refused, refusals_on
+from ringtrial.descriptions import DESCRIPTIONS
 from studies.actions.copying import copy_study
 from studies.actions.plan import create_study, require_creator
 from studies.forms.plan import NewStudyForm
 from studies.models import Membership, Role, State, Study
-from studies.planning.layouts import LAYOUTS
-from studies.planning.presets import DESIGN_STARTS, PRESETS, copy_of
+from studies.planning.presets import PRESETS, copy_of, start_named
 
 
 @personal_page
@@ -24,11 +24,11 @@ def new(request: AuthenticatedRequest) -> HttpResponse:
         source = get_object_or_404(earlier, slug=slug)
         start = copy_of(source)
     elif name := request.GET.get("start"):
-        if (found := (DESIGN_STARTS | PRESETS).get(name)) is None:
+        if (found := start_named(name)) is None:
             raise Http404
         start = found
     else:
-        context = {"layouts": LAYOUTS.values(), "presets": PRESETS, "earlier": earlier}
+        context = {"designs": DESCRIPTIONS.values(), "presets": PRESETS, "earlier": earlier}
         return render(request, "studies/plan/start.html", context)
 
     form = NewStudyForm(posted(request), Study(**start.plan), **start.rows)
@@ -52,5 +52,5 @@ def new(request: AuthenticatedRequest) -> HttpResponse:
                 )
             messages.success(request, "The draft is saved. Nobody sees it until you invite them.")
             return redirect("studies:plan", study.slug)
-    page = {"form": form, "start": start, "source": source, "layout": LAYOUTS[form.study.design]}
+    page = {"form": form, "start": start, "source": source, "design": form.study.design_description}
     return render(request, "studies/plan/new.html", page)

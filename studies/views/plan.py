@@ -6,15 +6,16 @@ from django.shortcuts import redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
+from ringtrial.engine.procedures import PROCEDURES
 from studies.actions import archiving
 from studies.actions.collection import open_collection, opening_letter
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
-from studies.forms.plan import DesignForm, PlanCommentForm
-from studies.instructions import fixed_settings
+from studies.forms.plan import PlanCommentForm
+from studies.instructions import fixed_settings, planned_cell
 from studies.models import Concentration, Laboratory, Role, State, Target
 from studies.permissions import Access
-from studies.planning.layouts import LAYOUTS, cell_in_words, diagram
+from studies.planning.diagram import diagram
 from studies.planning.planner import advice_on, taking_part
 from studies.planning.setup_steps import steps
 from studies.progress import PLANNERS
@@ -40,10 +41,10 @@ def plan(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     fractions = Concentration.objects.mass_fractions(measurands)
     context = {
         "form": form,
-        "layout": LAYOUTS[study.design],
-        "cell": cell_in_words(study),
-        "diagram": diagram(study.design, study.samples, study.replicates),
-        "procedure": dict(DesignForm.PROCEDURES)[study.procedure],
+        "design": study.design_description,
+        "cell": study.design_description.summary(planned_cell(study)),
+        "diagram": diagram(study.design_description, study.samples, study.replicates),
+        "procedure": PROCEDURES[study.procedure].plan_title,
         "concentrations": [each.name for each in measurands if each.pk in fractions],
         "settings": fixed_settings(study),
         "laboratories": taking_part(study),
@@ -69,7 +70,7 @@ def opening(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     joined = laboratories.filter(memberships__isnull=False, memberships__ended_at=None).distinct()
     first = joined.first()
     context = {
-        "cell": cell_in_words(study),
+        "cell": study.design_description.summary(planned_cell(study)),
         "laboratories": laboratories.count(),
         "joined": joined.count(),
         "advice": advice_on(study),

@@ -15,7 +15,6 @@ from studies.forms.planner import PlannerForm
 from studies.models import Study
 from studies.permissions import Access
 from studies.planning.planner import (
-    SIMPLIFICATIONS,
     Assumptions,
     advice,
     stock,
@@ -66,7 +65,7 @@ def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, An
             for row in sorted({*_SHOWN, p})
         ],
         "chart": _chart(study, assumed, p, n),
-        "simplification": SIMPLIFICATIONS.get(study.design),
+        "simplification": study.design_description.simplification,
         "stock": stock(tried, assumed, p),
         "results": tried.samples * tried.replicates * study.levels.count(),
         "advice": advice(study, assumed, p),

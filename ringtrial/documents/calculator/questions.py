@@ -9,6 +9,7 @@ from ringtrial.documents.calculator.limits import Answer, AnswerBuilder, Samplin
 from ringtrial.documents.content import Text
 from ringtrial.documents.inline_text import counted, joined, literal, phrase
 from ringtrial.documents.numbers import NumberFormatter
+from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation import critical_differences as critical
 from ringtrial.engine.evaluation.signed_values import SignedValues
@@ -24,7 +25,7 @@ class Questions:
 
     @property
     def heterogeneous(self) -> bool:
-        return self.signed.design == "heterogeneous"
+        return DESIGNS[self.signed.design].separates_samples
 
     @property
     def range_words(self) -> str:

@@ -105,7 +105,7 @@ class _ExcelWriter:
     def write(self, document: Document, draft: bool) -> None:
         self.front.set_column(0, 0, _TEXT_COLUMN)
         self.front.hide_gridlines(2)
-        self.say(joined(["Draft" * draft, document.kind, document.organisation], " — "))
+        self.say(joined(["Draft" if draft else "", document.kind, document.organisation], " — "))
         self.say(literal(document.title), bold=True, font_size=16, font_color=layout.ACCENT)
         for detail in document.details:
             self.say(joined(detail, ": "))
@@ -159,7 +159,7 @@ class _ExcelWriter:
             self.text(sheet, row, column, cell.text + literal(cell.signs), text_wrap=True, **look)
             return
         places = len(number[1] or "")
-        pattern = "0" + ("." + "0" * places) * bool(places) + "E+00" * bool(number[2])
+        pattern = f"{0:.{places}f}" + ("E+00" if number[2] else "")
         look["num_format"] = pattern + (cell.signs and f'"{cell.signs}"')
         value = cell.value if number[2] else _as_shown(cell.value, number[0], places)
         sheet.write_number(row, column, value, self.format(**look))

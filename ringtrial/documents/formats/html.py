@@ -65,7 +65,8 @@ class HtmlRenderer:
     def section(self, section: Section, depth: int = 1) -> str:
         tag = f"h{min(self.top_heading + depth - 1, 6)}"
         label = section.label and f'<span class="section-number">{escape(section.label)}</span> '
-        label += "— " * (section.part == SectionPart.ANNEX)
+        if section.part == SectionPart.ANNEX:
+            label += "— "
         return "\n".join(
             [
                 f'<section id="{escape(section.key)}">',
@@ -134,7 +135,7 @@ class HtmlRenderer:
             tag = "th" if j < table.stubs and cell.text else "td"
             attributes = {
                 "scope": "row" if tag == "th" else None,
-                "class": " ".join(["num"] * column.numeric + list(cell.marks)),
+                "class": " ".join(["num", *cell.marks] if column.numeric else cell.marks),
                 "data-lab": cell.lab,
                 "data-level": cell.level,
             }

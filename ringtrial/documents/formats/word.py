@@ -140,7 +140,7 @@ class _WordWriter:
         page.top_margin, page.bottom_margin = Mm(25), Mm(23)
         page.different_first_page_header_footer = True
         number, count = (run("1").join(markup.field(name)) for name in ("PAGE", "NUMPAGES"))
-        place = run("Draft. " * draft + "Page ") + number + run(" of ") + count
+        place = run("Draft. Page " if draft else "Page ") + number + run(" of ") + count
         footer = paragraph(run(layout.shortened(document.organisation)) + TAB + place, "Footer")
         header = run(layout.shortened(document.title)) + TAB + run(document.edition)
         parts = [(page.header, paragraph(header, "Header")), (page.footer, footer)]
@@ -160,7 +160,7 @@ class _WordWriter:
             self._picture(logo_png(document.logo), "Logo", "Organisation", Mm(55), Mm(18))
         if document.organisation:
             self.add(paragraph(run(document.organisation), "Organisation"))
-        drop = '<w:spacing w:before="2800"/>' * document.cover
+        drop = '<w:spacing w:before="2800"/>' if document.cover else ""
         self.add(paragraph(run(document.kind), "Subtitle", drop))
         self.add(paragraph(run(document.title), "Title"))
         for name, value in document.details:

@@ -81,7 +81,7 @@ def _cell(content: str, width: int, properties: str = "", fill: str = "") -> str
 
 
 def _row(cells: list[str], *, head: bool = False, whole: bool = True) -> str:
-    properties = "<w:cantSplit/>" * whole + "<w:tblHeader/>" * head
+    properties = ("<w:cantSplit/>" if whole else "") + ("<w:tblHeader/>" if head else "")
     return f"<w:tr><w:trPr>{properties}</w:trPr>{''.join(cells)}</w:tr>"
 
 
@@ -113,7 +113,11 @@ def table(item: Table) -> str:
             lower += [head(j, item.columns[j].head) for j in indices]
         else:
             upper.append(
-                head(first, item.columns[first].head, '<w:vMerge w:val="restart"/>' * grouped)
+                head(
+                    first,
+                    item.columns[first].head,
+                    '<w:vMerge w:val="restart"/>' if grouped else "",
+                )
             )
             lower.append(head(first, (), "<w:vMerge/>"))
     rows = [_row(cells, head=True) for cells in ([upper, lower] if grouped else [upper])]
@@ -126,7 +130,9 @@ def table(item: Table) -> str:
         indent = f'<w:ind w:left="{before * _DIGIT:.0f}" w:right="{after * _DIGIT:.0f}"/>'
         content = inline(cell.text) + (cell.signs and run(cell.signs))
         text = paragraph(content, "TableText", keep + indent * bool(before + after) + sides[j])
-        return _cell(text, widths[j], borders(j, "top" * (i == len(item.rows))), layout.fill(cell))
+        return _cell(
+            text, widths[j], borders(j, "top" if i == len(item.rows) else ""), layout.fill(cell)
+        )
 
     for i, (row, pads) in enumerate(zip(body, layout.padding(item), strict=True)):
         brief = all(len(piece.text) < 400 for cell in row for piece in cell.text)

@@ -30,8 +30,8 @@ from ringtrial.engine.outcome import LIMIT_FACTOR
 
 _TERMS = (
     "A **level** is one of the materials tested, and a **cell** is one laboratory’s results at one level.",
-    "A **straggler** is a value that Cochran’s or Grubbs’ test finds significant at 5\u00a0%, and an "
-    "**outlier** one that it finds significant at 1\u00a0%.",
+    "A **straggler** is a value that Cochran’s or Grubbs’ test finds significant at {lower}, and an "
+    "**outlier** one that it finds significant at {upper}.",
     "The **repeatability standard deviation** $s_r$ is the spread of results within a laboratory when "
     "nothing is changed between them.",
     "The **reproducibility standard deviation** $s_R$ is the spread of results from different "
@@ -136,14 +136,10 @@ def _methods(chapters: Sequence[ResultHistory]) -> Iterator[Block]:
         tests=tests_named(view),
         forms=reference("forms"),
     )
-    if view.result.outliers == "e691":
-        yield say(
-            "The study follows ASTM E691 in its treatment of discordant results: a cell whose $h$ or "
-            "$k$ is beyond the {limit} is **flagged**, which calls for a question to the laboratory "
-            "and discards nothing. The other tests are given for information.",
-            limit=view.threshold_names[1],
-        )
-    terms = [phrase(term, factor=view.numbers.fixed(LIMIT_FACTOR, 1)) for term in _TERMS]
+    if view.procedure.methods_note:
+        yield say(view.procedure.methods_note, limit=view.threshold_names[1])
+    (lower, upper), factor = view.captions, view.numbers.fixed(LIMIT_FACTOR, 1)
+    terms = [phrase(term, factor=factor, lower=lower, upper=upper) for term in _TERMS]
     if len(view.quantities) > 2:
         middle = view.quantities[1:-1]
         terms.append(
@@ -153,7 +149,7 @@ def _methods(chapters: Sequence[ResultHistory]) -> Iterator[Block]:
                 s=listed([view.symbol(quantity) for quantity in middle]),
                 limits=joined(
                     [
-                        "the limit" + "s" * (len(middle) > 1),
+                        "the limits" if len(middle) > 1 else "the limit",
                         listed([view.symbol(q, limit=True) for q in middle]),
                     ]
                 ),
@@ -184,7 +180,7 @@ def _panel(facts: Facts) -> Iterator[Block]:
         quorum = f" It needs at least {counted(facts.quorum or 0, 'approval')}, and no objection."
         yield say(
             "This report is put to the panel named below.{quorum} The answers are on a separate certificate.",
-            quorum=quorum * bool(facts.quorum),
+            quorum=quorum if facts.quorum else "",
         )
         yield Items(tuple(map(literal, facts.panel)))
 

@@ -1,11 +1,11 @@
 """The statistician's report on one measurand (ISO 5725-2, 8.7.1 b to d)."""
 
-import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Section, Table, Text
+from ringtrial.documents.facts import SMOOTHED
 from ringtrial.documents.inline_text import (
     capital,
     joined,
@@ -20,19 +20,14 @@ from ringtrial.documents.inline_text import (
 )
 from ringtrial.documents.report import decision_tables, figures, wording
 from ringtrial.documents.report.result_history import ResultHistory
-from ringtrial.documents.report.statement import ESTIMATES
+from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import ResultStatus
 
-_PROCEDURES = {
-    "iso5725": "The procedure was that of ISO 5725-2, 8.6, which discards outliers.",
-    "tr21074": "The procedure was that of ISO/TR 21074, clause 6, which discards outliers.",
-}
-_STEP = re.compile(r"(?<=rounded to )\d+\.\d+")  # the one decimal number in the engine's warnings
 _FORMS = {
     "levels": "is given at each level",
     "constant": "is taken as constant, at the mean of its values",
-    "tr21074": "is smoothed as in ISO/TR 21074, 6.6",
+    SMOOTHED: "is smoothed as in ISO/TR 21074, 6.6",
 }
 
 
@@ -69,17 +64,16 @@ def _consistency(account: ResultHistory) -> list[Block]:
 
 def _outliers(account: ResultHistory) -> Iterator[Block]:
     view = account.view
-    found = joined([wording.scrutiny([account]), _PROCEDURES.get(view.result.outliers, "")])
+    found = joined([wording.scrutiny([account]), view.procedure.report_note])
     if view.result.options.exclusions and account.total.rejected and not view.all_data:
         found = joined([found, "Results that had been excluded were not tested."])
     table = decision_tables.findings(account)
     told = [each for each in (tables.flags(view), table) if each]
-    verb = "tell" if len(told) > 1 else "tells"
-    yield say(
-        "{found}" + f" {{told}} {verb} what became of each." * bool(told),
-        found=found,
-        told=listed([reference(each.key) for each in told]),
-    )
+    if len(told) > 1:
+        template = "{found} {told} tell what became of each."
+    else:
+        template = "{found} {told} tells what became of each." if told else "{found}"
+    yield say(template, found=found, told=listed([reference(each.key) for each in told]))
     yield from told
 
 
@@ -120,13 +114,10 @@ def _share(account: ResultHistory) -> list[Block]:
 
 def _estimates(account: ResultHistory) -> Iterator[Block]:
     view, reason = account.view, account.measurand.estimator_reason
-    zeroed = view.result.options.negative_variance == "zero"
-    yield from introduced(
-        "The estimates in {table} were made {how}.{negative}",
-        tables.precision(view),
-        how=ESTIMATES[view.result.estimator],
-        negative=" A negative variance component was set to zero before it was added." * zeroed,
-    )
+    template = "The estimates in {table} were made {how}."
+    if view.result.options.negative_variance == "zero":
+        template += " A negative variance component was set to zero before it was added."
+    yield from introduced(template, tables.precision(view), how=view.estimator.method)
     if reason:
         yield say("**Choice of estimator.** {reason}", reason=reason)
     yield from introduced(
@@ -135,16 +126,14 @@ def _estimates(account: ResultHistory) -> Iterator[Block]:
     yield from introduced(
         "{table} sets out the results as ISO/TR 21074 does.", tables.tr21074_summary(view)
     )
-    where: dict[str, list[str]] = {warning: [] for warning in view.result.warnings}
+    where: dict[Message, list[str]] = {warning: [] for warning in view.result.warnings}
     for level in view.levels:
         for warning in level.warnings:
             where.setdefault(warning, []).append(level.level)
     if where:
         yield say("The estimates are subject to these cautions:")
         leads = (capital(levels(labels)) if labels else "" for labels in where.values())
-        texts = (
-            with_symbols(_STEP.sub(lambda m: view.numbers.exact(Decimal(m[0])), w)) for w in where
-        )
+        texts = (with_symbols(w.worded(lambda x: view.numbers.exact(Decimal(x)))) for w in where)
         yield Items(tuple(joined(pair, ": ") for pair in zip(leads, texts, strict=True)))
 
 

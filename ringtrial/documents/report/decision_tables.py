@@ -10,15 +10,15 @@ from ringtrial.documents.measurand_view import figures, label, labs_cell, level_
 from ringtrial.documents.report.result_history import ResultHistory, Tally
 from ringtrial.documents.tables.cells import legend
 from ringtrial.documents.tables.scrutiny import (
-    PAIR_NOTE,
-    STATISTIC_COLUMNS,
     name_of_test,
-    series_note,
+    notes_on,
     statistic_cells,
+    statistic_columns,
 )
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.options import Exclusion
-from ringtrial.engine.outcome import USUAL_SHARE, LevelAnalysis, OutlierTest, ResultStatus
+from ringtrial.engine.outcome import LevelAnalysis, OutlierTest, ResultStatus
+from ringtrial.engine.scrutiny.rejected_share import USUAL_SHARE
 
 NO_REASON = "No reason is on record."
 
@@ -34,23 +34,24 @@ def fate(account: ResultHistory, level: LevelAnalysis, test: OutlierTest, lab: s
     target = Exclusion(lab, level.level, test.sample, test.replicate)
     statuses = {result.status for _, result in account.results(target)}
     decisions = account.decisions_on(target)
-    partly = "partly " * (ResultStatus.USED in statuses)
+    partly = ResultStatus.USED in statuses
     if ResultStatus.EXCLUDED in statuses:
         if lab in account.rejected_labs:
             return "excluded with its laboratory"
-        return f"{partly}excluded{next((grounds(d) for d in decisions if d.exclude), '')}"
+        why = next((grounds(d) for d in decisions if d.exclude), "")
+        return f"partly excluded{why}" if partly else f"excluded{why}"
     if ResultStatus.DISCARDED in statuses:
-        return f"{partly}discarded by the procedure"
+        return "partly discarded by the procedure" if partly else "discarded by the procedure"
     if ResultStatus.INCOMPLETE in statuses:
         return "left out as incomplete"
-    if account.view.result.estimator == "robust":
-        return "kept; robust estimates limit its weight"
+    if account.view.estimator.kept_outlier:
+        return account.view.estimator.kept_outlier
     return "retained by decision" if any(not d.exclude for d in decisions) else "kept"
 
 
 def findings(account: ResultHistory, only: str | None = None) -> Table | None:
     """Return every straggler and outlier with what became of it, or only one laboratory's."""
-    view, rows, pairs, any_later = account.view, [], False, False
+    view, rows, tests, any_later = account.view, [], [], False
     for level in view.levels:
         for test, later in view.flagged(level):
             labs = tuple(lab for lab in test.labs if only in (None, lab))
@@ -60,21 +61,20 @@ def findings(account: ResultHistory, only: str | None = None) -> Table | None:
             outcome = "; ".join(f"{lab}: {became}" for lab, became in fates.items())
             if len(set(fates.values())) == 1:
                 outcome = capital(fates[labs[0]])
-            pairs, any_later = pairs or len(test.labs) > 1, any_later or later
-            name = label(name_of_test(view, test) + " ‡" * later)
+            tests.append(test)
+            any_later = any_later or later
+            name = label(f"{name_of_test(view, test)} ‡" if later else name_of_test(view, test))
             figures_ = statistic_cells(view, level, test)
             rows.append(
                 [level_cell(level), labs_cell(level, labs), name, *figures_, label(outcome)]
             )
     if not rows:
         return None
-    columns = [words("Level"), words("Laboratory"), words("Test"), *STATISTIC_COLUMNS]
-    notes = [
-        legend(cell for row in rows for cell in row)
-        + " ‡ Found only after the exclusions." * any_later,
-        PAIR_NOTE * pairs,
-        series_note(view),
-    ]
+    columns = [words("Level"), words("Laboratory"), words("Test"), *statistic_columns(view)]
+    marks = legend(view, (cell for row in rows for cell in row))
+    if any_later:
+        marks += " ‡ Found only after the exclusions."
+    notes = [marks, *notes_on(view, tests)]
     columns.append(words("What became of it"))
     return view.table("findings", "Stragglers and outliers", columns, rows, *notes, stubs=2)
 
@@ -87,10 +87,9 @@ def _target_cells(account: ResultHistory, target: Exclusion) -> list[Cell]:
 def _verdict(account: ResultHistory, decision: DecisionFacts) -> str:
     statuses = {result.status for _, result in account.results(decision.target)}
     if not decision.exclude:
-        overruled = " (but rejected on other grounds)" * bool(
-            statuses and ResultStatus.USED not in statuses
-        )
-        return f"Retained{grounds(decision) * decision.technical}{overruled}"
+        retained = f"Retained{grounds(decision)}" if decision.technical else "Retained"
+        overruled = statuses and ResultStatus.USED not in statuses
+        return f"{retained} (but rejected on other grounds)" if overruled else retained
     if ResultStatus.USED in statuses:
         return f"Exclusion{grounds(decision)}, not applied to these estimates"
     return f"Excluded{grounds(decision)}"
@@ -145,8 +144,8 @@ def shares(account: ResultHistory) -> Table:
             tally.technical,
             tally.statistical,
         ]
-        counts += [tally.incomplete] * bool(total.incomplete) + [tally.used]
-        percents = (100 * tally.share(tally.rejected), 100 * tally.statistical_share)
+        counts += [tally.incomplete, tally.used] if total.incomplete else [tally.used]
+        percents = (100 * tally.share(tally.rejected), tally.rejected_share.percent)
         return (head, *map(view.count, counts), *(view.fixed(x, 1) for x in percents))
 
     other = "Statistical" if all(d.reason for d in account.decisions) else "Other"
@@ -155,15 +154,16 @@ def shares(account: ResultHistory) -> Table:
         figures("Technical", "Rejected, by grounds"),
         figures(other, "Rejected, by grounds"),
     ]
-    columns += [figures("In incomplete cells")] * bool(total.incomplete) + [figures("Used")]
+    columns += map(figures, ["In incomplete cells", "Used"] if total.incomplete else ["Used"])
     columns += [figures("All", "Share rejected (%)"), figures(other, "Share rejected (%)")]
     rows = map(row, map(level_cell, view.levels), account.tallies, unmeasured)
-    foot = [row(label("All"), total, all_unmeasured)] * (len(view.levels) > 1)
-    sound = ", the last after taking away those rejected on technical grounds" * bool(
-        total.technical
-    )
+    foot = [row(label("All"), total, all_unmeasured)] if len(view.levels) > 1 else []
     note = (
-        f"Shares are of the measured results{sound}. It is usual to reject no more than 2/9 "
-        f"({view.numbers.percent(float(USUAL_SHARE))}) of a level on statistical grounds."
+        "Shares are of the measured results, the last after taking away those rejected on technical"
+        " grounds."
+        if total.technical
+        else "Shares are of the measured results."
     )
+    usual = view.numbers.percent(float(USUAL_SHARE))
+    note += f" It is usual to reject no more than 2/9 ({usual}) of a level on statistical grounds."
     return view.table("shares", "Results used and rejected", columns, rows, note, foot=foot)

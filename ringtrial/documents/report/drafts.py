@@ -7,7 +7,6 @@ from ringtrial.documents.inline_text import capital, counted, laboratories, list
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.reservations import objections, reservations
 from ringtrial.documents.report.result_history import ResultHistory, accounts, total
-from ringtrial.engine.outcome import USUAL_SHARE
 
 _MOST_ITEMISED = 4  # measurands
 
@@ -71,7 +70,9 @@ def _defects(chapters: Sequence[ResultHistory]) -> str:
     tested = [bool(level.tests) for account in chapters for level in account.view.levels]
     if not any(tested):
         return "The results could not be tested for discordance."
-    return f"No discordant result was found{'' if all(tested) else ' where a test could be made'}."
+    if all(tested):
+        return "No discordant result was found."
+    return "No discordant result was found where a test could be made."
 
 
 def _named(account: ResultHistory, text: str) -> str:
@@ -113,8 +114,11 @@ def _values(chapters: Sequence[ResultHistory]) -> str:
         if (rest := [doubt for doubt in found if doubt not in shared])
     ]
     if len(own) > _MOST_ITEMISED:
-        further = "further " * bool(shared)
-        own = [f"The assessment has {further}reservations about {len(own)} measurands."]
+        own = [
+            f"The assessment has further reservations about {len(own)} measurands."
+            if shared
+            else f"The assessment has reservations about {len(own)} measurands."
+        ]
     if shared and len(chapters) > 1:
         shared = ["For every measurand:", *shared]
     return " ".join([_proposal(chapters), *shared, *own])
@@ -149,14 +153,15 @@ def _share(chapters: Sequence[ResultHistory]) -> str:
     if not overall.rejected:
         return "No result was rejected."
     numbers = chapters[0].view.numbers
-    most = max(tally.statistical_share for account in chapters for tally in account.tallies)
+    shares = [tally.rejected_share for account in chapters for tally in account.tallies]
+    most = float(max(share.fraction for share in shares))
     opening = (
         f"In all, {numbers.percent(overall.share(overall.rejected))} of the results were rejected"
     )
     if not most:
         return f"{opening}, all on technical grounds."
     unexplained = "without a technical explanation"
-    if most > USUAL_SHARE + 1e-12:
+    if any(share.excessive for share in shares):
         return (
             f"{opening}, and up to {numbers.percent(most)} of a level {unexplained}. That is more "
             "than the usual 2/9, so the panel must judge whether it is excessive."

@@ -27,7 +27,7 @@ def figure(
 ) -> Figure:
     view, source = account.view, _source(account, all_data)
     before = source is not view.result
-    title = plots.title(source, plot) + " (all data)" * before
+    title = f"{plots.title(source, plot)} (all data)" if before else plots.title(source, plot)
     opening, statistic, rest = title.partition(f"’s {plot.kind} ")
     caption = phrase(f"{{a}}’s ${plot.kind}$ {{b}}", a=opening, b=rest) if statistic else title
     return Figure(
@@ -50,11 +50,15 @@ def mandel_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]
     offered = plots.catalogue(_source(account, True))
     chosen = (plot for plot in offered if plot.kind in ("h", "k") and plot.grouping == "lab")
     spreads = any(plot.kind == "k" for plot in offered)
+    meaning = (
+        "Mandel’s $h$ shows how far a laboratory lies from the others, and $k$ how its spread "
+        "compares with theirs ({figures})."
+        if spreads
+        else "Mandel’s $h$ shows how far a laboratory lies from the others ({figures})."
+    )
     return _explained(
-        "Mandel’s $h$ shows how far a laboratory lies from the others"
-        + ", and $k$ how its spread compares with theirs" * spreads
-        + " ({figures}). Passing the indicator lines at several levels deserves more attention "
-        "than doing so once.",
+        f"{meaning} Passing the indicator lines at several levels deserves more attention than "
+        "doing so once.",
         [figure(account, plot, all_data=True, lab=lab) for plot in chosen],
     )
 
@@ -92,7 +96,7 @@ def level_figures(account: ResultHistory, kind: Literal["precision", "cv"]) -> l
     sizes = [abs(mean) for mean in view.means]
     wide = len(sizes) > 1 and max(sizes) > _WIDE_RANGE * min(sizes)
     offered = plots.catalogue(view.result) if len(sizes) > 1 else []
-    wanted = [Plot(kind, scale="log")] * wide + [Plot(kind)]
+    wanted = [Plot(kind, scale="log"), Plot(kind)] if wide else [Plot(kind)]
     return [figure(account, plot) for plot in wanted if plot in offered][:1]
 
 

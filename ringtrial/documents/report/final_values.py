@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from ringtrial.documents.content import Cell, Table, TableColumn, Text
-from ringtrial.documents.facts import FinalValue, MeasurandFacts
+from ringtrial.documents.facts import SMOOTHED, FinalValue, MeasurandFacts
 from ringtrial.documents.inline_text import listed, literal, phrase, plain
 from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.numbers import bound_places
@@ -38,7 +38,7 @@ class FinalPrecision:
             {each.quantity for each in smoothing.smoothings} if smoothing and smoothing.rows else ()
         )
         defaults = {
-            q: FinalValue("tr21074" if q in smoothed else "levels") for q in self.view.quantities
+            q: FinalValue(SMOOTHED if q in smoothed else "levels") for q in self.view.quantities
         }
         for quantity, choice in self.facts.final.items():
             if quantity not in defaults:
@@ -90,7 +90,7 @@ class FinalPrecision:
         for quantity, choice in self.choices.items():
             fits = dict(result.fits.get(quantity, {}))
             smoothings = result.tr21074.smoothings if result.tr21074 else ()
-            fits.update(("tr21074", each.fit) for each in smoothings if each.quantity == quantity)
+            fits.update((SMOOTHED, each.fit) for each in smoothings if each.quantity == quantity)
             if choice.form == "levels":
                 names = [level.level for level in result.levels]
             elif choice.form in fits:
@@ -119,7 +119,7 @@ class FinalPrecision:
 
     @property
     def follows_tr21074(self) -> bool:
-        untouched = all(c.form == "tr21074" and not c.stated for c in self.choices.values())
+        untouched = all(c.form == SMOOTHED and not c.stated for c in self.choices.values())
         return untouched and self.facts.scope is None
 
     @cached_property
@@ -127,7 +127,7 @@ class FinalPrecision:
         """Whether the line of R_w stands for that of r beyond a crossing (ISO/TR 21074, 6.6.6)."""
         smoothing, lines = self.view.result.tr21074, self.view.quantities[:-1][:2]
         untouched = [
-            q for q in lines if self.choices[q].form == "tr21074" and not self.choices[q].stated
+            q for q in lines if self.choices[q].form == SMOOTHED and not self.choices[q].stated
         ]
         return bool(smoothing and smoothing.rows) and len(untouched) == 2
 
@@ -176,8 +176,9 @@ class FinalPrecision:
         if not self.scope or not ends:
             return ""
         (first, below), (last, above) = ends[0], ends[-1]
-        sides = [f"below {self._bound(first)}"] * (self.scope[0] < first - below)
-        sides += [f"above {self._bound(last)}"] * (self.scope[1] > last + above)
+        sides = [f"below {self._bound(first)}"] if self.scope[0] < first - below else []
+        if self.scope[1] > last + above:
+            sides.append(f"above {self._bound(last)}")
         where = " and ".join(sides)
         return (
             where and f"The values are extrapolated {where}, beyond the levels that they come from."
@@ -240,7 +241,7 @@ class FinalPrecision:
             for quantity in view.quantities:
                 head = view.symbol(quantity, limit=as_limit)
                 parts.append((figures(head, view.with_unit(group)), reading(quantity, as_limit)))
-            if view.result.design == "heterogeneous" and not as_limit:
+            if view.design.separates_samples and not as_limit:
                 column = figures(phrase("$s_H$"), view.with_unit(group))
                 parts.append((column, lambda level: view.deviation(level, level.s_H)))
         key = phrase(
@@ -253,7 +254,7 @@ class FinalPrecision:
                 s=view.symbol(quantity),
                 limit=view.symbol(quantity, limit=True),
             )
-        if view.result.design == "heterogeneous":
+        if view.design.separates_samples:
             key += phrase(" $s_H$, between samples, is part of neither limit.")
         if self.curves:
             fitted = listed([view.symbol(quantity) for quantity in self.curves])

@@ -12,11 +12,6 @@ from ringtrial.plots import homogeneity_description
 
 _MOST_FIGURES = 6
 _MOST_NAMED = 8
-_OUTCOMES = {
-    HomogeneityVerdict.FAILED: "The check **failed** for {which}.",
-    HomogeneityVerdict.INCONCLUSIVE: "It was **inconclusive** for {which}: the measurements were too "
-    "imprecise to show a difference that matters.",
-}
 
 
 def plotted(facts: Facts) -> dict[str, MaterialCheck]:
@@ -87,10 +82,11 @@ def homogeneity_table(checks: Sequence[MaterialCheck], numbers: NumberFormatter)
         yield label(check.verdict.capitalize())
 
     heads = ("Containers", "Results on each", "Mean", "$σ_R$", "$s_w$", "$s_s$", "Limit")
-    columns = [words("Measurand")] * several
+    columns = [words("Measurand")] if several else []
     columns += [words("Level"), *(figures(phrase(head)) for head in heads), words("Verdict")]
     rows = (
-        (*[label(name)] * several, *cells(each)) for name, each in zip(names, checks, strict=True)
+        (label(name), *cells(each)) if several else tuple(cells(each))
+        for name, each in zip(names, checks, strict=True)
     )
     note = phrase(
         "$σ_R$: the reproducibility standard deviation that was expected; $s_w$: within containers; "
@@ -107,7 +103,8 @@ def homogeneity_table(checks: Sequence[MaterialCheck], numbers: NumberFormatter)
 
 
 def _subject(facts: Facts, each: MaterialCheck) -> str:
-    return f"{each.measurand} at " * (len(facts.measurands) > 1) + f"level {each.level}"
+    several = len(facts.measurands) > 1
+    return f"{each.measurand} at level {each.level}" if several else f"level {each.level}"
 
 
 def _subjects(facts: Facts, checks: Sequence[MaterialCheck]) -> Text:
@@ -117,21 +114,25 @@ def _subjects(facts: Facts, checks: Sequence[MaterialCheck]) -> Text:
 
 
 def _outcome(facts: Facts) -> Text:
-    verdicts = {each.check.verdict for each in facts.homogeneity}
-    if verdicts == {HomogeneityVerdict.PASSED}:
-        return literal("Every material that was checked passed.")
-    sentences: list[Text] = []
-    for verdict, template in _OUTCOMES.items():
-        if checks := [each for each in facts.homogeneity if each.check.verdict == verdict]:
-            opening = template if sentences else template.replace("It was", "The check was")
-            sentences.append(phrase(opening, which=_subjects(facts, checks)))
-        if checks and verdict == HomogeneityVerdict.FAILED:
-            sentences.append(
-                literal("The design separates the variation between samples from the precision.")
-                if facts.measurands[0].result.design == "heterogeneous"
-                else phrase(
-                    "There the variation between containers enters the estimates, so the method "
-                    "may be more precise than they show."
-                )
-            )
-    return joined(sentences)
+    failed, inconclusive = (
+        _subjects(facts, [each for each in facts.homogeneity if each.check.verdict == verdict])
+        for verdict in (HomogeneityVerdict.FAILED, HomogeneityVerdict.INCONCLUSIVE)
+    )
+    sentences = []
+    if failed:
+        sentences.append("The check **failed** for {failed}.")
+        sentences.append(
+            "The design separates the variation between samples from the precision."
+            if facts.measurands[0].result.design.separates_samples
+            else "There the variation between containers enters the estimates, so the method may be "
+            "more precise than they show."
+        )
+    if inconclusive:
+        sentences.append(
+            "It was **inconclusive** for {inconclusive}: {cause}."
+            if failed
+            else "The check was **inconclusive** for {inconclusive}: {cause}."
+        )
+    cause = "the measurements were too imprecise to show a difference that matters"
+    template = " ".join(sentences) or "Every material that was checked passed."
+    return phrase(template, failed=failed, inconclusive=inconclusive, cause=cause)

@@ -112,8 +112,11 @@ def surprises(final: FinalPrecision) -> list[str]:
         if not fit.admissible and not final.choices[quantity].stated:
             inadmissible.setdefault(fit.reason, []).append(quantity)
     for reason, quantities in inadmissible.items():
-        noun, verb = ("relationships", "are") if len(quantities) > 1 else ("relationship", "is")
-        found.append(f"The {noun} for {_names(quantities)} {verb} not admissible. {reason}")
+        found.append(
+            f"The relationships for {_names(quantities)} are not admissible. {reason}"
+            if len(quantities) > 1
+            else f"The relationship for {_names(quantities)} is not admissible. {reason}"
+        )
     stated = any(choice.stated for choice in final.choices.values())
     if final.crossed and stated and not final.lowers_repeatability:
         found.append("A limit comes out below the one before it, and is raised to that one.")

@@ -14,6 +14,7 @@ from ringtrial.documents.report.final_values import FinalPrecision
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import AnalysedResult, LevelAnalysis, ResultStatus
+from ringtrial.engine.scrutiny.rejected_share import RejectedShare
 
 
 class Tally(NamedTuple):
@@ -33,10 +34,8 @@ class Tally(NamedTuple):
         return count / self.measured if self.measured else 0.0
 
     @property
-    def statistical_share(self) -> float:
-        """The share that is held against 2/9: of what technical grounds leave (8.3.6.2, note 2)."""
-        sound = self.measured - self.technical
-        return self.statistical / sound if sound else 0.0
+    def rejected_share(self) -> RejectedShare:
+        return RejectedShare(self.measured, self.technical, self.statistical)
 
 
 def covers(target: Exclusion, level: LevelAnalysis, result: AnalysedResult) -> bool:

@@ -15,16 +15,9 @@ from ringtrial.documents.report.reservations import gaps, zeros
 from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.engine.data.table import Qualifier
 
-ESTIMATES = {
-    "classical": "by analysis of variance",
-    "robust": "by the robust methods of ISO 5725-5, clause 6",
-    "reml": "by restricted maximum likelihood (ISO 5725-2, annex B)",
-}
-
 
 def statement(chapters: Sequence[ResultHistory]) -> Section:
-    e691 = chapters[0].view.result.outliers == "e691"
-    title = literal("Precision and bias statement" if e691 else "Precision statement")
+    title = literal(chapters[0].view.procedure.statement_title)
     if len(chapters) == 1:
         return Section("statement", title, tuple(statement_blocks(chapters[0])))
     parts = (
@@ -52,20 +45,15 @@ def statement_blocks(account: ResultHistory) -> Iterator[Block]:
         standard=view.design.standard,
         plan=wording.cell_plan([account]),
         rejected=_rejected(account),
-        how=ESTIMATES[view.result.estimator],
+        how=view.estimator.method,
     )
     yield from fixed_conditions(facts)
-    e691 = view.result.outliers == "e691"
-    if e691:
-        yield say(
-            "The consistency of the laboratories was judged as in ASTM E691. {flags} No result is "
-            "rejected by that rule alone.",
-            flags=wording.flags([account]),
-        )
+    if view.procedure.statement_note:
+        yield say(view.procedure.statement_note, flags=wording.flags([account]))
     yield from _meanings(view, facts.factors)
     yield from _conditions(account)
     yield from _values(account)
-    if e691:
+    if view.procedure.states_bias:
         yield from _bias(view)
 
 
@@ -106,12 +94,15 @@ def _rejected(account: ResultHistory) -> str:
     if not total.rejected:
         return f"No result was rejected.{unused}"
     others = len({lab for lab, _ in cells})
-    parts = [f"all those from {counted(len(labs), 'laboratory', 'laboratories')}"] * bool(labs)
-    who = counted(others, "other") if labs else counted(others, "laboratory", "laboratories")
-    parts += [f"{'some from' if labs else 'from'} {who}"] * bool(others)
-    verb = "was" if total.rejected == 1 else "were"
-    count = f"Of {total.measured} {wording.noun(account)}s, {total.rejected} {verb} rejected"
-    return f"{count}{':' if labs else ','} {' and '.join(parts)}.{unused}"
+    measured = f"{total.measured} {account.view.description.result_noun}s"
+    count = "1 was" if total.rejected == 1 else f"{total.rejected} were"
+    source = counted(len(labs) or others, "laboratory", "laboratories")
+    if not labs:
+        return f"Of {measured}, {count} rejected, from {source}.{unused}"
+    if not others:
+        return f"Of {measured}, {count} rejected: all those from {source}.{unused}"
+    rest = counted(others, "other")
+    return f"Of {measured}, {count} rejected: all those from {source} and some from {rest}.{unused}"
 
 
 def _kept(account: ResultHistory) -> str:
@@ -131,7 +122,9 @@ def _unused(account: ResultHistory) -> str:
         ),
     }
     parts = [
-        f"{counted(count, wording.noun(account))} {why}" for why, count in counts.items() if count
+        f"{counted(count, account.view.description.result_noun)} {why}"
+        for why, count in counts.items()
+        if count
     ]
     return f" The estimates leave out {' and '.join(parts)}." if parts else ""
 
@@ -144,14 +137,9 @@ def _meanings(view: MeasurandView, factors: Sequence[str]) -> Iterator[Paragraph
         limit=phrase("the repeatability limit $r$"),
     )
     for i, quantity in enumerate(view.quantities[1:-1]):
-        change = "on different days"
+        change = view.description.changed_conditions(i)
         if len(factors) > i:
             change = f"with a change of {plain(listed(factors[: i + 1]))}"
-        elif view.result.design == "staggered":
-            later = plain(listed(view.design.replicate_labels[2 : i + 3]))
-            change = (
-                f"with the change of conditions made for result{'s' * bool(i)} {later} in the study"
-            )
         yield say(
             "**Intermediate precision.** Two results from one laboratory, obtained {change}, "
             + bound,
@@ -172,19 +160,20 @@ def fixed_conditions(facts: Facts) -> Iterator[Block]:
 
 
 def _conditions(account: ResultHistory) -> Iterator[Paragraph]:
-    design = account.view.result.design
-    if design == "determinations":
+    design = account.view.design
+    if design.averages_replicates:
         sizes = sorted(set(filter(None, map(account.view.determinations, account.final.levels))))
-        size = " or ".join(map(str, sizes))
         yield say(
-            "A result is the mean of {size} determinations{varied}. The limits do not hold for "
-            "another number.",
-            size=size,
-            varied=", according to the level" * (len(sizes) > 1),
+            "A result is the mean of {size} determinations, according to the level. The limits do "
+            "not hold for another number."
+            if len(sizes) > 1
+            else "A result is the mean of {size} determinations. The limits do not hold for another "
+            "number.",
+            size=" or ".join(map(str, sizes)),
         )
     else:
         yield say("The limits are for single results, each obtained as the method prescribes.")
-    if design == "heterogeneous":
+    if design.separates_samples:
         yield say(
             "The material is heterogeneous, and neither $r$ nor $R$ includes the variation between "
             "its samples. That variation has the standard deviation $s_H$, and results on different "
@@ -224,7 +213,7 @@ def _values(account: ResultHistory) -> Iterator[Block]:
 
 
 def _between_levels(final: FinalPrecision) -> Iterator[Paragraph]:
-    """Give the rule that `Signed.at` follows for values that are stated level by level."""
+    """Give the rule that `SignedValues.at` follows for values that are stated level by level."""
     view = final.view
     tabled = [
         view.symbol(quantity, limit=True)

@@ -80,7 +80,8 @@ def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]
     smoothed = tables.smoothed(first.view) if first.final.follows_tr21074 else None
     if single and (smoothed or 0 < len(first.final.levels) <= _MOST_LEVELS):
         formulae = joined(first.final.formulae(limits=True), "; ")
-        notes += [phrase("The limits follow from {formulae}.", formulae=formulae)] * bool(formulae)
+        if formulae:
+            notes.append(phrase("The limits follow from {formulae}.", formulae=formulae))
         notes += filter(None, [first.final.crossing_rule()])
         table = smoothed or first.final.table()
         yield replace(table, key="summary-values", caption=_CAPTION, notes=(*table.notes, *notes))
@@ -104,7 +105,8 @@ def _overview_notes(chapters: Sequence[ResultHistory]) -> Iterator[Text]:
 
 def _biases(chapters: Sequence[ResultHistory]) -> str:
     count = sum(bool(wording.bias(account)) for account in chapters)
-    return f"The bias is significant at some level for {counted(count, 'measurand')}." * bool(count)
+    measurands = counted(count, "measurand")
+    return f"The bias is significant at some level for {measurands}." if count else ""
 
 
 def _limits(account: ResultHistory, quantity: str) -> str | Text:

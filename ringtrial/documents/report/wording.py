@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from ringtrial.descriptions.base import ReportedCells
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import counted, laboratories, levels, listed, plain
 from ringtrial.documents.report.result_history import ResultHistory
@@ -47,11 +48,6 @@ def _cell_sizes(account: ResultHistory) -> Counter[tuple[str, str]]:
     )
 
 
-def noun(account: ResultHistory) -> str:
-    """Name what is counted: a result, unless that is the mean of several reported values."""
-    return "determination" if account.view.result.design == "determinations" else "result"
-
-
 def cell_plan(chapters: Sequence[ResultHistory]) -> str:
     """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
     sizes = set()
@@ -66,41 +62,15 @@ def cell_plan(chapters: Sequence[ResultHistory]) -> str:
     ]
     usual = [shape for shape, n in Counter(shapes).items() if 2 * n > len(shapes)]
     samples, replicates = map(set, zip(*(usual or shapes or [(1, 1)]), strict=True))
-    plans = Counter(_plan(account, samples, replicates) for account in chapters)
+    plans = Counter(
+        view.description.reported(
+            ReportedCells(samples, replicates, len(view.quantities) - 2, chapters[0].facts.factors)
+        )
+        for view in (account.view for account in chapters)
+    )
+    plan = plans.most_common(1)[0][0]
     varied = len(sizes) > 1 or len(plans) > 1 or len(set(shapes)) > 1
-    return "usually " * varied + plans.most_common(1)[0][0]
-
-
-def _some(numbers: set[int], noun: str) -> str:
-    """Return "2 results", "2 or 3 results" or "2 to 5 results"."""
-    low, high = min(numbers), max(numbers)
-    if low == high:
-        return counted(low, noun)
-    return f"{low} {'or' if len(numbers) == 2 else 'to'} {high} {noun}s"
-
-
-def _plan(account: ResultHistory, samples: set[int], replicates: set[int]) -> str:
-    results, several = _some(replicates, "result"), samples != {1}
-    match account.view.result.design:
-        case "split":
-            return "obtained one result on each of two similar materials, a and b"
-        case "heterogeneous":
-            return f"obtained {results} on {'each of ' * several}{_some(samples, 'sample')}"
-        case "determinations":
-            return f"made {_some(samples, 'test')} of {_some(replicates, 'determination')}{' each' * several}"
-        case "nested":
-            return f"obtained {results} on {'each of ' * several}{_some(samples, 'day')}"
-        case "staggered":
-            later = max(len(account.view.quantities) - 2, 1)
-            changed = "one more with a factor changed"
-            if later > 1:
-                changed = f"{later} more, each with one further factor changed"
-            if factors := account.facts.factors:
-                changed = f"one more after each change of conditions ({', then '.join(factors)})"
-                if len(factors) == 1:
-                    changed = f"one more after a change of {factors[0]}"
-            return f"obtained 2 results under repeatability conditions and {changed}"
-    return f"obtained {results}" + " under repeatability conditions" * (replicates != {1})
+    return f"usually {plan}" if varied else plan
 
 
 def rejections(account: ResultHistory) -> str:
@@ -112,27 +82,28 @@ def rejections(account: ResultHistory) -> str:
     by_lab: dict[str, list[str]] = {}
     for lab, level in cells:
         by_lab.setdefault(lab, []).append(level)
-    if len(by_lab) > _MOST_NAMED:
-        parts.append(f"results of {len(by_lab)} {'other ' * bool(labs)}laboratories at some levels")
+    if len(by_lab) > _MOST_NAMED and labs:
+        parts.append(f"results of {len(by_lab)} other laboratories at some levels")
+    elif len(by_lab) > _MOST_NAMED:
+        parts.append(f"results of {len(by_lab)} laboratories at some levels")
     else:
         parts += (
             f"results of laboratory {lab} at {levels(found)}" for lab, found in by_lab.items()
         )
     share = account.view.numbers.percent(total.share(total.rejected))
-    verb = "was" if total.rejected == 1 else "were"
-    count = f"Of {total.measured} {noun(account)}s, {total.rejected} ({share})"
-    return f"{count} {verb} rejected: {'; '.join(parts)}."
+    measured, which = f"{total.measured} {account.view.description.result_noun}s", "; ".join(parts)
+    if total.rejected == 1:
+        return f"Of {measured}, 1 ({share}) was rejected: {which}."
+    return f"Of {measured}, {total.rejected} ({share}) were rejected: {which}."
 
 
 def flagged(outliers: int, stragglers: int) -> str:
-    """Return "2 cells as outliers and 1 cell as a straggler"."""
-    kinds = {"an outlier": outliers, "a straggler": stragglers}
+    """Return "2 cells as outliers and one cell as a straggler"."""
     parts = [
-        f"{counted(number, 'cell')} as {kind if number == 1 else kind.split()[1] + 's'}"
-        for kind, number in kinds.items()
-        if number
+        outliers and counted(outliers, "cell as an outlier", "cells as outliers"),
+        stragglers and counted(stragglers, "cell as a straggler", "cells as stragglers"),
     ]
-    return plain(listed(parts)) or "no cell as a straggler or an outlier"
+    return plain(listed([part for part in parts if part])) or "no cell as a straggler or an outlier"
 
 
 def scrutiny(chapters: Sequence[ResultHistory]) -> str:
@@ -158,7 +129,7 @@ def horrats(account: ResultHistory) -> str:
         if (labels := [level.level for level in known if standing(level) == name])
     ]
     where = " and ".join(unusual) or "within the usual range at every level that has one"
-    return f"The HorRat is {where}." * bool(known)
+    return f"The HorRat is {where}." if known else ""
 
 
 def bias(account: ResultHistory) -> str:
@@ -170,9 +141,10 @@ def bias(account: ResultHistory) -> str:
 
 
 def flags(chapters: Sequence[ResultHistory]) -> str:
-    """Say how many cells ASTM E691 flags, if the study follows it."""
-    if chapters[0].view.result.outliers != "e691":
+    """Say how many cells the procedure flags, if it is one that does."""
+    procedure = chapters[0].view.procedure
+    if not procedure.flag_significance:
         return ""
     count = sum(len({(lv.level, e.lab) for lv, _, e in flagged_cells(a.view)}) for a in chapters)
     cells = counted(count, "cell") if count else "no cell"
-    return f"The limits of ASTM E691 for Mandel’s statistics flag {cells}."
+    return f"The limits of {procedure.standard} for Mandel’s statistics flag {cells}."

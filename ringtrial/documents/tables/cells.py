@@ -27,17 +27,19 @@ from ringtrial.engine.outcome import (
 Grid = dict[str, dict[str, Cell]]  # of one level: by the head of the column, then by laboratory
 
 _LEGEND = {
-    CellMark.STRAGGLER: "* Straggler: significant at 5\u00a0%, but not at 1\u00a0%.",
-    CellMark.OUTLIER: "** Outlier: significant at 1\u00a0%.",
+    CellMark.STRAGGLER: "* Straggler: significant at {0}, but not at {1}.",
+    CellMark.OUTLIER: "** Outlier: significant at {1}.",
     CellMark.EXCLUDED: "† Left out of the estimates.",
     CellMark.CENSORED: "A result below (<) or above (>) a limit is not used.",
 }
 
 
-def legend(cells: Iterable[Cell]) -> str:
+def legend(view: MeasurandView, cells: Iterable[Cell]) -> str:
     """Explain the marks that occur among the cells."""
     marks = {mark for cell in cells for mark in cell.marks}
-    return " ".join(meaning for mark, meaning in _LEGEND.items() if mark in marks)
+    return " ".join(
+        meaning.format(*view.captions) for mark, meaning in _LEGEND.items() if mark in marks
+    )
 
 
 def forms(view: MeasurandView) -> list[Table]:
@@ -188,15 +190,15 @@ def series_name(view: MeasurandView, name: str) -> str:
 
 def _sample_note(view: MeasurandView, grids: list[Grid]) -> str:
     several = any(head for grid in grids for head in grid)
-    return f"Columns within a level: {str(view.design.sample_title).lower()}." * several
+    return f"Columns within a level: {str(view.design.sample_title).lower()}." if several else ""
 
 
 def _mandel(view: MeasurandView, name: str) -> Table:
     statistic = view.series[name][1]
     grids = _grids(view, name, lambda *entry: mandel_cell(view, *entry), left_out=False)
     foot = []
-    for i, threshold in enumerate(view.threshold_names):
-        row = [label(threshold.removesuffix(" of ASTM E691"))]
+    for i, threshold in enumerate(view.procedure.threshold_names(view.significance, cited=False)):
+        row = [label(threshold)]
         for level, grid in zip(view.levels, grids, strict=True):
             values = [s.thresholds[i] for s in level.series if s.name == name]
             row += [view.fixed(values[0] if values else None, 2)] * max(len(grid), 1)
@@ -208,9 +210,8 @@ def _mandel(view: MeasurandView, name: str) -> Table:
 
 
 def indicator_note(view: MeasurandView) -> str:
-    rough = " The indicators are approximate for robust estimates."
     note = "* Beyond the {}. ** Beyond the {}.".format(*view.threshold_names)
-    return note + rough * (view.result.estimator == "robust")
+    return f"{note} {view.estimator.indicator_note}".rstrip()
 
 
 def _level_head(name: str) -> str:
@@ -243,5 +244,5 @@ def _by_laboratory(
             )
             for lab, row in zip(labs, rows, strict=True):
                 row.append(grid.get(head, {}).get(lab) or _absent(lab, level.level))
-    marks = legend(cell for row in rows for cell in row)
+    marks = legend(view, (cell for row in rows for cell in row))
     return view.table(name, caption, columns, rows, f"{note} {marks}".strip(), foot=foot)

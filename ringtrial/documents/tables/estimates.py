@@ -59,7 +59,7 @@ def precision(view: MeasurandView) -> Table:
         key.append(phrase("$D$: mean difference, a − b"))
     meanings = {"s_r": "repeatability"}
     meanings |= dict.fromkeys(view.quantities[1:-1], "intermediate precision")
-    if view.result.design == "heterogeneous":
+    if view.design.separates_samples:
         meanings["s_H"] = "between samples"
     meanings |= {"s_L": "between laboratories", "s_R": "reproducibility"}
     for name, meaning in meanings.items():
@@ -160,7 +160,7 @@ def components(view: MeasurandView) -> Table | None:
         parts.append((figures(s + literal("²"), title), partial(read, name, False)))
         parts.append((figures(view.with_unit(s), title), partial(read, name, True)))
     negative = any((c.variance or 0) < 0 for level in view.levels for c in level.components)
-    note = "A variance estimated as negative has a standard deviation of zero." * negative
+    note = "A variance estimated as negative has a standard deviation of zero." if negative else ""
     return by_level(view, "components", "Variance components", parts, note)
 
 
@@ -198,8 +198,7 @@ def trueness(view: MeasurandView) -> Table | None:
             ),
             (words("Significant", both), lambda level: verdict(level.biased_beyond_uncertainty)),
         ]
-    note = phrase(
-        "A bias is significant when it exceeds the half-width of its 95\u00a0% interval."
-        + " $U$: expanded uncertainty of the reference value." * uncertain
-    )
+    note = phrase("A bias is significant when it exceeds the half-width of its 95\u00a0% interval.")
+    if uncertain:
+        note += phrase(" $U$: expanded uncertainty of the reference value.")
     return by_level(view, "trueness", view.with_unit("Trueness"), parts, note, levels=levels)

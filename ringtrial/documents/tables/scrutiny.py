@@ -1,5 +1,6 @@
-"""Cochran's and Grubbs' tests, and the flags of ASTM E691."""
+"""Tables of the outlier tests, and of the cells that a procedure flags."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ringtrial.documents.content import Cell, Table, TableColumn
@@ -14,31 +15,28 @@ from ringtrial.documents.measurand_view import (
     words,
 )
 from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
-from ringtrial.engine.options import DISCARDING_PROCEDURES
 from ringtrial.engine.outcome import LevelAnalysis, OutlierTest, ResultStatus, Series, SeriesEntry
 
-TESTS = {
-    "cochran": "Cochran",
-    "grubbs_low": "Grubbs, lowest",
-    "grubbs_high": "Grubbs, highest",
-    "grubbs_two_low": "Grubbs, two lowest",
-    "grubbs_two_high": "Grubbs, two highest",
-    "grubbs_within": "Grubbs, within the cell",
-}
-PAIR_NOTE = "A test of two values is significant when its statistic is below the critical value."
-STATISTIC_COLUMNS: tuple[TableColumn, ...] = (
-    figures("Statistic"),
-    figures("5\u00a0%", "Critical value"),
-    figures("1\u00a0%", "Critical value"),
-)
+
+def statistic_columns(view: MeasurandView) -> list[TableColumn]:
+    return [figures("Statistic"), *(figures(each, "Critical value") for each in view.captions)]
+
+
+def notes_on(view: MeasurandView, tests: Iterable[OutlierTest]) -> list[str]:
+    """Return what a table must say so that these tests can be read."""
+    return [
+        *dict.fromkeys(view.procedure.tests[test.test].note for test in tests),
+        series_note(view),
+    ]
 
 
 def name_of_test(view: MeasurandView, test: OutlierTest) -> str:
     """Say which test it is and, where a design leaves any doubt, on what."""
-    name = TESTS[test.test]
+    wording = view.procedure.tests[test.test]
+    name = wording.title
     if test.sample:
         sample = f"{str(view.design.sample_title).lower()} {test.sample}"
-        return f"{name.partition(',')[0]}, within {sample}"
+        return f"{wording.name}, within {sample}"
     statistic = view.series[test.on][1]
     if sum(kind == statistic for _, kind in view.series.values()) == 1:
         return name
@@ -56,8 +54,7 @@ def series_note(view: MeasurandView) -> str:
 def statistic_cells(view: MeasurandView, level: LevelAnalysis, test: OutlierTest) -> list[Cell]:
     """Show the statistic and its critical values, with places enough to tell them apart."""
     values = (test.statistic, test.critical_5, test.critical_1)
-    least = 4 if test.test.startswith("grubbs_two") else 3
-    for places in range(least, 7):
+    for places in range(view.procedure.tests[test.test].decimals, 7):
         cells = [view.fixed(value, places) for value in values]
         if test.verdict == "ok" or cells[0].text not in (cells[1].text, cells[2].text):
             break
@@ -67,7 +64,7 @@ def statistic_cells(view: MeasurandView, level: LevelAnalysis, test: OutlierTest
 
 
 def flagged_cells(view: MeasurandView) -> list[tuple[LevelAnalysis, Series, SeriesEntry]]:
-    """Return what is beyond the limits of ASTM E691: in all the data, or only after exclusions."""
+    """Return what is beyond the limits for flags: in all the data, or only after exclusions."""
     found: dict[tuple[str, str, str], tuple[LevelAnalysis, Series, SeriesEntry]] = {}
     for level in view.levels:
         for source in [view.all_data.level(level.level), level] if view.all_data else [level]:
@@ -104,8 +101,8 @@ def flags(view: MeasurandView) -> Table | None:
 
 
 def flag_limits(view: MeasurandView) -> Table | None:
-    """Return the limits of ASTM E691 at each level."""
-    if view.result.outliers != "e691":
+    """Return the limits for flags at each level."""
+    if not view.procedure.flag_significance:
         return None
     rows = (
         [
@@ -122,8 +119,7 @@ def flag_limits(view: MeasurandView) -> Table | None:
 def _outcome(view: MeasurandView, test: OutlierTest) -> str:
     if test.verdict == "ok":
         return ""
-    discarding = view.result.outliers in DISCARDING_PROCEDURES
-    return test.action if discarding and test.action else test.verdict.capitalize()
+    return test.action if view.procedure.discards and test.action else test.verdict.capitalize()
 
 
 def tests_named(view: MeasurandView) -> str:
@@ -149,9 +145,9 @@ def outlier_tests(view: MeasurandView) -> Table | None:
         for level, test in tests
     ]
     columns = [words("Level"), words("Test"), words("Laboratory"), figures("Values")]
-    columns += [*STATISTIC_COLUMNS, words("Outcome")]
+    columns += [*statistic_columns(view), words("Outcome")]
     if all(test.verdict == "ok" for _, test in tests):
         columns, rows = columns[:-1], [row[:-1] for row in rows]
-    pairs = any(len(test.labs) > 1 for _, test in tests)
-    notes = [legend(c for row in rows for c in row), PAIR_NOTE * pairs, series_note(view)]
+    marks = legend(view, (cell for row in rows for cell in row))
+    notes = [marks, *notes_on(view, (test for _, test in tests))]
     return view.table("tests", tests_named(view), columns, rows, *notes, stubs=2)

@@ -12,22 +12,12 @@ from ringtrial.engine.outcome import LIMIT_FACTOR, Component, ResultStatus, limi
 from ringtrial.engine.wording import laboratories
 
 _MOST_LISTED = 30
-_CLAUSES = {
-    "uniform": "ISO 5725-2, 8.4.5",
-    "split": "ISO 5725-5, 4.5",
-    "heterogeneous": "ISO 5725-5, 5.5 and 5.9",
-    "determinations": "ISO 5725-5, 5.5.5 and 5.9",
-    "nested": "ISO 5725-5, 5.9",
-    "staggered": "ISO/TR 21074, 6.4",
-    "robust": "ISO 5725-5, clause 6",
-    "reml": "ISO 5725-2, annex B",
-}
 
 
 class Estimation(Working):
     @property
     def clause(self) -> str:
-        return _CLAUSES.get(self.view.result.estimator) or _CLAUSES[self.view.result.design]
+        return self.view.estimator.clause or self.view.design.clause
 
     def _times(self, multiple: float) -> str:
         return "" if abs(multiple - 1) < 1e-9 else f"{self._multiple(multiple)} × "
@@ -37,33 +27,27 @@ class Estimation(Working):
         return self.view.numbers.fixed(multiple, 0) if whole else self.number(multiple)
 
     def _values(self, values: Sequence[float], *, fine: bool) -> str:
-        more = f" and {len(values) - _MOST_LISTED} more" * (len(values) > _MOST_LISTED)
-        return (
-            "; ".join(self.number(x, fine=fine).strip("()") for x in values[:_MOST_LISTED]) + more
-        )
+        first = "; ".join(self.number(x, fine=fine).strip("()") for x in values[:_MOST_LISTED])
+        more = len(values) - _MOST_LISTED
+        return f"{first} and {more} more" if more > 0 else first
 
     def mean(self) -> CalculationStep:
-        level, estimator = self.level, self.view.result.estimator
+        level, estimator = self.level, self.view.estimator
         used = [r for r in level.results if r.status == ResultStatus.USED and r.value is not None]
         mean = self.number(level.mean, fine=True).strip("()")
         title, note = phrase("$m$, the general mean"), f"Used: {laboratories(r.lab for r in used)}."
-        if estimator == "classical":
+        if not estimator.mean_formula:
             total = self.view.numbers.brief(sum((r.value for r in used if r.value), Decimal()))
             numbers = literal(f"{total} / {len(used)} = {mean}")
             rule = phrase("$m$ = sum of the results / their number")
             return CalculationStep("mean", title, "ISO 5725-2, 8.4.4", rule, numbers, note)
-        rule = phrase(
-            "$m$ = the robust mean of the cell means, by Algorithm A"
-            if estimator == "robust"
-            else "$m$ = the mean of the cells, each weighted by the inverse of its variance"
-        )
+        rule = phrase(estimator.mean_formula)
         means = self._values(level.series_named("means").entries.value, fine=True)
         return CalculationStep("mean", title, self.clause, rule, literal(f"{means} → {mean}"), note)
 
     def difference(self) -> Iterator[CalculationStep]:
         if (found := self.level.mean_difference) is not None:
-            robust = self.view.result.estimator == "robust"
-            rule = phrase(f"$D$ = the {'robust ' * robust}mean of the cells’ differences, a − b")
+            rule = phrase(self.view.estimator.difference_formula)
             values = self._values(self.level.series[0].entries.value, fine=True)
             numbers = literal(f"{values} → {self.number(found, fine=True).strip('()')}")
             yield CalculationStep(
@@ -72,7 +56,7 @@ class Estimation(Working):
 
     def components(self) -> Iterator[CalculationStep]:
         """Each observed variance is equated to its expectation, from the innermost source out."""
-        inner = self.level.components[::-1]
+        inner, estimator = self.level.components[::-1], self.view.estimator
         for k, component in enumerate(inner):
             if component.variance is None:
                 continue
@@ -81,11 +65,9 @@ class Estimation(Working):
             result = self.number(component.variance).strip("()")
             if component.variance >= 0:
                 result += f", whose root is {self.number(component.s)}"
-            if self.view.result.estimator == "reml":
-                rule = phrase("{s}² maximises the restricted likelihood, with the others", s=s)
-                note = (
-                    f"Found by iteration from {self.level.n_results} results; none may be negative."
-                )
+            if estimator.variance_formula:
+                rule = phrase(estimator.variance_formula, s=s)
+                note = estimator.variance_note.format(results=self.level.n_results)
                 yield CalculationStep(key, title, self.clause, rule, literal(result), note)
                 continue
             name, observed, multiples, note = self._observed(k)
@@ -109,21 +91,17 @@ class Estimation(Working):
         level, design = self.level, self.view.design
         if level.anova:
             row = level.anova[::-1][k]
-            note = (
-                f"SS is the sum of squares {row.source.lower()}, and df its degrees of freedom."
-                + " The multiples follow from the numbers of results in the cells." * bool(k)
-            )
+            note = f"SS is the sum of squares {row.source.lower()}, and df its degrees of freedom."
+            if k:
+                note += " The multiples follow from the numbers of results in the cells."
             value = f"{self.number(row.sum_of_squares)} / {row.df}"
             return literal("SS / df"), value, row.expectation[::-1], note
         series = level.series[k]
         replicates = len(level.components) if design.places else level.replicates or 1
         multiples = design.expectations(level.samples or 1, replicates)[k]
-        located = series.statistic == "h"
-        name, algorithm = ("s*", "A") if located else ("w*", "S")
-        note = (
-            f"{name} is what Algorithm {algorithm} gives for the {series_name(self.view, series.name)}: "
-            f"{self._values(series.entries.value, fine=located)}."
-        )
+        name, note = self.view.estimator.scales[series.statistic]
+        values = self._values(series.entries.value, fine=series.statistic == "h")
+        note = note.format(series=series_name(self.view, series.name), values=values)
         return literal(f"({name})²"), f"{self.number(series.scale)}²", multiples, note
 
     def deviations(self) -> Iterator[CalculationStep]:
@@ -188,14 +166,14 @@ class Estimation(Working):
             aims = (
                 f"Aimed at: {n(level.aimed_cv_R)} %; at most: {n(level.max_cv_R)} %."
                 " Both depend on the level alone."
-            ) * (level.max_cv_R is not None)
+            )
             yield CalculationStep(
                 "cv",
                 literal("Coefficient of variation"),
                 "ISO/TR 21074, 6.5",
                 rule,
                 literal(numbers),
-                aims,
+                "" if level.max_cv_R is None else aims,
             )
         if level.reference is not None and level.bias is not None:
             reference = n(float(level.reference), fine=True)
@@ -204,7 +182,8 @@ class Estimation(Working):
                 f"It is significant beyond {n(level.bias_half_width)}, about 1.96 standard errors."
             )
             rule = phrase("bias = $m$ − reference value")
-            note *= level.bias_half_width is not None
+            if level.bias_half_width is None:
+                note = ""
             yield CalculationStep(
                 "bias", literal("Bias"), "ISO/TR 21074, 6.5", rule, literal(numbers), note
             )

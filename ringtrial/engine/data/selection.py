@@ -4,14 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ringtrial.engine import warnings
 from ringtrial.engine.data.arrangement import Arrangement, objects
 from ringtrial.engine.data.arrays import Integers, Mask, Segments, most_common, slices, totals
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.estimators import ESTIMATORS
+from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Options
 from ringtrial.engine.outcome import ResultStatus
-from ringtrial.engine.wording import counted, laboratories, listing
+from ringtrial.engine.procedures import PROCEDURES
+from ringtrial.engine.wording import listing
 
 STATUSES = objects(list(ResultStatus))
 CODE = {status: code for code, status in enumerate(ResultStatus)}
@@ -22,18 +26,16 @@ class Selection:
 
     def __init__(self, results: Arrangement, options: Options, places: int) -> None:
         self.results, self.options, self.design = results, options, results.design
+        self.estimator, self.procedure = ESTIMATORS[options.estimator], PROCEDURES[options.outliers]
         self.places = places
         self.sources = self.design.sources(places)
-        self.warnings: list[list[str]] = [[] for _ in results.levels.first]
+        self.warnings: list[list[Message]] = [[] for _ in results.levels.first]
         self.status = np.where(
             results.measured, CODE[ResultStatus.USED], CODE[ResultStatus.UNMEASURED]
         )
         kinds = [kind in (Qualifier.BELOW, Qualifier.ABOVE) for kind in results.qualifier.labels]
         for level, rows in self._by_level(np.array(kinds)[results.qualifier.code]):
-            self.warnings[level].append(
-                f"{counted(len(rows), 'censored result')} left out of the arithmetic"
-                f" ({laboratories(results.lab[rows])}), which may bias the estimates."
-            )
+            self.warnings[level].append(warnings.CENSORED(count=len(rows), labs=self.labs(rows)))
         for exclusion in options.exclusions:
             rows = results.matching(exclusion)
             self.status[rows[results.measured[rows]]] = CODE[ResultStatus.EXCLUDED]
@@ -43,6 +45,9 @@ class Selection:
 
     def having(self, *statuses: ResultStatus) -> Mask:
         return np.array([status in statuses for status in ResultStatus])[self.status]
+
+    def labs(self, rows: Integers) -> list[str]:
+        return list(dict.fromkeys(self.results.lab[rows]))
 
     def _by_level(self, chosen: Mask) -> Iterator[tuple[int, Integers]]:
         rows = np.flatnonzero(chosen)
@@ -54,15 +59,14 @@ class Selection:
         surplus = self.having(ResultStatus.USED) & (self.results.place >= self.places)
         self.status[surplus] = CODE[ResultStatus.EXCLUDED]
         for level, rows in self._by_level(surplus):
-            self.warnings[level].append(
-                f"{counted(len(rows), 'result')} left out ({laboratories(self.results.lab[rows])}),"
-                f" since the design ends at {self.design.places[self.places - 1]}."
-            )
+            last = self.design.places[self.places - 1]
+            warning = warnings.SURPLUS(count=len(rows), labs=self.labs(rows), last=last)
+            self.warnings[level].append(warning)
 
     def _leave_out_incomplete(self) -> None:
         results, options, levels = self.results, self.options, len(self.warnings)
         everywhere = options.incomplete_cells == "drop" or (
-            self.places and options.estimator != "reml"
+            self.places and not self.estimator.uses_incomplete_cells
         )
         if not everywhere and self.design.materials == 1:
             return
@@ -74,18 +78,14 @@ class Selection:
         else:
             needed = most_common(level[size > 0], size[size > 0], levels, larger=True)
         short = size < needed[level]
-        if (
-            not everywhere
-        ):  # REML needs two whole cells to tell the materials' difference from error
+        if not everywhere:  # It takes two whole cells to tell the materials' difference from error.
             short &= (totals(level, ~short, levels) < 2)[level]
         incomplete = used & short[results.cells.index]
         self.status[incomplete] = CODE[ResultStatus.INCOMPLETE]
         for index, rows in self._by_level(incomplete):
-            labs = list(dict.fromkeys(results.lab[rows]))
-            self.warnings[index].append(
-                f"{counted(len(labs), 'incomplete cell')} left out ({laboratories(labs)}),"
-                f" having fewer than {needed[index]} usable results."
-            )
+            labs = self.labs(rows)
+            warning = warnings.INCOMPLETE(count=len(labs), labs=labs, needed=int(needed[index]))
+            self.warnings[index].append(warning)
 
     def _planned(self) -> int:
         samples = self.options.planned_samples if self.design.sampled else 1

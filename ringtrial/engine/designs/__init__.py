@@ -1,14 +1,20 @@
-"""The designs, by name. A new one is a subclass of `Design` and an entry here."""
+"""The designs, by name. Each is a subclass of `Design` in a file of this folder."""
 
 from ringtrial.engine.designs.base import Design
-from ringtrial.engine.designs.determinations import Determinations
-from ringtrial.engine.designs.heterogeneous import Heterogeneous
-from ringtrial.engine.designs.nested import Nested
-from ringtrial.engine.designs.split import Split
-from ringtrial.engine.designs.staggered import Staggered
-from ringtrial.engine.designs.uniform import Uniform
+from ringtrial.engine.registry import Kind, Registry
+from ringtrial.engine.wording import listing
 
-DESIGNS: dict[str, Design] = {
-    design.name: design
-    for design in (Uniform(), Split(), Heterogeneous(), Determinations(), Nested(), Staggered())
-}
+DESIGNS: Registry[Design] = Registry(__name__)
+
+
+class ForDesigns(Kind):
+    """A procedure or an estimator, which may be meant for some designs only."""
+
+    designs: tuple[str, ...] = ()  # their names; none stands for all
+
+    def suits(self, design: str) -> bool:
+        return not self.designs or design in self.designs
+
+    @property
+    def design_titles(self) -> str:
+        return listing((DESIGNS[name].title.lower() for name in self.designs or DESIGNS), "or")

@@ -10,6 +10,8 @@ class Nested(Design):
     name = "nested"
     title = "Fully nested"
     standard = "ISO 5725-3, by the formulae of ISO 5725-5, 5.9"
+    clause = "ISO 5725-5, 5.9"
+    position = 5
     sample_title = "Day"
     innermost = "repeatability"
 
@@ -32,3 +34,7 @@ class Nested(Design):
 
     def groupings(self, data: Observations, sources: int) -> list[Integers]:
         return [data.sample]
+
+    def repeatability_df(self, p: int, samples: int, replicates: int) -> int:
+        """Every day or sample adds to them (ISO 5725-5, formula 16)."""
+        return p * (replicates - 1) * samples

@@ -20,6 +20,9 @@ class Split(Design):
     name = "split"
     title = "Split-level"
     standard = "ISO 5725-5, clause 4"
+    clause = "ISO 5725-5, 4.5"
+    position = 2
+    has_planning_formulae = True
     sample_title = "Sample"
     replicate_title = None
     sample_labels = ("a", "b")
@@ -37,3 +40,13 @@ class Split(Design):
         level = data.level[first]
         cells = np.bincount(level, minlength=data.levels)
         return ratio(totals(level, differences, data.levels), cells)
+
+    def repeatability_df(self, p: int, samples: int, replicates: int) -> int:
+        """ISO 5725-5, formula 1."""
+        return p - 1
+
+    def reproducibility_terms(
+        self, p: int, samples: int, replicates: int, phi: float
+    ) -> tuple[float, float]:
+        """ISO 5725-5, formula 2."""
+        return 1 / 2, 1 / 4 / (p - 1)

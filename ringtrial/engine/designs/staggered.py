@@ -20,6 +20,8 @@ class Staggered(Design):
     name = "staggered"
     title = "Staggered-nested"
     standard = "ISO 5725-3 and ISO/TR 21074"
+    clause = "ISO/TR 21074, 6.4"
+    position = 6
     replicate_title = "Result"
     replicate_labels = tuple("ABCDEF")
     least_places = 3

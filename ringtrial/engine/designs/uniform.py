@@ -10,6 +10,9 @@ class Uniform(Design):
     name = "uniform"
     title = "Uniform-level"
     standard = "ISO 5725-2, clause 8"
+    clause = "ISO 5725-2, 8.4.5"
+    position = 1
+    has_planning_formulae = True
 
     def sources(self, places: int) -> tuple[VarianceSource, ...]:
         return VarianceSource("repeatability", "Within laboratories", SPREADS), LABORATORY

@@ -1,4 +1,4 @@
-"""Runs every check and joins what they find, so that each thing is said once."""
+"""Running every check and merging their findings, so that each thing is said once."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,24 +15,32 @@ from ringtrial.engine.findings.populations import two_populations
 from ringtrial.engine.findings.spreads import coarse_rounding, small_spreads
 from ringtrial.engine.findings.swaps import swapped_levels, swapped_samples
 from ringtrial.engine.findings.wording import first_few
+from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import laboratories
 
 
-def find(result: MeasurandAnalysis) -> list[Finding]:
-    """Return what the statistician should look into, worst first. Excluded results are ignored."""
-    sheets = [LevelResults(result, level) for level in result.levels]
+def find(result: MeasurandAnalysis, technical: Sequence[Exclusion] = ()) -> list[Finding]:
+    """Return what the statistician should look into, worst first.
+
+    Excluded results are not examined. `technical` says which went on technical grounds.
+    """
+    levels = [LevelResults(result, level) for level in result.levels]
     # The order matters: between levels of 1 and 10, a swap is also two factors of ten.
-    blunders = swapped_levels(result, sheets)
+    blunders = swapped_levels(result, levels)
     for check in (powers_of_ten, swapped_samples, wrong_levels):
-        blunders += check(result, sheets, _cells(blunders))
+        blunders += check(result, levels, _cells(blunders))
     explained = _cells(blunders)
 
     all_bars = bars(result)
     unexplained = [bar for bar in all_bars if bar.place[:2] not in explained]
     beyond = [bar for bar in all_bars if bar.beyond]
     by_subject: dict[tuple[str, bool], list[Finding]] = defaultdict(list)
-    signals = (*flags(unexplained), *tested(result, explained), *patterns(result, unexplained))
+    signals = (
+        *flags(result, unexplained),
+        *tested(result, explained),
+        *patterns(result, unexplained),
+    )
     for of_means, finding in signals:
         by_subject[finding.labs[0], of_means].append(finding)
     told = {
@@ -40,16 +48,16 @@ def find(result: MeasurandAnalysis) -> list[Finding]:
     }
 
     joined = [_joined(same) for same in by_subject.values()]
-    rounding = coarse_rounding(result, sheets, explained)
+    rounding = coarse_rounding(result, levels, explained)
     rounders = {(lab,) for finding in rounding for lab in finding.labs}
     findings = [
         *(_with_verdicts(result, blunder, beyond) for blunder in blunders),
-        *method_in_doubt(result, explained),
+        *method_in_doubt(result, explained, technical),
         *(finding for finding in joined if finding.kind != FindingKind.STRAGGLER),
         *_stragglers([finding for finding in joined if finding.kind == FindingKind.STRAGGLER]),
-        *two_populations(result, sheets, explained),
+        *two_populations(result, levels, explained),
         *rounding,
-        *(finding for finding in small_spreads(result, sheets) if finding.labs not in rounders),
+        *(finding for finding in small_spreads(result, levels) if finding.labs not in rounders),
         *indicators(unexplained, told),
     ]
     return sorted(findings, key=lambda finding: (finding.kind.rank, -len(finding.places)))

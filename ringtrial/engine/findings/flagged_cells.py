@@ -1,4 +1,4 @@
-"""Cells whose h or k is beyond the 0.5 % limit of ASTM E691."""
+"""Cells whose h or k is beyond the limit of a procedure that flags them."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,14 +6,10 @@ from collections.abc import Iterator, Sequence
 from ringtrial.engine.findings.finding import Finding, FindingKind
 from ringtrial.engine.findings.mandel_patterns import Bar
 from ringtrial.engine.findings.wording import levels_named
-
-ADVICE = (
-    "Ask the laboratory to look for a slip in its records or a departure from the method. Under"
-    " ASTM E691 a statistic alone is no ground to discard: without a cause, the results are kept."
-)
+from ringtrial.engine.outcome import MeasurandAnalysis
 
 
-def flags(all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
+def flags(result: MeasurandAnalysis, all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
     """Yield each laboratory's flags, and whether they are of its cell means."""
     found: dict[tuple[str, str], list[Bar]] = defaultdict(list)
     for bar in all_bars:
@@ -26,7 +22,8 @@ def flags(all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:
             f" at {levels_named(bar.place.level for bar in own)}."
         )
         evidence, places = tuple(bar.sentence for bar in own), tuple(bar.place for bar in own)
-        yield (
-            statistic == "h",
-            Finding(FindingKind.FLAGGED, headline, evidence, ADVICE, "ASTM E691", places),
+        kind, procedure = FindingKind.FLAGGED, result.procedure
+        finding = Finding(
+            kind, headline, evidence, procedure.advice[kind], procedure.standard, places
         )
+        yield statistic == "h", finding

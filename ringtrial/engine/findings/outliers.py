@@ -1,11 +1,10 @@
 """What Cochran's and Grubbs' tests found, and whether it is too much for the method."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from scipy.special import bdtrc
 
-from ringtrial.engine.findings import flagged_cells
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.wording import (
     figure,
@@ -14,27 +13,16 @@ from ringtrial.engine.findings.wording import (
     place_named,
     uncapitalised,
 )
+from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.outcome import (
-    USUAL_SHARE,
     LevelAnalysis,
     MeasurandAnalysis,
     OutlierTest,
     ResultStatus,
 )
+from ringtrial.engine.scrutiny.rejected_share import RejectedShare
 from ringtrial.engine.wording import laboratories
 
-_TESTS = {
-    "cochran": ("Cochran’s test", "has the largest"),
-    "grubbs_low": ("Grubbs’ test", "has the lowest"),
-    "grubbs_high": ("Grubbs’ test", "has the highest"),
-    "grubbs_two_low": ("Grubbs’ pair test", "have the two lowest"),
-    "grubbs_two_high": ("Grubbs’ pair test", "have the two highest"),
-}
-_ADVICE = {
-    FindingKind.OUTLIER: "Look for a technical cause. Without one, an outlier is normally discarded,"
-    " unless there is good reason to keep it.",
-    FindingKind.STRAGGLER: "Look for a technical cause. Without one, a straggler is kept.",
-}
 _OUTLIERS_BY_CHANCE = 0.02  # for each series of a level: up to two tests at 1 %
 
 Verdict = tuple[LevelAnalysis, OutlierTest, str]  # with the laboratory
@@ -45,7 +33,7 @@ def verdicts(result: MeasurandAnalysis) -> Iterator[Verdict]:
     for level in result.levels:
         worst: dict[tuple[str, str | None, str], OutlierTest] = {}
         for test in sorted(level.tests, key=lambda test: test.verdict != "outlier"):
-            if test.verdict != "ok" and test.test in _TESTS:
+            if test.verdict != "ok" and result.procedure.tests[test.test].suspects:
                 for lab in test.labs:
                     worst.setdefault((lab, test.sample, test.on), test)
         for (lab, _, _), test in worst.items():
@@ -53,18 +41,18 @@ def verdicts(result: MeasurandAnalysis) -> Iterator[Verdict]:
 
 
 def verdict_sentence(result: MeasurandAnalysis, level: LevelAnalysis, test: OutlierTest) -> str:
-    name, which = _TESTS[test.test]
+    wording, (lower, upper) = result.procedure.tests[test.test], result.procedure.captions()
     outlier = test.verdict == "outlier"
-    critical, percent = (test.critical_1, 1) if outlier else (test.critical_5, 5)
-    decimals = 4 if "two" in test.test else 3
+    critical, caption = (test.critical_1, upper) if outlier else (test.critical_5, lower)
+    statistic, limit = (figure(x, wording.decimals) for x in (test.statistic, critical))
     sample = f" ({place_named(result, test.sample, None)})" if test.sample else ""
     verdict = f"{test.verdict}s" if len(test.labs) > 1 else _with_article(test.verdict)
-    return (
-        f"At level {level.level}, {laboratories(test.labs)}{sample} {which} of the"
-        f" {uncapitalised(level.series_named(test.on).title)}: {verdict} by {name}"
-        f" ({figure(test.statistic, decimals)} against {figure(critical, decimals)} at {percent} %)"
-        + (", which the procedure discarded." if test.discarded else ".")
+    found = (
+        f"At level {level.level}, {laboratories(test.labs)}{sample} {wording.suspects} of the"
+        f" {uncapitalised(level.series_named(test.on).title)}: {verdict} by {wording.sentence_name}"
+        f" ({statistic} against {limit} at {caption})"
     )
+    return f"{found}, which the procedure discarded." if test.discarded else f"{found}."
 
 
 def _with_article(verdict: str) -> str:
@@ -92,11 +80,31 @@ def tested(
         places = tuple(
             dict.fromkeys(FindingPlace(lab, level.level, test.sample) for level, test in tests)
         )
-        advice = flagged_cells.ADVICE if result.outliers == "e691" else _ADVICE[kind]
+        advice = result.procedure.advice[kind]
         yield of_means, Finding(kind, headline, evidence, advice, "ISO 5725-2, 8.3.3", places)
 
 
-def method_in_doubt(result: MeasurandAnalysis, explained: set[tuple[str, str]]) -> list[Finding]:
+def _excluded_labs(
+    level: LevelAnalysis, technical: Sequence[Exclusion]
+) -> tuple[set[str], set[str], set[str]]:
+    """Return the laboratories with results, those wholly excluded, and those so for a fault."""
+    results = level.results
+    statuses = list(zip(results.lab, results.status, strict=True))
+    measured = {lab for lab, status in statuses if status != ResultStatus.UNMEASURED}
+    gone = (ResultStatus.UNMEASURED, ResultStatus.EXCLUDED)
+    excluded = measured - {lab for lab, status in statuses if status not in gone}
+    places = (
+        Exclusion(r.lab, level.level, r.sample, r.replicate)
+        for r in (results if technical else ())
+        if r.status == ResultStatus.EXCLUDED
+    )
+    sound = {place.lab for place in places if not any(covers(each, place) for each in technical)}
+    return measured, excluded, excluded - sound if technical else set()
+
+
+def method_in_doubt(
+    result: MeasurandAnalysis, explained: set[tuple[str, str]], technical: Sequence[Exclusion]
+) -> list[Finding]:
     outlying: dict[str, dict[str, None]] = defaultdict(dict)
     for level, test, lab in verdicts(result):
         if test.verdict == "outlier" and not any(
@@ -105,28 +113,20 @@ def method_in_doubt(result: MeasurandAnalysis, explained: set[tuple[str, str]]) 
             outlying[level.level][lab] = None
     evidence, places = [], []
     for level in result.levels:
-        statuses = list(zip(level.results.lab, level.results.status, strict=True))
-        measured = {lab for lab, status in statuses if status != ResultStatus.UNMEASURED}
-        left = {
-            lab
-            for lab, status in statuses
-            if status not in (ResultStatus.UNMEASURED, ResultStatus.EXCLUDED)
-        }
-        lost = (
-            [lab for lab in result.labs if lab in measured - left or lab in outlying[level.level]]
-            if left
-            else []
-        )
-        if len(lost) > 2 and outlying[level.level] and len(lost) > USUAL_SHARE * len(measured):
+        measured, excluded, faulty = _excluded_labs(level, technical)
+        suspect = (excluded - faulty) | set(outlying[level.level])
+        lost = [lab for lab in result.labs if lab in suspect]
+        share = RejectedShare(len(measured), len(faulty), len(lost))
+        if len(lost) > 2 and outlying[level.level] and share.excessive:
             evidence.append(
-                f"At level {level.level}, {len(lost)} of {len(measured)} laboratories are outliers"
+                f"At level {level.level}, {len(lost)} of {share.sound} laboratories are outliers"
                 f" or excluded, which is more than 2/9: {laboratories(lost)}."
             )
             places += [FindingPlace(lab, level.level) for lab in lost]
 
     everywhere = [FindingPlace(lab, level) for level, labs in outlying.items() for lab in labs]
     labs, levels = {place.lab for place in everywhere}, {place.level for place in everywhere}
-    if len(labs) > 2 and len(labs) > USUAL_SHARE * len(result.labs):
+    if len(labs) > 2 and RejectedShare(len(result.labs), statistical=len(labs)).excessive:
         by_chance = _OUTLIERS_BY_CHANCE * len(result.levels[0].series)
         if bdtrc(len(levels) - 1, len(result.levels), by_chance) < 0.002:
             evidence.insert(

@@ -9,7 +9,6 @@ from scipy.special import stdtr
 
 from ringtrial.engine.data.arrays import Floats, Integers
 from ringtrial.engine.data.table import Qualifier
-from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.findings.finding import FindingPlace
 from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultStatus
 
@@ -69,7 +68,7 @@ class LevelResults:
         number = {lab: i for i, lab in enumerate(result.labs)}
         self.lab = np.array([number[each.lab] for each in self.results], dtype=np.int64)
         self.y = np.array([float(each.value or 0) for each in self.results])
-        self.split = DESIGNS[result.design].materials == 2
+        self.split = result.design.materials == 2
         self.material = np.array(
             [self.split and each.sample == "b" for each in self.results], dtype=bool
         )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 
-from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import listing
 
@@ -26,7 +25,7 @@ def figure(value: float, decimals: int, unit: str = "") -> str:
 
 def place_named(result: MeasurandAnalysis, sample: str | None, replicate: str | None) -> str:
     """Name a place within a cell in the design's own words, such as "day 2, replicate 1"."""
-    design = DESIGNS[result.design]
+    design = result.design
     named = ((design.sample_title, sample), (design.replicate_title, replicate))
     return ", ".join(f"{what.lower()} {label}" for what, label in named if what and label)
 

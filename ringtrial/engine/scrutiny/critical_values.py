@@ -6,7 +6,6 @@ from functools import lru_cache
 from scipy.special import fdtri, stdtrit
 
 STRAGGLER, OUTLIER = 0.05, 0.01
-E691 = 0.005  # the significance level of ASTM E691's limits for h and k
 
 # Table 6, for p = 4 to 14, where formula D.3 is least exact.
 _PAIR_LIMITS = {

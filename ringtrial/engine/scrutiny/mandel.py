@@ -1,6 +1,5 @@
 """Each series with Mandel's h or k: ISO 5725-2:2019, 8.3.2, and ISO 5725-5, 6.1.5."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,21 +12,19 @@ from ringtrial.engine.data.selection import STATUSES, Selection
 from ringtrial.engine.data.series import MEANS, SeriesRule
 from ringtrial.engine.outcome import Series, SeriesEntries
 from ringtrial.engine.scrutiny.critical_values import (
-    E691,
     OUTLIER,
     STRAGGLER,
     h_indicator,
     k_indicator,
 )
 from ringtrial.engine.scrutiny.outlier_tests import usual_size
-from ringtrial.engine.variance.algorithms_a_s import robust_summary
 
 
 def describe_series(
     selection: Selection, rule: SeriesRule, data: Observations, left_out: Observations
 ) -> Iterator[Series]:
     """Yield the series at each level, from the scrutinised observations and the others."""
-    robust = selection.options.estimator == "robust"
+    flagging = selection.procedure.flag_significance
     for scale, (entries, y, n), (others, _, _) in zip(
         data.scales,
         _entries(selection, rule, data),
@@ -36,14 +33,14 @@ def describe_series(
     ):
         centre = spread = indicator_5 = indicator_1 = critical = None
         if len(y) > 1:
-            centre, spread = _summary(rule.statistic, y, n, robust=robust)
+            centre, spread = selection.estimator.summarise(rule.statistic, y, n)
             if spread:
                 entries = replace(entries, mandel=tuple(((y - centre) / spread).tolist()))
                 indicator_5, indicator_1 = (
                     _indicator(rule.statistic, n, a) for a in (STRAGGLER, OUTLIER)
                 )
-        if selection.options.outliers == "e691" and len(y) > 1:
-            critical = _indicator(rule.statistic, n, E691)
+        if flagging and len(y) > 1:
+            critical = _indicator(rule.statistic, n, flagging)
         yield Series(
             name=rule.name,
             title=rule.title,
@@ -58,16 +55,6 @@ def describe_series(
             indicator_1=indicator_1,
             critical=critical,
         )
-
-
-def _summary(statistic: str, y: Floats, n: Integers, *, robust: bool) -> tuple[float, float]:
-    """Return the centre and the denominator (formulae 6 and 7)."""
-    if robust:
-        return robust_summary(statistic, y, usual_size(n))[:2]
-    if statistic == "k":
-        return 0.0, math.sqrt(y @ y / len(y))
-    centre = float(y[0] + n @ (y - y[0]) / n.sum())
-    return centre, math.sqrt(np.sum((y - centre) ** 2) / (len(y) - 1))
 
 
 def _indicator(statistic: str, n: Integers, alpha: float) -> float | None:

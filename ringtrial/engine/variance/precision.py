@@ -5,22 +5,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ringtrial.engine import warnings
 from ringtrial.engine.data.arrays import Floats, Mask, Segments, most_common, totals
 from ringtrial.engine.data.observations import FloatScaling, Observations
 from ringtrial.engine.data.selection import Selection
 from ringtrial.engine.designs.base import VarianceSource
-from ringtrial.engine.estimators import METHODS, Counts, Estimates
+from ringtrial.engine.estimators.base import Counts, Estimates
+from ringtrial.engine.messages import Message
 from ringtrial.engine.outcome import AnovaRow, Component, Precision, quantities
 from ringtrial.engine.variance.anova import Anova
 from ringtrial.engine.variance.intervals import variance_interval
-from ringtrial.engine.wording import listing
 
 
 def estimate_levels(selection: Selection, data: Observations) -> list[Precision]:
     """Return the estimates at each level of a selection, from the observations in use."""
     design, options, sources = selection.design, selection.options, selection.sources
     counts = _count(data)
-    found = METHODS[options.estimator](selection, data, counts)
+    found = selection.estimator.estimate(selection, data, counts)
     measures = np.array(
         [
             design.measures(len(sources), options.planned_replicates or n or 1)
@@ -48,7 +49,7 @@ def estimate_levels(selection: Selection, data: Observations) -> list[Precision]
                 sources, _where(separate[i], scale.variance(found.components[i])), strict=True
             )
         ]
-        warnings = [
+        cautions = [
             *selection.warnings[i],
             *_thin(p, s, sources, found.seen[i]),
             *_negative(components, selection, found, i),
@@ -77,7 +78,7 @@ def estimate_levels(selection: Selection, data: Observations) -> list[Precision]
             s_R_interval=intervals[-1],
             components=tuple(reversed(components)),
             anova=tuple(_rows(found.anova, i, sources, scale)) if found.anova and p else (),
-            warnings=tuple(warnings),
+            warnings=tuple(cautions),
         )
 
     labels = selection.results.level[selection.results.levels.first]
@@ -144,49 +145,35 @@ def _rows(
 
 def _thin(
     p: int, s: list[float | None], sources: tuple[VarianceSource, ...], seen: Mask
-) -> Iterator[str]:
+) -> Iterator[Message]:
     if not p:
-        yield "There are no usable results, so nothing can be estimated."
+        yield warnings.NO_RESULTS()
     elif not seen.all():
         unseen = [
             source.title.lower() for source, there in zip(sources, seen, strict=True) if not there
         ]
-        cause = f"There are too few results to show the variation {listing(unseen, 'or')}"
-        if p == 1:
-            cause = "Only one laboratory has usable results"
         lost = [name for name, x in zip(quantities(len(s) - 2), s, strict=True) if x is None]
-        yield f"{cause}, so {listing(lost) if lost else 'some components'} cannot be estimated."
+        warning = warnings.ONE_LABORATORY if p == 1 else warnings.TOO_FEW_RESULTS
+        yield warning(sources=unseen, lost=lost or ["some components"])
 
 
 def _negative(
     components: list[Component], selection: Selection, found: Estimates, i: int
-) -> Iterator[str]:
-    floor = "s_r"
-    if len(selection.design.measures(len(components), 1)) > 2:
-        floor = "s_I, nor s_I less than s_r"
-    consequence = {
-        "carry": f" Sums of components carry it as estimated, but never make s_R less than {floor}.",
-        "zero": "",
-    }[selection.options.negative_variance if len(components) > 2 else "zero"]
+) -> Iterator[Message]:
+    negative, zero = warnings.NEGATIVE_VARIANCE, selection.estimator.zero_variance
+    if len(components) > 2 and selection.options.negative_variance == "carry":
+        negative = warnings.NEGATIVE_VARIANCE_CARRIED
+        if len(selection.design.measures(len(components), 1)) > 2:
+            negative = warnings.NEGATIVE_VARIANCE_CARRIED_TO_S_I
     for k, component in enumerate(components):
-        variance, subject = component.variance, f"The variance {component.title.lower()}"
-        if variance is not None and variance < 0:
-            yield f"{subject} came out negative and is reported as zero.{consequence}"
-        elif (
-            variance == 0
-            and selection.options.estimator == "reml"
-            and k
-            and found.components[i].any()
-        ):
-            yield f"{subject} is estimated as zero, the least that REML allows."
+        if (component.variance or 0) < 0:
+            yield negative(source=component.title.lower())
+        elif zero and component.variance == 0 and k and found.components[i].any():
+            yield zero(source=component.title.lower())
 
 
-def _coarse(s_r: float | None, s_R: float | None, scale: FloatScaling) -> Iterator[str]:
+def _coarse(s_r: float | None, s_R: float | None, scale: FloatScaling) -> Iterator[Message]:
     if s_r == 0 or s_R == 0:
-        yield (
-            f"{'s_R' if s_R == 0 else 's_r'} is zero: the results show too little variation to measure."
-            " They may be rounded too coarsely."
-        )
+        yield warnings.NO_VARIATION(quantity="s_R" if s_R == 0 else "s_r")
     elif s_r is not None and 10.0**-scale.decimals > s_r / 2:
-        step = f"{10.0**-scale.decimals:.{scale.decimals}f}"
-        yield f"The results are rounded to {step}, which is coarser than half of s_r. Ask for another digit."
+        yield warnings.coarse_rounding(scale.decimals)

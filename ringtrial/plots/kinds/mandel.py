@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
 from ringtrial.engine.findings.wording import place_named, uncapitalised
 from ringtrial.engine.outcome import MeasurandAnalysis, Series, SeriesEntry
-from ringtrial.engine.wording import listing
+from ringtrial.engine.wording import listing, percent
 from ringtrial.plots import style
 from ringtrial.plots.appearance import Appearance, cell_name, status_note
 from ringtrial.plots.chart import Axis, Chart, Datum, Groups, LegendEntry, Line, Mark, Paint, Pen
@@ -28,10 +29,10 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
 def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     by_level = _by_level(result, plot)
     renamed: dict[str, str] = {"value": plot.kind}
-    if result.outliers == "e691":
+    if result.procedure.flag_significance:
         renamed["indicator_1"] = f"{plot.kind}_critical"
     columns = tuple(renamed.get(name, name) for name in _COLUMNS)
-    names = result.threshold_names(view.numerals.comma)
+    names = result.procedure.threshold_names(partial(percent, decimal_comma=view.numerals.comma))
     beyond = ("", *(f", beyond the {name}" for name in names))
     cells: dict[tuple[str, str], list[SeriesEntry]] = defaultdict(list)
     for level, series in by_level.items():

@@ -16,7 +16,7 @@ from ringtrial.reading.columns.contents import (
 )
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.formats.cells import column_letter
-from ringtrial.reading.headings.designs import SHAPES
+from ringtrial.reading.headings.designs import designs_sampled_by
 from ringtrial.reading.headings.vocabulary import (
     Aside,
     Word,
@@ -260,7 +260,7 @@ def _ask(layout: ColumnLayout, index: int, division: _Division, findings: ReadMe
         f"{column[0].upper()}{column[1:]} sorts the results into groups ({groups}). They are not "
         "pooled unless you say so."
     ]
-    designs = [name for name, shape in SHAPES.items() if shape.sample[:1] == (word_of(heading),)]
+    designs = designs_sampled_by(word_of(heading))
     if _says_a_or_b(layout, index, division) and not request.shape.sample:
         sentences.append("If they are two materials, the study needs the split-level design.")
     elif designs and not request.shape.sample:

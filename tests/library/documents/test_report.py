@@ -23,7 +23,7 @@ from ringtrial.engine import Exclusion, Reference
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.outcome import Analysis
 from ringtrial.plots import Plot
 

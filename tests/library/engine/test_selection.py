@@ -8,7 +8,7 @@ from pytest import approx
 from ringtrial.engine import Exclusion, Options, Reference, analyse
 from ringtrial.engine.data.table import Qualifier, ResultTable
 from ringtrial.engine.errors import InputError
-from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.outcome import ResultStatus
 from tests.library.engine.tables import level_of, measurand_of, rows, warned
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ringtrial.engine import estimate
-from ringtrial.engine.options import ESTIMATORS
+from ringtrial.engine.estimators import ESTIMATORS
 from tools.simulation import LEAST, MOST, SimulatedStudy
 
 

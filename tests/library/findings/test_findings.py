@@ -177,6 +177,20 @@ def test_outliers_and_exclusions_beyond_two_ninths_of_a_level_are_told():
     assert (finding.labs, finding.levels) == (("1", "2", "4"), ("3",))
 
 
+@pytest.mark.parametrize(
+    ("faulty", "told"),
+    [("", "4 of 12 laboratories"), ("2", "3 of 11 laboratories"), ("234", None)],
+)
+def test_exclusions_on_technical_grounds_do_not_count_towards_two_ninths(faulty, told):
+    study = BlunderScenario(labs=12, ratio=3)
+    rows = scaled(clean(study), lambda row: 1.3 if row.lab == row.level == "1" else 1)
+    options = Options(exclusions=tuple(Exclusion(lab, "1") for lab in "234"))
+    (result,) = analyse(ResultTable.from_rows(rows), options).measurands
+    findings = find(result, technical=[Exclusion(lab) for lab in faulty])
+    evidence = [each.evidence[0] for each in of_kind(findings, FindingKind.METHOD_IN_DOUBT)]
+    assert [told in sentence for sentence in evidence] == ([True] if told else [])
+
+
 @given(st.data(), st.sampled_from(list(CELLS)), st.sampled_from(["keep", "iso5725", "tr21074"]))
 def test_any_study_gives_findings_in_order_that_point_at_its_cells(data, design, outliers):
     numbers = ["0", "1", "1.0", "1.1", "10", "-3", "1e-100", "1e100", "1000000000000.1", None]

@@ -5,9 +5,9 @@ from collections import Counter
 
 import pytest
 
+from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import ReadError, read_results
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES
-from ringtrial.reading.headings.designs import SHAPES
 from ringtrial.reading.summary import summarise
 from tests.library.reading.untidy import is_right, untidy_case
 
@@ -51,7 +51,7 @@ def test_a_damaged_table_is_read_or_refused_whatever_is_chosen(write, count):
             at = rng.randint(0, len(row))
             row[at : at + rng.randint(0, 1)] = rng.sample(JUNK, rng.randint(0, 1))
         options = {
-            "design": rng.choice([*SHAPES, "uniform", "uniform"]),
+            "design": rng.choice([*DESIGNS, "uniform", "uniform"]),
             "require_lab": rng.random() < 0.8,
             "columns_are": rng.choice([*LABEL_ROLES, *[None] * 12]),
             "columns": {

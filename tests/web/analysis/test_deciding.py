@@ -11,6 +11,7 @@ from analysis.models import Decision
 from studies import audit
 from tests.web.analysis.workbench import Desk, reported, results
 from tests.web.factories import make_study, run_jobs
+from tests.web.studies.forms import words
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_going_past_two_ninths_on_statistical_grounds_needs_a_reason(desk):
     desk.decide("4", "1", ground="technical")
     (decision,) = desk.decide("3", "1", excess_reason="The panel asked for it.")
     assert decision.excess_reason == "The panel asked for it."
-    assert [share[1:] for share in desk.case.shares()] == [(6, 16), (3, 18)]
+    assert [(s.statistical, s.sound) for s in desk.case.shares().values()] == [(6, 16), (3, 18)]
 
 
 def test_a_double_click_records_one_decision_and_a_change_of_mind_replaces_it(desk):
@@ -111,7 +112,7 @@ def test_redundant_samples_and_results_are_cut_to_the_plan_by_lot():
     used = Counter(r[:2] for r in desk.run.result.levels[0].results if r.status == "used")
     assert list(used.values()) == [2] * 6
     assert "at random from samples 1, 2 and 3" in made[0].reason
-    assert desk.case.shares()[0].removed == 0
+    assert desk.case.shares()["1"].statistical == 0
     with pytest.raises(Refused, match="No cell"):
         cut_redundant(actor=cast.statistician, measurand=desk.measurand)
 
@@ -130,3 +131,11 @@ def test_unusable_final_forms_are_refused(desk, choice, message):
     with pytest.raises(Refused, match=message):
         choose_final_forms(actor=desk.cast.statistician, measurand=desk.measurand, **choice)
     assert desk.case.choices.pk is None
+
+
+@pytest.mark.parametrize(("ground", "in_doubt"), [("statistical", True), ("technical", False)])
+def test_only_statistical_exclusions_put_the_method_in_doubt(creosote, ground, in_doubt):
+    for lab in "24":  # With laboratory 1, an outlier there, they are three of nine.
+        creosote.decide(lab, "3", ground=ground)
+    for page in "", "cell/?lab=1&level=3":
+        assert ("the method itself is in doubt" in words(creosote.page(page))) == in_doubt

@@ -1,14 +1,11 @@
 from ringtrial.engine.designs import DESIGNS
-from ringtrial.reading.headings.designs import SHAPES
-from studies.instructions import drafted, in_sections
+from studies.instructions import drafted, in_sections, planned_cell
 from studies.models import Study
-from studies.planning.layouts import LAYOUTS, cell_in_words
 
 
-def test_every_design_can_be_read_and_planned_and_has_instructions_of_its_own():
-    assert set(SHAPES) == set(LAYOUTS) == set(DESIGNS)
+def test_every_design_has_a_summary_and_instructions_of_its_own():
     plans = [Study(design=name, samples=2, replicates=3) for name in DESIGNS]
-    for describe in drafted, cell_in_words:
+    for describe in drafted, lambda plan: plan.design_description.summary(planned_cell(plan)):
         assert len(set(map(describe, plans))) == len(DESIGNS)
 
 

@@ -1,0 +1,34 @@
+"""The diagram of one cell of a design."""
+
+from dataclasses import dataclass
+
+from ringtrial.descriptions import DesignDescription
+
+
+@dataclass(frozen=True)
+class Node:
+    x: int
+    parent: int  # its x
+    label: str
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A cell as a tree, 240 units wide: the laboratory, its samples or days, and their results."""
+
+    branches: list[Node]
+    results: list[Node]
+    shortened: bool
+
+
+def diagram(description: DesignDescription, samples: int, replicates: int) -> Diagram:
+    g, n = min(samples, 3), min(replicates, 3)
+    tree = description.tree(g, n)
+    branches, results = [], []
+    for i, (label, leaves) in enumerate(tree.items()):
+        x = 240 * (2 * i + 1) // (2 * len(tree))
+        branches.append(Node(x, 120, label))
+        results += [
+            Node(x + 12 * (2 * j + 1 - len(leaves)), x, leaf) for j, leaf in enumerate(leaves)
+        ]
+    return Diagram(branches, results, (g, n) != (samples, replicates))
