@@ -48,7 +48,7 @@ def parse_role(text: str) -> tuple[ColumnRole, str]:
     """Return a column's role and, for a column of results, the measurand if one is named.
 
     >>> parse_role("value: Ochratoxin A")
-    (<Role.VALUE: 'value'>, 'Ochratoxin A')
+    (<ColumnRole.VALUE: 'value'>, 'Ochratoxin A')
     """
     name, colon, measurand = str(text).partition(":")
     name, measurand = name.strip().lower(), clean(measurand)

@@ -27,7 +27,7 @@ def combine(parts: dict[str, Reading], request: ReadRequest) -> Reading:
         limits.check_labels(role.plural, len(set(getattr(table, role))))
     return Reading(
         table,
-        (*_warnings(parts), *_on_strays(parts)),
+        (*_warnings(parts), *_unshared_label_warnings(parts)),
         list(chain(*(reading.texts for reading in readings))),
         JoinedLocations({name: part.places for name, part in parts.items()}),
         list(chain(*(reading.codes for reading in readings))),
@@ -121,7 +121,7 @@ def _warnings(parts: dict[str, Reading]) -> list[str]:
     ]
 
 
-def _on_strays(parts: dict[str, Reading]) -> list[str]:
+def _unshared_label_warnings(parts: dict[str, Reading]) -> list[str]:
     """Point out a laboratory that has its own name for a level or a measurand."""
     warnings = []
     for role in (ColumnRole.LEVEL, ColumnRole.MEASURAND) if len(parts) > 2 else ():

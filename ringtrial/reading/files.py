@@ -12,7 +12,7 @@ from ringtrial.reading import limits
 from ringtrial.reading.typography import clean, quote
 
 _TABLE = re.compile(r"(?i).*\.(?:csv|tsv|txt|dat|prn|xlsx|xlsm|xls|ods)")
-_LITTER = re.compile(r"(?i)(?:.*/)?(?:__MACOSX/.*|[.~][^/]*|thumbs\.db|desktop\.ini|)")
+_SYSTEM_FILE = re.compile(r"(?i)(?:.*/)?(?:__MACOSX/.*|[.~][^/]*|thumbs\.db|desktop\.ini|)")
 
 
 class InputFile(NamedTuple):
@@ -21,14 +21,14 @@ class InputFile(NamedTuple):
 
 
 def load(paths: Iterable[Path]) -> list[InputFile]:
-    files, room = [], limits.FILE_BYTES
+    files, remaining = [], limits.FILE_BYTES
     for path in paths:
         try:
             with path.open("rb") as file:
-                files.append(InputFile(path.as_posix(), file.read(room + 1)))
+                files.append(InputFile(path.as_posix(), file.read(remaining + 1)))
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
-        if (room := room - len(files[-1].content)) < 0:
+        if (remaining := remaining - len(files[-1].content)) < 0:
             raise limits.LimitError(f"{limits.FILE_BYTES >> 20} MB")
     return files
 
@@ -39,7 +39,7 @@ def pack(files: Sequence[InputFile]) -> bytes:
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
         for number, (name, content) in enumerate(files, 1):
             name = name if _TABLE.fullmatch(name) else f"{name}.txt"
-            taken = name in archive.namelist() or _LITTER.fullmatch(name)
+            taken = name in archive.namelist() or _SYSTEM_FILE.fullmatch(name)
             archive.writestr(f"{number}/_{name}" if taken else name, content)
     return output.getvalue()
 
@@ -48,10 +48,10 @@ def unpack(file: InputFile) -> list[InputFile]:
     """Return the files in a zip archive of tables, or else the file itself."""
     if not file.content.startswith(b"PK\3\4") or len(file.content) > limits.FILE_BYTES:
         return [file]
-    from ringtrial.reading.formats.zipped_xml import refusing_damage
+    from ringtrial.reading.formats.zipped_xml import reporting_damage
 
-    with refusing_damage(), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        members = [each for each in archive.infolist() if not _LITTER.fullmatch(each.filename)]
+    with reporting_damage(), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        members = [each for each in archive.infolist() if not _SYSTEM_FILE.fullmatch(each.filename)]
         if not members or not all(_TABLE.fullmatch(each.filename) for each in members):
             return [file]
         if any(each.flag_bits & 1 for each in members):

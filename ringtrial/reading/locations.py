@@ -25,8 +25,8 @@ class _Locations(Sequence[str]):
 class Locations(_Locations):
     """Those of one table, row by row."""
 
-    def __init__(self, rows: Sequence[int], columns: list[int], findings: ReadMessages) -> None:
-        self._rows, self._columns, self._findings = rows, columns, findings
+    def __init__(self, rows: Sequence[int], columns: list[int], messages: ReadMessages) -> None:
+        self._rows, self._columns, self._messages = rows, columns, messages
 
     def __len__(self) -> int:
         return len(self._rows) * len(self._columns)
@@ -36,7 +36,7 @@ class Locations(_Locations):
         return self._rows[record], self._columns[column]
 
     def _name(self, index: int) -> str:
-        return self._findings.place(*self.position(index))
+        return self._messages.name_cell(*self.position(index))
 
 
 class JoinedLocations(_Locations):

@@ -21,43 +21,43 @@ class ReadMessages:
     _problems: list[tuple[int, str]] = field(default_factory=list)
     _unlisted: int = 0
 
-    def row(self, number: int) -> str:
+    def name_row(self, number: int) -> str:
         """Name a row as a spreadsheet numbers it and, where that differs, as a text editor does."""
         if above := bisect_left(self.long_rows, (number, 0)):
             return f"row {number} (line {number + self.long_rows[above - 1][1]} of the text)"
         return f"row {number}"
 
-    def place(self, row: int, column: int) -> str:
+    def name_cell(self, row: int, column: int) -> str:
         """Name a cell as its user would look for it."""
         if self.understanding.format != "text":
             return f"cell {column_letter(column)}{row}"
         if self.understanding.layout == "long":
-            return self.row(row)
-        return f"{self.row(row)}, column {column_letter(column)}"
+            return self.name_row(row)
+        return f"{self.name_row(row)}, column {column_letter(column)}"
 
-    def fault(self, problem: str, row: int = 0, column: int | None = None) -> None:
+    def add_error(self, problem: str, row: int = 0, column: int | None = None) -> None:
         """Note a fault of the file, of a row or of a cell, and read on."""
         if len(self._problems) >= limits.PROBLEMS * 20:
             self._unlisted += 1
             return
         if row:
-            place = self.row(row) if column is None else self.place(row, column)
+            place = self.name_row(row) if column is None else self.name_cell(row, column)
             problem = f"{place[0].upper()}{place[1:]}: {problem}"
         self._problems.append((row, problem))
 
-    def skip(self, row: int, why: str) -> None:
+    def skip_row(self, row: int, reason: str) -> None:
         if len(self.understanding.skipped_rows) < 100:
-            self.understanding.skipped_rows[row] = why
+            self.understanding.skipped_rows[row] = reason
 
-    def refusal(self, *problems: str) -> ReadError:
+    def as_error(self, *problems: str) -> ReadError:
         return ReadError(
             *problems, understanding=self.understanding, choice=self.choice, columns=self.columns
         )
 
-    def refuse_if_faulty(self) -> None:
+    def raise_errors(self) -> None:
         if not self._problems:
             return
         problems = [text for _, text in sorted(self._problems, key=lambda found: found[0])]
         if (more := len(problems) + self._unlisted - limits.PROBLEMS) > 0:
             problems[limits.PROBLEMS :] = [f"And {more:,} more. Mend these, then try again."]
-        raise self.refusal(*problems)
+        raise self.as_error(*problems)

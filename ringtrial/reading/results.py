@@ -19,7 +19,7 @@ from ringtrial.reading.messages import ReadMessages
 from ringtrial.reading.outcome import ColumnRole, ReadError, Reading
 from ringtrial.reading.remedies import COMMAND, Interface
 from ringtrial.reading.request import ReadRequest
-from ringtrial.reading.rows.spelling import name_pairs, on_misspellings
+from ringtrial.reading.rows.spelling import label_split_samples, misspelling_warnings
 from ringtrial.reading.sources import TableSource, text_source, workbook_sources
 from ringtrial.reading.tables import no_such_column, read_table
 from ringtrial.reading.typography import clean, quote
@@ -43,7 +43,7 @@ def read_results(
     >>> table.lab, table.replicate, table.value
     (['01', '01'], ['1', '2'], [Decimal('4.40'), Decimal('0.5')])
     """
-    with _refusing(ReadMessages()):
+    with _as_read_error(ReadMessages()):
         request = ReadRequest(design, require_lab, ReadOptions(**choices), interface, known or {})
     return read_files([InputFile(name, data)], request)
 
@@ -54,25 +54,25 @@ def read_files(files: Sequence[InputFile], request: ReadRequest) -> Reading:
     A format is told from the content. Each of several files is named for its laboratory, unless
     it says otherwise.
     """
-    with _refusing(ReadMessages()):
+    with _as_read_error(ReadMessages()):
         files = [
             each for file in files for each in (unpack(file) if request.require_lab else [file])
         ]
     parts: dict[str, Reading] = {}
-    refusals: list[ReadError] = []
+    errors: list[ReadError] = []
     for name, stem, file in zip(short_names(files), stems(files), files, strict=True):
         try:
             for part in _parts(InputFile(name, file.content), stem if files[1:] else "", request):
                 where = part.name if part.name not in parts else f"{part.name} (again)"
-                with _refusing(part.findings, part.name):
-                    parts[where] = read_table(part.source, part.request, part.findings)
+                with _as_read_error(part.messages, part.name):
+                    parts[where] = read_table(part.source, part.request, part.messages)
                     if sum(len(each.table) for each in parts.values()) > limits.RESULTS:
                         raise limits.LimitError(f"{limits.RESULTS:,} results")
         except ReadError as error:
-            if len(refusals := [*refusals, error]) == 5 or error.choice:
+            if len(errors := [*errors, error]) == 5 or error.choice:
                 break  # One answer may well serve for all the files.
-    if refusals:
-        first, problems = refusals[0], [p for error in refusals for p in error.problems]
+    if errors:
+        first, problems = errors[0], [p for error in errors for p in error.problems]
         raise ReadError(
             *problems[: limits.PROBLEMS + 1],
             understanding=first.understanding,
@@ -86,38 +86,38 @@ class _Part(NamedTuple):
     name: str  # in messages; empty for a file with one table
     source: TableSource
     request: ReadRequest
-    findings: ReadMessages
+    messages: ReadMessages
 
 
 @contextmanager
-def _refusing(findings: ReadMessages, where: str = "") -> Iterator[None]:
+def _as_read_error(messages: ReadMessages, where: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
         problems = (f"In {where}: {problem}" if where else problem for problem in error.problems)
-        raise findings.refusal(*problems) from None
+        raise messages.as_error(*problems) from None
 
 
 def _parts(file: InputFile, stem: str, request: ReadRequest) -> Iterator[_Part]:
     """Yield a file's tables. `stem` is given if it is one of several files."""
-    findings, choices = ReadMessages(request.interface), request.choices
-    understanding = findings.understanding
+    messages, choices = ReadMessages(request.interface), request.choices
+    understanding = messages.understanding
     understanding.file, understanding.one_of_several = file.name, bool(stem)
-    with _refusing(findings, quote(file.name) if stem else ""):
+    with _as_read_error(messages, quote(file.name) if stem else ""):
         understanding.format, sheets = open_workbook(file.content)
         if understanding.format == "text":
-            sources = [text_source(file.content, request, findings)]
+            sources = [text_source(file.content, request, messages)]
         else:
             named = replace(request, given={ColumnRole.LAB: stem}) if stem else request
-            sources = workbook_sources(sheets, named, findings)
+            sources = workbook_sources(sheets, named, messages)
         if empty := next((source for source in sources if not source.head), None):
             what = f"The file {quote(file.name)}" if file.name and not stem else "The file"
             what = f"The sheet {quote(empty.sheet.name)}" if sheets[1:] else what
             raise InputError(f"{what} is empty. Check that it is the right one, and was saved.")
     for source in sources:
-        own = findings if source is sources[-1] else deepcopy(findings)
+        own = messages if source is sources[-1] else deepcopy(messages)
         own.understanding.sheet = source.sheet.name if sheets else None
-        given = {ColumnRole.LAB: _letterhead(source) or stem} if stem else {}
+        given = {ColumnRole.LAB: _lab_above_table(source) or stem} if stem else {}
         if choices.sheets_are and (stem or sheets):
             unnamed = stem and not sources[1:] and _UNNAMED_SHEET.fullmatch(source.sheet.name)
             role, label = parse_role(choices.sheets_are)[0], clean(source.sheet.name)
@@ -128,7 +128,7 @@ def _parts(file: InputFile, stem: str, request: ReadRequest) -> Iterator[_Part]:
         yield _Part(" of ".join(names), source, replace(request, given=given), own)
 
 
-def _letterhead(source: TableSource) -> str:
+def _lab_above_table(source: TableSource) -> str:
     """Return the name after “Laboratory:” above the table, if there is one."""
     for number, row in source.head:
         cells = [clean(cell) for cell in row[:20] if cell.strip()]
@@ -142,16 +142,16 @@ def _letterhead(source: TableSource) -> str:
 
 def _finish(parts: dict[str, Reading], request: ReadRequest) -> Reading:
     reading = next(iter(parts.values()))
-    findings = ReadMessages(understanding=reading.understanding, choice="columns")
+    messages = ReadMessages(understanding=reading.understanding, choice="columns")
     if len(parts) > 1:
         headings = [[c.heading for c in part.understanding.columns] for part in parts.values()]
         for name in request.choices.columns:
             if not any(find_columns(name, each) for each in headings):
-                raise findings.refusal(*no_such_column(name, list(chain(*headings))).problems)
+                raise messages.as_error(*no_such_column(name, list(chain(*headings))).problems)
         try:
             reading = combine(parts, request)
         except limits.LimitError as error:
             raise ReadError(*error.problems, understanding=reading.understanding) from None
     if request.require_lab and not request.shape.replicate:
-        reading = name_pairs(reading)
-    return replace(reading, warnings=(*reading.warnings, *on_misspellings(reading.table)))
+        reading = label_split_samples(reading)
+    return replace(reading, warnings=(*reading.warnings, *misspelling_warnings(reading.table)))

@@ -8,12 +8,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from ringtrial.engine.errors import InputError
-from ringtrial.reading.columns.contents import holds_measurements, is_fraction, is_running
+from ringtrial.reading.columns.contents import holds_measurements, is_fraction, is_row_counter
 from ringtrial.reading.columns.recognition import find_layout
 from ringtrial.reading.formats.cells import NumberedRow, Sheet
 from ringtrial.reading.formats.decoding import decode, decode_as
 from ringtrial.reading.formats.delimited_text import text_sheets
-from ringtrial.reading.headings.header import CLEAR, HEAD_ROWS, best_row, read_header
+from ringtrial.reading.headings.header import CLEAR_SCORE, HEAD_ROWS, find_header_row, read_header
 from ringtrial.reading.headings.vocabulary import fold, word_of
 from ringtrial.reading.limits import Budget
 from ringtrial.reading.messages import ReadMessages
@@ -50,18 +50,18 @@ class TableSource(NamedTuple):
         return sum(any(map(is_result, row[:200])) for _, row in self.head) > 1
 
 
-def _look_at(sheet: Sheet, request: ReadRequest, budget: Budget) -> TableSource:
+def _read_head(sheet: Sheet, request: ReadRequest, budget: Budget) -> TableSource:
     head = []
     for number, row in islice(sheet.rows(), HEAD_ROWS):
         budget.spend(cells=len(row), characters=sum(map(len, row)))
         head.append((number, row))
     if not any(clean(cell) for _, row in head for cell in row):
         head = []
-    return TableSource(sheet, head, *best_row(head, request.names))
+    return TableSource(sheet, head, *find_header_row(head, request.names))
 
 
-def text_source(data: bytes, request: ReadRequest, findings: ReadMessages) -> TableSource:
-    understanding, text = findings.understanding, _decode(data, request, findings)
+def text_source(data: bytes, request: ReadRequest, messages: ReadMessages) -> TableSource:
+    understanding, text = messages.understanding, _decode(data, request, messages)
     sheets = text_sheets(text)
     sources: dict[str, TableSource] = {}
     errors: list[InputError] = []
@@ -69,37 +69,39 @@ def text_source(data: bytes, request: ReadRequest, findings: ReadMessages) -> Ta
         if separator == " " and any(map(_is_table, sources.values())):
             continue  # the last resort, since spaces split any title into words
         try:
-            sources[separator] = _look_at(sheet, request, Budget())
+            sources[separator] = _read_head(sheet, request, Budget())
         except InputError as error:
             errors.append(error)
 
-    def merit(separator: str) -> tuple[bool, bool, int, bool, int]:
+    def rank(separator: str) -> tuple[bool, bool, int, bool, int]:
         source = sources[separator]
         split = sum(len(row) > 1 for _, row in source.head)
         return _is_table(source), _heads_numbers(source), source.score, separator != " ", split
 
-    if errors and not any(source.score > CLEAR or _is_table(source) for source in sources.values()):
+    if errors and not any(
+        source.score > CLEAR_SCORE or _is_table(source) for source in sources.values()
+    ):
         raise errors[0]
-    understanding.separator = max(sources, key=merit)
-    findings.long_rows = sheets[understanding.separator].long_rows
+    understanding.separator = max(sources, key=rank)
+    messages.long_rows = sheets[understanding.separator].long_rows
     source = sources[understanding.separator]
     if understanding.separator != "," and _has_row_names(source):
         shifted = partial(_shifted, source.sheet, source.header_row)
-        return _look_at(replace(source.sheet, rows=shifted), request, Budget())
+        return _read_head(replace(source.sheet, rows=shifted), request, Budget())
     return source
 
 
-def _decode(data: bytes, request: ReadRequest, findings: ReadMessages) -> str:
-    understanding = findings.understanding
+def _decode(data: bytes, request: ReadRequest, messages: ReadMessages) -> str:
+    understanding = messages.understanding
     if encoding := request.choices.encoding:
-        findings.choice, understanding.encoding = "encoding", encoding
+        messages.choice, understanding.encoding = "encoding", encoding
         text = decode_as(data, encoding)
-        findings.choice = None
+        messages.choice = None
         return text
     text, understanding.encoding, understanding.encoding_guessed = decode(data)
     if understanding.encoding_guessed:
         choose = request.interface.choose("encoding", "windows-1250", "Central European")
-        findings.warnings.append(
+        messages.warnings.append(
             f"The file is not in UTF-8, and was read as {understanding.encoding}. If names or "
             f"units look wrong, name its encoding: for Polish or Czech, {choose}."
         )
@@ -119,7 +121,7 @@ def _is_table(source: TableSource) -> bool:
     """Say whether a separator splits the headings, and the rows below them alike."""
     width, widths = len(_headings(source)), [len(row) for row in source.below[:10]]
     alike = width > 1 and sum(each >= width for each in widths) * 2 > len(widths) and widths[0] > 1
-    if source.score > CLEAR:
+    if source.score > CLEAR_SCORE:
         return width > 1 and (not widths or sum(each > 1 for each in widths) * 2 >= len(widths))
     return alike and (source.score > 0 or _heads_numbers(source))
 
@@ -131,7 +133,7 @@ def _has_row_names(source: TableSource) -> bool:
         return False
     names = [row[0] for row in below]
     unworded = not word_of(headings[0]) and not any(map(is_result, names))
-    numbered = is_running(names) and not holds_measurements([row[1] for row in below])
+    numbered = is_row_counter(names) and not holds_measurements([row[1] for row in below])
     return (
         all(row[-1] for row in below) and len(set(names)) == len(names) and (unworded or numbered)
     )
@@ -142,41 +144,41 @@ def _shifted(sheet: Sheet, header_row: int) -> Iterator[NumberedRow]:
 
 
 def workbook_sources(
-    sheets: list[Sheet], request: ReadRequest, findings: ReadMessages
+    sheets: list[Sheet], request: ReadRequest, messages: ReadMessages
 ) -> list[TableSource]:
     """Return the sheet of results or, if the user said what the sheets are, all such."""
     choices, budget = request.choices, Budget()
-    findings.understanding.sheets = tuple(sheet.name for sheet in sheets)
+    messages.understanding.sheets = tuple(sheet.name for sheet in sheets)
     if not sheets:
         raise InputError("The file has no sheets. Save the table of results as CSV, xlsx or ods.")
     wanted = list(choices.sheets) if choices.sheets_are else []
     if wanted := wanted or ([] if choices.sheet is None else [choices.sheet]):
-        named = {sheet.name: sheet for sheet in (_named(sheets, n, findings) for n in wanted)}
-        return [_look_at(sheet, request, budget) for sheet in named.values()]
-    sources = [_look_at(sheet, request, budget) for sheet in sheets]
+        named = {sheet.name: sheet for sheet in (_named(sheets, n, messages) for n in wanted)}
+        return [_read_head(sheet, request, budget) for sheet in named.values()]
+    sources = [_read_head(sheet, request, budget) for sheet in sheets]
     chosen = _all_sheets(sources, request) if choices.sheets_are else []
-    chosen = chosen or [_one_sheet(sources, request, findings)]
+    chosen = chosen or [_one_sheet(sources, request, messages)]
     names = [source.sheet.name for source in chosen]
     if others := [
         quote(s.sheet.name) for s in sources if s.sheet.name not in names and s.has_numbers
     ]:
         read = "Only the sheet {} was" if len(names) == 1 else "Only the sheets {} were"
-        findings.warnings.append(
+        messages.warnings.append(
             f"{read.format(listing(list(map(quote, names))))} read, not {listing(others)}."
         )
     return chosen
 
 
-def _named(sheets: list[Sheet], wanted: str, findings: ReadMessages) -> Sheet:
+def _named(sheets: list[Sheet], wanted: str, messages: ReadMessages) -> Sheet:
     named = [s for s in sheets if s.name == wanted] or [
         s for s in sheets if clean(s.name).casefold() == clean(wanted).casefold()
     ]
     if not named:
-        findings.choice = "sheet"
+        messages.choice = "sheet"
         names = listing([quote(sheet.name) for sheet in sheets], most=20)
         raise InputError(
             f"There is no sheet {quote(wanted)}; the workbook has {names}. For the first, "
-            f"{findings.interface.choose('sheet', sheets[0].name)}."
+            f"{messages.interface.choose('sheet', sheets[0].name)}."
         )
     return named[0]
 
@@ -193,7 +195,7 @@ def _all_sheets(sources: list[TableSource], request: ReadRequest) -> list[TableS
 
 
 def _one_sheet(
-    sources: list[TableSource], request: ReadRequest, findings: ReadMessages
+    sources: list[TableSource], request: ReadRequest, messages: ReadMessages
 ) -> TableSource:
     if len(sources) == 1:
         return sources[0]
@@ -206,14 +208,14 @@ def _one_sheet(
     holding = [source for source in holding if not source.sheet.hidden] or holding
     holding = [s for s in holding if not _OVERVIEW.search(fold(s.sheet.name))] or holding
     if len(holding) > 1:
-        raise _which_sheet(holding, request, findings)
+        raise _unclear_sheet(holding, request, messages)
     return holding[0] if holding else most
 
 
-def _which_sheet(
-    holding: list[TableSource], request: ReadRequest, findings: ReadMessages
+def _unclear_sheet(
+    holding: list[TableSource], request: ReadRequest, messages: ReadMessages
 ) -> InputError:
-    findings.choice, interface = "sheets_are", request.interface
+    messages.choice, interface = "sheets_are", request.interface
     roles = find_layout(read_header(holding[0].head, holding[0].header_row), request).roles
     possible = (ColumnRole.LAB, ColumnRole.MEASURAND, ColumnRole.LEVEL)[not request.require_lab :]
     names = listing([quote(source.sheet.name) for source in holding], most=20)

@@ -23,28 +23,28 @@ from ringtrial.reading.values.result_cells import ResultParser
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 15, 200
 
 
-def read_table(source: TableSource, request: ReadRequest, findings: ReadMessages) -> Reading:
-    layout = _lay_out(source, request, findings)
-    sheet, records = source.sheet, Records(layout, findings)
-    records.gather(sheet.rows())
-    remove_statistics(layout, records, findings)
-    records.slips.warn()
-    places = Locations(records.numbers, [column.index for column in layout.values], findings)
-    labels = label_results(layout, records, places, findings)
-    findings.understanding.columns = layout.describe()
-    if findings.choice == "columns":  # The answer may change which cells are results.
-        findings.refuse_if_faulty()
+def read_table(source: TableSource, request: ReadRequest, messages: ReadMessages) -> Reading:
+    layout = _read_layout(source, request, messages)
+    sheet, records = source.sheet, Records(layout, messages)
+    records.read(sheet.rows())
+    remove_statistics(layout, records, messages)
+    records.length_check.warn()
+    locations = Locations(records.numbers, [column.index for column in layout.values], messages)
+    labels = label_results(layout, records, locations, messages)
+    messages.understanding.columns = layout.describe()
+    if messages.choice == "columns":  # The answer may change which cells are results.
+        messages.raise_errors()
     heading_units = [column.unit for column in layout.values] * len(records.numbers)
-    numbers = ResultParser(records.cells, places, findings)
-    numbers.read(request.choices.decimal, labels[ColumnRole.UNIT])
-    units = numbers.units(labels[ColumnRole.MEASURAND], heading_units, labels[ColumnRole.UNIT])
+    parser = ResultParser(records.cells, locations, messages)
+    parser.read(request.choices.decimal, labels[ColumnRole.UNIT])
+    units = parser.units(labels[ColumnRole.MEASURAND], heading_units, labels[ColumnRole.UNIT])
     if not any(map(clean, records.cells)):
-        findings.fault(
+        messages.add_error(
             f"There are no results below the headings in row {layout.header.number}: the cells "
             "are empty. Fill them in and save the file."
         )
-    findings.refuse_if_faulty()
-    findings.warnings += concealed_warnings(
+    messages.raise_errors()
+    messages.warnings += concealed_warnings(
         sheet,
         rows=records.numbers,
         results=[column.index for column in layout.values],
@@ -56,18 +56,23 @@ def read_table(source: TableSource, request: ReadRequest, findings: ReadMessages
         level=labels[ColumnRole.LEVEL],
         sample=labels[ColumnRole.SAMPLE],
         replicate=labels[ColumnRole.REPLICATE],
-        value=numbers.values,
-        qualifier=numbers.qualifiers,
+        value=parser.values,
+        qualifier=parser.qualifiers,
         units=units,
     )
-    warnings = (*layout.warnings, *findings.warnings)
+    warnings = (*layout.warnings, *messages.warnings)
     return Reading(
-        table, warnings, records.cells, places, labels[ColumnRole.CODE], (findings.understanding,)
+        table,
+        warnings,
+        records.cells,
+        locations,
+        labels[ColumnRole.CODE],
+        (messages.understanding,),
     )
 
 
-def _lay_out(source: TableSource, request: ReadRequest, findings: ReadMessages) -> ColumnLayout:
-    understanding, head, chosen = findings.understanding, source.head, request.choices.header_row
+def _read_layout(source: TableSource, request: ReadRequest, messages: ReadMessages) -> ColumnLayout:
+    understanding, head, chosen = messages.understanding, source.head, request.choices.header_row
     number = source.header_row if chosen is None else chosen
     if number > head[-1][0] - 20 and len(head) == HEAD_ROWS:
         head = list(islice((row for row in source.sheet.rows() if row[0] > number - 5), HEAD_ROWS))
@@ -81,7 +86,7 @@ def _lay_out(source: TableSource, request: ReadRequest, findings: ReadMessages) 
     own = {*layout.labels, *layout.across}
     understanding.given = {r: label for r, label in request.given.items() if r not in own}
     if header.number != number:
-        findings.choice = "header_row"
+        messages.choice = "header_row"
         found = source.header_row or head[0][0]
         raise InputError(
             f"Row {number} is empty. If the headings are in row {found}, "
@@ -89,13 +94,13 @@ def _lay_out(source: TableSource, request: ReadRequest, findings: ReadMessages) 
         )
     for name in () if understanding.one_of_several else request.choices.columns:
         if not find_columns(name, header.headings):
-            findings.choice = "columns"
+            messages.choice = "columns"
             raise no_such_column(name, header.headings)
-    if layout.doubt:
-        findings.choice, findings.columns = layout.doubt.choice, layout.doubt.columns
-        problems = [str(layout.doubt)]
+    if layout.error:
+        messages.choice, messages.columns = layout.error.choice, layout.error.columns
+        problems = [str(layout.error)]
         if understanding.encoding_guessed and not "".join(header.headings).isascii():
-            problems += findings.warnings  # The headings may be garbled.
+            problems += messages.warnings  # The headings may be garbled.
         raise InputError(*problems)
     return layout
 

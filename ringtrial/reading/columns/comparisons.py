@@ -22,18 +22,18 @@ class GroupedValue(NamedTuple):
 class GroupEffect(NamedTuple):
     """How groups of results differ within cells, in the same way from one cell to the next."""
 
-    probability: float  # of so large a difference among repeats
+    p_value: float  # of so large a difference among repeats
     share: float  # of the variation within cells that the groups explain
     size: float  # the usual deviation from a cell's mean, relative to the results
 
     @property
     def is_clear(self) -> bool:
-        significant = self.probability < _SIGNIFICANCE and self.share > 0.1
+        significant = self.p_value < _SIGNIFICANCE and self.share > 0.1
         return significant or (self.share > 0.9 and self.size > 0.1)
 
     @property
     def is_absent(self) -> bool:
-        return self.probability > 0.01 and self.share < 0.8 and self.size < 0.1
+        return self.p_value > 0.01 and self.share < 0.8 and self.size < 0.1
 
 
 def effect_of_groups(observations: Iterable[GroupedValue]) -> GroupEffect | None:
@@ -66,8 +66,8 @@ def effect_of_groups(observations: Iterable[GroupedValue]) -> GroupEffect | None
     from scipy.special import fdtrc
 
     ratio = between / df_between / max(within / df_within, 1e-300)
-    probability = float(fdtrc(df_between, df_within, ratio))
-    return GroupEffect(probability, between / (between + within), median(sizes))
+    p_value = float(fdtrc(df_between, df_within, ratio))
+    return GroupEffect(p_value, between / (between + within), median(sizes))
 
 
 def spread(values: Sequence[float]) -> float:
@@ -82,7 +82,7 @@ def relative_spread(groups: Iterable[Sequence[float]]) -> float:
     return median(spreads) if spreads else math.nan
 
 
-def follows_from(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> bool:
+def is_linear(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> bool:
     """Say whether y is a straight line of x in every group, to the digits that are given."""
     checked = 0
     for group in pairs:
@@ -100,12 +100,12 @@ def follows_from(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]])
     return checked >= 5
 
 
-def likeness_to_deviation(pairs: Sequence[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> float:
+def score_likeness(pairs: Sequence[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> float:
     """Return from 0 to 1 how like y is to x less some target, as a bias or a z-score is."""
     groups = [([x.value for x, _ in group], [y.value for _, y in group]) for group in pairs]
     if any(min(xs) < 0 < max(xs) for xs, _ in groups) or all(min(ys) >= 0 for _, ys in groups):
         return 0
-    if follows_from(pairs):
+    if is_linear(pairs):
         return 1
     groups = [(xs, ys) for xs, ys in groups if len(set(xs)) > 2 and len(set(ys)) > 2]
     if sum(len(xs) for xs, ys in groups if min(ys) < 0 < max(ys)) < 5:
@@ -130,12 +130,12 @@ def _statistics_of(values: Sequence[float], kind: Statistic) -> list[float]:
     return [s, spread(values), s * s, 100 * s / mean, max(values) - min(values)]
 
 
-def is_statistic(shown: RoundedNumber, others: Sequence[RoundedNumber], kind: Statistic) -> bool:
+def is_statistic(number: RoundedNumber, others: Sequence[RoundedNumber], kind: Statistic) -> bool:
     """Say whether a number is such a statistic of the others, which may have been rounded since."""
     if not others:
         return False
-    allowed = 1.001 * shown.rounding + min(other.rounding for other in others) / 2
+    allowed = 1.001 * number.rounding + min(other.rounding for other in others) / 2
     if kind is Statistic.EXTREME:
-        allowed = 1e-9 * abs(shown.value)
+        allowed = 1e-9 * abs(number.value)
     values = [other.value for other in others]
-    return any(abs(shown.value - found) <= allowed for found in _statistics_of(values, kind))
+    return any(abs(number.value - found) <= allowed for found in _statistics_of(values, kind))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.formats.cells import is_error_value
-from ringtrial.reading.values.parsing import is_result, take_apart
+from ringtrial.reading.values.parsing import is_result, split_value
 
 _PLAIN = re.compile(r"-?[0-9]{1,20}(?:[.,]([0-9]{1,20}))?").fullmatch
 _ROMAN = ("i", "ii", "iii", "iv", "v", "vi")
@@ -22,26 +22,26 @@ class RoundedNumber(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def figure(cell: str) -> RoundedNumber | None:
+def rough_number(cell: str) -> RoundedNumber | None:
     """Return roughly what a measured result says, taking a lone mark for the decimal mark.
 
-    >>> figure("4,5 %"), figure("<0.05")
-    (Figure(value=4.5, rounding=0.05), None)
+    >>> rough_number("4,5 %"), rough_number("<0.05")
+    (RoundedNumber(value=4.5, rounding=0.05), None)
     """
     if plain := _PLAIN(cell):
         return RoundedNumber(float(cell.replace(",", ".")), 0.5 / 10 ** len(plain[1] or ""))
     try:
-        entry = take_apart(cell)
+        raw = split_value(cell)
     except InputError:
         return None
-    if entry.qualifier is not Qualifier.MEASURED or abs(int(entry.exponent[:9] or 0)) > 50:
+    if raw.qualifier is not Qualifier.MEASURED or abs(int(raw.exponent[:9] or 0)) > 50:
         return None
-    whole, _, fraction = entry.digits.partition(entry.mark or ".")
+    whole, _, fraction = raw.digits.partition(raw.mark or ".")
     whole, fraction = re.sub(r"\D", "", whole), re.sub(r"\D", "", fraction)
     if len(whole + fraction) > 40:
         return None
-    exponent = int(entry.exponent or 0)
-    value = float(f"{entry.sign}{whole}.{fraction}e{exponent}")
+    exponent = int(raw.exponent or 0)
+    value = float(f"{raw.sign}{whole}.{fraction}e{exponent}")
     return RoundedNumber(value, float(f"0.5e{exponent - len(fraction)}"))
 
 
@@ -51,16 +51,16 @@ def is_fraction(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     try:
-        return is_error_value(cell) or take_apart(cell).qualifier is Qualifier.MISSING
+        return is_error_value(cell) or split_value(cell).qualifier is Qualifier.MISSING
     except InputError:
         return False
 
 
 def holds_text(cells: Iterable[str]) -> bool:
     """Say whether most cells are words or codes. A mistyped number, such as 4.4 ± 0.1, is neither."""
-    said = [cell for cell in cells if is_result(cell) or not is_missing(cell)]
-    numbers = sum(is_result(c) or bool(re.match(r"\W?\d+[.,]\d+(?![.,\d])", c)) for c in said)
-    return numbers * 2 < len(said)
+    filled = [cell for cell in cells if is_result(cell) or not is_missing(cell)]
+    numbers = sum(is_result(c) or bool(re.match(r"\W?\d+[.,]\d+(?![.,\d])", c)) for c in filled)
+    return numbers * 2 < len(filled)
 
 
 def holds_measurements(cells: Sequence[str]) -> bool:
@@ -69,7 +69,7 @@ def holds_measurements(cells: Sequence[str]) -> bool:
     return len(fractions) * 2 > len(cells) and len(set(fractions)) * 2 > len(fractions) > 2
 
 
-def is_running(cells: Sequence[str]) -> bool:
+def is_row_counter(cells: Sequence[str]) -> bool:
     """Recognise the numbers of rows, of which a few may have been taken out."""
     if len(cells) < 4 or not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
         return False
@@ -81,7 +81,7 @@ def is_running(cells: Sequence[str]) -> bool:
 def is_factor(cells: Sequence[str], labs: Sequence[Hashable]) -> bool:
     """Recognise numbers that were planned and not measured: replicates, bottles, nominal levels."""
     filled = list(filter(None, cells))
-    if not filled or not all(map(figure, filled)):
+    if not filled or not all(map(rough_number, filled)):
         return False
     by_lab = defaultdict(list)
     for lab, cell in zip(labs, cells, strict=True):
@@ -98,7 +98,7 @@ def is_factor(cells: Sequence[str], labs: Sequence[Hashable]) -> bool:
     if len(sizes) == 1:
         return bool(filled[0].strip("0"))  # a blank's results may well all be zero
     return (
-        is_running(filled)
+        is_row_counter(filled)
         or any(re.match(r"0\d", cell) for cell in filled)
         or (counts_up(list(sizes)) and len(sizes) * 2 <= len(filled))
         or (len(sizes) > 2 and _is_balanced(sizes))
@@ -131,7 +131,7 @@ def split_counter(label: str) -> tuple[str, str]:
     return (found[1] or found[3]).rstrip(" _.(#-"), found[2] or found[4]
 
 
-def carried_down(labels: Iterable[str]) -> list[str]:
+def fill_down(labels: Iterable[str]) -> list[str]:
     """Fill each gap with the label above it, as a merged cell is read."""
     above = ""
     return [above := label or above for label in labels]

@@ -3,11 +3,16 @@
 from collections import defaultdict
 from statistics import median
 
-from ringtrial.reading.columns.comparisons import is_statistic, likeness_to_deviation
-from ringtrial.reading.columns.contents import RoundedNumber, figure, holds_text
+from ringtrial.reading.columns.comparisons import is_statistic, score_likeness
+from ringtrial.reading.columns.contents import RoundedNumber, holds_text, rough_number
 from ringtrial.reading.columns.layout import ColumnLayout, ValueColumn
 from ringtrial.reading.headings.header import Header
-from ringtrial.reading.headings.statistic_names import Statistic, may_be_level, scored, statistic_of
+from ringtrial.reading.headings.statistic_names import (
+    Statistic,
+    may_be_level,
+    score_subject,
+    statistic_of,
+)
 from ringtrial.reading.headings.vocabulary import fold, is_element, is_place, split_unit
 from ringtrial.reading.outcome import ColumnRole
 
@@ -26,11 +31,11 @@ def counts_results(header: Header, index: int, free: list[int]) -> bool:
 
 def scores_another(layout: ColumnLayout, column: ValueColumn, columns: list[ValueColumn]) -> bool:
     """Recognise “Sample A z-score” beside “Sample A”, and “z” below it in a header of two rows."""
-    if any(scored(label) == "" and not label.isupper() for label in column.bare.values()):
+    if any(score_subject(label) == "" and not label.isupper() for label in column.bare.values()):
         return len({tuple(other.bare.values()) for other in columns}) > 1 and not all(
             is_place(label) for other in columns for label in other.bare.values()
         )
-    subject = scored(layout.header.heading(column.index))
+    subject = score_subject(layout.header.heading(column.index))
     return bool(subject) and any(
         fold(split_unit(layout.header.heading(other.index))[0]) == subject for other in columns
     )
@@ -47,10 +52,10 @@ def without_scores(
     scores = set()
     for column in columns:
         others = [fold(heading) for index, heading in headings.items() if index != column.index]
-        subject = None if column in known or lettered else scored(headings[column.index])
+        subject = None if column in known or lettered else score_subject(headings[column.index])
         if subject == "" or (subject and any(f" {subject} " in f" {other} " for other in others)):
             scores.add(column.index)
-    scores = {index for index in scores if not _belies_heading(layout.header, index, len(columns))}
+    scores = {index for index in scores if not _is_measurand(layout.header, index, len(columns))}
     rest = [column for column in columns if column.index not in scores]
     for column in reversed(rest if len(rest) <= _COMPARED else []):
         others_left = [c for c in rest if c is not column and c.index not in scores]
@@ -60,9 +65,9 @@ def without_scores(
     return [column for column in columns if column.index not in scores]
 
 
-def _belies_heading(header: Header, index: int, columns: int) -> bool:
+def _is_measurand(header: Header, index: int, columns: int) -> bool:
     """Recognise a measurand called Z or Recovery, by numbers that no such score would have."""
-    values = [found.value for cell in header.cells(index) if (found := figure(cell))]
+    values = [found.value for cell in header.cells(index) if (found := rough_number(cell))]
     name = fold(split_unit(header.heading(index))[0])
     if "temp" in name:  # Among several other measurands, it is one too.
         return columns > 2
@@ -78,7 +83,7 @@ def _is_computed(layout: ColumnLayout, column: ValueColumn, others: list[ValueCo
         for kind in (Statistic.CENTRE, Statistic.SPREAD):
             if _is_statistic_of(layout, column, before[-count:], kind, least=5):
                 return True
-    return any(likeness_to_deviation(paired(layout, other, column)) > 0.98 for other in others)
+    return any(score_likeness(paired(layout, other, column)) > 0.98 for other in others)
 
 
 def _is_statistic_of(
@@ -88,15 +93,15 @@ def _is_statistic_of(
     kind: Statistic,
     least: int,
 ) -> bool:
-    telling = 0
+    informative = 0
     for row in layout.header.records:
-        figures = [found for other in others if (found := figure(row[other.index]))]
-        if (shown := figure(row[column.index])) and len(figures) == len(others):
-            if not is_statistic(shown, figures, kind):
+        figures = [found for other in others if (found := rough_number(row[other.index]))]
+        if (number := rough_number(row[column.index])) and len(figures) == len(others):
+            if not is_statistic(number, figures, kind):
                 return False
             values = [found.value for found in figures]
-            telling += least == 1 or max(values) - min(values) > 8 * shown.rounding
-    return telling >= least
+            informative += least == 1 or max(values) - min(values) > 8 * number.rounding
+    return informative >= least
 
 
 def paired(
@@ -106,7 +111,7 @@ def paired(
     groups = defaultdict(list)
     levels = layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND)
     for level, row in zip(levels, layout.header.records, strict=True):
-        if (first := figure(row[x.index])) and (second := figure(row[y.index])):
+        if (first := rough_number(row[x.index])) and (second := rough_number(row[y.index])):
             groups[level].append((first, second))
     return list(groups.values())
 
@@ -130,8 +135,8 @@ def _is_centred(layout: ColumnLayout, column: ValueColumn, others: list[ValueCol
     """Say whether a column's numbers lie among the others', as any kind of mean would."""
     among = 0
     for row in layout.header.records:
-        values = [found.value for other in others if (found := figure(row[other.index]))]
-        if values and (shown := figure(row[column.index])):
-            margin = abs(shown.value) / 5
-            among += 1 if min(values) - margin <= shown.value <= max(values) + margin else -1
+        values = [found.value for other in others if (found := rough_number(row[other.index]))]
+        if values and (number := rough_number(row[column.index])):
+            margin = abs(number.value) / 5
+            among += 1 if min(values) - margin <= number.value <= max(values) + margin else -1
     return among >= 0

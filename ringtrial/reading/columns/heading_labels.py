@@ -8,9 +8,9 @@ from itertools import pairwise, permutations
 from ringtrial.reading.choices import parse_role
 from ringtrial.reading.columns.comparisons import (
     GroupEffect,
-    follows_from,
-    likeness_to_deviation,
+    is_linear,
     relative_spread,
+    score_likeness,
 )
 from ringtrial.reading.columns.contents import counts_up, split_counter
 from ringtrial.reading.columns.derived import paired
@@ -39,7 +39,7 @@ def label_columns(layout: ColumnLayout) -> None:
     taken = {*layout.labels, *layout.request.given}
     _name_measurands(layout)
     if stated:
-        _take_as_stated(layout, parse_role(stated)[0])
+        _apply_stated_role(layout, parse_role(stated)[0])
     for column in columns:
         words = {word for word, _ in column.named}
         for word, label in column.named:
@@ -50,7 +50,7 @@ def label_columns(layout: ColumnLayout) -> None:
     _split_replicates(layout)
     tiers = sorted({tier for column in columns for tier in column.bare})
     for tier in tiers:
-        _take_known(layout, tier)
+        _apply_known_labels(layout, tier)
     tiers = [tier for tier in tiers if len({column.bare.get(tier) for column in columns}) > 1]
     if len({tuple(column.labels.items()) for column in columns}) == len(columns):
         tiers = [
@@ -58,14 +58,14 @@ def label_columns(layout: ColumnLayout) -> None:
         ]
     for position, tier in enumerate(tiers):
         labels = _labels(columns, tier)
-        role, sure = _bare_role(layout, tiers[position:])
+        role, sure = _guess_role(layout, tiers[position:])
         for column in columns:
             if tier in column.bare:
                 column.labels[role] = column.bare[tier]
         if not sure:
             _warn_of_guess(layout, role, labels)
     _split_compounds(layout)
-    _number_alike(layout)
+    _number_duplicates(layout)
     for role in layout.across & layout.labels.keys():
         if (index := layout.labels[role]) not in layout.chosen:
             raise _unclear(layout, f"The {role.noun} is given twice for the same results.", [index])
@@ -84,12 +84,12 @@ def _unclear(layout: ColumnLayout, reason: str, more: list[int] | None = None) -
     if request.shape.ordered:
         remedy = (
             f"The {request.design} design needs {request.shape.needs}. If the columns stand in "
-            f"that order, {layout.call_across(ColumnRole.REPLICATE)}."
+            f"that order, {layout.heading_remedy(ColumnRole.REPLICATE)}."
         )
     elif more:
         remedy = (
-            f"To use both, {layout.assign(dict.fromkeys(more, _role_of(layout, more[0])))}. To use "
-            f"the headings alone, {layout.assign(dict.fromkeys(more, ColumnRole.IGNORED))}."
+            f"To use both, {layout.remedy(dict.fromkeys(more, _role_of(layout, more[0])))}. To use "
+            f"the headings alone, {layout.remedy(dict.fromkeys(more, ColumnRole.IGNORED))}."
         )
     else:
         free = next(
@@ -101,8 +101,8 @@ def _unclear(layout: ColumnLayout, reason: str, more: list[int] | None = None) -
             ColumnRole.REPLICATE,
         )
         remedy = (
-            f"Check the design. If each is another {free.noun}, {layout.call_across(free)}. To read "
-            f"{layout.name_columns([first])} alone, {layout.assign({first: ColumnRole.VALUE})}."
+            f"Check the design. If each is another {free.noun}, {layout.heading_remedy(free)}. To read "
+            f"{layout.name_columns([first])} alone, {layout.remedy({first: ColumnRole.VALUE})}."
         )
     where = f"Row {layout.header.number}, {layout.name_columns(indices)}"
     return UnclearError(f"{where}: {reason} {remedy}", indices)
@@ -139,7 +139,7 @@ def _name_measurands(layout: ColumnLayout) -> None:
             column.labels[ColumnRole.MEASURAND] = name
 
 
-def _take_as_stated(layout: ColumnLayout, role: ColumnRole) -> None:
+def _apply_stated_role(layout: ColumnLayout, role: ColumnRole) -> None:
     """Give a role to the first row of headings that tells columns apart and has no plainer sense."""
     columns = layout.values
     tiers = sorted({tier for column in columns for tier in column.bare})
@@ -187,7 +187,7 @@ def _labels(columns: list[ValueColumn], tier: int) -> list[str]:
     return list(dict.fromkeys(column.bare[tier] for column in columns if tier in column.bare))
 
 
-def _take_known(layout: ColumnLayout, tier: int) -> None:
+def _apply_known_labels(layout: ColumnLayout, tier: int) -> None:
     """Take a row of headings for a study's own measurands, codes or levels if it names any."""
     labels = _labels(layout.values, tier)
     for role in layout.request.known:
@@ -222,13 +222,13 @@ def _split_replicates(layout: ColumnLayout) -> None:
         headings = listing([quote(layout.header.heading(column.index)) for column in columns])
         layout.warnings.append(
             f"The endings of the headings {headings} were taken for replicates, since those "
-            f"results agree. If each is another level, {layout.call_across(ColumnRole.LEVEL)}."
+            f"results agree. If each is another level, {layout.heading_remedy(ColumnRole.LEVEL)}."
         )
     for column, (stem, counter) in zip(columns, halves, strict=True):
         column.bare[tier], column.labels[ColumnRole.REPLICATE] = stem, counter
 
 
-def _bare_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool]:
+def _guess_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool]:
     """Decide what the first of the remaining rows of bare labels names, and whether surely so."""
     columns, shape, taken = layout.values, layout.request.shape, layout.roles
     labels = _labels(columns, tiers[0])
@@ -248,7 +248,9 @@ def _bare_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool
         lettered = labels[0].isalpha() and (shape.ordered or not shape.replicate)
         inside = all(column.says_result or ColumnRole.SAMPLE in column.labels for column in columns)
         if all(re.fullmatch(r"[XYxy] ?\d+", layout.header.heading(c.index)) for c in columns):
-            inside = not apart and bool(layout.free())  # They may be variables, as in a textbook.
+            inside = not apart and bool(
+                layout.unassigned()
+            )  # They may be variables, as in a textbook.
         if ColumnRole.LEVEL in taken or lettered or inside or (compound and len(labels[0]) > 3):
             return places[0], True
         distinct = len({(*c.bare.values(), *c.labels.values()) for c in columns}) == len(columns)
@@ -274,7 +276,7 @@ def _bare_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool
     else:
         raise _unclear(layout, "Several columns could hold the results.")
     if len(tiers) == 1 and not (elements or counts or units_differ):
-        _doubt_guess(layout, role, effect if places else None)
+        _check_guess(layout, role, effect if places else None)
     return role, elements and role is ColumnRole.MEASURAND
 
 
@@ -298,7 +300,7 @@ def _is_pair(layout: ColumnLayout, tiers: list[int], *, apart: bool) -> bool:
     )
 
 
-def _doubt_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | None) -> None:
+def _check_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | None) -> None:
     """Ask before columns that are no levels or measurands are taken for such."""
     columns, header = layout.values, layout.header
     quantities = [column.index for column in columns if is_quantity(header.heading(column.index))]
@@ -306,7 +308,7 @@ def _doubt_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | N
         reason = f"{quote(header.heading(quantities[0]))} does not sound like a level."
         alone = quantities[0]
     elif role is ColumnRole.LEVEL and (
-        derived := [c for c in columns[1:10] if follows_from(paired(layout, columns[0], c))]
+        derived := [c for c in columns[1:10] if is_linear(paired(layout, columns[0], c))]
     ):
         reason = f"The numbers in {layout.name_columns([derived[0].index])} follow from the first."
         alone = columns[0].index
@@ -314,28 +316,28 @@ def _doubt_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | N
         (score, base)
         for score, base in permutations(columns if len(columns) <= 10 else [], 2)
         if not is_blank(header.heading(score.index))
-        and likeness_to_deviation(paired(layout, base, score)) > 0.8
+        and score_likeness(paired(layout, base, score)) > 0.8
     ]:
         score = scores[0][0].index
         raise UnclearError(
             f"Row {header.number}: {layout.name_columns([score])} looks like a score or a bias of "
-            f"the results beside it. If it is, {layout.assign({score: ColumnRole.IGNORED})}. If each "
-            f"column is another {role.noun}, {layout.call_across(role)}.",
+            f"the results beside it. If it is, {layout.remedy({score: ColumnRole.IGNORED})}. If each "
+            f"column is another {role.noun}, {layout.heading_remedy(role)}.",
             [score],
         )
     elif pair := _agreeing_neighbours(layout) if effect and len(columns) > 2 else None:
         results = dict.fromkeys((column.index for column in pair), ColumnRole.VALUE)
         raise UnclearError(
             f"Row {header.number}: the results in {layout.name_columns(list(results))} agree as "
-            f"replicates do. If only they hold results, {layout.assign(results)}. If each column "
-            f"is another {role.noun}, {layout.call_across(role)}.",
+            f"replicates do. If only they hold results, {layout.remedy(results)}. If each column "
+            f"is another {role.noun}, {layout.heading_remedy(role)}.",
             list(results),
         )
     elif effect and effect.is_absent and len(header.records) > 5 and ColumnRole.LAB in layout.roles:
         raise UnclearError(
             f"Row {header.number}: the results in {layout.name_columns([c.index for c in columns])} "
-            f"agree as replicates do. If they are replicates, {layout.call_across(ColumnRole.REPLICATE)}. "
-            f"If they are {role.plural}, {layout.call_across(role)}.",
+            f"agree as replicates do. If they are replicates, {layout.heading_remedy(ColumnRole.REPLICATE)}. "
+            f"If they are {role.plural}, {layout.heading_remedy(role)}.",
             choice="columns_are",
         )
     else:
@@ -343,9 +345,9 @@ def _doubt_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | N
     indices = [column.index for column in columns]
     raise UnclearError(
         f"Row {header.number}, {layout.name_columns(indices)}: {reason} If only "
-        f"{layout.name_columns([alone])} holds results, {layout.assign({alone: ColumnRole.VALUE})}. If "
-        f"each is another level, {layout.call_across(ColumnRole.LEVEL)}; if another measurand, "
-        f"{layout.call_across(ColumnRole.MEASURAND)}.",
+        f"{layout.name_columns([alone])} holds results, {layout.remedy({alone: ColumnRole.VALUE})}. If "
+        f"each is another level, {layout.heading_remedy(ColumnRole.LEVEL)}; if another measurand, "
+        f"{layout.heading_remedy(ColumnRole.MEASURAND)}.",
         indices,
     )
 
@@ -370,7 +372,7 @@ def _warn_of_guess(layout: ColumnLayout, role: ColumnRole, labels: list[str]) ->
     else:
         layout.warnings.append(
             f"{headings} were taken for {role.plural}. If they are {other.plural}, "
-            f"{layout.call_across(other)}."
+            f"{layout.heading_remedy(other)}."
         )
 
 
@@ -388,7 +390,7 @@ def _split_compounds(layout: ColumnLayout) -> None:
                 column.labels |= {outer: match[1].strip(), inner: match[2]}
 
 
-def _number_alike(layout: ColumnLayout) -> None:
+def _number_duplicates(layout: ColumnLayout) -> None:
     """Number the columns whose headings are alike, in their order."""
     columns, shape = layout.values, layout.request.shape
     keys = [tuple(column.labels.items()) for column in columns]

@@ -6,26 +6,26 @@ from statistics import median
 
 from ringtrial.reading.columns.comparisons import relative_spread
 from ringtrial.reading.columns.contents import (
-    carried_down,
-    figure,
+    fill_down,
     holds_measurements,
     holds_text,
     is_factor,
     is_fraction,
+    rough_number,
 )
 from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
 from ringtrial.reading.headings.header import Header
-from ringtrial.reading.headings.statistic_names import is_summary
+from ringtrial.reading.headings.statistic_names import names_statistic
 from ringtrial.reading.headings.vocabulary import (
-    Aside,
+    Metadata,
     Word,
-    aside_of,
     fold,
-    hint_of,
+    hinted_word,
     is_name,
     is_place,
     is_treatment,
-    take_heading_apart,
+    metadata_of,
+    parse_heading,
     word_of,
 )
 from ringtrial.reading.outcome import ColumnRole
@@ -81,7 +81,7 @@ def find_labels(layout: ColumnLayout) -> None:
         )
         layout.labels[role] = best
         del words[best]
-        _refuse_twins(
+        _refuse_duplicates(
             layout, role, [i for i in found if fold(header.main[i]) == fold(header.main[best])]
         )
 
@@ -90,18 +90,18 @@ def _words(layout: ColumnLayout) -> dict[int, Word]:
     header = layout.header
     words = {
         index: word
-        for index in layout.free()
+        for index in layout.unassigned()
         if (word := word_of(header.main[index]))
         and header.heads_labels(index)
         and not layout.request.knows(ColumnRole.MEASURAND, header.main[index])
     }
     if Word.VALUE not in words.values():  # “Replicates”, merged over the results
         words = {i: w for i, w in words.items() if w is not Word.REPLICATE or not _spans(header, i)}
-    if any(hint_of(heading) is Word.LAB for heading in header.headings):
+    if any(hinted_word(heading) is Word.LAB for heading in header.headings):
         words = {i: w for i, w in words.items() if w is not Word.CODE or not header.counts_rows(i)}
     if Word.MEASURAND not in words.values() and ColumnRole.MEASURAND not in layout.roles:
         for index in [i for i in words if _names_measurands(header, i)][:1]:
-            layout.took(index, ColumnRole.MEASURAND)
+            layout.infer_role(index, ColumnRole.MEASURAND)
             del words[index]
     return words
 
@@ -110,7 +110,7 @@ def _find_known(layout: ColumnLayout) -> None:
     """Recognise a study's own sample codes, levels and measurands under any heading."""
     header, request = layout.header, layout.request
     for role in request.known:
-        for index in layout.free():
+        for index in layout.unassigned():
             labels = set(header.cells(index))
             known = [label for label in labels if request.knows(role, label)]
             if (
@@ -141,24 +141,24 @@ def _has_heading_for(layout: ColumnLayout, role: ColumnRole) -> bool:
     return any(_HINTED.get(w) is role or (codes and w is Word.SAMPLE_CODE) for w in words if w)
 
 
-def _refuse_twins(layout: ColumnLayout, role: ColumnRole, twins: list[int]) -> None:
-    if twins[1:] and twins[-1] == layout.header.width - 1 and layout.header.cells(twins[0]):
+def _refuse_duplicates(layout: ColumnLayout, role: ColumnRole, alike: list[int]) -> None:
+    if alike[1:] and alike[-1] == layout.header.width - 1 and layout.header.cells(alike[0]):
         # A wide form repeats its labels in the last column.
-        twins = twins[
-            : -1 if layout.header.column(twins[0]) == layout.header.column(twins[-1]) else None
+        alike = alike[
+            : -1 if layout.header.column(alike[0]) == layout.header.column(alike[-1]) else None
         ]
-    columns = f"Row {layout.header.number}: {layout.name_columns(twins)}"
-    if len(twins) > 1 and role is ColumnRole.UNIT:
+    columns = f"Row {layout.header.number}: {layout.name_columns(alike)}"
+    if len(alike) > 1 and role is ColumnRole.UNIT:
         raise UnclearError(
             f"{columns} each give a unit. Put the units in the headings of the results instead, as "
-            f"in “Pb (mg/kg)”, or {layout.assign(dict.fromkeys(twins, ColumnRole.IGNORED))}.",
-            twins,
+            f"in “Pb (mg/kg)”, or {layout.remedy(dict.fromkeys(alike, ColumnRole.IGNORED))}.",
+            alike,
         )
-    if len(twins) > 1:
+    if len(alike) > 1:
         raise UnclearError(
             f"{columns} have the same heading. If these are tables side by side, put one below the "
-            f"other. To use the first alone as the {role.noun}, {layout.assign({twins[0]: role})}.",
-            twins,
+            f"other. To use the first alone as the {role.noun}, {layout.remedy({alike[0]: role})}.",
+            alike,
         )
 
 
@@ -167,7 +167,7 @@ def _names_measurands(header: Header, index: int) -> bool:
     heading = fold(header.main[index])
     if not re.fullmatch("test|essai|ensayo|prue?fung|determina[ct]ion|bestimmung", heading):
         return False
-    labels = {row[index] for row in header.body if row[index] and not is_summary(row[index])}
+    labels = {row[index] for row in header.body if row[index] and not names_statistic(row[index])}
     return (
         bool(labels)
         and holds_text(labels)
@@ -191,11 +191,11 @@ def find_hinted_laboratories(layout: ColumnLayout) -> None:
     header = layout.header
     if ColumnRole.LAB in layout.roles or layout.request.choices.columns_are == ColumnRole.LAB:
         return
-    hinted = [i for i in layout.free() if hint_of(header.heading(i)) is Word.LAB]
-    if len({take_heading_apart(header.heading(i)).parts[:1] for i in hinted} - {()}) > 2:
+    hinted = [i for i in layout.unassigned() if hinted_word(header.heading(i)) is Word.LAB]
+    if len({parse_heading(header.heading(i)).parts[:1] for i in hinted} - {()}) > 2:
         return  # the laboratories run across
     hinted = [i for i in hinted if _may_be_labels(header, i) and not _heads_results(header, i)]
-    called = [i for i in layout.free() if _calls_laboratories(header.cells(i))]
+    called = [i for i in layout.unassigned() if _names_laboratories(header.cells(i))]
     if len(found := hinted or called) > 1:
         found = [index for index in found if not is_name(header.heading(index))]
     if len(found) == 1 and layout.request.require_lab:
@@ -212,8 +212,8 @@ def _may_be_labels(header: Header, index: int) -> bool:
     return bool(cells) and (holds_text(cells) or not any(map(is_fraction, cells)))
 
 
-def _calls_laboratories(cells: list[str]) -> bool:
-    parts = [take_heading_apart(cell).parts for cell in set(cells)]
+def _names_laboratories(cells: list[str]) -> bool:
+    parts = [parse_heading(cell).parts for cell in set(cells)]
     return len(parts) > 1 and all(len(p) == 1 and p[0][0] is Word.LAB and p[0][1] for p in parts)
 
 
@@ -221,17 +221,17 @@ def find_hinted_levels(layout: ColumnLayout) -> None:
     """Take a column such as “Sample type” for the levels, if the laboratories share its labels."""
     header = layout.header
     named = {_HINTED.get(word) for column in layout.values for word, _ in column.named}
-    for index in layout.free():
-        role = _HINTED.get(hint_of(header.heading(index)) or Word.UNIT)
+    for index in layout.unassigned():
+        role = _HINTED.get(hinted_word(header.heading(index)) or Word.UNIT)
         if not role or role in layout.roles | named or role == layout.request.choices.columns_are:
             continue
         labels = defaultdict(set)
         for lab, label in zip(
-            layout.keys(ColumnRole.LAB), carried_down(header.column(index)), strict=True
+            layout.keys(ColumnRole.LAB), fill_down(header.column(index)), strict=True
         ):
             labels[lab].add(label)
         if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
-            layout.took(index, role)
+            layout.infer_role(index, role)
 
 
 def possible_laboratories(layout: ColumnLayout) -> list[int]:
@@ -239,13 +239,13 @@ def possible_laboratories(layout: ColumnLayout) -> list[int]:
     header = layout.header
     return [
         index
-        for index in layout.free()
+        for index in layout.unassigned()
         if index not in layout.statistics
         and _may_be_labels(header, index)
         and len(set(header.cells(index))) > 1
         and not header.counts_rows(index)
         and not word_of(header.heading(index))
-        and aside_of(header.heading(index)) in (None, Aside.INDEX)
+        and metadata_of(header.heading(index)) in (None, Metadata.INDEX)
     ]
 
 
@@ -261,8 +261,10 @@ def infer_laboratories(layout: ColumnLayout) -> None:
     found = possible_laboratories(layout)
     if len(found) != 1 or is_treatment(heading := header.heading(index := found[0])):
         return
-    sizes = Counter(Counter(carried_down(header.column(index))).values())
-    counted = any(header.counts_rows(i) and not aside_of(header.heading(i)) for i in layout.free())
+    sizes = Counter(Counter(fill_down(header.column(index))).values())
+    counted = any(
+        header.counts_rows(i) and not metadata_of(header.heading(i)) for i in layout.unassigned()
+    )
     if heading and (counted or max(sizes.values()) < 0.6 * sizes.total()):
         return  # They may be the numbered rows; and they report about as many results each.
     first = not heading and not any(map(header.cells, range(index)))
@@ -270,20 +272,20 @@ def infer_laboratories(layout: ColumnLayout) -> None:
         c.named for c in layout.values
     )
     if (first or (structured and len(set(header.cells(index))) > 2)) and _agree(layout, index):
-        layout.took(index, ColumnRole.LAB)
+        layout.infer_role(index, ColumnRole.LAB)
 
 
 def _agree(layout: ColumnLayout, index: int) -> bool:
     """Say whether the results under each label of a column are about the same."""
     header = layout.header
     labs, levels = (
-        carried_down(header.column(index)),
+        fill_down(header.column(index)),
         layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND),
     )
     results: dict[object, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     rows = []
     for lab, level, row in zip(labs, levels, header.records, strict=True):
-        found = {c.index: each.value for c in layout.values if (each := figure(row[c.index]))}
+        found = {c.index: each.value for c in layout.values if (each := rough_number(row[c.index]))}
         rows.append(list(found.values()))
         for column, value in found.items():
             results[level, column][lab].append(value)
@@ -294,14 +296,14 @@ def _agree(layout: ColumnLayout, index: int) -> bool:
     return not transposed and (down < _AGREEMENT or not header.heading(index))
 
 
-def doubt_labels(layout: ColumnLayout) -> None:
+def check_label_columns(layout: ColumnLayout) -> None:
     """Ask about a column whose contents belie its heading."""
     header = layout.header
     for role, index in layout.labels.items():
         if index in layout.chosen:
             continue
         if role is ColumnRole.LAB and header.counts_rows(index):
-            _doubt_running_number(layout, index)
+            _check_row_counter(layout, index)
         cells, labs = header.column(index), layout.keys(ColumnRole.LAB)
         if (
             role in (ColumnRole.REPLICATE, ColumnRole.SAMPLE, ColumnRole.LEVEL)
@@ -315,21 +317,21 @@ def doubt_labels(layout: ColumnLayout) -> None:
             )
             raise UnclearError(
                 f"Row {header.number}: {layout.name_columns([index])} is headed like labels, but "
-                f"holds numbers that look measured. If they are results, {layout.assign(columns)}. "
-                f"If they are the {role.plural}, {layout.assign({index: role})}.",
+                f"holds numbers that look measured. If they are results, {layout.remedy(columns)}. "
+                f"If they are the {role.plural}, {layout.remedy({index: role})}.",
                 [index],
             )
 
 
-def _doubt_running_number(layout: ColumnLayout, index: int) -> None:
+def _check_row_counter(layout: ColumnLayout, index: int) -> None:
     header = layout.header
-    plain = Word.LAB in (word_of(header.heading(index)), hint_of(header.heading(index)))
+    plain = Word.LAB in (word_of(header.heading(index)), hinted_word(header.heading(index)))
     others = [
         other
         for other in possible_laboratories(layout)
         if len(sizes := Counter(header.cells(other))) > 2
         and len(sizes) * 3 <= sizes.total() * 2
-        and (not plain or hint_of(header.heading(other)) is Word.LAB)
+        and (not plain or hinted_word(header.heading(other)) is Word.LAB)
     ]
     places = layout.keys(
         ColumnRole.LEVEL, ColumnRole.REPLICATE, ColumnRole.SAMPLE, ColumnRole.MEASURAND
@@ -345,13 +347,13 @@ def _doubt_running_number(layout: ColumnLayout, index: int) -> None:
         return
     other = (
         f"If the laboratories are in {layout.name_columns(others[:1])}, "
-        f"{layout.assign({others[0]: ColumnRole.LAB})}."
+        f"{layout.remedy({others[0]: ColumnRole.LAB})}."
         if others
         else "Add a column “lab” that says whose each result is."
     )
     raise UnclearError(
         f"Row {header.number}: {layout.name_columns([index])} counts the rows, so it is unlikely "
         f"to name the laboratories. {other} If each row is another laboratory, "
-        f"{layout.assign({index: ColumnRole.LAB})}.",
+        f"{layout.remedy({index: ColumnRole.LAB})}.",
         [index, *others[:1]],
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ringtrial.reading.choices import name_for
-from ringtrial.reading.columns.contents import carried_down
+from ringtrial.reading.columns.contents import fill_down
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.vocabulary import Word
@@ -51,7 +51,7 @@ class ColumnLayout:
     qualifier: int | None = None  # the column that says which results are only limits
     statistics: set[int] = field(default_factory=set)  # columns of means, scores and the like
     numbered: ColumnRole | None = None  # what a cell's rows are counted as, if not as replicates
-    doubt: UnclearError | None = None
+    error: UnclearError | None = None
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -78,7 +78,7 @@ class ColumnLayout:
         read = {*self.labels.values(), *self.joined, *(column.index for column in self.values)}
         return [index for index in range(self.header.width) if index not in read]
 
-    def free(self) -> list[int]:
+    def unassigned(self) -> list[int]:
         """Return the columns of which neither the reader nor the user has said anything yet."""
         return [i for i in self.unread() if i not in self.chosen and i != self.qualifier]
 
@@ -86,7 +86,7 @@ class ColumnLayout:
         """Return the labels in these roles of each of the header's `records`."""
         indices = [self.labels[role] for role in roles if role in self.labels]
         indices += [index for index, role in self.joined.items() if role in roles]
-        columns = [carried_down(self.header.column(index)) for index in indices]
+        columns = [fill_down(self.header.column(index)) for index in indices]
         return list(zip(*columns, strict=True)) or [()] * len(self.header.records)
 
     @cached_property
@@ -113,7 +113,7 @@ class ColumnLayout:
     def name_columns(self, indices: Sequence[int]) -> str:
         return name_columns(indices, self.header.headings)
 
-    def assign(self, roles: Mapping[int, ColumnRole], measurand: str = "") -> str:
+    def remedy(self, roles: Mapping[int, ColumnRole], measurand: str = "") -> str:
         """Say how the user gives these columns these roles."""
         headings = self.header.headings
         return self.request.interface.assign(
@@ -123,11 +123,11 @@ class ColumnLayout:
             ]
         )
 
-    def call_across(self, role: ColumnRole) -> str:
+    def heading_remedy(self, role: ColumnRole) -> str:
         """Say how the user tells what the headings of the results name."""
         return self.request.interface.choose("columns_are", role.value, ROLE_TITLES[role])
 
-    def took(self, index: int, role: ColumnRole) -> None:
+    def infer_role(self, index: int, role: ColumnRole) -> None:
         """Give a column a role that its heading does not name, and say so."""
         if self.labels.setdefault(role, index) != index:
             self.joined[index] = role

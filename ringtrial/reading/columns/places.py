@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from ringtrial.reading.columns.comparisons import GroupedValue, effect_of_groups, relative_spread
-from ringtrial.reading.columns.contents import carried_down, figure, holds_measurements
+from ringtrial.reading.columns.contents import fill_down, holds_measurements, rough_number
 from ringtrial.reading.columns.heading_labels import is_stacked
 from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
-from ringtrial.reading.headings.vocabulary import Word, hint_of, is_aside, is_place
+from ringtrial.reading.headings.vocabulary import Word, hinted_word, is_metadata, is_place
 from ringtrial.reading.outcome import ColumnRole
 
 _CELL = (ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE)
@@ -15,13 +15,11 @@ _CELL = (ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE
 def dividing_columns(layout: ColumnLayout) -> list[int]:
     """Return the unread columns of labels that differ within most cells."""
     header, found = layout.header, []
-    for index in layout.free():
+    for index in layout.unassigned():
         if index in layout.statistics or holds_measurements(header.cells(index)):
             continue
         labels = defaultdict(set)
-        for cell, label in zip(
-            layout.keys(*_CELL), carried_down(header.column(index)), strict=True
-        ):
+        for cell, label in zip(layout.keys(*_CELL), fill_down(header.column(index)), strict=True):
             labels[cell].add(label)
         if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
             found.append(index)
@@ -41,23 +39,23 @@ def find_places(layout: ColumnLayout) -> None:
         return
     if named & set(shape.sample) or layout.request.choices.columns_are in ("sample", "day"):
         return
-    found = [i for i in dividing_columns(layout) if not is_aside(header.heading(i))]
+    found = [i for i in dividing_columns(layout) if not is_metadata(header.heading(i))]
     if shape.ordered or not shape.replicate:
         found = [
             i for i in found if all(map(is_place, header.cells(i))) and len(layout.values) == 1
         ]
     if shape.ordered:
-        found = [index for index in found if hint_of(header.heading(index)) is Word.REPLICATE]
+        found = [index for index in found if hinted_word(header.heading(index)) is Word.REPLICATE]
     if len(found) != 1:
         return
     if shape.sample and shape.replicate and not _are_samples(layout, found[0]):
         return
-    layout.took(found[0], role)
+    layout.infer_role(found[0], role)
 
 
 def _are_samples(layout: ColumnLayout, index: int) -> bool:
     """Each sample has several results, and no sample is high in every laboratory."""
-    labels, cells = carried_down(layout.header.column(index)), layout.keys(*_CELL)
+    labels, cells = fill_down(layout.header.column(index)), layout.keys(*_CELL)
     several = len(set(zip(cells, labels, strict=True))) * 3 <= len(cells) * 2
     if not several and not (len(layout.values) > 1 and _rows_are_samples(layout)):
         return False
@@ -68,7 +66,7 @@ def _are_samples(layout: ColumnLayout, index: int) -> bool:
             levels, cells, labels, layout.header.records, strict=True
         )
         for column in layout.values
-        if (found := figure(row[column.index]))
+        if (found := rough_number(row[column.index]))
     )
     return not (effect and effect.is_clear and effect.size > 0.1)
 
@@ -80,7 +78,7 @@ def _spreads(layout: ColumnLayout) -> tuple[float, float]:
         zip(layout.keys(*_CELL), layout.header.records, strict=True)
     ):
         for column in layout.values:
-            if found := figure(row[column.index]):
+            if found := rough_number(row[column.index]):
                 labels = [column.labels.get(role) for role in _CELL]
                 along[number, *labels].append(found.value)
                 down[cell, column.index].append(found.value)
@@ -94,7 +92,7 @@ def _rows_are_samples(layout: ColumnLayout) -> bool:
     return down > 2 * along
 
 
-def doubt_orientation(layout: ColumnLayout) -> None:
+def check_orientation(layout: ColumnLayout) -> None:
     """Ask where samples across and replicates down could as well be the other way about."""
     shape, stated = layout.request.shape, layout.request.choices.columns_are
     if len(shape.places) < 2 or {ColumnRole.CODE, *shape.places} & layout.labels.keys():
@@ -111,7 +109,7 @@ def doubt_orientation(layout: ColumnLayout) -> None:
     columns = layout.name_columns([column.index for column in layout.values])
     raise UnclearError(
         f"Row {layout.header.number}: {columns} could be the replicates of one sample in each row, "
-        f"or different samples. If they are replicates, {layout.call_across(ColumnRole.REPLICATE)}. If "
-        f"they are samples, days or tests, {layout.call_across(ColumnRole.SAMPLE)}.",
+        f"or different samples. If they are replicates, {layout.heading_remedy(ColumnRole.REPLICATE)}. If "
+        f"they are samples, days or tests, {layout.heading_remedy(ColumnRole.SAMPLE)}.",
         choice="columns_are",
     )

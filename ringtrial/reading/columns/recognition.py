@@ -1,10 +1,10 @@
 """A header and the rows below it → the role of every column, or a question for the user."""
 
 from ringtrial.reading.choices import find_columns, parse_role
-from ringtrial.reading.columns.contents import holds_measurements, holds_text, is_running
+from ringtrial.reading.columns.contents import holds_measurements, holds_text, is_row_counter
 from ringtrial.reading.columns.heading_labels import label_columns
 from ringtrial.reading.columns.labels import (
-    doubt_labels,
+    check_label_columns,
     find_hinted_laboratories,
     find_hinted_levels,
     find_labels,
@@ -12,7 +12,7 @@ from ringtrial.reading.columns.labels import (
     possible_laboratories,
 )
 from ringtrial.reading.columns.layout import ColumnLayout, UnclearError
-from ringtrial.reading.columns.places import dividing_columns, doubt_orientation, find_places
+from ringtrial.reading.columns.places import check_orientation, dividing_columns, find_places
 from ringtrial.reading.columns.qualifiers import holds_qualifiers
 from ringtrial.reading.columns.results import find_results
 from ringtrial.reading.headings.header import Header
@@ -24,7 +24,7 @@ from ringtrial.reading.typography import listing, quote
 
 
 def find_layout(header: Header, request: ReadRequest) -> ColumnLayout:
-    """Give every column its role. What stands in the way is the layout's `doubt`."""
+    """Give every column its role. What stands in the way is the layout's `error`."""
     layout = ColumnLayout(header, request)
     for name, text in request.choices.columns.items():
         role, measurand = parse_role(text)
@@ -40,23 +40,23 @@ def find_layout(header: Header, request: ReadRequest) -> ColumnLayout:
         infer_laboratories(layout)
         _require_results(layout)
         _require_laboratories(layout)
-        doubt_labels(layout)
+        check_label_columns(layout)
         find_places(layout)
         label_columns(layout)
-        doubt_orientation(layout)
+        check_orientation(layout)
         _require_places(layout)
         _find_qualifier(layout)
-    except UnclearError as doubt:
-        layout.doubt = doubt
+    except UnclearError as error:
+        layout.error = error
     return layout
 
 
-def _found(header: Header) -> str:
+def _describe_header(header: Header) -> str:
     headings = listing([quote(cell) for cell in header.main if cell])
     return f"Row {header.number} has {headings}, but" if headings else "The file has no header, so"
 
 
-def _other_row(layout: ColumnLayout) -> str:
+def _header_row_hint(layout: ColumnLayout) -> str:
     number = layout.header.number + 1
     choose = layout.request.interface.choose("header_row", number)
     return f"If the headings are in another row, name it: for row {number}, {choose}."
@@ -68,22 +68,22 @@ def _require_results(layout: ColumnLayout) -> None:
     header = layout.header
     numeric = [
         index
-        for index in layout.free()
-        if (cells := header.cells(index)) and not holds_text(cells) and not is_running(cells)
+        for index in layout.unassigned()
+        if (cells := header.cells(index)) and not holds_text(cells) and not is_row_counter(cells)
     ]
     numeric.sort(key=lambda index: not holds_measurements(header.cells(index)))
-    lacking = f"{_found(header)} it is not clear which column holds the results."
+    lacking = f"{_describe_header(header)} it is not clear which column holds the results."
     if not numeric:
         raise UnclearError(
             f"{lacking} Put a row of headings such as lab, level, replicate, value above the "
-            f"results, each in a cell of its own. {_other_row(layout)}"
+            f"results, each in a cell of its own. {_header_row_hint(layout)}"
         )
     means = [i for i in numeric if statistic_of(header.heading(i)) is Statistic.CENTRE]
     if means:
         raise UnclearError(
             f"Row {header.number}: {layout.name_columns(means[:1])} holds a statistic, and no column "
             "holds single results. Repeatability can only be found from those. To analyse each "
-            f"number there as one result, {layout.assign({means[0]: ColumnRole.VALUE})}.",
+            f"number there as one result, {layout.remedy({means[0]: ColumnRole.VALUE})}.",
             means[:1],
         )
     roles = {numeric[0]: ColumnRole.VALUE}
@@ -92,7 +92,7 @@ def _require_results(layout: ColumnLayout) -> None:
     if labs and _lacks_laboratories(layout):
         roles[labs[0]] = ColumnRole.LAB
         remedy += f" and the laboratories in {layout.name_columns(labs[:1])}"
-    raise UnclearError(f"{lacking} {remedy}, {layout.assign(roles)}.", list(roles))
+    raise UnclearError(f"{lacking} {remedy}, {layout.remedy(roles)}.", list(roles))
 
 
 def _lacks_laboratories(layout: ColumnLayout) -> bool:
@@ -105,18 +105,20 @@ def _require_laboratories(layout: ColumnLayout) -> None:
     if not _lacks_laboratories(layout):
         return
     header = layout.header
-    counting = [index for index in layout.free() if header.counts_rows(index)]
+    counting = [index for index in layout.unassigned() if header.counts_rows(index)]
     found = sorted(possible_laboratories(layout), key=lambda i: is_identifier(header.heading(i)))
     found = sorted(found, key=lambda index: is_treatment(header.heading(index))) or counting
-    found = found or [index for index in layout.free() if header.cells(index)]
-    sentences = [f"{_found(header)} there is no heading for the laboratory."]
+    found = found or [index for index in layout.unassigned() if header.cells(index)]
+    sentences = [f"{_describe_header(header)} there is no heading for the laboratory."]
     if found:
         sentences.append(
             f"If the laboratories are in {layout.name_columns(found[:1])}, "
-            f"{layout.assign({found[0]: ColumnRole.LAB})}."
+            f"{layout.remedy({found[0]: ColumnRole.LAB})}."
         )
     if len(layout.values) > 1:
-        sentences.append(f"If each column of results is one, {layout.call_across(ColumnRole.LAB)}.")
+        sentences.append(
+            f"If each column of results is one, {layout.heading_remedy(ColumnRole.LAB)}."
+        )
     if len(sentences) == 1:
         sentences.append("Add a column “lab” that says whose each result is.")
     raise UnclearError(" ".join(sentences), found[:1])
@@ -145,7 +147,7 @@ def _require_places(layout: ColumnLayout) -> None:
         found = [index for index in dividing_columns(layout) if _names_each_row(layout, index)][:1]
     if found:
         role = ColumnRole.SAMPLE if lacks_sample else ColumnRole.REPLICATE
-        remedy = f"If {layout.name_columns(found)} says that, {layout.assign({found[0]: role})}."
+        remedy = f"If {layout.name_columns(found)} says that, {layout.remedy({found[0]: role})}."
         raise UnclearError(f"{needs} {remedy} If not, add one, or check the design.", found)
     raise UnclearError(f"{needs} Add that, or check the design.", choice="design")
 
@@ -156,7 +158,7 @@ def _names_each_row(layout: ColumnLayout, index: int) -> bool:
 
 
 def _find_qualifier(layout: ColumnLayout) -> None:
-    found = [index for index in layout.free() if holds_qualifiers(layout.header, index)]
+    found = [index for index in layout.unassigned() if holds_qualifiers(layout.header, index)]
     if len(found) == len(layout.values) == 1:
         layout.qualifier = found[0]
     elif found:

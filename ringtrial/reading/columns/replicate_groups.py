@@ -9,7 +9,7 @@ from ringtrial.reading.columns.comparisons import (
     effect_of_groups,
     relative_spread,
 )
-from ringtrial.reading.columns.contents import counts_up, figure, split_counter
+from ringtrial.reading.columns.contents import counts_up, rough_number, split_counter
 from ringtrial.reading.columns.layout import ColumnLayout, ValueColumn
 from ringtrial.reading.outcome import ColumnRole
 
@@ -26,7 +26,7 @@ def effect_of_columns(
         GroupedValue((level, family), number, column.index, found.value)
         for number, (level, row) in enumerate(zip(levels, layout.header.records, strict=True))
         for family, column in columns[:_COMPARED]
-        if (found := figure(row[column.index]))
+        if (found := rough_number(row[column.index]))
     )
 
 
@@ -34,7 +34,7 @@ def agree(layout: ColumnLayout, families: Sequence[Sequence[ValueColumn]]) -> bo
     if effect := effect_of_columns(layout, families):
         return not effect.is_clear and effect.size < 0.25
     rows = [  # One laboratory's file has a single row for each level.
-        [found.value for column in family if (found := figure(row[column.index]))]
+        [found.value for column in family if (found := rough_number(row[column.index]))]
         for row in layout.header.records
         for family in families
     ]

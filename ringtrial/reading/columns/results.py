@@ -5,11 +5,11 @@ from collections import Counter
 
 from ringtrial.reading.columns.contents import (
     counts_up,
-    figure,
     holds_measurements,
     holds_text,
     is_factor,
     is_fraction,
+    rough_number,
     split_counter,
 )
 from ringtrial.reading.columns.derived import (
@@ -21,18 +21,18 @@ from ringtrial.reading.columns.derived import (
 from ringtrial.reading.columns.layout import ColumnLayout, UnclearError, ValueColumn
 from ringtrial.reading.columns.replicate_groups import replicate_families
 from ringtrial.reading.headings.header import HEAD_ROWS, Header
-from ringtrial.reading.headings.statistic_names import is_summary, scored
+from ringtrial.reading.headings.statistic_names import names_statistic, score_subject
 from ringtrial.reading.headings.vocabulary import (
-    Aside,
+    Metadata,
     Word,
-    aside_of,
     is_corner,
     is_element,
     is_identifier,
     is_place,
     is_plural,
+    metadata_of,
+    parse_heading,
     split_unit,
-    take_heading_apart,
     word_of,
 )
 from ringtrial.reading.outcome import ColumnRole
@@ -48,24 +48,28 @@ def find_results(layout: ColumnLayout) -> list[ValueColumn]:
     """
     header = layout.header
     chosen = sorted(index for index, role in layout.chosen.items() if role is ColumnRole.VALUE)
-    free = [index for index in layout.free() if not _counts_one_replicate(header, index)]
-    stacks = _spread(header, sorted({*free, *chosen}))
+    free = [index for index in layout.unassigned() if not _counts_one_replicate(header, index)]
+    stacks = _heading_stacks(header, sorted({*free, *chosen}))
     columns = {index: _parse(layout, index, stack) for index, stack in stacks.items()}
-    layout.statistics = {i for i in free if header.heading(i) and any(map(is_summary, stacks[i]))}
+    layout.statistics = {
+        i for i in free if header.heading(i) and any(map(names_statistic, stacks[i]))
+    }
     if set(chosen) - layout.measurands.keys():
         return [columns[index] for index in chosen]
     layout.statistics |= {index for index in free if counts_results(header, index, free)}
-    asides = {i: {_aside_of(layout, i, cell) for cell in stacks[i] if cell} - {None} for i in free}
+    metadata = {
+        i: {_metadata_of(layout, i, cell) for cell in stacks[i] if cell} - {None} for i in free
+    }
     usable = [
         column
         for index, column in columns.items()
         if index in chosen
         or _is_known(layout, column)
-        or (any(stacks[index]) and not asides[index])
+        or (any(stacks[index]) and not metadata[index])
     ]
     picked = _pick(layout, [column for column in usable if column.headed and column.index in free])
     if not picked and not chosen:  # “Setting time” sounded like the time of a measurement.
-        timed = [i for i in free if asides[i] == {Aside.CIRCUMSTANCE} and columns[i].headed]
+        timed = [i for i in free if metadata[i] == {Metadata.CIRCUMSTANCE} and columns[i].headed]
         timed = [index for index in timed if any(map(is_fraction, header.cells(index)))]
         picked = _pick(layout, [columns[index] for index in timed])
     picked = sorted([*picked, *(columns[index] for index in chosen)], key=lambda c: c.index)
@@ -77,16 +81,20 @@ def find_results(layout: ColumnLayout) -> list[ValueColumn]:
     return found
 
 
-def _aside_of(layout: ColumnLayout, index: int, heading: str) -> Aside | None:
+def _metadata_of(layout: ColumnLayout, index: int, heading: str) -> Metadata | None:
     """“Operator 1” heads results in a design with a factor, and “U” between two elements too."""
-    aside, headings = aside_of(heading), layout.header.headings
-    if aside is Aside.CIRCUMSTANCE and layout.request.shape.sample and split_counter(heading)[1]:
+    metadata, headings = metadata_of(heading), layout.header.headings
+    if (
+        metadata is Metadata.CIRCUMSTANCE
+        and layout.request.shape.sample
+        and split_counter(heading)[1]
+    ):
         return None
     beside = [split_unit(each)[0] for each in headings[max(0, index - 1) : index + 2]]
     return (
         None
         if len(beside) == 3 and all(map(is_element, beside)) and len(set(beside)) == 3
-        else aside
+        else metadata
     )
 
 
@@ -95,7 +103,7 @@ def _counts_one_replicate(header: Header, index: int) -> bool:
     return word_of(header.heading(index)) is Word.REPLICATE and set(header.cells(index)) == {"1"}
 
 
-def _spread(header: Header, free: list[int]) -> dict[int, list[str]]:
+def _heading_stacks(header: Header, free: list[int]) -> dict[int, list[str]]:
     """Give each column its headings, carrying merged ones to the right."""
     stacks: dict[int, list[str]] = {}
     for index in free:
@@ -112,31 +120,31 @@ def _spread(header: Header, free: list[int]) -> dict[int, list[str]]:
 def _parse(layout: ColumnLayout, index: int, stack: list[str]) -> ValueColumn:
     header = layout.header
     column = ValueColumn(index, headed=any(header.stack(index)))
-    announced = None
+    pending_word = None
     for tier, (cell, (number, row)) in enumerate(zip(stack, header.tiers.items(), strict=True)):
         margin = next(filter(None, row[:index]), "")
         if is_corner(margin):
-            announced = Word.LEVEL
+            pending_word = Word.LEVEL
         elif number != header.number and margin == row[0] and word_of(margin) is not Word.LAB:
-            announced = word_of(margin) or announced  # the row is labelled at its start
+            pending_word = word_of(margin) or pending_word  # the row is labelled at its start
         if not cell:
             continue
-        rest, parts, unit = take_heading_apart(cell := _FOOTNOTE.sub("", cell))
+        rest, parts, unit = parse_heading(cell := _FOOTNOTE.sub("", cell))
         for name in (cell, split_unit(cell)[0]):
             if any(
                 layout.request.knows(role, name) for role in (ColumnRole.MEASURAND, ColumnRole.CODE)
             ):
                 rest, parts = name, ()
         column.unit = unit or column.unit
-        if rest and announced not in (None, Word.VALUE, Word.UNIT):
-            parts = ((announced, rest), *parts)
+        if rest and pending_word not in (None, Word.VALUE, Word.UNIT):
+            parts = ((pending_word, rest), *parts)
         elif rest:
             column.bare[2 * tier] = rest
-        announced = None if rest or parts else announced
+        pending_word = None if rest or parts else pending_word
         for word, label in parts:
             column.says_result |= word in (Word.VALUE, Word.REPLICATE)
             if not label:
-                announced = word
+                pending_word = word
             elif word is Word.VALUE:
                 column.bare[2 * tier + 1] = label
             else:
@@ -159,20 +167,22 @@ def _pick(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]
         columns, numeric = ([c for c in each if c not in counters] for each in (columns, numeric))
     plain = [c for c in columns if c.says_result and not c.named and not c.bare]
     plain = [column for column in plain if column in numeric] or plain
-    told = _told(layout, columns, numeric)
+    labelled = _labelled_columns(layout, columns, numeric)
     if len({header.heading(c.index).casefold() for c in plain}) > 1:
-        raise _which(layout, "More than one column could hold the results.", plain)
-    if plain and (numbered := [c for c in told if c.says_result and c not in plain]):
+        raise _unclear(layout, "More than one column could hold the results.", plain)
+    if plain and (numbered := [c for c in labelled if c.says_result and c not in plain]):
         reason = "One column of results is numbered and another is not."
-        raise _which(layout, reason, [*plain, *numbered])
+        raise _unclear(layout, reason, [*plain, *numbered])
     if plain and plain[0] not in numeric and numeric:
-        raise _which(layout, f"“{header.heading(plain[0].index)}” holds text.", [*numeric, *plain])
-    if plain or (told and not known):
-        return plain or told
+        raise _unclear(
+            layout, f"“{header.heading(plain[0].index)}” holds text.", [*numeric, *plain]
+        )
+    if plain or (labelled and not known):
+        return plain or labelled
     measured = [column for column in numeric if column in known or _is_measured(layout, column)]
-    measured = _telling(layout, measured, known)
+    measured = _informative(layout, measured, known)
     for column in measured:
-        if column.named and column not in told:  # “Day length” and “Level of fat” name no place
+        if column.named and column not in labelled:  # “Day length” and “Level of fat” name no place
             tier = 2 * list(header.tiers).index(header.number)
             column.says_result = False
             column.named, column.bare = [], {tier: split_unit(header.heading(column.index))[0]}
@@ -182,21 +192,22 @@ def _pick(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]
     if not known and (worded := [column for column in measured if column.says_result]):
         if len(measured) - len(worded) > max(2, len(worded)):
             reason = "Many columns hold measured numbers, and few are headed as results."
-            raise _which(layout, reason, [*worded, *(c for c in measured if c not in worded)])
+            raise _unclear(layout, reason, [*worded, *(c for c in measured if c not in worded)])
         return worded
     measured += [c for c in like_levels if measured and is_level(layout, c, measured)]
     return _on_one_side(layout, measured)
 
 
-def _told(
+def _labelled_columns(
     layout: ColumnLayout, columns: list[ValueColumn], numeric: list[ValueColumn]
 ) -> list[ValueColumn]:
     """Return the columns whose headings give a place in the design: “Level A”, “Result 2”."""
     kinds = Counter(column.named[0][0] for column in numeric if column.named)
-    told = []
+    labelled = []
     for column in columns:
         counted = column.says_result and any(
-            is_place(label) and not (tier % 2 == 0 and scored(label) == "" and label.islower())
+            is_place(label)
+            and not (tier % 2 == 0 and score_subject(label) == "" and label.islower())
             for tier, label in column.bare.items()
         )
         placed = any(len(label) < 3 or label[-1].isdigit() for _, label in column.named)
@@ -204,10 +215,10 @@ def _told(
         if column in numeric:
             placed = placed or (siblings and not _is_factor(layout, column))
         if counted or (placed and (column in numeric or siblings)):
-            told.append(column)
-    scores = [column for column in told if scores_another(layout, column, told)]
+            labelled.append(column)
+    scores = [column for column in labelled if scores_another(layout, column, labelled)]
     layout.statistics |= {column.index for column in scores}
-    return [column for column in told if column not in scores]
+    return [column for column in labelled if column not in scores]
 
 
 def _is_factor(layout: ColumnLayout, column: ValueColumn) -> bool:
@@ -242,23 +253,23 @@ def _is_measured(layout: ColumnLayout, column: ValueColumn) -> bool:
     return not worded and not _is_factor(layout, column)
 
 
-def _telling(
+def _informative(
     layout: ColumnLayout, columns: list[ValueColumn], known: list[ValueColumn]
 ) -> list[ValueColumn]:
     """Leave out a constant, such as a nominal value, and an empty column beside the results."""
     header = layout.header
     varied = [column.index for column in columns if len(set(header.cells(column.index))) > 1]
 
-    def is_idle(column: ValueColumn) -> bool:
+    def is_uninformative(column: ValueColumn) -> bool:
         cells = header.cells(column.index)
         if not varied or column in known or column.unit or is_element(header.heading(column.index)):
             return False
         if not cells:  # Its results may begin below the rows that are looked at.
             return not varied[0] < column.index < varied[-1] and len(header.body) < HEAD_ROWS * 0.9
-        found = figure(cells[0])
+        found = rough_number(cells[0])
         return len(cells) > 3 and len(set(cells)) == 1 and found is not None and found.value != 0
 
-    return [column for column in columns if not is_idle(column)]
+    return [column for column in columns if not is_uninformative(column)]
 
 
 def _on_one_side(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]:
@@ -271,16 +282,16 @@ def _on_one_side(layout: ColumnLayout, columns: list[ValueColumn]) -> list[Value
         return before or after
     if doubtful := [c for c in before if holds_measurements(header.cells(c.index))]:
         reason = "There are measured numbers on both sides of the labels."
-        raise _which(layout, reason, [*doubtful, *after])
+        raise _unclear(layout, reason, [*doubtful, *after])
     return after
 
 
-def _which(layout: ColumnLayout, reason: str, columns: list[ValueColumn]) -> UnclearError:
+def _unclear(layout: ColumnLayout, reason: str, columns: list[ValueColumn]) -> UnclearError:
     indices = sorted(column.index for column in columns)
     first = columns[0].index
     return UnclearError(
         f"Row {layout.header.number}, {layout.name_columns(indices)}: {reason} Say which hold "
-        f"them. For {layout.name_columns([first])} alone, {layout.assign({first: ColumnRole.VALUE})}.",
+        f"them. For {layout.name_columns([first])} alone, {layout.remedy({first: ColumnRole.VALUE})}.",
         indices,
     )
 

@@ -7,22 +7,22 @@ from itertools import islice, pairwise
 
 from ringtrial.reading.columns.comparisons import GroupedValue, effect_of_groups, relative_spread
 from ringtrial.reading.columns.contents import (
-    carried_down,
     counts_up,
-    figure,
+    fill_down,
     holds_measurements,
-    is_running,
+    is_row_counter,
+    rough_number,
     split_counter,
 )
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.designs import designs_sampled_by
 from ringtrial.reading.headings.vocabulary import (
-    Aside,
+    Metadata,
     Word,
-    aside_of,
-    is_aside,
+    is_metadata,
     is_treatment,
+    metadata_of,
     split_unit,
     word_of,
 )
@@ -38,12 +38,12 @@ _COMPARED = 10_000  # results
 _Key = tuple[str, ...]
 
 
-def labels_of(cells: list[str]) -> list[str]:
+def clean_labels(cells: list[str]) -> list[str]:
     """Clean a column's labels, and carry them down if it never gives one twice running."""
     tidy = {cell: clean(cell) for cell in set(cells)}
     labels = list(map(tidy.__getitem__, cells))
     if "" in tidy.values() and not any(a and a == b for a, b in pairwise(labels)):
-        return carried_down(labels) if labels[0] else labels
+        return fill_down(labels) if labels[0] else labels
     return labels
 
 
@@ -100,21 +100,21 @@ class _Division:
         return counts_up(labels) or (len(set(stems)) == 1 and counts_up(counters))
 
 
-def check_skipped(
+def check_unread(
     layout: ColumnLayout,
     records: Records,
     labels: dict[ColumnRole, list[str]],
-    findings: ReadMessages,
+    messages: ReadMessages,
 ) -> dict[int, ColumnRole]:
     """Say which columns are skipped, and ask about any that matter. Return those that join a label."""
     header, count = layout.header, len(records.numbers)
     columns = [labels.get(role) or [""] * count for role in _CELL]
-    watched = [i for i in layout.free() if len(set(records.others.get(i, ()))) > 1]
+    varied = [i for i in layout.unassigned() if len(set(records.others.get(i, ()))) > 1]
     joined: dict[int, ColumnRole] = {}
     varying: list[int] = []
-    found = {index: labels_of(records.others[index]) for index in watched}
-    found = {index: each for index, each in found.items() if not is_running(each)}
-    _doubt_units(layout, labels, found, findings)
+    found = {index: clean_labels(records.others[index]) for index in varied}
+    found = {index: each for index, each in found.items() if not is_row_counter(each)}
+    _check_units(layout, labels, found, messages)
     labs = len(set(columns[0])) if found else 0
     found = {
         i: each for i, each in found.items() if len(set(zip(columns[0], each, strict=True))) > labs
@@ -123,20 +123,20 @@ def check_skipped(
     divisions = {index: _Division(each, cells) for index, each in found.items()}
     dividing = [index for index, division in divisions.items() if division.divided]
     if dividing[1:]:  # What explains most comes first, and may explain the others.
-        dividing.sort(key=lambda index: -_share(layout, records, divisions[index]))
+        dividing.sort(key=lambda index: -_explained_share(layout, records, divisions[index]))
     for index in dividing:
         if (division := divisions[index]).cells is not cells:
             division = _Division(found[index], cells)
-        if index in findings.columns or not division.divided:
+        if index in messages.columns or not division.divided:
             continue
         if _is_level(layout, index, division):
             joined[index] = ColumnRole.LEVEL
             layout.joined[index] = ColumnRole.LEVEL
             layout.warnings.append(f"Took {layout.name_columns([index])} for a part of the level.")
         elif _matters(layout, records, labels, index, division):
-            _ask(layout, index, division, findings)
+            _add_error(layout, index, division, messages)
         else:
-            if aside_of(header.heading(index)) not in (Aside.REMARK, Aside.INDEX):
+            if metadata_of(header.heading(index)) not in (Metadata.REMARK, Metadata.INDEX):
                 varying.append(index)
             continue
         cells = [(*cell, label) for cell, label in zip(cells, found[index], strict=True)]
@@ -144,16 +144,16 @@ def check_skipped(
     return joined
 
 
-def _share(layout: ColumnLayout, records: Records, division: _Division) -> float:
+def _explained_share(layout: ColumnLayout, records: Records, division: _Division) -> float:
     effect = effect_of_groups(_observations(layout, records, division))
     return effect.share if effect and division.is_shared else 0
 
 
-def _doubt_units(
+def _check_units(
     layout: ColumnLayout,
     labels: dict[ColumnRole, list[str]],
     found: dict[int, list[str]],
-    findings: ReadMessages,
+    messages: ReadMessages,
 ) -> None:
     """Ask about a column that goes with the unit, where there are several and no measurands."""
     units = labels.get(ColumnRole.UNIT, [])
@@ -161,13 +161,13 @@ def _doubt_units(
         return
     for index in sorted(found, key=lambda index: len(set(found[index]))):
         pairs = set(zip(found[index], units, strict=True))
-        if len(pairs) == len(set(found[index])) <= len(units) / 3 and not is_aside(
+        if len(pairs) == len(set(found[index])) <= len(units) / 3 and not is_metadata(
             layout.header.heading(index)
         ):
-            findings.choice, findings.columns = "columns", [index]
-            findings.fault(
+            messages.choice, messages.columns = "columns", [index]
+            messages.add_error(
                 f"the unit goes with {layout.name_columns([index])}. If that holds the measurands, "
-                f"{layout.assign({index: ColumnRole.MEASURAND})}.",
+                f"{layout.remedy({index: ColumnRole.MEASURAND})}.",
                 layout.header.number or 1,
             )
             return
@@ -189,9 +189,9 @@ def _matters(
     division: _Division,
 ) -> bool:
     heading = layout.header.heading(index)
-    aside, word = aside_of(heading), word_of(heading)
-    if aside is Aside.INDEX and not division.is_numeric:
-        aside = None
+    metadata, word = metadata_of(heading), word_of(heading)
+    if metadata is Metadata.INDEX and not division.is_numeric:
+        metadata = None
     effect = effect_of_groups(observations := _observations(layout, records, division))
     if effect and effect.is_clear and (division.is_shared or not division.is_numeric):
         return True
@@ -199,7 +199,7 @@ def _matters(
         firsts = [each for each in observations if each.level == observations[0].level]
         if (alone := effect_of_groups(firsts)) and alone.is_clear and alone.size > 0.1:
             return True
-    if aside is Aside.REMARK:
+    if metadata is Metadata.REMARK:
         return False
     if division.has_subgroups or division.has_second_sets or _says_a_or_b(layout, index, division):
         return True
@@ -210,7 +210,7 @@ def _matters(
         return len(set(zip(division.cells, places, strict=True))) * 3 <= len(places) * 2
     if (
         not division.is_shared
-        or aside in (Aside.CIRCUMSTANCE, Aside.INDEX)
+        or metadata in (Metadata.CIRCUMSTANCE, Metadata.INDEX)
         or "" in division.labels
     ):
         return False
@@ -241,7 +241,7 @@ def _observations(
         )
         for record in islice(divided, _COMPARED // width + 2)
         for column in range(width)
-        if (found := figure(records.cells[record * width + column]))
+        if (found := rough_number(records.cells[record * width + column]))
     ]
 
 
@@ -252,7 +252,9 @@ def _spread(observations: list[GroupedValue]) -> float:
     return relative_spread(cells.values())
 
 
-def _ask(layout: ColumnLayout, index: int, division: _Division, findings: ReadMessages) -> None:
+def _add_error(
+    layout: ColumnLayout, index: int, division: _Division, messages: ReadMessages
+) -> None:
     request, heading = layout.request, layout.header.heading(index)
     groups = listing([quote(label) for label in next(iter(division.divided.values()))], most=4)
     column = layout.name_columns([index])
@@ -269,19 +271,19 @@ def _ask(layout: ColumnLayout, index: int, division: _Division, findings: ReadMe
         sentences.append("The heterogeneous and nested designs keep bottles or days apart.")
     if division.is_shared:
         levels = dict.fromkeys((*_levels_to_name(layout), index), ColumnRole.LEVEL)
-        sentences.append(f"If each group is a level of its own, {layout.assign(levels)}.")
+        sentences.append(f"If each group is a level of its own, {layout.remedy(levels)}.")
         if ColumnRole.MEASURAND not in layout.roles:
             sentences.append(
-                f"If it is a measurand, {layout.assign({index: ColumnRole.MEASURAND})}."
+                f"If it is a measurand, {layout.remedy({index: ColumnRole.MEASURAND})}."
             )
     elif (lab := layout.labels.get(ColumnRole.LAB)) is not None and not division.has_subgroups:
         both = {lab: ColumnRole.LAB, index: ColumnRole.LAB}
-        sentences.append(f"To count each group as a laboratory, {layout.assign(both)}.")
+        sentences.append(f"To count each group as a laboratory, {layout.remedy(both)}.")
     sentences.append(
-        f"If the results are all repeats on one material, {layout.assign({index: ColumnRole.IGNORED})}."
+        f"If the results are all repeats on one material, {layout.remedy({index: ColumnRole.IGNORED})}."
     )
-    findings.choice, findings.columns = "columns", [*findings.columns, index]
-    findings.fault(" ".join(sentences))
+    messages.choice, messages.columns = "columns", [*messages.columns, index]
+    messages.add_error(" ".join(sentences))
 
 
 def _levels_to_name(layout: ColumnLayout) -> list[int]:
@@ -298,7 +300,7 @@ def _warn(layout: ColumnLayout, records: Records, varying: list[int]) -> None:
     header = layout.header
     filled = [
         index
-        for index in layout.free()
+        for index in layout.unassigned()
         if any(row[index] for row in header.body) or any(records.others.get(index, ()))
     ]
     statistics = [index for index in filled if index in layout.statistics]
@@ -312,7 +314,7 @@ def _warn(layout: ColumnLayout, records: Records, varying: list[int]) -> None:
         and not header.counts_rows(index)
         and not (
             header.heading(index)
-            and aside_of(header.heading(index))
+            and metadata_of(header.heading(index))
             and not (by_numbers and any(map(is_result, header.cells(index))))
         )
     ]
@@ -324,28 +326,31 @@ def _warn(layout: ColumnLayout, records: Records, varying: list[int]) -> None:
         if indices:
             said = sentence.format(layout.name_columns(sorted(indices)))
             measured = [i for i in indices if guessed and holds_measurements(header.cells(i))]
-            layout.warnings.append(f"{said} {_to_read(layout, measured[0])}" if measured else said)
+            layout.warnings.append(
+                f"{said} {_how_to_read(layout, measured[0])}" if measured else said
+            )
 
 
-def _to_read(layout: ColumnLayout, index: int) -> str:
+def _how_to_read(layout: ColumnLayout, index: int) -> str:
     if ColumnRole.MEASURAND in layout.across:
-        choose = layout.assign(
+        choose = layout.remedy(
             {index: ColumnRole.VALUE}, measurand=split_unit(layout.header.heading(index))[0]
         )
     elif len(layout.values) < 8:
-        choose = layout.assign(
+        choose = layout.remedy(
             dict.fromkeys((*(c.index for c in layout.values), index), ColumnRole.VALUE)
         )
     else:
-        choose = layout.assign({index: ColumnRole.VALUE}) + ", and likewise for the others"
+        choose = layout.remedy({index: ColumnRole.VALUE}) + ", and likewise for the others"
     return f"If column {column_letter(index)} holds results too, {choose}."
 
 
-def telling_apart(layout: ColumnLayout, records: Records) -> Callable[[int, int], list[int]]:
+def differing_columns(layout: ColumnLayout, records: Records) -> Callable[[int, int], list[int]]:
     """Return a function that gives the unread columns in which two records differ."""
     columns: dict[int, Sequence[str]] = {
         index: labels
         for index in layout.unread()
-        if index in records.others and not is_running(labels := labels_of(records.others[index]))
+        if index in records.others
+        and not is_row_counter(labels := clean_labels(records.others[index]))
     }
     return lambda a, b: [index for index, labels in columns.items() if labels[a] != labels[b]]

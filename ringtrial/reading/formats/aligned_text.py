@@ -117,13 +117,13 @@ def _lines(data: bytes) -> Iterator[str]:
 def _find_table(lines: list[str]) -> _AlignedTable:
     """Split by words or by phrases, whichever gives as many headings as columns."""
     ways = ((_words, _words), (_phrases, _phrases), (_words, _phrases))
-    found = [each for way in ways if (each := _try(lines, *way))]
+    found = [each for way in ways if (each := _try_splitting(lines, *way))]
     if not found:
         return _AlignedTable(_words, _words, 0, 0, limits.COLUMNS, [])
     return max(found, key=lambda each: each[0])[1]
 
 
-def _try(
+def _try_splitting(
     lines: list[str], split: _Splitter, split_headings: _Splitter
 ) -> tuple[tuple[bool, ...], _AlignedTable] | None:
     """Return how well the table that this way of splitting finds holds together, and the table."""
@@ -152,13 +152,13 @@ def _try(
     padded = any("  " in lines[index] for index in data if index >= start)
     spans = _spans([*complete, headings] if fits else complete) or _spans(complete)
     # “Lab 1” and “Lab 2” would give a column that says nothing but “Lab”.
-    torn = padded and any(
+    splits_labels = padded and any(
         len({row[i].text for row in complete}) == 1 < len(complete)
         and all(row[i].end + 1 == row[i + 1].start for row in complete)
         for i in range(width - 1)
     )
-    merit = (fits and not torn, fits, max(map(len, rows)) <= width, len(headings) < width)
-    return merit, _AlignedTable(split, split_headings, top, start, width, spans if padded else [])
+    score = (fits and not splits_labels, fits, max(map(len, rows)) <= width, len(headings) < width)
+    return score, _AlignedTable(split, split_headings, top, start, width, spans if padded else [])
 
 
 def _is_prose(line: str) -> bool:

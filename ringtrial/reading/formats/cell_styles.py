@@ -66,7 +66,7 @@ class Rule(NamedTuple):
         return bool(self.struck or (self.format and self.format.changes_meaning))
 
 
-def workable_rules(rules: list[tuple[Area, Rule]], concealed: Concealed) -> list[tuple[Area, Rule]]:
+def usable_rules(rules: list[tuple[Area, Rule]], concealed: Concealed) -> list[tuple[Area, Rule]]:
     """Return the rules that are worth trying on each cell, and note those that cannot be tried."""
     if not any(rule.format or rule.struck for _, rule in rules):
         return []
@@ -104,20 +104,20 @@ def show(
     """Return the cell, and how its look differs from what it holds."""
     if type(stored) is str and style.format.keeps_text and not style.struck:
         return stored, None
-    mark = Concealment.STRUCK if style.struck else None
+    concealment = Concealment.STRUCK if style.struck else None
     if isinstance(stored, float):
         cell = style.format.show(stored, epoch)
         if not (stored or shows_zeros) and type(cell) is Number:
             cell = MaskedZero(cell)
-        return cell, mark if cell else Concealment.BLANKED
+        return cell, concealment if cell else Concealment.BLANKED
     if isinstance(stored, list):
-        stored, mark = _join(stored, style.struck)
+        stored, concealment = _join(stored, style.struck)
     if type(stored) is not str:  # a date or a formula
-        return stored, mark
+        return stored, concealment
     if not stored.strip():
         return stored, None
     cell = style.format.show_text(stored)
-    return cell, mark if cell else Concealment.BLANKED
+    return cell, concealment if cell else Concealment.BLANKED
 
 
 def _join(runs: list[RichTextRun], struck_cell: bool) -> tuple[str, Concealment | None]:

@@ -123,7 +123,7 @@ def is_error_value(text: str) -> bool:
     return _ERROR_VALUE.fullmatch(text.strip()) is not None
 
 
-def put(row: list[str], index: int, cell: str) -> None:
+def set_cell(row: list[str], index: int, cell: str) -> None:
     """Set a cell of a row, leaving any gap before it empty."""
     if index >= limits.COLUMNS:
         raise limits.LimitError(f"{limits.COLUMNS:,} columns", limits.COPY)

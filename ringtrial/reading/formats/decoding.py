@@ -6,7 +6,7 @@ import re
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.typography import quote
 
-_MARKED = {
+_BY_BOM = {
     codecs.BOM_UTF32_LE: "UTF-32-LE",
     codecs.BOM_UTF32_BE: "UTF-32-BE",
     codecs.BOM_UTF16_LE: "UTF-16-LE",
@@ -22,8 +22,8 @@ _NO_ENCODINGS = re.compile("idna|punycode|(?:raw-)?unicode-escape|undefined|utf-
 
 def decode(data: bytes) -> tuple[str, str, bool]:
     """Return the text, its encoding, and whether that was a guess."""
-    encoding = next((name for mark, name in _MARKED.items() if data.startswith(mark)), "")
-    if encoding := encoding or _unmarked_wide(data[:_SAMPLE]):
+    encoding = next((name for mark, name in _BY_BOM.items() if data.startswith(mark)), "")
+    if encoding := encoding or _wide_without_bom(data[:_SAMPLE]):
         try:
             return data.decode(encoding).lstrip("\ufeff"), encoding, False
         except UnicodeDecodeError:
@@ -44,7 +44,7 @@ def decode(data: bytes) -> tuple[str, str, bool]:
     except UnicodeDecodeError as error:
         sample = data[max(0, error.start - _SAMPLE // 2) :][:_SAMPLE]
     if _usual_share(sample.decode(errors="ignore")) > 0.7:  # pieced together from two files
-        return _mend(data.decode(errors="surrogateescape")), "UTF-8 and Windows-1252", True
+        return _repair(data.decode(errors="surrogateescape")), "UTF-8 and Windows-1252", True
     encoding = _guess(sample)
     return data.decode(encoding, "replace"), encoding, True
 
@@ -70,7 +70,7 @@ def decode_as(data: bytes, encoding: str) -> str:
     return text
 
 
-def _unmarked_wide(start: bytes) -> str:
+def _wide_without_bom(start: bytes) -> str:
     """Recognise UTF-16 and UTF-32 without a byte-order mark, by where the zero bytes fall."""
     zeros = "".join("0" if start[i::4].count(0) * 8 > len(start) else "x" for i in range(4))
     found = {"x0x0": "UTF-16-LE", "0x0x": "UTF-16-BE", "x000": "UTF-32-LE", "000x": "UTF-32-BE"}
@@ -82,7 +82,7 @@ def _usual_share(text: str) -> float:
     return sum(_USUAL.get(c, 0) for c in others) / max(1, len(others))
 
 
-def _mend(text: str) -> str:
+def _repair(text: str) -> str:
     strays = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
     return text.translate(strays)
 

@@ -10,7 +10,7 @@ from ringtrial.reading.formats.cells import Sheet
 _REMEDY = "Save the table of results as CSV, xlsx, xls or ods."
 # A compound file, or the bare records of any version of Excel.
 _XLS = re.compile(rb"\xd0\xcf\x11\xe0|\x09\0\x04\0|\x09[\x02\x04]\x06\0|\x09\x08[\x06\x08\x10]\0")
-_FOREIGN = {
+_UNSUPPORTED = {
     rb"\s*%PDF-": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": "a picture",
     rb"\{\\rtf": "a word processor's document",
@@ -19,7 +19,7 @@ _FOREIGN = {
     rb"(?:\xef\xbb\xbf)?\s*<\?xml": "an XML document",
     rb'\s*(?:\[\s*)?\{\s*"': "JSON",
 }
-_FOREIGN_MEMBERS = {
+_UNSUPPORTED_MEMBERS = {
     "xl/workbook.bin": "a binary Excel workbook (xlsb)",
     "word/document.xml": "a Word document",
     "Index/Document.iwa": "an Apple Numbers or Pages document",
@@ -56,9 +56,9 @@ def open_workbook(data: bytes) -> tuple[str, list[Sheet]]:
         return _open_zipped(data)
     if _XLS.match(data):
         return _open_binary(data)
-    for start, kind in _FOREIGN.items():
+    for start, kind in _UNSUPPORTED.items():
         if re.match(start, data[:1000]):
-            raise _foreign(kind)
+            raise _unsupported(kind)
     return "text", []
 
 
@@ -72,16 +72,16 @@ def _open_binary(data: bytes) -> tuple[str, list[Sheet]]:
     if has_stream("EncryptedPackage"):
         raise InputError(PROTECTED)
     if has_stream("WordDocument") and not has_stream("Workbook"):
-        raise _foreign("a Word document")
+        raise _unsupported("a Word document")
     return "xls", xls_sheets(data)
 
 
 def _open_zipped(data: bytes) -> tuple[str, list[Sheet]]:
     from ringtrial.reading.formats import ods, xlsx
     from ringtrial.reading.formats.xlsx_package import find_workbook
-    from ringtrial.reading.formats.zipped_xml import PROTECTED, Archive, refusing_damage
+    from ringtrial.reading.formats.zipped_xml import PROTECTED, Archive, reporting_damage
 
-    with refusing_damage():
+    with reporting_damage():
         archive = Archive(data)
         if workbook := find_workbook(archive):
             return "xlsx", xlsx.xlsx_sheets(archive, workbook)
@@ -89,9 +89,9 @@ def _open_zipped(data: bytes) -> tuple[str, list[Sheet]]:
             raise InputError(PROTECTED)
         if ods.CONTENT in archive:
             return "ods", ods.ods_sheets(archive)
-    kinds = (kind for member, kind in _FOREIGN_MEMBERS.items() if member in archive)
-    raise _foreign(next(kinds, "a zip archive"))
+    kinds = (kind for member, kind in _UNSUPPORTED_MEMBERS.items() if member in archive)
+    raise _unsupported(next(kinds, "a zip archive"))
 
 
-def _foreign(kind: str) -> InputError:
+def _unsupported(kind: str) -> InputError:
     return InputError(f"The file is {kind}, whatever its name says. {_REMEDY}")

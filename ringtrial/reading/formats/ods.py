@@ -21,7 +21,7 @@ from ringtrial.reading.formats.cells import (
     Sheet,
     Uncomputed,
     UnknownFormat,
-    put,
+    set_cell,
 )
 from ringtrial.reading.formats.format_codes import excel_format
 from ringtrial.reading.formats.merged_cells import Merges
@@ -143,8 +143,8 @@ class _Table:
             cells = max(len(row.cells), len(row.marks)) * count
             self._budget.spend(cells=cells, characters=characters, rows=count)
             for number in numbers:
-                for index, mark in row.marks.items():
-                    self.concealed.cells[number, index] = mark
+                for index, concealment in row.marks.items():
+                    self.concealed.cells[number, index] = concealment
                 if visible := self._visible(number, row):
                     self.rows.append((number, visible))
             if hidden:
@@ -224,17 +224,17 @@ class _Table:
             row.undecided.append(index)
         if rules and isinstance(stored, float):
             style = apply_rules(style, rules, stored)
-        cell, mark = show(stored, style, shows_zeros=self._shows_zeros)
+        cell, concealment = show(stored, style, shows_zeros=self._shows_zeros)
         if isinstance(stored, float) and kind != "currency":
             unexplained = style.format is GENERAL or "%" in paragraph
             if kind == "percentage" and type(cell) is Number and unexplained:
                 cell = _PER_CENT.show(stored)
             if type(cell) in (Number, PerCent) and cell != paragraph:
                 cell = _cross_check(cell, paragraph)
-        if mark:
-            row.marks[index] = mark
+        if concealment:
+            row.marks[index] = concealment
         if cell:
-            put(row.cells, index, cell)
+            set_cell(row.cells, index, cell)
 
     def _read_text(self, events: Iterator[Event]) -> list[RichTextRun] | None:
         """Collect a cell's own paragraphs, if it has any, without those of its comments."""

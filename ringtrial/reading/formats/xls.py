@@ -20,13 +20,13 @@ from ringtrial.reading.formats.cell_styles import (
     comparison,
     rules_at,
     show,
-    workable_rules,
+    usable_rules,
 )
-from ringtrial.reading.formats.cells import Area, Concealed, NumberedRow, Sheet, put
+from ringtrial.reading.formats.cells import Area, Concealed, NumberedRow, Sheet, set_cell
 from ringtrial.reading.formats.format_codes import excel_format
 from ringtrial.reading.formats.merged_cells import Merges
 from ringtrial.reading.formats.number_formats import EPOCH
-from ringtrial.reading.formats.zipped_xml import DAMAGED, PROTECTED, refusing_damage
+from ringtrial.reading.formats.zipped_xml import DAMAGED, PROTECTED, reporting_damage
 from ringtrial.reading.typography import raise_digits
 
 _UNSTYLED = CellStyle()
@@ -49,7 +49,7 @@ def xls_sheets(data: bytes) -> list[Sheet]:
 def collect(lines: Iterable[bytes]) -> list[Sheet]:
     """Build the sheets from what `xls_process` says."""
     book = _XlsWorkbook()
-    with refusing_damage():
+    with reporting_damage():
         for line in lines:
             match json.loads(line):
                 case ["book", from_1904, styles]:
@@ -94,7 +94,7 @@ class _XlsWorkbook:
         self._rows: list[NumberedRow] = []
         self._merges = Merges([Area(*edges) for edges in merges], concealed)
         placed = [(Area(*edges), _rule(found)) for found in rules for edges in found["areas"]]
-        self._rules, self._shows_zeros = workable_rules(placed, concealed), shows_zeros
+        self._rules, self._shows_zeros = usable_rules(placed, concealed), shows_zeros
         self.sheets.append(Sheet(name, partial(iter, self._rows), hidden, concealed))
         limits.check_sheets(len(self.sheets))
 
@@ -111,11 +111,11 @@ class _XlsWorkbook:
                 stored = float(stored)
                 if self._rules:
                     style = apply_rules(style, rules_at(self._rules, number, index), stored)
-            cell, mark = show(stored, style, self._epoch, self._shows_zeros)
-            if mark:
-                concealed.cells[number, index] = mark
+            cell, concealment = show(stored, style, self._epoch, self._shows_zeros)
+            if concealment:
+                concealed.cells[number, index] = concealment
             if cell:
-                put(row, index, cell)
+                set_cell(row, index, cell)
         self._budget.spend(cells=max(len(row), len(cells)), characters=sum(map(len, row)), rows=1)
         if row := self._merges.visible(number, row):
             self._rows.append((number, row))

@@ -27,7 +27,7 @@ COMPARISONS = (
 )
 
 
-def confine() -> None:
+def limit_resources() -> None:
     with suppress(ImportError, ValueError, OSError):  # not every system can
         import resource
 
@@ -35,7 +35,7 @@ def confine() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
 
 
-def say(*message: object) -> None:
+def emit(*message: object) -> None:
     sys.stdout.write(json.dumps(message) + "\n")
 
 
@@ -143,7 +143,7 @@ def is_hidden(sheet: xlrd.sheet.Sheet, row: int) -> bool:
     return bool(found and (found.hidden or (found.height_mismatch and found.height < LOW)))
 
 
-def describe(data: bytes) -> None:
+def emit_workbook(data: bytes) -> None:
     book = xlrd.open_workbook(
         file_contents=data,
         formatting_info=True,
@@ -156,25 +156,25 @@ def describe(data: bytes) -> None:
         (xf.format_key, codes.get(xf.format_key), font(book, xf.font_index)[1])
         for xf in book.xf_list
     ]
-    say("book", book.datemode, styles)
+    emit("book", book.datemode, styles)
     rules = divert_rules(book, codes)
     for index in range(book.nsheets):
         rules.clear()
         sheet = book.sheet_by_index(index)
-        say("sheet", sheet.name, bool(sheet.visibility), outline(sheet, rules))
+        emit("sheet", sheet.name, bool(sheet.visibility), outline(sheet, rules))
         for row in range(sheet.nrows):
             if found := cells(book, sheet, row):
-                say("row", row + 1, is_hidden(sheet, row), found)
+                emit("row", row + 1, is_hidden(sheet, row), found)
         book.unload_sheet(index)
 
 
 if __name__ == "__main__":
-    confine()
+    limit_resources()
     try:
-        describe(sys.stdin.buffer.read())
+        emit_workbook(sys.stdin.buffer.read())
     except MemoryError:
-        say("memory", MEMORY)
+        emit("memory", MEMORY)
     except xlrd.XLRDError as error:
-        say("refused", str(error))
+        emit("refused", str(error))
     else:
-        say("end")
+        emit("end")

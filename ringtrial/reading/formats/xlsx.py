@@ -16,9 +16,16 @@ from ringtrial.reading.formats.cell_styles import (
     apply_rules,
     rules_at,
     show,
-    workable_rules,
+    usable_rules,
 )
-from ringtrial.reading.formats.cells import Concealed, Date, NumberedRow, Sheet, Uncomputed, put
+from ringtrial.reading.formats.cells import (
+    Concealed,
+    Date,
+    NumberedRow,
+    Sheet,
+    Uncomputed,
+    set_cell,
+)
 from ringtrial.reading.formats.merged_cells import Merges
 from ringtrial.reading.formats.number_formats import EPOCH
 from ringtrial.reading.formats.xlsx_outline import (
@@ -37,7 +44,7 @@ from ringtrial.reading.formats.zipped_xml import (
     Archive,
     Event,
     is_true,
-    refusing_damage,
+    reporting_damage,
     whole_number,
 )
 from ringtrial.reading.typography import raise_digits
@@ -104,11 +111,11 @@ class _Worksheet:
     def _outline(self) -> SheetOutline:
         outline = read_outline(self._book.archive, self._path, self._book.styles.differences)
         self.concealed.columns |= outline.hidden_columns
-        outline.rules = workable_rules(outline.rules, self.concealed)
+        outline.rules = usable_rules(outline.rules, self.concealed)
         return outline
 
     def rows(self) -> Iterator[NumberedRow]:
-        with refusing_damage():
+        with reporting_damage():
             merges = Merges(self._outline.merges, self.concealed)
             rows = self._stored_rows()
             previous = 0
@@ -139,11 +146,11 @@ class _Worksheet:
                 style = self._styles.get(attributes.get("s")) or self._style(attributes.get("s"))
                 if rules and isinstance(stored, float):
                     style = apply_rules(style, rules_at(rules, number, index), stored)
-                cell, mark = show(stored, style, epoch, shows_zeros)
-                if mark:
-                    marks[number, index] = mark
+                cell, concealment = show(stored, style, epoch, shows_zeros)
+                if concealment:
+                    marks[number, index] = concealment
                 if cell:
-                    put(row, index, cell)
+                    set_cell(row, index, cell)
                 else:
                     budget.spend(cells=1)  # for its mark
             elif event == START and tag == "row":
@@ -166,7 +173,7 @@ class _Worksheet:
         return style
 
     def _stored(
-        self, events: Iterator[Event], attributes: dict[str, str], spent: limits.Budget
+        self, events: Iterator[Event], attributes: dict[str, str], budget: limits.Budget
     ) -> Stored:
         stored, formula, inside = "", None, ""
         for event, tag, data in events:
@@ -174,7 +181,7 @@ class _Worksheet:
                 if inside == "v":
                     stored += data
                     if len(stored) > 30:  # more than a number
-                        spent.spend(characters=len(stored))
+                        budget.spend(characters=len(stored))
                 elif inside == "f":
                     formula = f"{formula}{data}"[:200]
             elif event == END:
@@ -182,7 +189,7 @@ class _Worksheet:
                     break
                 inside = ""
             elif tag == "is":
-                return _rich_text(events, "is", spent)
+                return _rich_text(events, "is", budget)
             else:
                 inside = tag
                 formula = "=" if tag == "f" else formula
@@ -204,7 +211,7 @@ class _Worksheet:
                 raise InputError(DAMAGED)
             text = self._book.strings[position]
             length = len(text) if isinstance(text, str) else sum(len(run.text) for run in text)
-            spent.spend(characters=length)
+            budget.spend(characters=length)
             return text
         if kind == "b":
             return "TRUE" if is_true(stored) else "FALSE"
@@ -220,7 +227,7 @@ def _sorted(rows: Iterator[NumberedRow]) -> list[NumberedRow]:
             if cell and index < len(row) and row[index] not in ("", cell):
                 raise InputError(DAMAGED)
             if cell:
-                put(row, index, cell)
+                set_cell(row, index, cell)
     return sorted(found.items())
 
 

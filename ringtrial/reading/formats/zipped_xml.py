@@ -29,7 +29,7 @@ PROTECTED = "The workbook is protected by a password. Save a copy without one."
 
 
 @contextmanager
-def refusing_damage() -> Iterator[None]:
+def reporting_damage() -> Iterator[None]:
     """Turn whatever a malformed workbook raises into one refusal."""
     try:
         yield

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, count, groupby
 
-from ringtrial.reading.columns.contents import counts_up, is_fraction, is_running
+from ringtrial.reading.columns.contents import counts_up, is_fraction, is_row_counter
 from ringtrial.reading.formats.cells import NumberedRow
 from ringtrial.reading.headings.statistic_names import (
     Statistic,
-    is_summary,
     may_be_level,
     may_be_name,
+    names_statistic,
     statistic_of,
 )
-from ringtrial.reading.headings.vocabulary import Word, fold, take_heading_apart, word_of
+from ringtrial.reading.headings.vocabulary import Word, fold, parse_heading, word_of
 from ringtrial.reading.typography import clean, is_rule
 from ringtrial.reading.values.parsing import is_result
 
 HEAD_ROWS = 200  # the header is looked for, and the columns judged, in this many rows
-CLEAR = 5  # headings that score more leave no doubt
+CLEAR_SCORE = 5  # headings that score more leave no doubt
 _TIERS = 3  # further header rows, above and below
 _GAP = 20  # so many empty columns end the table
 _LEVELS = (Word.LEVEL, Word.MATERIAL)
@@ -54,7 +54,7 @@ class Header:
 
     def counts_rows(self, index: int) -> bool:
         """Recognise a running number."""
-        return is_running([row[index] for row in self.body if row[index]]) and (
+        return is_row_counter([row[index] for row in self.body if row[index]]) and (
             len(self.cells(index)) >= 0.7 * len(self.records)
         )
 
@@ -75,7 +75,7 @@ class Header:
         """Tell “Level” over a column of labels from “Level” over a row of them."""
         below = (tier[index] for number, tier in self.tiers.items() if number > self.number)
         return all(
-            cell in ("", self.main[index]) or word_of(cell) or not take_heading_apart(cell).rest
+            cell in ("", self.main[index]) or word_of(cell) or not parse_heading(cell).rest
             for cell in below
         ) and not any(_names_labels(cell) for cell in self.stack(index))
 
@@ -86,16 +86,16 @@ def _sounds_computed(cell: str) -> bool:
 
 
 def _names_labels(cell: str) -> bool:
-    return any(label for _, label in take_heading_apart(cell).parts)
+    return any(label for _, label in parse_heading(cell).parts)
 
 
-def _likeness(row: list[str], names: Collection[str]) -> int:
+def _header_score(row: list[str], names: Collection[str]) -> int:
     """Score a row as a header by its words; 0 if it has none that we know."""
     cells = [cell for cell in row[:200] if cell]
     texts = [cell for cell in cells if not is_result(cell)]
     words = {word_of(cell) or clean(cell[:200]).casefold() for cell in texts}
     words = {word for word in words if isinstance(word, Word) or word in names}
-    named = [take_heading_apart(cell).parts for cell in texts]
+    named = [parse_heading(cell).parts for cell in texts]
     firsts = [parts[0][0] for parts in named if parts and parts[0][1]]
     across = len(firsts) > len(set(firsts))  # Result 1, Result 2
     if not words:
@@ -121,16 +121,16 @@ def _is_record(position: int, head: list[NumberedRow]) -> bool:
     )
 
 
-def best_row(head: list[NumberedRow], names: Collection[str] = ()) -> tuple[int, int]:
+def find_header_row(head: list[NumberedRow], names: Collection[str] = ()) -> tuple[int, int]:
     """Return the score and number of the likeliest header; 0 and 0 if the table has none.
 
     Clear headings decide. Failing those, it is the row above the first block of numbers.
     """
     best, chosen, results = 0, 0, 0
     for position, (_, row) in enumerate(head):
-        if (score := _likeness(row, names)) > best and not _is_record(position, head):
+        if (score := _header_score(row, names)) > best and not _is_record(position, head):
             best, chosen, results = score, position, 0
-        elif best > CLEAR and (results := results + any(map(is_result, row[:200]))) > 5:
+        elif best > CLEAR_SCORE and (results := results + any(map(is_result, row[:200]))) > 5:
             break  # the table has begun, so anything better would head another
     if not head:
         return 0, 0
@@ -138,15 +138,15 @@ def best_row(head: list[NumberedRow], names: Collection[str] = ()) -> tuple[int,
     near = _rows_above(head, start) if start is not None else [chosen]
     if best > 1 and (start is None or chosen in (*near, start)):
         return best, head[chosen][0]
-    rival = max(near, key=lambda position: _likeness(head[position][1], names), default=chosen)
-    score = _likeness(head[rival][1], names) if rival in near else 0
-    clear = best > CLEAR and any(_is_data(row) for _, row in head[chosen + 1 :])
+    rival = max(near, key=lambda position: _header_score(head[position][1], names), default=chosen)
+    score = _header_score(head[rival][1], names) if rival in near else 0
+    clear = best > CLEAR_SCORE and any(_is_data(row) for _, row in head[chosen + 1 :])
     if score > 1 and (not clear or _filled(head[rival][1]) > _filled(head[chosen][1])):
         return score, head[rival][0]
     if clear:
         return best, head[chosen][0]
     if start is not None and (above := _fullest_above(head, start)) is not None:
-        return _likeness(head[above][1], names), head[above][0]
+        return _header_score(head[above][1], names), head[above][0]
     if best and (start is None or best > 2):
         return best, head[chosen][0]
     number, row = max(head, key=lambda found: _filled(found[1]))
@@ -255,7 +255,7 @@ def _stands_above(row: list[str] | None, main: list[str], anchor: int) -> bool:
 
 def _stands_below(row: list[str] | None, above: list[str], main: list[str], anchor: int) -> bool:
     """Tell a row that subdivides the headings above it from results that lack a label."""
-    if row is None or is_summary(row[anchor]):
+    if row is None or names_statistic(row[anchor]):
         return False
     if row[anchor] and fold(row[anchor]) != fold(main[anchor]) and not word_of(row[anchor]):
         return False

@@ -8,8 +8,8 @@ from ringtrial.reading.headings.vocabulary import (
     WORDS,
     Word,
     fold,
+    fold_camel_case,
     is_element,
-    spaced,
     split_unit,
     without_brackets,
 )
@@ -78,7 +78,7 @@ def statistic_of(text: str) -> Statistic | None:
     return next((kind for kind, names in _STATISTICS.items() if names.fullmatch(words)), None)
 
 
-def is_summary(text: str) -> bool:
+def names_statistic(text: str) -> bool:
     return statistic_of(text) is not None
 
 
@@ -95,15 +95,15 @@ def may_be_level(text: str) -> bool:
     return _ALSO_LEVELS.fullmatch(fold(text)) is not None
 
 
-def scored(heading: str) -> str | None:
+def score_subject(heading: str) -> str | None:
     """Return what a heading gives a score, a bias or a spread of, if it does.
 
-    >>> scored("Rel. bias (%)"), scored("z(Pb)"), scored("Pb")
+    >>> score_subject("Rel. bias (%)"), score_subject("z(Pb)"), score_subject("Pb")
     ('', 'pb', None)
     """
     text = split_unit(heading)[0]
     if is_element(text) or re.fullmatch(r"[DK]\W?\d*", text):
         return None
-    if not _SCORE.search(folded := spaced(text)):
+    if not _SCORE.search(folded := fold_camel_case(text)):
         return None
     return " ".join(_SCORE_PADDING.sub(" ", _SCORE.sub(" ", folded)).split())

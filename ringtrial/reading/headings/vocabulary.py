@@ -27,10 +27,10 @@ class Word(Enum):
     SAMPLE_CODE = auto()
 
 
-class Aside(Enum):
+class Metadata(Enum):
     """What goes with results without being one."""
 
-    FIGURE = auto()  # an uncertainty, a limit of detection
+    QUANTITY = auto()  # an uncertainty, a limit of detection
     REMARK = auto()
     METHOD = auto()
     CIRCUMSTANCE = auto()  # a date, an operator
@@ -94,22 +94,22 @@ _ELEMENT = re.compile(
     "(?:A[cglrsu]|B[aeir]?|C[adelorsu]?|Dy|E[ru]|Fe?|G[ade]|H[efgo]?|I[nr]?|Kr?|L[aiu]|M[gno]"
     r"|N[abdei]?|Os?|P[bdrt]?|R[behu]|S[bceimnr]?|T[abehilm]|U|V|W|Xe|Yb?|Z[nr])(?:\d?O\d?)?"
 )
-_ASIDES = {
-    Aside.FIGURE: re.compile(
+_METADATA = {
+    Metadata.QUANTITY: re.compile(
         r"\b(?:uncertainty|incertitude|incertidumbre|(?:mess)?unsicherheit|lo[dq]|dilution|einwaage|mu"
         r"|(?:sample|portion) (?:weight|mass|volume|size|amount))\b"
     ),
-    Aside.REMARK: re.compile(
+    Metadata.REMARK: re.compile(
         r"\b(?:comment(?:s|aires?)?|comentarios?|remarks?|remarques?|notes?|notas?|notiz|kommentare?"
         r"|(?:be|an)merkung(?:en)?|observations?|observacion(?:es)?|status|flag)\b"
     ),
-    Aside.METHOD: re.compile(r"\b(?:methode?|metodo|technique|verfahren)\b"),
-    Aside.CIRCUMSTANCE: re.compile(
+    Metadata.METHOD: re.compile(r"\b(?:methode?|metodo|technique|verfahren)\b"),
+    Metadata.CIRCUMSTANCE: re.compile(
         r"\b(?:date|datum|fecha|time|heure|hora|uhrzeit|operators?|operateur|operador|analyste?"
         "|analista|prue?fer|bearbeiter|instrument|equipment|gerae?t|appareil|equipo|country|pays"
         r"|land|pais|e ?mail)\b"
     ),
-    Aside.INDEX: re.compile(r"\bunnamed\b|^(?:n|no|nr|id|row|rownames|index|pos|lfd nr)?$"),
+    Metadata.INDEX: re.compile(r"\bunnamed\b|^(?:n|no|nr|id|row|rownames|index|pos|lfd nr)?$"),
 }
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*(?:\([^()]*\))?)[)\]]")
 _ORDINALS = {
@@ -210,24 +210,24 @@ def is_plural(heading: str) -> bool:
     return re.search("(?:[^i]s|se|te|en)$", without_brackets(heading)) is not None
 
 
-def aside_of(heading: str) -> Aside | None:
+def metadata_of(heading: str) -> Metadata | None:
     if heading in ("N", "NO", "s"):  # nitrogen and its oxide; a standard deviation
-        return Aside.FIGURE if heading == "s" else None
+        return Metadata.QUANTITY if heading == "s" else None
     folded = fold(split_unit(heading)[0] or heading)
     if without_brackets(heading) == "u":  # U (k = 2)
-        return Aside.FIGURE
-    return next((kind for kind, names in _ASIDES.items() if names.search(folded)), None)
+        return Metadata.QUANTITY
+    return next((kind for kind, names in _METADATA.items() if names.search(folded)), None)
 
 
-def is_aside(heading: str) -> bool:
-    return aside_of(heading) is not None
+def is_metadata(heading: str) -> bool:
+    return metadata_of(heading) is not None
 
 
-def hint_of(heading: str) -> Word | None:
+def hinted_word(heading: str) -> Word | None:
     """Return what a heading such as “Sample type” or “Reporting site” may name, among other words."""
-    if is_aside(heading) or split_unit(heading)[1]:
+    if is_metadata(heading) or split_unit(heading)[1]:
         return None
-    folded = spaced(heading)
+    folded = fold_camel_case(heading)
     words = [Word[found.lastgroup or ""] for found in _WITHIN.finditer(folded)]
     if _KIND.search(folded) and words in ([], [Word.SAMPLE]) and not _INSTITUTION.search(folded):
         return Word.MATERIAL if words or folded == "probenart" else None
@@ -236,18 +236,18 @@ def hint_of(heading: str) -> Word | None:
     return Word.LAB if _INSTITUTION.search(folded) else None
 
 
-def spaced(text: str) -> str:
+def fold_camel_case(text: str) -> str:
     """Fold a heading, parting “LabId” into its words too."""
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:120]))
 
 
 def is_identifier(heading: str) -> bool:
     """Recognise a heading under which whole numbers are labels: “Vial”, “Order no.”."""
-    return heading != "NO" and _IDENTIFIER.search(spaced(heading)) is not None
+    return heading != "NO" and _IDENTIFIER.search(fold_camel_case(heading)) is not None
 
 
 def is_treatment(heading: str) -> bool:
-    return _TREATMENT.search(spaced(heading)) is not None
+    return _TREATMENT.search(fold_camel_case(heading)) is not None
 
 
 def is_quantity(heading: str) -> bool:
@@ -264,10 +264,10 @@ def is_element(label: str) -> bool:
     return _ELEMENT.fullmatch(label) is not None
 
 
-def take_heading_apart(text: str) -> Heading:
+def parse_heading(text: str) -> Heading:
     """Find the labels in the heading of a column of results.
 
-    >>> take_heading_apart("Pb, Tag 2 (mg/kg)").parts[0][1], take_heading_apart("2nd result").parts
+    >>> parse_heading("Pb, Tag 2 (mg/kg)").parts[0][1], parse_heading("2nd result").parts
     ('2', ((<Word.VALUE: 9>, '2'),))
     """
     text, unit = split_unit(text)

@@ -8,7 +8,7 @@ from statistics import fmean, median
 from typing import NamedTuple
 
 from ringtrial.reading.columns.comparisons import is_statistic, spread
-from ringtrial.reading.columns.contents import RoundedNumber, carried_down, figure
+from ringtrial.reading.columns.contents import RoundedNumber, fill_down, rough_number
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.statistic_names import Statistic
 from ringtrial.reading.outcome import ColumnRole
@@ -21,19 +21,19 @@ _PEERS = 5_000  # rows that a number is compared with
 class Comparison(NamedTuple):
     """A number, and the sets of results that it may be a statistic of; the first has them all."""
 
-    shown: RoundedNumber
+    number: RoundedNumber
     sets: list[list[RoundedNumber]]
 
     def chance(self, kind: Statistic) -> float | None:
         """Return how often a result would agree so well with such a statistic; None if it differs."""
-        shown = self.shown
-        others = next((each for each in self.sets if is_statistic(shown, each, kind)), None)
+        number = self.number
+        others = next((each for each in self.sets if is_statistic(number, each, kind)), None)
         if others is None:
             return None
-        values, allowed = [other.value for other in others], shown.rounding
-        if not is_statistic(shown, [RoundedNumber(value, 0) for value in values], kind):
+        values, allowed = [other.value for other in others], number.rounding
+        if not is_statistic(number, [RoundedNumber(value, 0) for value in values], kind):
             allowed += min(other.rounding for other in others) / 2
-        scale = max(spread(values), abs(shown.value - fmean(values)))
+        scale = max(spread(values), abs(number.value - fmean(values)))
         return min(1, 2 * allowed / scale) if scale and len(values) > 1 else 1
 
     @property
@@ -42,16 +42,16 @@ class Comparison(NamedTuple):
         if not (values := [other.value for other in self.sets[0]]):
             return True
         reach = max(2 * (max(values) - min(values)), abs(median(values)) / 2)
-        return min(values) - reach <= self.shown.value <= max(values) + reach
+        return min(values) - reach <= self.number.value <= max(values) + reach
 
     @property
     def is_central(self) -> bool:
         values = [other.value for other in self.sets[0]]
-        return bool(values) and abs(self.shown.value - median(values)) <= spread(values) / 2
+        return bool(values) and abs(self.number.value - median(values)) <= spread(values) / 2
 
     @property
     def is_finer(self) -> bool:
-        return all(self.shown.rounding < other.rounding for other in self.sets[0])
+        return all(self.number.rounding < other.rounding for other in self.sets[0])
 
 
 def chance_of(comparisons: list[Comparison], kind: Statistic, share: float = 2 / 3) -> float | None:
@@ -73,9 +73,7 @@ class Rows:
     @cached_property
     def labels(self) -> dict[ColumnRole, list[str]]:
         columns = self._records.labels.items()
-        return {
-            role: carried_down(column) for role, column in columns if role is not ColumnRole.UNIT
-        }
+        return {role: fill_down(column) for role, column in columns if role is not ColumnRole.UNIT}
 
     def at_level(self, record: int) -> list[int]:
         """Return the records of results at the same level as this one."""
@@ -106,10 +104,10 @@ class Rows:
         for record in rows[: max(1, _TRIED // self._width)]:
             sets = self._sets(role, record)
             for column in range(min(self._width, _TRIED)):
-                if shown := figure(self._records.cells[record * self._width + column]):
+                if number := rough_number(self._records.cells[record * self._width + column]):
                     alike = [c for c, place in enumerate(places) if place == places[column]]
                     pooled = [[column], alike[:20]] if alike[1:] else [[column]]
-                    yield Comparison(shown, [self._figures(s, c) for s in sets for c in pooled])
+                    yield Comparison(number, [self._figures(s, c) for s in sets for c in pooled])
 
     def _sets(self, role: ColumnRole, record: int) -> list[list[int]]:
         """Return the rows that one may summarise: all, those above, its block, the label above."""
@@ -140,4 +138,4 @@ class Rows:
 
     def _figures(self, rows: list[int], columns: list[int]) -> list[RoundedNumber]:
         cells = (self._records.cells[r * self._width + c] for r in rows for c in columns)
-        return list(filter(None, map(figure, cells)))
+        return list(filter(None, map(rough_number, cells)))

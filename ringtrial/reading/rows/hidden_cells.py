@@ -42,29 +42,35 @@ def concealed_warnings(
             "meant to count, delete them."
         )
     if rows and concealed.cells:
-        warnings += _on_cells(concealed, set(rows), set(results), set(labels))
+        warnings += _cell_warnings(concealed, set(rows), set(results), set(labels))
     if rows and concealed.undecided:
-        warnings += _on_conditions(concealed, range(min(rows), max(rows) + 1), results)
+        warnings += _condition_warnings(concealed, range(min(rows), max(rows) + 1), results)
     return warnings
 
 
-def _on_cells(
+def _cell_warnings(
     concealed: Concealed, rows: set[int], results: set[int], labels: set[int]
 ) -> list[str]:
     first, columns = min(rows), results | labels
-    found: dict[Concealment, list[tuple[int, int]]] = {mark: [] for mark in _SENTENCES}
-    for (row, column), mark in concealed.cells.items():
+    found: dict[Concealment, list[tuple[int, int]]] = {
+        concealment: [] for concealment in _SENTENCES
+    }
+    for (row, column), concealment in concealed.cells.items():
         # What was not read may have left its row or its column empty, and so out of the table.
-        if mark is Concealment.COVERED or (
-            mark is Concealment.REPEATED and row >= first and column in results
+        if concealment is Concealment.COVERED or (
+            concealment is Concealment.REPEATED and row >= first and column in results
         ):
             found[Concealment.COVERED].append((row, column))
-        elif mark is Concealment.BLANKED:
+        elif concealment is Concealment.BLANKED:
             if (row >= first and column in results) or (row in rows and column in labels):
-                found[mark].append((row, column))
-        elif mark is not Concealment.REPEATED and row in rows and column in columns:
-            found[mark].append((row, column))
-    return [_SENTENCES[mark].format(cells=_name(cells)) for mark, cells in found.items() if cells]
+                found[concealment].append((row, column))
+        elif concealment is not Concealment.REPEATED and row in rows and column in columns:
+            found[concealment].append((row, column))
+    return [
+        _SENTENCES[concealment].format(cells=_name(cells))
+        for concealment, cells in found.items()
+        if cells
+    ]
 
 
 def _name(cells: list[tuple[int, int]]) -> str:
@@ -72,7 +78,7 @@ def _name(cells: list[tuple[int, int]]) -> str:
     return listing(names, len(cells))
 
 
-def _on_conditions(concealed: Concealed, rows: range, results: Collection[int]) -> list[str]:
+def _condition_warnings(concealed: Concealed, rows: range, results: Collection[int]) -> list[str]:
     areas = [
         area
         for area in sorted(concealed.undecided)

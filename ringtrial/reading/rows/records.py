@@ -13,11 +13,11 @@ from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.columns.qualifiers import qualified, sign_of, unread_sign
 from ringtrial.reading.formats.cells import Date, Number, NumberedRow, Uncomputed, is_error_value
 from ringtrial.reading.headings.header import as_heading
-from ringtrial.reading.headings.statistic_names import is_summary
-from ringtrial.reading.headings.vocabulary import Aside, aside_of, fold, word_of
+from ringtrial.reading.headings.statistic_names import names_statistic
+from ringtrial.reading.headings.vocabulary import Metadata, fold, metadata_of, word_of
 from ringtrial.reading.messages import ReadMessages
 from ringtrial.reading.outcome import ColumnRole
-from ringtrial.reading.rows.shifted_cells import Slips
+from ringtrial.reading.rows.shifted_cells import RowLengthCheck
 from ringtrial.reading.typography import clean, is_rule, listing, quote
 from ringtrial.reading.values.parsing import UNCOMPUTED, is_result
 
@@ -30,11 +30,11 @@ _NOTE = re.compile(
 _SYMBOLS = ("n", "N", "p", "s", "r", "R", "m", "u", "U")  # statistics only if they follow one
 _MAY_SOUND_LIKE_STATISTICS = {ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND}
 _BATCH = 200  # rows
-_WATCHED = 100  # columns
+_MOST_TRACKED = 100  # columns
 _DISTINCT = 20_000  # a column with more different labels groups nothing
 
 
-class Suspect(NamedTuple):
+class PossibleStatistic(NamedTuple):
     """A record whose label sounds like a statistic. Its numbers will have to decide."""
 
     role: ColumnRole
@@ -51,16 +51,16 @@ def _picker(indices: Sequence[int]) -> Callable[[list[str]], Sequence[str]]:
 class Records:
     """One record for each row of results. Labels are clean; cells are as the file has them."""
 
-    def __init__(self, layout: ColumnLayout, findings: ReadMessages) -> None:
+    def __init__(self, layout: ColumnLayout, messages: ReadMessages) -> None:
         self.numbers = array("l")
         self.cells: list[str] = []  # record by record
         self.sections: dict[int, int] = {}  # the record that follows a title → the title's row
-        self.suspects: dict[int, Suspect] = {}  # by record
+        self.suspects: dict[int, PossibleStatistic] = {}  # by record
         self.statistics: dict[int, str] = {}  # the label of each row that was skipped as one
-        self.others: dict[int, list[str]] = {index: [] for index in _worth_watching(layout)}
+        self.others: dict[int, list[str]] = {index: [] for index in _tracked_columns(layout)}
         self._other_labels: dict[int, dict[str, str]] = {index: {} for index in self.others}
-        self.slips = Slips(layout, findings)
-        self._layout, self._findings = layout, findings
+        self.length_check = RowLengthCheck(layout, messages)
+        self._layout, self._messages = layout, messages
         self._columns = dict(sorted(layout.labels.items(), key=itemgetter(1)))
         self.labels: dict[ColumnRole, list[str]] = {role: [] for role in self._columns}
         self._pick_labels = _picker(list(self._columns.values()))
@@ -80,14 +80,14 @@ class Records:
         self._dates: list[str] = []
         self._budget = limits.Budget()
 
-    def gather(self, rows: Iterable[NumberedRow]) -> None:
+    def read(self, rows: Iterable[NumberedRow]) -> None:
         most = limits.RESULTS // len(self._layout.values)
         below = dropwhile(self._is_above, rows)
         while batch := list(islice(below, min(_BATCH, most + 1 - len(self.numbers)))):
-            if not self._take_familiar(batch, self.slips.usual_length):
+            if not self._add_batch(batch, self.length_check.usual_length):
                 for number, row in batch:
-                    self._take(number, row)
-            self._watch_unread(batch)
+                    self._add_row(number, row)
+            self._check_unread_signs(batch)
             if len(self.numbers) > most:
                 raise limits.LimitError(f"{limits.RESULTS:,} results")
         self._warn()
@@ -106,7 +106,7 @@ class Records:
             for record, title in self.sections.items()
         }
 
-    def _note_others(self, rows: Sequence[list[str]]) -> None:
+    def _add_others(self, rows: Sequence[list[str]]) -> None:
         for index, column in list(self.others.items()):
             labels = self._other_labels[index]
             cells = [row[index] if index < len(row) else "" for row in rows]
@@ -114,24 +114,24 @@ class Records:
             if len(labels) > _DISTINCT and index not in self._layout.joined:
                 del self.others[index], self._other_labels[index]
 
-    def _watch_unread(self, batch: list[NumberedRow]) -> None:
+    def _check_unread_signs(self, batch: list[NumberedRow]) -> None:
         """A column of signs may be empty in the first rows, by which columns are recognised."""
         for index in self._unread.copy():
             if found := unread_sign(batch, index):
                 self._unread.remove(index)
-                self._findings.warnings.append(
+                self._messages.warnings.append(
                     f"Row {found[0]}: the {quote(found[1])} in {self._layout.name_columns([index])} "
                     "was not read. If it marks a result as a limit, head that column “Qualifier”."
                 )
 
     def _pick_qualified(self, row: list[str]) -> Sequence[str]:
         index = self._layout.qualifier or 0
-        said = row[index] if index < len(row) else ""
-        if said not in self._qualifiers:
-            self._qualifiers[said] = sign_of(said)
-        return [qualified(row[self._layout.values[0].index], self._qualifiers[said] or "")]
+        cell = row[index] if index < len(row) else ""
+        if cell not in self._qualifiers:
+            self._qualifiers[cell] = sign_of(cell)
+        return [qualified(row[self._layout.values[0].index], self._qualifiers[cell] or "")]
 
-    def _take_familiar(self, batch: list[NumberedRow], length: int) -> bool:
+    def _add_batch(self, batch: list[NumberedRow], length: int) -> bool:
         """Take rows together if they are of the usual length and all their labels have been seen."""
         numbers, rows = zip(*batch, strict=True)
         if not self._columns or set(map(len, rows)) != {length}:
@@ -147,24 +147,24 @@ class Records:
         self.cells += chain.from_iterable(map(self._pick_cells, rows))
         for column, labels in zip(self.labels.values(), columns, strict=True):
             column += labels
-        self._note_others(rows)
+        self._add_others(rows)
         return True
 
-    def _take(self, number: int, found: list[str]) -> None:
-        slips = self.slips
-        row = found + [""] * (slips.width - len(found))
+    def _add_row(self, number: int, found: list[str]) -> None:
+        length_check = self.length_check
+        row = found + [""] * (length_check.width - len(found))
         labels: list[str] | None
         try:  # a row whose labels have all been seen needs no more thought
             labels = [*map(getitem, self._known, self._pick_labels(row))]
         except KeyError:
             labels = []
-        if (labels := labels or self._screen(number, row)) is None:
+        if (labels := labels or self._labels_if_result(number, row)) is None:
             return
         if suspect := self.suspects.get(len(self.numbers)):
             suspect.row[:] = found
-        elif len(found) != slips.usual_length:
-            slips.check(number, found)
-        self._note_others([row])
+        elif len(found) != length_check.usual_length:
+            length_check.check(number, found)
+        self._add_others([row])
         self.numbers.append(number)
         self.cells += self._pick_cells(row)
         for column, label in zip(self.labels.values(), labels, strict=True):
@@ -174,11 +174,11 @@ class Records:
         number, row = found
         tiers = self._layout.header.tiers
         if number < min(tiers, default=0):
-            self._findings.skip(number, "title")
+            self._messages.skip_row(number, "title")
             self._titles.update(map(fold, row))
         return number <= max(tiers, default=0)
 
-    def _screen(self, number: int, row: list[str]) -> list[str] | None:
+    def _labels_if_result(self, number: int, row: list[str]) -> list[str] | None:
         """Return the labels of a row of results, or None for any other row."""
         self._budget.spend(rows=1)
         filled = {index: text for index, cell in enumerate(row) if cell and (text := clean(cell))}
@@ -192,7 +192,7 @@ class Records:
         before, lone_row, lone = self._lone
         if before == len(self.numbers) and self._keys and self._keys[0] not in filled:
             row = [*row[: self._keys[0]], lone, *row[self._keys[0] + 1 :]]  # it heads these rows
-            self._findings.understanding.skipped_rows.pop(lone_row, None)
+            self._messages.understanding.skipped_rows.pop(lone_row, None)
             self.sections.pop(before, None)
         return [
             self._label(number, role, row[index], known)
@@ -208,7 +208,7 @@ class Records:
         folded = _folded(row)
         if folded in self._header and (due or not all(map(is_result, filled.values()))):
             self._header_due = self._header[self._header.index(folded) + 1 :]
-            self._findings.skip(number, "repeated header")
+            self._messages.skip_row(number, "repeated header")
             return True
         self._header_due = []
         main = self._layout.header.main
@@ -218,7 +218,7 @@ class Records:
             worded = [index for index in worded if fold(row[index]) == fold(main[index])]
         again = [i for i in worded if word_of(row[i]) is word_of(main[i])]
         if len(filled) > 1 and not first.endswith(":") and (due or again or len(worded) > 1):
-            self._findings.fault(
+            self._messages.add_error(
                 "another table starts here, with other headings. Make the two one table, or put "
                 "each on a sheet of its own.",
                 number,
@@ -256,7 +256,7 @@ class Records:
             and not any(
                 self._layout.request.knows(role, text) for role in self._layout.request.known
             )
-            and (is_summary(text) or (follows and text in _SYMBOLS))
+            and (names_statistic(text) or (follows and text in _SYMBOLS))
         ]
         if not found and not (follows and self._summary[1] and first not in filled):
             return False
@@ -265,7 +265,7 @@ class Records:
         if suspect and self.numbers[-1] < max(self.statistics, default=0):
             suspect = None
         if found and len(roles) == len(found) and set(roles) <= _MAY_SOUND_LIKE_STATISTICS:
-            suspect = Suspect(roles[0], filled[found[0]], [])
+            suspect = PossibleStatistic(roles[0], filled[found[0]], [])
         in_first = first in found or not found
         if suspect and any(map(is_result, self._pick_cells(row))):
             self.suspects[record], self._summary = suspect._replace(row=[]), (record + 1, in_first)
@@ -290,11 +290,11 @@ class Records:
             return not cells and self._skip_note(number)
         index, first = next(iter(filled.items()))
         labelled = [key for key in self._keys if key in filled]
-        strange = all(self._is_new(key, row) for key in labelled)
-        prose = strange and _NOTE.match(first[:300]) is not None
+        unknown = all(self._is_new(key, row) for key in labelled)
+        prose = unknown and _NOTE.match(first[:300]) is not None
         if not labelled and not self._layout.request.shape.ordered:
             prose = prose or (first.count(" ") > 1 and not is_missing(first))
-        wordy = strange and first.count(" ") > 2
+        wordy = unknown and first.count(" ") > 2
         lone = labelled == self._keys[:1] and len(filled) == 1
         if lone and not (prose or wordy) and len(self._keys) == 1:
             self.sections[len(self.numbers) + 1] = number  # in case it is a title after all
@@ -318,7 +318,7 @@ class Records:
         )
 
     def _skip_note(self, number: int) -> bool:
-        self._findings.skip(number, "note")
+        self._messages.skip_row(number, "note")
         return True
 
     def _label(self, number: int, role: ColumnRole, cell: str, known: dict[str, str]) -> str:
@@ -327,19 +327,25 @@ class Records:
         index = self._columns[role]
         label = re.sub(r'^="(.*)"$', r"\1", clean(cell))  # how some exports keep 01 as text
         if isinstance(cell, Uncomputed):
-            self._findings.fault(UNCOMPUTED.format(quote(cell)), number, index)
+            self._messages.add_error(UNCOMPUTED.format(quote(cell)), number, index)
         elif is_error_value(label) or len(label) > limits.LABEL:
             why = "an error value" if len(label) <= limits.LABEL else "too long"
-            self._findings.fault(f"{quote(label)} is {why}. Type the {role.noun}.", number, index)
+            self._messages.add_error(
+                f"{quote(label)} is {why}. Type the {role.noun}.", number, index
+            )
             return label[: limits.LABEL]
         elif role is ColumnRole.UNIT and re.fullmatch(r"[\d.,]{2,}|[02-9]", label):
-            self._findings.fault(f"{quote(label)} is not a unit. Check the row.", number, index)
+            self._messages.add_error(f"{quote(label)} is not a unit. Check the row.", number, index)
             return ""
         elif isinstance(cell, Number) and re.fullmatch(r"-?\d+\.\d*0", label):
             label = label.rstrip("0").rstrip(".")
         elif isinstance(cell, Date) and role is not ColumnRole.SAMPLE:
-            self._dates.append(self._findings.place(number, index))
-        elif (label or role is ColumnRole.UNIT) and label not in _SYMBOLS and not is_summary(label):
+            self._dates.append(self._messages.name_cell(number, index))
+        elif (
+            (label or role is ColumnRole.UNIT)
+            and label not in _SYMBOLS
+            and not names_statistic(label)
+        ):
             known[cell] = self._distinct[role].get(label, label)
         distinct = self._distinct[role]
         if label and label not in distinct:
@@ -347,30 +353,30 @@ class Records:
         return distinct.setdefault(label, label) if label else ""
 
     def _warn(self) -> None:
-        warn = self._findings.warnings.append
+        warn = self._messages.warnings.append
         column = self._layout.name_columns([self._layout.qualifier or 0])
         if any(self._qualifiers.values()):
             warn(f"Took the results that {column} marks as below or above for limits, not values.")
-        if strange := [quote(said) for said, sign in self._qualifiers.items() if sign is None]:
+        if unknown := [quote(cell) for cell, sign in self._qualifiers.items() if sign is None]:
             warn(
-                f"Results marked {listing(strange)} in {column} were read as they stand. If they "
+                f"Results marked {listing(unknown)} in {column} were read as they stand. If they "
                 "are only limits, mark them < or >."
             )
         if self._dates:
             warn(f"A label is a date in {listing(self._dates)}. Check that it was typed as one.")
 
 
-def _worth_watching(layout: ColumnLayout) -> list[int]:
+def _tracked_columns(layout: ColumnLayout) -> list[int]:
     """Return the columns that add to a label, and the unread ones that may sort the results."""
     header = layout.header
     unread = [
         index
         for index in layout.unread()
         if index not in (layout.qualifier, *layout.statistics)
-        and aside_of(header.heading(index)) is not Aside.FIGURE
+        and metadata_of(header.heading(index)) is not Metadata.QUANTITY
         and not holds_measurements(header.cells(index))
     ]
-    return [*layout.joined, *unread[:_WATCHED]]
+    return [*layout.joined, *unread[:_MOST_TRACKED]]
 
 
 def _folded(row: list[str]) -> list[str]:

@@ -3,19 +3,19 @@
 import re
 
 from ringtrial.reading.columns.layout import ColumnLayout
-from ringtrial.reading.headings.vocabulary import is_aside
+from ringtrial.reading.headings.vocabulary import is_metadata
 from ringtrial.reading.messages import ReadMessages
 from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.parsing import is_result
 
 
-class Slips:
+class RowLengthCheck:
     """Checks the rows of results that are not as long as the header."""
 
-    def __init__(self, layout: ColumnLayout, findings: ReadMessages) -> None:
-        self._header, self._findings = layout.header, findings
-        self._separator = findings.understanding.separator
+    def __init__(self, layout: ColumnLayout, messages: ReadMessages) -> None:
+        self._header, self._messages = layout.header, messages
+        self._separator = messages.understanding.separator
         self._values = [column.index for column in layout.values]
         self._labels = sorted(layout.labels.values())
         self._strays: list[str] = []
@@ -36,7 +36,7 @@ class Slips:
         beyond = [index for index in range(self.width, len(row)) if row[index].strip()]
         if not self._separator:
             if beyond:
-                self._strays.append(self._findings.place(number, beyond[0]))
+                self._strays.append(self._messages.name_cell(number, beyond[0]))
             return
         if beyond and self._separator == ",":
             split = self._split_number(row, self._values)
@@ -45,13 +45,13 @@ class Slips:
         else:
             split = ""
         if split:
-            self._findings.fault(
+            self._messages.add_error(
                 f"the row has more cells than the header has names, as if {quote(split)} were one "
                 "number split at its comma. Save the file with semicolons, or write decimal points.",
                 number,
             )
         elif beyond and not self._ends_in_remark(row):
-            self._findings.fault(
+            self._messages.add_error(
                 f"the row has more cells than the header: {quote(row[beyond[0]])} is under no "
                 "heading. Give it one, or put quotation marks around text that holds a separator.",
                 number,
@@ -65,7 +65,7 @@ class Slips:
             and last in self._labels[1:]
             and re.fullmatch(r"-?\d+[.,]\d+", row[last].strip())
         ):
-            self._findings.fault(
+            self._messages.add_error(
                 f"{quote(row[last])} looks like a result, but the row has too few cells for it to "
                 "be one. Add the label that is lacking.",
                 number,
@@ -73,7 +73,7 @@ class Slips:
 
     def _ends_in_remark(self, row: list[str]) -> bool:
         heading = self._header.heading(self.width - 1)
-        return bool(heading) and is_aside(heading) and not is_result(row[self.width - 1])
+        return bool(heading) and is_metadata(heading) and not is_result(row[self.width - 1])
 
     @staticmethod
     def _split_number(row: list[str], indices: list[int]) -> str:
@@ -82,4 +82,4 @@ class Slips:
 
     def warn(self) -> None:
         if self._strays:
-            self._findings.warnings.append(f"Skipped {listing(self._strays)}: under no heading.")
+            self._messages.warnings.append(f"Skipped {listing(self._strays)}: under no heading.")

@@ -12,7 +12,7 @@ from ringtrial.reading.typography import listing, quote
 _PAIR = {"a", "b", "1", "2"}
 
 
-def on_misspellings(table: ResultTable) -> list[str]:
+def misspelling_warnings(table: ResultTable) -> list[str]:
     warnings = []
     for role in (ColumnRole.MEASURAND, ColumnRole.LAB, ColumnRole.LEVEL):
         alike: dict[str, list[str]] = {}
@@ -30,7 +30,7 @@ def on_misspellings(table: ResultTable) -> list[str]:
     return warnings
 
 
-def name_pairs(reading: Reading) -> Reading:
+def label_split_samples(reading: Reading) -> Reading:
     """Call the two materials of each split level a and b, in the order of the file."""
     table = reading.table
     samples = defaultdict(list)

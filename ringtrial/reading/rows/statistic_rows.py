@@ -18,7 +18,7 @@ from ringtrial.reading.rows.comparisons import Rows, chance_of
 from ringtrial.reading.rows.records import Records
 from ringtrial.reading.typography import listing, quote
 
-_JUDGED = 50  # labels; a table with more has one for each laboratory, such as “Mean of lab 3”
+_MOST_NAMED = 50  # labels; a table with more has one for each laboratory, such as “Mean of lab 3”
 _LAST = 4  # laboratories' labels that may be statistics, however usual they look
 _ODD = 16  # unusual labels that are looked at in one column
 _UNLIKELY = 0.01  # that results equal a statistic of the others
@@ -32,47 +32,47 @@ class _Verdict(Enum):
     STATISTIC = auto()
 
 
-def remove_statistics(layout: ColumnLayout, records: Records, findings: ReadMessages) -> None:
-    judge = _Judge(layout, records)
-    labels = sorted((judge.named | judge.odd).items(), key=lambda item: item[1][0])
+def remove_statistics(layout: ColumnLayout, records: Records, messages: ReadMessages) -> None:
+    classifier = _LabelClassifier(layout, records)
+    labels = sorted((classifier.named | classifier.odd).items(), key=lambda item: item[1][0])
     for count, ((role, label), rows) in enumerate(labels):
-        if (role, label) in judge.odd:
-            verdict = judge.odd_label(role, label, rows)
-        elif count < _JUDGED or may_be_name(label):
-            verdict = judge.named_label(role, label, rows)
+        if (role, label) in classifier.odd:
+            verdict = classifier.classify_odd(role, label, rows)
+        elif count < _MOST_NAMED or may_be_name(label):
+            verdict = classifier.classify_named(role, label, rows)
         else:
             verdict = _Verdict.STATISTIC
-        judge.settle(label, rows, verdict)
-        where = f"{quote(label)} in {findings.row(records.numbers[rows[0]])}"
+        classifier.record_verdict(label, rows, verdict)
+        where = f"{quote(label)} in {messages.name_row(records.numbers[rows[0]])}"
         if verdict is _Verdict.UNCLEAR:
-            findings.fault(
+            messages.add_error(
                 f"{where} may be a {role.noun}, or a statistic of the results: its numbers do not "
                 f"settle that. Label it as the other {role.plural} are, or remove the row."
             )
         elif verdict is _Verdict.PROBABLY_RESULTS:
-            findings.warnings.append(
+            messages.warnings.append(
                 f"{where} was read as a {role.noun}. If it is a statistic, remove the row."
             )
         for record in rows if verdict is not _Verdict.STATISTIC else ():
             if suspect := records.suspects.get(record):
-                records.slips.check(records.numbers[record], suspect.row)
-    _warn(judge.skipped, findings)
-    if judge.gone:
-        records.remove(judge.gone)
+                records.length_check.check(records.numbers[record], suspect.row)
+    _warn(classifier.skipped, messages)
+    if classifier.removed:
+        records.remove(classifier.removed)
 
 
-def _warn(skipped: dict[int, str], findings: ReadMessages) -> None:
+def _warn(skipped: dict[int, str], messages: ReadMessages) -> None:
     rows = []
     for number, label in sorted(skipped.items()):
-        findings.skip(number, "statistic")
+        messages.skip_row(number, "statistic")
         rows.append(f"{number} ({quote(label)})" if label else str(number))
     if len(rows) == 1:
-        findings.warnings.append(f"Skipped row {rows[0]}: statistics, not results.")
+        messages.warnings.append(f"Skipped row {rows[0]}: statistics, not results.")
     elif rows:
-        findings.warnings.append(f"Skipped rows {listing(rows)}: statistics, not results.")
+        messages.warnings.append(f"Skipped rows {listing(rows)}: statistics, not results.")
 
 
-def _form(label: str) -> str:
+def _pattern(label: str) -> str:
     """Reduce a label to what the codes of one study have in common."""
     if re.fullmatch(r"[^\W\d]*[ _.#-]{0,2}\d+(?:[_.-]\d+)*[ _-]?[A-Za-z]?", label):
         return "word" if re.fullmatch(r"\d\.\d s|[23] ?s", label) else "numbered"
@@ -80,12 +80,12 @@ def _form(label: str) -> str:
     return f"code {code[1] or ''}" if code else "word"
 
 
-class _Judge:
+class _LabelClassifier:
     """Judges labels from the top down: those that sound like statistics, and those that are odd."""
 
     def __init__(self, layout: ColumnLayout, records: Records) -> None:
         self._records, self._rows = records, Rows(layout, records)
-        self.gone: set[int] = set()
+        self.removed: set[int] = set()
         self.skipped = dict(records.statistics)  # labels, by the number of the row
         self.named: dict[_Label, list[int]] = defaultdict(list)
         for record, suspect in records.suspects.items():
@@ -111,12 +111,12 @@ class _Judge:
         labels = [label for label in dict.fromkeys(column) if label]
         unnamed = {label for label in labels if (role, label) not in self.named}
         if role is not ColumnRole.LAB:
-            words = [label for label in labels if label in unnamed and _form(label) == "word"]
+            words = [label for label in labels if label in unnamed and _pattern(label) == "word"]
             return set(words[:_ODD]) if len(unnamed) - len(words) > 1 else set()
         if not labels:
             return set()
-        if self._usual_form != "word":
-            return unnamed & set([x for x in labels if _form(x) != self._usual_form][-_ODD:])
+        if self._usual_pattern != "word":
+            return unnamed & set([x for x in labels if _pattern(x) != self._usual_pattern][-_ODD:])
         means = (
             at
             for at, x in enumerate(labels)
@@ -124,20 +124,20 @@ class _Judge:
         )
         start = max(4, len(labels) - _ODD, min(next(means, len(labels)), len(labels) - _LAST))
         commonest = [label for label, _ in Counter(column).most_common(2)]
-        return unnamed & {*labels[start:], *filter(self._is_many, commonest)}
+        return unnamed & {*labels[start:], *filter(self._has_extra_rows, commonest)}
 
-    def _is_many(self, lab: str) -> bool:
+    def _has_extra_rows(self, lab: str) -> bool:
         return self._sizes[lab] > self._usual_rows
 
-    def settle(self, label: str, rows: list[int], verdict: _Verdict) -> None:
+    def record_verdict(self, label: str, rows: list[int], verdict: _Verdict) -> None:
         if verdict is _Verdict.STATISTIC:
-            self.gone.update(rows)
+            self.removed.update(rows)
             self._rows.doubtful.update(rows)
             self.skipped |= {self._records.numbers[record]: label for record in rows}
         else:
-            self._rows.doubtful -= set(rows) - self.gone
+            self._rows.doubtful -= set(rows) - self.removed
 
-    def named_label(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
+    def classify_named(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
         kind = statistic_of(label) or Statistic.SPREAD
         comparisons = list(self._rows.comparisons(role, rows))
         chance = chance_of(comparisons, kind, share=1 if kind is Statistic.EXTREME else 2 / 3)
@@ -159,20 +159,24 @@ class _Judge:
             return _Verdict.UNCLEAR if chance is not None and chance < _UNLIKELY else laboratory
         if chance is not None:
             extremes = sum(statistic_of(name) is Statistic.EXTREME for _, name in self.named)
-            lone = kind is Statistic.EXTREME and extremes == 1 and not self._follows(rows)
+            lone = kind is Statistic.EXTREME and extremes == 1 and not self._statistic_above(rows)
             sure = chance < _UNLIKELY**2 or not (may_be_name(label) or lone)
             return _Verdict.STATISTIC if sure else _Verdict.UNCLEAR
-        if plain_mean or self._follows(rows) or not all(c.is_plausible for c in comparisons):
+        if (
+            plain_mean
+            or self._statistic_above(rows)
+            or not all(c.is_plausible for c in comparisons)
+        ):
             return _Verdict.STATISTIC  # such as a robust mean, or an assigned value
         if kind is Statistic.TOTAL and (chance := chance_of(comparisons, Statistic.CENTRE)):
             return _Verdict.STATISTIC if chance < _UNLIKELY else _Verdict.UNCLEAR
         central = kind is Statistic.CENTRE and all(each.is_central for each in comparisons)
         return _Verdict.UNCLEAR if central and len(label) > 2 else laboratory
 
-    def odd_label(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
+    def classify_odd(self, role: ColumnRole, label: str, rows: list[int]) -> _Verdict:
         chance = self._chance_alone(role, rows)
         if role is ColumnRole.LAB:
-            return self._odd_laboratory(rows, chance)
+            return self._classify_laboratory(rows, chance)
         if chance < _UNLIKELY ** (3 if role is ColumnRole.LEVEL else 1):
             return _Verdict.STATISTIC
         if role is ColumnRole.LEVEL or len(rows) < 3:
@@ -191,14 +195,14 @@ class _Judge:
         self._rows.doubtful = doubtful
         return chance
 
-    def _odd_laboratory(self, rows: list[int], chance: float) -> _Verdict:
-        unlike, usual = self._usual_form != "word", len(rows) == self._usual_rows
+    def _classify_laboratory(self, rows: list[int], chance: float) -> _Verdict:
+        unlike, usual = self._usual_pattern != "word", len(rows) == self._usual_rows
         if chance < _UNLIKELY**3 and (unlike or not usual):
             return _Verdict.STATISTIC
         if self._stands_before(rows):
             return _Verdict.RESULTS
         plausible = self._rows.are_plausible(ColumnRole.LAB, rows)
-        before = self._follows(rows)
+        before = self._statistic_above(rows)
         if before and Counter(self.skipped.values())[before] <= self._usual_rows:  # a table's foot
             return (
                 _Verdict.UNCLEAR if plausible and chance == 1 and not unlike else _Verdict.STATISTIC
@@ -224,9 +228,9 @@ class _Judge:
         return Counter(first).most_common(1)[0][0]
 
     @cached_property
-    def _usual_form(self) -> str:
+    def _usual_pattern(self) -> str:
         first = list(self._sizes)[: max(3, len(self._sizes) // 2)]
-        ((form, count),) = Counter(map(_form, first)).most_common(1)
+        ((form, count),) = Counter(map(_pattern, first)).most_common(1)
         return form if count * 2 > len(first) else "word"
 
     @property
@@ -237,15 +241,15 @@ class _Judge:
                 rows[0]
                 for (role, _), rows in self.odd.items()
                 if role is ColumnRole.LAB
-                and self._usual_form == "word"
-                and rows[0] - 1 not in self._records.suspects.keys() & self.gone
+                and self._usual_pattern == "word"
+                and rows[0] - 1 not in self._records.suspects.keys() & self.removed
                 and self._rows.chance_of_any(role, rows) == 1
                 and self._rows.are_plausible(role, rows)
             ),
             default=0,
         )
 
-    def _follows(self, rows: list[int]) -> str:
+    def _statistic_above(self, rows: list[int]) -> str:
         """Return the label of the statistic just above the rows, if there is one."""
         numbers, record = self._records.numbers, rows[0]
         between = range(numbers[record - 1] if record else 0, numbers[record])[-3:]
@@ -265,7 +269,7 @@ class _Judge:
 
     def _stands_inside(self, rows: list[int]) -> bool:
         """Say whether the rows stand among the laboratories', and are as many as theirs."""
-        if len(rows) != self._usual_rows or self._follows(rows):
+        if len(rows) != self._usual_rows or self._statistic_above(rows):
             return False
         above = any(peer < rows[0] for peer in self._rows.at_level(rows[0]))
         plausible = self._rows.are_plausible(ColumnRole.LAB, rows)

@@ -44,7 +44,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])(?:\d{3}\1)*\d{3}|[1-9]\d?(?:,\d\d)+,\d{3}")
 _FRACTION = re.compile(r"\d*|(?:\d{3} )+\d{1,4}")
-EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DATE = re.compile(
     r"\d{1,4}([-/.])\d{1,2}\1\d{2,4}(?:[ T].*)?|\d{1,2}:\d\d.*"
     r"|(?:\d{1,2}[-. ]+)?(?:jan|ene|f[eé][bv]|m[aä]r|mrz|a[pvb]r|ma[yi]|ju[nli]|aug|ao[uû]|ago|sep"
@@ -70,12 +70,12 @@ class AmbiguousError(InputError):
     def __init__(self, text: str, digits: str) -> None:
         whole, fraction = re.split("[.,]", digits)
         mark = "comma" if "," in digits else "point"
-        self.doubt = (
+        self.readings = (
             f"{quote(text)} could be {whole}{fraction}, or a little over {whole} "
             f"with a decimal {mark}."
         )
         other = f"{whole}.{fraction}" if mark == "comma" else f"{whole},{fraction}"
-        super().__init__(f"{self.doubt} Write {whole}{fraction} or {other}.")
+        super().__init__(f"{self.readings} Write {whole}{fraction} or {other}.")
 
 
 class RawValue(NamedTuple):
@@ -89,9 +89,9 @@ class RawValue(NamedTuple):
     exponent: str = ""
 
     @property
-    def either(self) -> bool:
+    def is_ambiguous(self) -> bool:
         """Whether its only mark could as well be a decimal mark as a digit group's."""
-        return not self.exponent and EITHER.fullmatch(self.digits) is not None
+        return not self.exponent and AMBIGUOUS.fullmatch(self.digits) is not None
 
     @property
     def mark(self) -> str:
@@ -104,43 +104,47 @@ class RawValue(NamedTuple):
         return last if self.digits.count(last) == 1 else ".,".replace(last, "")
 
 
-class Convention:
+class DecimalMarks:
     """How a set of entries that belong together uses points and commas."""
 
     def __init__(
-        self, entries: Iterable[RawValue], decimal: str | None = None, *, semicolons: bool = False
+        self,
+        raw_values: Iterable[RawValue],
+        decimal: str | None = None,
+        *,
+        semicolons: bool = False,
     ) -> None:
         if decimal is not None and decimal not in MARKS:
             raise InputError(f"The decimal mark is “point” or “comma”, not {quote(decimal)}.")
         self.chosen = decimal
-        seen = {(mark, e.either, "," in e.digits) for e in entries if (mark := e.mark)}
-        self.marks = {mark for mark, _, _ in seen}
-        self.sure = any(not either for _, either, _ in seen)
-        sure_comma = any(mark == "," and not either for mark, either, _ in seen)
+        seen = {(mark, e.is_ambiguous, "," in e.digits) for e in raw_values if (mark := e.mark)}
+        self.used = {mark for mark, _, _ in seen}
+        self.sure = any(not ambiguous for _, ambiguous, _ in seen)
+        sure_comma = any(mark == "," and not ambiguous for mark, ambiguous, _ in seen)
         comma_groups = any(mark == "." and commas for mark, _, commas in seen)
         # What a lone mark before three digits is known to be: a decimal mark.
         self.settled = {
             ",": (sure_comma or semicolons) and not comma_groups,
-            ".": not (sure_comma or (semicolons and "," in self.marks)),
+            ".": not (sure_comma or (semicolons and "," in self.used)),
         }
 
-    def value(self, entry: RawValue) -> Value:
-        if not entry.digits:
-            return Value(None, entry.qualifier)
-        mark = entry.mark
+    def value(self, raw: RawValue) -> Value:
+        if not raw.digits:
+            return Value(None, raw.qualifier)
+        mark = raw.mark
         if self.chosen:
-            if mark not in ("", MARKS[self.chosen]) and not entry.either:
+            if mark not in ("", MARKS[self.chosen]) and not raw.is_ambiguous:
                 raise InputError(
-                    f"{quote(entry.text)} is not written with a decimal {self.chosen}, the mark "
+                    f"{quote(raw.text)} is not written with a decimal {self.chosen}, the mark "
                     "that was chosen. Correct the number or choose the other mark."
                 )
             mark = MARKS[self.chosen]
-        elif entry.either and not self.settled[mark]:
-            raise AmbiguousError(entry.text, entry.digits)
-        return Value(_number(entry, mark or "."), entry.qualifier, entry.unit)
+        elif raw.is_ambiguous and not self.settled[mark]:
+            raise AmbiguousError(raw.text, raw.digits)
+        return Value(_number(raw, mark or "."), raw.qualifier, raw.unit)
 
 
-def take_apart(text: str, unit: str = "") -> RawValue:
+def split_value(text: str, unit: str = "") -> RawValue:
     """Split a result into its parts. `unit` is accepted after the number even if unheard of."""
     if len(text) > 1000:
         raise _not_a_number(text)
@@ -162,8 +166,8 @@ def take_apart(text: str, unit: str = "") -> RawValue:
     if not (found := _NUMBER.fullmatch(rest)):
         raise _not_a_number(text)
     after = found["unit"].strip()
-    slip = found["unit"] == "l" or found["digits"][-1] in ".,"  # 4.4l for 4.41
-    if after and (slip or not (after == unit or is_unit(after))):
+    typo = found["unit"] == "l" or found["digits"][-1] in ".,"  # 4.4l for 4.41
+    if after and (typo or not (after == unit or is_unit(after))):
         raise _not_a_number(text)
     exponent = found["e"] or found["caret"] or (found["raised"] or "").translate(_SUPERSCRIPTS)
     return RawValue(text, qualifier, after, found["sign"], found["digits"], exponent)
@@ -175,7 +179,7 @@ def is_result(text: str) -> bool:
     if text[:1].isdigit() and text.replace(".", "", 1).isdigit():
         return True
     try:
-        return bool(text) and take_apart(text).qualifier is not Qualifier.MISSING
+        return bool(text) and split_value(text).qualifier is not Qualifier.MISSING
     except InputError:
         return False
 
@@ -206,37 +210,37 @@ def _not_a_number(text: str) -> InputError:
     )
 
 
-def _number(entry: RawValue, mark: str) -> Decimal:
-    whole, _, fraction = entry.digits.partition(mark)
+def _number(raw: RawValue, mark: str) -> Decimal:
+    whole, _, fraction = raw.digits.partition(mark)
     if not (whole.isdigit() or not whole or _GROUPED.fullmatch(whole)):
-        raise _not_a_number(entry.text)
+        raise _not_a_number(raw.text)
     if not _FRACTION.fullmatch(fraction):
-        raise _not_a_number(entry.text)
+        raise _not_a_number(raw.text)
     whole, fraction = whole.translate(_NO_GROUPS), fraction.replace(" ", "")
     if len((whole + fraction).lstrip("0")) > limits.DIGITS:
         raise InputError(
-            f"{quote(entry.text)} has more than {limits.DIGITS} digits, which is the limit. "
+            f"{quote(raw.text)} has more than {limits.DIGITS} digits, which is the limit. "
             "Round it to the digits that were measured."
         )
-    if abs(int(entry.exponent or 0)) < 10_000:
-        number = Decimal(f"{entry.sign}{whole}.{fraction}e{entry.exponent or 0}")
+    if abs(int(raw.exponent or 0)) < 10_000:
+        number = Decimal(f"{raw.sign}{whole}.{fraction}e{raw.exponent or 0}")
         size = number.copy_abs() or Decimal((0, (1,), number.adjusted()))
         if _SMALLEST <= size <= _LARGEST:
             return number
     raise InputError(
-        f"{quote(entry.text)} is outside the limits of 10^-{limits.EXPONENT} to "
+        f"{quote(raw.text)} is outside the limits of 10^-{limits.EXPONENT} to "
         f"10^{limits.EXPONENT}. Check the exponent, or report in another unit."
     )
 
 
-def _entries(texts: Iterable[str]) -> list[RawValue | InputError]:
-    entries: list[RawValue | InputError] = []
+def _split_all(texts: Iterable[str]) -> list[RawValue | InputError]:
+    raw_values: list[RawValue | InputError] = []
     for text in texts:
         try:
-            entries.append(take_apart(text))
+            raw_values.append(split_value(text))
         except InputError as error:
-            entries.append(error)
-    return entries
+            raw_values.append(error)
+    return raw_values
 
 
 def parse_value(text: str, *, decimal: str | None = None) -> Value:
@@ -245,8 +249,8 @@ def parse_value(text: str, *, decimal: str | None = None) -> Value:
     >>> parse_value("−1 234,50 mg/kg")
     Value(number=Decimal('-1234.50'), qualifier=<Qualifier.MEASURED: 'measured'>, unit='mg/kg')
     """
-    entry = take_apart(text)
-    return Convention([entry], decimal).value(entry)
+    raw = split_value(text)
+    return DecimalMarks([raw], decimal).value(raw)
 
 
 def parse_values(texts: Iterable[str], *, decimal: str | None = None) -> list[Value | InputError]:
@@ -257,12 +261,12 @@ def parse_values(texts: Iterable[str], *, decimal: str | None = None) -> list[Va
     >>> [str(value.number) for value in parse_values(["1,234", "0,987"])]
     ['1.234', '0.987']
     """
-    entries = _entries(texts)
-    convention = Convention((e for e in entries if isinstance(e, RawValue)), decimal)
+    raw_values = _split_all(texts)
+    marks = DecimalMarks((e for e in raw_values if isinstance(e, RawValue)), decimal)
     values: list[Value | InputError] = []
-    for entry in entries:
+    for raw in raw_values:
         try:
-            values.append(convention.value(entry) if isinstance(entry, RawValue) else entry)
+            values.append(marks.value(raw) if isinstance(raw, RawValue) else raw)
         except InputError as error:
             values.append(error)
     return values
