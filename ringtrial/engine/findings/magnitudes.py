@@ -15,32 +15,32 @@ _NEAR_RATIO = 0.15  # so close to a power of ten is telling, however well the ot
 
 
 def powers_of_ten(
-    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, levels: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
-    slips: dict[tuple[str, int], list[tuple[FindingPlace, str]]] = defaultdict(list)
-    for sheet in sheets:
-        for i in sheet.remote:
-            each, y = sheet.results[i], float(sheet.y[i])
-            median = y - float(sheet.deviations[i])
-            if (each.lab, sheet.label) in explained or not median or y / median <= 0:
+    errors: dict[tuple[str, int], list[tuple[FindingPlace, str]]] = defaultdict(list)
+    for level in levels:
+        for i in level.remote:
+            each, y = level.results[i], float(level.y[i])
+            median = y - float(level.deviations[i])
+            if (each.lab, level.label) in explained or not median or y / median <= 0:
                 continue
             power = round(math.log10(y / median))
-            others = sheet.others(int(sheet.lab[i]), bool(sheet.material[i])) if power else None
+            others = level.others(int(level.lab[i]), bool(level.material[i])) if power else None
             if not others or not each.value or others.distance(y) < _FAR:
                 continue
-            mended = each.value.scaleb(-power)
+            corrected = each.value.scaleb(-power)
             # Near zero, where the results scatter as widely as they are large, any ratio occurs.
             if others.distance(0) < _FAR and others.distance(y) < 3 * _FAR:
                 continue
             tolerance = max(_NEAR * others.s, _NEAR_RATIO * abs(others.centre))
-            if abs(float(mended) - others.centre) <= tolerance:
-                centre = figure(others.centre, sheet.decimals, result.unit)
+            if abs(float(corrected) - others.centre) <= tolerance:
+                centre = figure(others.centre, level.decimals, result.unit)
                 sentence = (
-                    f"At level {sheet.label} it reports {each.value:f} where the others find about"
-                    f" {centre}; {mended:f} would fit."
+                    f"At level {level.label} it reports {each.value:f} where the others find about"
+                    f" {centre}; {corrected:f} would fit."
                 )
-                slips[each.lab, power].append((sheet.place(i), sentence))
-    return [_finding(lab, power, found) for (lab, power), found in slips.items()]
+                errors[each.lab, power].append((level.place(i), sentence))
+    return [_finding(lab, power, found) for (lab, power), found in errors.items()]
 
 
 def _finding(lab: str, power: int, found: Sequence[tuple[FindingPlace, str]]) -> Finding:

@@ -80,7 +80,7 @@ def patterns(result: MeasurandAnalysis, all_bars: Sequence[Bar]) -> Iterator[tup
         yield from ((name == "means", finding) for finding in found if finding)
 
 
-def indicators(all_bars: Sequence[Bar], told: set[tuple[str, str, bool]]) -> list[Finding]:
+def indicators(all_bars: Sequence[Bar], reported: set[tuple[str, str, bool]]) -> list[Finding]:
     """Gather the values beyond an indicator that no other finding covers: one for h, one for k."""
     findings = []
     for statistic, clause in (("h", "8.3.2.5"), ("k", "8.3.2.6")):
@@ -88,7 +88,7 @@ def indicators(all_bars: Sequence[Bar], told: set[tuple[str, str, bool]]) -> lis
         left = [
             bar
             for bar in among
-            if bar.beyond and (*bar.place[:2], bar.series.name == "means") not in told
+            if bar.beyond and (*bar.place[:2], bar.series.name == "means") not in reported
         ]
         left.sort(key=lambda bar: -abs(bar.value) / (bar.series.indicator_5 or 1))
         if not left:

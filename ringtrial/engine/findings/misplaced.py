@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
-from ringtrial.engine.findings.peers import LevelResults, PeerSummary, yardstick
+from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise_peers
 from ringtrial.engine.findings.wording import figure, first_few, in_turn, levels_named
 from ringtrial.engine.outcome import MeasurandAnalysis
 
@@ -18,116 +18,116 @@ _DISTINCT = 3.0  # the same, between two levels that can be told apart
 
 
 def wrong_levels(
-    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, levels: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
-    comparisons = sum(len(sheet.results) for sheet in sheets)
-    strays: dict[str, list[tuple[FindingPlace, str, str]]] = defaultdict(list)
-    for sheet in sheets:
-        for lab in np.unique(sheet.lab[sheet.remote]).tolist():
+    comparisons = sum(len(level.results) for level in levels)
+    misplaced: dict[str, list[tuple[FindingPlace, str, str]]] = defaultdict(list)
+    for level in levels:
+        for lab in np.unique(level.lab[level.remote]).tolist():
             code = result.labs[lab]
             suspects = (
-                [] if (code, sheet.label) in explained else _suspects(sheet, lab, comparisons)
+                [] if (code, level.label) in explained else _suspects(level, lab, comparisons)
             )
-            if not suspects or _biased_throughout(sheets, sheet, lab, suspects):
+            if not suspects or _biased_throughout(levels, level, lab, suspects):
                 continue
-            if home := _home(sheets, sheet, lab, suspects):
+            if target := _best_level(levels, level, lab, suspects):
                 place = (
-                    sheet.place(suspects[0])
+                    level.place(suspects[0])
                     if len(suspects) == 1
-                    else FindingPlace(code, sheet.label)
+                    else FindingPlace(code, level.label)
                 )
-                strays[code].append(
-                    (place, home[0].label, _sentence(result, sheet, lab, suspects, *home))
+                misplaced[code].append(
+                    (place, target[0].label, _sentence(result, level, lab, suspects, *target))
                 )
-    return [_finding(lab, found) for lab, found in strays.items()]
+    return [_finding(lab, found) for lab, found in misplaced.items()]
 
 
-def _suspects(sheet: LevelResults, lab: int, comparisons: int) -> list[int]:
+def _suspects(level: LevelResults, lab: int, comparisons: int) -> list[int]:
     """Return the results of a cell that do not belong to its level."""
-    cell = sheet.cell(lab)
-    chances = {}
+    cell = level.cell(lab)
+    p_values = {}
     for i in cell:
-        others = sheet.others(lab, bool(sheet.material[i]))
-        if others and others.distance(sheet.y[i]) > _FAR and others.chance(sheet.y[i]) < _UNUSUAL:
-            chances[i] = others.chance(sheet.y[i])
-    if not chances:
+        others = level.others(lab, bool(level.material[i]))
+        if others and others.distance(level.y[i]) > _FAR and others.p_value(level.y[i]) < _UNUSUAL:
+            p_values[i] = others.p_value(level.y[i])
+    if not p_values:
         return []
-    if max(chances.values()) * comparisons < _FALSE_ALARMS * len(cell):
-        return list(chances)
+    if max(p_values.values()) * comparisons < _FALSE_ALARMS * len(cell):
+        return list(p_values)
     # Few laboratories say little of what is far. It counts too if the rest of its cell disagrees.
-    worst = max(chances, key=lambda i: abs(sheet.deviations[i]))
-    theirs = (sheet.lab != lab) & ~np.isnan(sheet.gaps)
-    gaps = yardstick(sheet.gaps[theirs], sheet.lab[theirs], sheet.step, within=True)
+    worst = max(p_values, key=lambda i: abs(level.deviations[i]))
+    theirs = (level.lab != lab) & ~np.isnan(level.gaps)
+    gaps = summarise_peers(level.gaps[theirs], level.lab[theirs], level.step, within=True)
     if gaps and len(cell) > 1:
-        apart = gaps.chance(sheet.gaps[worst])
-        if apart < _UNUSUAL and apart * chances[worst] * comparisons < _FALSE_ALARMS:
-            return list(chances)
+        apart = gaps.p_value(level.gaps[worst])
+        if apart < _UNUSUAL and apart * p_values[worst] * comparisons < _FALSE_ALARMS:
+            return list(p_values)
     return []
 
 
 def _biased_throughout(
-    sheets: Sequence[LevelResults], sheet: LevelResults, lab: int, suspects: list[int]
+    levels: Sequence[LevelResults], level: LevelResults, lab: int, suspects: list[int]
 ) -> bool:
     """Return whether a whole cell is out in the way that most of its laboratory's cells are."""
-    if len(suspects) < sheet.size[lab]:
+    if len(suspects) < level.size[lab]:
         return False
-    side = np.sign(sheet.deviations[suspects[0]])
+    side = np.sign(level.deviations[suspects[0]])
     alike = [
         any(other.lab[i] == lab and other.deviations[i] * side > 0 for i in other.remote)
-        for other in sheets
-        if other is not sheet and other.size[lab]
+        for other in levels
+        if other is not level and other.size[lab]
     ]
     return len(alike) > 1 and sum(alike) > 0.7 * len(alike)
 
 
-def _home(
-    sheets: Sequence[LevelResults], sheet: LevelResults, lab: int, suspects: list[int]
+def _best_level(
+    levels: Sequence[LevelResults], level: LevelResults, lab: int, suspects: list[int]
 ) -> tuple[LevelResults, PeerSummary] | None:
     """Return the level that the suspects fit best, if they fit any."""
-    best, home = _FITS, None
-    for other in sheets:
-        if other is not sheet and (there := other.others(lab, bool(sheet.material[suspects[0]]))):
-            chance = min(_fit(sheet, i, other) for i in suspects)
-            if chance > best:
-                best, home = chance, (other, there)
-    return home
+    best, target = _FITS, None
+    for other in levels:
+        if other is not level and (there := other.others(lab, bool(level.material[suspects[0]]))):
+            p_value = min(_fit(level, i, other) for i in suspects)
+            if p_value > best:
+                best, target = p_value, (other, there)
+    return target
 
 
-def _fit(sheet: LevelResults, i: int, other: LevelResults) -> float:
+def _fit(level: LevelResults, i: int, other: LevelResults) -> float:
     """Return the chance of a result at another level, or 0 if that level would explain little."""
-    lab, material, y = int(sheet.lab[i]), bool(sheet.material[i]), float(sheet.y[i])
-    here, there = sheet.others(lab, material), other.others(lab, material)
+    lab, material, y = int(level.lab[i]), bool(level.material[i]), float(level.y[i])
+    here, there = level.others(lab, material), other.others(lab, material)
     if not here or not there or there.distance(here.centre) < _DISTINCT:
         return 0
     own = other.y[(other.lab == lab) & (other.material == material)]
     centres = [there.centre, *([float(np.median(own))] if own.size else [])]
     nearer = all(abs(y - centre) < abs(y - here.centre) / 2 for centre in centres)
-    return there.chance(y) if nearer else 0
+    return there.p_value(y) if nearer else 0
 
 
 def _sentence(
     result: MeasurandAnalysis,
-    sheet: LevelResults,
+    level: LevelResults,
     lab: int,
     suspects: list[int],
-    home: LevelResults,
+    target: LevelResults,
     there: PeerSummary,
 ) -> str:
     def values(of: LevelResults, rows: list[int]) -> str:
         return in_turn([f"{of.results[i].value:f}" for i in rows])
 
-    rest = [i for i in sheet.cell(lab) if i not in suspects]
-    median = sheet.y[suspects[0]] - sheet.deviations[suspects[0]]
-    beside = f" beside {values(sheet, rest)}" if rest else ""
+    rest = [i for i in level.cell(lab) if i not in suspects]
+    median = level.y[suspects[0]] - level.deviations[suspects[0]]
+    beside = f" beside {values(level, rest)}" if rest else ""
     own = (
-        f", and the laboratory itself found {values(home, home.cell(lab))} there"
-        if home.size[lab]
+        f", and the laboratory itself found {values(target, target.cell(lab))} there"
+        if target.size[lab]
         else ""
     )
     return (
-        f"At level {sheet.label} it reports {values(sheet, suspects)}{beside}, where the median is"
-        f" {figure(median, sheet.decimals, result.unit)}. The others find about"
-        f" {figure(there.centre, home.decimals)} at level {home.label}{own}."
+        f"At level {level.label} it reports {values(level, suspects)}{beside}, where the median is"
+        f" {figure(median, level.decimals, result.unit)}. The others find about"
+        f" {figure(there.centre, target.decimals)} at level {target.label}{own}."
     )
 
 

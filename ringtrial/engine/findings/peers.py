@@ -27,13 +27,13 @@ class PeerSummary:
         """Return how many standard deviations `value` is from the centre."""
         return abs(value - self.centre) / self.s
 
-    def chance(self, value: float) -> float:
+    def p_value(self, value: float) -> float:
         """Return the probability that one more of their kind lies as far out (Student's t)."""
         t = self.distance(value) / math.sqrt(1 + 1 / (self.df + 1))
         return float(2 * stdtr(self.df, -t))
 
 
-def yardstick(
+def summarise_peers(
     values: Floats, labs: Integers, step: float, *, within: bool = False
 ) -> PeerSummary | None:
     """Return the mean and standard deviation of the values that are not themselves far out.
@@ -59,7 +59,7 @@ class LevelResults:
     """The measured results of one level that nobody has excluded, as arrays."""
 
     def __init__(self, result: MeasurandAnalysis, level: LevelAnalysis) -> None:
-        self.level, self.label = level, level.level
+        self.analysis, self.label = level, level.level
         self.results = [
             each
             for each in level.results
@@ -79,7 +79,7 @@ class LevelResults:
         # Digits beyond a float's cannot tell results apart.
         finest = 1e-15 * float(np.median(np.abs(self.y))) if self.results else 0
         self.step = max(10.0**-self.decimals, finest)
-        self._yardsticks: dict[tuple[int, bool], PeerSummary | None] = {}
+        self._peers: dict[tuple[int, bool], PeerSummary | None] = {}
 
     def place(self, i: int) -> FindingPlace:
         each = self.results[i]
@@ -90,10 +90,12 @@ class LevelResults:
 
     def others(self, lab: int, material: bool = False) -> PeerSummary | None:
         """Return the yardstick of the other laboratories' single results."""
-        if (lab, material) not in self._yardsticks:
+        if (lab, material) not in self._peers:
             theirs = (self.lab != lab) & (self.material == material)
-            self._yardsticks[lab, material] = yardstick(self.y[theirs], self.lab[theirs], self.step)
-        return self._yardsticks[lab, material]
+            self._peers[lab, material] = summarise_peers(
+                self.y[theirs], self.lab[theirs], self.step
+            )
+        return self._peers[lab, material]
 
     @cached_property
     def means(self) -> Floats:

@@ -20,35 +20,35 @@ _FALSE_ALARMS = 0.02  # in a study
 
 
 def two_populations(
-    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, levels: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     evidence, places = [], []
-    for sheet in sheets:
-        level = sheet.level
-        entries = level.series_named("means").entries
+    for level in levels:
+        analysis = level.analysis
+        entries = analysis.series_named("means").entries
         cells = sorted(
             (value, lab)
             for lab, value in zip(entries.lab, entries.value, strict=True)
-            if (lab, level.level) not in explained
+            if (lab, analysis.level) not in explained
         )
         if len(cells) < _FEWEST_LABS or cells[0][0] == cells[-1][0]:
             continue
         means = np.array([value for value, _ in cells])
-        cut, chance = best_cut(means, sheet.step)
-        if chance * len(result.levels) > _FALSE_ALARMS:
+        cut, p_value = best_cut(means, level.step)
+        if p_value * len(result.levels) > _FALSE_ALARMS:
             continue
         few, many = sorted((cells[:cut], cells[cut:]), key=len)
         apart = {lab for _, lab in few}
         labs = [lab for lab in result.labs if lab in apart]
         theirs, others = (
-            figure(fmean(value for value, _ in group), sheet.decimals, result.unit)
+            figure(fmean(value for value, _ in group), level.decimals, result.unit)
             for group in (few, many)
         )
         evidence.append(
-            f"At level {level.level}, {laboratories(labs)} lie around {theirs}, and the other"
+            f"At level {analysis.level}, {laboratories(labs)} lie around {theirs}, and the other"
             f" {len(many)} around {others}."
         )
-        places += [FindingPlace(lab, level.level) for lab in labs]
+        places += [FindingPlace(lab, analysis.level) for lab in labs]
     if not places:
         return []
     return [

@@ -20,28 +20,28 @@ _SMALL = 0.5  # of the others' standard deviation
 
 
 def coarse_rounding(
-    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, levels: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     """Find laboratories that round more coarsely than most, and to more than half of s_r."""
     values: dict[str, set[Decimal]] = defaultdict(set)
-    for sheet in sheets:
-        for each in sheet.results:
-            if each.value and (each.lab, sheet.label) not in explained:
+    for level in levels:
+        for each in level.results:
+            if each.value and (each.lab, level.label) not in explained:
                 values[each.lab].add(each.value)
     steps = {lab: _step(own) for lab, own in values.items()}
     if len(steps) <= FEWEST_PEERS:
         return []
     usual = median_low(steps.values())
-    repeatability = {sheet.label: _usual_repeatability(sheet) for sheet in sheets}
-    spoilt: dict[Decimal, list[FindingPlace]] = defaultdict(list)
+    repeatability = {level.label: _usual_repeatability(level) for level in levels}
+    affected: dict[Decimal, list[FindingPlace]] = defaultdict(list)
     for number, lab in enumerate(result.labs):
         step = steps.get(lab, usual)
         if step > usual and float(usual / step) ** len(values[lab]) * len(steps) < _FALSE_ALARMS:
-            for sheet in sheets:
-                if sheet.size[number] and 0 < repeatability[sheet.label] / 2 < step:
-                    spoilt[step].append(FindingPlace(lab, sheet.label))
+            for level in levels:
+                if level.size[number] and 0 < repeatability[level.label] / 2 < step:
+                    affected[step].append(FindingPlace(lab, level.label))
     findings = []
-    for step, places in spoilt.items():
+    for step, places in affected.items():
         labs = {place.lab: None for place in places}
         least = min((place.level for place in places), key=repeatability.__getitem__)
         s_r = repeatability[least]
@@ -63,27 +63,27 @@ def coarse_rounding(
     return findings
 
 
-def small_spreads(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) -> list[Finding]:
+def small_spreads(result: MeasurandAnalysis, levels: Sequence[LevelResults]) -> list[Finding]:
     """Compare each laboratory's variance with the others' at each level, and join the chances."""
     seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
-    for sheet in sheets:
-        squares, df = _sums_of_squares(sheet)
+    for level in levels:
+        squares, df = _sums_of_squares(level)
         if len(df) <= FEWEST_PEERS or not sum(squares.values()):
             continue
-        ordinary = _ordinary(sheet, df)
+        ordinary = _ordinary(level, df)
         all_squares, all_df = (sum(sums[lab] for lab in ordinary) for sums in (squares, df))
         for lab in df:
             own = lab in ordinary
             rest, rest_df = all_squares - own * squares[lab], all_df - own * df[lab]
             if rest > 0 and rest_df:
                 # Equal results are only known to agree within the rounding.
-                ratio = max(squares[lab] / df[lab], sheet.step**2 / 6) / (rest / rest_df)
+                ratio = max(squares[lab] / df[lab], level.step**2 / 6) / (rest / rest_df)
                 shown = math.sqrt(squares[lab] / df[lab] / (rest / rest_df))
-                seen[lab].append((sheet.label, shown, float(fdtr(df[lab], rest_df, ratio))))
+                seen[lab].append((level.label, shown, float(fdtr(df[lab], rest_df, ratio))))
     findings = []
     for lab, found in seen.items():
-        levels, ratios, chances = zip(*found, strict=True)
-        joint = chdtrc(2 * len(found), -2 * np.log(np.maximum(chances, 1e-300)).sum())  # Fisher
+        labels, ratios, p_values = zip(*found, strict=True)
+        joint = chdtrc(2 * len(found), -2 * np.log(np.maximum(p_values, 1e-300)).sum())  # Fisher
         if joint * len(seen) < _FALSE_ALARMS and median(ratios) < _SMALL:
             shares = in_turn([figure(100 * ratio, 0, "%") for ratio in ratios])
             findings.append(
@@ -91,12 +91,12 @@ def small_spreads(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) -> 
                     FindingKind.SMALL_SPREADS,
                     f"The results of laboratory {lab} agree suspiciously well.",
                     (
-                        f"At {levels_named(levels)} its standard deviation is {shares} of the others’.",
+                        f"At {levels_named(labels)} its standard deviation is {shares} of the others’.",
                     ),
                     "It may have better equipment, or have changed the method, or its results may"
                     " not be independent. Tell the panel; this is no ground for exclusion.",
                     "ISO 5725-2, 8.3.4.5",
-                    tuple(FindingPlace(lab, level) for level in levels),
+                    tuple(FindingPlace(lab, label) for label in labels),
                 )
             )
     return findings
@@ -120,14 +120,14 @@ def _step(values: Iterable[Decimal]) -> Decimal:
         power -= 1
 
 
-def _sums_of_squares(sheet: LevelResults) -> tuple[dict[str, float], dict[str, int]]:
+def _sums_of_squares(level: LevelResults) -> tuple[dict[str, float], dict[str, int]]:
     """Return each laboratory's sum of squares under repeatability conditions, and its freedom."""
-    series = sheet.level.series[0]
+    series = level.analysis.series[0]
     squares: dict[str, float] = defaultdict(float)
     df: dict[str, int] = defaultdict(int)
     entries = series.entries
     centre = 0.0
-    if series.statistic == "h" and (ordinary := _ordinary(sheet, entries.lab)):
+    if series.statistic == "h" and (ordinary := _ordinary(level, entries.lab)):
         centre = fmean(entry.value for entry in entries if entry.lab in ordinary)
     # A difference of two results has twice their variance.
     share = 1.0 if series.name == "spreads" else 0.5
@@ -137,16 +137,16 @@ def _sums_of_squares(sheet: LevelResults) -> tuple[dict[str, float], dict[str, i
     return squares, df
 
 
-def _ordinary(sheet: LevelResults, labs: Iterable[str]) -> dict[str, None]:
+def _ordinary(level: LevelResults, labs: Iterable[str]) -> dict[str, None]:
     """Return the laboratories, less those whose large spread would make all others look small."""
-    series = sheet.level.series[0]
+    series = level.analysis.series[0]
     limit = series.indicator_1 or math.inf
     pairs = zip(series.entries.lab, series.entries.mandel, strict=True)
     large = {lab for lab, mandel in pairs if abs(mandel or 0) > limit}
     return dict.fromkeys(lab for lab in labs if lab not in large)
 
 
-def _usual_repeatability(sheet: LevelResults) -> float:
-    squares, df = _sums_of_squares(sheet)
-    labs = _ordinary(sheet, df)
+def _usual_repeatability(level: LevelResults) -> float:
+    squares, df = _sums_of_squares(level)
+    labs = _ordinary(level, df)
     return math.sqrt(sum(squares[lab] for lab in labs) / max(sum(df[lab] for lab in labs), 1))

@@ -9,7 +9,7 @@ import numpy as np
 
 from ringtrial.engine.data.arrays import Floats
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
-from ringtrial.engine.findings.peers import LevelResults, PeerSummary, yardstick
+from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise_peers
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
 from ringtrial.engine.outcome import MeasurandAnalysis
 
@@ -24,14 +24,14 @@ _FITS = 0.002  # the least chance of a value that is said to fit
 _NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
 
 
-def swapped_levels(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) -> list[Finding]:
-    measured = [sheet for sheet in sheets if not np.isnan(sheet.means).all()]
+def swapped_levels(result: MeasurandAnalysis, levels: Sequence[LevelResults]) -> list[Finding]:
+    measured = [level for level in levels if not np.isnan(level.means).all()]
     allowed = _FALSE_ALARMS / max(len(result.labs) * len(measured), 1)
     candidates = []
     for first, second in combinations(measured, 2):
         step = max(first.step, second.step)
         for lab, usual in _reversals(first.means - second.means, step, allowed):
-            here, there = (_others(sheet.means, lab, sheet.step) for sheet in (first, second))
+            here, there = (_others(level.means, lab, level.step) for level in (first, second))
             if not here or not there:
                 continue
             a, b = float(first.means[lab]), float(second.means[lab])
@@ -48,14 +48,14 @@ def swapped_levels(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) ->
     findings = []
     taken: set[FindingPlace] = set()
     for _, lab, *sides in sorted(candidates, key=lambda candidate: candidate[0]):
-        places = tuple(FindingPlace(result.labs[lab], sheet.label) for sheet, _, _ in sides)
+        places = tuple(FindingPlace(result.labs[lab], level.label) for level, _, _ in sides)
         if not taken.isdisjoint(places):
             continue
         taken.update(places)
         evidence = [
-            f"At level {sheet.label} its mean is {figure(own, sheet.decimals, result.unit)},"
-            f" where the others find about {figure(others.centre, sheet.decimals)}."
-            for sheet, own, others in sides
+            f"At level {level.label} its mean is {figure(own, level.decimals, result.unit)},"
+            f" where the others find about {figure(others.centre, level.decimals)}."
+            for level, own, others in sides
         ]
         headline = (
             f"Laboratory {result.labs[lab]} may have swapped"
@@ -69,21 +69,21 @@ def swapped_levels(result: MeasurandAnalysis, sheets: Sequence[LevelResults]) ->
 
 
 def swapped_samples(
-    result: MeasurandAnalysis, sheets: Sequence[LevelResults], explained: set[tuple[str, str]]
+    result: MeasurandAnalysis, levels: Sequence[LevelResults], explained: set[tuple[str, str]]
 ) -> list[Finding]:
     swaps: dict[str, list[tuple[str, str]]] = defaultdict(list)
-    for sheet in (sheet for sheet in sheets if sheet.split):
-        signed = np.where(sheet.material, -sheet.y, sheet.y)
-        sums = np.bincount(sheet.lab, signed, minlength=len(sheet.size))
-        differences = np.where(sheet.size == 2, sums, np.nan)
-        for lab, usual in _reversals(differences, sheet.step, _UNUSUAL):
-            if (result.labs[lab], sheet.label) not in explained:
-                own = figure(differences[lab], sheet.decimals, result.unit)
+    for level in (level for level in levels if level.split):
+        signed = np.where(level.material, -level.y, level.y)
+        sums = np.bincount(level.lab, signed, minlength=len(level.size))
+        differences = np.where(level.size == 2, sums, np.nan)
+        for lab, usual in _reversals(differences, level.step, _UNUSUAL):
+            if (result.labs[lab], level.label) not in explained:
+                own = figure(differences[lab], level.decimals, result.unit)
                 sentence = (
-                    f"At level {sheet.label} its a − b is {own}, where the others find about"
-                    f" {figure(usual.centre, sheet.decimals)}."
+                    f"At level {level.label} its a − b is {own}, where the others find about"
+                    f" {figure(usual.centre, level.decimals)}."
                 )
-                swaps[result.labs[lab]].append((sheet.label, sentence))
+                swaps[result.labs[lab]].append((level.label, sentence))
     return [
         Finding(
             FindingKind.SWAPPED_SAMPLES,
@@ -91,7 +91,7 @@ def swapped_samples(
             first_few([sentence for _, sentence in found]),
             _ADVICE,
             _CLAUSE,
-            tuple(FindingPlace(lab, level) for level, _ in found),
+            tuple(FindingPlace(lab, label) for label, _ in found),
         )
         for lab, found in swaps.items()
     ]
@@ -115,20 +115,20 @@ def _reversals(
         if not rough or rough.distance(own) < _FAR:
             continue
         usual = _others(differences, lab, step)
-        if usual and usual.chance(own) < allowed and _fits(usual, -own, own):
+        if usual and usual.p_value(own) < allowed and _fits(usual, -own, own):
             yield lab, usual
 
 
-def _all_moved(sheet: LevelResults, lab: int, towards: float) -> bool:
+def _all_moved(level: LevelResults, lab: int, towards: float) -> bool:
     """Return whether every result of a cell, and not only its mean, lies towards another level."""
-    return bool((sheet.deviations[sheet.lab == lab] * np.sign(towards) > 0).all())
+    return bool((level.deviations[level.lab == lab] * np.sign(towards) > 0).all())
 
 
 def _others(by_lab: Floats, lab: int, step: float) -> PeerSummary | None:
     labs = np.flatnonzero(~np.isnan(by_lab))
     labs = labs[labs != lab]
-    return yardstick(by_lab[labs], labs, step)
+    return summarise_peers(by_lab[labs], labs, step)
 
 
 def _fits(others: PeerSummary, value: float, gap: float) -> bool:
-    return others.chance(value) > _FITS or abs(value - others.centre) < _NEAR_RATIO * abs(gap)
+    return others.p_value(value) > _FITS or abs(value - others.centre) < _NEAR_RATIO * abs(gap)
