@@ -71,7 +71,7 @@ def analyse(
         mass_fraction=None if mass_fraction is None else _fraction(mass_fraction),
     )
     sheets = [sheet] if isinstance(sheet, str) else list(sheet or ())
-    choices = ReadOptions(
+    read_options = ReadOptions(
         sheet=sheets[-1] if sheets else None,
         sheets=sheets,
         sheets_are=sheets_are,
@@ -83,10 +83,10 @@ def analyse(
     )
     if isinstance(results, pd.DataFrame):
         files = [InputFile("", _as_csv(results, decimal))]
-        choices = replace(choices, decimal=decimal or "point", encoding=None)
+        read_options = replace(read_options, decimal=decimal or "point", encoding=None)
     else:
         files = load(_paths(results))
-    reading = read_in_design(files, ReadRequest(design, choices=choices, interface=PYTHON))
+    reading = read_in_design(files, ReadRequest(design, choices=read_options, interface=PYTHON))
     require_matches(reading.table, options)
     analysis = engine.analyse(reading.table, options)
     return Statistics(analysis, (*reading.warnings, *analysis.warnings), as_data(reading))

@@ -44,14 +44,14 @@ def _run(argv: Sequence[str]) -> int:
     with guarded_streams() as output:
         try:
             status = _dispatch(argv)
-        except SystemExit as refusal:
-            if isinstance(refusal.code, str):
-                print(refusal.code, file=sys.stderr)
+        except SystemExit as stop:
+            if isinstance(stop.code, str):
+                print(stop.code, file=sys.stderr)
                 return 1
             output.flush()
             if not output.failed:
                 raise
-            status = refusal.code or 0
+            status = stop.code or 0
         except Exception as error:
             if (explanation := explain(error)) is None:
                 raise

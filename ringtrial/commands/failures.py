@@ -21,7 +21,7 @@ def explain(error: BaseException) -> str | None:
         chain.append(cause)
         cause = cause.__cause__ or cause.__context__
     # The first is the true one: a rollback that then fails has its own complaint.
-    first = next((each for each in reversed(chain) if _is_of_the_database(each)), None)
+    first = next((each for each in reversed(chain) if _is_database_error(each)), None)
     if first is None:
         return f"{DISK_FULL} Make room, and try again." if is_disk_full(error) else None
     embedded = isinstance(first, sqlite3.Error)
@@ -34,7 +34,7 @@ def explain(error: BaseException) -> str | None:
     return f"The database {place if embedded else 'server'} cannot be used: {str(first).strip()}"
 
 
-def _is_of_the_database(error: BaseException) -> bool:
+def _is_database_error(error: BaseException) -> bool:
     if psycopg := sys.modules.get("psycopg"):
         kinds = (psycopg.OperationalError, psycopg.errors.InsufficientPrivilege)
         if isinstance(error, (*kinds, psycopg.errors.ReadOnlySqlTransaction)):

@@ -14,21 +14,21 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 def run_interruptibly(command: Callable[[], int]) -> int:
     """Return the command's exit status, or 128 and the signal's number, as a shell would."""
     received: list[int] = []
-    usual_hook = sys.unraisablehook
+    previous_hook = sys.unraisablehook
 
     def interrupt(number: int, _: object) -> None:
         if not _is_unwinding():  # A second press must not cut the tidying short.
             received.append(number)
             raise KeyboardInterrupt
 
-    def try_again(lost: Any) -> None:
+    def redeliver(unraisable: Any) -> None:
         """Python would print an interruption that lands in a finaliser, and carry on."""
-        if received and isinstance(lost.exc_value, KeyboardInterrupt):
+        if received and isinstance(unraisable.exc_value, KeyboardInterrupt):
             threading.Timer(0.02, _thread.interrupt_main, [received[-1]]).start()
         else:
-            usual_hook(lost)
+            previous_hook(unraisable)
 
-    sys.unraisablehook = try_again
+    sys.unraisablehook = redeliver
     try:
         with _handled_by(interrupt):
             return command()
@@ -39,7 +39,7 @@ def run_interruptibly(command: Callable[[], int]) -> int:
             raise
         return 128 + received[0]  # An import, or the database, made its own error of it.
     finally:
-        sys.unraisablehook = usual_hook
+        sys.unraisablehook = previous_hook
 
 
 @contextmanager
@@ -54,12 +54,12 @@ def uninterrupted() -> Iterator[None]:
 
 @contextmanager
 def _handled_by(handler: Callable[[int, Any], None]) -> Iterator[None]:
-    with ExitStack() as usual:
+    with ExitStack() as stack:
         if threading.current_thread() is threading.main_thread():
             for number in _SIGNALS:
                 # A shell has its background jobs ignore Ctrl+C.
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
-                    usual.callback(signal.signal, number, signal.signal(number, handler))
+                    stack.callback(signal.signal, number, signal.signal(number, handler))
         yield
 
 

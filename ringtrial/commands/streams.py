@@ -20,13 +20,13 @@ class Stream:
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream or io.StringIO()  # It is None if the caller closed it.
-        self._spell = Transliteration(self._stream.encoding)
+        self._transliterate = Transliteration(self._stream.encoding)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
-        self._attempt(self._stream.write, self._spell(text))
+        self._attempt(self._stream.write, self._transliterate(text))
         return len(text)
 
     def flush(self) -> None:

@@ -15,12 +15,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     try:
-        verdict = verify(_read(arguments.file))
+        verification = verify(_read(arguments.file))
     except InputError as error:
         print(f"{arguments.file} cannot be checked. {error}", file=sys.stderr)
         return 1
-    print(verdict)
-    return 0 if verdict.intact and verdict.reproduced else 1
+    print(verification)
+    return 0 if verification.intact and verification.reproduced else 1
 
 
 def _read(path: Path) -> bytes:

@@ -60,7 +60,7 @@ class Bundle:
         return found[0]
 
 
-def listed_hashes(bundle: Bundle) -> Iterator[str]:
+def check_manifest(bundle: Bundle) -> Iterator[str]:
     listed = bundle.read(members.MANIFEST)["files"]
     others = {name: data for name, data in bundle.files.items() if name != members.MANIFEST}
     problems = list(_differences(others, listed, "the manifest"))
@@ -69,23 +69,23 @@ def listed_hashes(bundle: Bundle) -> Iterator[str]:
     yield from problems
 
 
-def unbroken_chain(bundle: Bundle) -> Iterator[str]:
+def check_chain(bundle: Bundle) -> Iterator[str]:
     if (number := first_break(bundle.chain)) is not None:
         yield f"The audit chain breaks at event {number}."
 
 
-def vouched_hashes(bundle: Bundle) -> Iterator[str]:
-    vouched = {
+def check_recorded_hashes(bundle: Bundle) -> Iterator[str]:
+    recorded = {
         **bundle.event(members.SENT)["after"]["files"],
         members.REPORT: bundle.event(members.PRINTED)["after"]["sha256"],
         members.CERTIFICATE: bundle.certified["after"]["sha256"],
     }
     exempt = (members.MANIFEST, members.CHAIN)
     others = {name: data for name, data in bundle.files.items() if name not in exempt}
-    yield from _differences(others, vouched, "the audit chain")
+    yield from _differences(others, recorded, "the audit chain")
 
 
-def submitted_results(bundle: Bundle) -> Iterator[str]:
+def check_results(bundle: Bundle) -> Iterator[str]:
     sent = bundle.event(members.SENT)
     submitted = {
         link["after"]["laboratory"]: link["after"]["digest"]
@@ -100,7 +100,7 @@ def submitted_results(bundle: Bundle) -> Iterator[str]:
             yield f"The results of laboratory {lab} are not those that were last submitted."
 
 
-def signatures(bundle: Bundle) -> Iterator[str]:
+def check_signatures(bundle: Bundle) -> Iterator[str]:
     report = members.sha256(bundle.read(members.REPORT, bytes))
     signed = [link["after"] for link in bundle.events(members.SIGNED)]
     if any(each["sha256"] != report for each in [*signed, bundle.event(members.APPROVED)["after"]]):
@@ -114,11 +114,11 @@ def signatures(bundle: Bundle) -> Iterator[str]:
 
 
 CHECKS: dict[str, Callable[[Bundle], Iterator[str]]] = {
-    "Every file has the hash in the manifest": listed_hashes,
-    "The audit chain is unbroken": unbroken_chain,
-    "The report, runs, results and decisions are those that the chain records": vouched_hashes,
-    "Each laboratory's results are those that were submitted": submitted_results,
-    "The quorum approved this PDF, and no objection stands": signatures,
+    "Every file has the hash in the manifest": check_manifest,
+    "The audit chain is unbroken": check_chain,
+    "The report, runs, results and decisions are those that the chain records": check_recorded_hashes,
+    "Each laboratory's results are those that were submitted": check_results,
+    "The quorum approved this PDF, and no objection stands": check_signatures,
 }
 
 

@@ -14,7 +14,7 @@ from ringtrial.evidence.packing import unpack
 
 _MOST_PROBLEMS = 10  # told for each check
 _MALFORMED = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError)
-_STRANGE = "This cannot be checked: the members are not as Ringtrial writes them."
+_MALFORMED_PROBLEM = "This cannot be checked: the members are not as Ringtrial writes them."
 
 
 @dataclass
@@ -62,15 +62,17 @@ def verify(data: bytes) -> Verification:
     """Check a bundle, or raise `InputError` if it is no bundle that this release can open."""
     bundle = Bundle(unpack(data))
     _require_format(bundle)
-    verdict = Verification({title: _problems(check, bundle) for title, check in CHECKS.items()})
+    verification = Verification(
+        {title: _problems(check, bundle) for title, check in CHECKS.items()}
+    )
     title = f"Every figure of every run, to a relative {recomputation.TOLERANCE:g}"
-    verdict.recomputation[title] = _problems(_recompute, bundle)
-    if verdict.intact:
+    verification.recomputation[title] = _problems(_recompute, bundle)
+    if verification.intact:
         try:
-            verdict.details = _details(bundle)
+            verification.details = _details(bundle)
         except (UnreadableMember, *_MALFORMED):
-            verdict.integrity["The members describe the report"] = [_STRANGE]
-    return verdict
+            verification.integrity["The members describe the report"] = [_MALFORMED_PROBLEM]
+    return verification
 
 
 def _require_format(bundle: Bundle) -> None:
@@ -95,7 +97,7 @@ def _problems(check: Callable[[Bundle], Iterator[str]], bundle: Bundle) -> list[
     except (UnreadableMember, InputError) as error:
         problems.append(str(error))
     except _MALFORMED:
-        problems.append(_STRANGE)
+        problems.append(_MALFORMED_PROBLEM)
     if len(problems) > _MOST_PROBLEMS:
         problems[-1] = "… and more."
     return problems

@@ -14,7 +14,7 @@ _STATUS_NOTES = {
     ResultStatus.INCOMPLETE: ", left out as incomplete",
     ResultStatus.DISCARDED: ", discarded as an outlier",
 }
-_LOST_IN_DISTANCE = 3  # times the span of the values in use
+_MOST_STRETCH = 3  # times the span of the values in use
 
 
 @dataclass(frozen=True)
@@ -42,15 +42,15 @@ class Appearance:
 
     def keys(self, shape: Shape, statuses: Iterable[ResultStatus] = ()) -> list[LegendEntry]:
         """Return the legend's entries for the highlight and for hollow marks."""
-        keys = []
+        entries = []
         if any(status in _STATUS_NOTES for status in statuses):
             hollow = self.point(self.highlight or "", ResultStatus.EXCLUDED, shape)
-            keys.append(LegendEntry(text("Not used"), hollow))
+            entries.append(LegendEntry(text("Not used"), hollow))
         if self.highlight is not None:
-            keys.append(
+            entries.append(
                 LegendEntry(text(f"Laboratory {self.highlight}"), Paint(shape, style.ACCENT))
             )
-        return keys
+        return entries
 
 
 def status_note(status: ResultStatus) -> str:
@@ -65,12 +65,12 @@ def amount(number: str, unit: str) -> str:
     return f"{number} {unit}".rstrip()
 
 
-def within_sight(used: list[float]) -> tuple[float, float]:
+def visible_range(used: list[float]) -> tuple[float, float]:
     """Return how far an axis may stretch for values that are not used.
 
     An excluded blunder, a thousand times too large, would otherwise flatten all the rest.
     """
     if not used or min(used) == max(used):
         return -float("inf"), float("inf")
-    reach = _LOST_IN_DISTANCE * (max(used) - min(used))
+    reach = _MOST_STRETCH * (max(used) - min(used))
     return min(used) - reach, max(used) + reach

@@ -83,8 +83,10 @@ def render(
 
     if format not in MEDIA_TYPES:
         raise ValueError(f"“{format}” is not a format for plots. Use {', '.join(MEDIA_TYPES)}.")
-    view = Appearance(Numerals(decimal_comma), highlight, curves)
-    return export(_drawing(_chart(result, plot, view), width, view), format, title(result, plot))
+    appearance = Appearance(Numerals(decimal_comma), highlight, curves)
+    return export(
+        _drawing(_chart(result, plot, appearance), width, appearance), format, title(result, plot)
+    )
 
 
 def inline_svg(
@@ -104,9 +106,9 @@ def inline_svg(
     """
     from ringtrial.plots.drawing.inline_svg import inline
 
-    view = Appearance(Numerals(decimal_comma), highlight, curves)
-    chart = _chart(result, plot, view)
-    return inline(_drawing(chart, width, view), title(result, plot), chart.description)
+    appearance = Appearance(Numerals(decimal_comma), highlight, curves)
+    chart = _chart(result, plot, appearance)
+    return inline(_drawing(chart, width, appearance), title(result, plot), chart.description)
 
 
 def homogeneity_description(check: Homogeneity, unit: str, *, decimal_comma: bool = False) -> str:
@@ -119,27 +121,27 @@ def render_homogeneity(
     """Return the plot of a check of the measurand `name`, as `render` would."""
     from ringtrial.plots.drawing.export import export
 
-    view = Appearance(Numerals(decimal_comma))
-    chart = homogeneity.chart(check, name, unit, view.numerals)
-    return export(_drawing(chart, style.PRINT_WIDTH, view), format, homogeneity.TITLE)
+    appearance = Appearance(Numerals(decimal_comma))
+    chart = homogeneity.chart(check, name, unit, appearance.numerals)
+    return export(_drawing(chart, style.PRINT_WIDTH, appearance), format, homogeneity.TITLE)
 
 
 def inline_homogeneity(check: Homogeneity, name: str, unit: str, width: float) -> str:
     """Return the same as `inline_svg` would."""
     from ringtrial.plots.drawing.inline_svg import inline
 
-    view = Appearance(Numerals())
-    chart = homogeneity.chart(check, name, unit, view.numerals)
-    return inline(_drawing(chart, width, view), homogeneity.TITLE, chart.description)
+    appearance = Appearance(Numerals())
+    chart = homogeneity.chart(check, name, unit, appearance.numerals)
+    return inline(_drawing(chart, width, appearance), homogeneity.TITLE, chart.description)
 
 
-def _chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
-    return _KINDS[plot.kind].chart(result, resolve(result, plot.key), view)
+def _chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
+    return _KINDS[plot.kind].chart(result, resolve(result, plot.key), appearance)
 
 
-def _drawing(chart: Chart, width: float, view: Appearance) -> Drawing:
+def _drawing(chart: Chart, width: float, appearance: Appearance) -> Drawing:
     from ringtrial.plots.drawing.layout import lay_out
 
     if round(width) not in _WIDTHS:
         raise ValueError(f"A plot is from {_WIDTHS[0]} to {_WIDTHS[-1]} points wide, not {width}.")
-    return lay_out(chart, width, view.numerals)
+    return lay_out(chart, width, appearance.numerals)

@@ -59,8 +59,8 @@ def export(drawing: Drawing, format: str, title: str) -> bytes:
         figure.add_artist(strokes)
         figure.add_artist(_filled(drawing.polygons, transform))
         for lettering in drawing.letterings:
-            for piece in _set(lettering, transform):
-                figure.add_artist(piece)
+            for run in _text_artists(lettering, transform):
+                figure.add_artist(run)
         file = io.BytesIO()
         metadata = {"Title": printable(title), **_UNDATED[format]}
         figure.savefig(file, format=format, dpi=_PNG_DPI, metadata=metadata)
@@ -79,19 +79,19 @@ def _filled(polygons: list[Polygon], transform: Transform) -> PolyCollection:
     )
 
 
-def _set(lettering: Lettering, transform: Transform) -> Iterator[matplotlib.text.Text]:
-    pieces = list(fonts.pieces(lettering.text, lettering.size))
-    along = -sum(piece.width for piece in pieces) * _SHARE_BEFORE_ANCHOR[lettering.anchor]
+def _text_artists(lettering: Lettering, transform: Transform) -> Iterator[matplotlib.text.Text]:
+    runs = list(fonts.font_runs(lettering.text, lettering.size))
+    along = -sum(run.width for run in runs) * _SHARE_BEFORE_ANCHOR[lettering.anchor]
     cos, sin = math.cos(math.radians(lettering.angle)), math.sin(math.radians(lettering.angle))
-    for piece in pieces:
+    for run in runs:
         yield matplotlib.text.Text(
-            lettering.x + along * cos + piece.drop * sin,
-            lettering.y - along * sin + piece.drop * cos,
-            piece.text,
+            lettering.x + along * cos + run.drop * sin,
+            lettering.y - along * sin + run.drop * cos,
+            run.text,
             color=lettering.colour,
-            fontproperties=FontProperties(fname=piece.font, size=piece.size),
+            fontproperties=FontProperties(fname=run.font, size=run.size),
             rotation=lettering.angle,
             rotation_mode="anchor",
             transform=transform,
         )
-        along += piece.width
+        along += run.width

@@ -33,7 +33,7 @@ class FontRun(NamedTuple):
     width: float
 
 
-def pieces(line: Text, size: float) -> Iterator[FontRun]:
+def font_runs(line: Text, size: float) -> Iterator[FontRun]:
     for run in line:
         scale, drop = SCRIPTS.get(run.style, (1, 0))
         glyphs = [_glyph(letter, run.style) for letter in run.text]
@@ -45,7 +45,7 @@ def pieces(line: Text, size: float) -> Iterator[FontRun]:
 
 
 def width(line: Text, size: float) -> float:
-    return sum(piece.width for piece in pieces(line, size))
+    return sum(run.width for run in font_runs(line, size))
 
 
 def shortened(label: str, size: float, room: float, *, bold: bool = False) -> Text:

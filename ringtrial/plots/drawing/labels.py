@@ -18,23 +18,25 @@ _MOST_LABELS = 150
 _DIRECTIONS = [(1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, 1), (-1, -1), (1, 1)]
 
 
-def draw_legend(drawing: Drawing, keys: Sequence[LegendEntry], left: float, right: float) -> float:
+def draw_legend(
+    drawing: Drawing, legend: Sequence[LegendEntry], left: float, right: float
+) -> float:
     """Set the legend in lines along the top, and return its height."""
     x, y = left, 7.0
-    for key in keys:
-        sample = 18.0 if key.pen else 7.0 if key.paint else -4.0
-        words = fonts.fitted(key.text, style.SMALL, right - left - sample - 4)
+    for entry in legend:
+        sample = 18.0 if entry.pen else 7.0 if entry.paint else -4.0
+        words = fonts.fitted(entry.text, style.SMALL, right - left - sample - 4)
         needed = sample + 4 + fonts.width(words, style.SMALL)
         if x > left and x + needed > right:
             x, y = left, y + _LINE
-        if key.pen:
-            drawing.strokes.append(Stroke([(x, y), (x + sample, y)], key.pen))
-        if key.paint:
-            points = outline(key.paint.shape, x + sample / 2, y, 2.5)
-            drawing.polygons.append(Polygon(points, key.paint))
+        if entry.pen:
+            drawing.strokes.append(Stroke([(x, y), (x + sample, y)], entry.pen))
+        if entry.paint:
+            points = outline(entry.paint.shape, x + sample / 2, y, 2.5)
+            drawing.polygons.append(Polygon(points, entry.paint))
         drawing.letterings.append(Lettering(x + sample + 4, y + 2.5, words, size=style.SMALL))
         x += needed + 12
-    return y + 10 if keys else 6
+    return y + 10 if legend else 6
 
 
 def draw_paragraph(drawing: Drawing, words: str) -> None:

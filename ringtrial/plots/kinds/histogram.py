@@ -24,7 +24,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Histogram of {what} at level {plot.levels[0]}"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     series = level.series_named(plot.series)
     entries = sorted(series.entries, key=lambda entry: entry.value)
@@ -42,27 +42,29 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         index = math.floor(entry.value / width + 1e-7)
         counts[index] += 1
         used = entry.status == ResultStatus.USED
-        number = amount(view.numerals.fixed(entry.value, level.decimals + 1), result.unit)
+        number = amount(appearance.numerals.fixed(entry.value, level.decimals + 1), result.unit)
         marks.append(
             Mark(
                 (index + 0.5) * width,
                 counts[index],
-                view.area(entry.lab, "block")
+                appearance.area(entry.lab, "block")
                 if used
-                else view.point(entry.lab, entry.status, "block"),
+                else appearance.point(entry.lab, entry.status, "block"),
                 f"{cell_name(entry.lab, level.level)}: {number}{status_note(entry.status)}",
                 level.level,
                 entry.lab,
                 width,
                 entry.lab,
-                prominent=entry.lab == view.highlight,
+                prominent=entry.lab == appearance.highlight,
             )
         )
         bounds = (float(f"{edge * width:.15g}") for edge in (index, index + 1))
         rows.append((entry.lab, entry.sample, entry.value, *bounds, str(entry.status)))
 
     fullest, height = counts.most_common(1)[0]
-    start, end = (view.numerals.resolving(edge * width, width) for edge in (fullest, fullest + 1))
+    start, end = (
+        appearance.numerals.resolving(edge * width, width) for edge in (fullest, fullest + 1)
+    )
     description = (
         f"One block for each of {len(entries)} values. The fullest class, from {start} to"
         f" {amount(end, result.unit)}, holds {height}. The lowest is from laboratory"
@@ -78,7 +80,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         Axis(with_unit(series.title, result.unit), first * width, max(last, first + 6) * width),
         Axis(text("Number"), 0, max(height, 4), counts=True),
         marks,
-        legend=view.keys("block", (entry.status for entry in entries)),
+        legend=appearance.keys("block", (entry.status for entry in entries)),
     )
 
 

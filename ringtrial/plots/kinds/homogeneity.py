@@ -34,8 +34,8 @@ def chart(check: Homogeneity, name: str, unit: str, numerals: Numerals) -> Chart
         lines.append(Line((i + 0.2, i + 0.8), (fmean(container.results),) * 2, _CONTAINER))
         for j, value in enumerate(container.results):
             x = i + 0.5 + (j - (len(container.results) - 1) / 2) / (most + 2)
-            said = f"Container {container.label}: {amount(numerals.typeset(f'{value:f}'), unit)}"
-            marks.append(Mark(x, float(value), _RESULT, said, ""))
+            tooltip = f"Container {container.label}: {amount(numerals.typeset(f'{value:f}'), unit)}"
+            marks.append(Mark(x, float(value), _RESULT, tooltip, ""))
     heights = [mark.y for mark in marks] + [y for y, _ in guides]
     share = numerals.fixed(ALLOWED_SHARE, 1)
     return Chart(

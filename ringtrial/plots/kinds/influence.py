@@ -24,7 +24,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Precision at level {plot.levels[0]} with each laboratory left out"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     if level.p not in LABS:
         return Chart(f"This plot needs from {LABS[0]} to {LABS[-1]} laboratories.", _COLUMNS)
@@ -36,14 +36,15 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         if whole is None or not values:
             continue
         shown = {
-            lab: amount(view.numerals.significant(s), result.unit) for lab, s in values.items()
+            lab: amount(appearance.numerals.significant(s), result.unit)
+            for lab, s in values.items()
         }
         for lab, s in values.items():
-            says = f"Without laboratory {lab}, the {words} standard deviation is {shown[lab]}"
-            faded = paint._replace(fill=style.GREY_TINT) if view.fades(lab) else paint
-            marks.append(Mark(result.labs.index(lab) + 0.5, s, faded, says, level.level, lab))
+            tooltip = f"Without laboratory {lab}, the {words} standard deviation is {shown[lab]}"
+            faded = paint._replace(fill=style.GREY_TINT) if appearance.fades(lab) else paint
+            marks.append(Mark(result.labs.index(lab) + 0.5, s, faded, tooltip, level.level, lab))
         lines.append(Line((0, len(result.labs)), (whole, whole), pen))
-        figure = view.numerals.significant(whole)
+        figure = appearance.numerals.significant(whole)
         legend += [
             LegendEntry(text(symbol(name), " without it"), paint),
             LegendEntry(text(symbol(name), f" = {figure} with all"), pen=pen),
@@ -58,7 +59,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         " ".join(sentences) or f"Level {level.level} has too few results for an estimate.",
         _COLUMNS,
         [(lab, each.mean, each.s_r, each.s_R) for lab, each in without.items()],
-        Groups(text("Laboratory left out"), result.labs, room=8, chosen=view.highlight),
+        Groups(text("Laboratory left out"), result.labs, room=8, chosen=appearance.highlight),
         Axis(with_unit("Standard deviation", result.unit), 0, highest),
         marks,
         lines,

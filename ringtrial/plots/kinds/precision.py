@@ -45,7 +45,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"{what} against level{scale_note(plot)}"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     limits = plot.quantity == "limits"
     factor = LIMIT_FACTOR if limits else 1.0
     quantities = _quantities(result, limits=limits)
@@ -56,8 +56,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     legend, sentences = [], []
     roles = tuple(_RELATIONSHIP_PENS) if plot.kind == "fits" else ("fitted",)
     for name, quantity in quantities.items():
-        fits = _fits(result, plot, view, name)
-        curve = partial(_height, result, plot, view, name)
+        fits = _fits(result, plot, appearance, name)
+        curve = partial(_height, result, plot, appearance, name)
         values = []
         for level in result.levels:
             s, interval = level.deviations.get(name), level.intervals.get(name)
@@ -67,9 +67,9 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
             bounds = (factor * interval[0], factor * interval[1]) if interval else (None, None)
             fitted = [curve(fits[c], level.mean) if c in fits else None for c in roles]
             rows.append((level.level, level.mean, quantity.symbol, value, *bounds, *fitted))
-            words = f"Level {level.level}: {quantity.words} {_amount(value, result, view)}"
+            words = f"Level {level.level}: {quantity.words} {_amount(value, result, appearance)}"
             if interval:
-                low, high = (view.numerals.significant(factor * end) for end in interval)
+                low, high = (appearance.numerals.significant(factor * end) for end in interval)
                 words += f", 95 % interval {low} to {high}"
             mark = Mark(level.mean, value, quantity.paint, words, level.level)
             trend.add(mark, (factor * interval[0], factor * interval[1]) if interval else None)
@@ -77,16 +77,18 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         if not values:
             continue
         (low_value, low_at), (high_value, high_at) = min(values), max(values)
-        sentence = f"The {quantity.words} is {_amount(low_value, result, view)} at level {low_at}"
+        sentence = (
+            f"The {quantity.words} is {_amount(low_value, result, appearance)} at level {low_at}"
+        )
         if len(values) > 1:
-            sentence += f" and reaches {_amount(high_value, result, view)} at level {high_at}"
+            sentence += f" and reaches {_amount(high_value, result, appearance)} at level {high_at}"
         sentences.append(f"{sentence}.")
         if plot.kind == "fits" or not fits:
             legend.append(LegendEntry(symbol(quantity.symbol), quantity.paint))
         for role, fit in fits.items():
             pen = _RELATIONSHIP_PENS.get(role, quantity.pen)
             trend.add_curve(partial(curve, fit), pen)
-            equation = _equation(fit, quantity.symbol, factor, view)
+            equation = _equation(fit, quantity.symbol, factor, appearance)
             if plot.kind == "fits":
                 prefix = "" if role == "constant" else f"{role}: "
                 legend.append(
@@ -103,8 +105,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     return trend.chart(" ".join(sentences), _COLUMNS + roles, rows, label, legend)
 
 
-def _amount(value: float, result: MeasurandAnalysis, view: Appearance) -> str:
-    return amount(view.numerals.significant(value), result.unit)
+def _amount(value: float, result: MeasurandAnalysis, appearance: Appearance) -> str:
+    return amount(appearance.numerals.significant(value), result.unit)
 
 
 def _quantities(result: MeasurandAnalysis, *, limits: bool) -> dict[str, _Quantity]:
@@ -137,14 +139,14 @@ def _quantities(result: MeasurandAnalysis, *, limits: bool) -> dict[str, _Quanti
 
 
 def _fits(
-    result: MeasurandAnalysis, plot: Plot, view: Appearance, quantity: str
+    result: MeasurandAnalysis, plot: Plot, appearance: Appearance, quantity: str
 ) -> Mapping[str, Fit]:
     """Return the curves to draw, under the names of their columns."""
     fits = result.fits.get(quantity, {})
     if plot.kind == "fits":
         return fits
-    if view.curves is not None:
-        chosen = view.curves.get(quantity)
+    if appearance.curves is not None:
+        chosen = appearance.curves.get(quantity)
     elif result.tr21074:
         chosen = {each.quantity: each.fit for each in result.tr21074.smoothings}.get(quantity)
     elif sum(level.deviations.get(quantity) is not None for level in result.levels) < 3:
@@ -157,14 +159,14 @@ def _fits(
 
 
 def _height(
-    result: MeasurandAnalysis, plot: Plot, view: Appearance, quantity: str, fit: Fit, m: float
+    result: MeasurandAnalysis, plot: Plot, appearance: Appearance, quantity: str, fit: Fit, m: float
 ) -> float | None:
     """Return a curve's value. Final curves that cross are put in order, as the statement has them."""
     s = fit.at(m)
     if s is not None and plot.kind == "precision":
-        if view.curves is not None:
-            chosen = [name for name in result.levels[0].deviations if name in view.curves]
-            s = in_order({name: view.curves[name].at(m) for name in chosen})[quantity]
+        if appearance.curves is not None:
+            chosen = [name for name in result.levels[0].deviations if name in appearance.curves]
+            s = in_order({name: appearance.curves[name].at(m) for name in chosen})[quantity]
         elif result.tr21074 and m:
             functions = {each.quantity: each.fit for each in result.tr21074.smoothings}
             row = smoothed_row(functions, m)
@@ -172,9 +174,9 @@ def _height(
     return limit(s) if plot.quantity == "limits" else s
 
 
-def _equation(fit: Fit, name: str, factor: float, view: Appearance) -> Text:
+def _equation(fit: Fit, name: str, factor: float, appearance: Appearance) -> Text:
     k, s, m = fit.coefficients, symbol(name), symbol("m")
-    number = view.numerals.significant
+    number = appearance.numerals.significant
 
     def term(value: float) -> str:
         return f" {'−' if value < 0 else '+'} {number(abs(value))} "

@@ -8,7 +8,7 @@ from ringtrial.engine.findings.wording import place_named
 from ringtrial.engine.outcome import AnalysedResult, LevelAnalysis, MeasurandAnalysis, ResultStatus
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import Appearance, amount, cell_name, status_note, within_sight
+from ringtrial.plots.appearance import Appearance, amount, cell_name, status_note, visible_range
 from ringtrial.plots.chart import (
     SYMBOLS,
     Axis,
@@ -37,7 +37,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Results at level {plot.levels[0]}"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     level = result.level(plot.levels[0])
     rows = [(*each[:4], str(each.qualifier), str(each.status)) for each in level.results]
     drawn = [(each, float(each.value)) for each in level.results if each.value is not None]
@@ -45,12 +45,12 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         return Chart(f"Level {level.level} has no numerical result.", _COLUMNS, rows)
 
     used = [y for each, y in drawn if each.status == ResultStatus.USED]
-    floor, ceiling = within_sight(used)
-    guides = _guides(level, view)
+    floor, ceiling = visible_range(used)
+    guides = _guides(level, appearance)
     heights = [y for _, y in drawn if floor <= y <= ceiling] + [y for y, _ in guides]
     low, high = min(heights), max(heights)
     edge = 0.12 * (high - low)
-    symbols, legend = _symbols([each for each, _ in drawn], result, view)
+    symbols, legend = _symbols([each for each, _ in drawn], result, appearance)
     sizes = Counter(each.lab for each, _ in drawn)
     most = max(sizes.values())
     position = {lab: i for i, lab in enumerate(result.labs)}
@@ -60,7 +60,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         x = position[each.lab] + 0.5 + (seen[each.lab] - (sizes[each.lab] - 1) / 2) / (most + 2)
         seen[each.lab] += 1
         relation, shape = _CENSORED.get(each.qualifier, ("", shape))
-        number = relation + view.numerals.typeset(f"{each.value:f}")
+        number = relation + appearance.numerals.typeset(f"{each.value:f}")
         label = ""
         if not floor <= y <= ceiling:
             y, shape, label = (
@@ -68,7 +68,9 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
             )
         name = cell_name(each.lab, level.level, place_named(result, each.sample, each.replicate))
         name += f": {amount(number, result.unit)}{status_note(each.status)}"
-        paint = Paint(shape, style.GREY) if relation else view.point(each.lab, each.status, shape)
+        paint = (
+            Paint(shape, style.GREY) if relation else appearance.point(each.lab, each.status, shape)
+        )
         marks.append(Mark(x, y, paint, name, level.level, each.lab, label=label))
 
     for qualifier, (relation, shape) in _CENSORED.items():
@@ -78,19 +80,21 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
             )
     heights += [mark.y for mark in marks]
     return Chart(
-        _description(result, level, drawn, view),
+        _description(result, level, drawn, appearance),
         _COLUMNS,
         rows,
-        Groups(text("Laboratory"), result.labs, room=2.4 * (most + 2), chosen=view.highlight),
+        Groups(text("Laboratory"), result.labs, room=2.4 * (most + 2), chosen=appearance.highlight),
         Axis(with_unit(result.name or "Result", result.unit), min(heights), max(heights)),
         marks,
         [Line((0, len(result.labs)), (y, y), key.pen or _MEAN) for y, key in guides],
-        legend + view.keys("circle", (each.status for each, _ in drawn)) + [k for _, k in guides],
+        legend
+        + appearance.keys("circle", (each.status for each, _ in drawn))
+        + [k for _, k in guides],
     )
 
 
 def _symbols(
-    results: Sequence[AnalysedResult], result: MeasurandAnalysis, view: Appearance
+    results: Sequence[AnalysedResult], result: MeasurandAnalysis, appearance: Appearance
 ) -> tuple[list[Shape], list[LegendEntry]]:
     """Give each place a symbol or, where there are too many, each sample."""
     for places in (
@@ -100,7 +104,7 @@ def _symbols(
         distinct = sorted(set(places))
         if 1 < len(distinct) <= len(SYMBOLS):
             shapes = dict(zip(distinct, SYMBOLS, strict=False))
-            colour = style.ACCENT if view.highlight is None else style.GREY_TINT
+            colour = style.ACCENT if appearance.highlight is None else style.GREY_TINT
             keys = [
                 LegendEntry(text(place[:1].upper(), place[1:]), Paint(shape, colour))
                 for place, shape in shapes.items()
@@ -109,13 +113,13 @@ def _symbols(
     return ["circle"] * len(results), []
 
 
-def _guides(level: LevelAnalysis, view: Appearance) -> list[tuple[float, LegendEntry]]:
+def _guides(level: LevelAnalysis, appearance: Appearance) -> list[tuple[float, LegendEntry]]:
     guides = []
     if level.mean is not None:
-        mean = view.numerals.fixed(level.mean, level.decimals + 1)
+        mean = appearance.numerals.fixed(level.mean, level.decimals + 1)
         guides.append((level.mean, LegendEntry(text(f"General mean {mean}"), pen=_MEAN)))
     if level.reference is not None:
-        words = f"Reference value {view.numerals.typeset(f'{level.reference:f}')}"
+        words = f"Reference value {appearance.numerals.typeset(f'{level.reference:f}')}"
         guides.append((float(level.reference), LegendEntry(text(words), pen=_REFERENCE)))
     return guides
 
@@ -124,14 +128,14 @@ def _description(
     result: MeasurandAnalysis,
     level: LevelAnalysis,
     drawn: Sequence[tuple[AnalysedResult, float]],
-    view: Appearance,
+    appearance: Appearance,
 ) -> str:
     ends = [
-        f"{amount(view.numerals.typeset(f'{each.value:f}'), result.unit)} (laboratory {each.lab})"
+        f"{amount(appearance.numerals.typeset(f'{each.value:f}'), result.unit)} (laboratory {each.lab})"
         for each, _ in (pick(drawn, key=lambda point: point[1]) for pick in (min, max))
     ]
     sentences = [f"The results run from {ends[0]} to {ends[1]}."]
-    sentences += [f"{key.text[0].text}." for _, key in _guides(level, view)]
+    sentences += [f"{key.text[0].text}." for _, key in _guides(level, appearance)]
     if unused := list(
         dict.fromkeys(each.lab for each, _ in drawn if each.status != ResultStatus.USED)
     ):

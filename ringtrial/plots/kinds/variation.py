@@ -25,7 +25,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Coefficients of variation against level{scale_note(plot)}"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     trend = Trend(result, plot)
     fraction = float(result.options.mass_fraction or 0)
     columns = _COLUMNS + ("horwitz_cv_R", "horrat") * bool(fraction)
@@ -38,9 +38,9 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         ):
             if cv is None or level.mean is None:
                 continue
-            name = f"Level {level.level}: {words} CV {view.numerals.significant(cv)} %"
+            name = f"Level {level.level}: {words} CV {appearance.numerals.significant(cv)} %"
             if paint == _REPRODUCIBILITY and level.horrat is not None:
-                name += f", HorRat {view.numerals.fixed(level.horrat, 2)}"
+                name += f", HorRat {appearance.numerals.fixed(level.horrat, 2)}"
             if paint == _REPRODUCIBILITY and level.cv_verdict == "reject":
                 paint, name = _ABOVE_MAXIMUM, f"{name}, above the maximum"
                 above.append(level.level)
@@ -57,7 +57,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     ]
     description = "No level has a coefficient of variation for reproducibility."
     if known := [level.cv_R for level in result.levels if level.cv_R is not None]:
-        low, high = (view.numerals.significant(pick(known)) for pick in (min, max))
+        low, high = (appearance.numerals.significant(pick(known)) for pick in (min, max))
         description = f"The reproducibility CV runs from {low} % to {high} %."
     if any(level.max_cv_R is not None for level in result.levels):
         trend.add_curve(aimed_cv, _AIMED)
@@ -70,7 +70,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     if ratios := [level.horrat for level in result.levels if level.horrat is not None]:
         trend.add_curve(lambda m: horwitz_cv(fraction * m), _HORWITZ)
         legend.append(LegendEntry(text("Horwitz’s curve"), pen=_HORWITZ))
-        low, high = (view.numerals.fixed(pick(ratios), 2) for pick in (min, max))
+        low, high = (appearance.numerals.fixed(pick(ratios), 2) for pick in (min, max))
         description += f" It is from {low} to {high} times Horwitz’s prediction."
     if any(level.thompson_horrat is not None for level in result.levels):
         trend.add_curve(lambda m: THOMPSON_CV if fraction * m < THOMPSON_BELOW else None, _THOMPSON)

@@ -11,20 +11,20 @@ from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultSta
 from ringtrial.engine.variance.algorithms_a_s import algorithm_a
 from ringtrial.engine.wording import listing
 from ringtrial.plots import style
-from ringtrial.plots.appearance import Appearance, amount, status_note, within_sight
+from ringtrial.plots.appearance import Appearance, amount, status_note, visible_range
 from ringtrial.plots.chart import Axis, Chart, LegendEntry, Line, Mark, Pen
 from ringtrial.plots.kinds.ellipse import robust_ellipse
 from ringtrial.plots.specification import Plot
 from ringtrial.plots.text import text, with_unit
 
-_UNLIKE = 3  # the ratio of two levels’ spreads beyond which they cannot share a scale
+_MOST_SPREAD_RATIO = 3  # the ratio of two levels’ spreads beyond which they cannot share a scale
 _AVERAGES = Pen(style.GREY, width=style.HAIRLINE)
 _DIAGONAL = Pen(style.GREY, style.CHAIN, 0.6)
 _ELLIPSE = Pen(style.ACCENT, style.DASHED, 0.7)
 
 
 @dataclass(frozen=True)
-class _Side:
+class _AxisValues:
     """The values along one axis, by laboratory."""
 
     name: str
@@ -39,7 +39,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
     return f"Youden plot of levels {listing(plot.levels)}"
 
 
-def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
+def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     levels = [result.level(label) for label in plot.levels]
     if len(levels) == 1:
         across, up = _sample(levels[0], "b"), _sample(levels[0], "a")
@@ -60,14 +60,14 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
 
     xs, ys = map(list, zip(*used, strict=True))
     centre = fmean(xs), fmean(ys)
-    (left, right), (bottom, top) = within_sight(xs), within_sight(ys)
+    (left, right), (bottom, top) = visible_range(xs), visible_range(ys)
     shown = {lab: p for lab, p in pairs.items() if left <= p[0] <= right and bottom <= p[1] <= top}
     ellipse = robust_ellipse(np.array(used))
     outside = [lab for lab, (x, y, _) in shown.items() if ellipse and not ellipse.holds(x, y)]
 
     def figures(x: float, y: float) -> str:
         return " and ".join(
-            f"{amount(view.numerals.fixed(value, side.decimals), result.unit)} for {side.name}"
+            f"{amount(appearance.numerals.fixed(value, side.decimals), result.unit)} for {side.name}"
             for side, value in ((across, x), (up, y))
         )
 
@@ -75,12 +75,13 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         Mark(
             x,
             y,
-            view.point(lab, status),
+            appearance.point(lab, status),
             f"Laboratory {lab}: {figures(x, y)}{status_note(status)}",
             plot.levels[0],
             lab,
             label=lab,
-            prominent=lab == view.highlight or (lab in outside and view.highlight is None),
+            prominent=lab == appearance.highlight
+            or (lab in outside and appearance.highlight is None),
         )
         for lab, (x, y, status) in shown.items()
     ]
@@ -103,7 +104,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
         lines.append(Line(outline[:, 0].tolist(), outline[:, 1].tolist(), _ELLIPSE))
         legend.append(LegendEntry(text("95 % ellipse (robust)"), pen=_ELLIPSE))
         description += f" Outside the 95 % ellipse: {listing(outside or ['none'])}."
-    legend += view.keys("circle", (status for _, _, status in shown.values()))
+    legend += appearance.keys("circle", (status for _, _, status in shown.values()))
     if hidden := [lab for lab in pairs if lab not in shown]:
         legend.append(LegendEntry(text(f"Not used and off the scale: {listing(hidden)}")))
     low, high = extent.min(axis=0).tolist(), extent.max(axis=0).tolist()
@@ -131,22 +132,22 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
 def _slope(xs: list[float], ys: list[float]) -> float:
     """Keep one scale for both axes, unless it would press the points of one into a line."""
     across, up = (algorithm_a(np.array(values)).scale for values in (xs, ys))
-    return up / across if 0 < _UNLIKE * min(across, up) < max(across, up) else 1.0
+    return up / across if 0 < _MOST_SPREAD_RATIO * min(across, up) < max(across, up) else 1.0
 
 
-def _sample(level: LevelAnalysis, sample: str) -> _Side:
+def _sample(level: LevelAnalysis, sample: str) -> _AxisValues:
     values = {
         each.lab: (float(each.value), each.status)
         for each in level.results
         if each.sample == sample and each.qualifier == Qualifier.MEASURED and each.value is not None
     }
-    return _Side(
+    return _AxisValues(
         f"sample {sample}", f"Sample {sample} at level {level.level}", values, level.decimals
     )
 
 
-def _cell_means(level: LevelAnalysis) -> _Side:
+def _cell_means(level: LevelAnalysis) -> _AxisValues:
     means = level.series_named("means")
     values = {entry.lab: (entry.value, entry.status) for entry in (*means.left_out, *means.entries)}
     name = f"level {level.level}"
-    return _Side(name, f"Cell mean at {name}", values, level.decimals + 1)
+    return _AxisValues(name, f"Cell mean at {name}", values, level.decimals + 1)
