@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Atomic file writes: a file is replaced completely or not at all."""
 
 import errno
 import os
@@ -11,7 +11,7 @@ from pathlib import Path
 
 @contextmanager
 def replacing(path: Path, *, private: bool = False) -> Iterator[Path]:
-    """Give an empty file, which takes the place of `path` only if the block succeeds."""
+    """Yield a temporary file, which replaces `path` only if the block succeeds."""
     path = Path(os.path.realpath(path))  # A link goes on pointing to it.
     if path.exists() and not os.access(path, os.W_OK):
         raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(path))

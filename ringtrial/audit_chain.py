@@ -1,4 +1,4 @@
-"""The arithmetic of the audit trail's hash chain, which can be checked with no database."""
+"""Hashing and verifying the audit trail's hash chain, without a database."""
 
 import hashlib
 import json
@@ -16,7 +16,7 @@ def digest(value: Any) -> str:
 
 
 def results_digest(rows: Iterable[ResultRow]) -> str:
-    """Return the fingerprint by which the chain vouches for a version of a laboratory's results."""
+    """Return the hash that the chain records for a version of a laboratory's results."""
     return digest(
         sorted(
             [r.measurand, r.level, r.sample, r.replicate, _text(r.value), r.qualifier] for r in rows

@@ -100,16 +100,10 @@ def _as_csv(results: pd.DataFrame, decimal: str | None) -> bytes:
 
 
 def _paths(given: Any) -> list[Path]:
-    paths = (
-        [given]
-        if isinstance(given, str | PathLike) or not isinstance(given, Iterable)
-        else [*given]
-    )
-    if (
-        isinstance(given, Mapping)
-        or not paths
-        or not all(isinstance(p, str | PathLike) for p in paths)
-    ):
+    single = isinstance(given, str | PathLike) or not isinstance(given, Iterable)
+    paths = [given] if single else [*given]
+    valid = paths and all(isinstance(path, str | PathLike) for path in paths)
+    if isinstance(given, Mapping) or not valid:
         raise InputError(
             "The results must be a DataFrame, the path of a file, or a list of paths, not this "
             f"{type(given).__name__}."

@@ -13,7 +13,7 @@ _SQLITE_VAGUE = (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 
 
 def is_disk_full(error: BaseException | None) -> bool:
-    """Whether this error, or one that led to it, came of having no room to write."""
+    """Say whether this error, or one in its chain of causes, was due to a full disk."""
     seen = set()
     while error is not None and id(error) not in seen:
         seen.add(id(error))

@@ -1,4 +1,4 @@
-"""Sentences for the failures of a disk or a database, which are no fault of the code."""
+"""Error messages for disk and database failures, shown in place of a traceback."""
 
 import os
 import sqlite3

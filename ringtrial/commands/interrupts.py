@@ -1,4 +1,4 @@
-"""Ctrl+C and SIGTERM unwind a command, so that it tidies up, and then end it without a word."""
+"""Handling Ctrl+C and SIGTERM: the command cleans up, then exits without a traceback."""
 
 import _thread
 import signal
@@ -22,7 +22,7 @@ def run_interruptibly(command: Callable[[], int]) -> int:
             raise KeyboardInterrupt
 
     def redeliver(unraisable: Any) -> None:
-        """Python would print an interruption that lands in a finaliser, and carry on."""
+        """Raise an interrupt again if it landed in a finaliser, where Python only prints it."""
         if received and isinstance(unraisable.exc_value, KeyboardInterrupt):
             threading.Timer(0.02, _thread.interrupt_main, [received[-1]]).start()
         else:

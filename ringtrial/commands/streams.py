@@ -1,4 +1,4 @@
-"""Standard output and error that no character, full disk or closed pipe can make raise."""
+"""Wrappers for stdout and stderr that survive encoding errors, a full disk and a closed pipe."""
 
 import errno
 import io

@@ -1,4 +1,4 @@
-"""Text for an output that cannot hold every character, with each number and label intact."""
+"""Transliterating output for encodings other than Unicode, keeping numbers and labels distinct."""
 
 import codecs
 import re

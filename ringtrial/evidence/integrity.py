@@ -1,4 +1,4 @@
-"""Whether a bundle's members are those for which its audit chain vouches."""
+"""Integrity checks of an evidence bundle against its manifest and its audit chain."""
 
 import json
 from collections import defaultdict
@@ -15,7 +15,7 @@ Link = dict[str, Any]
 
 
 class UnreadableMember(Exception):
-    """A member is absent, or says something that no bundle says."""
+    """A file of the bundle is missing or malformed."""
 
 
 @dataclass(frozen=True)

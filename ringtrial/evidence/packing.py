@@ -1,4 +1,4 @@
-"""Files into a zip and back, in bounded memory whatever the zip claims."""
+"""Writing and reading a bundle's zip file, with limits against zip bombs."""
 
 import io
 import zipfile

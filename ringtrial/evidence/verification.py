@@ -1,4 +1,4 @@
-"""Checking a bundle. Integrity and recomputation are told apart, since only one means tampering."""
+"""Verifying an evidence bundle: first its integrity, then the recomputation of its figures."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator

@@ -1,4 +1,4 @@
-"""How a reader wants a plot, and the wording and paint that follow for a cell."""
+"""Display options for a plot, and the colours and tooltips of its marks."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ class Appearance:
     def point(
         self, lab: str, status: ResultStatus = ResultStatus.USED, shape: Shape = "circle"
     ) -> Paint:
-        """Return the paint of a point, which is hollow unless it entered the estimates."""
+        """Return the paint of a point, which is hollow unless it was used in the estimates."""
         if status == ResultStatus.USED:
             return Paint(shape, style.GREY_TINT if self.fades(lab) else style.ACCENT)
         return Paint(shape, style.PAPER, style.GREY if self.fades(lab) else style.BEYOND)

@@ -1,4 +1,4 @@
-"""Which plots a result has."""
+"""Listing the plots that an analysis has, and resolving a plot's key."""
 
 from itertools import pairwise
 

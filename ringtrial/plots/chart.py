@@ -1,4 +1,4 @@
-"""What a plot shows, in the data's own units and before any thought of paper."""
+"""A plot's content in data coordinates: marks, lines, axes and legend, before layout."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ class Mark(NamedTuple):
     x: float
     y: float
     paint: Paint
-    name: str  # what pointing at it says
+    name: str  # its tooltip
     level: str
     lab: str = ""
     width: float = 0.0  # of a bar or block
@@ -84,7 +84,7 @@ class Groups:
 
 @dataclass(frozen=True)
 class Chart:
-    """A plot with its words and numbers. Without marks, the description is drawn instead."""
+    """A plot with its description and data table. Without marks, the description is drawn."""
 
     description: str
     columns: tuple[str, ...]

@@ -1,4 +1,4 @@
-"""A plot's words, numbers and pictures. Only the pictures import Matplotlib."""
+"""A plot's title, description, data and image. Only the image imports Matplotlib."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

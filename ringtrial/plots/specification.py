@@ -1,4 +1,4 @@
-"""Which plot is meant, and the key that names it in an address or a file name."""
+"""Identifying a plot, and its key for URLs and file names."""
 
 import re
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Words, symbols and numbers as a plot sets them.
+"""Formatting the text, symbols and numbers of a plot.
 
 Text is a row of runs, never markup, so nothing that a user types can be taken for a command.
 """

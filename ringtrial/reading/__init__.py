@@ -1,4 +1,4 @@
-"""Files as people save them, and results as people type them → exact values."""
+"""Reading results from CSV, text and spreadsheet files, and parsing typed results."""
 
 from ringtrial.reading.choices import ReadOptions
 from ringtrial.reading.files import InputFile

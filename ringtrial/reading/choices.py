@@ -1,4 +1,4 @@
-"""What a user says of a file, overruling what the reader would recognise."""
+"""The options with which a user overrides what the reader detects in a file."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -61,7 +61,7 @@ def parse_role(text: str) -> tuple[ColumnRole, str]:
 
 
 def parse_columns(assignments: Iterable[str]) -> dict[int | str, str]:
-    """Take HEADING=ROLE apart. Either side may itself hold an equals sign.
+    """Parse HEADING=ROLE. Either side may itself hold an equals sign.
 
     >>> parse_columns(["U (k=2)=ignore", "C=value:pH=7"])
     {'U (k=2)': 'ignore', 'C': 'value:pH=7'}
@@ -106,7 +106,7 @@ def find_columns(name: int | str, headings: Sequence[str]) -> list[int]:
 
 
 def name_for(index: int, headings: Sequence[str], longest: int = 40) -> str:
-    """Return the plainest name by which `find_columns` finds this column alone."""
+    """Return the simplest name that `find_columns` resolves to this column alone."""
     letter, heading = column_letter(index), headings[index]
     names = [heading, letter] if 0 < len(heading) <= longest else [letter]
     return next((n for n in names if find_columns(n, headings) == [index]), f"{letter}:{letter}")

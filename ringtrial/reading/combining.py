@@ -1,4 +1,4 @@
-"""The results of several sheets or files as one table."""
+"""Combining the results of several sheets or files into one table."""
 
 from collections import Counter
 from itertools import chain
@@ -17,7 +17,7 @@ _COLUMNS = ("measurand", "lab", "level", "sample", "replicate", "value", "qualif
 
 
 def combine(parts: dict[str, Reading], request: ReadRequest) -> Reading:
-    """`parts` are by their names in a message, such as “sheet “Pb””."""
+    """Join the tables. `parts` is keyed by how messages name each, such as “sheet “Pb””."""
     readings = list(parts.values())
     _require_same_labels(parts)
     _refuse_overlap(parts, request)
@@ -110,7 +110,7 @@ def _units(parts: dict[str, Reading]) -> dict[str, str]:
 
 
 def _warnings(parts: dict[str, Reading]) -> list[str]:
-    """Say once what is true of several parts."""
+    """Merge the parts' warnings, giving each once with the parts that it applies to."""
     where: dict[str, list[str]] = {}
     for name, part in parts.items():
         for warning in part.warnings:

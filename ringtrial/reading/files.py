@@ -1,4 +1,4 @@
-"""A set of files, given one by one or in a zip archive, and what their names say."""
+"""Loading input files and zip archives, and naming laboratories after them."""
 
 import io
 import re

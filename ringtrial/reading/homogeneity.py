@@ -1,4 +1,4 @@
-"""A file of repeated results by container. Containers take the place of laboratories."""
+"""Reading the results of a homogeneity check, in which containers stand for laboratories."""
 
 import re
 from decimal import Decimal

@@ -1,4 +1,4 @@
-"""How much the reader takes, and what it says when a file holds more."""
+"""The reader's size limits, and the error raised when a file exceeds one."""
 
 from ringtrial.engine.errors import InputError
 
@@ -38,7 +38,7 @@ def check_sheets(count: int) -> None:
 
 
 class Budget:
-    """Counts what a workbook unfolds into, since a few bytes can stand for a million cells."""
+    """Counts a workbook's cells, characters and rows, since a few bytes can expand to millions."""
 
     def __init__(self) -> None:
         self.cells = self.characters = self.rows = 0

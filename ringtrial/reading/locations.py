@@ -1,4 +1,4 @@
-"""Where each result stands in its file, put into words only when asked."""
+"""The location of each result in its file, such as “cell D12”, formatted on demand."""
 
 from abc import abstractmethod
 from bisect import bisect_right
@@ -23,7 +23,7 @@ class _Locations(Sequence[str]):
 
 
 class Locations(_Locations):
-    """Those of one table, row by row."""
+    """The locations of one table's results, row by row."""
 
     def __init__(self, rows: Sequence[int], columns: list[int], messages: ReadMessages) -> None:
         self._rows, self._columns, self._messages = rows, columns, messages
@@ -40,7 +40,7 @@ class Locations(_Locations):
 
 
 class JoinedLocations(_Locations):
-    """Those of several tables, which are given by their names."""
+    """The locations of several tables' results, each followed by its table's name."""
 
     def __init__(self, parts: Mapping[str, Sequence[str]]) -> None:
         self._parts = list(parts.items())

@@ -1,4 +1,4 @@
-"""What reading one table finds to say: its faults, its warnings and how it was understood."""
+"""Collecting the errors and warnings that arise while one table is read."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -36,7 +36,7 @@ class ReadMessages:
         return f"{self.name_row(row)}, column {column_letter(column)}"
 
     def add_error(self, problem: str, row: int = 0, column: int | None = None) -> None:
-        """Note a fault of the file, of a row or of a cell, and read on."""
+        """Record an error in the file, a row or a cell. Reading goes on, to find the others."""
         if len(self._problems) >= limits.PROBLEMS * 20:
             self._unlisted += 1
             return

@@ -43,9 +43,7 @@ class FileColumn:
     letter: str
     heading: str
     role: ColumnRole
-    labels: dict[ColumnRole, str] = field(
-        default_factory=dict
-    )  # what the heading says of its results
+    labels: dict[ColumnRole, str] = field(default_factory=dict)  # of its results, from the heading
     qualifies: bool = False  # it has no role of its own, but says which results are only limits
     filled: bool = True  # it has a heading, or holds anything
 
@@ -66,9 +64,7 @@ class Understanding:
     header_row: int | None = None
     layout: str = ""  # "long", or replicates, levels, measurands or laboratories "across"
     columns: tuple[FileColumn, ...] = ()
-    given: dict[ColumnRole, str] = field(
-        default_factory=dict
-    )  # by the name of the sheet or the file
+    given: dict[ColumnRole, str] = field(default_factory=dict)  # by the sheet's or file's name
     skipped_rows: dict[int, str] = field(default_factory=dict)  # the first hundred, with why
     preview: dict[int, list[str]] = field(default_factory=dict)  # the first rows, by number
 

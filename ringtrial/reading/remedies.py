@@ -1,4 +1,4 @@
-"""How a user overrules the reader: by a flag, an argument, a field of the API or a control."""
+"""Instructions for overriding the reader, worded for the command, Python, the API or a page."""
 
 import json
 import re

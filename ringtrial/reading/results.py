@@ -1,4 +1,4 @@
-"""Files → one table of results."""
+"""The reader's entry points, which read one or more files into a table of results."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence

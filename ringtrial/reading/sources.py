@@ -1,4 +1,4 @@
-"""Where the tables are: under which separator of a text file, on which sheets of a workbook."""
+"""Finding the table in a file: a text file's separator, or a workbook's sheets of results."""
 
 import re
 from collections.abc import Iterator
@@ -184,7 +184,7 @@ def _named(sheets: list[Sheet], wanted: str, messages: ReadMessages) -> Sheet:
 
 
 def _all_sheets(sources: list[TableSource], request: ReadRequest) -> list[TableSource]:
-    """Keep a sheet of measurements even if it cannot be read, so that it is asked about."""
+    """Return every sheet of measurements, even an unreadable one, so that its error is reported."""
     return [
         source
         for source in sources

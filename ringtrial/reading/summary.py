@@ -1,4 +1,4 @@
-"""How a file was understood, in a few lines and as data."""
+"""Summarising how a file was read, as text and as JSON."""
 
 from collections import Counter, defaultdict
 from itertools import compress

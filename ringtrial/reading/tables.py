@@ -1,4 +1,4 @@
-"""One sheet or text file → its results."""
+"""Reading one sheet or text file into a table of results."""
 
 from itertools import islice
 

@@ -1,4 +1,4 @@
-"""Text without what cannot be seen, and text made safe to show in a message."""
+"""Cleaning a user's text, and quoting and listing it in messages."""
 
 import re
 import unicodedata

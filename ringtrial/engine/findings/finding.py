@@ -1,4 +1,4 @@
-"""What the statistician is told."""
+"""A finding: something in an analysis that the statistician should look into."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -60,11 +60,8 @@ class Finding:
     def severity(self) -> Severity:
         if self.kind.rank <= FindingKind.OUTLIER.rank:
             return Severity.SERIOUS
-        return (
-            Severity.DOUBTFUL
-            if self.kind.rank <= FindingKind.COARSE_ROUNDING.rank
-            else Severity.NOTE
-        )
+        doubtful = self.kind.rank <= FindingKind.COARSE_ROUNDING.rank
+        return Severity.DOUBTFUL if doubtful else Severity.NOTE
 
     @property
     def labs(self) -> tuple[str, ...]:

@@ -81,7 +81,7 @@ def patterns(result: MeasurandAnalysis, all_bars: Sequence[Bar]) -> Iterator[tup
 
 
 def indicators(all_bars: Sequence[Bar], reported: set[tuple[str, str, bool]]) -> list[Finding]:
-    """Gather the values beyond an indicator that no other finding covers: one for h, one for k."""
+    """Gather the values beyond an indicator that are not yet `reported`: one finding for h, one for k."""
     findings = []
     for statistic, clause in (("h", "8.3.2.5"), ("k", "8.3.2.6")):
         among = [bar for bar in all_bars if bar.series.statistic == statistic]

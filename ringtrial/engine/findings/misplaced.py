@@ -1,4 +1,4 @@
-"""A result, or a whole cell, that is far from its own level and fits another."""
+"""Results that may belong to another level, being far from their own and close to that one."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,9 +10,9 @@ from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise
 from ringtrial.engine.findings.wording import figure, first_few, in_turn, levels_named
 from ringtrial.engine.outcome import MeasurandAnalysis
 
-_UNUSUAL = 0.02  # the chance below which a result is far from the level, or from its own cell
+_UNUSUAL = 0.02  # the p-value below which a result is far from the level, or from its own cell
 _FALSE_ALARMS = 0.002  # allowed in a study, before the result must also fit elsewhere
-_FITS = 0.01  # the least chance of a value that is said to fit
+_FITS = 0.01  # the least p-value of a value that is said to fit
 _FAR = 4.0  # standard deviations
 _DISTINCT = 3.0  # the same, between two levels that can be told apart
 
@@ -68,7 +68,7 @@ def _suspects(level: LevelResults, lab: int, comparisons: int) -> list[int]:
 def _biased_throughout(
     levels: Sequence[LevelResults], level: LevelResults, lab: int, suspects: list[int]
 ) -> bool:
-    """Return whether a whole cell is out in the way that most of its laboratory's cells are."""
+    """Say whether a whole cell deviates in the same direction as most of its laboratory's cells."""
     if len(suspects) < level.size[lab]:
         return False
     side = np.sign(level.deviations[suspects[0]])
@@ -94,7 +94,7 @@ def _best_level(
 
 
 def _fit(level: LevelResults, i: int, other: LevelResults) -> float:
-    """Return the chance of a result at another level, or 0 if that level would explain little."""
+    """Return a result's p-value at another level, or 0 if that level would explain little."""
     lab, material, y = int(level.lab[i]), bool(level.material[i]), float(level.y[i])
     here, there = level.others(lab, material), other.others(lab, material)
     if not here or not there or there.distance(here.centre) < _DISTINCT:

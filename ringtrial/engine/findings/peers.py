@@ -1,4 +1,4 @@
-"""What the other laboratories found, as a yardstick for one that may have blundered."""
+"""Robust summaries of the other laboratories' results, against which one laboratory is judged."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultSta
 
 FEWEST_PEERS = 3
 _MAD_TO_S = 1.483
-_GROSS = 4.0  # robust standard deviations beyond which a peer is no yardstick
+_GROSS = 4.0  # robust standard deviations beyond which a peer is left out of the summary
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class PeerSummary:
         return abs(value - self.centre) / self.s
 
     def p_value(self, value: float) -> float:
-        """Return the probability that one more of their kind lies as far out (Student's t)."""
+        """Return the two-sided probability that a further value lies as far out (Student's t)."""
         t = self.distance(value) / math.sqrt(1 + 1 / (self.df + 1))
         return float(2 * stdtr(self.df, -t))
 
@@ -89,7 +89,7 @@ class LevelResults:
         return np.flatnonzero(self.lab == lab).tolist()
 
     def others(self, lab: int, material: bool = False) -> PeerSummary | None:
-        """Return the yardstick of the other laboratories' single results."""
+        """Summarise the other laboratories' single results."""
         if (lab, material) not in self._peers:
             theirs = (self.lab != lab) & (self.material == material)
             self._peers[lab, material] = summarise_peers(

@@ -65,7 +65,7 @@ def two_populations(
 
 
 def best_cut(ascending: Floats, step: float) -> tuple[int, float]:
-    """Return the cut that leaves least variance within two groups, and the chance of so little.
+    """Return the split into two groups with the least variance within them, and its p-value.
 
     For one normal population, the logarithm of the total over the within-group sum of squares has
     a mean near −ln(1 − 2/π) + 2.4/(p − 2), a variance near 1/(p − 2) and a tail like Student's t.

@@ -64,7 +64,7 @@ def coarse_rounding(
 
 
 def small_spreads(result: MeasurandAnalysis, levels: Sequence[LevelResults]) -> list[Finding]:
-    """Compare each laboratory's variance with the others' at each level, and join the chances."""
+    """Compare each laboratory's variance with the others' by F tests, combined over the levels."""
     seen: dict[str, list[tuple[str, float, float]]] = defaultdict(list)
     for level in levels:
         squares, df = _sums_of_squares(level)
@@ -121,7 +121,7 @@ def _step(values: Iterable[Decimal]) -> Decimal:
 
 
 def _sums_of_squares(level: LevelResults) -> tuple[dict[str, float], dict[str, int]]:
-    """Return each laboratory's sum of squares under repeatability conditions, and its freedom."""
+    """Return each laboratory's repeatability sum of squares, and its degrees of freedom."""
     series = level.analysis.series[0]
     squares: dict[str, float] = defaultdict(float)
     df: dict[str, int] = defaultdict(int)

@@ -1,4 +1,4 @@
-"""Two levels, or the samples a and b of a split level, that changed places."""
+"""Detecting swapped levels, and swapped samples a and b of a split level."""
 
 import math
 from collections import defaultdict
@@ -16,11 +16,9 @@ from ringtrial.engine.outcome import MeasurandAnalysis
 _ADVICE = "Ask the laboratory to check the labels of its samples and where it entered the results."
 _CLAUSE = "ISO 5725-2, 8.3.3.1 b)"
 _FALSE_ALARMS = 0.02  # allowed in a study, before a swap must also fit
-_UNUSUAL = (
-    0.005  # the chance of an a − b; that its sign is wrong as well is the rest of the evidence
-)
+_UNUSUAL = 0.005  # the p-value of an a − b; its wrong sign is the rest of the evidence
 _FAR = 5.0  # standard deviations
-_FITS = 0.002  # the least chance of a value that is said to fit
+_FITS = 0.002  # the least p-value of a value that is said to fit
 _NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
 
 

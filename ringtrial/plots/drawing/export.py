@@ -1,4 +1,4 @@
-"""A drawing as an SVG, PDF or PNG file. The same drawing always gives the same bytes."""
+"""Exporting a drawing as SVG, PDF or PNG. The same drawing always gives the same bytes."""
 
 import io
 import math

@@ -56,7 +56,7 @@ def draw_paragraph(drawing: Drawing, words: str) -> None:
 
 
 class GroupNames:
-    """Sets the names under an axis of groups: level if they fit, else turned, else only some."""
+    """Draws a category axis's labels: horizontal if they fit, else rotated, else thinned out."""
 
     def __init__(self, groups: Groups, pitch: float) -> None:
         self.groups, self.pitch = groups, pitch
@@ -158,7 +158,7 @@ def label_points(
 
 
 def _write(drawing: Drawing, box: Box, label: Text, size: float) -> None:
-    """Write a label on a patch of paper, so that no line strikes it through."""
+    """Write a label on a white background, so that no line strikes it through."""
     drawing.polygons.append(Polygon(box.corners(), Paint("block", style.PAPER)))
     middle = (box.left + box.right) / 2
     drawing.letterings.append(Lettering(middle, box.bottom - 1, label, "middle", size))

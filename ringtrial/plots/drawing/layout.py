@@ -1,4 +1,4 @@
-"""Lays a chart out on paper."""
+"""Laying out a chart: from data coordinates to shapes and text on the page."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A plot laid out on paper: points from the top left corner, whatever the file format."""
+"""The shapes of a laid-out plot, in points from the top left corner, for any file format."""
 
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple

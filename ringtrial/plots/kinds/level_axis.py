@@ -1,4 +1,4 @@
-"""The frame of every plot against the level, on linear or logarithmic axes."""
+"""What the plots against level share: their points, intervals, curves and axes."""
 
 from collections.abc import Callable, Sequence
 

@@ -1,4 +1,4 @@
-"""What the numbers themselves say of two readings of a file."""
+"""Numerical tests that tell replicates, groups and derived figures apart."""
 
 import math
 from collections import defaultdict
@@ -20,7 +20,7 @@ class GroupedValue(NamedTuple):
 
 
 class GroupEffect(NamedTuple):
-    """How groups of results differ within cells, in the same way from one cell to the next."""
+    """The outcome of an F test: whether groups of results differ consistently within cells."""
 
     p_value: float  # of so large a difference among repeats
     share: float  # of the variation within cells that the groups explain
@@ -83,7 +83,7 @@ def relative_spread(groups: Iterable[Sequence[float]]) -> float:
 
 
 def is_linear(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> bool:
-    """Say whether y is a straight line of x in every group, to the digits that are given."""
+    """Say whether y is a linear function of x in every group, within rounding."""
     checked = 0
     for group in pairs:
         xs, ys = [x.value for x, _ in group], [y.value for _, y in group]
@@ -101,7 +101,7 @@ def is_linear(pairs: Iterable[Sequence[tuple[RoundedNumber, RoundedNumber]]]) ->
 
 
 def score_likeness(pairs: Sequence[Sequence[tuple[RoundedNumber, RoundedNumber]]]) -> float:
-    """Return from 0 to 1 how like y is to x less some target, as a bias or a z-score is."""
+    """Return from 0 to 1 how much y resembles a bias or a z-score of x."""
     groups = [([x.value for x, _ in group], [y.value for _, y in group]) for group in pairs]
     if any(min(xs) < 0 < max(xs) for xs, _ in groups) or all(min(ys) >= 0 for _, ys in groups):
         return 0
@@ -114,7 +114,7 @@ def score_likeness(pairs: Sequence[Sequence[tuple[RoundedNumber, RoundedNumber]]
 
 
 def _statistics_of(values: Sequence[float], kind: Statistic) -> list[float]:
-    """Return each figure that a statistic of this kind may be."""
+    """Return the candidates for a statistic of this kind, such as the mean and the median."""
     if kind is Statistic.CENTRE:
         return [fmean(values), median(values)]
     if kind is Statistic.TOTAL:
@@ -123,10 +123,8 @@ def _statistics_of(values: Sequence[float], kind: Statistic) -> list[float]:
         return [min(values), max(values)]
     if len(values) < 2:
         return []
-    s, mean = (
-        spread(values) * math.sqrt(len(values) / (len(values) - 1)),
-        abs(fmean(values)) or math.inf,
-    )
+    s = spread(values) * math.sqrt(len(values) / (len(values) - 1))
+    mean = abs(fmean(values)) or math.inf
     return [s, spread(values), s * s, 100 * s / mean, max(values) - min(values)]
 
 

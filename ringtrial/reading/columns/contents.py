@@ -1,4 +1,4 @@
-"""What a column holds, whatever its heading says. Floats serve to judge a file, never as results."""
+"""Classifying a column by its cells. The floats made here are never used as results."""
 
 import re
 from collections import Counter, defaultdict
@@ -23,7 +23,7 @@ class RoundedNumber(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def rough_number(cell: str) -> RoundedNumber | None:
-    """Return roughly what a measured result says, taking a lone mark for the decimal mark.
+    """Return a measured result as a float, taking a lone point or comma for the decimal mark.
 
     >>> rough_number("4,5 %"), rough_number("<0.05")
     (RoundedNumber(value=4.5, rounding=0.05), None)
@@ -70,7 +70,7 @@ def holds_measurements(cells: Sequence[str]) -> bool:
 
 
 def is_row_counter(cells: Sequence[str]) -> bool:
-    """Recognise the numbers of rows, of which a few may have been taken out."""
+    """Recognise row numbers, of which a few may be missing."""
     if len(cells) < 4 or not all(cell.isdecimal() and len(cell) < 12 for cell in cells):
         return False
     steps = [b - a for a, b in pairwise(map(int, cells))]

@@ -1,4 +1,4 @@
-"""Columns of numbers beside the results: their counts, means, spreads, biases and scores."""
+"""Recognising columns derived from the results: counts, means, spreads, biases and scores."""
 
 from collections import defaultdict
 from statistics import median

@@ -1,4 +1,4 @@
-"""The labels that their headings give to columns of results: levels, measurands, replicates."""
+"""Deriving levels, measurands and replicates from the headings of the result columns."""
 
 import re
 from collections import Counter, defaultdict
@@ -16,6 +16,7 @@ from ringtrial.reading.columns.contents import counts_up, split_counter
 from ringtrial.reading.columns.derived import paired
 from ringtrial.reading.columns.layout import ColumnLayout, UnclearError, ValueColumn
 from ringtrial.reading.columns.replicate_groups import agree, effect_of_columns, numbered
+from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.vocabulary import Word, is_blank, is_element, is_place, is_quantity
 from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
@@ -33,7 +34,7 @@ _SAMPLE_AND_REPLICATE = (
 
 
 def label_columns(layout: ColumnLayout) -> None:
-    """Settle the labels of each column of results, and warn where their role is a guess."""
+    """Set the labels of each result column, and warn where their role is a guess."""
     columns, shape = layout.values, layout.request.shape
     stated = layout.request.choices.columns_are
     taken = {*layout.labels, *layout.request.given}
@@ -92,14 +93,9 @@ def _unclear(layout: ColumnLayout, reason: str, more: list[int] | None = None) -
             f"the headings alone, {layout.remedy(dict.fromkeys(more, ColumnRole.IGNORED))}."
         )
     else:
-        free = next(
-            (
-                r
-                for r in (*request.shape.places[:-1], ColumnRole.LEVEL, ColumnRole.MEASURAND)
-                if r not in layout.labels and r not in request.given
-            ),
-            ColumnRole.REPLICATE,
-        )
+        roles = (*request.shape.places[:-1], ColumnRole.LEVEL, ColumnRole.MEASURAND)
+        taken = {*layout.labels, *request.given}
+        free = next((role for role in roles if role not in taken), ColumnRole.REPLICATE)
         remedy = (
             f"Check the design. If each is another {free.noun}, {layout.heading_remedy(free)}. To read "
             f"{layout.name_columns([first])} alone, {layout.remedy({first: ColumnRole.VALUE})}."
@@ -113,7 +109,7 @@ def _role_of(layout: ColumnLayout, index: int) -> ColumnRole:
 
 
 def _name_measurands(layout: ColumnLayout) -> None:
-    """Put the user's names in place of the headings. What tells a measurand's columns apart stays."""
+    """Apply the user's measurand names, keeping the labels that tell their columns apart."""
     if not layout.measurands:
         return
     by_name = defaultdict(list)
@@ -140,7 +136,7 @@ def _name_measurands(layout: ColumnLayout) -> None:
 
 
 def _apply_stated_role(layout: ColumnLayout, role: ColumnRole) -> None:
-    """Give a role to the first row of headings that tells columns apart and has no plainer sense."""
+    """Give the role from `columns_are` to the first header row whose labels differ."""
     columns = layout.values
     tiers = sorted({tier for column in columns for tier in column.bare})
     varying = [tier for tier in tiers if len({column.bare.get(tier) for column in columns}) > 1]
@@ -158,13 +154,8 @@ def _apply_stated_role(layout: ColumnLayout, role: ColumnRole) -> None:
             label = column.named.pop(-1 if role is ColumnRole.REPLICATE else 0)[1]
         else:
             label = column.bare.pop(tiers[0], "") if tiers else ""
-        column.labels[role] = (
-            label or layout.header.heading(column.index) or _letter(layout, column)
-        )
-
-
-def _letter(layout: ColumnLayout, column: ValueColumn) -> str:
-    return layout.describe()[column.index].letter
+        heading = layout.header.heading(column.index)
+        column.labels[role] = label or heading or column_letter(column.index)
 
 
 def _role(layout: ColumnLayout, word: Word, taken: set[ColumnRole]) -> ColumnRole:
@@ -229,7 +220,7 @@ def _split_replicates(layout: ColumnLayout) -> None:
 
 
 def _guess_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, bool]:
-    """Decide what the first of the remaining rows of bare labels names, and whether surely so."""
+    """Return the role of the bare labels in the first of `tiers`, and whether it is certain."""
     columns, shape, taken = layout.values, layout.request.shape, layout.roles
     labels = _labels(columns, tiers[0])
     if ColumnRole.CODE in taken:  # It stands for the level, and in some designs for the sample.
@@ -240,17 +231,13 @@ def _guess_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, boo
     effect = _effect(layout, lambda c: (*map(c.bare.get, tiers[1:]), *c.labels.values()))
     apart = effect is not None and effect.is_clear and effect.size > 0.1
     stems, counters = zip(*map(split_counter, labels), strict=True)
-    if (
-        places[:1] == [ColumnRole.SAMPLE] and shape.replicate and len(set(stems)) == 1
-    ):  # Week 1, Week 2
-        counts = counts or (counts_up(counters) and not apart)
+    if places[:1] == [ColumnRole.SAMPLE] and shape.replicate and len(set(stems)) == 1:
+        counts = counts or (counts_up(counters) and not apart)  # Week 1, Week 2
     if places and len(tiers) <= len(places) and (counts or compound):
         lettered = labels[0].isalpha() and (shape.ordered or not shape.replicate)
         inside = all(column.says_result or ColumnRole.SAMPLE in column.labels for column in columns)
         if all(re.fullmatch(r"[XYxy] ?\d+", layout.header.heading(c.index)) for c in columns):
-            inside = not apart and bool(
-                layout.unassigned()
-            )  # They may be variables, as in a textbook.
+            inside = not apart and bool(layout.unassigned())  # They may be a textbook's variables.
         if ColumnRole.LEVEL in taken or lettered or inside or (compound and len(labels[0]) > 3):
             return places[0], True
         distinct = len({(*c.bare.values(), *c.labels.values()) for c in columns}) == len(columns)
@@ -261,7 +248,7 @@ def _guess_role(layout: ColumnLayout, tiers: list[int]) -> tuple[ColumnRole, boo
         and not shape.replicate
         and _is_pair(layout, tiers, apart=apart)
     ):
-        return ColumnRole.SAMPLE, True  # It is said which is a and which is b.
+        return ColumnRole.SAMPLE, True  # `label_split_samples` warns which is a and which is b.
     two_kinds = len(tiers) > len(places) + 1 or (
         len(tiers) > 1 and not counts_up(_labels(columns, tiers[1]))
     )
@@ -301,7 +288,7 @@ def _is_pair(layout: ColumnLayout, tiers: list[int], *, apart: bool) -> bool:
 
 
 def _check_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | None) -> None:
-    """Ask before columns that are no levels or measurands are taken for such."""
+    """Raise `UnclearError` if the columns look more like replicates or scores than like `role`."""
     columns, header = layout.values, layout.header
     quantities = [column.index for column in columns if is_quantity(header.heading(column.index))]
     if role is ColumnRole.LEVEL and quantities:
@@ -353,7 +340,7 @@ def _check_guess(layout: ColumnLayout, role: ColumnRole, effect: GroupEffect | N
 
 
 def _agreeing_neighbours(layout: ColumnLayout) -> list[ValueColumn]:
-    """Return two columns side by side that differ far less than the laboratories do, unless all do."""
+    """Return two adjacent columns that agree far better than the laboratories, unless all do."""
     found = []
     for pair in map(list, pairwise(layout.values[:10])):
         rows = [[(x.value, y.value) for x, y in group] for group in paired(layout, *pair)]
@@ -377,7 +364,7 @@ def _warn_of_guess(layout: ColumnLayout, role: ColumnRole, labels: list[str]) ->
 
 
 def _split_compounds(layout: ColumnLayout) -> None:
-    """Read “1a” as level 1, sample a, and “a1” as sample a, replicate 1, where that is lacking."""
+    """Read “1a” as level 1, sample a, and “a1” as sample a, replicate 1, if the design needs it."""
     columns, shape, taken = layout.values, layout.request.shape, layout.roles
     needed = ColumnRole.REPLICATE if shape.ordered else shape.places[0] if shape.sample else None
     for outer, inner, pattern in (

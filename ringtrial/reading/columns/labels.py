@@ -1,4 +1,4 @@
-"""The columns of labels: laboratory, level and the rest, by their headings and by what they hold."""
+"""Finding the label columns (laboratory, level and so on) by heading and by content."""
 
 import re
 from collections import Counter, defaultdict
@@ -40,7 +40,7 @@ _AGREEMENT = 0.4  # laboratories' results on one material seldom spread more tha
 
 
 def find_labels(layout: ColumnLayout) -> None:
-    """Give their roles to the columns that the user chose, and to those whose headings say."""
+    """Assign the roles that the user chose, then those that the headings name."""
     header, request, shape = layout.header, layout.request, layout.request.shape
     for index, role in sorted(layout.chosen.items()):
         if (
@@ -124,7 +124,7 @@ def _find_known(layout: ColumnLayout) -> None:
 
 
 def _may_hold(layout: ColumnLayout, index: int, role: ColumnRole) -> bool:
-    """A “Sample” column that the design has no use for holds codes, unless some are levels."""
+    """Say whether a column can take the role. An unused “Sample” column may hold sample codes."""
     header, request = layout.header, layout.request
     if not (word := word_of(header.main[index])):
         return True
@@ -142,11 +142,11 @@ def _has_heading_for(layout: ColumnLayout, role: ColumnRole) -> bool:
 
 
 def _refuse_duplicates(layout: ColumnLayout, role: ColumnRole, alike: list[int]) -> None:
-    if alike[1:] and alike[-1] == layout.header.width - 1 and layout.header.cells(alike[0]):
-        # A wide form repeats its labels in the last column.
-        alike = alike[
-            : -1 if layout.header.column(alike[0]) == layout.header.column(alike[-1]) else None
-        ]
+    header = layout.header
+    last = header.width - 1  # A wide form repeats its labels there.
+    repeated = alike[1:] and alike[-1] == last and header.column(alike[0]) == header.column(last)
+    if repeated and header.cells(alike[0]):
+        alike = alike[:-1]
     columns = f"Row {layout.header.number}: {layout.name_columns(alike)}"
     if len(alike) > 1 and role is ColumnRole.UNIT:
         raise UnclearError(
@@ -235,7 +235,7 @@ def find_hinted_levels(layout: ColumnLayout) -> None:
 
 
 def possible_laboratories(layout: ColumnLayout) -> list[int]:
-    """Return the columns of labels that nothing else explains."""
+    """Return the unassigned label columns that could name the laboratories."""
     header = layout.header
     return [
         index
@@ -266,11 +266,9 @@ def infer_laboratories(layout: ColumnLayout) -> None:
         header.counts_rows(i) and not metadata_of(header.heading(i)) for i in layout.unassigned()
     )
     if heading and (counted or max(sizes.values()) < 0.6 * sizes.total()):
-        return  # They may be the numbered rows; and they report about as many results each.
+        return  # The row numbers may be the laboratories, or the groups differ too much in size.
     first = not heading and not any(map(header.cells, range(index)))
-    structured = len(layout.labels.keys() - {ColumnRole.UNIT}) > 0 or any(
-        c.named for c in layout.values
-    )
+    structured = layout.labels.keys() - {ColumnRole.UNIT} or any(c.named for c in layout.values)
     if (first or (structured and len(set(header.cells(index))) > 2)) and _agree(layout, index):
         layout.infer_role(index, ColumnRole.LAB)
 
@@ -278,10 +276,8 @@ def infer_laboratories(layout: ColumnLayout) -> None:
 def _agree(layout: ColumnLayout, index: int) -> bool:
     """Say whether the results under each label of a column are about the same."""
     header = layout.header
-    labs, levels = (
-        fill_down(header.column(index)),
-        layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND),
-    )
+    labs = fill_down(header.column(index))
+    levels = layout.keys(ColumnRole.LEVEL, ColumnRole.MEASURAND)
     results: dict[object, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     rows = []
     for lab, level, row in zip(labs, levels, header.records, strict=True):
@@ -297,7 +293,7 @@ def _agree(layout: ColumnLayout, index: int) -> bool:
 
 
 def check_label_columns(layout: ColumnLayout) -> None:
-    """Ask about a column whose contents belie its heading."""
+    """Raise `UnclearError` for a label column whose cells contradict its heading."""
     header = layout.header
     for role, index in layout.labels.items():
         if index in layout.chosen:

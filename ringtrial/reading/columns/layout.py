@@ -1,4 +1,4 @@
-"""The role of every column of a table, and what the user is asked where one is in doubt."""
+"""The layout of a table: the role of each column, and the error raised if one is unclear."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -31,10 +31,10 @@ class ValueColumn:
     index: int
     headed: bool  # or else it continues the merged heading on its left
     unit: str = ""
-    says_result: bool = False
-    named: list[tuple[Word, str]] = field(default_factory=list)  # Level 1
-    bare: dict[int, str] = field(default_factory=dict)  # 1, a or Pb, by header row
-    labels: dict[ColumnRole, str] = field(default_factory=dict)  # what the two above come to
+    says_result: bool = False  # its heading has a word such as “Result” or “Replicate”
+    named: list[tuple[Word, str]] = field(default_factory=list)  # with a role named: “Level 1”
+    bare: dict[int, str] = field(default_factory=dict)  # with no role named: 1, a or Pb, by row
+    labels: dict[ColumnRole, str] = field(default_factory=dict)  # resolved from those two
 
 
 @dataclass
@@ -44,9 +44,7 @@ class ColumnLayout:
     chosen: dict[int, ColumnRole] = field(default_factory=dict)  # by the user
     measurands: dict[int, str] = field(default_factory=dict)  # that the user named for results
     labels: dict[ColumnRole, int] = field(default_factory=dict)  # the unit's column too
-    joined: dict[int, ColumnRole] = field(
-        default_factory=dict
-    )  # further columns that add to a label
+    joined: dict[int, ColumnRole] = field(default_factory=dict)  # columns that add to a label
     values: list[ValueColumn] = field(default_factory=list)
     qualifier: int | None = None  # the column that says which results are only limits
     statistics: set[int] = field(default_factory=set)  # columns of means, scores and the like
@@ -79,7 +77,7 @@ class ColumnLayout:
         return [index for index in range(self.header.width) if index not in read]
 
     def unassigned(self) -> list[int]:
-        """Return the columns of which neither the reader nor the user has said anything yet."""
+        """Return the columns to which neither the reader nor the user has given a role yet."""
         return [i for i in self.unread() if i not in self.chosen and i != self.qualifier]
 
     def keys(self, *roles: ColumnRole) -> list[tuple[str, ...]]:
@@ -114,7 +112,7 @@ class ColumnLayout:
         return name_columns(indices, self.header.headings)
 
     def remedy(self, roles: Mapping[int, ColumnRole], measurand: str = "") -> str:
-        """Say how the user gives these columns these roles."""
+        """Return the instruction by which the user gives these columns these roles."""
         headings = self.header.headings
         return self.request.interface.assign(
             [
@@ -124,11 +122,11 @@ class ColumnLayout:
         )
 
     def heading_remedy(self, role: ColumnRole) -> str:
-        """Say how the user tells what the headings of the results name."""
+        """Return the instruction by which the user gives the results' headings this role."""
         return self.request.interface.choose("columns_are", role.value, ROLE_TITLES[role])
 
     def infer_role(self, index: int, role: ColumnRole) -> None:
-        """Give a column a role that its heading does not name, and say so."""
+        """Give a column a role that its heading does not name, with a warning."""
         if self.labels.setdefault(role, index) != index:
             self.joined[index] = role
         self.warnings.append(f"Took {self.name_columns([index])} for the {role.plural}.")

@@ -1,4 +1,4 @@
-"""The places within a cell that a design needs, where no heading names them: bottles, days."""
+"""Finding the samples, days or replicates that a design needs when no heading names them."""
 
 from collections import defaultdict
 
@@ -27,7 +27,7 @@ def dividing_columns(layout: ColumnLayout) -> list[int]:
 
 
 def find_places(layout: ColumnLayout) -> None:
-    """Take the one column that divides the cells for the samples or days that the design needs."""
+    """Use the only column that varies within cells as the design's samples or days."""
     header, shape = layout.header, layout.request.shape
     role = ColumnRole.REPLICATE if shape.ordered else ColumnRole.SAMPLE
     named = {word for column in layout.values for word, _ in column.named}
@@ -54,7 +54,7 @@ def find_places(layout: ColumnLayout) -> None:
 
 
 def _are_samples(layout: ColumnLayout, index: int) -> bool:
-    """Each sample has several results, and no sample is high in every laboratory."""
+    """Say whether each label has several results, and none is high in every laboratory."""
     labels, cells = fill_down(layout.header.column(index)), layout.keys(*_CELL)
     several = len(set(zip(cells, labels, strict=True))) * 3 <= len(cells) * 2
     if not several and not (len(layout.values) > 1 and _rows_are_samples(layout)):
@@ -93,7 +93,7 @@ def _rows_are_samples(layout: ColumnLayout) -> bool:
 
 
 def check_orientation(layout: ColumnLayout) -> None:
-    """Ask where samples across and replicates down could as well be the other way about."""
+    """Raise `UnclearError` if the result columns could be either samples or replicates."""
     shape, stated = layout.request.shape, layout.request.choices.columns_are
     if len(shape.places) < 2 or {ColumnRole.CODE, *shape.places} & layout.labels.keys():
         return

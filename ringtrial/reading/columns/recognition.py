@@ -1,4 +1,4 @@
-"""A header and the rows below it → the role of every column, or a question for the user."""
+"""Recognising a table's layout from its header and first rows."""
 
 from ringtrial.reading.choices import find_columns, parse_role
 from ringtrial.reading.columns.contents import holds_measurements, holds_text, is_row_counter
@@ -24,7 +24,7 @@ from ringtrial.reading.typography import listing, quote
 
 
 def find_layout(header: Header, request: ReadRequest) -> ColumnLayout:
-    """Give every column its role. What stands in the way is the layout's `error`."""
+    """Give every column its role. If that fails, the layout's `error` says why."""
     layout = ColumnLayout(header, request)
     for name, text in request.choices.columns.items():
         role, measurand = parse_role(text)

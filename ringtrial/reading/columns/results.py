@@ -1,4 +1,4 @@
-"""Which columns hold results: not text, not labels in figures, and not what follows from results."""
+"""Finding the columns that hold results, as opposed to text, numeric labels and statistics."""
 
 import re
 from collections import Counter
@@ -82,7 +82,7 @@ def find_results(layout: ColumnLayout) -> list[ValueColumn]:
 
 
 def _metadata_of(layout: ColumnLayout, index: int, heading: str) -> Metadata | None:
-    """“Operator 1” heads results in a design with a factor, and “U” between two elements too."""
+    """As `metadata_of`, but “Operator 1” in a nested design and “U” among elements head results."""
     metadata, headings = metadata_of(heading), layout.header.headings
     if (
         metadata is Metadata.CIRCUMSTANCE
@@ -91,15 +91,11 @@ def _metadata_of(layout: ColumnLayout, index: int, heading: str) -> Metadata | N
     ):
         return None
     beside = [split_unit(each)[0] for each in headings[max(0, index - 1) : index + 2]]
-    return (
-        None
-        if len(beside) == 3 and all(map(is_element, beside)) and len(set(beside)) == 3
-        else metadata
-    )
+    return None if len(set(beside)) == 3 and all(map(is_element, beside)) else metadata
 
 
 def _counts_one_replicate(header: Header, index: int) -> bool:
-    """A split level has no use for such a column, but it holds no results either."""
+    """Recognise a replicate column that is always 1, as in a split-level file."""
     return word_of(header.heading(index)) is Word.REPLICATE and set(header.cells(index)) == {"1"}
 
 
@@ -273,7 +269,7 @@ def _informative(
 
 
 def _on_one_side(layout: ColumnLayout, columns: list[ValueColumn]) -> list[ValueColumn]:
-    """Results stand to the right of the labels or, more rarely, to the left."""
+    """Keep the columns to the right of the labels or, if those are empty, to the left."""
     header = layout.header
     first = min(layout.labels.values(), default=-1)
     before = [c for c in columns if c.index < first and header.cells(c.index)]

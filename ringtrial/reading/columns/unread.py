@@ -1,4 +1,4 @@
-"""The columns that are not read. One that sorts the results into groups is never dropped quietly."""
+"""Checking the unread columns, so that one that groups the results is never dropped silently."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
@@ -39,7 +39,7 @@ _Key = tuple[str, ...]
 
 
 def clean_labels(cells: list[str]) -> list[str]:
-    """Clean a column's labels, and carry them down if it never gives one twice running."""
+    """Clean a column's labels, and fill them down if none is repeated in consecutive rows."""
     tidy = {cell: clean(cell) for cell in set(cells)}
     labels = list(map(tidy.__getitem__, cells))
     if "" in tidy.values() and not any(a and a == b for a, b in pairwise(labels)):
@@ -48,7 +48,7 @@ def clean_labels(cells: list[str]) -> list[str]:
 
 
 class _Division:
-    """How a column divides the results that would be taken for repeats."""
+    """How a column groups the results that would otherwise be taken for replicates."""
 
     def __init__(self, labels: list[str], cells: list[_Key]) -> None:
         self.labels, self.cells = labels, cells
@@ -106,7 +106,7 @@ def check_unread(
     labels: dict[ColumnRole, list[str]],
     messages: ReadMessages,
 ) -> dict[int, ColumnRole]:
-    """Say which columns are skipped, and ask about any that matter. Return those that join a label."""
+    """Warn of skipped columns, and add an error for any that matter. Return those joined to a label."""
     header, count = layout.header, len(records.numbers)
     columns = [labels.get(role) or [""] * count for role in _CELL]
     varied = [i for i in layout.unassigned() if len(set(records.others.get(i, ()))) > 1]
@@ -155,7 +155,7 @@ def _check_units(
     found: dict[int, list[str]],
     messages: ReadMessages,
 ) -> None:
-    """Ask about a column that goes with the unit, where there are several and no measurands."""
+    """Add an error if the unit varies with an unread column, which may hold the measurands."""
     units = labels.get(ColumnRole.UNIT, [])
     if ColumnRole.MEASURAND in layout.roles or len(set(map(unit_key, set(units))) - {""}) < 2:
         return
@@ -174,7 +174,7 @@ def _check_units(
 
 
 def _is_level(layout: ColumnLayout, index: int, division: _Division) -> bool:
-    """A material and its level of spiking, each in its own column, make one level."""
+    """Say whether a column is part of the level, as a spiking level beside a material is."""
     word, level = word_of(layout.header.heading(index)), layout.labels.get(ColumnRole.LEVEL)
     displaced = word is Word.SAMPLE and level in layout.chosen and not division.only_counts
     materials = word in (Word.LEVEL, Word.MATERIAL) or displaced
@@ -203,9 +203,7 @@ def _matters(
         return False
     if division.has_subgroups or division.has_second_sets or _says_a_or_b(layout, index, division):
         return True
-    if (
-        ColumnRole.REPLICATE in layout.roles
-    ):  # Without the column, many rows would have the same labels.
+    if ColumnRole.REPLICATE in layout.roles:  # Without the column, many rows may be duplicates.
         places = labels.get(ColumnRole.REPLICATE) or [""] * len(division.cells)
         return len(set(zip(division.cells, places, strict=True))) * 3 <= len(places) * 2
     if (

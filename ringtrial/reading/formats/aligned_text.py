@@ -1,4 +1,4 @@
-"""A table whose columns are set apart by spaces, below any prose that describes it."""
+"""Reading a text table whose columns are separated by spaces, below any introductory prose."""
 
 import io
 import re
@@ -126,7 +126,7 @@ def _find_table(lines: list[str]) -> _AlignedTable:
 def _try_splitting(
     lines: list[str], split: _Splitter, split_headings: _Splitter
 ) -> tuple[tuple[bool, ...], _AlignedTable] | None:
-    """Return how well the table that this way of splitting finds holds together, and the table."""
+    """Return the table that this way of splitting finds, with a score to rank it by."""
     written = [index for index, line in enumerate(lines) if not _RULE.fullmatch(line)]
     data = {i: tokens for i in written if _is_data(tokens := split(lines[i]))}
     sizes = Counter(map(len, data.values()))

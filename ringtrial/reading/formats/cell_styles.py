@@ -1,4 +1,4 @@
-"""A stored value, its style and the conditional formats over it → the cell that the user sees."""
+"""Applying number formats, strike-through and conditional formats to a stored value."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -67,7 +67,7 @@ class Rule(NamedTuple):
 
 
 def usable_rules(rules: list[tuple[Area, Rule]], concealed: Concealed) -> list[tuple[Area, Rule]]:
-    """Return the rules that are worth trying on each cell, and note those that cannot be tried."""
+    """Return the rules that can be evaluated for each cell, and record the areas of the others."""
     if not any(rule.format or rule.struck for _, rule in rules):
         return []
     workable = [(area, rule) for area, rule in rules if rule.test]

@@ -1,4 +1,4 @@
-"""The bytes of a text file → its characters."""
+"""Detecting a text file's encoding, and decoding it."""
 
 import codecs
 import re

@@ -1,4 +1,4 @@
-"""CSV and other text: its rows under each separator that it may have."""
+"""Reading CSV and other delimited text, once for each candidate separator."""
 
 import csv
 import io

@@ -1,4 +1,4 @@
-"""Which kind of file some bytes are, by their content and never by their name."""
+"""Detecting a file's format from its content, and opening it."""
 
 import re
 from dataclasses import dataclass

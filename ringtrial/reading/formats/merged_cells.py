@@ -1,4 +1,4 @@
-"""Merged cells. What lies under one is not seen, so it is taken out of its row."""
+"""Merged cells: removing the hidden values that they cover."""
 
 from collections import deque
 from collections.abc import Iterable

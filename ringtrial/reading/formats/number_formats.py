@@ -1,4 +1,4 @@
-"""What a number format makes of a cell: a plain number, a limit, a word, a unit or a multiple."""
+"""Applying a spreadsheet's number format, which may show a value as a limit, a word or a unit."""
 
 import math
 import operator

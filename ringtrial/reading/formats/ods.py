@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets. Empty rows and cells are counted, never built."""
+"""Reading OpenDocument spreadsheets (ods). Empty rows and cells are counted, never built."""
 
 import re
 from collections.abc import Iterator
@@ -247,10 +247,8 @@ class _Table:
                 name = data.get("text:style-name")
                 raised, struck = self._styles.text(name) if name else (False, None)
                 if looks:
-                    raised, struck = (
-                        raised or looks[-1][0],
-                        looks[-1][1] if struck is None else struck,
-                    )
+                    raised = raised or looks[-1][0]
+                    struck = looks[-1][1] if struck is None else struck
                 if own and runs is None:
                     runs = []
                 elif own and runs and (not looks or tag in ("s", "tab", "line-break")):
@@ -291,7 +289,7 @@ def _stored(attributes: dict[str, str], runs: list[RichTextRun] | None, text: st
 
 
 def _cross_check(cell: str, paragraph: str) -> str:
-    """Hold a number that the styles leave plain against the text that the file says was shown."""
+    """Check a plain number against the displayed text that the file stores beside it."""
     if "%" in paragraph and type(cell) is Number:
         return UnknownFormat(paragraph)
     if _UNDECORATED.fullmatch(paragraph) or _UNDECORATED.fullmatch(

@@ -47,7 +47,7 @@ def xls_sheets(data: bytes) -> list[Sheet]:
 
 
 def collect(lines: Iterable[bytes]) -> list[Sheet]:
-    """Build the sheets from what `xls_process` says."""
+    """Build the sheets from the JSON lines that `xls_process` writes."""
     book = _XlsWorkbook()
     with reporting_damage():
         for line in lines:

@@ -1,4 +1,4 @@
-"""A script: an Excel 97–2003 workbook on standard input → its cells as lines of JSON.
+"""A script that converts an Excel 97–2003 workbook on standard input to lines of JSON.
 
 It runs in a process of its own, because a malformed file can make xlrd loop or exhaust memory.
 """

@@ -1,4 +1,4 @@
-"""What an xlsx sheet says around its cells: hidden columns, merges and conditional formats.
+"""An xlsx sheet's hidden columns, merged cells and conditional formats.
 
 The last two follow the cells in the file, so the cells' bytes are passed over unparsed to reach them.
 """
@@ -147,9 +147,8 @@ class _Reader:
         self, attributes: dict[str, str], events: Iterator[Event]
     ) -> tuple[list[str], Rule]:
         formulas, rule = [], Rule(None)
-        if "dxfId" in attributes and (index := index_of(attributes["dxfId"])) < len(
-            self._differences
-        ):
+        index = index_of(attributes.get("dxfId"))
+        if "dxfId" in attributes and index < len(self._differences):
             rule = self._differences[index]
         for event, tag, _ in events:
             if event == START and tag in ("formula", "f"):
@@ -177,7 +176,7 @@ def is_below(attribute: str | None, least: float) -> bool:
 
 
 def _whole_tags(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """Cut the same bytes anew, so that no tag of a usual length is in two pieces."""
+    """Split the blocks again at tag boundaries, so that no tag of a usual length spans two."""
     rest = b""
     for block in blocks:
         cut = block.rfind(b"<")

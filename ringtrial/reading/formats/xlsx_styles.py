@@ -49,7 +49,7 @@ class XlsxStyles:
 
 
 def read_difference(events: Iterator[Event]) -> Rule:
-    """Read the number format and the strike that the element just opened sets, as a bare rule."""
+    """Read a differential format (dxf) or a font, as a rule without a test."""
     number_format, struck = None, False
     for event, tag, attributes in within(events):
         if event == START and tag == "numFmt":

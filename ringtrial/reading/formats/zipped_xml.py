@@ -30,7 +30,7 @@ PROTECTED = "The workbook is protected by a password. Save a copy without one."
 
 @contextmanager
 def reporting_damage() -> Iterator[None]:
-    """Turn whatever a malformed workbook raises into one refusal."""
+    """Turn whatever a malformed workbook raises into one `InputError`."""
     try:
         yield
     except InputError:

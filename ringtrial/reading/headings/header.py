@@ -1,4 +1,4 @@
-"""Finding the header among titles and notes, and the further rows that it may have."""
+"""Finding a table's header rows among titles and notes."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -185,7 +185,7 @@ def _first_block(head: list[NumberedRow]) -> int | None:
 
 
 def _fullest_above(head: list[NumberedRow], start: int) -> int | None:
-    """Return the fullest row just above a block of numbers, or its first if that numbers the rest."""
+    """Return the fullest row just above a block of numbers, or its first if that reads 1, 2, 3."""
     first, second = head[start][1], head[min(start + 1, len(head) - 1)][1]
     numbers = [cell for cell in first if is_result(cell)]
     pairs = list(zip(first, second, strict=False))

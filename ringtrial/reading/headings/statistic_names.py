@@ -1,4 +1,4 @@
-"""The names of statistics and scores. Whether one is meant, only the numbers can confirm."""
+"""Recognising the names of statistics and scores in headings and labels."""
 
 import re
 from enum import Enum, auto
@@ -17,7 +17,7 @@ from ringtrial.reading.typography import clean
 
 
 class Statistic(Enum):
-    """What kind of figure the name of a statistic promises."""
+    """The kind of statistic that a name such as “Mean” or “SD” suggests."""
 
     CENTRE = auto()  # a mean, a median or a reference value
     TOTAL = auto()
@@ -96,7 +96,7 @@ def may_be_level(text: str) -> bool:
 
 
 def score_subject(heading: str) -> str | None:
-    """Return what a heading gives a score, a bias or a spread of, if it does.
+    """Return the subject of a score's heading: "" if it names none, None if it is no score.
 
     >>> score_subject("Rel. bias (%)"), score_subject("z(Pb)"), score_subject("Pb")
     ('', 'pb', None)

@@ -28,7 +28,7 @@ class Word(Enum):
 
 
 class Metadata(Enum):
-    """What goes with results without being one."""
+    """The kinds of column that accompany results, and are neither results nor labels."""
 
     QUANTITY = auto()  # an uncertainty, a limit of detection
     REMARK = auto()
@@ -122,7 +122,7 @@ _ORDINALS = {
 
 
 class Heading(NamedTuple):
-    """A heading taken apart: “Pb, day 2 (mg/kg)” is "Pb", ((DAY, "2"),) and "mg/kg"."""
+    """A parsed heading: “Pb, day 2 (mg/kg)” is "Pb", ((DAY, "2"),) and "mg/kg"."""
 
     rest: str
     parts: tuple[tuple[Word, str], ...]
@@ -140,7 +140,7 @@ def _fold(text: str) -> str:
 
 
 def fold(text: str) -> str:
-    """Reduce a heading to its words.
+    """Normalise a heading: lower case, with no accents or punctuation.
 
     >>> fold(" Répétition_No. ")
     'repetition no'
@@ -202,7 +202,7 @@ def is_name(heading: str) -> bool:
 
 
 def is_place(label: str) -> bool:
-    """Recognise what counts replicates: 1, a, II."""
+    """Recognise a label that numbers a replicate or a sample: 1, a, II."""
     return re.fullmatch(r"\d{1,3}|[A-Za-z]|[IV]+", label) is not None
 
 
@@ -251,7 +251,7 @@ def is_treatment(heading: str) -> bool:
 
 
 def is_quantity(heading: str) -> bool:
-    """Recognise a heading that says what kind of thing was measured, and so is no level's name."""
+    """Recognise a generic name for the result, such as “Concentration”, which is no level."""
     return _QUANTITY.fullmatch(without_brackets(heading)) is not None
 
 

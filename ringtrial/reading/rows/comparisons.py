@@ -1,4 +1,4 @@
-"""A row's numbers beside the results that they might be a statistic of."""
+"""Testing whether a row's numbers are a statistic of the results in other rows."""
 
 import math
 from collections import defaultdict
@@ -25,7 +25,7 @@ class Comparison(NamedTuple):
     sets: list[list[RoundedNumber]]
 
     def chance(self, kind: Statistic) -> float | None:
-        """Return how often a result would agree so well with such a statistic; None if it differs."""
+        """Return the probability that a result matches the statistic so closely; None if it differs."""
         number = self.number
         others = next((each for each in self.sets if is_statistic(number, each, kind)), None)
         if others is None:
@@ -55,7 +55,7 @@ class Comparison(NamedTuple):
 
 
 def chance_of(comparisons: list[Comparison], kind: Statistic, share: float = 2 / 3) -> float | None:
-    """Return how often results would agree so well; None unless this `share` of them agree."""
+    """Return the joint probability of the matches; None unless this `share` of the numbers match."""
     agreeing = [chance for each in comparisons if (chance := each.chance(kind)) is not None]
     if not agreeing or len(agreeing) < share * len(comparisons):
         return None
@@ -83,7 +83,7 @@ class Rows:
         return [each for each in self._alike(record, roles) if each not in self.doubtful]
 
     def chance_of_any(self, role: ColumnRole, rows: list[int]) -> float:
-        """Return how often results would all agree so well with a statistic; 1 if these do not."""
+        """Return the probability that results match some statistic so closely; 1 if these do not."""
         kinds = [Statistic.CENTRE, Statistic.SPREAD, Statistic.TOTAL]
         comparisons = []
         for each in self.comparisons(role, rows):

@@ -1,4 +1,4 @@
-"""Records → every result's own labels, each result in one place only."""
+"""Giving every result its labels, and checking that no two results have the same."""
 
 import re
 from bisect import bisect
@@ -71,15 +71,12 @@ def _labels_of_records(
     layout: ColumnLayout, records: Records, messages: ReadMessages
 ) -> dict[ColumnRole, list[str]]:
     request, labels = layout.request, {}
-    needed = (
-        {ColumnRole.CODE}
-        if ColumnRole.CODE in records.labels
-        else {ColumnRole.LEVEL, ColumnRole.SAMPLE}
-    )
-    needed |= {ColumnRole.LAB} if request.require_lab else set()
-    needed |= (
-        {ColumnRole.REPLICATE} if request.shape.ordered and ColumnRole.CODE not in needed else set()
-    )
+    coded = ColumnRole.CODE in records.labels
+    needed = {ColumnRole.CODE} if coded else {ColumnRole.LEVEL, ColumnRole.SAMPLE}
+    if request.require_lab:
+        needed.add(ColumnRole.LAB)
+    if request.shape.ordered and not coded:
+        needed.add(ColumnRole.REPLICATE)
     with_gaps: dict[ColumnRole, list[str]] = {
         r: list(c) for r, c in records.labels.items() if r is not ColumnRole.UNIT and "" in c
     }
@@ -122,13 +119,9 @@ def _join(
 def _check_levels(
     layout: ColumnLayout, labels: dict[ColumnRole, list[str]], messages: ReadMessages
 ) -> None:
-    """Ask about levels that no two laboratories share, such as the numbers of their bottles."""
+    """Add an error if no two laboratories share a level, as when the column numbers bottles."""
     index = layout.labels.get(ColumnRole.LEVEL)
-    if (
-        index is None
-        or index in layout.chosen
-        or not {ColumnRole.LAB, ColumnRole.LEVEL} <= labels.keys()
-    ):
+    if index is None or index in layout.chosen or {ColumnRole.LAB, ColumnRole.LEVEL} - set(labels):
         return
     labs = defaultdict(set)
     for level, lab in set(zip(labels[ColumnRole.LEVEL], labels[ColumnRole.LAB], strict=True)):

@@ -1,4 +1,4 @@
-"""The rows below the header → the labels and cells of those that hold results."""
+"""Reading the rows of results below the header, skipping titles, notes and repeated headers."""
 
 import re
 from array import array
@@ -35,7 +35,7 @@ _DISTINCT = 20_000  # a column with more different labels groups nothing
 
 
 class PossibleStatistic(NamedTuple):
-    """A record whose label sounds like a statistic. Its numbers will have to decide."""
+    """A record whose label, such as “Total”, may name a statistic. Its numbers decide later."""
 
     role: ColumnRole
     label: str
@@ -115,7 +115,7 @@ class Records:
                 del self.others[index], self._other_labels[index]
 
     def _check_unread_signs(self, batch: list[NumberedRow]) -> None:
-        """A column of signs may be empty in the first rows, by which columns are recognised."""
+        """Warn of a < or > in an unread column, which may be empty in the rows that set the layout."""
         for index in self._unread.copy():
             if found := unread_sign(batch, index):
                 self._unread.remove(index)
@@ -132,7 +132,7 @@ class Records:
         return [qualified(row[self._layout.values[0].index], self._qualifiers[cell] or "")]
 
     def _add_batch(self, batch: list[NumberedRow], length: int) -> bool:
-        """Take rows together if they are of the usual length and all their labels have been seen."""
+        """Add all the rows at once, if they have the usual length and only labels seen before."""
         numbers, rows = zip(*batch, strict=True)
         if not self._columns or set(map(len, rows)) != {length}:
             return False
@@ -154,7 +154,7 @@ class Records:
         length_check = self.length_check
         row = found + [""] * (length_check.width - len(found))
         labels: list[str] | None
-        try:  # a row whose labels have all been seen needs no more thought
+        try:  # a row whose labels have all been seen needs no further checks
             labels = [*map(getitem, self._known, self._pick_labels(row))]
         except KeyError:
             labels = []
@@ -212,9 +212,7 @@ class Records:
             return True
         self._header_due = []
         main = self._layout.header.main
-        if not due and any(
-            map(is_result, self._pick_cells(row))
-        ):  # a label may be a heading's word
+        if not due and any(map(is_result, self._pick_cells(row))):  # a label may be a heading word
             worded = [index for index in worded if fold(row[index]) == fold(main[index])]
         again = [i for i in worded if word_of(row[i]) is word_of(main[i])]
         if len(filled) > 1 and not first.endswith(":") and (due or again or len(worded) > 1):
@@ -238,11 +236,9 @@ class Records:
             columns[role] for role in (ColumnRole.SAMPLE, ColumnRole.REPLICATE) if role in columns
         ]
         if all(index in filled for index in self._keys):
-            roles = (
-                [ColumnRole.LAB]
-                if places
-                else [ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE]
-            )
+            roles = [ColumnRole.LAB]
+            if not places:
+                roles += [ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE]
             suspects = [*places, *(columns[role] for role in roles if role in columns)]
         else:
             margin = max([self._layout.values[0].index - 1, *self._keys])
@@ -282,9 +278,7 @@ class Records:
             and re.fullmatch(r"[^\W\d]\S*(?: \S+){3,}", filled[0])
             and 0 not in self._keys
         ):
-            return self._skip_note(
-                number
-            )  # a sentence below results that stand in the first column
+            return self._skip_note(number)  # a sentence below results in the first column
         cells = [cell for cell in self._pick_cells(row) if clean(cell)]
         if not self._keys or any(is_result(cell) or re.search(r"\d", cell) for cell in cells):
             return not cells and self._skip_note(number)

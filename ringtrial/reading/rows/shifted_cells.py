@@ -1,4 +1,4 @@
-"""Rows whose cells may have slipped out of their columns, which would turn a label into a result."""
+"""Detecting rows whose cells are shifted out of their columns, as by a stray separator."""
 
 import re
 

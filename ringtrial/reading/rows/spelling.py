@@ -1,4 +1,4 @@
-"""Labels across the whole table: those that look misspelt, and a split level's own names."""
+"""Warning of misspelt labels, and renaming a split level's two materials to a and b."""
 
 import re
 from collections import defaultdict
@@ -18,9 +18,7 @@ def misspelling_warnings(table: ResultTable) -> list[str]:
         alike: dict[str, list[str]] = {}
         for label in dict.fromkeys(getattr(table, role)):
             stem = re.sub(r"[.,]0*$|[ _]|(?<=\D)-", "", label)
-            is_code = (
-                len(stem) <= 2 and role is not ColumnRole.MEASURAND
-            )  # studies use both A and a
+            is_code = len(stem) <= 2 and role is not ColumnRole.MEASURAND  # studies use A and a
             alike.setdefault(stem if is_code else stem.casefold(), []).append(quote(label))
         warnings += [
             f"{listing(labels)} were read as different {role.plural}. If they are one, spell them "

@@ -1,4 +1,4 @@
-"""Rows of means, sums and the like. Their numbers decide, since a laboratory may be called Total."""
+"""Removing rows of means, sums and the like. The numbers decide: a laboratory may be “Total”."""
 
 import re
 from collections import Counter, defaultdict
@@ -73,7 +73,7 @@ def _warn(skipped: dict[int, str], messages: ReadMessages) -> None:
 
 
 def _pattern(label: str) -> str:
-    """Reduce a label to what the codes of one study have in common."""
+    """Classify a label as numbered, as a short code or as a word."""
     if re.fullmatch(r"[^\W\d]*[ _.#-]{0,2}\d+(?:[_.-]\d+)*[ _-]?[A-Za-z]?", label):
         return "word" if re.fullmatch(r"\d\.\d s|[23] ?s", label) else "numbered"
     code = re.fullmatch(r"(\w+[ _-])?(?:[A-Za-z]{1,2}|[IV]+)", label)
@@ -81,7 +81,7 @@ def _pattern(label: str) -> str:
 
 
 class _LabelClassifier:
-    """Judges labels from the top down: those that sound like statistics, and those that are odd."""
+    """Tells results from statistics, for labels `named` like a statistic or `odd` among the rest."""
 
     def __init__(self, layout: ColumnLayout, records: Records) -> None:
         self._records, self._rows = records, Rows(layout, records)
@@ -91,11 +91,8 @@ class _LabelClassifier:
         for record, suspect in records.suspects.items():
             self.named[suspect.role, suspect.label].append(record)
         self.odd: dict[_Label, list[int]] = defaultdict(list)
-        for role in records.labels.keys() - {
-            ColumnRole.UNIT,
-            ColumnRole.CODE,
-            ColumnRole.MEASURAND,
-        }:
+        exempt = {ColumnRole.UNIT, ColumnRole.CODE, ColumnRole.MEASURAND}
+        for role in records.labels.keys() - exempt:
             odd = self._odd_labels(role)
             for record, label in enumerate(self._rows.labels[role]) if odd else ():
                 own = records.suspects.get(record)
@@ -142,9 +139,7 @@ class _LabelClassifier:
         comparisons = list(self._rows.comparisons(role, rows))
         chance = chance_of(comparisons, kind, share=1 if kind is Statistic.EXTREME else 2 / 3)
         if role is not ColumnRole.LAB:
-            measured = (
-                role is ColumnRole.MEASURAND and kind is not Statistic.CENTRE
-            )  # such as a range
+            measured = role is ColumnRole.MEASURAND and kind is not Statistic.CENTRE  # as a range
             possible = measured or may_be_level(label) or may_be_name(label)
             computed = chance is not None and len(comparisons) > 2
             return _Verdict.RESULTS if possible and not computed else _Verdict.STATISTIC

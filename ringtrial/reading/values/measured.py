@@ -1,4 +1,4 @@
-"""Numbers that were typed together, where only a measured value will do."""
+"""Parsing form fields that need a measured value, and accept no limit or missing result."""
 
 from collections.abc import Sequence
 from decimal import Decimal

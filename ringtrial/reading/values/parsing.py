@@ -1,4 +1,4 @@
-"""One result as typed → its exact value. No binary float is involved."""
+"""Parsing a typed result into an exact `Decimal`, with its qualifier and unit."""
 
 import re
 import unicodedata
@@ -65,7 +65,7 @@ MISSING = Value(None, Qualifier.MISSING)
 
 
 class AmbiguousError(InputError):
-    """A number such as 1,234 that nothing beside it settles."""
+    """A number such as 1,234, whose mark could be a decimal mark or a thousands separator."""
 
     def __init__(self, text: str, digits: str) -> None:
         whole, fraction = re.split("[.,]", digits)
@@ -79,7 +79,7 @@ class AmbiguousError(InputError):
 
 
 class RawValue(NamedTuple):
-    """A result taken apart, before its neighbours have had their say on the decimal mark."""
+    """The parts of a typed result, before its decimal mark is decided."""
 
     text: str
     qualifier: Qualifier
@@ -90,7 +90,7 @@ class RawValue(NamedTuple):
 
     @property
     def is_ambiguous(self) -> bool:
-        """Whether its only mark could as well be a decimal mark as a digit group's."""
+        """Whether its only mark could be a decimal mark or a thousands separator."""
         return not self.exponent and AMBIGUOUS.fullmatch(self.digits) is not None
 
     @property
@@ -105,7 +105,7 @@ class RawValue(NamedTuple):
 
 
 class DecimalMarks:
-    """How a set of entries that belong together uses points and commas."""
+    """Decides what points and commas mean, from a set of values that were typed together."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The cells of a file's results → their exact values, and each measurand's one unit."""
+"""Parsing a table's result cells, and finding each measurand's unit."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -54,8 +54,8 @@ class ResultParser:
     def read(self, decimal: str | None, units: Sequence[str]) -> None:
         cells = self._cells
         typed = set(map(type, cells)) <= {str}
-        # Most files hold little but plain numbers with one mark. Those skip the careful reading,
-        # and two of them speak for the rest when the mark is settled.
+        # Most files hold little but plain numbers with one mark. Those skip the full parser,
+        # and two examples stand for them all when the mark is decided.
         commas = typed and "," in "".join(cells[:1000])
         mark, plain = (",", _PLAIN_COMMA) if commas else (".", _PLAIN)
         careful = list(compress(count(), map(not_, map(plain, cells))))
@@ -210,7 +210,7 @@ def _format_error(cell: str) -> InputError:
 
 
 def _examples(marked: Iterator[str]) -> list[str]:
-    """Return the first plain number, and the first whose mark cannot be a digit group's."""
+    """Return the first plain number, and the first whose mark is certainly a decimal mark."""
     first = next(marked, None)
     if first is None:
         return []

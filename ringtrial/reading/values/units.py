@@ -1,4 +1,4 @@
-"""Units: telling one from a slip of the finger, and two spellings from two units."""
+"""Recognising units of measurement, and comparing different spellings of one."""
 
 import re
 import unicodedata
