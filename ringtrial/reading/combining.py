@@ -4,6 +4,7 @@ from collections import Counter
 from itertools import chain
 
 from ringtrial.engine.data.table import Qualifier, ResultTable
+from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading import limits
 from ringtrial.reading.columns.layout import name_columns
 from ringtrial.reading.locations import JoinedLocations
@@ -14,6 +15,12 @@ from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.units import unit_key
 
 _COLUMNS = ("measurand", "lab", "level", "sample", "replicate", "value", "qualifier")
+
+_IN_SOME = MessageTemplate("reading.in_some_tables", "In {tables}: {warning}")
+_UNSHARED = MessageTemplate(
+    "reading.unshared_labels",
+    "Only {table} has the {role} {labels}. Check that all the laboratories use the same names.",
+)
 
 
 def combine(parts: dict[str, Reading], request: ReadRequest) -> Reading:
@@ -109,19 +116,21 @@ def _units(parts: dict[str, Reading]) -> dict[str, str]:
     return {measurand: unit for measurand, (unit, _) in first.items()}
 
 
-def _warnings(parts: dict[str, Reading]) -> list[str]:
+def _warnings(parts: dict[str, Reading]) -> list[Message]:
     """Merge the parts' warnings, giving each once with the parts that it applies to."""
-    where: dict[str, list[str]] = {}
+    where: dict[Message, list[str]] = {}
     for name, part in parts.items():
         for warning in part.warnings:
             where.setdefault(warning, []).append(name)
     return [
-        warning if len(names) == len(parts) else f"In {listing(names, most=3)}: {warning}"
+        _IN_SOME(tables=listing(names, most=3), warning=warning)
+        if len(names) < len(parts)
+        else warning
         for warning, names in where.items()
     ]
 
 
-def _unshared_label_warnings(parts: dict[str, Reading]) -> list[str]:
+def _unshared_label_warnings(parts: dict[str, Reading]) -> list[Message]:
     """Point out a laboratory that has its own name for a level or a measurand."""
     warnings = []
     for role in (ColumnRole.LEVEL, ColumnRole.MEASURAND) if len(parts) > 2 else ():
@@ -129,13 +138,8 @@ def _unshared_label_warnings(parts: dict[str, Reading]) -> list[str]:
         counts = Counter(chain(*labels.values()))
         for name, part in parts.items():
             own = [quote(label) for label in labels[name] if counts[label] == 1]
-            if (
-                own
-                and ColumnRole.LAB in part.understanding.given
-                and role not in part.understanding.given
-            ):
-                warnings.append(
-                    f"Only {name} has the {role.noun} {listing(own)}. Check that all the "
-                    "laboratories use the same names."
-                )
+            given = part.understanding.given
+            if own and ColumnRole.LAB in given and role not in given:
+                noun = role.noun if len(own) == 1 else role.plural
+                warnings.append(_UNSHARED(table=name, role=noun, labels=listing(own)))
     return warnings[:10]

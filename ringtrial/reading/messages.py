@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ringtrial.engine.messages import Message
 from ringtrial.reading import limits
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.outcome import Choice, ReadError, Understanding
@@ -14,7 +15,7 @@ from ringtrial.reading.remedies import COMMAND, Interface
 class ReadMessages:
     interface: Interface = COMMAND
     understanding: Understanding = field(default_factory=Understanding)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
     choice: Choice | None = None
     columns: list[int] = field(default_factory=list)  # that the user is asked about
     long_rows: Sequence[tuple[int, int]] = ()  # rows of several lines, with the extra lines so far

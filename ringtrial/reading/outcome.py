@@ -7,6 +7,7 @@ from typing import Literal
 
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.messages import Message
 
 Choice = Literal[
     "sheet", "sheets_are", "header_row", "columns", "columns_are", "decimal", "encoding", "design"
@@ -79,7 +80,7 @@ class Reading:
     """The results of one table or several. `texts`, `places` and `codes` run parallel to `table`."""
 
     table: ResultTable
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     texts: Sequence[str]  # as typed
     places: Sequence[str]  # "row 6" or "cell D12"
     codes: Sequence[str]  # blind sample codes; "" where the file has none

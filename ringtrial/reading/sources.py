@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.columns.contents import holds_measurements, is_fraction, is_row_counter
 from ringtrial.reading.columns.recognition import find_layout
 from ringtrial.reading.formats.cells import NumberedRow, Sheet
@@ -26,6 +27,17 @@ from ringtrial.reading.values.parsing import is_result
 _OVERVIEW = re.compile(
     r"\b(?:summary|overview|statistics|stats|legend|key|notes|read ?me|instructions|participants"
     r"|resume|synthese|legende|zusammenfassung|ue?bersicht|auswertung|resumen|leyenda)\b"
+)
+
+_GUESSED_ENCODING = MessageTemplate(
+    "reading.guessed_encoding",
+    "The file is not in UTF-8, and was read as {encoding}. If names or units look wrong, name its "
+    "encoding: for Polish or Czech, {remedy}.",
+)
+_UNREAD_SHEETS = MessageTemplate(
+    "reading.unread_sheets",
+    "Only the sheet {read} was read, not {unread}.",
+    "Only the sheets {read} were read, not {unread}.",
 )
 
 
@@ -100,11 +112,8 @@ def _decode(data: bytes, request: ReadRequest, messages: ReadMessages) -> str:
         return text
     text, understanding.encoding, understanding.encoding_guessed = decode(data)
     if understanding.encoding_guessed:
-        choose = request.interface.choose("encoding", "windows-1250", "Central European")
-        messages.warnings.append(
-            f"The file is not in UTF-8, and was read as {understanding.encoding}. If names or "
-            f"units look wrong, name its encoding: for Polish or Czech, {choose}."
-        )
+        remedy = request.interface.choose("encoding", "windows-1250", "Central European")
+        messages.warnings.append(_GUESSED_ENCODING(encoding=understanding.encoding, remedy=remedy))
     return text
 
 
@@ -162,10 +171,8 @@ def workbook_sources(
     if others := [
         quote(s.sheet.name) for s in sources if s.sheet.name not in names and s.has_numbers
     ]:
-        read = "Only the sheet {} was" if len(names) == 1 else "Only the sheets {} were"
-        messages.warnings.append(
-            f"{read.format(listing(list(map(quote, names))))} read, not {listing(others)}."
-        )
+        read, unread = listing(list(map(quote, names))), listing(others)
+        messages.warnings.append(_UNREAD_SHEETS(read=read, unread=unread, count=len(names)))
     return chosen
 
 

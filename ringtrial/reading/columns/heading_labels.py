@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable
 from itertools import pairwise, permutations
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.choices import parse_role
 from ringtrial.reading.columns.comparisons import (
     GroupEffect,
@@ -30,6 +31,17 @@ _FIXED = {
 # a1, 1.2 or D1R2
 _SAMPLE_AND_REPLICATE = (
     r"([A-Za-z](?=\W?\d$)|\d(?=\W)|[A-Za-z]+\d(?=_?[A-Za-z]))(?:\W|_?[A-Za-z]+)?(\d)"
+)
+
+_ENDINGS = MessageTemplate(
+    "reading.numbered_headings",
+    "The endings of the headings {headings} were taken for replicates, since those results agree. "
+    "If each is another level, {remedy}.",
+)
+_GUESSED = MessageTemplate("reading.guessed_role", "The headings {headings} were taken for {role}.")
+_GUESSED_OF_TWO = MessageTemplate(
+    "reading.guessed_role_of_two",
+    "The headings {headings} were taken for {role}. If they are {other}, {remedy}.",
 )
 
 
@@ -211,10 +223,8 @@ def _split_replicates(layout: ColumnLayout) -> None:
         return
     if not known:
         headings = listing([quote(layout.header.heading(column.index)) for column in columns])
-        layout.warnings.append(
-            f"The endings of the headings {headings} were taken for replicates, since those "
-            f"results agree. If each is another level, {layout.heading_remedy(ColumnRole.LEVEL)}."
-        )
+        remedy = layout.heading_remedy(ColumnRole.LEVEL)
+        layout.warnings.append(_ENDINGS(headings=headings, remedy=remedy))
     for column, (stem, counter) in zip(columns, halves, strict=True):
         column.bare[tier], column.labels[ColumnRole.REPLICATE] = stem, counter
 
@@ -353,14 +363,12 @@ def _agreeing_neighbours(layout: ColumnLayout) -> list[ValueColumn]:
 
 def _warn_of_guess(layout: ColumnLayout, role: ColumnRole, labels: list[str]) -> None:
     other = ColumnRole.MEASURAND if role is ColumnRole.LEVEL else ColumnRole.LEVEL
-    headings = f"The headings {listing([quote(label) for label in labels])}"
+    guess = {"headings": listing([quote(label) for label in labels]), "role": role.plural}
     if other in layout.roles or ColumnRole.CODE in layout.roles:
-        layout.warnings.append(f"{headings} were taken for {role.plural}.")
+        layout.warnings.append(_GUESSED(**guess))
     else:
-        layout.warnings.append(
-            f"{headings} were taken for {role.plural}. If they are {other.plural}, "
-            f"{layout.heading_remedy(other)}."
-        )
+        remedy = layout.heading_remedy(other)
+        layout.warnings.append(_GUESSED_OF_TWO(**guess, other=other.plural, remedy=remedy))
 
 
 def _split_compounds(layout: ColumnLayout) -> None:

@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from statistics import median
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.columns.comparisons import relative_spread
 from ringtrial.reading.columns.contents import (
     fill_down,
@@ -37,6 +38,10 @@ _HINTED = {
     Word.MEASURAND: ColumnRole.MEASURAND,
 }
 _AGREEMENT = 0.4  # laboratories' results on one material seldom spread more than this
+
+_ROW_COUNTER = MessageTemplate(
+    "reading.row_counter", "Took {column} for the laboratories, although it only counts the rows."
+)
 
 
 def find_labels(layout: ColumnLayout) -> None:
@@ -336,10 +341,7 @@ def _check_row_counter(layout: ColumnLayout, index: int) -> None:
     coded = plain or "ident" not in fold(header.heading(index))
     if coded and not others and (len(set(places)) < 2 or len(places) < 6):
         if not plain:
-            layout.warnings.append(
-                f"Took {layout.name_columns([index])} for the laboratories, although it only "
-                "counts the rows."
-            )
+            layout.warnings.append(_ROW_COUNTER(column=layout.name_columns([index])))
         return
     other = (
         f"If the laboratories are in {layout.name_columns(others[:1])}, "

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading.choices import name_for
 from ringtrial.reading.columns.contents import fill_down
 from ringtrial.reading.formats.cells import column_letter
@@ -14,6 +15,8 @@ from ringtrial.reading.remedies import ROLE_TITLES, Assignment
 from ringtrial.reading.request import ReadRequest
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.parsing import is_result
+
+_INFERRED = MessageTemplate("reading.inferred_role", "Took {column} for the {role}.")
 
 
 class UnclearError(Exception):
@@ -50,7 +53,7 @@ class ColumnLayout:
     statistics: set[int] = field(default_factory=set)  # columns of means, scores and the like
     numbered: ColumnRole | None = None  # what a cell's rows are counted as, if not as replicates
     error: UnclearError | None = None
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Message] = field(default_factory=list)
 
     @property
     def across(self) -> set[ColumnRole]:
@@ -129,7 +132,7 @@ class ColumnLayout:
         """Give a column a role that its heading does not name, with a warning."""
         if self.labels.setdefault(role, index) != index:
             self.joined[index] = role
-        self.warnings.append(f"Took {self.name_columns([index])} for the {role.plural}.")
+        self.warnings.append(_INFERRED(column=self.name_columns([index]), role=role.plural))
 
 
 def name_columns(indices: Sequence[int], headings: Sequence[str]) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import islice, pairwise
 
+from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading.columns.comparisons import GroupedValue, effect_of_groups, relative_spread
 from ringtrial.reading.columns.contents import (
     counts_up,
@@ -36,6 +37,23 @@ from ringtrial.reading.values.units import unit_key
 _CELL = (ColumnRole.LAB, ColumnRole.MEASURAND, ColumnRole.LEVEL, ColumnRole.CODE, ColumnRole.SAMPLE)
 _COMPARED = 10_000  # results
 _Key = tuple[str, ...]
+
+_PART_OF_LEVEL = MessageTemplate("reading.part_of_level", "Took {column} for a part of the level.")
+_SKIPPED = MessageTemplate("reading.skipped_columns", "Skipped {columns}.")
+_STATISTICS = MessageTemplate(
+    "reading.statistic_columns", "Skipped {columns}: statistics, not results."
+)
+_VARYING = MessageTemplate(
+    "reading.varying_columns",
+    "Skipped {columns}. Results that differ there were taken for repeats.",
+)
+_TO_READ = MessageTemplate(
+    "reading.skipped_results", "{warning} If column {letter} holds results too, {remedy}."
+)
+_TO_READ_MANY = MessageTemplate(
+    "reading.skipped_results_of_many",
+    "{warning} If column {letter} holds results too, {remedy}, and likewise for the others.",
+)
 
 
 def clean_labels(cells: list[str]) -> list[str]:
@@ -132,7 +150,7 @@ def check_unread(
         if _is_level(layout, index, division):
             joined[index] = ColumnRole.LEVEL
             layout.joined[index] = ColumnRole.LEVEL
-            layout.warnings.append(f"Took {layout.name_columns([index])} for a part of the level.")
+            layout.warnings.append(_PART_OF_LEVEL(column=layout.name_columns([index])))
         elif _matters(layout, records, labels, index, division):
             _add_error(layout, index, division, messages)
         else:
@@ -316,31 +334,24 @@ def _warn(layout: ColumnLayout, records: Records, varying: list[int]) -> None:
             and not (by_numbers and any(map(is_result, header.cells(index))))
         )
     ]
-    for indices, sentence in (
-        (statistics, "Skipped {}: statistics, not results."),
-        (unknown, "Skipped {}."),
-        (varying, "Skipped {}. Results that differ there were taken for repeats."),
-    ):
+    for indices, template in ((statistics, _STATISTICS), (unknown, _SKIPPED), (varying, _VARYING)):
         if indices:
-            said = sentence.format(layout.name_columns(sorted(indices)))
-            measured = [i for i in indices if guessed and holds_measurements(header.cells(i))]
-            layout.warnings.append(
-                f"{said} {_how_to_read(layout, measured[0])}" if measured else said
-            )
+            warning = template(columns=layout.name_columns(sorted(indices)))
+            if measured := [i for i in indices if guessed and holds_measurements(header.cells(i))]:
+                warning = _with_remedy(layout, warning, measured[0])
+            layout.warnings.append(warning)
 
 
-def _how_to_read(layout: ColumnLayout, index: int) -> str:
+def _with_remedy(layout: ColumnLayout, warning: Message, index: int) -> Message:
+    template, columns, measurand = _TO_READ, [index], ""
     if ColumnRole.MEASURAND in layout.across:
-        choose = layout.remedy(
-            {index: ColumnRole.VALUE}, measurand=split_unit(layout.header.heading(index))[0]
-        )
+        measurand = split_unit(layout.header.heading(index))[0]
     elif len(layout.values) < 8:
-        choose = layout.remedy(
-            dict.fromkeys((*(c.index for c in layout.values), index), ColumnRole.VALUE)
-        )
+        columns = [*(column.index for column in layout.values), index]
     else:
-        choose = layout.remedy({index: ColumnRole.VALUE}) + ", and likewise for the others"
-    return f"If column {column_letter(index)} holds results too, {choose}."
+        template = _TO_READ_MANY
+    remedy = layout.remedy(dict.fromkeys(columns, ColumnRole.VALUE), measurand)
+    return template(warning=warning, letter=column_letter(index), remedy=remedy)
 
 
 def differing_columns(layout: ColumnLayout, records: Records) -> Callable[[int, int], list[int]]:

@@ -2,45 +2,58 @@
 
 from collections.abc import Collection, Sequence
 
+from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading.formats.cells import Concealed, Concealment, Sheet, column_letter
 from ringtrial.reading.typography import listing
 
-_SENTENCES = {
-    Concealment.STRUCK: (
-        "What is struck through was read like the rest: {cells}. If it is withdrawn, delete it."
+_HIDDEN_ROWS = MessageTemplate(
+    "reading.hidden_rows", "Hidden rows were read like the others: {rows}."
+)
+_HIDDEN_COLUMNS = MessageTemplate(
+    "reading.hidden_columns",
+    "Column {letters} is hidden, and was read like the others. If it is not meant to count, delete it.",
+    "Columns {letters} are hidden, and were read like the others. If they are not meant to count, "
+    "delete them.",
+)
+_CONDITIONAL = MessageTemplate(
+    "reading.conditional_formats",
+    "Conditional formatting may strike out results in {areas}, or show them as something else. "
+    "They were read without it. Check them against the sheet.",
+)
+_WARNINGS = {
+    Concealment.STRUCK: MessageTemplate(
+        "reading.struck",
+        "What is struck through was read like the rest: {cells}. If it is withdrawn, delete it.",
     ),
-    Concealment.PARTLY_STRUCK: (
+    Concealment.PARTLY_STRUCK: MessageTemplate(
+        "reading.partly_struck",
         "Only the part that is not struck through was read in {cells}. Check that it is the one "
-        "that is meant."
+        "that is meant.",
     ),
-    Concealment.BLANKED: (
+    Concealment.BLANKED: MessageTemplate(
+        "reading.blanked",
         "The number format shows nothing in {cells}, so the value there was not read. If it is "
-        "meant to count, choose the format General."
+        "meant to count, choose the format General.",
     ),
-    Concealment.COVERED: (
+    Concealment.COVERED: MessageTemplate(
+        "reading.covered",
         "A value that lies under a merged cell was not read in {cells}. If it is meant to count, "
-        "unmerge the cells."
+        "unmerge the cells.",
     ),
 }
 
 
 def concealed_warnings(
     sheet: Sheet, *, rows: Sequence[int], results: Collection[int], labels: Collection[int]
-) -> list[str]:
+) -> list[Message]:
     """Say what was concealed in the `rows` that were read, and the columns of results and labels."""
     concealed = sheet.concealed
     warnings = []
     if concealed.rows and (hidden := sorted(concealed.rows.intersection(rows))):
-        warnings.append(f"Hidden rows were read like the others: {listing(hidden)}.")
+        warnings.append(_HIDDEN_ROWS(rows=listing(hidden)))
     if hidden := sorted(concealed.columns.intersection([*results, *labels])):
         letters = listing([column_letter(index) for index in hidden])
-        warnings.append(
-            f"Column {letters} is hidden, and was read like the others. If it is not meant to "
-            "count, delete it."
-            if len(hidden) == 1
-            else f"Columns {letters} are hidden, and were read like the others. If they are not "
-            "meant to count, delete them."
-        )
+        warnings.append(_HIDDEN_COLUMNS(letters=letters, count=len(hidden)))
     if rows and concealed.cells:
         warnings += _cell_warnings(concealed, set(rows), set(results), set(labels))
     if rows and concealed.undecided:
@@ -50,11 +63,9 @@ def concealed_warnings(
 
 def _cell_warnings(
     concealed: Concealed, rows: set[int], results: set[int], labels: set[int]
-) -> list[str]:
+) -> list[Message]:
     first, columns = min(rows), results | labels
-    found: dict[Concealment, list[tuple[int, int]]] = {
-        concealment: [] for concealment in _SENTENCES
-    }
+    found: dict[Concealment, list[tuple[int, int]]] = {kind: [] for kind in _WARNINGS}
     for (row, column), concealment in concealed.cells.items():
         # What was not read may have left its row or its column empty, and so out of the table.
         if concealment is Concealment.COVERED or (
@@ -66,11 +77,7 @@ def _cell_warnings(
                 found[concealment].append((row, column))
         elif concealment is not Concealment.REPEATED and row in rows and column in columns:
             found[concealment].append((row, column))
-    return [
-        _SENTENCES[concealment].format(cells=_name(cells))
-        for concealment, cells in found.items()
-        if cells
-    ]
+    return [_WARNINGS[kind](cells=_name(cells)) for kind, cells in found.items() if cells]
 
 
 def _name(cells: list[tuple[int, int]]) -> str:
@@ -78,7 +85,9 @@ def _name(cells: list[tuple[int, int]]) -> str:
     return listing(names, len(cells))
 
 
-def _condition_warnings(concealed: Concealed, rows: range, results: Collection[int]) -> list[str]:
+def _condition_warnings(
+    concealed: Concealed, rows: range, results: Collection[int]
+) -> list[Message]:
     areas = [
         area
         for area in sorted(concealed.undecided)
@@ -86,9 +95,4 @@ def _condition_warnings(concealed: Concealed, rows: range, results: Collection[i
         and area.bottom >= rows.start
         and any(area.left <= column <= area.right for column in results)
     ]
-    if not areas:
-        return []
-    return [
-        f"Conditional formatting may strike out results in {listing(areas)}, or show them as "
-        "something else. They were read without it. Check them against the sheet."
-    ]
+    return [_CONDITIONAL(areas=listing(areas))] if areas else []

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, islice, pairwise, repeat
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading import limits
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.columns.unread import check_unread, clean_labels, differing_columns
@@ -26,6 +27,14 @@ _KEY = (
 _POOLED_TABLES = (
     "the results below this title have the same labels as those above it. Add a column “measurand”, "
     "“level” or “replicate” that tells them apart, or put each table on a sheet of its own."
+)
+
+_FILLED_OVER_GAP = MessageTemplate(
+    "reading.filled_over_gap",
+    "The {role} was carried down over a gap into row {rows}. Check that those are results, and "
+    "not sums or means.",
+    "The {role} was carried down over a gap into rows {rows}. Check that those are results, and "
+    "not sums or means.",
 )
 
 
@@ -172,8 +181,7 @@ def _fill_gaps(
             column[record] = f"\0{number}"  # like no other, so that no second fault follows
     if apart and ColumnRole.REPLICATE not in records.labels:
         messages.warnings.append(
-            f"The {role.noun} was carried down over a gap into row{'s' * (len(apart) > 1)} "
-            f"{listing(apart)}. Check that those are results, and not sums or means."
+            _FILLED_OVER_GAP(role=role.noun, rows=listing(apart), count=len(apart))
         )
 
 

@@ -7,6 +7,7 @@ from itertools import chain, compress, dropwhile, islice, repeat
 from operator import getitem, itemgetter
 from typing import NamedTuple
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading import limits
 from ringtrial.reading.columns.contents import holds_measurements, is_missing
 from ringtrial.reading.columns.layout import ColumnLayout
@@ -32,6 +33,24 @@ _MAY_SOUND_LIKE_STATISTICS = {ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASU
 _BATCH = 200  # rows
 _MOST_TRACKED = 100  # columns
 _DISTINCT = 20_000  # a column with more different labels groups nothing
+
+_UNREAD_SIGN = MessageTemplate(
+    "reading.unread_sign",
+    "Row {row}: the {sign} in {column} was not read. If it marks a result as a limit, head that "
+    "column “Qualifier”.",
+)
+_QUALIFIED = MessageTemplate(
+    "reading.qualified",
+    "Took the results that {column} marks as below or above for limits, not values.",
+)
+_UNKNOWN_QUALIFIERS = MessageTemplate(
+    "reading.unknown_qualifiers",
+    "Results marked {marks} in {column} were read as they stand. If they are only limits, mark "
+    "them < or >.",
+)
+_DATES = MessageTemplate(
+    "reading.date_labels", "A label is a date in {cells}. Check that it was typed as one."
+)
 
 
 class PossibleStatistic(NamedTuple):
@@ -119,10 +138,8 @@ class Records:
         for index in self._unread.copy():
             if found := unread_sign(batch, index):
                 self._unread.remove(index)
-                self._messages.warnings.append(
-                    f"Row {found[0]}: the {quote(found[1])} in {self._layout.name_columns([index])} "
-                    "was not read. If it marks a result as a limit, head that column “Qualifier”."
-                )
+                row, sign, column = found[0], quote(found[1]), self._layout.name_columns([index])
+                self._messages.warnings.append(_UNREAD_SIGN(row=row, sign=sign, column=column))
 
     def _pick_qualified(self, row: list[str]) -> Sequence[str]:
         index = self._layout.qualifier or 0
@@ -350,14 +367,11 @@ class Records:
         warn = self._messages.warnings.append
         column = self._layout.name_columns([self._layout.qualifier or 0])
         if any(self._qualifiers.values()):
-            warn(f"Took the results that {column} marks as below or above for limits, not values.")
+            warn(_QUALIFIED(column=column))
         if unknown := [quote(cell) for cell, sign in self._qualifiers.items() if sign is None]:
-            warn(
-                f"Results marked {listing(unknown)} in {column} were read as they stand. If they "
-                "are only limits, mark them < or >."
-            )
+            warn(_UNKNOWN_QUALIFIERS(marks=listing(unknown), column=column))
         if self._dates:
-            warn(f"A label is a date in {listing(self._dates)}. Check that it was typed as one.")
+            warn(_DATES(cells=listing(self._dates)))
 
 
 def _tracked_columns(layout: ColumnLayout) -> list[int]:

@@ -2,12 +2,15 @@
 
 import re
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.vocabulary import is_metadata
 from ringtrial.reading.messages import ReadMessages
 from ringtrial.reading.outcome import ColumnRole
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.parsing import is_result
+
+_NO_HEADING = MessageTemplate("reading.no_heading", "Skipped {cells}: under no heading.")
 
 
 class RowLengthCheck:
@@ -82,4 +85,4 @@ class RowLengthCheck:
 
     def warn(self) -> None:
         if self._strays:
-            self._messages.warnings.append(f"Skipped {listing(self._strays)}: under no heading.")
+            self._messages.warnings.append(_NO_HEADING(cells=listing(self._strays)))

@@ -6,13 +6,22 @@ from dataclasses import replace
 from itertools import islice
 
 from ringtrial.engine.data.table import ResultTable
+from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading.outcome import ColumnRole, Reading
 from ringtrial.reading.typography import listing, quote
 
 _PAIR = {"a", "b", "1", "2"}
 
+_MISSPELT = MessageTemplate(
+    "reading.similar_labels",
+    "{labels} were read as different {role}. If they are one, spell them alike.",
+)
+_RENAMED = MessageTemplate(
+    "reading.split_samples", "As the two materials of a split level, took {pairs}."
+)
 
-def misspelling_warnings(table: ResultTable) -> list[str]:
+
+def misspelling_warnings(table: ResultTable) -> list[Message]:
     warnings = []
     for role in (ColumnRole.MEASURAND, ColumnRole.LAB, ColumnRole.LEVEL):
         alike: dict[str, list[str]] = {}
@@ -21,8 +30,7 @@ def misspelling_warnings(table: ResultTable) -> list[str]:
             is_code = len(stem) <= 2 and role is not ColumnRole.MEASURAND  # studies use A and a
             alike.setdefault(stem if is_code else stem.casefold(), []).append(quote(label))
         warnings += [
-            f"{listing(labels)} were read as different {role.plural}. If they are one, spell them "
-            "alike."
+            _MISSPELT(labels=listing(labels), role=role.plural)
             for labels in islice((labels for labels in alike.values() if len(labels) > 1), 5)
         ]
     return warnings
@@ -48,8 +56,8 @@ def label_split_samples(reading: Reading) -> Reading:
         "ab"[pairs[level].index(sample)] if level in pairs else sample
         for level, sample in zip(levels, table.sample, strict=True)
     ]
-    said = dict.fromkeys(f"{quote(a)} for a and {quote(b)} for b" for a, b in pairs.values())
-    warning = f"As the two materials of a split level, took {'; '.join(islice(said, 6))}."
+    named = dict.fromkeys(f"{quote(a)} for a and {quote(b)} for b" for a, b in pairs.values())
+    warning = _RENAMED(pairs="; ".join(islice(named, 6)))
     return replace(
         reading, table=replace(table, sample=renamed), warnings=(*reading.warnings, warning)
     )

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from enum import Enum, auto
 from functools import cached_property
 
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.columns.layout import ColumnLayout
 from ringtrial.reading.headings.statistic_names import (
     Statistic,
@@ -23,6 +24,16 @@ _LAST = 4  # laboratories' labels that may be statistics, however usual they loo
 _ODD = 16  # unusual labels that are looked at in one column
 _UNLIKELY = 0.01  # that results equal a statistic of the others
 _Label = tuple[ColumnRole, str]
+
+_KEPT = MessageTemplate(
+    "reading.possible_statistic",
+    "{label} in {row} was read as a {role}. If it is a statistic, remove the row.",
+)
+_SKIPPED = MessageTemplate(
+    "reading.statistic_rows",
+    "Skipped row {rows}: statistics, not results.",
+    "Skipped rows {rows}: statistics, not results.",
+)
 
 
 class _Verdict(Enum):
@@ -43,16 +54,15 @@ def remove_statistics(layout: ColumnLayout, records: Records, messages: ReadMess
         else:
             verdict = _Verdict.STATISTIC
         classifier.record_verdict(label, rows, verdict)
-        where = f"{quote(label)} in {messages.name_row(records.numbers[rows[0]])}"
+        row = messages.name_row(records.numbers[rows[0]])
+        noun, plural = role.noun, role.plural
         if verdict is _Verdict.UNCLEAR:
             messages.add_error(
-                f"{where} may be a {role.noun}, or a statistic of the results: its numbers do not "
-                f"settle that. Label it as the other {role.plural} are, or remove the row."
+                f"{quote(label)} in {row} may be a {noun}, or a statistic of the results: its "
+                f"numbers do not settle that. Label it as the other {plural} are, or remove the row."
             )
         elif verdict is _Verdict.PROBABLY_RESULTS:
-            messages.warnings.append(
-                f"{where} was read as a {role.noun}. If it is a statistic, remove the row."
-            )
+            messages.warnings.append(_KEPT(label=quote(label), row=row, role=noun))
         for record in rows if verdict is not _Verdict.STATISTIC else ():
             if suspect := records.suspects.get(record):
                 records.length_check.check(records.numbers[record], suspect.row)
@@ -66,10 +76,8 @@ def _warn(skipped: dict[int, str], messages: ReadMessages) -> None:
     for number, label in sorted(skipped.items()):
         messages.skip_row(number, "statistic")
         rows.append(f"{number} ({quote(label)})" if label else str(number))
-    if len(rows) == 1:
-        messages.warnings.append(f"Skipped row {rows[0]}: statistics, not results.")
-    elif rows:
-        messages.warnings.append(f"Skipped rows {listing(rows)}: statistics, not results.")
+    if rows:
+        messages.warnings.append(_SKIPPED(rows=listing(rows), count=len(rows)))
 
 
 def _pattern(label: str) -> str:

@@ -8,6 +8,7 @@ from operator import not_
 
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.reading.formats.cells import (
     Date,
     Formatted,
@@ -40,6 +41,36 @@ _PLAIN = re.compile(r"-?[0-9]{1,20}(?:\.[0-9]{1,20})?").fullmatch
 _PLAIN_COMMA = re.compile(r"-?[0-9]{1,20}(?:,[0-9]{1,20})?").fullmatch
 _STORED = DecimalMarks([], "point")
 _SPECIAL = (Date, Formatted, MaskedZero, Repeated)  # however plain they look
+
+_BOTH_MARKS = MessageTemplate(
+    "reading.both_decimal_marks",
+    "Some results have a decimal point and others a decimal comma. Both were read as decimal marks.",
+)
+_THOUSANDS = MessageTemplate(
+    "reading.possible_thousands",
+    "Numbers such as 1{mark}234 were read as decimals, although {cell} has {text}. If they are "
+    "thousands, write them without the mark.",
+)
+_BY_CELL_TYPE = {
+    PerCent: MessageTemplate(
+        "reading.per_cent",
+        "Cells formatted as per cent were read as displayed, so that {text} is {value}: {cells}.",
+    ),
+    Formatted: MessageTemplate(
+        "reading.formatted",
+        "Cells were read as their number format shows them, such as {text}, and not as what they "
+        "hold: {cells}. If that is not meant, give them the format General.",
+    ),
+    MaskedZero: MessageTemplate(
+        "reading.masked_zeros",
+        "A zero that the sheet shows as a dash or as nothing was read as missing in {cells}. If "
+        "the result is 0, make the sheet show it.",
+    ),
+}
+_ERROR_VALUES = MessageTemplate(
+    "reading.error_values",
+    "A spreadsheet's error value, such as {text}, was read as a missing result in {cells}.",
+)
 
 
 class ResultParser:
@@ -140,40 +171,20 @@ class ResultParser:
         shown = [name for name, mark in MARKS.items() if marks.used == {mark}]
         if messages.choice != "decimal":
             messages.understanding.decimal = marks.chosen or next(iter(shown), None)
+        warn = messages.warnings.append
         if len(marks.used) > 1 and not marks.chosen:
-            messages.warnings.append(
-                "Some results have a decimal point and others a decimal comma. Both were read as "
-                "decimal marks."
-            )
+            warn(_BOTH_MARKS())
         if not (marks.chosen or marks.sure) and len(marks.used) == 1:
             hundreds = (i for i, cell in enumerate(cells) if len(cell) == 3 and cell.isdigit())
             if (index := next(hundreds, None)) is not None:
-                messages.warnings.append(
-                    f"Numbers such as 1{min(marks.used)}234 were read as decimals, although "
-                    f"{self._locations[index]} has {quote(cells[index])}. If they are thousands, "
-                    "write them without the mark."
-                )
+                text = quote(cells[index])
+                warn(_THOUSANDS(mark=min(marks.used), cell=self._locations[index], text=text))
         if errors := [index for index in careful if is_error_value(cells[index])]:
-            messages.warnings.append(
-                f"A spreadsheet's error value, such as {quote(cells[errors[0]])}, was read as a "
-                f"missing result in {self._name(errors)}."
-            )
-        if per_cent := [index for index in careful if isinstance(cells[index], PerCent)]:
-            messages.warnings.append(
-                "Cells formatted as per cent were read as displayed, so that "
-                f"{quote(cells[per_cent[0]])} is {self.values[per_cent[0]]}: {self._name(per_cent)}."
-            )
-        if formatted := [index for index in careful if isinstance(cells[index], Formatted)]:
-            messages.warnings.append(
-                "Cells were read as their number format shows them, such as "
-                f"{quote(cells[formatted[0]])}, and not as what they hold: {self._name(formatted)}. "
-                "If that is not meant, give them the format General."
-            )
-        if zeros := [index for index in careful if isinstance(cells[index], MaskedZero)]:
-            messages.warnings.append(
-                "A zero that the sheet shows as a dash or as nothing was read as missing in "
-                f"{self._name(zeros)}. If the result is 0, make the sheet show it."
-            )
+            warn(_ERROR_VALUES(text=quote(cells[errors[0]]), cells=self._name(errors)))
+        for cell_type, template in _BY_CELL_TYPE.items():
+            if found := [index for index in careful if isinstance(cells[index], cell_type)]:
+                text, value = quote(cells[found[0]]), str(self.values[found[0]])
+                warn(template(text=text, value=value, cells=self._name(found)))
 
     def units(self, measurands: list[str], *sources: Sequence[str]) -> dict[str, str]:
         """Return each measurand's unit, from the `sources` for every result and from the cells."""
