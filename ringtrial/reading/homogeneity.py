@@ -1,6 +1,7 @@
 """Reading the results of a homogeneity check, in which containers stand for laboratories."""
 
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.headings.vocabulary import fold
 from ringtrial.reading.outcome import ColumnRole, ReadError, Reading, Understanding
-from ringtrial.reading.remedies import FILE_ONLY
+from ringtrial.reading.remedies import Assignment, Interface
 from ringtrial.reading.results import read_results
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.units import unit_key
@@ -24,6 +25,34 @@ _LAYOUT = "Head the first column “Container”, and the others “Result 1”,
 class Containers(NamedTuple):
     results: dict[str, list[Decimal]]
     warnings: list[str]
+
+
+class _HomogeneityPage(Interface):
+    """A page with no controls, where the file itself has to be changed."""
+
+    def noun(self, role: ColumnRole) -> str:
+        return "container" if role is ColumnRole.LAB else role.noun
+
+    def plural(self, role: ColumnRole) -> str:
+        return "containers" if role is ColumnRole.LAB else role.plural
+
+    def assign(self, assignments: Sequence[Assignment]) -> str:
+        steps = [
+            f"remove column {each.letter}"
+            if each.role is ColumnRole.IGNORED
+            else f"head column {each.letter} “{each.role}”"
+            for each in assignments
+        ]
+        return listing(steps)
+
+    def choose(self, choice: str, value: str | int, title: str = "") -> str:
+        if choice == "decimal":
+            return "write it as a point" if value == "comma" else "remove the commas"
+        return {
+            "columns_are": f"begin each of their headings with “{value}”",
+            "encoding": "save the file as “CSV UTF-8”",
+            "header_row": "remove the rows above the headings",
+        }.get(choice, "save the one table by itself")
 
 
 def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Containers:
@@ -60,23 +89,22 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
                 "measured values. Give the value, or empty the cell."
             )
         results.setdefault(row.lab, []).append(row.value)
-    return Containers(results, [*map(_reworded, reading.warnings)])
+    return Containers(results, list(reading.warnings))
 
 
 def _read(data: bytes, measurand: str) -> Reading:
-    read = partial(
-        read_results, data, interface=FILE_ONLY, known={ColumnRole.MEASURAND: [measurand]}
-    )
+    known = {ColumnRole.MEASURAND: [measurand]}
+    read = partial(read_results, data, interface=_HomogeneityPage(), known=known)
     try:
         seen = read(require_lab=False).understanding
     except ReadError as error:
         if not (seen := error.understanding).columns:
-            raise _in_our_words(error) from None
+            raise _for_this_page(error) from None
     columns = {_container_column(seen): ColumnRole.LAB}
     try:
         return read(header_row=seen.header_row, columns=columns)
     except ReadError as error:
-        raise _in_our_words(error) from None
+        raise _for_this_page(error) from None
 
 
 def _container_column(seen: Understanding) -> int:
@@ -87,13 +115,9 @@ def _container_column(seen: Understanding) -> int:
     raise InputError(f"No column of the file names the containers. {_LAYOUT}")
 
 
-def _in_our_words(error: ReadError) -> InputError:
+def _for_this_page(error: ReadError) -> InputError:
     if error.choice == "sheets_are":
         return InputError("Several sheets hold results. Save the one for this material by itself.")
     if error.choice == "columns" and not error.columns:
         return InputError(f"It is not clear which columns hold the results. {_LAYOUT}")
-    return InputError(*map(_reworded, error.problems))
-
-
-def _reworded(message: str) -> str:
-    return message.replace("laboratories", "containers").replace("laboratory", "container")
+    return InputError(*error.problems)

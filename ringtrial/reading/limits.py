@@ -26,10 +26,11 @@ class LimitError(InputError):
         super().__init__(f"The file is over the limit of {limit}. {remedy}")
 
 
-def check_labels(plural: str, count: int) -> None:
-    if count > LABELS.get(plural, RESULTS):
-        remedy = f"Check that the right column holds the {plural}, or split the file."
-        raise LimitError(f"{LABELS.get(plural, RESULTS):,} {plural}", remedy)
+def check_labels(kind: str, count: int, plural: str = "") -> None:
+    """`kind` is a key of `LABELS`, and `plural` the message's word for it if that differs."""
+    if count > (most := LABELS.get(kind, RESULTS)):
+        remedy = f"Check that the right column holds the {plural or kind}, or split the file."
+        raise LimitError(f"{most:,} {plural or kind}", remedy)
 
 
 def check_sheets(count: int) -> None:

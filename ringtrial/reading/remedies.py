@@ -52,7 +52,14 @@ class Assignment(NamedTuple):
 
 
 class Interface:
-    """The command line. Each method returns an instruction that can end a sentence."""
+    """The command line. `assign` and `choose` return an instruction that can end a sentence."""
+
+    def noun(self, role: ColumnRole) -> str:
+        """Return what messages call a label in this role."""
+        return role.noun
+
+    def plural(self, role: ColumnRole) -> str:
+        return role.plural
 
     def assign(self, assignments: Sequence[Assignment]) -> str:
         flags = (f"--column {_shell(f'{a.name}={a.role_name}')}" for a in assignments)
@@ -92,30 +99,7 @@ class _Browser(Interface):
         return f"choose {quote(title or str(value))} under “{CONTROLS[choice]}”"
 
 
-class _FileOnly(Interface):
-    """A page with no controls, where the file itself has to be changed."""
-
-    def assign(self, assignments: Sequence[Assignment]) -> str:
-        return listing(
-            [
-                f"remove column {each.letter}"
-                if each.role is ColumnRole.IGNORED
-                else f"head column {each.letter} “{each.role}”"
-                for each in assignments
-            ]
-        )
-
-    def choose(self, choice: str, value: str | int, title: str = "") -> str:
-        if choice == "decimal":
-            return "write it as a point" if value == "comma" else "remove the commas"
-        return {
-            "columns_are": f"begin each of their headings with “{value}”",
-            "encoding": "save the file as “CSV UTF-8”",
-            "header_row": "remove the rows above the headings",
-        }.get(choice, "save the one table by itself")
-
-
-COMMAND, PYTHON, API, BROWSER, FILE_ONLY = Interface(), _Python(), _Api(), _Browser(), _FileOnly()
+COMMAND, PYTHON, API, BROWSER = Interface(), _Python(), _Api(), _Browser()
 
 
 def _shell(text: str) -> str:

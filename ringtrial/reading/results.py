@@ -154,4 +154,5 @@ def _finish(parts: dict[str, Reading], request: ReadRequest) -> Reading:
             raise ReadError(*error.problems, understanding=reading.understanding) from None
     if request.require_lab and not request.shape.replicate:
         reading = label_split_samples(reading)
-    return replace(reading, warnings=(*reading.warnings, *misspelling_warnings(reading.table)))
+    misspelt = misspelling_warnings(reading.table, request.interface)
+    return replace(reading, warnings=(*reading.warnings, *misspelt))

@@ -58,7 +58,8 @@ def label_columns(layout: ColumnLayout) -> None:
         for word, label in column.named:
             role = _role(layout, word, taken | {_FIXED[w] for w in words & _FIXED.keys()})
             if role in column.labels:
-                raise _unclear(layout, f"The {role.noun} is given twice for the same results.")
+                noun = layout.request.interface.noun(role)
+                raise _unclear(layout, f"The {noun} is given twice for the same results.")
             column.labels[role] = label
     _split_replicates(layout)
     tiers = sorted({tier for column in columns for tier in column.bare})

@@ -293,8 +293,8 @@ def _add_error(
                 f"If it is a measurand, {layout.remedy({index: ColumnRole.MEASURAND})}."
             )
     elif (lab := layout.labels.get(ColumnRole.LAB)) is not None and not division.has_subgroups:
-        both = {lab: ColumnRole.LAB, index: ColumnRole.LAB}
-        sentences.append(f"To count each group as a laboratory, {layout.remedy(both)}.")
+        both, noun = dict.fromkeys((lab, index), ColumnRole.LAB), request.interface.noun
+        sentences.append(f"To count each group as a {noun(ColumnRole.LAB)}, {layout.remedy(both)}.")
     sentences.append(
         f"If the results are all repeats on one material, {layout.remedy({index: ColumnRole.IGNORED})}."
     )

@@ -60,7 +60,7 @@ def label_results(
             headings = list(map(" ".join, zip(headings, labels[role], strict=True)))
         labels[role] = headings
     for role in layout.across | set(layout.joined.values()):
-        limits.check_labels(role.plural, len(set(labels[role])))
+        limits.check_labels(role.plural, len(set(labels[role])), request.interface.plural(role))
     key = {role: labels[role] for role in _KEY if role in labels}
     if (ColumnRole.REPLICATE in key or not shape.replicate) and _has_repeats(key, len(locations)):
         if shape.replicate and _is_pooled(layout, records, key):
@@ -95,7 +95,7 @@ def _labels_of_records(
                 if role not in needed or role in request.given:
                     continue  # a template's column that was not used
                 messages.add_error(
-                    f"The {role.noun} is not given in any row: "
+                    f"The {request.interface.noun(role)} is not given in any row: "
                     f"{layout.name_columns([layout.labels[role]])} is empty. Fill it in."
                 )
                 column = [f"\0{number}" for number in records.numbers]  # no second fault follows
@@ -138,8 +138,9 @@ def _check_levels(
     if len(set(labels[ColumnRole.LAB])) > 2 and all(len(each) == 1 for each in labs.values()):
         messages.choice, messages.columns = "columns", [index]
         messages.add_error(
-            f"no two laboratories have the same label in {layout.name_columns([index])}, so it is "
-            "unlikely to name the levels. If it only numbers the portions of one material, "
+            f"no two {messages.interface.plural(ColumnRole.LAB)} have the same label in "
+            f"{layout.name_columns([index])}, so it is unlikely to name the levels. If it only "
+            "numbers the portions of one material, "
             f"{layout.remedy({index: ColumnRole.IGNORED})}. If it does name the levels, "
             f"{layout.remedy({index: ColumnRole.LEVEL})}.",
             layout.header.number or 1,
@@ -154,7 +155,7 @@ def _fill_gaps(
     messages: ReadMessages,
 ) -> None:
     """Carry labels into the empty cells below, if the column is written that way throughout."""
-    column = records.labels[role]
+    column, noun = records.labels[role], messages.interface.noun(role)
     blanks = column.count("")
     # A level is not carried into the next laboratory's rows, nor the other way about.
     outer = [other for other in with_gaps.values() if other.count("") > blanks]
@@ -172,17 +173,16 @@ def _fill_gaps(
         else:
             number = records.numbers[record]
             cell = next(filter(str.strip, records.cells[record * width : (record + 1) * width]), "")
-            messages.add_error(
-                f"the {role.noun} is not given{f' for {quote(cell)}' if cell else ''}. Fill it in, "
-                "or remove the row if it holds no result.",
-                number,
-                layout.labels[role],
+            problem = (
+                f"the {noun} is not given for {quote(cell)}."
+                if cell
+                else f"the {noun} is not given."
             )
+            remedy = "Fill it in, or remove the row if it holds no result."
+            messages.add_error(f"{problem} {remedy}", number, layout.labels[role])
             column[record] = f"\0{number}"  # like no other, so that no second fault follows
     if apart and ColumnRole.REPLICATE not in records.labels:
-        messages.warnings.append(
-            _FILLED_OVER_GAP(role=role.noun, rows=listing(apart), count=len(apart))
-        )
+        messages.warnings.append(_FILLED_OVER_GAP(role=noun, rows=listing(apart), count=len(apart)))
 
 
 def _without_point_zero(column: list[str]) -> list[str]:
@@ -238,21 +238,27 @@ def _refuse_repeats(
     if messages.choice == "columns":
         return  # The column that was asked about explains them.
     width, differing = len(layout.values), differing_columns(layout, records)
-    starts = sorted(records.sections)
+    starts, noun = sorted(records.sections), messages.interface.noun
     for earlier, index in _repeats(key):
         if (section := bisect(starts, index // width)) > bisect(starts, earlier // width):
             messages.add_error(_POOLED_TABLES, records.sections[starts[section - 1]])
             return
-        named = ", ".join(f"{role.noun} {quote(labels[index])}" for role, labels in key.items())
+        named = ", ".join(f"{noun(role)} {quote(labels[index])}" for role, labels in key.items())
         remedy = "Remove one of the two, or correct its labels."
         if apart := differing(earlier // width, index // width):
             messages.columns = apart[:1]
-            remedy = (
-                f"Only {layout.name_columns(apart)} tells the two apart. Correct the labels or, if "
-                f"both are repeats on one material, {layout.remedy({apart[0]: ColumnRole.IGNORED})}."
-                if layout.request.shape.replicate and not layout.request.shape.ordered
-                else f"Only {layout.name_columns(apart)} tells the two apart. Correct the labels."
+            columns = layout.name_columns(apart)
+            cause = (
+                f"Only {columns} tell the two apart."
+                if apart[1:]
+                else f"Only {columns} tells the two apart."
             )
+            remedy = f"{cause} Correct the labels."
+            if layout.request.shape.replicate and not layout.request.shape.ordered:
+                ignore = layout.remedy({apart[0]: ColumnRole.IGNORED})
+                remedy = (
+                    f"{cause} Correct the labels or, if both are repeats on one material, {ignore}."
+                )
         messages.add_error(
             f"the result for {named} is already in {locations[earlier]}. {remedy}",
             *locations.position(index),

@@ -340,10 +340,11 @@ class Records:
         if isinstance(cell, Uncomputed):
             self._messages.add_error(UNCOMPUTED.format(quote(cell)), number, index)
         elif is_error_value(label) or len(label) > limits.LABEL:
-            why = "an error value" if len(label) <= limits.LABEL else "too long"
-            self._messages.add_error(
-                f"{quote(label)} is {why}. Type the {role.noun}.", number, index
-            )
+            noun = self._messages.interface.noun(role)
+            problem = f"{quote(label)} is an error value. Type the {noun}."
+            if len(label) > limits.LABEL:
+                problem = f"{quote(label)} is too long. Type the {noun}."
+            self._messages.add_error(problem, number, index)
             return label[: limits.LABEL]
         elif role is ColumnRole.UNIT and re.fullmatch(r"[\d.,]{2,}|[02-9]", label):
             self._messages.add_error(f"{quote(label)} is not a unit. Check the row.", number, index)
@@ -360,7 +361,9 @@ class Records:
             known[cell] = self._distinct[role].get(label, label)
         distinct = self._distinct[role]
         if label and label not in distinct:
-            limits.check_labels(role.plural, len(distinct) + 1)
+            limits.check_labels(
+                role.plural, len(distinct) + 1, self._messages.interface.plural(role)
+            )
         return distinct.setdefault(label, label) if label else ""
 
     def _warn(self) -> None:

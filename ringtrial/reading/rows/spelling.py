@@ -8,6 +8,7 @@ from itertools import islice
 from ringtrial.engine.data.table import ResultTable
 from ringtrial.engine.messages import Message, MessageTemplate
 from ringtrial.reading.outcome import ColumnRole, Reading
+from ringtrial.reading.remedies import Interface
 from ringtrial.reading.typography import listing, quote
 
 _PAIR = {"a", "b", "1", "2"}
@@ -21,7 +22,7 @@ _RENAMED = MessageTemplate(
 )
 
 
-def misspelling_warnings(table: ResultTable) -> list[Message]:
+def misspelling_warnings(table: ResultTable, interface: Interface) -> list[Message]:
     warnings = []
     for role in (ColumnRole.MEASURAND, ColumnRole.LAB, ColumnRole.LEVEL):
         alike: dict[str, list[str]] = {}
@@ -30,7 +31,7 @@ def misspelling_warnings(table: ResultTable) -> list[Message]:
             is_code = len(stem) <= 2 and role is not ColumnRole.MEASURAND  # studies use A and a
             alike.setdefault(stem if is_code else stem.casefold(), []).append(quote(label))
         warnings += [
-            _MISSPELT(labels=listing(labels), role=role.plural)
+            _MISSPELT(labels=listing(labels), role=interface.plural(role))
             for labels in islice((labels for labels in alike.values() if len(labels) > 1), 5)
         ]
     return warnings

@@ -55,7 +55,7 @@ def remove_statistics(layout: ColumnLayout, records: Records, messages: ReadMess
             verdict = _Verdict.STATISTIC
         classifier.record_verdict(label, rows, verdict)
         row = messages.name_row(records.numbers[rows[0]])
-        noun, plural = role.noun, role.plural
+        noun, plural = messages.interface.noun(role), messages.interface.plural(role)
         if verdict is _Verdict.UNCLEAR:
             messages.add_error(
                 f"{quote(label)} in {row} may be a {noun}, or a statistic of the results: its "
