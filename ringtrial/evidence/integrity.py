@@ -107,8 +107,9 @@ def check_signatures(bundle: Bundle) -> Iterator[str]:
         yield f"The panel signed another file than this {members.REPORT}."
     meanings = list({each["seat"]: each["meaning"] for each in signed}.values())
     quorum = bundle.event(members.SENT)["after"]["quorum"]
-    if meanings.count("approve") < quorum:
-        yield f"The report needed {quorum} approvals and has {meanings.count('approve')}."
+    if (approvals := meanings.count("approve")) < quorum:
+        needed = "1 approval" if quorum == 1 else f"{quorum} approvals"
+        yield f"The report needed {needed} and has {approvals}."
     if "object" in meanings:
         yield "An objection stands."
 

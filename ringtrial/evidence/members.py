@@ -78,7 +78,7 @@ def write_results(rows: Iterable[ResultRow]) -> bytes:
     writer = csv.writer(output)
     writer.writerow(_COLUMNS)
     for row in rows:
-        labels = ("'" * label.startswith(_FORMULA_OPENINGS) + label for label in row[:5])
+        labels = (f"'{x}" if x.startswith(_FORMULA_OPENINGS) else x for x in row[:5])
         writer.writerow([*labels, "" if row.value is None else row.value, row.qualifier.value])
     return output.getvalue().encode()
 

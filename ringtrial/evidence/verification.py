@@ -139,5 +139,6 @@ def _details(bundle: Bundle) -> dict[str, str]:
     )
     absent = {link["after"]["laboratory"] for link in earlier} - {*sent["after"]["laboratories"]}
     if absent:
-        details["Submitted, then withdrawn"] = f"laboratory {', '.join(sorted(absent))}"
+        noun = "laboratory" if len(absent) == 1 else "laboratories"
+        details["Submitted, then withdrawn"] = f"{noun} {', '.join(sorted(absent))}"
     return details

@@ -54,7 +54,10 @@ def _require_same_labels(parts: dict[str, Reading]) -> None:
             raise ReadError(
                 f"In {having[0]}, {columns} were taken for different {role.plural}, but there are "
                 f"none in {listing(lacking)}. Say which of those columns hold results, and what the "
-                "others hold.",
+                "others hold."
+                if across[1:]
+                else f"In {having[0]}, {columns} was taken for a {role.noun}, but there is none in "
+                f"{listing(lacking)}. Say what each column holds.",
                 understanding=odd,
                 choice="columns",
                 columns=across,
@@ -82,11 +85,8 @@ def _refuse_overlap(parts: dict[str, Reading], request: ReadRequest) -> None:
                 (r for r in (ColumnRole.MEASURAND, ColumnRole.LEVEL) if r not in roles), None
             )
             remedy = "Leave one of the two out, or correct its labels."
-            if (
-                role
-                and not request.choices.sheets_are
-                and ColumnRole.LAB not in part.understanding.given
-            ):
+            by_lab = ColumnRole.LAB in part.understanding.given
+            if role and not (request.choices.sheets_are or by_lab):
                 choose = request.interface.choose("sheets_are", role.value, ROLE_TITLES[role])
                 remedy = f"If each file is another {role.noun}, {choose}."
             raise ReadError(

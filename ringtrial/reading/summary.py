@@ -9,15 +9,15 @@ from ringtrial.reading.outcome import ColumnRole, FileColumn, Reading, Understan
 from ringtrial.reading.typography import listing, quote
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces", "|": "bars"}
-_ORDER = (
-    ColumnRole.LAB,
-    ColumnRole.CODE,
-    ColumnRole.LEVEL,
-    ColumnRole.MEASURAND,
-    ColumnRole.SAMPLE,
-    ColumnRole.REPLICATE,
-    ColumnRole.UNIT,
-)
+_TITLES = {
+    ColumnRole.LAB: "Laboratory",
+    ColumnRole.CODE: "Sample code",
+    ColumnRole.LEVEL: "Level",
+    ColumnRole.MEASURAND: "Measurand",
+    ColumnRole.SAMPLE: "Sample",
+    ColumnRole.REPLICATE: "Replicate",
+    ColumnRole.UNIT: "Unit",
+}
 _MOST_LAYOUTS = 5
 
 
@@ -112,7 +112,7 @@ def _source(parts: list[Understanding]) -> str:
 def describe_columns(part: Understanding) -> str:
     sentences = []
     results = [column for column in part.columns if column.role is ColumnRole.VALUE]
-    for role in _ORDER:
+    for role, title in _TITLES.items():
         sources = [_name(column) for column in part.columns if column.role is role]
         if any(role in column.labels for column in results):
             labels = dict.fromkeys(column.labels[role] for column in results)
@@ -122,7 +122,7 @@ def describe_columns(part: Understanding) -> str:
                 "the sheet’s name" if part.given[role] == part.sheet else "one for each file"
             )
         if sources:
-            sentences.append(f"{role.noun.capitalize()}: {listing(sources)}.")
+            sentences.append(f"{title}: {listing(sources)}.")
     renamed = [
         c for c in results if c.heading and c.labels.get(ColumnRole.MEASURAND, "") not in c.heading
     ]
@@ -164,5 +164,6 @@ def describe_counts(reading: Reading) -> str:
         if applies
     ]
     others = [f"{found[kind]:,} {kind}" for kind in ("censored", "missing") if found[kind]]
-    more = f", with {listing(others)} besides" if others else ""
-    return f"That gives {listing(totals)}{more}."
+    if others:
+        return f"That gives {listing(totals)}, with {listing(others)} besides."
+    return f"That gives {listing(totals)}."

@@ -77,12 +77,12 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
         if not values:
             continue
         (low_value, low_at), (high_value, high_at) = min(values), max(values)
-        sentence = (
-            f"The {quantity.words} is {_amount(low_value, result, appearance)} at level {low_at}"
+        low, high = (_amount(end, result, appearance) for end in (low_value, high_value))
+        sentences.append(
+            f"The {quantity.words} is {low} at level {low_at} and reaches {high} at level {high_at}."
+            if len(values) > 1
+            else f"The {quantity.words} is {low} at level {low_at}."
         )
-        if len(values) > 1:
-            sentence += f" and reaches {_amount(high_value, result, appearance)} at level {high_at}"
-        sentences.append(f"{sentence}.")
         if plot.kind == "fits" or not fits:
             legend.append(LegendEntry(symbol(quantity.symbol), quantity.paint))
         for role, fit in fits.items():
@@ -91,12 +91,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
             equation = _equation(fit, quantity.symbol, factor, appearance)
             if plot.kind == "fits":
                 prefix = "" if role == "constant" else f"{role}: "
-                legend.append(
-                    LegendEntry(
-                        text(prefix, equation, "" if fit.admissible else " (not admissible)"),
-                        pen=pen,
-                    )
-                )
+                note = "" if fit.admissible else " (not admissible)"
+                legend.append(LegendEntry(text(prefix, equation, note), pen=pen))
             else:
                 legend.append(LegendEntry(equation, quantity.paint, pen))
     if not sentences:

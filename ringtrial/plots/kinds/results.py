@@ -29,6 +29,7 @@ _CENSORED: dict[Qualifier, tuple[str, Shape]] = {
     Qualifier.BELOW: ("below ", "down"),
     Qualifier.ABOVE: ("above ", "up"),
 }
+_CENSORED_LEGEND = {Qualifier.BELOW: "Below this limit", Qualifier.ABOVE: "Above this limit"}
 _MEAN = Pen(style.INK, width=0.7)
 _REFERENCE = Pen(style.ACCENT, style.DASHED, 0.9)
 
@@ -47,7 +48,7 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
     used = [y for each, y in drawn if each.status == ResultStatus.USED]
     floor, ceiling = visible_range(used)
     guides = _guides(level, appearance)
-    heights = [y for _, y in drawn if floor <= y <= ceiling] + [y for y, _ in guides]
+    heights = [y for _, y in drawn if floor <= y <= ceiling] + [y for y, _, _ in guides]
     low, high = min(heights), max(heights)
     edge = 0.12 * (high - low)
     symbols, legend = _symbols([each for each, _ in drawn], result, appearance)
@@ -73,11 +74,10 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
         )
         marks.append(Mark(x, y, paint, name, level.level, each.lab, label=label))
 
-    for qualifier, (relation, shape) in _CENSORED.items():
+    for qualifier, (_, shape) in _CENSORED.items():
         if any(each.qualifier == qualifier for each, _ in drawn):
-            legend.append(
-                LegendEntry(text(f"{relation.capitalize()}this limit"), Paint(shape, style.GREY))
-            )
+            legend.append(LegendEntry(text(_CENSORED_LEGEND[qualifier]), Paint(shape, style.GREY)))
+    legend += appearance.keys("circle", (each.status for each, _ in drawn))
     heights += [mark.y for mark in marks]
     return Chart(
         _description(result, level, drawn, appearance),
@@ -86,10 +86,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
         Groups(text("Laboratory"), result.labs, room=2.4 * (most + 2), chosen=appearance.highlight),
         Axis(with_unit(result.name or "Result", result.unit), min(heights), max(heights)),
         marks,
-        [Line((0, len(result.labs)), (y, y), key.pen or _MEAN) for y, key in guides],
-        legend
-        + appearance.keys("circle", (each.status for each, _ in drawn))
-        + [k for _, k in guides],
+        [Line((0, len(result.labs)), (y, y), pen) for y, _, pen in guides],
+        legend + [LegendEntry(text(caption), pen=pen) for _, caption, pen in guides],
     )
 
 
@@ -105,22 +103,23 @@ def _symbols(
         if 1 < len(distinct) <= len(SYMBOLS):
             shapes = dict(zip(distinct, SYMBOLS, strict=False))
             colour = style.ACCENT if appearance.highlight is None else style.GREY_TINT
-            keys = [
+            legend = [
                 LegendEntry(text(place[:1].upper(), place[1:]), Paint(shape, colour))
                 for place, shape in shapes.items()
             ]
-            return [shapes[place] for place in places], keys
+            return [shapes[place] for place in places], legend
     return ["circle"] * len(results), []
 
 
-def _guides(level: LevelAnalysis, appearance: Appearance) -> list[tuple[float, LegendEntry]]:
+def _guides(level: LevelAnalysis, appearance: Appearance) -> list[tuple[float, str, Pen]]:
+    """Return the height, caption and pen of each horizontal line."""
     guides = []
     if level.mean is not None:
         mean = appearance.numerals.fixed(level.mean, level.decimals + 1)
-        guides.append((level.mean, LegendEntry(text(f"General mean {mean}"), pen=_MEAN)))
+        guides.append((level.mean, f"General mean {mean}", _MEAN))
     if level.reference is not None:
         words = f"Reference value {appearance.numerals.typeset(f'{level.reference:f}')}"
-        guides.append((float(level.reference), LegendEntry(text(words), pen=_REFERENCE)))
+        guides.append((float(level.reference), words, _REFERENCE))
     return guides
 
 
@@ -135,9 +134,7 @@ def _description(
         for each, _ in (pick(drawn, key=lambda point: point[1]) for pick in (min, max))
     ]
     sentences = [f"The results run from {ends[0]} to {ends[1]}."]
-    sentences += [f"{key.text[0].text}." for _, key in _guides(level, appearance)]
-    if unused := list(
-        dict.fromkeys(each.lab for each, _ in drawn if each.status != ResultStatus.USED)
-    ):
+    sentences += [f"{caption}." for _, caption, _ in _guides(level, appearance)]
+    if unused := [each.lab for each, _ in drawn if each.status != ResultStatus.USED]:
         sentences.append(f"Laboratories with results that are not used: {listing(unused)}.")
     return " ".join(sentences)

@@ -28,7 +28,7 @@ def title(result: MeasurandAnalysis, plot: Plot) -> str:
 def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Chart:
     trend = Trend(result, plot)
     fraction = float(result.options.mass_fraction or 0)
-    columns = _COLUMNS + ("horwitz_cv_R", "horrat") * bool(fraction)
+    columns = (*_COLUMNS, "horwitz_cv_R", "horrat") if fraction else _COLUMNS
     rows = [tuple(getattr(level, name) for name in columns) for level in result.levels]
     above = []
     for level in result.levels:

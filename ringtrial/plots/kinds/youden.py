@@ -6,7 +6,6 @@ from statistics import fmean
 import numpy as np
 
 from ringtrial.engine.data.table import Qualifier
-from ringtrial.engine.findings.wording import uncapitalised
 from ringtrial.engine.outcome import LevelAnalysis, MeasurandAnalysis, ResultStatus
 from ringtrial.engine.variance.algorithms_a_s import algorithm_a
 from ringtrial.engine.wording import listing
@@ -28,7 +27,8 @@ class _AxisValues:
     """The values along one axis, by laboratory."""
 
     name: str
-    label: str
+    label: str  # on the axis
+    phrase: str  # the same within a sentence
     values: dict[str, tuple[float, ResultStatus]]
     decimals: int
 
@@ -93,9 +93,10 @@ def chart(result: MeasurandAnalysis, plot: Plot, appearance: Appearance) -> Char
         LegendEntry(text(diagonal), pen=_DIAGONAL),
     ]
     lines = []
+    count = "1 laboratory" if len(marks) == 1 else f"{len(marks)} laboratories"
     description = (
-        f"{len(marks)} laboratories, with {uncapitalised(up.label)} plotted against"
-        f" {uncapitalised(across.label)}. The averages are {figures(*centre)}."
+        f"{count}, with {up.phrase} plotted against {across.phrase}. The averages are"
+        f" {figures(*centre)}."
         " A point far along the 45° line has a bias in both; a point far from it is inconsistent."
     )
     if ellipse:
@@ -141,13 +142,16 @@ def _sample(level: LevelAnalysis, sample: str) -> _AxisValues:
         for each in level.results
         if each.sample == sample and each.qualifier == Qualifier.MEASURED and each.value is not None
     }
-    return _AxisValues(
-        f"sample {sample}", f"Sample {sample} at level {level.level}", values, level.decimals
+    label, phrase = (
+        f"Sample {sample} at level {level.level}",
+        f"sample {sample} at level {level.level}",
     )
+    return _AxisValues(f"sample {sample}", label, phrase, values, level.decimals)
 
 
 def _cell_means(level: LevelAnalysis) -> _AxisValues:
     means = level.series_named("means")
     values = {entry.lab: (entry.value, entry.status) for entry in (*means.left_out, *means.entries)}
     name = f"level {level.level}"
-    return _AxisValues(name, f"Cell mean at {name}", values, level.decimals + 1)
+    label, phrase = f"Cell mean at {name}", f"cell mean at {name}"
+    return _AxisValues(name, label, phrase, values, level.decimals + 1)

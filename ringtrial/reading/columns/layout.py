@@ -135,9 +135,10 @@ class ColumnLayout:
         self.warnings.append(_INFERRED(column=self.name_columns([index]), role=role.plural))
 
 
+def column_label(index: int, heading: str) -> str:
+    return f"{column_letter(index)} ({quote(heading) if heading else 'no heading'})"
+
+
 def name_columns(indices: Sequence[int], headings: Sequence[str]) -> str:
-    names = [
-        f"{column_letter(i)} ({quote(headings[i]) if headings[i] else 'no heading'})"
-        for i in indices
-    ]
-    return ("column " if len(names) == 1 else "columns ") + listing(names)
+    names = listing([column_label(index, headings[index]) for index in indices])
+    return f"column {names}" if len(indices) == 1 else f"columns {names}"

@@ -51,15 +51,8 @@ def find_layout(header: Header, request: ReadRequest) -> ColumnLayout:
     return layout
 
 
-def _describe_header(header: Header) -> str:
-    headings = listing([quote(cell) for cell in header.main if cell])
-    return f"Row {header.number} has {headings}, but" if headings else "The file has no header, so"
-
-
-def _header_row_hint(layout: ColumnLayout) -> str:
-    number = layout.header.number + 1
-    choose = layout.request.interface.choose("header_row", number)
-    return f"If the headings are in another row, name it: for row {number}, {choose}."
+def _headings(header: Header) -> str:
+    return listing([quote(cell) for cell in header.main if cell])
 
 
 def _require_results(layout: ColumnLayout) -> None:
@@ -72,11 +65,15 @@ def _require_results(layout: ColumnLayout) -> None:
         if (cells := header.cells(index)) and not holds_text(cells) and not is_row_counter(cells)
     ]
     numeric.sort(key=lambda index: not holds_measurements(header.cells(index)))
-    lacking = f"{_describe_header(header)} it is not clear which column holds the results."
+    lacking = "The file has no header, so it is not clear which column holds the results."
+    if headings := _headings(header):
+        lacking = f"Row {header.number} has {headings}, but it is not clear which column holds the results."
     if not numeric:
+        row = header.number + 1
         raise UnclearError(
             f"{lacking} Put a row of headings such as lab, level, replicate, value above the "
-            f"results, each in a cell of its own. {_header_row_hint(layout)}"
+            "results, each in a cell of its own. If the headings are in another row, name it: for "
+            f"row {row}, {layout.request.interface.choose('header_row', row)}."
         )
     means = [i for i in numeric if statistic_of(header.heading(i)) is Statistic.CENTRE]
     if means:
@@ -86,13 +83,13 @@ def _require_results(layout: ColumnLayout) -> None:
             f"number there as one result, {layout.remedy({means[0]: ColumnRole.VALUE})}.",
             means[:1],
         )
-    roles = {numeric[0]: ColumnRole.VALUE}
-    remedy = f"If they are in {layout.name_columns(numeric[:1])}"
+    roles, column = {numeric[0]: ColumnRole.VALUE}, layout.name_columns(numeric[:1])
+    remedy = f"If they are in {column}, {layout.remedy(roles)}."
     labs = [index for index in possible_laboratories(layout) if index not in roles]
     if labs and _lacks_laboratories(layout):
-        roles[labs[0]] = ColumnRole.LAB
-        remedy += f" and the laboratories in {layout.name_columns(labs[:1])}"
-    raise UnclearError(f"{lacking} {remedy}, {layout.remedy(roles)}.", list(roles))
+        roles[labs[0]], other = ColumnRole.LAB, layout.name_columns(labs[:1])
+        remedy = f"If they are in {column} and the laboratories in {other}, {layout.remedy(roles)}."
+    raise UnclearError(f"{lacking} {remedy}", list(roles))
 
 
 def _lacks_laboratories(layout: ColumnLayout) -> bool:
@@ -109,7 +106,11 @@ def _require_laboratories(layout: ColumnLayout) -> None:
     found = sorted(possible_laboratories(layout), key=lambda i: is_identifier(header.heading(i)))
     found = sorted(found, key=lambda index: is_treatment(header.heading(index))) or counting
     found = found or [index for index in layout.unassigned() if header.cells(index)]
-    sentences = [f"{_describe_header(header)} there is no heading for the laboratory."]
+    sentences = [
+        f"Row {header.number} has {headings}, but there is no heading for the laboratory."
+        if (headings := _headings(header))
+        else "The file has no header, so there is no heading for the laboratory."
+    ]
     if found:
         sentences.append(
             f"If the laboratories are in {layout.name_columns(found[:1])}, "

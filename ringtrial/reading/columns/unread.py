@@ -15,7 +15,7 @@ from ringtrial.reading.columns.contents import (
     rough_number,
     split_counter,
 )
-from ringtrial.reading.columns.layout import ColumnLayout
+from ringtrial.reading.columns.layout import ColumnLayout, column_label
 from ringtrial.reading.formats.cells import column_letter
 from ringtrial.reading.headings.designs import designs_sampled_by
 from ringtrial.reading.headings.vocabulary import (
@@ -273,10 +273,9 @@ def _add_error(
 ) -> None:
     request, heading = layout.request, layout.header.heading(index)
     groups = listing([quote(label) for label in next(iter(division.divided.values()))], most=4)
-    column = layout.name_columns([index])
     sentences = [
-        f"{column[0].upper()}{column[1:]} sorts the results into groups ({groups}). They are not "
-        "pooled unless you say so."
+        f"Column {column_label(index, heading)} sorts the results into groups ({groups}). They are "
+        "not pooled unless you say so."
     ]
     designs = designs_sampled_by(word_of(heading))
     if _says_a_or_b(layout, index, division) and not request.shape.sample:

@@ -78,6 +78,10 @@ class AmbiguousError(InputError):
         super().__init__(f"{self.readings} Write {whole}{fraction} or {other}.")
 
 
+class NotANumberError(InputError):
+    """Text that is no number, with no sign of what was meant."""
+
+
 class RawValue(NamedTuple):
     """The parts of a typed result, before its decimal mark is decided."""
 
@@ -204,7 +208,7 @@ def _not_a_number(text: str) -> InputError:
         return InputError(
             f"{quote(text)} is not a number. If it is negative, put a minus sign in front instead."
         )
-    return InputError(
+    return NotANumberError(
         f"{quote(text)} is not a number. Write one number such as 4.03, a limit such as <0.05, "
         "or n/a for a missing result."
     )

@@ -154,10 +154,8 @@ class ResultParser:
         if ambiguous:
             self._messages.choice = "decimal"
             others = f" So too in {self._name(ambiguous[1:])}." if ambiguous[1:] else ""
-            comma, point = (
-                self._messages.interface.choose("decimal", mark, mark.capitalize())
-                for mark in ("comma", "point")
-            )
+            choose = self._messages.interface.choose
+            comma, point = choose("decimal", "comma", "Comma"), choose("decimal", "point", "Point")
             self._messages.add_error(
                 f"{doubt}{others} If the decimal mark is a comma, {comma}. If it is a point, {point}.",
                 *self._locations.position(ambiguous[0]),
