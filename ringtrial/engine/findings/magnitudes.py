@@ -7,11 +7,23 @@ from collections.abc import Sequence
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults
 from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
 
 _FAR = 5.0  # standard deviations of the other laboratories
 _NEAR = 3.5
 _NEAR_RATIO = 0.15  # so close to a power of ten is telling, however well the others agree
+
+_TOO_LARGE = MessageTemplate(
+    "finding.too_large",
+    "A result of laboratory {lab} at {levels} looks {factor} times too large.",
+    "{count} results of laboratory {lab} at {levels} look {factor} times too large.",
+)
+_TOO_SMALL = MessageTemplate(
+    "finding.too_small",
+    "A result of laboratory {lab} at {levels} looks {factor} times too small.",
+    "{count} results of laboratory {lab} at {levels} look {factor} times too small.",
+)
 
 
 def powers_of_ten(
@@ -45,12 +57,12 @@ def powers_of_ten(
 
 def _finding(lab: str, power: int, found: Sequence[tuple[FindingPlace, str]]) -> Finding:
     places = tuple(place for place, _ in found)
-    subject = "A result" if len(places) == 1 else f"{len(places)} results"
+    levels = levels_named(place.level for place in places)
+    headline = _TOO_LARGE if power > 0 else _TOO_SMALL
     factor = f"{10 ** abs(power):,}".replace(",", "\N{NO-BREAK SPACE}")
     return Finding(
         FindingKind.POWER_OF_TEN,
-        f"{subject} of laboratory {lab} at {levels_named(place.level for place in places)}"
-        f" {'looks' if len(places) == 1 else 'look'} {factor} times too {'large' if power > 0 else 'small'}.",
+        headline(lab=lab, levels=levels, factor=factor, count=len(places)),
         first_few([sentence for _, sentence in found]),
         "Ask the laboratory to check the unit, the dilution and the decimal mark.",
         "ISO 5725-2, 8.3.3.1 b)",

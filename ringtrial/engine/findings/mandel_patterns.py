@@ -16,11 +16,38 @@ from ringtrial.engine.findings.wording import (
     levels_named,
     uncapitalised,
 )
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis, Series
-from ringtrial.engine.wording import laboratories
 
 _FALSE_ALARMS = 0.1  # in a study; a pattern only asks for a look
 _ADVICE = "Ask the laboratory for the cause, and judge its results as a whole."
+
+_INDICATOR = MessageTemplate(
+    "finding.beyond_indicator",
+    "Mandel’s {statistic} passes an indicator for laboratory {labs:and}.",
+    "Mandel’s {statistic} passes an indicator for laboratories {labs:and}.",
+)
+_OFTEN_SCATTERED = MessageTemplate(
+    "finding.often_scattered",
+    "Laboratory {lab} has poorer agreement between its results than the others at {count} of"
+    " {total} levels.",
+)
+_OFTEN_FAR = MessageTemplate(
+    "finding.often_far",
+    "Laboratory {lab} is far from the others, now high and now low, at {count} of {total} levels.",
+)
+_OFTEN_HIGH = MessageTemplate(
+    "finding.often_high", "Laboratory {lab} is unusually high at {count} of {total} levels."
+)
+_OFTEN_LOW = MessageTemplate(
+    "finding.often_low", "Laboratory {lab} is unusually low at {count} of {total} levels."
+)
+_HIGHEST = MessageTemplate(
+    "finding.highest", "Laboratory {lab} is the highest at all {count} levels."
+)
+_LOWEST = MessageTemplate("finding.lowest", "Laboratory {lab} is the lowest at all {count} levels.")
+_RISES = MessageTemplate("finding.bias_rises", "The bias of laboratory {lab} rises with the level.")
+_FALLS = MessageTemplate("finding.bias_falls", "The bias of laboratory {lab} falls with the level.")
 
 
 class Bar(NamedTuple):
@@ -93,11 +120,11 @@ def indicators(all_bars: Sequence[Bar], reported: set[tuple[str, str, bool]]) ->
         left.sort(key=lambda bar: -abs(bar.value) / (bar.series.indicator_5 or 1))
         if not left:
             continue
+        labs = list(dict.fromkeys(bar.place.lab for bar in left))
         findings.append(
             Finding(
                 FindingKind.INDICATOR,
-                f"Mandel’s {statistic} passes an indicator for"
-                f" {laboratories(bar.place.lab for bar in left)}.",
+                _INDICATOR(statistic=statistic, labs=labs, count=len(labs)),
                 first_few([bar.sentence for bar in left]),
                 f"Chance alone puts one value in twenty beyond the 5 % indicator, and there are"
                 f" {len(among)}. Compare each with the others of its level.",
@@ -115,18 +142,18 @@ def _often_extreme(own: Sequence[Bar], labs: int) -> Finding | None:
         return None
     series, lab = own[0].series, own[0].place.lab
     if series.name != "means":
-        how = "has poorer agreement between its results than the others"
+        headline = _OFTEN_SCATTERED
     elif len({bar.value > 0 for bar in beyond}) > 1:
-        how = "is far from the others, now high and now low,"
+        headline = _OFTEN_FAR
     else:
-        how = f"is unusually {'high' if beyond[0].value > 0 else 'low'}"
+        headline = _OFTEN_HIGH if beyond[0].value > 0 else _OFTEN_LOW
     evidence = (
         f"Its {series.statistic} for {uncapitalised(series.title)} is beyond the 5 % indicator at"
         f" {levels_named(bar.place.level for bar in beyond)}: {_values(beyond)}."
     )
     return Finding(
         FindingKind.OFTEN_EXTREME,
-        f"Laboratory {lab} {how} at {len(levels)} of {len({bar.place.level for bar in own})} levels.",
+        headline(lab=lab, count=len(levels), total=len({bar.place.level for bar in own})),
         (evidence,),
         _ADVICE,
         "ISO 5725-2, 8.3.2.4" if series.statistic == "h" else "ISO 5725-2, 8.3.2.6",
@@ -147,13 +174,17 @@ def _one_sided(own: Sequence[Bar], by_level: dict[str, list[float]]) -> Finding 
         rivals.append(values[-2] if sign > 0 else values[1])
     if any(sign * bar.value <= sign * rival for bar, rival in zip(own, rivals, strict=True)):
         return None
-    end = "highest" if sign > 0 else "lowest"
-    evidence = [f"It has the {end} cell mean at every level, with h = {_values(own)}."]
+    if sign > 0:
+        headline = _HIGHEST
+        evidence = [f"It has the highest cell mean at every level, with h = {_values(own)}."]
+    else:
+        headline = _LOWEST
+        evidence = [f"It has the lowest cell mean at every level, with h = {_values(own)}."]
     if all(sign * rival < 0 for rival in rivals):
         evidence.append("Every other laboratory is on the other side of the general mean.")
     return Finding(
         FindingKind.ONE_SIDED,
-        f"Laboratory {own[0].place.lab} is the {end} at all {len(own)} levels.",
+        headline(lab=own[0].place.lab, count=len(own)),
         tuple(evidence),
         _ADVICE,
         "ISO 5725-2, 8.3.2.5",
@@ -176,7 +207,7 @@ def _trend(ascending: Sequence[Bar], labs: int) -> Finding | None:
     )
     return Finding(
         FindingKind.TREND,
-        f"The bias of laboratory {first.place.lab} {'rises' if r > 0 else 'falls'} with the level.",
+        (_RISES if r > 0 else _FALLS)(lab=first.place.lab),
         (evidence,),
         "Ask the laboratory about its calibration and its blank.",
         "ISO 5725-2, 8.3.2.5",

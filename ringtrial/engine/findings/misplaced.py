@@ -8,6 +8,7 @@ import numpy as np
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise_peers
 from ringtrial.engine.findings.wording import figure, first_few, in_turn, levels_named
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
 
 _UNUSUAL = 0.02  # the p-value below which a result is far from the level, or from its own cell
@@ -15,6 +16,13 @@ _FALSE_ALARMS = 0.002  # allowed in a study, before the result must also fit els
 _FITS = 0.01  # the least p-value of a value that is said to fit
 _FAR = 4.0  # standard deviations
 _DISTINCT = 3.0  # the same, between two levels that can be told apart
+
+_ONE_RESULT = MessageTemplate(
+    "finding.misplaced_result", "A result of laboratory {lab} at {levels} may belong to {targets}."
+)
+_RESULTS = MessageTemplate(
+    "finding.misplaced_results", "Results of laboratory {lab} at {levels} may belong to {targets}."
+)
 
 
 def wrong_levels(
@@ -32,13 +40,10 @@ def wrong_levels(
                 continue
             if target := _best_level(levels, level, lab, suspects):
                 place = (
-                    level.place(suspects[0])
-                    if len(suspects) == 1
-                    else FindingPlace(code, level.label)
+                    FindingPlace(code, level.label) if suspects[1:] else level.place(suspects[0])
                 )
-                misplaced[code].append(
-                    (place, target[0].label, _sentence(result, level, lab, suspects, *target))
-                )
+                sentence = _sentence(result, level, lab, suspects, *target)
+                misplaced[code].append((place, target[0].label, sentence))
     return [_finding(lab, found) for lab, found in misplaced.items()]
 
 
@@ -118,26 +123,30 @@ def _sentence(
 
     rest = [i for i in level.cell(lab) if i not in suspects]
     median = level.y[suspects[0]] - level.deviations[suspects[0]]
-    beside = f" beside {values(level, rest)}" if rest else ""
-    own = (
-        f", and the laboratory itself found {values(target, target.cell(lab))} there"
-        if target.size[lab]
-        else ""
+    reported, usual = values(level, suspects), figure(median, level.decimals, result.unit)
+    centre = figure(there.centre, target.decimals)
+    first = (
+        f"At level {level.label} it reports {reported} beside {values(level, rest)}, where the"
+        f" median is {usual}."
+        if rest
+        else f"At level {level.label} it reports {reported}, where the median is {usual}."
     )
+    if not target.size[lab]:
+        return f"{first} The others find about {centre} at level {target.label}."
     return (
-        f"At level {level.label} it reports {values(level, suspects)}{beside}, where the median is"
-        f" {figure(median, level.decimals, result.unit)}. The others find about"
-        f" {figure(there.centre, target.decimals)} at level {target.label}{own}."
+        f"{first} The others find about {centre} at level {target.label}, and the laboratory"
+        f" itself found {values(target, target.cell(lab))} there."
     )
 
 
 def _finding(lab: str, found: Sequence[tuple[FindingPlace, str, str]]) -> Finding:
-    places, homes, sentences = zip(*found, strict=True)
+    places, targets, sentences = zip(*found, strict=True)
     single = len(places) == 1 and (places[0].sample or places[0].replicate)
+    headline = _ONE_RESULT if single else _RESULTS
+    levels = levels_named(place.level for place in places)
     return Finding(
         FindingKind.WRONG_LEVEL,
-        f"{'A result' if single else 'Results'} of laboratory {lab} at"
-        f" {levels_named(place.level for place in places)} may belong to {levels_named(homes)}.",
+        headline(lab=lab, levels=levels, targets=levels_named(targets)),
         first_few(sentences),
         "Ask the laboratory which material it measured. A result from another level is moved to"
         " its own cell, or excluded if that stays uncertain.",

@@ -10,13 +10,20 @@ from scipy.special import stdtr
 from ringtrial.engine.data.arrays import Floats
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults
-from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.findings.wording import figure, first_few
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.engine.wording import laboratories
 
 _FEWEST_LABS = 8
 _SMALLEST_GROUP = 3  # one or two apart are for Grubbs' tests
 _FALSE_ALARMS = 0.02  # in a study
+
+_HEADLINE = MessageTemplate(
+    "finding.two_populations",
+    "The laboratories fall into two groups at level {levels:and}.",
+    "The laboratories fall into two groups at levels {levels:and}.",
+)
 
 
 def two_populations(
@@ -51,10 +58,11 @@ def two_populations(
         places += [FindingPlace(lab, analysis.level) for lab in labs]
     if not places:
         return []
+    labels = list(dict.fromkeys(place.level for place in places))
     return [
         Finding(
             FindingKind.TWO_POPULATIONS,
-            f"The laboratories fall into two groups at {levels_named(place.level for place in places)}.",
+            _HEADLINE(levels=labels, count=len(labels)),
             first_few(evidence),
             "The analysis assumes one population. Look at the histogram, and for what the groups do"
             " differently: equipment, reagents or a reading of the method.",

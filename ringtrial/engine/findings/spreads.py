@@ -12,11 +12,20 @@ from scipy.special import chdtrc, fdtr
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import FEWEST_PEERS, LevelResults
 from ringtrial.engine.findings.wording import figure, in_turn, levels_named
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
-from ringtrial.engine.wording import laboratories
 
 _FALSE_ALARMS = 0.01  # allowed in a study
 _SMALL = 0.5  # of the others' standard deviation
+
+_COARSE = MessageTemplate(
+    "finding.coarse_rounding",
+    "The results of laboratory {labs:and} are coarsely rounded.",
+    "The results of laboratories {labs:and} are coarsely rounded.",
+)
+_TOO_CLOSE = MessageTemplate(
+    "finding.small_spreads", "The results of laboratory {lab} agree suspiciously well."
+)
 
 
 def coarse_rounding(
@@ -42,13 +51,13 @@ def coarse_rounding(
                     affected[step].append(FindingPlace(lab, level.label))
     findings = []
     for step, places in affected.items():
-        labs = {place.lab: None for place in places}
+        labs = list(dict.fromkeys(place.lab for place in places))
         least = min((place.level for place in places), key=repeatability.__getitem__)
         s_r = repeatability[least]
         findings.append(
             Finding(
                 FindingKind.COARSE_ROUNDING,
-                f"The results of {laboratories(labs)} are coarsely rounded.",
+                _COARSE(labs=labs, count=len(labs)),
                 (
                     f"They are all multiples of {step:f}, where most report in steps of {usual:f}.",
                     "That is more than half the repeatability standard deviation at"
@@ -86,13 +95,14 @@ def small_spreads(result: MeasurandAnalysis, levels: Sequence[LevelResults]) -> 
         joint = chdtrc(2 * len(found), -2 * np.log(np.maximum(p_values, 1e-300)).sum())  # Fisher
         if joint * len(seen) < _FALSE_ALARMS and median(ratios) < _SMALL:
             shares = in_turn([figure(100 * ratio, 0, "%") for ratio in ratios])
+            evidence = (
+                f"At {levels_named(labels)} its standard deviation is {shares} of the others’."
+            )
             findings.append(
                 Finding(
                     FindingKind.SMALL_SPREADS,
-                    f"The results of laboratory {lab} agree suspiciously well.",
-                    (
-                        f"At {levels_named(labels)} its standard deviation is {shares} of the others’.",
-                    ),
+                    _TOO_CLOSE(lab=lab),
+                    (evidence,),
                     "It may have better equipment, or have changed the method, or its results may"
                     " not be independent. Tell the panel; this is no ground for exclusion.",
                     "ISO 5725-2, 8.3.4.5",

@@ -10,7 +10,8 @@ import numpy as np
 from ringtrial.engine.data.arrays import Floats
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise_peers
-from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.findings.wording import figure, first_few
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
 
 _ADVICE = "Ask the laboratory to check the labels of its samples and where it entered the results."
@@ -20,6 +21,15 @@ _UNUSUAL = 0.005  # the p-value of an a − b; its wrong sign is the rest of the
 _FAR = 5.0  # standard deviations
 _FITS = 0.002  # the least p-value of a value that is said to fit
 _NEAR_RATIO = 0.1  # of the distance between the two: what is this near fits in any case
+
+_LEVELS = MessageTemplate(
+    "finding.swapped_levels", "Laboratory {lab} may have swapped levels {levels:and}."
+)
+_SAMPLES = MessageTemplate(
+    "finding.swapped_samples",
+    "Laboratory {lab} may have swapped a and b at level {levels:and}.",
+    "Laboratory {lab} may have swapped a and b at levels {levels:and}.",
+)
 
 
 def swapped_levels(result: MeasurandAnalysis, levels: Sequence[LevelResults]) -> list[Finding]:
@@ -55,10 +65,7 @@ def swapped_levels(result: MeasurandAnalysis, levels: Sequence[LevelResults]) ->
             f" where the others find about {figure(others.centre, level.decimals)}."
             for level, own, others in sides
         ]
-        headline = (
-            f"Laboratory {result.labs[lab]} may have swapped"
-            f" {levels_named(place.level for place in places)}."
-        )
+        headline = _LEVELS(lab=result.labs[lab], levels=[place.level for place in places])
         evidence.append("Each would fit in the other’s place.")
         findings.append(
             Finding(FindingKind.SWAPPED_LEVELS, headline, tuple(evidence), _ADVICE, _CLAUSE, places)
@@ -85,7 +92,7 @@ def swapped_samples(
     return [
         Finding(
             FindingKind.SWAPPED_SAMPLES,
-            f"Laboratory {lab} may have swapped a and b at {levels_named(dict(found))}.",
+            _SAMPLES(lab=lab, levels=[label for label, _ in found], count=len(found)),
             first_few([sentence for _, sentence in found]),
             _ADVICE,
             _CLAUSE,
