@@ -246,9 +246,6 @@ def _grade(source: TableSource, request: ReadRequest) -> int:
         return 0
     plain = any(column.says_result or column.named for column in layout.values)
     measured = any(is_fraction(cell) for c in layout.values for cell in header.cells(c.index))
-    keyed = (
-        ColumnRole.LAB in layout.roles
-        or not request.require_lab
-        or request.choices.sheets_are == "lab"
-    )
+    named = ColumnRole.LAB in layout.roles or request.choices.sheets_are == "lab"
+    keyed = named or not request.require_lab
     return 2 if keyed and (plain or measured) else int(keyed or plain)

@@ -48,10 +48,8 @@ def find_labels(layout: ColumnLayout) -> None:
     """Assign the roles that the user chose, then those that the headings name."""
     header, request, shape = layout.header, layout.request, layout.request.shape
     for index, role in sorted(layout.chosen.items()):
-        if (
-            role in (ColumnRole.VALUE, ColumnRole.IGNORED)
-            or layout.labels.setdefault(role, index) == index
-        ):
+        is_label = role not in (ColumnRole.VALUE, ColumnRole.IGNORED)
+        if not is_label or layout.labels.setdefault(role, index) == index:
             continue
         if role in (ColumnRole.UNIT, ColumnRole.CODE):
             both = [layout.labels[role], index]
@@ -76,14 +74,8 @@ def find_labels(layout: ColumnLayout) -> None:
         found = [i for word in preferred for i in words if words[i] is word]
         if role in layout.labels or not found or role == request.choices.columns_are:
             continue
-        best = min(
-            found,
-            key=lambda i: (
-                preferred.index(words[i]),
-                header.counts_rows(i),
-                is_name(header.main[i]),
-            ),
-        )
+        ranks = {i: (preferred.index(words[i]), header.counts_rows(i)) for i in found}
+        best = min(found, key=lambda i: (ranks[i], is_name(header.main[i])))
         layout.labels[role] = best
         del words[best]
         _refuse_duplicates(
@@ -225,17 +217,12 @@ def _names_laboratories(cells: list[str]) -> bool:
 def find_hinted_levels(layout: ColumnLayout) -> None:
     """Take a column such as “Sample type” for the levels, if the laboratories share its labels."""
     header = layout.header
-    named = {_HINTED.get(word) for column in layout.values for word, _ in column.named}
+    named = {_HINTED.get(word) for word in layout.heading_words}
     for index in layout.unassigned():
         role = _HINTED.get(hinted_word(header.heading(index)) or Word.UNIT)
         if not role or role in layout.roles | named or role == layout.request.choices.columns_are:
             continue
-        labels = defaultdict(set)
-        for lab, label in zip(
-            layout.keys(ColumnRole.LAB), fill_down(header.column(index)), strict=True
-        ):
-            labels[lab].add(label)
-        if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
+        if layout.varies_within(index, ColumnRole.LAB):
             layout.infer_role(index, role)
 
 
@@ -261,7 +248,7 @@ def infer_laboratories(layout: ColumnLayout) -> None:
         return
     if layout.request.choices.columns_are == ColumnRole.LAB or not layout.values:
         return
-    if any(word is Word.LAB for column in layout.values for word, _ in column.named):
+    if Word.LAB in layout.heading_words:
         return
     found = possible_laboratories(layout)
     if len(found) != 1 or is_treatment(heading := header.heading(index := found[0])):

@@ -1,5 +1,6 @@
 """The layout of a table: the role of each column, and the error raised if one is unclear."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -60,6 +61,10 @@ class ColumnLayout:
         return {role for column in self.values for role in column.labels}
 
     @property
+    def heading_words(self) -> set[Word]:
+        return {word for column in self.values for word, _ in column.named}
+
+    @property
     def roles(self) -> set[ColumnRole]:
         counted = [self.numbered] if self.numbered else []
         return {*self.labels, *self.across, *self.request.given, *counted}
@@ -89,6 +94,13 @@ class ColumnLayout:
         indices += [index for index, role in self.joined.items() if role in roles]
         columns = [fill_down(self.header.column(index)) for index in indices]
         return list(zip(*columns, strict=True)) or [()] * len(self.header.records)
+
+    def varies_within(self, index: int, *roles: ColumnRole) -> bool:
+        """Say whether a column has several labels in most groups that these roles form."""
+        labels = defaultdict(set)
+        for key, label in zip(self.keys(*roles), fill_down(self.header.column(index)), strict=True):
+            labels[key].add(label)
+        return sum(len(each) > 1 for each in labels.values()) * 2 > len(labels)
 
     @cached_property
     def _filled(self) -> set[int]:

@@ -14,30 +14,22 @@ _CELL = (ColumnRole.LAB, ColumnRole.LEVEL, ColumnRole.MEASURAND, ColumnRole.CODE
 
 def dividing_columns(layout: ColumnLayout) -> list[int]:
     """Return the unread columns of labels that differ within most cells."""
-    header, found = layout.header, []
-    for index in layout.unassigned():
-        if index in layout.statistics or holds_measurements(header.cells(index)):
-            continue
-        labels = defaultdict(set)
-        for cell, label in zip(layout.keys(*_CELL), fill_down(header.column(index)), strict=True):
-            labels[cell].add(label)
-        if sum(len(each) > 1 for each in labels.values()) * 2 > len(labels):
-            found.append(index)
-    return found
+    return [
+        index
+        for index in layout.unassigned()
+        if not (index in layout.statistics or holds_measurements(layout.header.cells(index)))
+        and layout.varies_within(index, *_CELL)
+    ]
 
 
 def find_places(layout: ColumnLayout) -> None:
     """Use the only column that varies within cells as the design's samples or days."""
     header, shape = layout.header, layout.request.shape
     role = ColumnRole.REPLICATE if shape.ordered else ColumnRole.SAMPLE
-    named = {word for column in layout.values for word, _ in column.named}
-    if (
-        role in layout.roles
-        or ColumnRole.CODE in layout.roles
-        or not (shape.sample or shape.ordered)
-    ):
+    stated = layout.request.choices.columns_are in ("sample", "day")
+    if not (shape.sample or shape.ordered) or {role, ColumnRole.CODE} & layout.roles:
         return
-    if named & set(shape.sample) or layout.request.choices.columns_are in ("sample", "day"):
+    if stated or layout.heading_words & set(shape.sample):
         return
     found = [i for i in dividing_columns(layout) if not is_metadata(header.heading(i))]
     if shape.ordered or not shape.replicate:
@@ -74,9 +66,8 @@ def _are_samples(layout: ColumnLayout, index: int) -> bool:
 def _spreads(layout: ColumnLayout) -> tuple[float, float]:
     """Return the usual spread of a cell's results along its rows, and down its columns."""
     along, down = defaultdict(list), defaultdict(list)
-    for number, (cell, row) in enumerate(
-        zip(layout.keys(*_CELL), layout.header.records, strict=True)
-    ):
+    rows = zip(layout.keys(*_CELL), layout.header.records, strict=True)
+    for number, (cell, row) in enumerate(rows):
         for column in layout.values:
             if found := rough_number(row[column.index]):
                 labels = [column.labels.get(role) for role in _CELL]

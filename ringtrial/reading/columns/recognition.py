@@ -93,7 +93,7 @@ def _require_results(layout: ColumnLayout) -> None:
 
 
 def _lacks_laboratories(layout: ColumnLayout) -> bool:
-    across = any(word is Word.LAB for column in layout.values for word, _ in column.named)
+    across = Word.LAB in layout.heading_words
     stated = layout.request.choices.columns_are == ColumnRole.LAB
     return layout.request.require_lab and not (ColumnRole.LAB in layout.roles or across or stated)
 
@@ -128,21 +128,15 @@ def _require_laboratories(layout: ColumnLayout) -> None:
 def _require_places(layout: ColumnLayout) -> None:
     request, shape, roles = layout.request, layout.request.shape, layout.roles
     lacks_sample = shape.sample and ColumnRole.SAMPLE not in roles
-    lacks_order = (
-        shape.ordered
-        and ColumnRole.REPLICATE not in roles
-        and ColumnRole.LEVEL not in layout.across
-    )
+    has_order = ColumnRole.REPLICATE in roles or ColumnRole.LEVEL in layout.across
+    lacks_order = shape.ordered and not has_order
     if ColumnRole.CODE in roles or not (lacks_sample or lacks_order):
         return
     needs = f"The {request.design} design needs {shape.needs}."
     level = layout.labels.get(ColumnRole.LEVEL)
     found = dividing_columns(layout)[:1] if lacks_sample else []
-    if (
-        not (found or shape.replicate)
-        and level is not None
-        and len(set(layout.header.cells(level))) == 2
-    ):
+    two_levels = level is not None and len(set(layout.header.cells(level))) == 2
+    if level is not None and two_levels and not (found or shape.replicate):
         found = [level]  # the two materials of one split level
     if lacks_order:
         found = [index for index in dividing_columns(layout) if _names_each_row(layout, index)][:1]

@@ -186,10 +186,7 @@ class _Table:
                 continue
             columns = range(first, first + _count(attributes, "table:number-columns-repeated"))
             first = columns.stop
-            if (
-                "table:number-rows-spanned" in attributes
-                or "table:number-columns-spanned" in attributes
-            ):
+            if attributes.keys() & {"table:number-rows-spanned", "table:number-columns-spanned"}:
                 bottom = self._number + _count(attributes, "table:number-rows-spanned") - 1
                 right = columns.start + _count(attributes, "table:number-columns-spanned") - 1
                 self._merges.add(Area(self._number, columns.start, bottom, right))
