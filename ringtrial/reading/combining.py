@@ -36,7 +36,7 @@ def combine(parts: dict[str, Reading], request: ReadRequest) -> Reading:
         table,
         (*_warnings(parts), *_unshared_label_warnings(parts)),
         list(chain(*(reading.texts for reading in readings))),
-        JoinedLocations({name: part.places for name, part in parts.items()}),
+        JoinedLocations({name: part.locations for name, part in parts.items()}),
         list(chain(*(reading.codes for reading in readings))),
         tuple(reading.understanding for reading in readings),
     )

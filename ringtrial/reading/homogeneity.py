@@ -85,7 +85,7 @@ def read_containers(data: bytes, *, measurand: str, level: str, unit: str) -> Co
             continue
         if row.value is None or row.qualifier != Qualifier.MEASURED:
             raise InputError(
-                f"{quote(reading.texts[i])} in {reading.places[i]} is a limit, and the check needs "
+                f"{quote(reading.texts[i])} in {reading.locations[i]} is a limit, and the check needs "
                 "measured values. Give the value, or empty the cell."
             )
         results.setdefault(row.lab, []).append(row.value)

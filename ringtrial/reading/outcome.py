@@ -77,12 +77,12 @@ class Understanding:
 
 @dataclass(frozen=True)
 class Reading:
-    """The results of one table or several. `texts`, `places` and `codes` run parallel to `table`."""
+    """The results of one table or several. `texts`, `locations` and `codes` run parallel to `table`."""
 
     table: ResultTable
     warnings: tuple[Message, ...]
     texts: Sequence[str]  # as typed
-    places: Sequence[str]  # "row 6" or "cell D12"
+    locations: Sequence[str]  # "row 6" or "cell D12"
     codes: Sequence[str]  # blind sample codes; "" where the file has none
     parts: tuple[Understanding, ...]  # one for each sheet or file
 

@@ -230,7 +230,7 @@ def _entries(
                 measurand=measurands.get(row.measurand, row.measurand),
                 sample=sample,
                 replicate=row.replicate,
-                where=first.places[i],
+                where=first.locations[i],
                 meanings=meanings,
             )
         )

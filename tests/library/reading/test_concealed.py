@@ -78,7 +78,7 @@ def test_a_correction_beside_a_struck_result_is_read_alone(read, kind, whole_cel
 def test_a_result_under_a_merged_cell_is_not_read(read, kind, covered, merge, name):
     rows = [HEADER, ["A", 0.13, covered], ["B", covered, 0.14]]
     reading = read(Sheet(rows, merges=[merge]).save(kind))
-    missing = [place for i, place in enumerate(reading.places) if reading.table.value[i] is None]
+    missing = [place for i, place in enumerate(reading.locations) if reading.table.value[i] is None]
     assert missing == [f"cell {name}"]
     assert f"merged cell was not read in cell {name}." in only_warning(reading)
 

@@ -110,7 +110,7 @@ def answers_or_refuses(data, **options):
         assert all(problem.encode() and problem.endswith((".", "…")) for problem in error.problems)
     else:
         rows = list(reading.table.rows())
-        assert 0 < len(rows) == len(reading.texts) == len(reading.places) == len(reading.codes)
+        assert 0 < len(rows) == len(reading.texts) == len(reading.locations) == len(reading.codes)
         assert len({(row[:5], code) for row, code in zip(rows, reading.codes, strict=True)}) == len(
             rows
         )

@@ -37,7 +37,7 @@ def test_a_sheet_for_each(read, write, role, heading, expected):
     reading = read(book, sheets_are=role)
     assert spelt(reading) == expected
     assert reading.warnings == ("Only the sheets “x” and “y” were read, not “Summary”.",)
-    assert reading.places[2] == "cell A3 of sheet “y”"
+    assert reading.locations[2] == "cell A3 of sheet “y”"
     assert len(read(book, sheets_are=role, sheets=["x", "y", "Summary"]).table) == 6
 
 

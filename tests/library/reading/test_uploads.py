@@ -20,7 +20,7 @@ def test_a_reading_says_how_the_file_was_understood(read):
     assert seen.skipped_rows == {1: "title", 5: "statistic"}
     assert seen.preview[4] == ["A", "1,10", "<0,5", "spät"]
     assert list(reading.texts) == ["1,10", "<0,5"]
-    assert list(reading.places) == ["row 4, column B", "row 4, column C"]
+    assert list(reading.locations) == ["row 4, column B", "row 4, column C"]
 
 
 def test_unknown_headings_can_be_mapped(refusal, results):

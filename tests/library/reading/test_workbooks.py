@@ -126,7 +126,7 @@ def test_a_workbook_needs_no_styles(read, change):
 
 def test_cells_give_the_number_of_a_row_that_has_none(read):
     data = changed([edit(SHEET, r'<row r="\d"', "<row"), edit(SHEET, r'r="(.)3"', r'r="\g<1>9"')])
-    assert list(read(data).places) == ["cell B2", "cell B9"]
+    assert list(read(data).locations) == ["cell B2", "cell B9"]
 
 
 @pytest.mark.parametrize(
