@@ -218,7 +218,7 @@ def test_bottles_down_and_replicates_across(read):
 
 @pytest.mark.parametrize("header", ["lab,r1,r2", "lab,level,a,b"])
 def test_without_a_column_of_bottles_the_orientation_is_asked(read, refusal, header):
-    text = bottles(header, "x," * ("level" in header))
+    text = bottles(header, "x," if "level" in header else "")
     assert refusal(text, design="heterogeneous").choice == "columns_are"
     down = read(text, design="heterogeneous", columns_are="replicate").table
     across = read(text, design="heterogeneous", columns_are="sample").table

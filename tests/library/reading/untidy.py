@@ -170,7 +170,7 @@ def _statistics(rng, columns):
         [
             f"{statistic(list(map(float, cells))):.4f}"
             if role == "value"
-            else name * (role == "lab")
+            else (name if role == "lab" else "")
             for _, role, cells in columns
         ]
         for name, statistic in names[: rng.randint(1, 2)]
