@@ -11,6 +11,8 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from studies.models import Laboratory, Membership, Role, State, Study
 
+PLANNERS = (Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)  # who may read the plan
+
 
 @dataclass(frozen=True)
 class Access:

@@ -6,10 +6,8 @@ from django.urls import reverse
 from studies import undelivered_mail
 from studies.models import REPORTING, Laboratory, Question, Role, State, Study
 from studies.navigation import Standing, Tab, Task
-from studies.permissions import Access
+from studies.permissions import PLANNERS, Access
 from studies.planning.setup_steps import steps, uninvited
-
-PLANNERS = (Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)  # who may read the plan
 
 
 def _url(name: str, study: Study, *arguments: str) -> str:

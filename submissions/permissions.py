@@ -1,10 +1,17 @@
 """When a laboratory's results may be entered or corrected."""
 
+from django.db.models import Max, QuerySet
+
 from accounts.exceptions import Refused
-from studies.models import REPORTING, Laboratory, State
+from studies.models import REPORTING, Laboratory, Role, State
+from studies.models.people import code_order
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.models import Query
+
+ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
+READERS = (*ASKERS, Role.SUPERVISOR)
+REPORTERS = frozenset({Role.SUPERVISOR, Role.COORDINATOR})
 
 
 def require_leave(access: Access, laboratory: Laboratory) -> None:
@@ -39,3 +46,28 @@ def obstacle(access: Access, laboratory: Laboratory) -> str:
     except Refused as refusal:
         return str(refusal)
     return ""
+
+
+def visible(access: Access) -> QuerySet[Query]:
+    found = Query.objects.filter(laboratory__study=access.study)
+    if not access.holds(*ASKERS):
+        found = found.filter(laboratory__in=access.supervised)
+    return found.select_related("laboratory", "measurand", "level")
+
+
+def known_laboratories(access: Access) -> list[Laboratory]:
+    """Return them by code. Who reads results by code knows only those that have reported."""
+    own = {laboratory.pk for laboratory in access.supervised}
+    found = access.study.laboratories.annotate(latest=Max("submissions__number"))
+    known = (
+        laboratory
+        for laboratory in found
+        if access.is_coordinator
+        or laboratory.pk in own
+        or (laboratory.latest and access.reads_results)
+    )
+    return sorted(known, key=lambda laboratory: code_order(laboratory.code))
+
+
+def is_named(access: Access, laboratory: Laboratory) -> bool:
+    return access.is_coordinator or laboratory in access.supervised

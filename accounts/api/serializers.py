@@ -1,44 +1,17 @@
 """The building blocks of what the API takes and gives."""
 
-import json
 import re
 from datetime import UTC
 from decimal import Decimal
-from typing import IO, Any
+from typing import Any
 
-from django.conf import settings
-from django.core.exceptions import RequestDataTooBig
 from django.http import QueryDict
 from drf_spectacular.utils import extend_schema_field
-from rest_framework import parsers, serializers
-from rest_framework.exceptions import ParseError, ValidationError
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
 DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
-
-
-class StrictJSONParser(parsers.JSONParser):
-    """Refuses a repeated key, of which JSON would silently keep the last."""
-
-    def parse(self, stream: IO[Any], media_type: Any = None, parser_context: Any = None) -> Any:
-        most = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
-        if len(content := stream.read(most + 1)) > most:
-            raise RequestDataTooBig
-        try:
-            data = json.loads(content, object_pairs_hook=_unique)
-            json.dumps(data, ensure_ascii=False).encode()  # Half a character cannot be stored.
-        except (ValueError, RecursionError) as error:
-            raise ParseError(f"The body is not valid JSON: {error}") from None
-        return data
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in found:
-            raise ValueError(f"the key {key!a} is given twice")
-        found[key] = value
-    return found
 
 
 # Shows a dictionary. What the caller may not see is left out of it, and so out of the answer.

@@ -17,7 +17,8 @@ from rest_framework.views import APIView
 
 from accounts.api import errors
 from accounts.api.authentication import BearerAuthentication, BrowserAuthentication
-from accounts.api.serializers import OutputSerializer, StrictJSONParser
+from accounts.api.parsers import StrictJSONParser
+from accounts.api.serializers import OutputSerializer
 from accounts.api.throttling import Throttle
 from accounts.decorators import stating
 from accounts.models import Token, User

@@ -1,10 +1,11 @@
 from django.urls import include, path, re_path
 
-from analysis import api as analysis
-from portal.api import description, imports
-from reports import api as reports
-from studies.api import homogeneity, plan
-from submissions.api import laboratories, queries, submissions
+from analysis.api import views as analysis
+from portal.api import schema
+from portal.api import views as imports
+from reports.api import views as reports
+from studies.api import views as studies
+from submissions.api.views import laboratories, queries, submissions
 
 of_a_laboratory = [
     path("samples/", laboratories.SampleListView.as_view(), name="samples"),
@@ -15,10 +16,10 @@ of_a_laboratory = [
     path("uploads/", submissions.UploadView.as_view(), name="uploads"),
 ]
 of_a_study = [
-    path("", plan.StudyDetailView.as_view(), name="study"),
-    path("measurands/", plan.MeasurandListView.as_view(), name="measurands"),
+    path("", studies.StudyDetailView.as_view(), name="study"),
+    path("measurands/", studies.MeasurandListView.as_view(), name="measurands"),
     path("levels/", laboratories.LevelListView.as_view(), name="levels"),
-    path("homogeneity/", homogeneity.HomogeneityCheckListView.as_view(), name="homogeneity"),
+    path("homogeneity/", studies.HomogeneityCheckListView.as_view(), name="homogeneity"),
     path("laboratories/", laboratories.LaboratoryListView.as_view(), name="laboratories"),
     path("laboratories/<str:code>/", include(of_a_laboratory)),
     path("queries/", queries.QueryListView.as_view(), name="queries"),
@@ -30,9 +31,9 @@ of_a_study = [
     path("reports/<int:number>/pdf/", reports.ReportPdfView.as_view(), name="pdf"),
 ]
 first_version = [
-    path("schema/", description.schema, name="schema"),
-    path("docs/", description.docs, name="docs"),
-    path("studies/", plan.StudyListView.as_view(), name="studies"),
+    path("schema/", schema.schema, name="schema"),
+    path("docs/", schema.docs, name="docs"),
+    path("studies/", studies.StudyListView.as_view(), name="studies"),
     path("studies/<slug:slug>/", include(of_a_study)),
     path("imports/", imports.ImportListView.as_view(), name="imports"),
     path("imports/<uuid:key>/", imports.ImportDetailView.as_view(), name="import"),
@@ -40,5 +41,5 @@ first_version = [
 app_name = "api"
 urlpatterns = [
     path("v1/", include(first_version)),
-    re_path("", description.unknown, name="unknown"),
+    re_path("", schema.unknown, name="unknown"),
 ]

@@ -19,8 +19,7 @@ from studies.actions.plan import why_fixed
 from studies.decorators import study_page
 from studies.forms.homogeneity import CheckForm, WithdrawCheckForm
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Role
-from studies.permissions import Access
-from studies.progress import PLANNERS
+from studies.permissions import PLANNERS, Access
 from studies.states import lock, require_state
 
 _PLOT_WIDTHS = {"wide": 520, "slim": 280}

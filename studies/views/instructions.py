@@ -10,8 +10,7 @@ from studies.decorators import download, study_page
 from studies.forms.plan import InstructionsForm
 from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study
-from studies.permissions import Access
-from studies.progress import PLANNERS
+from studies.permissions import PLANNERS, Access
 from studies.states import lock
 from studies.validators import check_size
 

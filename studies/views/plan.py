@@ -13,11 +13,10 @@ from studies.decorators import study_page
 from studies.forms.plan import DesignForm, PlanCommentForm
 from studies.instructions import fixed_settings
 from studies.models import Concentration, Laboratory, Role, State, Target
-from studies.permissions import Access
+from studies.permissions import PLANNERS, Access
 from studies.planning.layouts import LAYOUTS, cell_in_words, diagram
 from studies.planning.planner import advice_on, taking_part
 from studies.planning.setup_steps import steps
-from studies.progress import PLANNERS
 
 MOST_TARGETS = 200  # shown on the summary
 

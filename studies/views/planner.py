@@ -13,7 +13,7 @@ from studies.actions.plan import keep_assumptions
 from studies.decorators import study_page
 from studies.forms.planner import PlannerForm
 from studies.models import Study
-from studies.permissions import Access
+from studies.permissions import PLANNERS, Access
 from studies.planning.planner import (
     SIMPLIFICATIONS,
     Assumptions,
@@ -22,7 +22,6 @@ from studies.planning.planner import (
     uncertainties,
     varied_count,
 )
-from studies.progress import PLANNERS
 from studies.states import lock
 
 _SHOWN = (5, 8, 10, 12, 15, 20, 30, 40)  # laboratories

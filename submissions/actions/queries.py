@@ -10,12 +10,11 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail.delivery import site_link
 from studies import audit, emails
-from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Role, Study
+from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
 from submissions.models import Query, Submission
-
-ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
+from submissions.permissions import ASKERS
 
 
 @transaction.atomic

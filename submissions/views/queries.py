@@ -3,7 +3,7 @@
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
@@ -11,28 +11,20 @@ from django.views.decorators.http import require_POST
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.decorators import study_page
-from studies.models import REPORTING, Role
+from studies.models import REPORTING
 from studies.permissions import Access
 from submissions.actions import queries
 from submissions.formatting import understood
 from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret
 from submissions.models import Query
+from submissions.permissions import ASKERS, READERS, visible
 from submissions.result_sheet import ResultSheet
 from submissions.samples import hides_levels
 from submissions.views.tables import result_tables
 
-READERS = (*queries.ASKERS, Role.SUPERVISOR)
-
-
-def visible(access: Access) -> QuerySet[Query]:
-    found = Query.objects.filter(laboratory__study=access.study)
-    if not access.holds(*queries.ASKERS):
-        found = found.filter(laboratory__in=access.supervised)
-    return found.select_related("laboratory", "measurand", "level")
-
 
 def _context(access: Access) -> dict[str, object]:
-    study, asks = access.study, access.holds(*queries.ASKERS)
+    study, asks = access.study, access.holds(*ASKERS)
     return {
         "asks": asks,
         "in_time": study.state in REPORTING and not study.archived_at,
@@ -48,7 +40,7 @@ def listing(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     return render(request, "submissions/queries.html", {"page": page, **_context(access)})
 
 
-@study_page(*queries.ASKERS)
+@study_page(*ASKERS)
 def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     study = access.study
     form = NewQueryForm(posted(request), study, request.GET.dict())
@@ -106,7 +98,7 @@ def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpRespo
     return render(request, "submissions/query.html", context)
 
 
-@study_page(*queries.ASKERS)
+@study_page(*ASKERS)
 @require_POST
 def withdraw(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     queries.withdraw(actor=request.user, query=get_object_or_404(visible(access), pk=number))

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from accounts.api.errors import CODES
-from submissions.api import submissions
+from submissions.api.views import submissions
 from submissions.models import Submission
 from tests.web.submissions.lab import Lab
 

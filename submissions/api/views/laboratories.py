@@ -3,82 +3,20 @@
 from collections import defaultdict
 from typing import Any
 
-from django.db.models import Max
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import OutputSerializer, UTCDateTimeField
-from studies import models
-from studies.api.endpoints import EVERYONE, StudyAPIView
-from studies.api.plan import NOT_FOR_LABORATORIES
-from studies.models import Role
-from studies.models.people import code_order
-from studies.permissions import Access
-from studies.progress import PLANNERS
+from studies.api.views import EVERYONE, StudyAPIView
+from studies.permissions import PLANNERS
+from submissions.api.serializers.laboratories import (
+    LaboratorySerializer,
+    LevelSerializer,
+    SampleSerializer,
+)
+from submissions.permissions import REPORTERS, is_named, known_laboratories
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
-
-REPORTERS = frozenset({Role.SUPERVISOR, Role.COORDINATOR})
-NAMED = "For the laboratory and the coordinator alone."
-
-
-class LevelSerializer(OutputSerializer):
-    name = fields.CharField()
-    description = fields.CharField(required=False, help_text=NOT_FOR_LABORATORIES)
-
-
-class LaboratorySerializer(OutputSerializer):
-    code = fields.CharField()
-    status = fields.ChoiceField(models.Laboratory.Status.values)
-    submission = fields.IntegerField(allow_null=True, help_text="The number of its latest.")
-    name = fields.CharField(required=False, help_text=NAMED)
-    deadline = UTCDateTimeField(required=False, allow_null=True, help_text=NAMED)
-
-
-class LabelSerializer(OutputSerializer):
-    sample = fields.CharField(help_text="The day or test, where one sample serves several.")
-    replicate = fields.CharField()
-
-
-class PlaceSerializer(OutputSerializer):
-    """A place in the design, as the analysis has it."""
-
-    level = fields.CharField()
-    sample = fields.CharField()
-    replicate = fields.CharField()
-
-
-class SampleSerializer(OutputSerializer):
-    code = fields.CharField(allow_null=True, help_text="Null for a level that has no samples.")
-    level = fields.CharField(allow_null=True, help_text="Null if it is secret, or for practice.")
-    practice = fields.BooleanField()
-    replaces = fields.ListField(child=fields.CharField(), help_text="Its earlier codes.")
-    labels = LabelSerializer(
-        many=True, help_text="One for each result that is asked of a measurand."
-    )
-    place = PlaceSerializer(
-        required=False, help_text="What the code stands for. For the coordinator alone."
-    )
-
-
-def known_laboratories(access: Access) -> list[models.Laboratory]:
-    """Return them by code. Who reads results by code knows only those that have reported."""
-    own = {laboratory.pk for laboratory in access.supervised}
-    found = access.study.laboratories.annotate(latest=Max("submissions__number"))
-    known = (
-        laboratory
-        for laboratory in found
-        if access.is_coordinator
-        or laboratory.pk in own
-        or (laboratory.latest and access.reads_results)
-    )
-    return sorted(known, key=lambda laboratory: code_order(laboratory.code))
-
-
-def is_named(access: Access, laboratory: models.Laboratory) -> bool:
-    return access.is_coordinator or laboratory in access.supervised
 
 
 class LevelListView(StudyAPIView):

@@ -6,22 +6,28 @@ from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.idempotency import KEY, IdempotentRequest
 from accounts.api.uploads import content_of
-from studies.api.endpoints import EVERYONE, StudyAPIView
+from studies.api.views import EVERYONE, StudyAPIView
 from studies.models import Laboratory
 from studies.permissions import Access
 from studies.validators import check_size
 from submissions import models
 from submissions.actions.submitting import read_file, submit_entries, submit_upload
-from submissions.api import taking
-from submissions.api.laboratories import REPORTERS, is_named
-from submissions.api.versions import (
+from submissions.api.serializers.new_submissions import (
+    NewSubmissionSerializer,
+    NewUploadSerializer,
+    choices,
+    details,
+    entry,
+    require_exact_labels,
+)
+from submissions.api.serializers.submissions import (
+    ReceiptSerializer,
     SubmissionSerializer,
     SubmissionSummarySerializer,
     summary,
@@ -29,17 +35,10 @@ from submissions.api.versions import (
 )
 from submissions.drafts import ParsedDraft
 from submissions.entry_warnings import cautions
-from submissions.permissions import require_leave
+from submissions.permissions import REPORTERS, is_named, require_leave
 from submissions.result_sheet import DECIMAL, ResultSheet
 
 TAGS = ["Results"]
-
-
-class ReceiptSerializer(SubmissionSerializer):
-    warnings = fields.ListField(
-        child=fields.CharField(), help_text="What the pages would have asked you to check."
-    )
-    reading = taking.summary_field()
 
 
 def _readable(access: Access, code: str) -> Laboratory:
@@ -84,7 +83,7 @@ class SubmissionListView(StudyAPIView):
         operation_id="submit",
         tags=TAGS,
         parameters=[KEY],
-        request=taking.NewSubmissionSerializer,
+        request=NewSubmissionSerializer,
         responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
@@ -92,20 +91,20 @@ class SubmissionListView(StudyAPIView):
 
         A correction needs a reason, and only the results that change.
         """
-        laboratory, given = self.access.laboratory(code), taking.NewSubmissionSerializer.of(request)
+        laboratory, given = self.access.laboratory(code), NewSubmissionSerializer.of(request)
         once = IdempotentRequest(request, self.user, given)
         if (outcome := once.earlier()) is None:
-            entries = list(map(taking.entry, given["results"]))
+            entries = list(map(entry, given["results"]))
 
             def submit() -> dict[str, Any]:
                 require_leave(self.access, laboratory)
                 sheet = ResultSheet(laboratory, laboratory.submissions.last())
-                taking.require_exact_labels(sheet, entries)
+                require_exact_labels(sheet, entries)
                 version = submit_entries(
                     actor=self.user,
                     laboratory=laboratory,
                     entries=entries,
-                    details=taking.details(given) | {DECIMAL: "point"},
+                    details=details(given) | {DECIMAL: "point"},
                     reason=given.get("reason", ""),
                 )
                 return _outcome(version, [])
@@ -132,22 +131,22 @@ class UploadView(StudyAPIView):
         operation_id="upload",
         tags=TAGS,
         parameters=[KEY],
-        request=taking.NewUploadSerializer,
+        request=NewUploadSerializer,
         responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
         """Submit the results in a file, which is kept with them. The answer shows how it was read."""
-        laboratory, given = self.access.laboratory(code), taking.NewUploadSerializer.of(request)
+        laboratory, given = self.access.laboratory(code), NewUploadSerializer.of(request)
         check_size(given["file"].size)
         once = IdempotentRequest(request, self.user, given)
         if (outcome := once.earlier()) is None:
             who: dict[str, Any] = {"actor": self.user, "laboratory": laboratory}
-            upload = read_file(**who, file=given["file"], choices=taking.choices(given))
+            upload = read_file(**who, file=given["file"], choices=choices(given))
             file = {"name": given["file"].name, "content": content_of(given["file"])}
             understood = upload.understood
 
             def submit() -> dict[str, Any]:
-                remarks = {"details": taking.details(given), "reason": given.get("reason", "")}
+                remarks = {"details": details(given), "reason": given.get("reason", "")}
                 version = submit_upload(**who, **file, upload=upload, **remarks)
                 return _outcome(version, understood.warnings) | {"reading": understood.summary}
 

@@ -7,51 +7,24 @@ from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.idempotency import KEY, IdempotentRequest
-from accounts.api.serializers import OutputSerializer, StrictCharField
 from accounts.api.uploads import content_of, sha256_of
 from accounts.api.views import BaseAPIView, Rule
+from portal.api.serializers import ImportSerializer, NewImportSerializer, StartedImportSerializer
 from portal.importing import actions
 from portal.importing.preview import ImportPreview, order_check
-from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from studies.actions.plan import require_creator
 from studies.models import Role
 from studies.permissions import require_role
 from studies.validators import check_size
-from submissions.api.taking import TableSerializer, choices, summary_field
+from submissions.api.serializers.new_submissions import choices
 
 TAGS = ["Importing"]
-
-
-class NewImportSerializer(TableSerializer):
-    title = StrictCharField(max_length=200)
-    method = StrictCharField(max_length=300)
-    design = fields.ChoiceField(list(DESIGNS), default="uniform")
-    laboratories = fields.ChoiceField(
-        ["names", "codes"],
-        default="names",
-        help_text="What the file calls them by. Names get random codes; codes are shown to all.",
-    )
-    measurand = StrictCharField(default="", max_length=100, help_text="If the file names none.")
-    unit = StrictCharField(default="", max_length=40, help_text="If the file gives none.")
-
-
-class ImportSerializer(OutputSerializer):
-    id = fields.UUIDField()
-    state = fields.ChoiceField(["waiting", "done", "failed"])
-    study = fields.CharField(allow_null=True, help_text="Its slug, once it is done.")
-    problem = fields.CharField(help_text="Why it failed, if so. Nothing was stored.")
-
-
-class StartedImportSerializer(ImportSerializer):
-    warnings = fields.ListField(child=fields.CharField(), help_text="On how the file was read.")
-    reading = summary_field()
 
 
 class ImportAPIView(BaseAPIView):

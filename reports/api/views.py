@@ -1,4 +1,4 @@
-"""The versions of a report, in the API."""
+"""API views of report versions."""
 
 import json
 from typing import Any
@@ -6,56 +6,22 @@ from typing import Any
 from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from accounts.api.errors import ConflictError
-from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from jobs.mail.delivery import site_link
 from reports import models
+from reports.api.serializers import ReportSerializer, ReportSummarySerializer
 from reports.calculator.approved_values import publication_of
 from reports.permissions import readable
 from reports.views.base import version_of
 from reports.views.files import PDF
 from reports.votes import poll
-from studies.api.endpoints import EVERYONE, StudyAPIView
+from studies.api.views import EVERYONE, StudyAPIView
 from studies.decorators import download
 
 TAGS = ["ReportListView"]
-
-
-class SignatureSerializer(OutputSerializer):
-    name = fields.CharField()
-    verified = fields.BooleanField(help_text="Whether the signer's address was.")
-    meaning = fields.ChoiceField(models.Signature.Meaning.values)
-    reason = fields.CharField(help_text="For an objection.")
-    signed_at = UTCDateTimeField()
-
-
-class ReportSummarySerializer(OutputSerializer):
-    number = fields.IntegerField()
-    status = fields.ChoiceField(models.Version.Status.values)
-    sent_at = UTCDateTimeField()
-    approved_at = UTCDateTimeField(allow_null=True)
-    replaces = fields.IntegerField(allow_null=True, help_text="The version that it amends.")
-    sha256 = fields.CharField(allow_null=True, help_text="Of the PDF. Null until that is made.")
-
-
-class ReportSerializer(ReportSummarySerializer):
-    quorum = fields.IntegerField()
-    signatures = SignatureSerializer(
-        many=True, help_text="The latest answer of each who has given one."
-    )
-    final_values = fields.DictField(help_text="Unrounded, as in the evidence bundle.")
-    public_url = fields.URLField(
-        allow_null=True, help_text="Where anyone can use these values, while they are published."
-    )
-    runs = fields.ListField(
-        child=fields.IntegerField(),
-        required=False,
-        help_text="The run of each measurand, for those who may read runs.",
-    )
 
 
 def _summary(version: models.Version) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from ringtrial.reading import ReadOptions
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
 from ringtrial.reading.values.parsing import MARKS
 from submissions.actions.drafts import LONGEST_TEXT
-from submissions.api.versions import QUALIFIERS
+from submissions.api.serializers.submissions import QUALIFIERS
 from submissions.models import DETAILS
 from submissions.placement import TypedResult, UnusableEntries, place_entries
 from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, ResultSheet
@@ -120,14 +120,6 @@ def choices(given: dict[str, Any]) -> ReadOptions:
     names = ("sheet", "decimal", "columns_are", "sheets_are", "sheets", "header_row", "encoding")
     chosen = {name: given[name] for name in names if name in given}
     return ReadOptions(**chosen, columns=parse_columns(given.get("column", ())))
-
-
-def summary_field() -> fields.ListField:
-    return fields.ListField(
-        child=fields.CharField(),
-        required=False,
-        help_text="How a file was understood: which column is what, and how many results that gave.",
-    )
 
 
 def details(given: dict[str, Any]) -> dict[str, str]:

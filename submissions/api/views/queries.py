@@ -1,30 +1,14 @@
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import OutputSerializer, UTCDateTimeField
-from studies.api.endpoints import StudyAPIView
+from studies.api.views import StudyAPIView
 from submissions import models
-from submissions.actions.queries import ASKERS
+from submissions.api.serializers.queries import QuerySerializer
+from submissions.permissions import ASKERS, READERS, visible
 from submissions.samples import hides_levels
-from submissions.views.queries import READERS, visible
-
-
-class QuerySerializer(OutputSerializer):
-    id = fields.IntegerField()
-    laboratory = fields.CharField(help_text="Its code.")
-    measurand = fields.CharField()
-    level = fields.CharField(allow_null=True, help_text="Null if it is secret.")
-    text = fields.CharField()
-    measure_again = fields.BooleanField()
-    asked_at = UTCDateTimeField()
-    outcome = fields.ChoiceField(models.Query.Outcome.values)
-    answer = fields.CharField()
-    answered_at = UTCDateTimeField(allow_null=True)
-    submission = fields.IntegerField(allow_null=True, help_text="The correction that answered it.")
 
 
 class QueryListView(StudyAPIView):

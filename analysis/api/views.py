@@ -1,4 +1,4 @@
-"""Decisions and runs, in the API."""
+"""API views of decisions and runs."""
 
 import json
 from typing import Any
@@ -6,54 +6,22 @@ from typing import Any
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from accounts.api.views import Rule
 from analysis import models
+from analysis.api.serializers import (
+    DecisionSerializer,
+    RunSerializer,
+    RunSummarySerializer,
+)
 from analysis.measurand_state import decisions_in_force
 from analysis.runs import catch_up
 from analysis.views.workbench import READERS, require_reader
-from studies.api.endpoints import StudyAPIView
+from studies.api.views import StudyAPIView
 
 TAGS = ["Analysis"]
-RUN_STATES = ["waiting", "done", "failed"]
-
-
-class DecisionSerializer(OutputSerializer):
-    id = fields.IntegerField()
-    measurand = fields.CharField()
-    laboratory = fields.CharField(help_text="Its code.")
-    level = fields.CharField(allow_null=True, help_text="Null means every one.")
-    sample = fields.CharField(allow_null=True, help_text="Null means every one.")
-    replicate = fields.CharField(allow_null=True, help_text="Null means every one.")
-    kind = fields.ChoiceField(models.Decision.Kind.values)
-    ground = fields.ChoiceField(models.Decision.Ground.values)
-    reason = fields.CharField()
-    excess_reason = fields.CharField(help_text="For removing more than 2/9 of a level.")
-    replaces = fields.IntegerField(allow_null=True)
-    in_force = fields.BooleanField()
-    made_at = UTCDateTimeField()
-
-
-class RunSummarySerializer(OutputSerializer):
-    id = fields.IntegerField()
-    measurand = fields.CharField()
-    number = fields.IntegerField(help_text="Counted within its measurand.")
-    current = fields.BooleanField(help_text="It has today's results, decisions and choices.")
-    state = fields.ChoiceField(RUN_STATES)
-    problem = fields.CharField(help_text="Why its input cannot be analysed, if so.")
-    created_at = UTCDateTimeField()
-    finished_at = UTCDateTimeField(allow_null=True)
-
-
-class RunSerializer(RunSummarySerializer):
-    output = fields.DictField(
-        allow_null=True, help_text="One measurand, in the JSON form of `ringtrial analyse`."
-    )
-    provenance = fields.DictField(help_text="The standards' editions and the libraries' versions.")
 
 
 class AnalysisAPIView(StudyAPIView):

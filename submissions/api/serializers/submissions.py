@@ -10,8 +10,8 @@ from studies.models import Role
 from studies.models.people import code_order
 from studies.permissions import Access
 from submissions import models
-from submissions.actions.queries import ASKERS
-from submissions.api.laboratories import NAMED, PlaceSerializer, is_named
+from submissions.api.serializers.laboratories import NAMED, PlaceSerializer
+from submissions.permissions import ASKERS, is_named
 from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
@@ -54,6 +54,21 @@ class SubmissionSummarySerializer(OutputSerializer):
 
 class SubmissionSerializer(SubmissionSummarySerializer):
     results = ResultSerializer(many=True)
+
+
+def summary_field() -> fields.ListField:
+    return fields.ListField(
+        child=fields.CharField(),
+        required=False,
+        help_text="How a file was understood: which column is what, and how many results that gave.",
+    )
+
+
+class ReceiptSerializer(SubmissionSerializer):
+    warnings = fields.ListField(
+        child=fields.CharField(), help_text="What the pages would have asked you to check."
+    )
+    reading = summary_field()
 
 
 def summary(access: Access, version: models.Submission) -> dict[str, Any]:

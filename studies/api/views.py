@@ -1,67 +1,38 @@
-"""Studies and their measurands."""
+"""API views of studies, measurands and homogeneity checks, and the base of every study's views."""
 
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Prefetch
+from django.db.models import Prefetch, QuerySet
+from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
-from accounts.api.views import BaseAPIView
+from accounts.api.views import BaseAPIView, Rule
 from studies import models
-from studies.api.endpoints import EVERYONE, StudyAPIView, within_reach
+from studies.api.serializers import HomogeneityCheckSerializer, MeasurandSerializer, StudySerializer
 from studies.methods import METHODS
-from studies.progress import PLANNERS
+from studies.models import Role, Study
+from studies.permissions import PLANNERS, Access, access_to, studies_of
 
-NOT_FOR_LABORATORIES = "Not shown to a supervisor."
-
-
-class PlanSerializer(OutputSerializer):
-    design = fields.CharField()
-    samples = fields.IntegerField(help_text="Samples, tests or days in a cell.")
-    replicates = fields.IntegerField(help_text="Results on each.")
-    coded_replicates = fields.BooleanField()
-    procedure = fields.CharField(help_text="For outliers, such as `iso5725` or `e691` (ASTM E691).")
-    deadline = UTCDateTimeField(allow_null=True)
+EVERYONE = frozenset(Role)
 
 
-class StudySerializer(OutputSerializer):
-    slug = fields.CharField()
-    title = fields.CharField()
-    method = fields.CharField()
-    organisation = fields.CharField()
-    state = fields.ChoiceField(models.State.values)
-    archived = fields.BooleanField()
-    time_zone = fields.CharField()
-    roles = fields.ListField(child=fields.ChoiceField(models.Role.values), help_text="Your own.")
-    readings = fields.ListField(
-        child=fields.CharField(), help_text="What a built-in method computes each result from."
-    )
-    plan = PlanSerializer(required=False, help_text=NOT_FOR_LABORATORIES)
+def within_reach(endpoint: BaseAPIView) -> QuerySet[Study]:
+    found = studies_of(endpoint.user)
+    return found if endpoint.only_study is None else found.filter(pk=endpoint.only_study)
 
 
-class TargetSerializer(OutputSerializer):
-    level = fields.CharField()
-    decimals = fields.IntegerField(allow_null=True)
-    reference = DecimalStringField(allow_null=True)
-    reference_uncertainty = DecimalStringField(allow_null=True)
-    plausible_low = DecimalStringField(allow_null=True)
-    plausible_high = DecimalStringField(allow_null=True)
+class StudyAPIView(BaseAPIView):
+    """Admits the roles in its `rules`, as `study_page` does."""
 
+    access: Access
 
-class MeasurandSerializer(OutputSerializer):
-    name = fields.CharField()
-    unit = fields.CharField()
-    decimals = fields.IntegerField(allow_null=True, help_text="To report.")
-    mass_fraction = DecimalStringField(
-        required=False,
-        allow_null=True,
-        help_text=f"Of a result of 1, if it is a concentration with a HorRat. {NOT_FOR_LABORATORIES}",
-    )
-    targets = TargetSerializer(many=True, required=False, help_text=NOT_FOR_LABORATORIES)
+    def admit(self, rule: Rule) -> None:
+        study = get_object_or_404(within_reach(self), slug=self.kwargs["slug"])
+        self.access = access_to(self.user, study)
+        self.access.acting_as(*(role for role in Role if role in rule))
 
 
 def _study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
@@ -121,3 +92,29 @@ class MeasurandListView(StudyAPIView):
         return self.page(
             MeasurandSerializer, found.prefetch_related(Prefetch("targets", targets)), describe
         )
+
+
+class HomogeneityCheckListView(StudyAPIView):
+    rules = {"GET": frozenset(PLANNERS)}
+
+    @extend_schema(
+        operation_id="homogeneity",
+        tags=["Studies"],
+        responses=HomogeneityCheckSerializer(many=True),
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        """The homogeneity checks in force, by measurand and level."""
+        found = models.HomogeneityCheck.objects.in_force(self.access.study)
+        return self.page(HomogeneityCheckSerializer, found, _describe)
+
+
+def _describe(check: models.HomogeneityCheck) -> dict[str, Any]:
+    names = ("sigma_R", "mean", "s_w", "s_s", "s_critical")
+    return {name: getattr(check.outcome, name) for name in names} | {
+        "measurand": check.measurand.name,
+        "level": check.level.name,
+        "unit": check.unit,
+        "entered_at": check.entered_at,
+        "containers": list(map(vars, check.outcome.containers)),
+        "verdict": check.outcome.verdict.value,
+    }

@@ -1,0 +1,1 @@
+"""The API for decisions and runs."""

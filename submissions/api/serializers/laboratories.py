@@ -1,0 +1,48 @@
+"""Serializers of levels, laboratories and samples."""
+
+from rest_framework import serializers as fields
+
+from accounts.api.serializers import OutputSerializer, UTCDateTimeField
+from studies import models
+from studies.api.serializers import NOT_FOR_LABORATORIES
+
+NAMED = "For the laboratory and the coordinator alone."
+
+
+class LevelSerializer(OutputSerializer):
+    name = fields.CharField()
+    description = fields.CharField(required=False, help_text=NOT_FOR_LABORATORIES)
+
+
+class LaboratorySerializer(OutputSerializer):
+    code = fields.CharField()
+    status = fields.ChoiceField(models.Laboratory.Status.values)
+    submission = fields.IntegerField(allow_null=True, help_text="The number of its latest.")
+    name = fields.CharField(required=False, help_text=NAMED)
+    deadline = UTCDateTimeField(required=False, allow_null=True, help_text=NAMED)
+
+
+class LabelSerializer(OutputSerializer):
+    sample = fields.CharField(help_text="The day or test, where one sample serves several.")
+    replicate = fields.CharField()
+
+
+class PlaceSerializer(OutputSerializer):
+    """A place in the design, as the analysis has it."""
+
+    level = fields.CharField()
+    sample = fields.CharField()
+    replicate = fields.CharField()
+
+
+class SampleSerializer(OutputSerializer):
+    code = fields.CharField(allow_null=True, help_text="Null for a level that has no samples.")
+    level = fields.CharField(allow_null=True, help_text="Null if it is secret, or for practice.")
+    practice = fields.BooleanField()
+    replaces = fields.ListField(child=fields.CharField(), help_text="Its earlier codes.")
+    labels = LabelSerializer(
+        many=True, help_text="One for each result that is asked of a measurand."
+    )
+    place = PlaceSerializer(
+        required=False, help_text="What the code stands for. For the coordinator alone."
+    )
