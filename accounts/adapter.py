@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 
-from accounts.actions import verify_address
+from accounts.actions.users import verify_address
 from accounts.models import User
 from accounts.security_events import log_refusal
 from accounts.sessions import just_signed_in

@@ -12,8 +12,8 @@ from django.utils.cache import add_never_cache_headers
 from django_htmx.http import HttpResponseClientRedirect
 from django_htmx.middleware import HtmxDetails
 
-from accounts.administration import require_administrator
 from accounts.models import User
+from accounts.permissions import require_administrator
 from accounts.security_events import log_denial
 
 View = Callable[..., HttpResponseBase]

@@ -8,6 +8,8 @@ from django.contrib.auth.password_validation import validate_password
 
 from accounts.conflicts import SharedForm
 from accounts.email_addresses import stored_address
+from accounts.models import User
+from accounts.tokens import own_studies
 from jobs.mail.addresses import LONGEST, InvalidAddress
 from ringtrial.reading.typography import quote
 
@@ -134,3 +136,23 @@ class RightsForm(SharedForm):
         help_text="Manages accounts, and so could take over any of them. It gives no role in a study.",
         required=False,
     )
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(
+        label="What will use it?",
+        help_text="Such as “Laboratory information system”. Only you see this.",
+        max_length=100,
+        error_messages={"required": "Say what will use the token."},
+    )
+    study = forms.TypedChoiceField(
+        label="Limit it to one study", coerce=int, empty_value=None, required=False
+    )
+    read_only = forms.BooleanField(
+        label="Read only", help_text="It cannot submit results or import a study.", required=False
+    )
+
+    def __init__(self, data: Any, user: User) -> None:
+        super().__init__(data)
+        every = [("", "No: all my studies, now and later")] * (user.verified_at is not None)
+        self.fields["study"].choices = [*every, *own_studies(user).items()]  # type: ignore[attr-defined]

@@ -9,18 +9,11 @@ from allauth.mfa.models import Authenticator
 from django.contrib.auth import signals as auth
 from django.dispatch import receiver
 from django.http import HttpRequest
-from django.template.loader import render_to_string
 
+from accounts.emails import notify
 from accounts.models import User
-from jobs.mail import delivery
 
 logger = logging.getLogger("accounts")
-
-
-def notify(user: User, change: str) -> None:
-    """Tell someone that the way into their account has changed, in case they did not do it."""
-    body = render_to_string("accounts/mail/changed.txt", {"change": change})
-    delivery.send(to=user.email, subject="Your Ringtrial account has changed", body=body)
 
 
 def log_administration(actor: User, change: str) -> None:

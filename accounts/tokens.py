@@ -11,9 +11,10 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.utils import timezone
 
+from accounts.emails import notify
 from accounts.exceptions import Refused
 from accounts.models import Token, User
-from accounts.security_events import logger, notify
+from accounts.security_events import logger
 
 PREFIX = "ringtrial_"  # by which logs, and scanners of leaked secrets, know one
 MOST_TOKENS = 50

@@ -1,5 +1,5 @@
 from jobs.registry import duty
-from portal.collection.emails import remind_those_due
+from portal.collection.actions import remind_those_due
 from portal.importing.actions import discard_abandoned
 
 duty(remind_those_due)

@@ -1,12 +1,12 @@
 from django.urls import include, path
 
+from portal import views
 from portal.audit_trail import views as trail
 from portal.collection import views as collection
 from portal.importing import views as importing
-from portal.views import home
 
 study = [
-    path("", home.overview, name="overview"),
+    path("", views.overview, name="overview"),
     path("collection/", collection.grid, name="collection"),
     path("collection/close/", collection.close, name="close"),
     path("collection/close/<str:code>/", collection.close_for, name="close_for"),
@@ -17,8 +17,8 @@ study = [
     path("audit/", trail.trail, name="trail"),
 ]
 urlpatterns = [
-    path("", home.home, name="home"),
-    path("healthz", home.health, name="health"),
+    path("", views.home, name="home"),
+    path("healthz", views.health, name="health"),
     path("studies/import/", importing.start, name="import"),
     path("studies/import/<uuid:key>/", importing.check, name="import_check"),
     path("studies/import/<uuid:key>/design/", importing.change_design, name="import_design"),

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable
 from functools import wraps
-from io import BytesIO
 from typing import Any
 
 from django.contrib import messages
-from django.http import FileResponse, HttpResponseBase, JsonResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.http import HttpResponseBase, JsonResponse
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import ngettext
 from django_htmx.http import HttpResponseClientRefresh
 
 from accounts.decorators import AuthenticatedRequest, View, personal_page, stating
 from accounts.exceptions import Refused
+from studies.actions.recoding import CodesChange, labels_due
 from studies.models import Role
 from studies.permissions import Access, access_to, studies_of
-from studies.validators import file_name
+
+CONFIRMED = "confirmed"
 
 
 def study_page(*roles: Role) -> Callable[[View], View]:
@@ -57,13 +59,48 @@ def _way_back(request: AuthenticatedRequest, access: Access) -> str:
     return access.study.get_absolute_url()
 
 
-def download(
-    name: str, content: bytes | memoryview, *, shown_as: str | None = None
-) -> FileResponse:
-    """Send a file. Only one that Ringtrial made may be shown, by giving its media type."""
-    return FileResponse(
-        BytesIO(content),
-        as_attachment=shown_as is None,
-        filename=file_name(name),
-        content_type=shown_as or "application/octet-stream",
-    )
+def confirmation(request: AuthenticatedRequest) -> str:
+    return request.POST.get(CONFIRMED, "")
+
+
+def asks_about_codes(title: str, **by_button: str) -> Callable[[View], View]:
+    """Show what a post would do to the codes, with a button that repeats it as confirmed.
+
+    `title` names the change, unless `by_button` has one for the post's `do`.
+    """
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def asking(
+            request: AuthenticatedRequest, access: Access, **arguments: Any
+        ) -> HttpResponseBase:
+            if request.method != "POST":
+                return view(request, access, **arguments)
+            before = labels_due(access.study).count()
+            try:
+                response = view(request, access, **arguments)
+            except CodesChange as change:
+                context = {
+                    "title": by_button.get(request.POST.get("do", ""), title),
+                    "change": change,
+                    "posted": [
+                        (name, value)
+                        for name, values in request.POST.lists()
+                        if name not in ("csrfmiddlewaretoken", CONFIRMED)
+                        for value in values
+                    ],
+                }
+                return render(request, "studies/samples/confirm.html", context)
+            due = labels_due(access.study).count()
+            if due and response.status_code == 302 and (confirmation(request) or due > before):
+                text = ngettext(
+                    "{count} label needs printing. You find it under Samples.",
+                    "{count:,} labels need printing. You find them under Samples.",
+                    due,
+                )
+                messages.warning(request, text.format(count=due))
+            return response
+
+        return asking
+
+    return decorate

@@ -1,11 +1,14 @@
 """Mail that a study sends, kept in its outbox. Without a mail server nothing is written."""
 
 from django.db import IntegrityError, transaction
+from django.template.loader import render_to_string
+from django.utils import timezone
 
 from accounts.models import User
 from jobs.mail import delivery
+from jobs.mail.delivery import site_link
 from ringtrial.audit_chain import digest
-from studies.models import Laboratory, Letter, Role, Study
+from studies.models import Invitation, Laboratory, Letter, Role, Study
 
 ADDRESSES = 100  # offered for copying at a time; mail servers refuse many more recipients
 
@@ -90,3 +93,49 @@ def people_in(study: Study, role: Role) -> list[User]:
     return list(
         dict.fromkeys(m.user for m in members if not m.laboratory or m.laboratory.takes_part)
     )
+
+
+def opening_letter(laboratory: Laboratory) -> tuple[str, str]:
+    """Return the subject and the body."""
+    study = laboratory.study
+    context = {
+        "laboratory": laboratory,
+        "study": study,
+        "link": site_link(study.get_absolute_url()),
+    }
+    with timezone.override(study.zone):
+        return f"The study is open: {study.title}", render_to_string(
+            "studies/mail/opening.txt", context
+        )
+
+
+def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
+    """Return the subject, and the body with a mark where the link goes."""
+    study = invitation.study
+    deadline = invitation.laboratory.deadline if invitation.laboratory else None
+    context = {
+        "invitation": invitation,
+        # A late laboratory is not invited to meet a deadline that has passed.
+        "deadline": deadline if deadline and deadline > timezone.now() else None,
+        "study": study,
+        "sender": sender,
+        "note": note.strip(),
+        "link": delivery.SECRET,
+    }
+    with timezone.override(study.zone):
+        body = render_to_string("studies/mail/invitation.txt", context)
+    return f"Invitation: {study.title}", body
+
+
+def announcement(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
+    """Return the subject and the body."""
+    link = site_link(study.get_absolute_url())
+    return f"{subject}: {study.title}", f"{text}\n\n{sender.name}\nThe study: {link}\n"
+
+
+def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:
+    """Return the subject and the body."""
+    link = site_link(study.get_absolute_url())
+    context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
+    about = "An answer for all laboratories" if to_all else "The answer to your question"
+    return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from accounts.models import User
-from studies.actions.invitations import is_confined
-from studies.actions.inviting import Invitee
+from studies.actions.invitations import Invitee, is_confined
 from studies.models import Role, Study
 
 

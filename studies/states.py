@@ -63,3 +63,17 @@ def move(study: Study, actor: Membership | None, to: State, *, reason: str = "")
     )
     study.state = to
     study.save(update_fields=["state"])
+
+
+def has_results(study: Study) -> bool:
+    return study.laboratories.filter(submissions__isnull=False).exists()
+
+
+def has_typing(study: Study) -> bool:
+    """Whether some laboratory has typed results that it has not yet submitted."""
+    return study.laboratories.filter(draft__isnull=False).exclude(draft__fields={}).exists()
+
+
+def has_samples(study: Study) -> bool:
+    """Whether the samples' codes have been drawn, even if all were withdrawn since."""
+    return study.levels.filter(samples__isnull=False).exists() or study.withdrawn_samples.exists()

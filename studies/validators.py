@@ -4,8 +4,11 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
+from accounts.email_addresses import stored_address
 from accounts.exceptions import Refused
+from jobs.mail.addresses import InvalidAddress
 from ringtrial.reading.limits import FILE_BYTES
+from ringtrial.reading.typography import quote
 
 LONGEST = 5_000  # characters of a message
 
@@ -41,3 +44,11 @@ def check_day(day: date, *, field: str) -> None:
         raise Refused("This day is still to come. Give the day on which it happened.", field=field)
     if day.year < 1900:
         raise Refused("Check the year, and give all four of its digits.", field=field)
+
+
+def address(text: str, *, field: str) -> str:
+    """Return an e-mail address as it is stored."""
+    try:
+        return stored_address(text)
+    except InvalidAddress as fault:
+        raise Refused(f"{quote(text)} {fault}", field=field) from None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from submissions.drafts import ParsedDraft
 from submissions.formatting import understood
 from submissions.models import DETAILS, Result
 from submissions.result_sheet import ResultSheet, Slot
@@ -52,3 +53,7 @@ def figure(result: Result | None, sheet: ResultSheet, unit: str = "") -> str:
         return text
     readings = (f"{name} {result.readings.get(name, '')}" for name in sheet.method.readings)
     return f"{text} ({', '.join(readings)})"
+
+
+def pending_differences(work: ParsedDraft) -> list[Difference]:
+    return differences(work.sheet, work.sheet, work.outcome.results, work.details)

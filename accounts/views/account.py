@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
-from accounts.actions import create_administrator, rename
+from accounts.actions.users import create_administrator, rename
 from accounts.decorators import AuthenticatedRequest, personal_page, posted, public_page
 from accounts.exceptions import refusals_on
 from accounts.forms import AdministratorForm, NameForm

@@ -8,7 +8,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from accounts import administration
+from accounts.actions import administration
 from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.forms import CoordinatorForm, RightsForm

@@ -1,9 +1,6 @@
 """A person's own API tokens."""
 
-from typing import Any
-
 from allauth.account.decorators import reauthentication_required
-from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,28 +8,8 @@ from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import refusals_on
-from accounts.models import User
+from accounts.forms import TokenForm
 from accounts.tokens import create_token, lacks_second_factor, own_studies, revoke_token
-
-
-class TokenForm(forms.Form):
-    name = forms.CharField(
-        label="What will use it?",
-        help_text="Such as “Laboratory information system”. Only you see this.",
-        max_length=100,
-        error_messages={"required": "Say what will use the token."},
-    )
-    study = forms.TypedChoiceField(
-        label="Limit it to one study", coerce=int, empty_value=None, required=False
-    )
-    read_only = forms.BooleanField(
-        label="Read only", help_text="It cannot submit results or import a study.", required=False
-    )
-
-    def __init__(self, data: Any, user: User) -> None:
-        super().__init__(data)
-        every = [("", "No: all my studies, now and later")] * (user.verified_at is not None)
-        self.fields["study"].choices = [*every, *own_studies(user).items()]  # type: ignore[attr-defined]
 
 
 @personal_page

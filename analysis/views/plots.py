@@ -14,7 +14,7 @@ from analysis.views.workbench import RunNotReady, Workbench, bench_page, job_con
 from ringtrial import plots
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot, UnknownPlotError
-from studies.decorators import download
+from studies.downloads import download
 
 _KINDS = {
     "h": "h",

@@ -21,7 +21,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     from django.db import transaction
 
-    from accounts.actions import find_account, remove_second_factor, replace_password
+    from accounts.actions.users import find_account, remove_second_factor, replace_password
     from accounts.exceptions import Refused
     from accounts.second_factor import has_second_factor
     from config.database import require_this_release

@@ -108,7 +108,7 @@ TEMPLATES = [
         },
     },
 ]
-FORM_RENDERER = "config.forms.Renderer"
+FORM_RENDERER = "config.form_renderer.Renderer"
 
 if "DATABASE_URL" in env:
     DATABASES: dict[str, Any] = {

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from accounts.administration import take_charge_of
+from accounts.actions.administration import take_charge_of
 from accounts.exceptions import Refused
 from accounts.models import NOBODY, User
 from accounts.search import with_address

@@ -1,7 +1,6 @@
 from collections import Counter
 from importlib.metadata import version
 
-from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -21,14 +20,8 @@ from jobs.mail.backend import own_name
 from jobs.models import Job, Mail
 from jobs.registry import KINDS
 from portal.administration import anonymising
-from portal.administration.monitoring import last_test_mail, retry_failed, send_test_mail
-
-
-class AnonymiseForm(forms.Form):
-    address = forms.CharField(
-        label="To confirm, type the account's address",
-        widget=forms.TextInput({"autocomplete": "off"}),
-    )
+from portal.administration.actions import last_test_mail, retry_failed, send_test_mail
+from portal.administration.forms import AnonymiseForm
 
 
 @administrator_page

@@ -1,34 +1,18 @@
 from typing import Any
 
-from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import render
 
 from accounts.decorators import AuthenticatedRequest
 from portal.audit_trail.entries import entry
+from portal.audit_trail.forms import FilterForm
 from portal.audit_trail.wording import TOPICS
 from ringtrial.audit_chain import first_break
 from studies import audit
 from studies.decorators import study_page
-from studies.forms.fields import laboratory_field
 from studies.models import Role
 from studies.permissions import Access
-
-
-class FilterForm(forms.Form):
-    topic = forms.ChoiceField(
-        required=False, choices=[("", "Any"), *((name, name) for name in TOPICS)]
-    )
-    role = forms.ChoiceField(
-        label="Done by", required=False, choices=[("", "Anyone"), *Role.choices]
-    )
-    laboratory = forms.ChoiceField(required=False)
-    text = forms.CharField(label="Containing", required=False, max_length=100)
-
-    def __init__(self, *args: Any, names: dict[str, str], **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["laboratory"] = laboratory_field(names, "Any", required=False)
 
 
 @study_page(Role.COORDINATOR)

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from portal.collection import emails
-from portal.collection.actions import close_and_analyse
+from portal.collection.actions import close_and_analyse, remind_now
 from portal.collection.forms import ReminderForm, ReopenForm
 from portal.collection.status import LaboratoryStatus, awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
@@ -21,6 +21,7 @@ from studies.models import Laboratory, Role, State
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.actions import closing
+from submissions.emails import reopening_letter
 
 ROWS = 50
 
@@ -83,7 +84,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
                 messages.success(request, f"{laboratory.name} may submit once more.")
             return redirect("collection", study.slug)
     example = Laboratory(study=study, name="[the laboratory]", code="CODE")
-    context = {"form": form, "letter": closing.reopening_letter(example)}
+    context = {"form": form, "letter": reopening_letter(example)}
     return render(request, "portal/collection/reopen.html", context)
 
 
@@ -104,7 +105,7 @@ def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     note = form.cleaned_data["note"] if form.is_valid() else ""
     if form.is_valid() and not request.htmx:
         with refusals_on(form):
-            if sent := emails.remind_now(actor=access.user, study=study, note=note):
+            if sent := remind_now(actor=access.user, study=study, note=note):
                 messages.success(request, f"{counted(sent, 'reminder')} on the way.")
             else:
                 messages.info(request, "Nothing was sent: they have had this reminder today.")

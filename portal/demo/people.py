@@ -1,6 +1,6 @@
 from django.conf import settings
 
-from accounts.actions import create_user
+from accounts.actions.users import create_user
 from accounts.models import User
 from studies.models import Role
 

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from accounts.actions import create_user
+from accounts.actions.users import create_user
 from accounts.models import User
 from analysis.actions.choices import choose_estimator, choose_final_forms
 from analysis.actions.decisions import NewDecision, decide

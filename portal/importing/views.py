@@ -28,7 +28,8 @@ from portal.models import Import
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import InputFile
 from studies.actions.plan import require_creator
-from studies.decorators import download, study_page
+from studies.decorators import study_page
+from studies.downloads import download
 from studies.models import REPORTING, Role, Study
 from studies.permissions import Access, require_role
 from studies.states import require_state

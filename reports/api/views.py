@@ -19,7 +19,7 @@ from reports.views.base import version_of
 from reports.views.files import PDF
 from reports.votes import poll
 from studies.api.views import EVERYONE, StudyAPIView
-from studies.decorators import download
+from studies.downloads import download
 
 TAGS = ["ReportListView"]
 

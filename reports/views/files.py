@@ -10,7 +10,8 @@ from reports.files import printouts
 from reports.models import Printout, Version
 from reports.permissions import EVERYONE, REVIEWERS
 from reports.views import base
-from studies.decorators import download, study_page
+from studies.decorators import study_page
+from studies.downloads import download
 from studies.models import File
 from studies.permissions import Access
 

@@ -1,14 +1,12 @@
 """Opening the collection of results."""
 
 from django.db import transaction
-from django.template.loader import render_to_string
-from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from studies import emails
 from studies.actions.samples import allocate
+from studies.emails import opening_letter
 from studies.models import Laboratory, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, move, require_state
@@ -28,17 +26,3 @@ def open_collection(*, actor: User, study: Study) -> None:
     for laboratory in laboratories.filter(memberships__isnull=False).distinct():
         subject, body = opening_letter(laboratory)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")
-
-
-def opening_letter(laboratory: Laboratory) -> tuple[str, str]:
-    """Return the subject and the body."""
-    study = laboratory.study
-    context = {
-        "laboratory": laboratory,
-        "study": study,
-        "link": site_link(study.get_absolute_url()),
-    }
-    with timezone.override(study.zone):
-        return f"The study is open: {study.title}", render_to_string(
-            "studies/mail/opening.txt", context
-        )

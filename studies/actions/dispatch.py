@@ -12,8 +12,7 @@ from studies.actions.samples import allocate
 from studies.audit import Private
 from studies.models import CHANGEABLE, Role, State, Study
 from studies.permissions import require_role
-from studies.planning.targets import has_samples
-from studies.states import lock, require_state
+from studies.states import has_samples, lock, require_state
 from studies.validators import check_day
 
 

@@ -2,27 +2,27 @@
 
 import hashlib
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.db import transaction
-from django.http import Http404
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.actions import create_user, verify_address
-from accounts.email_addresses import stored_address
+from accounts.actions.users import create_user, verify_address
 from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail import delivery
-from jobs.mail.addresses import InvalidAddress
-from ringtrial.reading.typography import quote
 from studies import audit, emails
+from studies.actions.members import check_role, end_membership
 from studies.audit import Private
+from studies.emails import invitation_letter
 from studies.models import Invitation, Laboratory, Membership, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, require_state
+from studies.validators import address
 
 VALIDITY = timedelta(days=30)
 
@@ -89,43 +89,6 @@ def invite(
     }
     audit.record(study, coordinator, "invitation.issued", after=after)
     return IssuedInvitation(invitation, None if invitation.mail else link)
-
-
-def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
-    """Return the subject, and the body with a mark where the link goes."""
-    study = invitation.study
-    deadline = invitation.laboratory.deadline if invitation.laboratory else None
-    context = {
-        "invitation": invitation,
-        # A late laboratory is not invited to meet a deadline that has passed.
-        "deadline": deadline if deadline and deadline > timezone.now() else None,
-        "study": study,
-        "sender": sender,
-        "note": note.strip(),
-        "link": delivery.SECRET,
-    }
-    with timezone.override(study.zone):
-        body = render_to_string("studies/mail/invitation.txt", context)
-    return f"Invitation: {study.title}", body
-
-
-def address(text: str, *, field: str) -> str:
-    """Return an e-mail address as it is stored."""
-    try:
-        return stored_address(text)
-    except InvalidAddress as fault:
-        raise Refused(f"{quote(text)} {fault}", field=field) from None
-
-
-def check_role(study: Study, role: Role, laboratory: Laboratory | None) -> None:
-    if (role == Role.SUPERVISOR) != (laboratory is not None):
-        raise Refused("A supervisor needs a laboratory, and no other role has one.")
-    if laboratory is None:
-        return
-    if (current := study.laboratories.filter(pk=laboratory.pk).first()) is None:
-        raise Http404
-    if current.status == Laboratory.Status.WITHDRAWN:
-        raise Refused(f"{current.name} has been withdrawn. Bring it back into the study first.")
 
 
 def is_confined(user: User, study: Study) -> bool:
@@ -195,3 +158,93 @@ def accept(*, actor: User, invitation: Invitation) -> Membership:
 
 def _hash(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
+
+
+class Invitee(NamedTuple):
+    email: str
+    role: Role
+    laboratory: Laboratory | None = None
+
+
+@transaction.atomic
+def invite_all(
+    *,
+    actor: User,
+    study: Study,
+    invitees: Sequence[Invitee],
+    note: str = "",
+    by_mail: bool = True,
+    replace: bool = False,
+) -> list[IssuedInvitation]:
+    """Invite all or none. With `replace`, each laboratory's present supervisors leave.
+
+    Someone whose link still works is refused, lest a reloaded page end links already handed out.
+    """
+    study = lock(study)
+    require_role(actor, study, Role.COORDINATOR)
+    if not invitees:
+        raise Refused("Give at least one address.")
+    waiting = study.invitations.working()
+    issued = []
+    for email, role, laboratory in invitees:
+        stored = address(email, field="email")
+        if waiting.filter(email=stored, role=role, laboratory=laboratory).exists():
+            raise Refused(
+                f"{email} has already been invited. For a new link, open that invitation under "
+                "Participants."
+            )
+        new = invite(
+            actor=actor,
+            study=study,
+            email=email,
+            role=role,
+            laboratory=laboratory,
+            note=note,
+            by_mail=by_mail,
+        )
+        issued.append(new)
+        if replace and laboratory:
+            for membership in laboratory.memberships.current():
+                end_membership(actor=actor, membership=membership, reason="Replaced.")
+            for earlier in laboratory.invitations.unanswered().exclude(pk=new.invitation.pk):
+                revoke(actor=actor, invitation=earlier)
+    return issued
+
+
+@transaction.atomic
+def resend(
+    *, actor: User, invitation: Invitation, note: str = "", by_mail: bool = True
+) -> IssuedInvitation:
+    """Issue a new link. The old one stops working."""
+    study = lock(invitation.study)
+    require_role(actor, study, Role.COORDINATOR)
+    _require_unanswered(invitation)
+    return invite(
+        actor=actor,
+        study=study,
+        email=invitation.email,
+        role=Role(invitation.role),
+        laboratory=invitation.laboratory,
+        note=note,
+        by_mail=by_mail,
+    )
+
+
+@transaction.atomic
+def revoke(*, actor: User, invitation: Invitation) -> None:
+    study = lock(invitation.study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *State)
+    _require_unanswered(invitation)
+    invitation.revoked_at = timezone.now()
+    invitation.save(update_fields=["revoked_at"])
+    before = {"role": invitation.role, "address": Private(invitation.email)}
+    audit.record(study, coordinator, "invitation.revoked", before=before)
+
+
+def _require_unanswered(invitation: Invitation) -> None:
+    invitation.refresh_from_db()
+    if invitation.accepted_at:
+        raise Refused(f"{invitation.email} has already joined.")
+    if invitation.revoked_at:
+        raise Refused("This invitation has already been revoked, or replaced by a newer one.")

@@ -19,15 +19,13 @@ from ringtrial.reading.typography import quote
 from studies import audit, emails
 from studies.actions.code_withdrawal import recognise_laboratories, withdraw
 from studies.actions.dispatch import supply
-from studies.actions.invitations import address
 from studies.actions.recoding import confirming
 from studies.audit import Private
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
 from studies.permissions import access_to, require_role
 from studies.planning.rules import check_deadline, check_length, check_names
-from studies.planning.targets import has_results
-from studies.states import lock, require_state
-from studies.validators import check_day, written
+from studies.states import has_results, lock, require_state
+from studies.validators import address, check_day, written
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.
 

@@ -32,8 +32,7 @@ from studies.planning.rules import (
     check_names,
     entries_of,
 )
-from studies.planning.targets import has_typing
-from studies.states import lock, require_state
+from studies.states import has_typing, lock, require_state
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Taking a further role, and leaving one."""
 
 from django.db import transaction
+from django.http import Http404
 from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
 from studies import audit
-from studies.actions.invitations import check_role
 from studies.audit import Private
 from studies.models import Laboratory, Membership, Role, State, Study
 from studies.permissions import require_role
@@ -52,3 +52,14 @@ def end_membership(*, actor: User, membership: Membership, reason: str = "") -> 
         "laboratory": Private(laboratory.code) if laboratory else None,
     }
     audit.record(study, coordinator, "membership.ended", before=before, reason=reason)
+
+
+def check_role(study: Study, role: Role, laboratory: Laboratory | None) -> None:
+    if (role == Role.SUPERVISOR) != (laboratory is not None):
+        raise Refused("A supervisor needs a laboratory, and no other role has one.")
+    if laboratory is None:
+        return
+    if (current := study.laboratories.filter(pk=laboratory.pk).first()) is None:
+        raise Http404
+    if current.status == Laboratory.Status.WITHDRAWN:
+        raise Refused(f"{current.name} has been withdrawn. Bring it back into the study first.")

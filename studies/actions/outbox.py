@@ -11,8 +11,9 @@ from accounts.models import User
 from jobs.mail import delivery
 from jobs.models import Job
 from studies import audit, emails
-from studies.actions.inviting import resend
+from studies.actions.invitations import resend
 from studies.audit import Private
+from studies.emails import announcement
 from studies.models import Letter, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, require_state
@@ -41,12 +42,6 @@ def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
         after = {"subject": Private(subject), "text": Private(text), "recipients": len(sent)}
         audit.record(study, coordinator, "announcement.sent", after=after)
     return len(sent)
-
-
-def announcement(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
-    """Return the subject and the body."""
-    link = delivery.site_link(study.get_absolute_url())
-    return f"{subject}: {study.title}", f"{text}\n\n{sender.name}\nThe study: {link}\n"
 
 
 def send_again(*, actor: User, study: Study, only: Letter | None = None) -> Resent:

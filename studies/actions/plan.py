@@ -21,8 +21,7 @@ from studies.audit import Private
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, State, Study
 from studies.permissions import require_role
 from studies.planning.rules import check_entries, entries_of, settle
-from studies.planning.targets import has_results, has_samples, has_typing
-from studies.states import lock, require_state
+from studies.states import has_results, has_samples, has_typing, lock, require_state
 from studies.validators import written
 
 RESERVED_SLUGS = {"new", "import"}

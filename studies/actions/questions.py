@@ -5,7 +5,6 @@ from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q
-from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
@@ -13,7 +12,8 @@ from accounts.models import User
 from jobs.mail.delivery import site_link
 from studies import audit, emails
 from studies.audit import Private
-from studies.models import Laboratory, Question, Role, State, Study
+from studies.emails import answer_letter
+from studies.models import Laboratory, Question, Role, State
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
 from studies.validators import written
@@ -81,11 +81,3 @@ def answer(*, actor: User, question: Question, text: str, shared_text: str = "")
         emails.write_to_role(study, Role.SUPERVISOR, subject=subject, body=body, kind="answer")
     else:
         emails.write_to_supervisors(question.laboratory, subject=subject, body=body, kind="answer")
-
-
-def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:
-    """Return the subject and the body."""
-    link = site_link(study.get_absolute_url())
-    context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
-    about = "An answer for all laboratories" if to_all else "The answer to your question"
-    return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)

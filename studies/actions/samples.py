@@ -27,9 +27,8 @@ from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
 from studies.permissions import require_role
 from studies.places import Place, planned_places
 from studies.planning.layouts import LAYOUTS
-from studies.planning.targets import has_samples
 from studies.sample_codes import MOST_CODES, draw_code
-from studies.states import lock, require_state
+from studies.states import has_samples, lock, require_state
 
 MOST_PRACTICE_SAMPLES = 10  # for one laboratory
 

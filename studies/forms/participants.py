@@ -9,11 +9,11 @@ from django.conf import settings
 
 from accounts.conflicts import SharedForm
 from ringtrial.reading.typography import clean
-from studies.actions.invitations import address
-from studies.actions.inviting import Invitee
+from studies.actions.invitations import Invitee
 from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
 from studies.forms.table_field import InputColumn, RowsField
 from studies.models import Laboratory, Role, Study
+from studies.validators import address
 
 MOST_PEOPLE = 200  # invited at once
 

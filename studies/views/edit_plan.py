@@ -10,14 +10,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import measurands_and_levels
 from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
-from studies.decorators import study_page
+from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms import plan as forms
 from studies.forms.fields import deadline_parts
 from studies.models import Role, Study
 from studies.permissions import Access
 from studies.planning.layouts import LAYOUTS
 from studies.states import lock
-from studies.views.recoding import asks_about_codes, confirmation
 
 
 def _saved(request: AuthenticatedRequest, access: Access, what: str) -> HttpResponse:

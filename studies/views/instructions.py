@@ -6,7 +6,8 @@ from django.shortcuts import redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import instructions as actions
-from studies.decorators import download, study_page
+from studies.decorators import study_page
+from studies.downloads import download
 from studies.forms.plan import InstructionsForm
 from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study

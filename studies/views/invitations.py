@@ -10,11 +10,17 @@ from django.utils import timezone
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from jobs.mail.delivery import SECRET
-from studies.actions import inviting
-from studies.actions.invitations import VALIDITY, IssuedInvitation, invitation_letter
-from studies.actions.inviting import Invitee
+from studies.actions.invitations import (
+    VALIDITY,
+    Invitee,
+    IssuedInvitation,
+    invite_all,
+    resend,
+    revoke,
+)
 from studies.actions.members import take_role
 from studies.decorators import study_page
+from studies.emails import invitation_letter
 from studies.forms.participants import MOST_PEOPLE, DeliveryForm, InvitationsForm
 from studies.models import Invitation, Laboratory, Role
 from studies.permissions import Access
@@ -57,7 +63,7 @@ def invite(
         warnings = before_inviting(study, invitees, copied=not delivery["by_mail"])
         if set(warnings) <= set(seen):
             with refusals_on(form):
-                issued = inviting.invite_all(
+                issued = invite_all(
                     actor=request.user,
                     study=study,
                     invitees=invitees,
@@ -124,13 +130,13 @@ def issued(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": _letter(request, found)})
     if request.POST.get("do") == "revoke":
-        inviting.revoke(actor=request.user, invitation=found)
+        revoke(actor=request.user, invitation=found)
         messages.success(request, f"The link for {found.email} no longer works.")
         return redirect("studies:participants", study.slug)
     form = DeliveryForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            again = inviting.resend(actor=request.user, invitation=found, **form.delivery())
+            again = resend(actor=request.user, invitation=found, **form.delivery())
             return _outcome(request, access, [again])
     invitee = Invitee(found.email, Role(found.role), found.laboratory)
     context = {

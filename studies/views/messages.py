@@ -12,7 +12,7 @@ from accounts.exceptions import refusals_on
 from studies import undelivered_mail
 from studies.actions import outbox as actions
 from studies.decorators import study_page
-from studies.emails import ADDRESSES, people_in
+from studies.emails import ADDRESSES, announcement, people_in
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm
 from studies.models import Letter, Question, Role, Study
@@ -36,7 +36,7 @@ def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, form = access.study, AnnouncementForm(posted(request))
     subject, text = (form[name].value() or "…" for name in ("subject", "text"))
-    letter = actions.announcement(study, request.user, subject, text)
+    letter = announcement(study, request.user, subject, text)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):

@@ -11,15 +11,13 @@ from accounts.exceptions import refusals_on
 from accounts.search import containing
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
-from studies.decorators import study_page
+from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.planning.targets import has_results
 from studies.role_warnings import unblinded
-from studies.states import lock
-from studies.views.recoding import asks_about_codes, confirmation
+from studies.states import has_results, lock
 
 PAGE = 100
 

@@ -7,9 +7,10 @@ from django.shortcuts import redirect, render
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.actions import archiving
-from studies.actions.collection import open_collection, opening_letter
+from studies.actions.collection import open_collection
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
+from studies.emails import opening_letter
 from studies.forms.plan import DesignForm, PlanCommentForm
 from studies.instructions import fixed_settings
 from studies.models import Concentration, Laboratory, Role, State, Target

@@ -7,8 +7,9 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
-from studies.actions.questions import answer, answer_letter
+from studies.actions.questions import answer
 from studies.decorators import study_page
+from studies.emails import answer_letter
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnswerForm
 from studies.models import Question, Role, Study

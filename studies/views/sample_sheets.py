@@ -16,7 +16,8 @@ from xlsxwriter import Workbook
 from accounts.decorators import AuthenticatedRequest
 from jobs.mail.delivery import site_link
 from ringtrial.engine.designs import DESIGNS
-from studies.decorators import download, study_page
+from studies.decorators import study_page
+from studies.downloads import download
 from studies.models import Laboratory, Role, Sample, Study
 from studies.permissions import Access
 

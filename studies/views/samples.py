@@ -20,8 +20,7 @@ from studies.forms.samples import DispatchForm, PracticeForm, ReceiptForm, Repla
 from studies.models import Laboratory, Role
 from studies.permissions import Access
 from studies.planning.planner import Assumptions, stock
-from studies.planning.targets import has_samples
-from studies.states import lock
+from studies.states import has_samples, lock
 from studies.views.sample_sheets import key_of
 
 PAGE = 100

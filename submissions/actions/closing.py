@@ -1,18 +1,16 @@
 """Closing the collection of results, and reopening it for all laboratories or for one."""
 
 from django.db import transaction
-from django.template.loader import render_to_string
-from django.urls import reverse
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from studies import audit, emails
 from studies.audit import Private
 from studies.models import Laboratory, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, move, require_state
 from submissions.current_results import current_submissions
+from submissions.emails import reopening_letter
 
 
 @transaction.atomic
@@ -51,13 +49,6 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
         audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
         subject, body = reopening_letter(laboratory)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
-
-
-def reopening_letter(laboratory: Laboratory) -> tuple[str, str]:
-    link = site_link(reverse("submissions:tasks", args=[laboratory.study.slug, laboratory.code]))
-    context = {"laboratory": laboratory, "link": link}
-    body = render_to_string("submissions/mail/reopened.txt", context)
-    return f"You can submit results: {laboratory.study.title}", body
 
 
 @transaction.atomic

@@ -2,17 +2,15 @@
 
 from django.db import transaction
 from django.http import Http404
-from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from studies import audit, emails
 from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
+from submissions.emails import query_email_body, query_letter
 from submissions.models import Query, Submission
 from submissions.permissions import ASKERS
 
@@ -54,10 +52,6 @@ def ask(
     return query
 
 
-def query_letter(study: Study, query: Query) -> tuple[str, str]:
-    return f"A question on your results: {study.title}", _letter("query", study, query)
-
-
 @transaction.atomic
 def confirm(*, actor: User, query: Query, answer: str = "") -> None:
     """Answer that the results stand as they were submitted."""
@@ -96,7 +90,7 @@ def close(
             study,
             to=asker.user,
             subject=f"Laboratory {query.laboratory.code} has answered: {study.title}",
-            body=_letter("answer", study, query),
+            body=query_email_body("answer", study, query),
             kind="answer",
         )
 
@@ -114,10 +108,3 @@ def _cell(query: Query) -> dict[str, object]:
         "measurand": query.measurand.name,
         "level": query.level.name,
     }
-
-
-def _letter(name: str, study: Study, query: Query) -> str:
-    path = reverse("submissions:queries", args=[study.slug])
-    link = site_link(f"{path}{query.pk or '…'}/")  # A preview has no number yet.
-    context = {"study": study, "query": query, "link": link}
-    return render_to_string(f"submissions/mail/{name}.txt", context)

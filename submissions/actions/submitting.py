@@ -5,17 +5,12 @@ from functools import partial
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.template.loader import render_to_string
-from django.urls import reverse
-from django.utils import timezone
 
 from accounts.api.uploads import content_of, sha256_of
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading import ReadOptions
-from studies import emails
 from studies.models import Laboratory, Membership
 from studies.permissions import access_to
 from submissions.actions import queries
@@ -23,6 +18,7 @@ from submissions.actions.drafts import begin, clear_draft, tidy_text
 from submissions.actions.files import keep
 from submissions.actions.versions import store_version
 from submissions.drafts import ParsedDraft
+from submissions.emails import send_receipt
 from submissions.formatting import practice_record
 from submissions.models import DETAILS, Attachment, Query, Submission
 from submissions.permissions import require_leave
@@ -30,7 +26,7 @@ from submissions.placement import Placement, TypedResult, UnusableEntries, place
 from submissions.result_sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, ResultSheet
 from submissions.samples import hides_levels
 from submissions.uploads.jobs import StoredUpload, order_for
-from submissions.version_diff import Difference, differences, figure
+from submissions.version_diff import Difference, pending_differences
 
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
 
@@ -104,10 +100,6 @@ def submit_upload(
     return _submit(member, _work(placed, details), Submission.Source.API, reason, [original])
 
 
-def pending_differences(work: ParsedDraft) -> list[Difference]:
-    return differences(work.sheet, work.sheet, work.outcome.results, work.details)
-
-
 def _work(placed: Placement, details: Mapping[str, str] | None) -> ParsedDraft:
     if unknown := sorted(set(details or ()) - set(GENERAL)):
         raise Refused(f"There is no detail “{unknown[0]}”. Choose from {', '.join(GENERAL)}.")
@@ -147,7 +139,7 @@ def _submit(
     )
     Attachment.objects.filter(pk__in=[a.pk for a in attachments]).update(submission=submission)
     _answer_queries(member, submission, changed)
-    _send_receipt(submission, work)
+    send_receipt(submission, work)
     return submission
 
 
@@ -161,23 +153,3 @@ def _answer_queries(member: Membership, submission: Submission, changed: list[Di
             queries.close(
                 study, member, query, Query.Outcome.CORRECTED, submission.reason, submission
             )
-
-
-def _send_receipt(submission: Submission, work: ParsedDraft) -> None:
-    laboratory, study, results = work.laboratory, work.study, work.outcome.results
-    address = reverse("submissions:receipt", args=[study.slug, laboratory.code, submission.number])
-    context = {
-        "study": study,
-        "submission": submission,
-        "lines": [
-            (slot, figure(results[slot.key], work.sheet, slot.measurand.unit), results[slot.key])
-            for slot in work.sheet.slots
-            if slot.key in results
-        ],
-        "differences": pending_differences(work) if work.sheet.version else [],
-        "link": site_link(address),
-    }
-    with timezone.override(study.zone):
-        body = render_to_string("submissions/mail/receipt.txt", context)
-    subject = f"Receipt for your results, version {submission.number}: {study.title}"
-    emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="receipt")

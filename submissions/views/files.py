@@ -11,7 +11,7 @@ from django.utils.text import slugify
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from ringtrial.engine.data.table import Qualifier
-from studies.decorators import download
+from studies.downloads import download
 from studies.validators import check_size
 from submissions.actions import files
 from submissions.drafts import ParsedDraft

@@ -14,6 +14,7 @@ from studies.decorators import study_page
 from studies.models import REPORTING
 from studies.permissions import Access
 from submissions.actions import queries
+from submissions.emails import query_letter
 from submissions.formatting import understood
 from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret
 from submissions.models import Query
@@ -45,7 +46,7 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     study = access.study
     form = NewQueryForm(posted(request), study, request.GET.dict())
     typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
-    letter = queries.query_letter(study, typed)
+    letter = query_letter(study, typed)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid():
@@ -80,7 +81,7 @@ def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpRespo
     if access.is_coordinator and query.is_open and not settings.SENDS_MAIL:
         supervisors = laboratory.memberships.current().exclude(user=request.user)
         context["addresses"] = list(supervisors.values_list("user__email", flat=True))
-        context["letter"] = queries.query_letter(access.study, query)
+        context["letter"] = query_letter(access.study, query)
     latest = laboratory.submissions.last()
     if answers:
         sheet = ResultSheet(laboratory, latest, as_submitted=True)

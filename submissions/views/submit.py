@@ -7,11 +7,12 @@ from django.views.decorators.http import require_POST
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from submissions.actions.drafts import discard_draft
-from submissions.actions.submitting import pending_differences, submit_draft
+from submissions.actions.submitting import submit_draft
 from submissions.drafts import FieldMessage, ParsedDraft
 from submissions.entry_warnings import cautions
 from submissions.forms import SubmitForm, keeps_code_secret
 from submissions.models import DETAILS
+from submissions.version_diff import pending_differences
 from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import notes_and_dates, result_tables
 

@@ -18,7 +18,7 @@ if __name__ == "__main__":
 
     from allauth.mfa.totp.internal.auth import TOTP
 
-    from accounts.actions import create_administrator
+    from accounts.actions.users import create_administrator
     from tests.operations.commands import APP_KEY
     from tests.web.factories import PASSWORD
     from tests.web.reports.stages import analysed, approve, send

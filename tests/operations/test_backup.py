@@ -22,7 +22,7 @@ from pathlib import Path
 from config.installation import start_existing
 start_existing(Path(sys.argv[1]))
 from allauth.mfa.models import Authenticator
-from accounts.actions import create_user
+from accounts.actions.users import create_user
 from jobs.encryption import decrypt
 from reports.bundle import bundle
 from reports.models import Version

@@ -21,7 +21,7 @@ def fill():
     """The demo has every design. Two more studies add the kinds of record that it lacks."""
     from allauth.mfa.totp.internal.auth import TOTP
 
-    from accounts.actions import create_administrator
+    from accounts.actions.users import create_administrator
     from portal.demo.examples import populate
     from studies.actions.concentrations import declare_concentrations
     from tests.operations.commands import APP_KEY

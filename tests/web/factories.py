@@ -9,7 +9,7 @@ from pathlib import Path
 from django.db import transaction
 from django.test import Client
 
-from accounts.actions import create_user
+from accounts.actions.users import create_user
 from accounts.models import User
 from jobs.lifecycle import perform
 from jobs.models import Job

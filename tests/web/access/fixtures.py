@@ -13,8 +13,8 @@ from django.test import override_settings
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.actions import create_user
-from accounts.administration import password_link
+from accounts.actions.administration import password_link
+from accounts.actions.users import create_user
 from accounts.models import User
 from accounts.setup import setup_link
 from accounts.tokens import create_token
@@ -22,8 +22,7 @@ from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Run
 from analysis.runs import catch_up
 from jobs.models import Job
-from portal.collection.actions import close_and_analyse
-from portal.collection.emails import remind_now
+from portal.collection.actions import close_and_analyse, remind_now
 from portal.importing import actions as importing
 from reports.actions import comments, writing
 from reports.actions.publishing import set_published

@@ -3,7 +3,7 @@ from smtplib import SMTPRecipientsRefused
 import pytest
 from django.apps import apps
 
-from accounts.actions import create_administrator, rename
+from accounts.actions.users import create_administrator, rename
 from accounts.models import User
 from accounts.sessions import BEGAN
 from jobs.lifecycle import perform

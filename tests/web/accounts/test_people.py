@@ -1,7 +1,7 @@
 import pytest
 from django.test import Client
 
-from accounts.actions import create_administrator, create_user
+from accounts.actions.users import create_administrator, create_user
 from accounts.models import User
 from tests.web.factories import PASSWORD, person, signed_in
 

@@ -8,7 +8,7 @@ import pytest
 from django.conf import settings
 from django.db import connection
 
-from accounts.actions import create_administrator, create_user
+from accounts.actions.users import create_administrator, create_user
 from accounts.models import User
 from accounts.search import containing
 from jobs.models import Mail

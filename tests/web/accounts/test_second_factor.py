@@ -7,7 +7,7 @@ import pytest
 from allauth.mfa.models import Authenticator
 from django.test import Client
 
-from accounts.actions import create_administrator
+from accounts.actions.users import create_administrator
 from accounts.sessions import BEGAN
 from studies.actions.invitations import invite
 from studies.models import Role

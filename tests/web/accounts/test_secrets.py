@@ -6,8 +6,8 @@ from urllib.parse import quote, urlsplit
 import pytest
 from django.test import Client
 
-from accounts.actions import create_administrator
-from accounts.administration import password_link
+from accounts.actions.administration import password_link
+from accounts.actions.users import create_administrator
 from accounts.setup import setup_link
 from config.log_format import Formatter
 from studies.actions.invitations import invite

@@ -2,7 +2,7 @@
 
 import pytest
 
-from accounts.actions import create_user, find_account
+from accounts.actions.users import create_user, find_account
 from accounts.exceptions import Refused
 from accounts.forms import AdministratorForm, CoordinatorForm
 from jobs.mail import delivery

@@ -5,10 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from portal.collection.emails import remind_now
+from portal.collection.actions import remind_now
 from studies import emails
-from studies.actions.invitations import find_invitation, invite
-from studies.actions.inviting import resend, revoke
+from studies.actions.invitations import find_invitation, invite, resend, revoke
 from studies.actions.laboratories import withdraw_laboratory
 from studies.actions.members import end_membership
 from studies.actions.plan import set_deadline

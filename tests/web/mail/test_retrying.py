@@ -13,7 +13,7 @@ from jobs.lifecycle import perform, resume
 from jobs.mail import delivery, pacing, smtp_errors
 from jobs.models import Job, Mail
 from portal.templatetags.wording import moment
-from studies.actions.inviting import Invitee, invite_all
+from studies.actions.invitations import Invitee, invite_all
 from studies.models import Role
 from tests.services import Smtp, free_port, local_smtp
 from tests.web.factories import person, signed_in

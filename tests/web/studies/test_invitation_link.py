@@ -3,7 +3,7 @@ import re
 import pytest
 from django.utils import timezone
 
-from accounts.actions import verify_address
+from accounts.actions.users import verify_address
 from accounts.models import User
 from studies.actions.invitations import invite
 from studies.models import Invitation, Role

@@ -5,9 +5,10 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from accounts.email_addresses import stored_address
+from accounts.emails import notify
 from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.security_events import logger, notify
+from accounts.security_events import logger
 from accounts.sessions import end_sessions
 from jobs.mail.addresses import InvalidAddress
 

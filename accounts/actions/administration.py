@@ -3,19 +3,15 @@
 from allauth.account.adapter import get_adapter
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from accounts.actions import create_user, remove_second_factor, verify_address
+from accounts.actions.users import create_user, remove_second_factor, verify_address
+from accounts.emails import notify
 from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.security_events import log_administration, notify
+from accounts.permissions import require_administrator
+from accounts.security_events import log_administration
 from accounts.sessions import end_sessions
-
-
-def require_administrator(actor: User) -> None:
-    if not (actor.is_administrator and actor.is_active):
-        raise PermissionDenied("This is for the installation's administrator.")
 
 
 def lock_accounts(*people: User) -> None:

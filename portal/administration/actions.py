@@ -3,9 +3,9 @@
 from django.conf import settings
 from django.db import transaction
 
-from accounts.administration import require_administrator
 from accounts.exceptions import Refused
 from accounts.models import User
+from accounts.permissions import require_administrator
 from accounts.security_events import log_administration
 from jobs import lifecycle
 from jobs.mail import delivery
