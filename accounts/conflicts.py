@@ -176,15 +176,15 @@ class SharedForm(forms.Form):
         if theirs & set(self.together):
             theirs |= set(self.together)
         found = []
-        for name, own in mine.items():
-            if name not in theirs or own == (stored := saved.get(name, "")):
+        for name, value in mine.items():
+            if name not in theirs or value == (stored := saved.get(name, "")):
                 continue
             if name in in_tables:
                 found += in_tables[name]
             elif name in saved or name in self.fields:
                 form = now if name in saved else self
                 label, text = form.describe(name, stored)
-                found.append(EditConflict(label, text, form.describe(name, own)[1]))
+                found.append(EditConflict(label, text, form.describe(name, value)[1]))
         return found
 
     def describe(self, name: str, value: Any) -> tuple[str, str]:

@@ -32,14 +32,14 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def stating(rule: str | frozenset[str], view: V) -> V:
+def with_access_rule(rule: str | frozenset[str], view: V) -> V:
     """Note on the view who may reach it, for the test that walks every route."""
     view.rule = rule  # type: ignore[attr-defined]
     return view
 
 
 def public_page(view: V) -> V:
-    return stating("anyone", view)
+    return with_access_rule("anyone", view)
 
 
 def personal_page(view: View) -> View:
@@ -57,7 +57,7 @@ def personal_page(view: View) -> View:
         response["Referrer-Policy"] = "same-origin"
         return response
 
-    return stating("signed in", guarded)
+    return with_access_rule("signed in", guarded)
 
 
 def administrator_page(view: View) -> View:
@@ -66,10 +66,10 @@ def administrator_page(view: View) -> View:
         require_administrator(request.user)
         return view(request, **arguments)
 
-    return stating("administrator", personal_page(guarded))
+    return with_access_rule("administrator", personal_page(guarded))
 
 
-def password_again(view: View) -> View:
+def password_required(view: View) -> View:
     """Hold a post back until the password is given, unless it was in the last few minutes."""
     guarded: View = reauthentication_required(view, allow_get=True)
     return guarded

@@ -6,7 +6,7 @@ from accounts.models import User
 from jobs.mail import delivery
 
 
-def notify(user: User, change: str) -> None:
+def notify_owner(user: User, change: str) -> None:
     """Tell someone that the way into their account has changed, in case they did not do it."""
     body = render_to_string("accounts/mail/changed.txt", {"change": change})
     delivery.send(to=user.email, subject="Your Ringtrial account has changed", body=body)

@@ -9,7 +9,7 @@ from django.contrib.auth.password_validation import validate_password
 from accounts.conflicts import SharedForm
 from accounts.email_addresses import stored_address
 from accounts.models import User
-from accounts.tokens import own_studies
+from accounts.tokens import study_titles
 from jobs.mail.addresses import LONGEST, InvalidAddress
 from ringtrial.reading.typography import quote
 
@@ -155,4 +155,4 @@ class TokenForm(forms.Form):
     def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
         every = [("", "No: all my studies, now and later")] * (user.verified_at is not None)
-        self.fields["study"].choices = [*every, *own_studies(user).items()]  # type: ignore[attr-defined]
+        self.fields["study"].choices = [*every, *study_titles(user).items()]  # type: ignore[attr-defined]

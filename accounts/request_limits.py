@@ -10,13 +10,13 @@ LARGEST_REQUEST = 60_000_000  # above the largest file, so that its own form can
 FILES_TOO_LARGE = (
     f"One upload can hold at most {FILE_BYTES >> 20} MB. Choose a smaller file, or fewer at a time."
 )
-NO_ROOM = (
+DISK_FULL_MESSAGE = (
     "Nothing can be saved while the server's disk is full. What was saved before is safe. Tell "
     "the installation's administrator, who can make room."
 )
 
 
-def limit_passed(request: HttpRequest, error: BaseException) -> str | None:
+def exceeded_limit(request: HttpRequest, error: BaseException) -> str | None:
     """Name the limit, if this error comes of a request that was too large."""
     match error:
         case TooManyFieldsSent():

@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 
 # Keys of the session: the account whose code was given in it, and the page that was asked for.
 PROVED, WANTED = "second_factor_of", "after_second_factor"
-OPEN_MEANWHILE = {"mfa_activate_totp", "account_reauthenticate", "account_logout", "health"}
+EXEMPT_VIEWS = {"mfa_activate_totp", "account_reauthenticate", "account_logout", "health"}
 
 
 def has_second_factor(user: User) -> bool:
@@ -64,7 +64,7 @@ class RequireSecondFactorMiddleware(MiddlewareMixin):
             if request.session.get(PROVED) != request.user.pk:  # It began before the factor did.
                 logout(request)
             return None
-        if request.resolver_match and request.resolver_match.view_name in OPEN_MEANWHILE:
+        if request.resolver_match and request.resolver_match.view_name in EXEMPT_VIEWS:
             return None
         if request.resolver_match and request.resolver_match.namespace == "api":
             return None  # It refuses such a sign-in in its own form.

@@ -10,7 +10,7 @@ from django.contrib.auth import signals as auth
 from django.dispatch import receiver
 from django.http import HttpRequest
 
-from accounts.emails import notify
+from accounts.emails import notify_owner
 from accounts.models import User
 
 logger = logging.getLogger("accounts")
@@ -60,7 +60,7 @@ def _wrong_code(request: HttpRequest, user: User, **_: Any) -> None:
 @receiver([account.password_changed, account.password_reset])
 def _new_password(request: HttpRequest, user: User, **_: Any) -> None:
     _log(request, user, "got a new password")
-    notify(user, "Its password was changed.")
+    notify_owner(user, "Its password was changed.")
 
 
 @receiver([mfa.authenticator_added, mfa.authenticator_removed])
@@ -70,4 +70,4 @@ def _second_factor(
     if authenticator.type == Authenticator.Type.TOTP:
         done = "added" if signal is mfa.authenticator_added else "removed"
         _log(request, user, f"had a second factor {done}")
-        notify(user, f"An authenticator app was {done}.")
+        notify_owner(user, f"An authenticator app was {done}.")

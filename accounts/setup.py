@@ -17,7 +17,7 @@ def setup_link() -> str | None:
     return site_link(reverse("accounts:setup", args=[signing.dumps(0, salt=SALT)]))
 
 
-def opens_setup(token: str) -> bool:
+def is_valid_setup_token(token: str) -> bool:
     try:
         signing.loads(token, salt=SALT, max_age=timedelta(days=7))
     except signing.BadSignature:

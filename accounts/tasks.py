@@ -6,7 +6,7 @@ from jobs.registry import duty
 
 
 @duty
-def forget_what_has_expired() -> None:
+def clear_expired() -> None:
     """Sessions, and the counts of attempts to sign in, which Django would keep for ever."""
     SessionStore.clear_expired()
     with connection.cursor() as cursor:

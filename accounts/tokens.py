@@ -11,7 +11,7 @@ from django.db.models.signals import post_save
 from django.dispatch import receiver
 from django.utils import timezone
 
-from accounts.emails import notify
+from accounts.emails import notify_owner
 from accounts.exceptions import Refused
 from accounts.models import Token, User
 from accounts.security_events import logger
@@ -20,7 +20,7 @@ PREFIX = "ringtrial_"  # by which logs, and scanners of leaked secrets, know one
 MOST_TOKENS = 50
 
 
-def own_studies(user: User) -> dict[int, str]:
+def study_titles(user: User) -> dict[int, str]:
     """Return the title of each study to which a token of theirs can be limited."""
     current = user.memberships.current().order_by("study__title", "study")
     return dict(current.values_list("study", "study__title"))
@@ -36,14 +36,14 @@ def create_token(
         raise Refused(
             "Your address is not yet confirmed, so a token must be for one study.", field="study"
         )
-    if study is not None and study not in own_studies(actor):
+    if study is not None and study not in study_titles(actor):
         raise Refused("Choose a study in which you take part.", field="study")
     if actor.tokens.count() >= MOST_TOKENS:
         raise Refused(f"{MOST_TOKENS} tokens is the limit. Revoke one that is no longer used.")
     secret = PREFIX + secrets.token_hex(32)
     token = actor.tokens.create(name=name, digest=_hash(secret), read_only=read_only, study=study)
     logger.info("Account %s created API token %s", actor.pk, token.pk)
-    notify(actor, "An API token was created for it.")
+    notify_owner(actor, "An API token was created for it.")
     return secret
 
 
@@ -65,7 +65,7 @@ def lacks_second_factor(token: Token) -> bool:
     return not factors.filter(created_at__lte=token.created_at).exists()
 
 
-def note_use(token: Token) -> None:
+def record_use(token: Token) -> None:
     """Only the day is kept, so that reading seldom waits for the database's writer."""
     if token.used_on != (today := timezone.now().date()):
         Token.objects.filter(pk=token.pk).update(used_on=today)

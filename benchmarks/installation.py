@@ -12,7 +12,7 @@ import psutil
 from requests import Response
 
 from benchmarks.visitor import Visitor
-from jobs.worker.child import resident
+from jobs.worker.child import resident_bytes
 from tests.browser.harness import PASSWORD, running
 
 
@@ -24,7 +24,7 @@ class Installation:
 
     def memory(self) -> int:
         """Return the bytes that the server and all its descendants have resident now."""
-        return resident(psutil.Process(self.pid))
+        return resident_bytes(psutil.Process(self.pid))
 
 
 @contextmanager

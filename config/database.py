@@ -13,7 +13,7 @@ from django.db import OperationalError, connection, transaction
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from config.installation import locked, using
+from config.installation import explaining_errors, locked
 from config.secret_key import check_key, record_key
 from ringtrial.atomic_files import replacing
 from ringtrial.commands.interrupts import uninterrupted
@@ -24,7 +24,7 @@ MIGRATION_LOCK = 5725
 def connect() -> None:
     if connection.vendor == "sqlite":
         # SQLite would make a new file readable by all, in a folder that may not be private.
-        with using(settings.DATA), suppress(FileExistsError):
+        with explaining_errors(settings.DATA), suppress(FileExistsError):
             Path(settings.DATABASES["default"]["NAME"]).touch(mode=0o600, exist_ok=False)
     try:
         connection.ensure_connection()
@@ -58,7 +58,7 @@ def require_this_release() -> None:
 
 def upgrade(*, new_key: bool = False) -> None:
     """Migrate wholly or not at all. With `new_key`, take the key in force for the database's."""
-    with alone(), ExitStack() as ending:
+    with migration_lock(), ExitStack() as ending:
         refuse_a_later_release()
         if not new_key:
             check_key()
@@ -98,7 +98,7 @@ def one_transaction() -> Iterator[None]:
 
 
 @contextmanager
-def alone() -> Iterator[None]:
+def migration_lock() -> Iterator[None]:
     """Connect, and let one of several processes that start together do the migrating."""
     with ExitStack() as held:
         if connection.vendor == "sqlite":
@@ -128,7 +128,7 @@ def _migrations() -> tuple[set[tuple[str, str]], set[tuple[str, str]]]:
 
 def _copy_to(path: Path) -> None:
     with (
-        using(settings.DATA),
+        explaining_errors(settings.DATA),
         replacing(path, private=True) as partial,
         closing(sqlite3.connect(partial)) as copy,
     ):

@@ -8,12 +8,12 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from accounts.request_limits import NO_ROOM, limit_passed
+from accounts.request_limits import DISK_FULL_MESSAGE, exceeded_limit
 from ringtrial.disk import is_disk_full
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if limit := limit_passed(request, exception):
+    if limit := exceeded_limit(request, exception):
         return _refusal(request, HTTPStatus.REQUEST_ENTITY_TOO_LARGE, limit)
     context = {"unknown_host": isinstance(exception, DisallowedHost)}
     return HttpResponse(render_to_string("400.html", context), status=HTTPStatus.BAD_REQUEST)
@@ -21,7 +21,7 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if is_disk_full(sys.exception()):
-        return _refusal(request, HTTPStatus.INSUFFICIENT_STORAGE, NO_ROOM)
+        return _refusal(request, HTTPStatus.INSUFFICIENT_STORAGE, DISK_FULL_MESSAGE)
     return defaults.server_error(request)
 
 

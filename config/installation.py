@@ -25,13 +25,13 @@ CHANGING_THE_KEY = (
 
 
 def add_data_argument(parser: argparse.ArgumentParser, default: str | None = None) -> None:
-    shown = default or f"$RINGTRIAL_DATA or {DEFAULT_FOLDER}"
+    default_text = default or f"$RINGTRIAL_DATA or {DEFAULT_FOLDER}"
     parser.add_argument(
         "--data",
         type=Path,
         default=default,
         metavar="DIR",
-        help=f"the data folder (default: {shown})",
+        help=f"the data folder (default: {default_text})",
     )
 
 
@@ -51,7 +51,7 @@ def configure(data: Path | None = None, *, demo: bool = False, create: bool = Tr
     os.environ["RINGTRIAL_DEMO"] = str(demo)
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     if "DATABASE_URL" not in os.environ:
-        with using(folder):
+        with explaining_errors(folder):
             if create:
                 _prepare(folder, demo=demo)
             elif "SECRET_KEY" not in os.environ:
@@ -82,7 +82,7 @@ def start_unchecked(data: Path | None) -> None:
     """Connect to an installation that is already there, whatever its release and its key."""
     folder = data_folder(data)
     embedded = not os.environ.get("DATABASE_URL", "").strip()
-    with using(folder):
+    with explaining_errors(folder):
         if embedded and not has_database(folder):
             raise SystemExit(f"There is no installation in {folder}. Name its folder with --data.")
     start(folder, demo=embedded and (folder / DEMO_MARKER).exists(), create=False)
@@ -130,7 +130,7 @@ def lost_key(folder: Path) -> SystemExit:
 
 
 @contextmanager
-def using(folder: Path) -> Iterator[None]:
+def explaining_errors(folder: Path) -> Iterator[None]:
     """Blame a failure of the file system on the data folder."""
     try:
         yield
@@ -145,7 +145,7 @@ def using(folder: Path) -> Iterator[None]:
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Wait for any other process that is preparing this folder."""
-    with using(folder):
+    with explaining_errors(folder):
         (folder / LOCK_FILE).touch()
     # SQLite's file lock works on every system, and ends with the process that holds it.
     with closing(sqlite3.connect(folder / LOCK_FILE, timeout=0.2)) as lock:

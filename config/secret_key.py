@@ -16,14 +16,14 @@ from config.installation import CHANGING_THE_KEY, KEY_FILE, lost_key, stored_key
 from jobs.encryption import decrypt
 
 
-def given_key() -> str:
+def current_key() -> str:
     """Return the key in force, which is empty if it is lost."""
     return os.environ.get("SECRET_KEY") or stored_key(settings.DATA)
 
 
 def check_key() -> None:
     """Exit, saying how to recover, unless the key is the database's own. It writes nothing."""
-    if not given_key():
+    if not current_key():
         raise lost_key(settings.DATA)
     if not key_fits():
         raise SystemExit(f"{_recovery()}\n{CHANGING_THE_KEY}")
@@ -79,7 +79,7 @@ def _recovery() -> str:
     file, from_environment = settings.DATA / KEY_FILE, "SECRET_KEY" in os.environ
     source = "SECRET_KEY" if from_environment else f"The key in {file}"
     fault = f"{source} is not the secret key of this database."
-    if _recorded() == _fingerprint(given_key().strip("\ufeff \t\r\n\"'")):
+    if _recorded() == _fingerprint(current_key().strip("\ufeff \t\r\n\"'")):
         return (
             f"{fault} It has something added, such as a line end, a space or quotes. Remove that."
         )

@@ -17,7 +17,7 @@ from django.utils import timezone
 from jobs.broker import announce
 from jobs.models import Job
 from jobs.registry import DUTIES, KINDS, JobKind
-from jobs.worker.attempts import Delay, Ending, Failure, attempt
+from jobs.worker.attempts import AttemptOutcome, Delay, Failure, attempt
 
 logger = logging.getLogger(__name__)
 
@@ -44,7 +44,7 @@ def retry(job: Job) -> None:
 
 
 def perform(
-    job_id: int, attempts: int | None = None, attempt: Callable[[Job], Ending] = attempt
+    job_id: int, attempts: int | None = None, attempt: Callable[[Job], AttemptOutcome] = attempt
 ) -> None:
     """Do the job, unless another worker has it or has done it.
 
@@ -62,10 +62,10 @@ def perform(
     if (job := claim.first()) is None:
         return
     with _renewing(claim):
-        ending = attempt(job)
-    match ending:
+        outcome = attempt(job)
+    match outcome:
         case Failure():
-            _give_back(claim, job, ending)
+            _retry_or_fail(claim, job, outcome)
         case Delay(until):
             claim.update(
                 state=Job.State.QUEUED, lease=None, attempts=job.attempts - 1, due_at=until
@@ -85,7 +85,7 @@ def sweep() -> None:
     for job in list(lapsed):
         logger.warning("Job %s (%s) is taken back from a silent worker", job.pk, job.kind)
         silence = Failure("The worker stopped answering.")
-        _give_back(lapsed.filter(pk=job.pk, lease=job.lease), job, silence)
+        _retry_or_fail(lapsed.filter(pk=job.pk, lease=job.lease), job, silence)
     waiting = Job.objects.filter(state=Job.State.QUEUED, due_at__lte=now)
     for job in list(waiting):
         if waiting.filter(pk=job.pk).update(due_at=now + PATIENCE):
@@ -112,7 +112,7 @@ def resume() -> None:
     sweep()
 
 
-def _give_back(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
+def _retry_or_fail(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
     now = timezone.now()
     error = failure.error.replace("\0", "")  # PostgreSQL would refuse it.
     ended = {"lease": None, "error": error, "cause": failure.cause, "percent": 0, "step": ""}

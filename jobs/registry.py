@@ -30,7 +30,7 @@ class JobKind:
     name: str
     title: str  # what it does, for the administrator
     queue: Queue
-    work: Callable[..., None]
+    function: Callable[..., None]
     pauses: tuple[timedelta, ...]  # before the second attempt, the third, and so on
 
 
@@ -46,14 +46,14 @@ def job(
 ) -> Callable[[Callable[..., None]], JobKind]:
     """Declare a kind of job. Its name is stored with every job, so it must never change."""
 
-    def register(work: Callable[..., None]) -> JobKind:
-        KINDS[name] = JobKind(name, title, queue, work, pauses)
+    def register(function: Callable[..., None]) -> JobKind:
+        KINDS[name] = JobKind(name, title, queue, function, pauses)
         return KINDS[name]
 
     return register
 
 
-def duty(work: Callable[[], None]) -> Callable[[], None]:
+def duty(function: Callable[[], None]) -> Callable[[], None]:
     """Declare something quick that every sweep does. Two sweeps may do it at once."""
-    DUTIES.append(work)
-    return work
+    DUTIES.append(function)
+    return function

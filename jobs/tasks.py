@@ -10,7 +10,7 @@ from django.db import InterfaceError, OperationalError, connection
 from jobs import lifecycle
 from jobs.mail import delivery  # noqa: F401  Importing `mail` declares its job.
 from jobs.models import Job
-from jobs.worker.attempts import Ending
+from jobs.worker.attempts import AttemptOutcome
 from jobs.worker.process import process_of
 from ringtrial.disk import DISK_FULL, is_disk_full
 
@@ -29,7 +29,7 @@ def sweep() -> None:
         lifecycle.sweep()
 
 
-def _in_child(job: Job) -> Ending:
+def _in_child(job: Job) -> AttemptOutcome:
     connection.close()  # The child has its own, and the database may restart meanwhile.
     return process_of(job.queue).attempt(job)
 

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
 from portal import views
-from portal.audit_trail import views as trail
+from portal.audit_trail import views as audit_trail
 from portal.collection import views as collection
 from portal.importing import views as importing
 
@@ -14,7 +14,7 @@ study = [
     path("collection/remind/", collection.remind, name="remind"),
     path("collection/import/", importing.more, name="import_more"),
     path("collection/import/<uuid:key>/", importing.original, name="import_original"),
-    path("audit/", trail.trail, name="trail"),
+    path("audit/", audit_trail.trail, name="trail"),
 ]
 urlpatterns = [
     path("", views.home, name="home"),

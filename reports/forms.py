@@ -45,16 +45,18 @@ class SettingsForm(SharedForm):
         help_text="How many panel members must approve. Leave it empty for more than half.",
     )
 
-    def __init__(self, data: Any, files: Any, look: Presentation, *, with_quorum: bool) -> None:
-        super().__init__(data, files, initial=vars(look))
-        self.look = look
+    def __init__(
+        self, data: Any, files: Any, presentation: Presentation, *, with_quorum: bool
+    ) -> None:
+        super().__init__(data, files, initial=vars(presentation))
+        self.presentation = presentation
         if not with_quorum:
             del self.fields["quorum"]
-        if not look.logo_id:
+        if not presentation.logo_id:
             del self.fields["remove_logo"]
 
     def facts(self) -> dict[str, tuple[str, str]]:
-        return {"present_logo": ("Logo", file_in_words(self.look.logo))}
+        return {"present_logo": ("Logo", file_in_words(self.presentation.logo))}
 
     def clean_logo(self) -> bytes | None:
         if not (file := self.cleaned_data["logo"]):
@@ -122,8 +124,8 @@ class ValuesForm(SharedForm):
 
     @property
     def stated(self) -> dict[str, Decimal]:
-        given = {name: self.cleaned_data[field] for field, name in self.names.items()}
-        return {name: number for name, number in given.items() if number is not None}
+        numbers = {name: self.cleaned_data[field] for field, name in self.names.items()}
+        return {name: number for name, number in numbers.items() if number is not None}
 
 
 class SignForm(forms.Form):

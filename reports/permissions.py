@@ -15,7 +15,7 @@ def with_feedback(access: Access) -> list[Laboratory]:
     return [lab for lab in access.supervised if lab.status != Laboratory.Status.DECLINED]
 
 
-def readable(access: Access) -> QuerySet[Version]:
+def readable_versions(access: Access) -> QuerySet[Version]:
     """A laboratory reads only what has been approved, and nothing of the review."""
     if access.holds(*REVIEWERS):
         return access.study.reports.all()

@@ -4,7 +4,7 @@ from django.urls import reverse
 
 from reports.inputs.remarks import LaboratoryRemarks
 from reports.models import Version
-from reports.permissions import AUTHORS, REVIEWERS, readable, with_feedback
+from reports.permissions import AUTHORS, REVIEWERS, readable_versions, with_feedback
 from reports.votes import poll
 from ringtrial.documents.inline_text import counted, listed, plain
 from studies.models import State
@@ -22,16 +22,16 @@ def tabs(access: Access) -> list[Tab]:
     if access.study.state == State.DRAFT:
         return []
     writing = access.study.state == State.ANALYSIS and access.holds(*AUTHORS)
-    if not (writing or readable(access).exists()):
+    if not (writing or readable_versions(access).exists()):
         return []
-    own, in_force = with_feedback(access), Version.objects.in_force(access.study)
+    supervised, in_force = with_feedback(access), Version.objects.in_force(access.study)
     using = Tab("Using the values", reverse("precision:questions", args=[access.study.slug]))
     return [Tab("Report", _url(access, "report")), *[using] * bool(in_force)] + [
         Tab(
-            "Your feedback" if len(own) == 1 else f"Feedback to {laboratory.code}",
+            "Your feedback" if len(supervised) == 1 else f"Feedback to {laboratory.code}",
             _url(access, "feedback", laboratory.code),
         )
-        for laboratory in (own if in_force else ())
+        for laboratory in (supervised if in_force else ())
     ]
 
 
@@ -64,15 +64,15 @@ def _writing(access: Access) -> list[Task]:
 
 
 def _reviewing(access: Access, version: Version) -> list[Task]:
-    now, url, found = poll(version), _url(access, "version", str(version.number)), []
-    if access.is_panel_member and now.of(access.user) in now.awaited:
+    panel, url, found = poll(version), _url(access, "version", str(version.number)), []
+    if access.is_panel_member and panel.of(access.user) in panel.awaited:
         found.append(Task("Read and sign the report", url, "Approve, abstain or object."))
     if not access.holds(*AUTHORS):
         return found
-    if now.stuck:
-        why = "A member objects." if now.objections else "It can no longer reach its quorum."
+    if panel.stuck:
+        why = "A member objects." if panel.objections else "It can no longer reach its quorum."
         found.append(Task("Answer the panel, or take the report back", url, why))
-    elif now.carried and access.is_coordinator:
+    elif panel.carried and access.is_coordinator:
         detail = "The quorum has approved, so you need not wait for the rest."
         found.append(Task("Close the review", url, detail))
     if number := version.comments.filter(parent=None, resolved_at=None).count():
@@ -89,14 +89,14 @@ def standing(access: Access) -> Standing | None:
     reading = "The panel reads the report and signs it."
     if not access.holds(*REVIEWERS) or not (version := Version.objects.in_review(access.study)):
         return Standing(reading, "the panel")
-    now = poll(version)
-    if now.stuck:
+    panel = poll(version)
+    if panel.stuck:
         return Standing(
             "The report is revised, unless members change their answers.",
             "the coordinator or the statistician",
         )
-    if not now.awaited:
+    if not panel.awaited:
         return Standing("The coordinator closes the review.", "the coordinator")
-    names = [vote.name for vote in now.awaited]
-    many = f"{len(names)} of {len(now.votes)} panel members"
+    names = [vote.name for vote in panel.awaited]
+    many = f"{len(names)} of {len(panel.votes)} panel members"
     return Standing(reading, plain(listed(names)) if len(names) <= _MOST_NAMED else many)

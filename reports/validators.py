@@ -6,7 +6,7 @@ from ringtrial.documents.inline_text import printable
 LONGEST = 20_000
 
 
-def tidy(text: str, *, field: str) -> str:
+def clean_text(text: str, *, field: str) -> str:
     if len(text) > LONGEST:
         raise Refused(f"This has {len(text):,} characters. Shorten it to {LONGEST:,}.", field=field)
     return printable(text).strip()

@@ -64,6 +64,6 @@ def _names(study: Study, only: Laboratory | None, drafted: str) -> Iterator[str]
         supervisors = supervisors.filter(laboratory=only)
     yield from laboratories.values_list("name", flat=True)
     yield from supervisors.values_list("user__name", flat=True)
-    given = laboratories.values_list("submissions__operators", flat=True)
-    for operators in filter(None, (*given, drafted)):
+    submitted = laboratories.values_list("submissions__operators", flat=True)
+    for operators in filter(None, (*submitted, drafted)):
         yield from (name.strip() for name in re.split(r"[,;\n&()]| and ", operators))

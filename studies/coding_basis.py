@@ -28,24 +28,24 @@ class CodingBasis:
         )
 
     def changes_to(self, new: "CodingBasis") -> list[str]:
-        said = [
+        sentences = [
             f"“{label}” changes from {old} to {new.design[label]}."
             for label, old in self.design.items()
             if new.design.get(label, old) != old
         ]
         for pk, name in self.levels.items():
             if pk not in new.levels:
-                said.append(f"The level “{name}” is removed.")
+                sentences.append(f"The level “{name}” is removed.")
             elif new.levels[pk] != name:
-                said.append(f"The level “{name}” is renamed “{new.levels[pk]}”.")
-        said += [
+                sentences.append(f"The level “{name}” is renamed “{new.levels[pk]}”.")
+        sentences += [
             f"The level “{name}” is added."
             for pk, name in new.levels.items()
             if pk not in self.levels
         ]
         for pk, (name, code) in self.laboratories.items():
             if pk not in new.laboratories:
-                said.append(f"{name} is removed.")
+                sentences.append(f"{name} is removed.")
             elif new.laboratories[pk][1] != code:
-                said.append(f"{name} gets another code in place of {code}.")
-        return said
+                sentences.append(f"{name} gets another code in place of {code}.")
+        return sentences

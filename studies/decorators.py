@@ -12,7 +12,7 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.utils.translation import ngettext
 from django_htmx.http import HttpResponseClientRefresh
 
-from accounts.decorators import AuthenticatedRequest, View, personal_page, stating
+from accounts.decorators import AuthenticatedRequest, View, personal_page, with_access_rule
 from accounts.exceptions import Refused
 from studies.actions.recoding import CodesChange, labels_due
 from studies.models import Role
@@ -47,7 +47,7 @@ def study_page(*roles: Role) -> Callable[[View], View]:
                     else redirect(_way_back(request, access))
                 )
 
-        return stating(frozenset(roles), personal_page(guarded))
+        return with_access_rule(frozenset(roles), personal_page(guarded))
 
     return decorate
 

@@ -95,7 +95,7 @@ def people_in(study: Study, role: Role) -> list[User]:
     )
 
 
-def opening_letter(laboratory: Laboratory) -> tuple[str, str]:
+def opening_email(laboratory: Laboratory) -> tuple[str, str]:
     """Return the subject and the body."""
     study = laboratory.study
     context = {
@@ -109,7 +109,7 @@ def opening_letter(laboratory: Laboratory) -> tuple[str, str]:
         )
 
 
-def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
+def invitation_email(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:
     """Return the subject, and the body with a mark where the link goes."""
     study = invitation.study
     deadline = invitation.laboratory.deadline if invitation.laboratory else None
@@ -127,13 +127,13 @@ def invitation_letter(invitation: Invitation, sender: User, note: str = "") -> t
     return f"Invitation: {study.title}", body
 
 
-def announcement(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
+def announcement_email(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
     """Return the subject and the body."""
     link = site_link(study.get_absolute_url())
     return f"{subject}: {study.title}", f"{text}\n\n{sender.name}\nThe study: {link}\n"
 
 
-def answer_letter(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:
+def answer_email(study: Study, question: str, answer: str, to_all: bool) -> tuple[str, str]:
     """Return the subject and the body."""
     link = site_link(study.get_absolute_url())
     context = {"question": question, "answer": answer, "to_all": to_all, "link": link}

@@ -8,7 +8,7 @@ from studies.actions.invitations import Invitee, is_confined
 from studies.models import Role, Study
 
 
-def unblinded(study: Study, more: Sequence[Invitee] = ()) -> dict[str, str]:
+def dual_role_warnings(study: Study, more: Sequence[Invitee] = ()) -> dict[str, str]:
     """Return a warning, by address, for each supervisor who has or is offered another role."""
     links = study.invitations.working()
     roles: dict[str, set[str]] = defaultdict(set)
@@ -31,18 +31,18 @@ def _named(roles: set[str]) -> str:
     return " and ".join(f"a {role.label.lower()}" for role in others)
 
 
-def before_inviting(study: Study, invitees: Sequence[Invitee], *, copied: bool) -> list[str]:
-    addresses, known = {invitee.email for invitee in invitees}, unblinded(study)
+def invitation_warnings(study: Study, invitees: Sequence[Invitee], *, copied: bool) -> list[str]:
+    addresses, known = {invitee.email for invitee in invitees}, dual_role_warnings(study)
     warnings = [
         text.replace(" is both ", " would be both ", 1)
-        for email, text in unblinded(study, invitees).items()
+        for email, text in dual_role_warnings(study, invitees).items()
         if email in addresses and text != known.get(email)
     ]
     # A link that comes by mail proves the address, and so sets the account free.
-    return warnings + (confined(study, addresses) if copied else [])
+    return warnings + (confinement_warnings(study, addresses) if copied else [])
 
 
-def confined(study: Study, addresses: set[str]) -> list[str]:
+def confinement_warnings(study: Study, addresses: set[str]) -> list[str]:
     return [
         f"{user.email} has an account that is confined to another study, because it was made from a "
         "copied link. It cannot join by a copied link until the administrator confirms the address."

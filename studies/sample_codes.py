@@ -18,17 +18,17 @@ MOST_CODES = len(_LETTERS) * len(ALPHABET) ** (_LENGTH - 2) * 9 // 10
 def draw_code() -> str:
     """Return a random code. It starts with a letter, so no spreadsheet takes it for a number."""
     body = secrets.choice(_LETTERS) + "".join(secrets.choice(ALPHABET) for _ in range(_LENGTH - 2))
-    return next(tidy(body + check) for check in ALPHABET if is_code(body + check))
+    return next(normalise_code(body + check) for check in ALPHABET if is_code(body + check))
 
 
-def tidy(text: str) -> str:
+def normalise_code(text: str) -> str:
     """Write a code as it is stored, whatever its letter case, spaces and dashes."""
     bare = re.sub(r"[\W_]", "", text).upper()
     return f"{bare[:3]}-{bare[3:]}"
 
 
 def is_code(text: str) -> bool:
-    bare = tidy(text).replace("-", "")
+    bare = normalise_code(text).replace("-", "")
     if len(bare) != _LENGTH or not set(bare) <= set(ALPHABET):
         return False
     return sum(i * ALPHABET.index(c) for i, c in enumerate(bare, 1)) % len(ALPHABET) == 0
@@ -36,4 +36,6 @@ def is_code(text: str) -> bool:
 
 def codes_in(text: str) -> set[str]:
     """Return the codes that a sentence quotes, as they are stored."""
-    return {tidy(word) for word in re.findall(r"\b\w{3}[-–]?\w{3}\b", text) if is_code(word)}
+    return {
+        normalise_code(word) for word in re.findall(r"\b\w{3}[-–]?\w{3}\b", text) if is_code(word)
+    }

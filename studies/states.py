@@ -69,7 +69,7 @@ def has_results(study: Study) -> bool:
     return study.laboratories.filter(submissions__isnull=False).exists()
 
 
-def has_typing(study: Study) -> bool:
+def has_draft_results(study: Study) -> bool:
     """Whether some laboratory has typed results that it has not yet submitted."""
     return study.laboratories.filter(draft__isnull=False).exclude(draft__fields={}).exists()
 

@@ -1,4 +1,4 @@
-from jobs.mail.delivery import OUTDATED
+from jobs.mail.delivery import OUTDATED_CHECKS
 from studies.undelivered_mail import why_outdated
 
-OUTDATED.append(why_outdated)
+OUTDATED_CHECKS.append(why_outdated)

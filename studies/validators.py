@@ -13,7 +13,7 @@ from ringtrial.reading.typography import quote
 LONGEST = 5_000  # characters of a message
 
 
-def written(text: str, if_empty: str, *, field: str) -> str:
+def clean_message(text: str, if_empty: str, *, field: str) -> str:
     """Return someone's message, trimmed. Refuse an empty or endless one."""
     if not (text := text.strip()):
         raise Refused(if_empty, field=field)
@@ -46,7 +46,7 @@ def check_day(day: date, *, field: str) -> None:
         raise Refused("Check the year, and give all four of its digits.", field=field)
 
 
-def address(text: str, *, field: str) -> str:
+def clean_address(text: str, *, field: str) -> str:
     """Return an e-mail address as it is stored."""
     try:
         return stored_address(text)

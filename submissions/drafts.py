@@ -15,7 +15,7 @@ from ringtrial.reading import Value, parse_values
 from ringtrial.reading.values.parsing import MARKS, AmbiguousError
 from ringtrial.reading.values.units import unit_key
 from studies.models import Laboratory, Measurand
-from submissions.formatting import understood
+from submissions.formatting import format_result
 from submissions.models import DETAILS, Attachment, Draft, Result
 from submissions.result_sheet import DECIMAL, EXTRA, WHY_EXTRA, WHY_MISSING, ResultSheet, Slot
 
@@ -82,7 +82,7 @@ class ParsedDraft:
 
     @property
     def has_changes(self) -> bool:
-        return holds_work(self.changes) or bool(self.attachments)
+        return has_unsubmitted(self.changes) or bool(self.attachments)
 
     @property
     def details(self) -> dict[str, str]:
@@ -148,7 +148,7 @@ class ParsedDraft:
     ) -> Result | None:
         texts = {reading: self.fields[name] for reading, name in slot.inputs.items()}
         if slot.stored and not self.retyped(slot):
-            return _again(slot.stored, slot)
+            return _copy_for_slot(slot.stored, slot)
         owed = slot.stored or not (slot.extra or self.sheet.version)
         if not any(texts.values()) and (slot.practice or not owed):
             return None
@@ -162,7 +162,7 @@ class ParsedDraft:
                 read[reading] = value
         if len(read) < len(slot.inputs):
             return None
-        result = _again(slot.stored or Result(), slot)
+        result = _copy_for_slot(slot.stored or Result(), slot)
         if self.sheet.method is None:
             result.text, result.value, result.qualifier = texts[""], *read[""][:2]
             return result
@@ -175,7 +175,7 @@ class ParsedDraft:
         missing = result.value is None
         result.qualifier = Qualifier.MISSING if missing else Qualifier.MEASURED
         result.readings = None if missing else texts
-        result.text = "" if missing else understood(result)
+        result.text = "" if missing else format_result(result)
         return result
 
     def _fault(self, text: str, value: Value | InputError, measurand: Measurand) -> str:
@@ -233,7 +233,7 @@ class ParsedDraft:
                 outcome.unexplained.append(FieldMessage(general, slot.title, why))
 
 
-def holds_work(changes: dict[str, str]) -> bool:
+def has_unsubmitted(changes: dict[str, str]) -> bool:
     """Say whether a draft's fields hold anything that is not submitted."""
     return bool(changes.keys() - {EXTRA, DECIMAL})
 
@@ -244,7 +244,7 @@ def _is_new(slot: Slot, result: Result) -> bool:
     return not slot.stored or (slot.stored.qualifier == missing) != (result.qualifier == missing)
 
 
-def _again(stored: Result, slot: Slot) -> Result:
+def _copy_for_slot(stored: Result, slot: Slot) -> Result:
     names = ("text", "value", "qualifier", "note", "measured_on", "readings")
     sample, replicate = slot.container.place(slot.part, slot.label)
     result = Result(measurand=slot.measurand, sample=sample, replicate=replicate)

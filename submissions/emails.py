@@ -9,17 +9,17 @@ from studies import emails
 from studies.models import Laboratory, Study
 from submissions.drafts import ParsedDraft
 from submissions.models import Query, Submission
-from submissions.version_diff import figure, pending_differences
+from submissions.version_diff import format_with_readings, pending_differences
 
 
-def reopening_letter(laboratory: Laboratory) -> tuple[str, str]:
+def reopening_email(laboratory: Laboratory) -> tuple[str, str]:
     link = site_link(reverse("submissions:tasks", args=[laboratory.study.slug, laboratory.code]))
     context = {"laboratory": laboratory, "link": link}
     body = render_to_string("submissions/mail/reopened.txt", context)
     return f"You can submit results: {laboratory.study.title}", body
 
 
-def query_letter(study: Study, query: Query) -> tuple[str, str]:
+def query_email(study: Study, query: Query) -> tuple[str, str]:
     return f"A question on your results: {study.title}", query_email_body("query", study, query)
 
 
@@ -30,18 +30,22 @@ def query_email_body(name: str, study: Study, query: Query) -> str:
     return render_to_string(f"submissions/mail/{name}.txt", context)
 
 
-def send_receipt(submission: Submission, work: ParsedDraft) -> None:
-    laboratory, study, results = work.laboratory, work.study, work.outcome.results
+def send_receipt(submission: Submission, draft: ParsedDraft) -> None:
+    laboratory, study, results = draft.laboratory, draft.study, draft.outcome.results
     address = reverse("submissions:receipt", args=[study.slug, laboratory.code, submission.number])
     context = {
         "study": study,
         "submission": submission,
         "lines": [
-            (slot, figure(results[slot.key], work.sheet, slot.measurand.unit), results[slot.key])
-            for slot in work.sheet.slots
+            (
+                slot,
+                format_with_readings(results[slot.key], draft.sheet, slot.measurand.unit),
+                results[slot.key],
+            )
+            for slot in draft.sheet.slots
             if slot.key in results
         ],
-        "differences": pending_differences(work) if work.sheet.version else [],
+        "differences": pending_differences(draft) if draft.sheet.version else [],
         "link": site_link(address),
     }
     with timezone.override(study.zone):

@@ -16,7 +16,7 @@ from submissions.result_sheet import WHY_EXTRA, WHY_MISSING, ResultSheet, Slot
 from submissions.samples import hides_levels
 
 _FACTORS = (10, 1000, 100)
-_SLIP = "Check the decimal mark and the unit."
+_ADVICE = "Check the decimal mark and the unit."
 _ON_READINGS = (
     "These readings give a result outside the range that was expected. Check the decimal mark and "
     "the unit of each. If they are what you measured, keep them."
@@ -37,20 +37,20 @@ def expectations(sheet: ResultSheet) -> dict[str, Expected]:
     targets = Targets(sheet.study)
     found: dict[str, Expected] = {}
     for table in (table for table in sheet.tables if not table.practice):
-        own = {}
+        of_table = {}
         for slot in (slot for row in table.rows for slot in row.slots):
             assert slot.container.level
             decimals = targets.decimals_for(table.measurand, slot.container.level)
             limits = targets.range_for(table.measurand, slot.container.level)
             if sheet.method:
-                own[slot.key] = Expected(
+                of_table[slot.key] = Expected(
                     None, *(sheet.method.usual if limits == (None, None) else limits)
                 )
             else:
-                own[slot.key] = Expected(decimals, *limits)
+                of_table[slot.key] = Expected(decimals, *limits)
         if hides_levels(sheet.study):  # Rules that differed by level would sort the samples.
-            own = dict.fromkeys(own, _widest(list(own.values())))
-        found |= own
+            of_table = dict.fromkeys(of_table, _widest(list(of_table.values())))
+        found |= of_table
     return found
 
 
@@ -64,56 +64,56 @@ def _widest(levels: list[Expected]) -> Expected:
     )
 
 
-def cautions(work: ParsedDraft) -> list[FieldMessage]:
-    checks = (_on_values, _on_replacements, _on_dates, _on_operators, _on_names)
-    return [remark for check in checks for remark in check(work)]
+def entry_warnings(draft: ParsedDraft) -> list[FieldMessage]:
+    checks = (_check_values, _check_replacements, _check_dates, _check_operators, _check_names)
+    return [remark for check in checks for remark in check(draft)]
 
 
-def gives_away(found: list[str]) -> str:
+def name_warning(found: list[str]) -> str:
     return (
         f"Take out “{'”, “'.join(found)}”. It could tell the statistician which laboratory has "
         "your code."
     )
 
 
-def _on_names(work: ParsedDraft) -> list[FieldMessage]:
+def _check_names(draft: ParsedDraft) -> list[FieldMessage]:
     """The statistician reads remarks as they are written, before the coordinator clears them."""
-    texts = {name: (DETAILS[name], work.details[name]) for name in ("irregularities", "comments")}
-    for slot in work.outcome.to_explain:
-        result = work.outcome.results[slot.key]
+    texts = {name: (DETAILS[name], draft.details[name]) for name in ("irregularities", "comments")}
+    for slot in draft.outcome.to_explain:
+        result = draft.outcome.results[slot.key]
         missing = result.qualifier == Qualifier.MISSING
         general = WHY_MISSING if missing else WHY_EXTRA
-        if result.note and result.note == work.fields[general]:
+        if result.note and result.note == draft.fields[general]:
             texts[general] = (f"Why results are {'missing' if missing else 'extra'}", result.note)
         else:
             texts[slot.note] = (slot.title, result.note)
     if not any(text for _, text in texts.values()):
         return []
-    names = Names(work.study, work.laboratory, work.details["operators"])
+    names = Names(draft.study, draft.laboratory, draft.details["operators"])
     return [
-        FieldMessage(name, title, gives_away(found))
+        FieldMessage(name, title, name_warning(found))
         for name, (title, text) in texts.items()
         if (found := names.found_in(text))
     ]
 
 
-def _on_replacements(work: ParsedDraft) -> list[FieldMessage]:
+def _check_replacements(draft: ParsedDraft) -> list[FieldMessage]:
     return [
         FieldMessage(
             slot.first_input,
             slot.title,
             f"This was submitted for {old}. Type over it what you find on {slot.container.code}.",
         )
-        for slot in work.sheet.slots
-        if (old := work.sheet.superseded.get(slot.container)) and not work.retyped(slot)
+        for slot in draft.sheet.slots
+        if (old := draft.sheet.superseded.get(slot.container)) and not draft.retyped(slot)
     ]
 
 
-def _on_values(work: ParsedDraft) -> list[FieldMessage]:
-    expected = expectations(work.sheet)
+def _check_values(draft: ParsedDraft) -> list[FieldMessage]:
+    expected = expectations(draft.sheet)
     groups: dict[object, dict[Slot, Decimal]] = defaultdict(dict)
-    for slot in work.sheet.slots:
-        result = work.outcome.results.get(slot.key)
+    for slot in draft.sheet.slots:
+        result = draft.outcome.results.get(slot.key)
         if result and result.qualifier == Qualifier.MEASURED and not slot.practice:
             assert result.value is not None
             known_alike = slot.container.level_name or slot.container.code
@@ -121,40 +121,40 @@ def _on_values(work: ParsedDraft) -> list[FieldMessage]:
     found = []
     for group in groups.values():
         for slot, value in group.items():
-            if work.sheet.method is None:
+            if draft.sheet.method is None:
                 others = [v for s, v in group.items() if s is not slot]
-                if text := _on_value(value, expected[slot.key], others):
+                if text := _check_value(value, expected[slot.key], others):
                     found.append(FieldMessage(slot.first_input, slot.title, text))
             elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
                 found += [FieldMessage(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
     return found
 
 
-def _on_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
+def _check_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
     bounded = expected.low is not None and expected.high is not None
     if not expected.admits(value):
         for factor in _FACTORS if bounded else ():
             for size, mended in (("large", value / factor), ("small", value * factor)):
                 if expected.admits(mended):
-                    return f"This looks {factor:,} times too {size}. {_SLIP}"
+                    return f"This looks {factor:,} times too {size}. {_ADVICE}"
         return "This is outside the range that was expected. If it is what you measured, keep it."
     if value and others and (usual := median(others)) and not bounded:
         for factor in _FACTORS:
             for size, ratio in (("larger", value / usual), ("smaller", usual / value)):
                 if 0.7 < ratio / factor < 1.4:
                     rest = "result" if len(others) == 1 else "results"
-                    return f"This is about {factor:,} times {size} than your other {rest} here. {_SLIP}"
+                    return f"This is about {factor:,} times {size} than your other {rest} here. {_ADVICE}"
     if (wanted := expected.decimals) and -int(value.as_tuple().exponent) < wanted:
         return f"Give {wanted} decimal{'s' * (wanted > 1)} if you can, even if the last is a zero."
     return ""
 
 
-def _on_dates(work: ParsedDraft) -> list[FieldMessage]:
-    received = work.laboratory.received_on
+def _check_dates(draft: ParsedDraft) -> list[FieldMessage]:
+    received = draft.laboratory.received_on
     found = []
-    for name, title in work.sheet.occasions.items():
+    for name, title in draft.sheet.occasions.items():
         try:
-            day = date.fromisoformat(work.fields[name])
+            day = date.fromisoformat(draft.fields[name])
         except ValueError:
             continue
         if received and day < received:
@@ -165,10 +165,10 @@ def _on_dates(work: ParsedDraft) -> list[FieldMessage]:
     return found
 
 
-def _on_operators(work: ParsedDraft) -> list[FieldMessage]:
-    named = " ".join(work.fields[name] for name in ("operators", "operator_change"))
+def _check_operators(draft: ParsedDraft) -> list[FieldMessage]:
+    named = " ".join(draft.fields[name] for name in ("operators", "operator_change"))
     words = set(_words(named))
-    for member in work.laboratory.memberships.current().select_related("user"):
+    for member in draft.laboratory.memberships.current().select_related("user"):
         if (name := set(_words(member.user.name))) and name <= words:
             text = (
                 "The supervisor should not take part in the measurements (ISO 5725-2 7.4.2 c). If "

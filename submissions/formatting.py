@@ -7,7 +7,7 @@ from ringtrial.engine.data.table import SIGNS, Qualifier
 from submissions.models import Result
 
 
-def understood(result: Result) -> str:
+def format_result(result: Result) -> str:
     """Return a result as it was understood, with a decimal point and its trailing zeros."""
     if result.qualifier == Qualifier.MISSING:
         return "missing"
@@ -22,7 +22,7 @@ def understood(result: Result) -> str:
 def as_typed(result: Result) -> str:
     if result.text or result.value is None:
         return " ".join(result.text.split())
-    return understood(result)
+    return format_result(result)
 
 
 def practice_record(result: Result, code: str) -> dict[str, Any]:

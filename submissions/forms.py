@@ -13,7 +13,7 @@ from studies.forms.fields import laboratory_field
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
-from submissions.entry_warnings import gives_away
+from submissions.entry_warnings import name_warning
 from submissions.result_sheet import ResultSheet
 from submissions.uploads.forms import measurand_roles
 
@@ -38,7 +38,7 @@ def keeps_code_secret(
     if not text or form.data.get("despite_names"):
         return True
     if found := Names(laboratory.study, laboratory, operators).found_in(text):
-        form.add_error(field, f"{gives_away(found)} Or confirm below that it cannot.")
+        form.add_error(field, f"{name_warning(found)} Or confirm below that it cannot.")
         form.fields["despite_names"] = despite_names()
     return not found
 
@@ -50,7 +50,7 @@ class AcceptForm(SharedForm):
             f"question-{number}": text
             for number, text in enumerate(laboratory.study.enlistment_questions, 1)
         }
-        given = {
+        answers = {
             each["question"]: "yes" if each["answer"] else "no" for each in laboratory.enlistment
         }
         for name, text in self.questions.items():
@@ -58,7 +58,7 @@ class AcceptForm(SharedForm):
                 label=text,
                 choices=YES_OR_NO,
                 widget=forms.RadioSelect,
-                initial=given.get(text),
+                initial=answers.get(text),
                 error_messages={"required": "Answer yes or no."},
             )
         self.fields["may_be_named"] = forms.BooleanField(

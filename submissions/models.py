@@ -91,8 +91,8 @@ class Result(ImmutableModel):
 
     def copy(self) -> "Result":
         """Return the same result, unsaved, for the next version."""
-        own = ("id", "submission")
-        names = [field.name for field in self._meta.concrete_fields if field.name not in own]
+        skipped = ("id", "submission")
+        names = [field.name for field in self._meta.concrete_fields if field.name not in skipped]
         return Result(**{name: getattr(self, name) for name in names})
 
 

@@ -10,11 +10,11 @@ from studies.states import require_state
 from submissions.models import Query
 
 ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
-READERS = (*ASKERS, Role.SUPERVISOR)
+QUERY_READERS = (*ASKERS, Role.SUPERVISOR)
 REPORTERS = frozenset({Role.SUPERVISOR, Role.COORDINATOR})
 
 
-def require_leave(access: Access, laboratory: Laboratory) -> None:
+def require_entry_open(access: Access, laboratory: Laboratory) -> None:
     study = access.study
     if study.state == State.DRAFT and study.archived_at is None:
         raise Refused("Results can be entered once the coordinator has opened the study.")
@@ -39,16 +39,16 @@ def require_leave(access: Access, laboratory: Laboratory) -> None:
         )
 
 
-def obstacle(access: Access, laboratory: Laboratory) -> str:
+def why_entry_closed(access: Access, laboratory: Laboratory) -> str:
     """Say why results cannot be entered now, if they cannot."""
     try:
-        require_leave(access, laboratory)
+        require_entry_open(access, laboratory)
     except Refused as refusal:
         return str(refusal)
     return ""
 
 
-def visible(access: Access) -> QuerySet[Query]:
+def visible_queries(access: Access) -> QuerySet[Query]:
     found = Query.objects.filter(laboratory__study=access.study)
     if not access.holds(*ASKERS):
         found = found.filter(laboratory__in=access.supervised)
@@ -57,17 +57,17 @@ def visible(access: Access) -> QuerySet[Query]:
 
 def known_laboratories(access: Access) -> list[Laboratory]:
     """Return them by code. Who reads results by code knows only those that have reported."""
-    own = {laboratory.pk for laboratory in access.supervised}
+    supervised = {laboratory.pk for laboratory in access.supervised}
     found = access.study.laboratories.annotate(latest=Max("submissions__number"))
     known = (
         laboratory
         for laboratory in found
         if access.is_coordinator
-        or laboratory.pk in own
+        or laboratory.pk in supervised
         or (laboratory.latest and access.reads_results)
     )
     return sorted(known, key=lambda laboratory: code_order(laboratory.code))
 
 
-def is_named(access: Access, laboratory: Laboratory) -> bool:
+def may_know_name(access: Access, laboratory: Laboratory) -> bool:
     return access.is_coordinator or laboratory in access.supervised

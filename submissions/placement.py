@@ -14,7 +14,7 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading import Value
 from ringtrial.reading.typography import listing, quote
 from studies.models import Measurand
-from studies.sample_codes import is_code, tidy
+from studies.sample_codes import is_code, normalise_code
 from submissions.result_sheet import EXTRA, MOST_EXTRA, ResultSheet, Slot
 from submissions.samples import WHOLE, LaboratorySample, withdrawn_codes
 
@@ -83,8 +83,8 @@ def place_entries(
             where = entry.where
         try:
             samples[finder.measurand(entry).pk, finder.container(entry)][where] = entry
-        except _NoSlot as lost:
-            problems[str(lost)].append(where)
+        except _NoSlot as no_slot:
+            problems[str(no_slot)].append(where)
     found: dict[str, tuple[Slot, TypedResult, str]] = {}
     for sample, group in samples.items():
         for (where, entry), slot in zip(group.items(), finder.slots(sample, group), strict=True):
@@ -96,32 +96,32 @@ def place_entries(
                 wanted = listing(list(slot.inputs)) if sheet.method else "the result, not readings"
                 problems[f"give {wanted}."].append(where)
     if problems:
-        said = (f"{listing(places, most=3)}: {text}" for text, places in problems.items())
-        raise UnusableEntries(*(text[0].upper() + text[1:] for text in said))
+        sentences = (f"{listing(places, most=3)}: {text}" for text, places in problems.items())
+        raise UnusableEntries(*(text[0].upper() + text[1:] for text in sentences))
     extra = max([sheet.extra, *(finder.beyond[key] for key in found)])
-    placed = Placement(ResultSheet(sheet.laboratory, sheet.version, extra))
-    placed.changes[EXTRA] = str(extra or "")
+    placement = Placement(ResultSheet(sheet.laboratory, sheet.version, extra))
+    placement.changes[EXTRA] = str(extra or "")
     for slot, entry, _ in found.values():
-        _enter(placed, slot, entry)
-    return placed
+        _enter(placement, slot, entry)
+    return placement
 
 
 def _texts(entry: TypedResult) -> dict[str, str]:
     return {**({"": entry.text} if entry.text else {}), **entry.readings}
 
 
-def _enter(placed: Placement, slot: Slot, entry: TypedResult) -> None:
-    placed.slots.append(slot)
+def _enter(placement: Placement, slot: Slot, entry: TypedResult) -> None:
+    placement.slots.append(slot)
     for reading, name in slot.inputs.items():
-        text = placed.changes[name] = " ".join(_texts(entry).get(reading, "").split())
+        text = placement.changes[name] = " ".join(_texts(entry).get(reading, "").split())
         if isinstance(entry, UploadedResult):
             number, qualifier, _ = entry.meanings[reading]
             exact = None if number is None else str(number)
-            placed.meanings[name] = [text, exact, Qualifier(qualifier).value]
+            placement.meanings[name] = [text, exact, Qualifier(qualifier).value]
     if entry.note:
-        placed.changes[slot.note] = entry.note
+        placement.changes[slot.note] = entry.note
     if entry.measured_on:
-        placed.changes[slot.own_date] = entry.measured_on.isoformat()
+        placement.changes[slot.own_date] = entry.measured_on.isoformat()
 
 
 class _Finder:
@@ -152,25 +152,25 @@ class _Finder:
         raise _NoSlot(f"{what}. The study has {_names(measurands)}.")
 
     def container(self, entry: TypedResult) -> LaboratorySample:
-        held = _named(entry.level, self.by_level)
+        at_level = _named(entry.level, self.by_level)
         # A column headed “Sample” may well hold the codes.
-        labels = (entry.sample, "" if held else entry.level)
+        labels = (entry.sample, "" if at_level else entry.level)
         if code := entry.code or next(filter(self._looks_coded, labels), ""):
-            return self._coded(code, entry.level if held else "")
+            return self._coded(code, entry.level if at_level else "")
         if self.needs_code:
             raise _NoSlot(
                 "the sample code is not given. In this study every result needs the code on its "
                 "sample's label, in a column “Sample code”. The template has them all."
             )
         if not entry.level and len(self.by_level) == 1:
-            (held,) = self.by_level.values()
-        if not entry.level and not held:
+            (at_level,) = self.by_level.values()
+        if not entry.level and not at_level:
             raise _NoSlot("neither the level nor the sample code is given. Add one of them.")
-        if not held:
+        if not at_level:
             raise _NoSlot(
                 f"there is no level {quote(entry.level)}. The study has {_names(self.by_level)}."
             )
-        for container in sorted(held, key=lambda container: container.secret == WHOLE):
+        for container in sorted(at_level, key=lambda container: container.secret == WHOLE):
             sample, replicate = container.secret
             if sample in ("", entry.sample.lower()) and replicate in ("", entry.replicate):
                 return container
@@ -184,15 +184,15 @@ class _Finder:
         return bool(self.by_code and re.fullmatch(r"[A-Za-z]\w\w-\w\w\w", label)) or is_code(label)
 
     def _coded(self, code: str, level: str) -> LaboratorySample:
-        if (container := self.by_code.get(tidy(code))) is None:
-            if tidy(code) in self._withdrawn:
+        if (container := self.by_code.get(normalise_code(code))) is None:
+            if normalise_code(code) in self._withdrawn:
                 raise _NoSlot(
-                    f"the sample {tidy(code)} was withdrawn when the plan changed, so it takes no "
+                    f"the sample {normalise_code(code)} was withdrawn when the plan changed, so it takes no "
                     "results. Leave them out, and ask the coordinator if you lack a sample."
                 )
             if is_code(code):
                 raise _NoSlot(
-                    f"{tidy(code)} is not one of this laboratory's samples. Check the label."
+                    f"{normalise_code(code)} is not one of this laboratory's samples. Check the label."
                 )
             raise _NoSlot(
                 f"{quote(code)} is not a sample code: a character is wrong. Check the label."
@@ -220,11 +220,11 @@ class _Finder:
             row = rows.get(part, {})
             # A coded replicate has one planned result, whatever the file calls it.
             counted = container.secret.replicate or "" in row
-            given = ["" if counted else entries[i].replicate for i in indices]
-            if not any(given) and not design.replicate_labels:
-                given = [*row, *["?"] * len(given)][: len(given)]
+            labels = ["" if counted else entries[i].replicate for i in indices]
+            if not any(labels) and not design.replicate_labels:
+                labels = [*row, *["?"] * len(labels)][: len(labels)]
             for i, label in zip(
-                indices, _fitted(given, list(row), design.replicate_labels), strict=True
+                indices, _fitted(labels, list(row), design.replicate_labels), strict=True
             ):
                 slots[i] = row.get(label) or self._no_room(part, rows)
         return [slots[i] for i in range(len(entries))]
@@ -241,18 +241,18 @@ class _Finder:
         )
 
 
-def _fitted(given: list[str], known: list[str], fixed: tuple[str, ...]) -> list[str]:
+def _fitted(labels: list[str], known: list[str], fixed: tuple[str, ...]) -> list[str]:
     """Translate labels. Where their order means nothing, foreign ones are taken as they come."""
     if fixed and known != [""]:
-        return [fixed[i] if (i := place_of(label, fixed)) >= 0 else label for label in given]
-    distinct = list(dict.fromkeys(given))
+        return [fixed[i] if (i := place_of(label, fixed)) >= 0 else label for label in labels]
+    distinct = list(dict.fromkeys(labels))
     numbered = all(label.isdecimal() and int(label[:9]) for label in distinct)
     if numbered:
-        return [label if label in known else label.lstrip("0") for label in given]
+        return [label if label in known else label.lstrip("0") for label in labels]
     if not set(distinct).isdisjoint(known) and "0" not in distinct:
-        return given
+        return labels
     translation = dict(zip(distinct, known, strict=False))
-    return [translation.get(label, f"{label} ") for label in given]
+    return [translation.get(label, f"{label} ") for label in labels]
 
 
 def _named(label: str, named: Mapping[str, T]) -> T | None:

@@ -7,18 +7,21 @@ from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import Access
-from submissions.drafts import holds_work
+from submissions.drafts import has_unsubmitted
 from submissions.models import Query
 
 
 def tabs(access: Access) -> list[Tab]:
-    study, own = access.study, _own(access)
+    study, supervised = access.study, _own(access)
     found = [
-        Tab("Your laboratory" if len(own) == 1 else f"Laboratory {each.code}", _url(access, each))
-        for each in own
+        Tab(
+            "Your laboratory" if len(supervised) == 1 else f"Laboratory {each.code}",
+            _url(access, each),
+        )
+        for each in supervised
     ]
     asks = access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT
-    if asks or (own and Query.objects.filter(laboratory__in=own).exists()):
+    if asks or (supervised and Query.objects.filter(laboratory__in=supervised).exists()):
         found.append(Tab("Queries", reverse("submissions:queries", args=[study.slug])))
     return found
 
@@ -51,7 +54,7 @@ def tasks(access: Access) -> list[Task]:
 
 
 def _next_step(laboratory: Laboratory, state: str, submitted: bool) -> tuple[str, str] | None:
-    drafted = hasattr(laboratory, "draft") and holds_work(laboratory.draft.fields)
+    drafted = hasattr(laboratory, "draft") and has_unsubmitted(laboratory.draft.fields)
     if drafted:
         what = "correction" if submitted else "results"
         return f"Finish and submit your {what}", "A draft is saved, but it is not submitted."

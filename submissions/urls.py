@@ -22,8 +22,8 @@ _laboratory = [
 ]
 urlpatterns = [
     path("results/<str:code>/", include(_laboratory)),
-    path("queries/", queries.listing, name="queries"),
+    path("queries/", queries.query_list, name="queries"),
     path("queries/new/", queries.new, name="new_query"),
-    path("queries/<int:number>/", queries.one, name="query"),
+    path("queries/<int:number>/", queries.query_detail, name="query"),
     path("queries/<int:number>/withdraw/", queries.withdraw, name="withdraw_query"),
 ]

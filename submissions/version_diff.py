@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from submissions.drafts import ParsedDraft
-from submissions.formatting import understood
+from submissions.formatting import format_result
 from submissions.models import DETAILS, Result
 from submissions.result_sheet import ResultSheet, Slot
 
@@ -27,8 +27,17 @@ def differences(
     slots = {slot.key: slot for slot in (*later.slots, *earlier.slots)}
     for key, slot in slots.items():
         old, new = stored.get(key), results.get(key)
-        if figure(old, later) != figure(new, later) or (old and new and old.value != new.value):
-            found.append(Difference(slot.title, figure(old, later), figure(new, later), slot))
+        if format_with_readings(old, later) != format_with_readings(new, later) or (
+            old and new and old.value != new.value
+        ):
+            found.append(
+                Difference(
+                    slot.title,
+                    format_with_readings(old, later),
+                    format_with_readings(new, later),
+                    slot,
+                )
+            )
         elif old and new and old.note != new.note:
             found.append(Difference(f"{slot.title}: note", old.note, new.note))
         if old and new and old.measured_on != new.measured_on:
@@ -42,11 +51,11 @@ def differences(
     return found
 
 
-def figure(result: Result | None, sheet: ResultSheet, unit: str = "") -> str:
+def format_with_readings(result: Result | None, sheet: ResultSheet, unit: str = "") -> str:
     """Return a result as understood, with the readings from which it was computed."""
     if result is None:
         return ""
-    text = understood(result)
+    text = format_result(result)
     if unit and result.value is not None:
         text += f" {unit}"
     if not (sheet.method and result.readings):
@@ -55,5 +64,5 @@ def figure(result: Result | None, sheet: ResultSheet, unit: str = "") -> str:
     return f"{text} ({', '.join(readings)})"
 
 
-def pending_differences(work: ParsedDraft) -> list[Difference]:
-    return differences(work.sheet, work.sheet, work.outcome.results, work.details)
+def pending_differences(draft: ParsedDraft) -> list[Difference]:
+    return differences(draft.sheet, draft.sheet, draft.outcome.results, draft.details)

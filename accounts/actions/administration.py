@@ -6,7 +6,7 @@ from allauth.account.utils import user_pk_to_url_str
 from django.db import transaction
 
 from accounts.actions.users import create_user, remove_second_factor, verify_address
-from accounts.emails import notify
+from accounts.emails import notify_owner
 from accounts.exceptions import Refused
 from accounts.models import User
 from accounts.permissions import require_administrator
@@ -22,7 +22,7 @@ def lock_accounts(*people: User) -> None:
         each.refresh_from_db()
 
 
-def take_charge_of(actor: User, person: User) -> None:
+def lock_for_change(actor: User, person: User) -> None:
     """Begin a change to an account. Of two administrators who dismiss each other, one remains."""
     lock_accounts(actor, person)
     require_administrator(actor)
@@ -49,7 +49,7 @@ def add_coordinator(*, actor: User, email: str, name: str) -> User:
 def set_rights(
     *, actor: User, person: User, may_create_studies: bool, is_administrator: bool, is_active: bool
 ) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     if person == actor and not (is_administrator and is_active):
         raise Refused("You cannot lock yourself out. Another administrator can change your rights.")
     person.may_create_studies = may_create_studies
@@ -64,14 +64,14 @@ def set_rights(
 
 @transaction.atomic
 def confirm_address(*, actor: User, person: User) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     verify_address(person)
     log_administration(actor, f"confirmed the address of account {person.pk}")
 
 
 @transaction.atomic
 def clear_second_factor(*, actor: User, person: User) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     if person == actor:  # That page asks for the password again.
         raise Refused("Remove your own authenticator app on the page of your account.")
     remove_second_factor(person)
@@ -81,9 +81,9 @@ def clear_second_factor(*, actor: User, person: User) -> None:
 @transaction.atomic
 def password_link(*, actor: User, person: User) -> str:
     """Return a link that sets the person's password, once, within three days."""
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     log_administration(actor, f"made a password link for account {person.pk}")
     if person.has_usable_password():
-        notify(person, "The administrator made a link that sets its password.")
+        notify_owner(person, "The administrator made a link that sets its password.")
     key = f"{user_pk_to_url_str(person)}-{default_token_generator.make_token(person)}"
     return str(get_adapter().get_reset_password_from_key_url(key))

@@ -5,7 +5,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from accounts.email_addresses import stored_address
-from accounts.emails import notify
+from accounts.emails import notify_owner
 from accounts.exceptions import Refused
 from accounts.models import User
 from accounts.security_events import logger
@@ -56,7 +56,7 @@ def remove_second_factor(user: User) -> None:
     """Whoever has the lost phone may be signed in on it, so this ends every sign-in too."""
     if Authenticator.objects.filter(user=user).delete()[0]:
         end_sessions(user)
-        notify(user, "The administrator removed its authenticator app.")
+        notify_owner(user, "The administrator removed its authenticator app.")
 
 
 def find_account(email: str) -> User:
@@ -73,5 +73,5 @@ def replace_password(user: User) -> str:
     user.set_password(password)
     user.save(update_fields=["password"])
     logger.info("Account %s got a new password from the command line", user.pk)
-    notify(user, "The administrator gave it a new password.")
+    notify_owner(user, "The administrator gave it a new password.")
     return password

@@ -29,7 +29,7 @@ class BearerAuthentication(authentication.BaseAuthentication):
                 "This installation requires a second factor. Set up an authenticator app on the "
                 "page of your account, then create a new token."
             )
-        tokens.note_use(token)
+        tokens.record_use(token)
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

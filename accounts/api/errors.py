@@ -5,13 +5,13 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from django.core import exceptions as django
+from django.core import exceptions as django_exceptions
 from django.core.signals import got_request_exception
 from django.http import Http404, JsonResponse
 from rest_framework import exceptions, serializers
 
 from accounts.exceptions import Refused
-from accounts.request_limits import NO_ROOM, limit_passed
+from accounts.request_limits import DISK_FULL_MESSAGE, exceeded_limit
 from jobs.waiting import Busy
 from ringtrial.disk import is_disk_full
 from ringtrial.engine.errors import InputError
@@ -50,7 +50,7 @@ class ErrorSerializer(serializers.Serializer[Any]):
     problems = ProblemSerializer(many=True)
 
 
-def error(status: int, message: str, *problems: tuple[str | None, str]) -> JsonResponse:
+def error_response(status: int, message: str, *problems: tuple[str | None, str]) -> JsonResponse:
     listed = [{"field": field, "message": text} for field, text in problems[:MOST_PROBLEMS]]
     body = {"code": CODES.get(status, "invalid"), "message": message, "problems": listed}
     response = JsonResponse(body, status=status, json_dumps_params={"ensure_ascii": False})
@@ -59,40 +59,47 @@ def error(status: int, message: str, *problems: tuple[str | None, str]) -> JsonR
     return response
 
 
-def answer_to(fault: Exception, request: Any) -> JsonResponse:
-    match fault:
+def exception_response(exception: Exception, request: Any) -> JsonResponse:
+    match exception:
         case exceptions.ValidationError():
-            problems = _problems(fault.detail, "")
-            return error(400, "The request is not in the form that is asked for.", *problems)
+            problems = _problems(exception.detail, "")
+            return error_response(
+                400, "The request is not in the form that is asked for.", *problems
+            )
         case Refused() | InputError():
-            field, texts = getattr(fault, "field", None), getattr(fault, "problems", [str(fault)])
-            return error(422, "Nothing was changed.", *((field, text) for text in texts))
+            field, texts = (
+                getattr(exception, "field", None),
+                getattr(exception, "problems", [str(exception)]),
+            )
+            return error_response(422, "Nothing was changed.", *((field, text) for text in texts))
         case Http404():  # What is hidden and what does not exist answer alike.
-            return error(404, "There is no such record, or it is not yours to see.")
-        case django.PermissionDenied():
-            return error(403, str(fault) or "This is not for your role.")
+            return error_response(404, "There is no such record, or it is not yours to see.")
+        case django_exceptions.PermissionDenied():
+            return error_response(403, str(exception) or "This is not for your role.")
         case exceptions.NotAuthenticated():
-            return error(401, "Send a token in the header “Authorization: Bearer TOKEN”.")
+            return error_response(401, "Send a token in the header “Authorization: Bearer TOKEN”.")
         case exceptions.Throttled():
-            wait = math.ceil(getattr(fault, "wait", None) or 1)
-            response = error(429, f"There have been too many requests. Wait {wait} s.")
+            wait = math.ceil(getattr(exception, "wait", None) or 1)
+            response = error_response(429, f"There have been too many requests. Wait {wait} s.")
             response["Retry-After"] = wait
             return response
         case exceptions.APIException():
-            return error(fault.status_code, str(fault.detail))
+            return error_response(exception.status_code, str(exception.detail))
         case Busy():
-            response = error(429, "Other files are waiting to be read. Send this again in 10 s.")
+            response = error_response(
+                429, "Other files are waiting to be read. Send this again in 10 s."
+            )
             response["Retry-After"] = 10
             return response
-        case _ if limit := limit_passed(request, fault):
-            return error(413, limit)
-        case django.SuspiciousOperation() | django.BadRequest():
-            return error(400, "The request cannot be read.")
+        case _ if limit := exceeded_limit(request, exception):
+            return error_response(413, limit)
+        case django_exceptions.SuspiciousOperation() | django_exceptions.BadRequest():
+            return error_response(400, "The request cannot be read.")
     got_request_exception.send(sender=None, request=request)
-    logger.error("Internal Server Error: %s", request.path, exc_info=fault)
-    if is_disk_full(fault):
-        return error(507, NO_ROOM)
-    return error(500, "Ringtrial has failed. It is safe to send the same request again.")
+    logger.error("Internal Server Error: %s", request.path, exc_info=exception)
+    if is_disk_full(exception):
+        return error_response(507, DISK_FULL_MESSAGE)
+    return error_response(500, "Ringtrial has failed. It is safe to send the same request again.")
 
 
 def _problems(detail: Any, path: str) -> Iterator[tuple[str | None, str]]:

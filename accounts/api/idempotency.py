@@ -17,7 +17,7 @@ from accounts.api.uploads import sha256_of
 from accounts.models import IdempotencyRecord, User
 
 HEADER, PATTERN = "Idempotency-Key", "^[!-~]{1,200}$"
-KEY = OpenApiParameter(
+KEY_PARAMETER = OpenApiParameter(
     HEADER,
     {"type": "string", "pattern": PATTERN},
     OpenApiParameter.HEADER,
@@ -29,7 +29,7 @@ KEY = OpenApiParameter(
 class IdempotentRequest:
     """One request, known by its sender and key. Only one that succeeds uses up its key."""
 
-    def __init__(self, request: Request, user: User, given: dict[str, Any]) -> None:
+    def __init__(self, request: Request, user: User, data: dict[str, Any]) -> None:
         self.user, self.key = user, request.headers.get(HEADER, "")
         if not re.fullmatch(PATTERN, self.key):
             advice = (
@@ -37,10 +37,10 @@ class IdempotentRequest:
                 "new for each request, and the same for its retries."
             )
             raise ValidationError({HEADER: advice})
-        content = json.dumps([request.path, given], sort_keys=True, default=_plain)
+        content = json.dumps([request.path, data], sort_keys=True, default=_plain)
         self.digest = hashlib.sha256(content.encode()).hexdigest()
 
-    def earlier(self) -> dict[str, Any] | None:
+    def stored_outcome(self) -> dict[str, Any] | None:
         """Return the outcome, if the request has been performed."""
         if (done := self.user.idempotency_records.filter(key=self.key).first()) is None:
             return None
@@ -57,7 +57,7 @@ class IdempotentRequest:
                     user=self.user, key=self.key, digest=self.digest
                 )
         except IntegrityError:
-            if (outcome := self.earlier()) is None:
+            if (outcome := self.stored_outcome()) is None:
                 raise
             return outcome
         done.outcome = action()

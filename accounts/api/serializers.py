@@ -18,8 +18,8 @@ DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 # A docstring on this class or the next would describe all their subclasses in the schema.
 class OutputSerializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        shown = super().to_representation(instance)
-        return {name: value for name, value in shown.items() if name in instance}
+        data = super().to_representation(instance)
+        return {name: value for name, value in data.items() if name in instance}
 
 
 # Refuses a key that it does not know, since a misspelt one would be lost unnoticed.

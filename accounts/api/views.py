@@ -20,7 +20,7 @@ from accounts.api.authentication import BearerAuthentication, BrowserAuthenticat
 from accounts.api.parsers import StrictJSONParser
 from accounts.api.serializers import OutputSerializer
 from accounts.api.throttling import Throttle
-from accounts.decorators import stating
+from accounts.decorators import with_access_rule
 from accounts.models import Token, User
 
 Rule = str | frozenset[Any]
@@ -71,7 +71,7 @@ class BaseAPIView(APIView):
         assert set(cls.rules) == {m for m in ("GET", "POST") if hasattr(cls, m.lower())}
         view: Any = super().as_view(**options)
         view.rules = cls.rules
-        return stating(cls.rules.get("GET") or cls.rules["POST"], view)
+        return with_access_rule(cls.rules.get("GET") or cls.rules["POST"], view)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -81,11 +81,11 @@ class BaseAPIView(APIView):
         if "\0" in request.path:  # PostgreSQL cannot even look for it.
             raise Http404
         if rule := self.rules.get("GET" if request.method == "HEAD" else str(request.method)):
-            self.admit(rule)
+            self.check_access(rule)
             if self.token and self.token.read_only and request.method not in SAFE_METHODS:
                 raise PermissionDenied("This token can only read.")
 
-    def admit(self, rule: Rule) -> None:
+    def check_access(self, rule: Rule) -> None:
         assert rule == "signed in"
 
     @property
@@ -93,14 +93,14 @@ class BaseAPIView(APIView):
         return self.token.study if self.token else None
 
     def page(
-        self, shape: type[OutputSerializer], items: Any, describe: Callable[[Any], Any]
+        self, serializer: type[OutputSerializer], items: Any, describe: Callable[[Any], Any]
     ) -> Response:
         pages = Pagination()
         found: list[Any] = pages.paginate_queryset(items, self.request) or []
-        return pages.get_paginated_response(shape(list(map(describe, found)), many=True).data)
+        return pages.get_paginated_response(serializer(list(map(describe, found)), many=True).data)
 
     def handle_exception(self, exc: Exception) -> Any:
-        return errors.answer_to(exc, self.request._request)
+        return errors.exception_response(exc, self.request._request)
 
     def finalize_response(
         self, request: Request, response: HttpResponseBase, *args: Any, **kwargs: Any

@@ -12,13 +12,13 @@ from accounts.decorators import AuthenticatedRequest, personal_page, posted, pub
 from accounts.exceptions import refusals_on
 from accounts.forms import AdministratorForm, NameForm
 from accounts.second_factor import WANTED, has_second_factor
-from accounts.setup import opens_setup
+from accounts.setup import is_valid_setup_token
 
 
 @public_page
 @never_cache
 def setup(request: HttpRequest, token: str) -> HttpResponse:
-    if not opens_setup(token):
+    if not is_valid_setup_token(token):
         return render(request, "accounts/setup_closed.html", status=404)
     form = AdministratorForm(posted(request))
     if form.is_valid():
@@ -39,7 +39,7 @@ def account(request: AuthenticatedRequest) -> HttpResponse:
     return render(request, "accounts/account.html", context)
 
 
-def onward(request: AuthenticatedRequest) -> HttpResponse:
+def after_second_factor(request: AuthenticatedRequest) -> HttpResponse:
     """After a change to the second factor: to the page that had to wait for it, if one did."""
     wanted = request.session.pop(WANTED, "")
     return redirect(wanted if url_has_allowed_host_and_scheme(wanted, None) else "accounts:account")

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from accounts.actions import administration
-from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
+from accounts.decorators import AuthenticatedRequest, administrator_page, password_required, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.forms import CoordinatorForm, RightsForm
 from accounts.models import User
@@ -18,7 +18,7 @@ from accounts.second_factor import has_second_factor
 
 
 @administrator_page
-@password_again
+@password_required
 def people(request: AuthenticatedRequest) -> HttpResponse:
     form = CoordinatorForm(posted(request))
     if form.is_valid():
@@ -34,7 +34,7 @@ def people(request: AuthenticatedRequest) -> HttpResponse:
 
 
 @administrator_page
-@password_again
+@password_required
 def person(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(User, pk=pk)
     form = RightsForm(posted(request), initial=vars(found))
@@ -55,22 +55,22 @@ def person(request: AuthenticatedRequest, pk: int) -> HttpResponse:
 
 @administrator_page
 @require_POST
-@password_again
+@password_required
 def confirm(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     return _change(request, pk, administration.confirm_address, "The address is confirmed.")
 
 
 @administrator_page
 @require_POST
-@password_again
-def clear(request: AuthenticatedRequest, pk: int) -> HttpResponse:
+@password_required
+def clear_second_factor(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     done = "The authenticator app is removed, and the person is signed out everywhere."
     return _change(request, pk, administration.clear_second_factor, done)
 
 
 @administrator_page
 @require_POST
-@password_again
+@password_required
 def link(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     try:
         return _show_link(request, get_object_or_404(User, pk=pk))

@@ -9,12 +9,12 @@ from django.views.decorators.http import require_POST
 from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import refusals_on
 from accounts.forms import TokenForm
-from accounts.tokens import create_token, lacks_second_factor, own_studies, revoke_token
+from accounts.tokens import create_token, lacks_second_factor, revoke_token, study_titles
 
 
 @personal_page
 def tokens(request: AuthenticatedRequest) -> HttpResponse:
-    titles = own_studies(request.user)
+    titles = study_titles(request.user)
     rows = [
         (token, titles.get(token.study or 0), lacks_second_factor(token))
         for token in request.user.tokens.all()

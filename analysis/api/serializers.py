@@ -1,6 +1,6 @@
 """Serializers of decisions and runs."""
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from analysis import models

@@ -25,8 +25,8 @@ TAGS = ["Analysis"]
 
 
 class AnalysisAPIView(StudyAPIView):
-    def admit(self, rule: Rule) -> None:
-        super().admit(rule)
+    def check_access(self, rule: Rule) -> None:
+        super().check_access(rule)
         require_reader(self.access)
 
     def runs(self) -> tuple[QuerySet[models.Run], set[int]]:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from config.installation import add_data_argument, make_key, start_unchecked, using
+from config.installation import add_data_argument, explaining_errors, make_key, start_unchecked
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,11 +19,11 @@ def run(arguments: argparse.Namespace) -> int:
     from django.conf import settings
 
     from config.database import refuse_a_later_release, upgrade
-    from config.secret_key import given_key, key_fits, readable_apps
+    from config.secret_key import current_key, key_fits, readable_apps
 
     refuse_a_later_release()
-    if not given_key():
-        with using(settings.DATA):
+    if not current_key():
+        with explaining_errors(settings.DATA):
             settings.SECRET_KEY = make_key(settings.DATA)
     elif key_fits():
         print(

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from config.installation import DEMO_MARKER, KEY_FILE, add_data_argument, start, using
+from config.installation import DEMO_MARKER, KEY_FILE, add_data_argument, explaining_errors, start
 from ringtrial.atomic_files import replacing
 from ringtrial.commands.failures import explain
 from ringtrial.commands.interrupts import uninterrupted
@@ -45,15 +45,20 @@ def run(arguments: argparse.Namespace) -> int:
 def _restore(backup: "Backup", ending: ExitStack, *, embedded: bool) -> None:
     from django.conf import settings
 
-    from config.database import alone, bring_up_to_date, one_transaction, refuse_a_later_release
+    from config.database import (
+        bring_up_to_date,
+        migration_lock,
+        one_transaction,
+        refuse_a_later_release,
+    )
     from portal.backup.restore import restore
 
     settings.SECRET_KEY = backup.key
     with ExitStack() as steps:
         if embedded:
-            steps.enter_context(using(settings.DATA))
+            steps.enter_context(explaining_errors(settings.DATA))
             settings.DATA.mkdir(mode=0o700, parents=True, exist_ok=True)
-        steps.enter_context(alone())
+        steps.enter_context(migration_lock())
         refuse_a_later_release()
         with ExitStack() as files, one_transaction():
             restore(backup)

@@ -26,14 +26,14 @@ def run(arguments: argparse.Namespace) -> int:
     from accounts.setup import setup_link
 
     greeting = f"Ringtrial is serving at {settings.SITE_URL}/ (Ctrl+C stops it)."
-    for caution in _cautions(*listener.getsockname()[:2]):
-        greeting += f"\n{caution}"
+    for warning in _warnings(*listener.getsockname()[:2]):
+        greeting += f"\n{warning}"
     if link := setup_link():
         greeting += f"\nThis installation is new. Create its administrator at\n\n    {link}\n"
     return startup.serve(listener, greeting)
 
 
-def _cautions(host: str, port: int) -> Iterator[str]:
+def _warnings(host: str, port: int) -> Iterator[str]:
     from django.conf import settings
 
     site, private = urlsplit(settings.SITE_URL), host in startup.THIS_COMPUTER

@@ -23,19 +23,19 @@ def start_workers(*, scheduler: bool) -> None:
     for queue in Queue.values:
         process_of(queue)  # A malformed limit stops the start.
     for queue in [*Queue.values, SWEEP_QUEUE] if scheduler else Queue.values:
-        _keep_running(f"worker for {queue}", partial(_work, queue))
+        _keep_running(f"worker for {queue}", partial(_run_worker, queue))
     if scheduler:
         # The default scheduler would leave its notes in the current folder.
         _keep_running("scheduler", lambda: Service(app, scheduler_cls=Scheduler).start())
 
 
-def _keep_running(name: str, work: Callable[[], None]) -> None:
+def _keep_running(name: str, function: Callable[[], None]) -> None:
     """A thread that ended would leave a process that looks well and does nothing."""
 
     def again_and_again() -> None:
         while True:
             try:
-                work()
+                function()
             except (Exception, SystemExit):
                 logger.exception("The %s failed", name)
             time.sleep(5)
@@ -44,7 +44,7 @@ def _keep_running(name: str, work: Callable[[], None]) -> None:
     Thread(target=again_and_again, name=name, daemon=True).start()
 
 
-def _work(queue: str) -> None:
+def _run_worker(queue: str) -> None:
     # An application holds one choice of queues, so workers that shared it would all serve the last.
     make_app().WorkController(
         hostname=f"{queue}@{socket.gethostname()}",

@@ -16,7 +16,7 @@ from config.settings.api import (
     SPECTACULAR_SETTINGS,  # noqa: F401
 )
 from config.settings.broker import broker_settings
-from config.settings.environment import networks, switch
+from config.settings.environment import boolean, networks
 from config.settings.mail import mail_settings
 
 django_stubs_ext.monkeypatch()
@@ -176,7 +176,7 @@ ACCOUNT_RATE_LIMITS = {
     "login_failed": "30/m/ip,5/5m/key",
     "reset_password": "20/m/ip,5/h/key",
 }
-REQUIRE_SECOND_FACTOR = switch("REQUIRE_SECOND_FACTOR")
+REQUIRE_SECOND_FACTOR = boolean("REQUIRE_SECOND_FACTOR")
 MFA_ADAPTER = "accounts.second_factor.SecondFactorAdapter"
 MFA_FORMS = {
     "authenticate": "accounts.forms.CodeForm",

@@ -12,6 +12,6 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SORT_OPERATIONS": False,
     # Without the library's own hook, choices stay beside their key and take no public name.
-    "POSTPROCESSING_HOOKS": ["portal.api.schema.closed_bodies"],
+    "POSTPROCESSING_HOOKS": ["portal.api.schema.forbid_unknown_keys"],
     "ENUM_GENERATE_CHOICE_DESCRIPTION": False,
 }

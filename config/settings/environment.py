@@ -46,11 +46,11 @@ def check_environment() -> None:
         raise SystemExit(f"With DATABASE_URL, also set {' and '.join(missing)}.")
     check_mail_environment()
     _check_authorities()
-    switch("REQUIRE_SECOND_FACTOR")
+    boolean("REQUIRE_SECOND_FACTOR")
     networks("TRUSTED_PROXIES")
 
 
-def switch(name: str) -> bool:
+def boolean(name: str) -> bool:
     if (word := os.environ.get(name, "false").strip().lower()) not in YES + NO:
         raise SystemExit(f"{name} must be true or false, not {word}.")
     return word in YES

@@ -28,7 +28,7 @@ def normalised(address: str) -> str:
                 f"SITE_URL cannot have the host “{typed}”: {fault}. Give another name for this "
                 "server, or its IP address."
             ) from None
-        host = _own_address()  # `serve` guesses this name, which must not stop it.
+        host = _machine_address()  # `serve` guesses this name, which must not stop it.
         print(
             f"This computer's name, “{typed}”, cannot be used in an address: {fault}. Links will "
             f"name {host} instead, unless SITE_URL gives another host.",
@@ -64,7 +64,7 @@ def _host(typed: str) -> str:
         raise ValueError("it ends in a number, but is not an IP address") from None
 
 
-def _own_address() -> str:
+def _machine_address() -> str:
     import psutil
 
     addresses = (

@@ -70,13 +70,13 @@ def _sender(message: EmailMessage) -> str:
     return header.addresses[0].addr_spec
 
 
-def own_name() -> str:
+def helo_name() -> str:
     """Return the name by which this installation greets the server."""
     return mail_domain(urlsplit(settings.SITE_URL).hostname or "localhost")
 
 
 def _connect() -> SMTP:
-    host, port, name = settings.EMAIL_HOST, settings.EMAIL_PORT, own_name()
+    host, port, name = settings.EMAIL_HOST, settings.EMAIL_PORT, helo_name()
     if settings.EMAIL_USE_SSL:
         return SMTP_SSL(host, port, name, timeout=TIMEOUT, context=ssl.create_default_context())
     return SMTP(host, port, name, timeout=TIMEOUT)

@@ -16,7 +16,7 @@ from jobs.encryption import decrypt, encrypt
 from jobs.lifecycle import enqueue, retry
 from jobs.mail import pacing
 from jobs.mail.addresses import InvalidAddress, ascii_address
-from jobs.mail.backend import own_name
+from jobs.mail.backend import helo_name
 from jobs.mail.smtp_errors import RetryPolicy, SmtpRefusal, explain
 from jobs.models import Job, Mail, MailPause, Queue
 from jobs.registry import PermanentFailure, Postponed, TemporaryFailure, duty, job
@@ -32,7 +32,7 @@ SECRET_LIFE = timedelta(days=3)  # as long as a password link works
 FRESH = timedelta(minutes=10)  # A younger message that has met no setback is taken to be true.
 
 # Each says why a message that had to wait should no longer go, or returns "". Apps add theirs.
-OUTDATED: list[Callable[[Mail], str]] = []
+OUTDATED_CHECKS: list[Callable[[Mail], str]] = []
 
 
 def site_link(path: str) -> str:
@@ -77,19 +77,19 @@ def send_again(mail: Mail) -> str:
     if reason := why_outdated(mail):
         cancel(mail, reason)
     elif not (reason := _why_link_is_lost(mail)):
-        _note(mail, refusal="", tried_at=None, delayed_since=None)
+        _update(mail, refusal="", tried_at=None, delayed_since=None)
         Job.objects.filter(mail=mail).update(error="", cause="", created_at=timezone.now())
         retry(mail.job)
     return reason
 
 
 def why_outdated(mail: Mail) -> str:
-    return next(filter(None, (check(mail) for check in OUTDATED)), "")
+    return next(filter(None, (check(mail) for check in OUTDATED_CHECKS)), "")
 
 
 def cancel(mail: Mail, reason: str) -> None:
     """Leave a message unsent for good. That is no failure, so nobody is asked to look at it."""
-    _note(mail, cancelled=True, refusal=reason, secret="", held_until=None)
+    _update(mail, cancelled=True, refusal=reason, secret="", held_until=None)
     Job.objects.filter(mail=mail, state=Job.State.FAILED).update(state=Job.State.DONE)
 
 
@@ -98,7 +98,7 @@ def deliver(job: Job, mail_id: int, test: bool = False) -> None:
     if (mail := Mail.objects.filter(pk=mail_id, sent_at=None, cancelled=False).first()) is None:
         return
     # If this worker dies, the outbox must not show an earlier attempt's reason.
-    _note(mail, refusal="", held_until=None)
+    _update(mail, refusal="", held_until=None)
     try:
         _attempt(mail, test=test)
     except (Postponed, TemporaryFailure):
@@ -107,7 +107,7 @@ def deliver(job: Job, mail_id: int, test: bool = False) -> None:
         reason = (
             "Ringtrial met a fault of its own. The administrator can see it under Jobs and mail."
         )
-        _note(mail, refusal=reason, delayed_since=mail.delayed_since or timezone.now())
+        _update(mail, refusal=reason, delayed_since=mail.delayed_since or timezone.now())
         if test:
             logger.exception("The test mail failed")
             _give_up(mail, f"Ringtrial met a fault of its own. ({type(error).__name__}: {error})")
@@ -131,17 +131,17 @@ def _attempt(mail: Mail, *, test: bool) -> None:
         _give_up(mail, f"This address {fault}")
     if not test and (pause := pacing.current_pause()):
         _hold(mail, pause, pause.reason)
-    _note(mail, tried_at=began)
+    _update(mail, tried_at=began)
     try:
         message.send()
     except OSError as error:
         refusal = explain(error)
         if test:
             _give_up(mail, str(refusal))
-        _respond(mail, refusal)
-    _note(mail, sent_at=timezone.now(), secret="")
+        _handle_refusal(mail, refusal)
+    _update(mail, sent_at=timezone.now(), secret="")
     if test:
-        pacing.start_afresh()
+        pacing.resume_all()
     else:
         pacing.end_pause(began)
 
@@ -150,7 +150,7 @@ def _compose(mail: Mail) -> EmailMessage:
     body = mail.body.replace(SECRET, decrypt(mail.secret) or "") if mail.secret else mail.body
     # The same at every attempt, so that a mailbox can tell a second copy for what it is.
     identity = salted_hmac("ringtrial.message-id", f"{mail.pk} {mail.created_at}").hexdigest()
-    headers = {"Message-ID": f"<{identity}@{own_name()}>"}
+    headers = {"Message-ID": f"<{identity}@{helo_name()}>"}
     message = EmailMessage(mail.subject, body, to=[ascii_address(mail.to)], headers=headers)
     with suppress(InvalidAddress):  # With none, or one that cannot be written, it still goes.
         message.reply_to = [ascii_address(mail.reply_to)]
@@ -167,16 +167,16 @@ def _why_link_is_lost(mail: Mail) -> str:
     return ""
 
 
-def _respond(mail: Mail, refusal: SmtpRefusal) -> NoReturn:
-    response = refusal.cause.response
-    if response is RetryPolicy.GIVE_UP:
+def _handle_refusal(mail: Mail, refusal: SmtpRefusal) -> NoReturn:
+    policy = refusal.cause.policy
+    if policy is RetryPolicy.GIVE_UP:
         _give_up(mail, str(refusal))
-    if response is RetryPolicy.PAUSE:
+    if policy is RetryPolicy.PAUSE:
         pause = pacing.pause(refusal.cause.sentence, lengthen=True)
         logger.warning("All mail waits until %s: %s", f"{pause.until:%H:%M:%S %Z}", refusal)
         _hold(mail, pause, str(refusal))
     # Only once for each message, or one that is always refused would keep the others waiting.
-    if response is RetryPolicy.RETRY_AND_PAUSE and mail.job and mail.job.attempts == 1:
+    if policy is RetryPolicy.RETRY_AND_PAUSE and mail.job and mail.job.attempts == 1:
         pacing.pause(refusal.cause.sentence, lengthen=False)
     _delay(mail, str(refusal))
     raise TemporaryFailure(str(refusal))
@@ -185,7 +185,7 @@ def _respond(mail: Mail, refusal: SmtpRefusal) -> NoReturn:
 def _hold(mail: Mail, pause: MailPause, reason: str) -> NoReturn:
     """Put a message in line. Unless `pacing` lets it go sooner, it wakes only to be given up."""
     _delay(mail, reason)
-    _note(mail, held_until=pause.until)
+    _update(mail, held_until=pause.until)
     assert mail.delayed_since is not None
     raise Postponed(mail.delayed_since + RETRY_PERIOD)
 
@@ -194,15 +194,15 @@ def _delay(mail: Mail, reason: str) -> None:
     since = mail.delayed_since or timezone.now()
     if timezone.now() - since >= RETRY_PERIOD:
         _give_up(mail, f"Given up after two days. {reason}")
-    _note(mail, refusal=reason, delayed_since=since)
+    _update(mail, refusal=reason, delayed_since=since)
 
 
 def _give_up(mail: Mail, reason: str) -> NoReturn:
-    _note(mail, refusal=reason)
+    _update(mail, refusal=reason)
     raise PermanentFailure(reason)
 
 
-def _note(mail: Mail, **fields: Any) -> None:
+def _update(mail: Mail, **fields: Any) -> None:
     """Unlike `save`, this bears a message that was deleted meanwhile, with its draft or account."""
     Mail.objects.filter(pk=mail.pk).update(**fields)
     vars(mail).update(fields)

@@ -44,7 +44,7 @@ def end_pause(began: datetime) -> None:
     MailPause.objects.filter(until__lte=began).delete()
 
 
-def start_afresh() -> None:
+def resume_all() -> None:
     """The administrator's test has got through, so whatever waited for a repair can go now."""
     MailPause.objects.all().delete()
     now = timezone.now()

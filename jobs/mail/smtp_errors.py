@@ -29,7 +29,7 @@ class RetryPolicy(Enum):
 @dataclass(frozen=True)
 class Cause:
     sentence: str
-    response: RetryPolicy
+    policy: RetryPolicy
 
 
 UNKNOWN_RECIPIENT = Cause(
@@ -124,7 +124,7 @@ def explain(error: OSError) -> SmtpRefusal:
     cause = _permanent(error, words) if 500 <= code < 600 else _temporary(error, words)
     if cause in (SENDER, SIGN_IN) and isinstance(error, SMTPRecipientsRefused | SMTPDataError):
         # Said this late, it may hold for this recipient alone.
-        cause = replace(cause, response=RetryPolicy.RETRY_AND_PAUSE)
+        cause = replace(cause, policy=RetryPolicy.RETRY_AND_PAUSE)
     return SmtpRefusal(cause, reply)
 
 

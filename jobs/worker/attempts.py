@@ -23,17 +23,17 @@ class Delay:
     until: datetime
 
 
-Ending = Failure | Delay | None  # None if the job is done
+AttemptOutcome = Failure | Delay | None  # None if the job is done
 
 
-def attempt(job: Job) -> Ending:
+def attempt(job: Job) -> AttemptOutcome:
     """Do the work in this process."""
     try:
-        KINDS[job.kind].work(job, **job.arguments)
+        KINDS[job.kind].function(job, **job.arguments)
     except Postponed as postponed:
         return Delay(postponed.until)
-    except TemporaryFailure as setback:
-        return failure(job, str(setback), permanent=isinstance(setback, PermanentFailure))
+    except TemporaryFailure as error:
+        return failure(job, str(error), permanent=isinstance(error, PermanentFailure))
     except Exception as error:
         logger.exception("Job %s (%s) failed at attempt %s", job.pk, job.kind, job.attempts)
         cause = "The server's disk was full." if is_disk_full(error) else ""

@@ -32,12 +32,12 @@ def serve(parent: Connection) -> None:
     with contextlib.suppress(EOFError, ConnectionError):
         parent.send((READY, None))
         while True:
-            ending = attempt(parent.recv())
+            outcome = attempt(parent.recv())
             connections.close_all()
-            parent.send((ENDED, ending))
+            parent.send((ENDED, outcome))
 
 
-def family(process: psutil.Process) -> list[psutil.Process]:
+def process_tree(process: psutil.Process) -> list[psutil.Process]:
     """Return the process and all that it has started, itself last."""
     try:
         return [*process.children(recursive=True), process]
@@ -45,17 +45,17 @@ def family(process: psutil.Process) -> list[psutil.Process]:
         return []
 
 
-def resident(process: psutil.Process) -> int:
+def resident_bytes(process: psutil.Process) -> int:
     """Return the bytes of memory that the process and all that it has started hold."""
     used = 0
-    for each in family(process):
+    for each in process_tree(process):
         with contextlib.suppress(psutil.Error):
             used += each.memory_info().rss
     return used
 
 
 def kill(process: psutil.Process) -> None:
-    for each in family(process):
+    for each in process_tree(process):
         with contextlib.suppress(psutil.Error):
             each.kill()
 

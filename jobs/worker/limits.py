@@ -34,12 +34,12 @@ def limits_of(queue: str) -> Limits:
     """Exit, saying what to mend, if the environment gives a limit that is not a number."""
     spare = psutil.virtual_memory().total * 3 // 4 // 10**8 * 100
     return Limits(
-        seconds=_given("JOB_SECONDS") or 60 * _MINUTES[Queue(queue)],
-        megabytes=_given("JOB_MEGABYTES") or min(spare, _MOST_MEGABYTES),
+        seconds=_from_environment("JOB_SECONDS") or 60 * _MINUTES[Queue(queue)],
+        megabytes=_from_environment("JOB_MEGABYTES") or min(spare, _MOST_MEGABYTES),
     )
 
 
-def _given(name: str) -> int | None:
+def _from_environment(name: str) -> int | None:
     if not (text := os.environ.get(name, "").strip()):
         return None
     if not (text.isdecimal() and int(text)):

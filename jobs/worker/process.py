@@ -17,10 +17,10 @@ from django.utils import timezone
 from jobs.broker import announce
 from jobs.models import Job
 from jobs.worker import child
-from jobs.worker.attempts import Delay, Ending, failure
+from jobs.worker.attempts import AttemptOutcome, Delay, failure
 from jobs.worker.limits import Limits, limits_of
 
-_LOOK_EVERY = 0.2  # seconds
+_POLL_INTERVAL = 0.2  # seconds
 _STARTING = 300  # seconds that the child may take to start, which are not the job's
 _KEPT_MEGABYTES = 500  # A child that holds more after a job is ended, to give its memory back.
 
@@ -38,12 +38,12 @@ class JobProcess:
         self._exiting = False
         atexit.register(self._exit)
 
-    def attempt(self, job: Job) -> Ending:
+    def attempt(self, job: Job) -> AttemptOutcome:
         try:
             if not (self._running and self._child.is_alive()):
                 self._start()
             self._pipe.send(job)
-            ending = self._answer(self.limits.seconds)
+            outcome = self._answer(self.limits.seconds)
         except _OverLimit as limit:
             self.stop()
             error = (
@@ -57,7 +57,7 @@ class JobProcess:
             return failure(job, "Its process ended without a word. The machine may lack memory.")
         if self._megabytes() > _KEPT_MEGABYTES:
             self.stop()
-        return ending
+        return outcome
 
     def stop(self) -> None:
         running, self._running = self._running, None
@@ -71,7 +71,7 @@ class JobProcess:
 
     def _start(self) -> None:
         self.stop()
-        _deafen_to_ctrl_c()
+        _block_sigint()
         context = multiprocessing.get_context("spawn")  # Forking a process with threads is unsafe.
         self._pipe, theirs = context.Pipe()
         self._child = context.Process(target=child.serve, args=(theirs,), daemon=True)
@@ -80,11 +80,11 @@ class JobProcess:
         self._running = psutil.Process(self._child.pid)
         self._answer(_STARTING)
 
-    def _answer(self, seconds: int) -> Ending:
+    def _answer(self, seconds: int) -> AttemptOutcome:
         """Wait for the child, passing on the jobs that it queues."""
         until = time.monotonic() + seconds
         while True:
-            if self._pipe.poll(_LOOK_EVERY):
+            if self._pipe.poll(_POLL_INTERVAL):
                 kind, content = self._pipe.recv()
                 if kind != child.ANNOUNCE:
                     return content
@@ -95,10 +95,10 @@ class JobProcess:
                 raise _OverLimit(self.limits.too_slow, "JOB_SECONDS")
 
     def _megabytes(self) -> float:
-        return child.resident(self._running) / 10**6 if self._running else 0
+        return child.resident_bytes(self._running) / 10**6 if self._running else 0
 
 
-def _deafen_to_ctrl_c() -> None:
+def _block_sigint() -> None:
     """A child inherits this from the thread that starts it, and so is safe while it starts."""
     if hasattr(signal, "pthread_sigmask"):
         resource_tracker.ensure_running()  # Starting that would lift the block.

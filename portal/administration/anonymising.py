@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from accounts.actions.administration import take_charge_of
+from accounts.actions.administration import lock_for_change
 from accounts.exceptions import Refused
 from accounts.models import NOBODY, User
 from accounts.search import with_address
@@ -35,10 +35,10 @@ def studies_left_without_coordinator(person: User) -> list[Study]:
 
 @transaction.atomic
 def anonymise(*, actor: User, person: User) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     if person == actor:
         raise Refused("You cannot anonymise yourself. Another administrator can.")
-    studies = [lock(study) for study in _studies_that_know(person)]
+    studies = [lock(study) for study in _studies_naming(person)]
     if orphans := studies_left_without_coordinator(person):
         raise Refused(
             f"“{orphans[0]}” has no other coordinator. It must first get one, or be archived."
@@ -49,7 +49,7 @@ def anonymise(*, actor: User, person: User) -> None:
     _erase_mail(person, names, studies)
     for study in studies:
         _erase_from_trail(study, person, names)
-        _leave(study, person, nobody)
+        _remove_from_study(study, person, nobody)
     end_sessions(person)
     person.tokens.all().delete()
     person.idempotency_records.all().delete()
@@ -62,7 +62,7 @@ def anonymise(*, actor: User, person: User) -> None:
     log_administration(actor, f"anonymised account {person.pk}")
 
 
-def _studies_that_know(person: User) -> QuerySet[Study]:
+def _studies_naming(person: User) -> QuerySet[Study]:
     laboratories = Laboratory.objects.all()
     listed = laboratories.filter(with_address(laboratories, person.email, "contact"))
     return Study.objects.filter(
@@ -115,7 +115,7 @@ def _erase_mail(person: User, names: set[str], studies: list[Study]) -> None:
                 Mail.objects.filter(pk=pk).update(subject=subject[:300], body=body)
 
 
-def _leave(study: Study, person: User, nobody: str) -> None:
+def _remove_from_study(study: Study, person: User, nobody: str) -> None:
     now = timezone.now()
     invitations = study.invitations.filter(email=person.email)
     invitations.filter(accepted_at=None, revoked_at=None).update(revoked_at=now)

@@ -12,11 +12,11 @@ from django.template.defaultfilters import pluralize
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
+from accounts.decorators import AuthenticatedRequest, administrator_page, password_required, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.models import User
 from jobs.lifecycle import sweeping
-from jobs.mail.backend import own_name
+from jobs.mail.backend import helo_name
 from jobs.models import Job, Mail
 from jobs.registry import KINDS
 from portal.administration import anonymising
@@ -25,7 +25,7 @@ from portal.administration.forms import AnonymiseForm
 
 
 @administrator_page
-@password_again
+@password_required
 def anonymise(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
     if person.anonymised:
@@ -44,7 +44,7 @@ def anonymise(request: AuthenticatedRequest, pk: int) -> HttpResponse:
 
 
 @administrator_page
-def work(request: AuthenticatedRequest) -> HttpResponse:
+def jobs_and_mail(request: AuthenticatedRequest) -> HttpResponse:
     jobs = Job.objects.select_related("mail").order_by("-pk")
     pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
     # Mail that was refused waits minutes for its next attempt, and should not wait unseen.
@@ -67,7 +67,7 @@ def work(request: AuthenticatedRequest) -> HttpResponse:
         "embedded": settings.EMBEDDED_WORKERS,
         "site_url": settings.SITE_URL,
         "mail_server": f"{settings.EMAIL_HOST}, port {settings.EMAIL_PORT}",
-        "greeting": own_name(),
+        "greeting": helo_name(),
         "sender": settings.DEFAULT_FROM_EMAIL,
     }
     return render(request, "portal/administration/work.html", context)

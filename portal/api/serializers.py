@@ -1,11 +1,11 @@
 """Serializers of the import of a study."""
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import OutputSerializer, StrictCharField
 from ringtrial.engine.designs import DESIGNS
 from submissions.api.serializers.new_submissions import TableSerializer
-from submissions.api.serializers.submissions import summary_field
+from submissions.api.serializers.submissions import reading_summary_field
 
 
 class NewImportSerializer(TableSerializer):
@@ -30,4 +30,4 @@ class ImportSerializer(OutputSerializer):
 
 class StartedImportSerializer(ImportSerializer):
     warnings = fields.ListField(child=fields.CharField(), help_text="On how the file was read.")
-    reading = summary_field()
+    reading = reading_summary_field()

@@ -11,39 +11,39 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.idempotency import KEY, IdempotentRequest
+from accounts.api.idempotency import KEY_PARAMETER, IdempotentRequest
 from accounts.api.uploads import content_of, sha256_of
 from accounts.api.views import BaseAPIView, Rule
 from portal.api.serializers import ImportSerializer, NewImportSerializer, StartedImportSerializer
 from portal.importing import actions
-from portal.importing.preview import ImportPreview, order_check
+from portal.importing.preview import ImportPreview, preview_request
 from ringtrial.engine.errors import InputError
 from studies.actions.plan import require_creator
 from studies.models import Role
 from studies.permissions import require_role
 from studies.validators import check_size
-from submissions.api.serializers.new_submissions import choices
+from submissions.api.serializers.new_submissions import read_options
 
 TAGS = ["Importing"]
 
 
 class ImportAPIView(BaseAPIView):
-    def admit(self, rule: Rule) -> None:
+    def check_access(self, rule: Rule) -> None:
         if self.only_study is not None:
             raise PermissionDenied("This token is for one study, so it cannot import another.")
 
     def describe(self, key: UUID | str) -> dict[str, Any]:
         confirmed = self.user.imports.exclude(answers={}).defer("content")
-        held = get_object_or_404(confirmed.select_related("study", "job"), pk=key)
-        if held.study:
-            require_role(self.user, held.study, Role.COORDINATOR)
-        if held.imported_at and held.study:
-            return {"id": held.pk, "state": "done", "study": held.study.slug, "problem": ""}
-        problem = held.problem
-        if held.job and held.job.failed:
-            problem = f"The worker failed. {held.job.cause or 'Import the file again.'}"
+        stored = get_object_or_404(confirmed.select_related("study", "job"), pk=key)
+        if stored.study:
+            require_role(self.user, stored.study, Role.COORDINATOR)
+        if stored.imported_at and stored.study:
+            return {"id": stored.pk, "state": "done", "study": stored.study.slug, "problem": ""}
+        problem = stored.problem
+        if stored.job and stored.job.failed:
+            problem = f"The worker failed. {stored.job.cause or 'Import the file again.'}"
         state = "failed" if problem else "waiting"
-        return {"id": held.pk, "state": state, "study": None, "problem": problem}
+        return {"id": stored.pk, "state": state, "study": None, "problem": problem}
 
 
 class ImportListView(ImportAPIView):
@@ -53,7 +53,7 @@ class ImportListView(ImportAPIView):
     @extend_schema(
         operation_id="start_import",
         tags=TAGS,
-        parameters=[KEY],
+        parameters=[KEY_PARAMETER],
         request=NewImportSerializer,
         responses={202: StartedImportSerializer},
     )
@@ -63,41 +63,41 @@ class ImportListView(ImportAPIView):
         For those who may create studies.
         """
         require_creator(self.user)
-        given = NewImportSerializer.of(request)
-        check_size(given["file"].size)
-        once = IdempotentRequest(request, self.user, given)
-        if (outcome := once.earlier()) is None:
-            upload = given["file"]
-            order = order_check(
+        data = NewImportSerializer.of(request)
+        check_size(data["file"].size)
+        idempotent = IdempotentRequest(request, self.user, data)
+        if (outcome := idempotent.stored_outcome()) is None:
+            upload = data["file"]
+            to_read = preview_request(
                 actor=self.user,
                 name=upload.name,
                 identity=sha256_of(upload),
                 content=lambda: content_of(upload),
-                design=given["design"],
+                design=data["design"],
                 study=None,
-                choices=choices(given),
+                choices=read_options(data),
                 for_program=True,
             )
-            understood = ImportPreview.of(order.await_outcome()).understood
-            if understood.problems:
-                raise InputError(*understood.problems)
+            reading = ImportPreview.of(to_read.await_outcome()).reading
+            if reading.problems:
+                raise InputError(*reading.problems)
             file = {"name": upload.name, "content": content_of(upload)}
             answers = actions.ImportOptions(
-                coded=given["laboratories"] == "codes",
-                choices=choices(given),
-                **{name: given[name] for name in ("title", "method", "measurand", "unit")},
+                coded=data["laboratories"] == "codes",
+                choices=read_options(data),
+                **{name: data[name] for name in ("title", "method", "measurand", "unit")},
             )
 
             def start() -> dict[str, Any]:
-                held = actions.hold(actor=self.user, design=given["design"], **file)
-                actions.confirm(held=held, answers=answers)
-                said = {"warnings": understood.warnings, "reading": understood.summary}
-                return {"id": str(held.pk), **said}
+                stored = actions.hold(actor=self.user, design=data["design"], **file)
+                actions.confirm(held=stored, answers=answers)
+                extra = {"warnings": reading.warnings, "reading": reading.summary}
+                return {"id": str(stored.pk), **extra}
 
-            outcome = once.perform(start)
-        shown = StartedImportSerializer(self.describe(outcome["id"]) | outcome).data
+            outcome = idempotent.perform(start)
+        body = StartedImportSerializer(self.describe(outcome["id"]) | outcome).data
         address = reverse("api:import", args=[outcome["id"]])
-        return Response(shown, status=202, headers={"Location": address})
+        return Response(body, status=202, headers={"Location": address})
 
 
 class ImportDetailView(ImportAPIView):

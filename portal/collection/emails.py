@@ -10,11 +10,11 @@ from studies import emails
 from studies.models import Letter, Study
 
 
-def subject(study: Study) -> str:
+def reminder_subject(study: Study) -> str:
     return f"Reminder: results for {study.title}"
 
 
-def wording(study: Study, status: LaboratoryStatus | None, note: str = "") -> str:
+def reminder_body(study: Study, status: LaboratoryStatus | None, note: str = "") -> str:
     """Return one laboratory's reminder or, with none, a text that suits them all."""
     path = (
         reverse("submissions:tasks", args=[study.slug, status.laboratory.code])
@@ -28,12 +28,12 @@ def wording(study: Study, status: LaboratoryStatus | None, note: str = "") -> st
 
 def write_reminders(status: LaboratoryStatus, occasion: str, note: str = "") -> list[Letter]:
     laboratory, study = status.laboratory, status.laboratory.study
-    body = wording(study, status, note)
+    body = reminder_body(study, status, note)
     written = (
         emails.write(
             study,
             to=address,
-            subject=subject(study),
+            subject=reminder_subject(study),
             body=body,
             kind="reminder",
             laboratory=laboratory,

@@ -74,10 +74,10 @@ def standing(access: Access) -> Standing | None:
         return None
     step = "The laboratories report their results. Then the coordinator closes collection."
     if not access.holds(Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL):
-        own = Q(pk__in=[lab.pk for lab in access.supervised])
-        if outstanding(access.study).filter(own).exists():
+        supervised = Q(pk__in=[lab.pk for lab in access.supervised])
+        if outstanding(access.study).filter(supervised).exists():
             return Standing(step, "your results")
-        if awaited(access.study).filter(own).exists():
+        if awaited(access.study).filter(supervised).exists():
             return Standing(step, "your answer to a query")
         return Standing(step, "the coordinator to close collection")
     counts = tally(access.study)

@@ -13,7 +13,7 @@ from ringtrial.engine.data.table import Qualifier
 from studies.models import Laboratory, Level, State, Study
 from studies.places import planned_places
 from submissions.current_results import current_submissions
-from submissions.drafts import holds_work
+from submissions.drafts import has_unsubmitted
 from submissions.models import Draft, Query, Result, Submission
 
 TAKING_PART = Q(status__in=Laboratory.TAKING_PART)
@@ -119,7 +119,7 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
         for s in current_submissions(study).filter(chosen).select_related("entered_by")
     }
     saved = Draft.objects.filter(chosen).values_list("laboratory", "saved_at", "fields")
-    drafts = {pk: saved_at for pk, saved_at, fields in saved if holds_work(fields)}
+    drafts = {pk: saved_at for pk, saved_at, fields in saved if has_unsubmitted(fields)}
     queries = Counter(
         Query.objects.filter(chosen, outcome=Query.Outcome.OPEN).values_list(
             "laboratory", flat=True
@@ -137,9 +137,9 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
         .values_list("submission__laboratory", "level", "measurand")
         .annotate(Count("pk"))
     )
-    given: Counter[tuple[int, int]] = Counter()
+    reported: Counter[tuple[int, int]] = Counter()
     for pk, level, _, count in cells:
-        given[pk, level] += min(
+        reported[pk, level] += min(
             count, places
         )  # An extra result does not make up for a missing one.
     return [
@@ -157,7 +157,7 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
             drafted_at=drafts.get(pk),
             open_queries=queries[pk],
             fills=[
-                LevelProgress(level, given[pk, level.pk], places * measurands)
+                LevelProgress(level, reported[pk, level.pk], places * measurands)
                 for level in levels
                 if pk in submissions
             ],

@@ -21,7 +21,7 @@ from studies.models import Laboratory, Role, State
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.actions import closing
-from submissions.emails import reopening_letter
+from submissions.emails import reopening_email
 
 ROWS = 50
 
@@ -33,8 +33,8 @@ def _names(rows: Iterable[LaboratoryStatus]) -> str:
 @study_page(Role.COORDINATOR)
 def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, only_awaited = access.study, "waiting" in request.GET
-    shown = awaited(study) if only_awaited else study.laboratories.all()
-    page = Paginator(shown, ROWS).get_page(request.GET.get("page"))
+    laboratories = awaited(study) if only_awaited else study.laboratories.all()
+    page = Paginator(laboratories, ROWS).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": statuses(study, list(page)),
@@ -84,7 +84,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
                 messages.success(request, f"{laboratory.name} may submit once more.")
             return redirect("collection", study.slug)
     example = Laboratory(study=study, name="[the laboratory]", code="CODE")
-    context = {"form": form, "letter": reopening_letter(example)}
+    context = {"form": form, "letter": reopening_email(example)}
     return render(request, "portal/collection/reopen.html", context)
 
 
@@ -114,7 +114,7 @@ def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     reachable = [row for row in rows if row.addresses]
     addresses = list(dict.fromkeys(address for row in reachable for address in row.addresses))
     example = reachable[0] if reachable and settings.SENDS_MAIL else None
-    letter = emails.subject(study), emails.wording(study, example, note)
+    letter = emails.reminder_subject(study), emails.reminder_body(study, example, note)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     context = {

@@ -86,7 +86,7 @@ def _retain(study: Study, cells: list[tuple[str, str]], table: str) -> None:
             NewDecision(Exclusion(*cell), reason, kind=Decision.Kind.RETAIN) for cell in cells
         ],
     )
-    _work()
+    _run_jobs()
 
 
 def _send(study: Study, colleague: User, on_laboratories: str) -> Version:
@@ -99,15 +99,15 @@ def _send(study: Study, colleague: User, on_laboratories: str) -> Version:
     remarks = {remark.key: remark.text for remark in ReportInputs(study).remarks.all}
     writing.clear_remarks(actor=actor, study=study, printed=remarks, despite_names=True)
     version = send_report(actor=actor, study=study, previewed=ReportInputs(study).fingerprint)
-    _work()
+    _run_jobs()
     return version
 
 
 def _approve(member: User, version: Version) -> None:
     sign(actor=member, version=version, meaning="approve", password=settings.DEMO_PASSWORD)
-    _work()
+    _run_jobs()
 
 
-def _work() -> None:
+def _run_jobs() -> None:
     for job in Job.objects.filter(state=Job.State.QUEUED).order_by("pk"):
         perform(job.pk)

@@ -7,7 +7,7 @@ from accounts.decorators import public_page
 from portal.demo.people import account
 from studies.models import Role
 
-ERRANDS = {
+ROLE_DESCRIPTIONS = {
     Role.COORDINATOR: "Plans a study, invites the laboratories and sees who has still to report.",
     Role.SUPERVISOR: "Enters one laboratory's results, and sees no other laboratory's.",
     Role.STATISTICIAN: "Examines the results by code, and decides on stragglers and outliers.",
@@ -17,7 +17,7 @@ ERRANDS = {
 
 @public_page
 def welcome(request: HttpRequest) -> HttpResponse:
-    return render(request, "portal/demo.html", {"errands": ERRANDS.items()})
+    return render(request, "portal/demo.html", {"errands": ROLE_DESCRIPTIONS.items()})
 
 
 @public_page

@@ -24,7 +24,7 @@ from studies.models import Study
 from studies.planning.layouts import LAYOUTS
 from submissions.actions.importing import effect_of
 from submissions.current_results import current_submissions
-from submissions.uploads.stored_readings import Json, ReadingRequest, fulfil
+from submissions.uploads.stored_readings import Json, ReadingRequest, read_and_store
 from submissions.uploads.study_file import ImportedResults
 from submissions.uploads.summary import ReadingSummary, choices_from_json, choices_to_json
 
@@ -43,17 +43,17 @@ class FileOverview:
 
 @dataclass(frozen=True)
 class ImportPreview:
-    understood: ReadingSummary
-    outline: FileOverview | None  # unless it has problems
+    reading: ReadingSummary
+    overview: FileOverview | None  # unless it has problems
     # What it would add to its study, or why it cannot, if its laboratories are "codes" or "names".
     effects: dict[str, dict[str, list[str]] | str]
 
     @classmethod
     def of(cls, outcome: Json) -> "ImportPreview":
-        if outline := outcome["outline"]:
-            measurands = [NewMeasurand(**each) for each in outline["measurands"]]
-            outline = FileOverview(**outline | {"measurands": measurands})
-        return cls(ReadingSummary.from_json(outcome["understood"]), outline, outcome["effects"])
+        if overview := outcome["outline"]:
+            measurands = [NewMeasurand(**each) for each in overview["measurands"]]
+            overview = FileOverview(**overview | {"measurands": measurands})
+        return cls(ReadingSummary.from_json(outcome["understood"]), overview, outcome["effects"])
 
 
 def read(
@@ -73,7 +73,7 @@ def read(
     return read_in_design([file], request, {name: each.title for name, each in LAYOUTS.items()})
 
 
-def order_check(
+def preview_request(
     *,
     actor: User,
     name: str,
@@ -104,7 +104,7 @@ def order_check(
 
 @job("portal.check_import", Queue.FILES, "Reading a file to import")
 def check(job: Job, reading: int) -> None:
-    fulfil(reading, lambda task, content: _outcome(job, task, content))
+    read_and_store(reading, lambda task, content: _outcome(job, task, content))
 
 
 def _outcome(job: Job, task: Json, content: bytes) -> Json:
@@ -120,9 +120,9 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
         imported = ImportedResults.of(reading, design)
     except InputError as error:
         outcome = error if isinstance(error, ReadError) else outcome
-        understood = ReadingSummary.of(outcome, [], list(error.problems))
-        return {"understood": understood.to_json(), "outline": None, "effects": {}}
-    outline = FileOverview(
+        summary = ReadingSummary.of(outcome, [], list(error.problems))
+        return {"understood": summary.to_json(), "outline": None, "effects": {}}
+    overview = FileOverview(
         design,
         imported.labs,
         imported.levels,
@@ -132,7 +132,7 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
     )
     return {
         "understood": ReadingSummary.of(reading, list(reading.warnings), []).to_json(),
-        "outline": asdict(outline),
+        "outline": asdict(overview),
         "effects": {kind: _effect(study, imported, kind) for kind in ("codes", "names") if study},
     }
 

@@ -23,7 +23,7 @@ from portal.importing.forms import (
     StartForm,
     column_roles,
 )
-from portal.importing.preview import FileOverview, ImportPreview, order_check
+from portal.importing.preview import FileOverview, ImportPreview, preview_request
 from portal.models import Import
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import InputFile
@@ -34,7 +34,7 @@ from studies.models import REPORTING, Role, Study
 from studies.permissions import Access, require_role
 from studies.states import require_state
 from studies.validators import check_size
-from submissions.uploads.column_mapping import after_change_of_sheet, mapping
+from submissions.uploads.column_mapping import after_change_of_sheet, mapping_context
 from submissions.uploads.forms import ChoicesForm
 from submissions.views.waiting import outcome_or_page
 
@@ -65,95 +65,104 @@ def _choose_file(
             name, content = actions.as_one_file(
                 [InputFile(file.name, file.read()) for file in files]
             )
-            held = actions.hold(
+            stored = actions.hold(
                 actor=request.user, name=name, content=content, design=design, study=study
             )
-            return redirect("import_check", held.pk)
+            return redirect("import_check", stored.pk)
     return render(request, "portal/importing/start.html", {"form": form})
 
 
 @personal_page
 def check(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
-    held = _own(request, key)
-    if held.imported_at and held.study:
+    stored = _get_import(request, key)
+    if stored.imported_at and stored.study:
         if request.htmx:
             return HttpResponseClientRefresh()
-        messages.success(request, f"The results in {held.name} are imported.")
+        messages.success(request, f"The results in {stored.name} are imported.")
         return redirect(
-            "analysis:workbench" if "title" in _given(held) else "collection", held.study.slug
+            "analysis:workbench" if "title" in _saved_answers(stored) else "collection",
+            stored.study.slug,
         )
-    if held.job:
-        return render(request, "portal/importing/waiting.html", {"held": held})
+    if stored.job:
+        return render(request, "portal/importing/waiting.html", {"held": stored})
     if request.htmx and "storing" in request.GET:  # The worker refused it.
         return HttpResponseClientRefresh()
     if address := after_change_of_sheet(request):
         return redirect(address)
 
     choices = ChoicesForm(request.GET)
-    again = reverse("import_more", args=[held.study.slug]) if held.study else reverse("import")
-    context: dict[str, Any] = {"held": held, "name": held.name, "again": again}
-    order = order_check(
+    again = reverse("import_more", args=[stored.study.slug]) if stored.study else reverse("import")
+    context: dict[str, Any] = {"held": stored, "name": stored.name, "again": again}
+    to_read = preview_request(
         actor=request.user,
-        name=held.name,
-        identity=str(held.pk),
-        content=lambda: held.content,
-        design=held.design,
-        study=held.study,
+        name=stored.name,
+        identity=str(stored.pk),
+        content=lambda: stored.content,
+        design=stored.design,
+        study=stored.study,
         choices=choices.chosen(),
     )
     outcome = outcome_or_page(
         request,
-        order,
+        to_read,
         lambda **waiting: render(request, "portal/importing/reading.html", context | waiting),
     )
     if isinstance(outcome, HttpResponse):
         return outcome
-    checked = ImportPreview.of(outcome)
-    if outline := checked.outline:
-        form = _questions(request, held, outline)
-        effect = checked.effects.get("codes" if form["coded"].value() == "codes" else "names")
+    preview = ImportPreview.of(outcome)
+    if overview := preview.overview:
+        form = _options_form(request, stored, overview)
+        effect = preview.effects.get("codes" if form["coded"].value() == "codes" else "names")
         if form.is_valid() and (effect is None or request.POST.get("shown") == form.data["coded"]):
             actions.confirm(
-                held=held,
+                held=stored,
                 answers=actions.ImportOptions(choices=choices.chosen(), **form.cleaned_data),
             )
-            return redirect("import_check", held.pk)
-        context |= {"form": form, "effect": effect, "imported": outline, "counts": outline.counts}
+            return redirect("import_check", stored.pk)
+        context |= {"form": form, "effect": effect, "imported": overview, "counts": overview.counts}
     else:
-        context["asks_design"] = checked.understood.asked_choice == "design"
-        context["design_form"] = ImportDesignForm(initial={"design": held.design})
-    measurands = list(held.study.measurands.values_list("name", flat=True)) if held.study else []
-    roles = column_roles(held.design, measurands)
-    context["design"] = DESIGNS[held.design]
-    context |= mapping(choices, checked.understood, roles, names_measurands=held.study is None)
+        context["asks_design"] = preview.reading.asked_choice == "design"
+        context["design_form"] = ImportDesignForm(initial={"design": stored.design})
+    measurands = (
+        list(stored.study.measurands.values_list("name", flat=True)) if stored.study else []
+    )
+    roles = column_roles(stored.design, measurands)
+    context["design"] = DESIGNS[stored.design]
+    context |= mapping_context(
+        choices, preview.reading, roles, names_measurands=stored.study is None
+    )
     return render(request, "portal/importing/check.html", context)
 
 
-def _own(request: AuthenticatedRequest, key: UUID) -> Import:
-    held = get_object_or_404(request.user.imports.defer("content"), pk=key)
-    if held.study:
-        require_role(request.user, held.study, Role.COORDINATOR)
-    return held
+def _get_import(request: AuthenticatedRequest, key: UUID) -> Import:
+    stored = get_object_or_404(request.user.imports.defer("content"), pk=key)
+    if stored.study:
+        require_role(request.user, stored.study, Role.COORDINATOR)
+    return stored
 
 
-def _given(held: Import) -> dict[str, Any]:
+def _saved_answers(stored: Import) -> dict[str, Any]:
     """Return what was answered before a worker took the file."""
-    given = {name: answer for name, answer in held.answers.items() if answer}
-    return given | {"coded": "codes" if given.get("coded") else "names"} if held.answers else {}
+    answers = {name: answer for name, answer in stored.answers.items() if answer}
+    return (
+        answers | {"coded": "codes" if answers.get("coded") else "names"} if stored.answers else {}
+    )
 
 
-def _questions(
-    request: AuthenticatedRequest, held: Import, imported: FileOverview
+def _options_form(
+    request: AuthenticatedRequest, stored: Import, overview: FileOverview
 ) -> ImportLaboratoriesForm:
-    if held.study is None:
+    if stored.study is None:
         title = (
-            "" if held.name.endswith(" files.zip") else PurePath(held.name).stem.replace("_", " ")
+            ""
+            if stored.name.endswith(" files.zip")
+            else PurePath(stored.name).stem.replace("_", " ")
         )
-        initial = {"title": title[:200]} | _given(held)
-        return ImportStudyForm(posted(request), imported=imported, initial=initial)
-    known = set(held.study.laboratories.values_list("code", flat=True))
-    usual = "codes" if known & set(imported.labs) else "names"
-    return ImportLaboratoriesForm(posted(request), imported=imported, initial={"coded": usual})
+        initial = {"title": title[:200]} | _saved_answers(stored)
+        return ImportStudyForm(posted(request), imported=overview, initial=initial)
+    known = set(stored.study.laboratories.values_list("code", flat=True))
+    usual = "codes" if known & set(overview.labs) else "names"
+    return ImportLaboratoriesForm(posted(request), imported=overview, initial={"coded": usual})
 
 
 @personal_page
@@ -161,19 +170,19 @@ def _questions(
 def change_design(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
     form = ImportDesignForm(request.POST)
     if form.is_valid():
-        actions.change_design(held=_own(request, key), design=form.cleaned_data["design"])
+        actions.change_design(held=_get_import(request, key), design=form.cleaned_data["design"])
     return redirect(f"{reverse('import_check', args=[key])}?{request.GET.urlencode()}".rstrip("?"))
 
 
 @personal_page
 @require_POST
 def try_again(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
-    if job := _own(request, key).job:
+    if job := _get_import(request, key).job:
         retry(job)
     return redirect("import_check", key)
 
 
 @study_page(Role.COORDINATOR)
 def original(request: AuthenticatedRequest, access: Access, key: UUID) -> HttpResponseBase:
-    held = get_object_or_404(access.study.imports.exclude(imported_at=None), pk=key)
-    return download(held.name, held.content)
+    stored = get_object_or_404(access.study.imports.exclude(imported_at=None), pk=key)
+    return download(stored.name, stored.content)

@@ -9,7 +9,7 @@ from reports import emails
 from reports.display.pagination import headings
 from reports.models import Comment, Version
 from reports.permissions import AUTHORS, REVIEWERS
-from reports.validators import tidy
+from reports.validators import clean_text
 from studies import audit
 from studies.models import Membership, State, Study
 from studies.permissions import Access, access_to, require_role
@@ -46,7 +46,7 @@ def reply(*, actor: User, comment: Comment, text: str) -> Comment:
 @transaction.atomic
 def _add(actor: User, new: Comment, text: str) -> Comment:
     study, new.author = _begin(actor, new.version)
-    new.text = tidy(text, field="text")
+    new.text = clean_text(text, field="text")
     if not new.text:
         raise Refused("Write your comment.", field="text")
     last = new.version.comments.filter(section=new.section, parent=new.parent).last()

@@ -18,7 +18,7 @@ from reports.files.pdf import print_report
 from reports.inputs.report_inputs import ReportInputs
 from reports.models import Seat, Sending, Version
 from reports.permissions import AUTHORS
-from reports.validators import tidy
+from reports.validators import clean_text
 from ringtrial.evidence import members
 from ringtrial.evidence.packing import pack
 from studies import audit
@@ -72,11 +72,11 @@ def send_report(
     study = Study.objects.get(pk=study.pk)
     require_role(actor, study, *AUTHORS)
     try:
-        material = _checked(study, previewed)
+        inputs = _checked(study, previewed)
         report(10, "Freezing the report and its evidence")
-        files = evidence(material)
+        files = evidence(inputs)
         report(70, "Packing the evidence")
-        return _store(actor, material, files, pack(files))
+        return _store(actor, inputs, files, pack(files))
     except Refused:
         if sent := _already_sent(study, previewed):
             return sent
@@ -90,48 +90,48 @@ def _already_sent(study: Study, previewed: str) -> Version | None:
 
 def _checked(study: Study, previewed: str) -> ReportInputs:
     require_state(study, State.ANALYSIS)
-    material = ReportInputs(study, sending=True)
-    if material.obstacles:
-        raise Refused(f"The report cannot be sent yet. {' '.join(material.obstacles)}")
-    if material.fingerprint != previewed:
+    inputs = ReportInputs(study, sending=True)
+    if inputs.obstacles:
+        raise Refused(f"The report cannot be sent yet. {' '.join(inputs.obstacles)}")
+    if inputs.fingerprint != previewed:
         raise Refused(
             "The report has changed since your preview, so it was not sent. Read it as it is now, "
             "then send it."
         )
-    return material
+    return inputs
 
 
 @transaction.atomic
-def _store(actor: User, made_from: ReportInputs, files: dict[str, bytes], packed: bytes) -> Version:
-    study, previewed = lock(made_from.study), made_from.fingerprint
+def _store(actor: User, frozen: ReportInputs, files: dict[str, bytes], packed: bytes) -> Version:
+    study, previewed = lock(frozen.study), frozen.fingerprint
     member = require_role(actor, study, *AUTHORS)
-    material = _checked(study, previewed)
-    if material.stored != made_from.stored:
+    inputs = _checked(study, previewed)
+    if inputs.stored != frozen.stored:
         raise Refused("The list of laboratories to thank has just changed. Send the report again.")
-    facts = members.json_bytes(material.stored)
+    facts = members.json_bytes(inputs.stored)
     version = study.reports.create(
-        number=material.number,
+        number=inputs.number,
         sent_by=member,
         fingerprint=previewed,
-        quorum=material.quorum,
+        quorum=inputs.quorum,
         replaces=Version.objects.in_force(study),
         facts=File.keep(study, "facts.json", facts),
         content=File.keep(study, members.CONTENT, files[members.CONTENT]),
         final_values=File.keep(study, members.FINAL_VALUES, files[members.FINAL_VALUES]),
         evidence=File.keep(study, "evidence.zip", packed),
     )
-    for chapter in material.chapters:
+    for chapter in inputs.chapters:
         chapter.version = version
         chapter.save()
     Seat.objects.bulk_create(
         Seat(version=version, position=position, member=seated, name=seated.user.name)
-        for position, seated in enumerate(material.panel, start=1)
+        for position, seated in enumerate(inputs.panel, start=1)
     )
     after = {
         "version": version.number,
-        "panel": [audit.Private(seated.user.name) for seated in material.panel],
+        "panel": [audit.Private(seated.user.name) for seated in inputs.panel],
         "quorum": version.quorum,
-        "laboratories": material.submissions,
+        "laboratories": inputs.submissions,
         "files": members.hashes(files),
     }
     audit.record(study, member, members.SENT, after=after)
@@ -159,7 +159,7 @@ def take_back(*, actor: User, version: Version, reason: str) -> None:
     seen, version = version, study.reports.get(pk=version.pk)
     if version.approval_id != seen.approval_id:
         raise Refused("The panel has just approved this version, so it can only be amended.")
-    reason = tidy(reason, field="reason")
+    reason = clean_text(reason, field="reason")
     if version.reason:
         if version.reason == reason:
             return

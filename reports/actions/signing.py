@@ -10,7 +10,7 @@ from accounts.models import User
 from reports import emails
 from reports.files.pdf import request_certificate
 from reports.models import Attempt, Signature, Version
-from reports.validators import tidy
+from reports.validators import clean_text
 from reports.votes import poll
 from ringtrial.evidence import members
 from studies import audit
@@ -29,7 +29,7 @@ def sign(
     require_role(actor, version.study, Role.PANEL)
     if meaning not in Signature.Meaning.values:
         raise Refused("Choose whether you approve, abstain or object.", field="meaning")
-    reason = tidy(reason, field="reason")
+    reason = clean_text(reason, field="reason")
     if meaning != Signature.Meaning.OBJECT:
         reason = ""
     elif not reason:
@@ -89,12 +89,12 @@ def _sign(actor: User, version: Version, meaning: str, reason: str) -> Signature
         "sha256": signature.sha256,
     }
     audit.record(study, member, members.SIGNED, after=after, reason=reason)
-    now = poll(version)
-    if now.complete and now.carried:
+    panel = poll(version)
+    if panel.complete and panel.carried:
         _approve(study, None, version)
     elif meaning == Signature.Meaning.OBJECT:
         emails.tell_of_objection(version, signature)
-    elif not now.awaited:
+    elif not panel.awaited:
         emails.tell_of_last_answer(version)
     return signature
 
@@ -108,12 +108,12 @@ def close_review(*, actor: User, version: Version) -> None:
     if version.status == Version.Status.APPROVED:
         return
     _require_review(study, version)
-    now = poll(version)
-    if now.objections:
-        raise Refused(f"{now.objections[0].name} objects, so the review cannot be closed.")
-    if not now.carried:
+    panel = poll(version)
+    if panel.objections:
+        raise Refused(f"{panel.objections[0].name} objects, so the review cannot be closed.")
+    if not panel.carried:
         raise Refused(
-            f"The review cannot be closed yet. Approvals needed: {now.quorum}. Given: {now.approvals}."
+            f"The review cannot be closed yet. Approvals needed: {panel.quorum}. Given: {panel.approvals}."
         )
     _approve(study, member, version)
 

@@ -13,7 +13,7 @@ from reports.inputs.remarks import LaboratoryRemarks
 from reports.inputs.report_inputs import ReportInputs
 from reports.models import Clearance, Departure, Presentation
 from reports.permissions import AUTHORS
-from reports.validators import tidy
+from reports.validators import clean_text
 from ringtrial.documents.facts import PROSE, QUESTIONS, FinalValue
 from ringtrial.documents.formats.pictures import logo_png
 from ringtrial.engine.errors import InputError
@@ -35,10 +35,10 @@ def _begin(actor: User, study: Study, *roles: Role) -> tuple[Study, Membership]:
 
 
 def _analysed(study: Study) -> ReportInputs:
-    material = ReportInputs(study)
-    if material.unfinished:
-        raise Refused(f"The analysis is not finished. {' '.join(material.unfinished)}")
-    return material
+    inputs = ReportInputs(study)
+    if inputs.unfinished:
+        raise Refused(f"The analysis is not finished. {' '.join(inputs.unfinished)}")
+    return inputs
 
 
 def write_passage(
@@ -51,7 +51,7 @@ def write_passage(
     require_role(actor, study, *AUTHORS)
     if key not in PROSE | QUESTIONS:
         raise Refused(f"The report has no part “{key}”.")
-    text = None if text is None else tidy(text, field="text")
+    text = None if text is None else clean_text(text, field="text")
     if text == "" and key in QUESTIONS:
         raise Refused("Propose an answer. It is part of what the panel signs.", field="text")
     if drafted is None:
@@ -83,7 +83,7 @@ def state_final_values(
     study, member = _begin(actor, measurand.study)
     each = next(a for a in _analysed(study).analysed if a.case.measurand == measurand)
     where = {"measurand": measurand, "quantity": quantity}
-    reason = tidy(reason, field="reason")
+    reason = clean_text(reason, field="reason")
     if stated and not reason:
         raise Refused("Say why. The report prints your reason beside both values.", field="reason")
     if stated and seen not in (None, each.basis(quantity)):
@@ -125,17 +125,17 @@ def set_presentation(*, actor: User, study: Study, decimal: str, logo: bytes | N
     study, member = _begin(actor, study)
     if decimal not in Presentation.DecimalMark.values:
         raise Refused("Choose a point or a comma.", field="decimal")
-    look = ReportInputs(study).presentation
-    before = _look(look)
-    look.decimal = decimal
+    presentation = ReportInputs(study).presentation
+    before = _audited(presentation)
+    presentation.decimal = decimal
     if logo is not None:
-        look.logo = File.keep(study, "logo.png", logo) if logo else None
-    if _look(look) != before:
-        look.save()
-        audit.record(study, member, "report.styled", before=before, after=_look(look))
+        presentation.logo = File.keep(study, "logo.png", logo) if logo else None
+    if _audited(presentation) != before:
+        presentation.save()
+        audit.record(study, member, "report.styled", before=before, after=_audited(presentation))
 
 
-def _look(presentation: Presentation) -> dict[str, str | None]:
+def _audited(presentation: Presentation) -> dict[str, str | None]:
     logo = presentation.logo
     return {"decimal": presentation.decimal, "logo": logo.sha256 if logo else None}
 
@@ -144,17 +144,17 @@ def _look(presentation: Presentation) -> dict[str, str | None]:
 def set_quorum(*, actor: User, study: Study, quorum: int | None) -> None:
     """Set how many must approve. With None, it is more than half of the panel."""
     study, member = _begin(actor, study, Role.COORDINATOR)
-    material = ReportInputs(study)
-    look, size = material.presentation, len(material.panel)
-    if quorum == look.quorum:
+    inputs = ReportInputs(study)
+    presentation, size = inputs.presentation, len(inputs.panel)
+    if quorum == presentation.quorum:
         return
     if quorum is not None and not 1 <= quorum <= size:
         raise Refused(
             f"The quorum must be at least 1, and at most the size of the panel, which is {size}.",
             field="quorum",
         )
-    before, look.quorum = {"quorum": look.quorum}, quorum
-    look.save()
+    before, presentation.quorum = {"quorum": presentation.quorum}, quorum
+    presentation.save()
     audit.record(study, member, "report.quorum_set", before=before, after={"quorum": quorum})
 
 
@@ -168,7 +168,7 @@ def clear_remarks(
     for key, text in printed.items():
         if (remark := remarks.get(key)) is None:
             raise Refused("A laboratory has changed a remark meanwhile. Look at them again.")
-        text = tidy(text, field=key)
+        text = clean_text(text, field=key)
         if text == remark.printed:
             continue
         if not despite_names and (found := names.found_in(text)):

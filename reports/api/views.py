@@ -14,7 +14,7 @@ from jobs.mail.delivery import site_link
 from reports import models
 from reports.api.serializers import ReportSerializer, ReportSummarySerializer
 from reports.calculator.approved_values import publication_of
-from reports.permissions import readable
+from reports.permissions import readable_versions
 from reports.views.base import version_of
 from reports.views.files import PDF
 from reports.votes import poll
@@ -36,7 +36,9 @@ class ReportListView(StudyAPIView):
     def get(self, request: Request, slug: str) -> Response:
         """The versions that were sent to the panel, oldest first. A supervisor gets the approved."""
         return self.page(
-            ReportSummarySerializer, readable(self.access).select_related("replaces"), _summary
+            ReportSummarySerializer,
+            readable_versions(self.access).select_related("replaces"),
+            _summary,
         )
 
 
@@ -49,14 +51,14 @@ class ReportDetailView(StudyAPIView):
         version = version_of(self.access, number)
         signatures = [vote.signature for vote in poll(version).votes if vote.signature]
         published = version.status == version.Status.APPROVED and publication_of(self.access.study)
-        shown = _summary(version) | {
+        data = _summary(version) | {
             "signatures": [vars(each) | {"signed_at": each.at} for each in signatures],
             "public_url": site_link(published.get_absolute_url()) if published else None,
             "final_values": json.loads(bytes(version.final_values.content)),
         }
         if self.access.reads_results:
-            shown["runs"] = list(version.chapters.values_list("run", flat=True))
-        return Response(ReportSerializer(shown).data)
+            data["runs"] = list(version.chapters.values_list("run", flat=True))
+        return Response(ReportSerializer(data).data)
 
 
 class ReportPdfView(StudyAPIView):

@@ -58,16 +58,16 @@ class PaginatedDocument:
 
     def __init__(self, document: Document, address: str) -> None:
         self.address = address
-        self.pieces = list(_pieces(document))
-        self.pages = self.pieces[-1].page
+        self.bodies = list(_section_bodies(document))
+        self.pages = self.bodies[-1].page
         self.page_of = {
-            getattr(item, "key", ""): piece.page
-            for piece in self.pieces
-            for item in (piece.section, *piece.section.blocks)
+            getattr(item, "key", ""): body.page
+            for body in self.bodies
+            for item in (body.section, *body.section.blocks)
         }
 
-    def pieces_on(self, page: int) -> list[SectionBody]:
-        return [piece for piece in self.pieces if piece.page == page]
+    def bodies_on(self, page: int) -> list[SectionBody]:
+        return [body for body in self.bodies if body.page == page]
 
     def page_address(self, page: int) -> str:
         return self.address if page == 1 else f"{self.address}?page={page}"
@@ -79,34 +79,34 @@ class PaginatedDocument:
         """Return the clauses and annexes, with the subsections of those on this page."""
         return [
             {
-                "label": piece.section.label.removeprefix("Annex "),
-                "title": plain(piece.section.title),
-                "depth": piece.depth,
-                "address": f"#{piece.section.key}"
-                if piece.page == page
-                else self.address_of(piece.section.key),
+                "label": body.section.label.removeprefix("Annex "),
+                "title": plain(body.section.title),
+                "depth": body.depth,
+                "address": f"#{body.section.key}"
+                if body.page == page
+                else self.address_of(body.section.key),
             }
-            for piece in self.pieces
-            if piece.depth == 1 or piece.page == page
+            for body in self.bodies
+            if body.depth == 1 or body.page == page
         ]
 
-    def show(
+    def render(
         self,
-        pieces: Sequence[SectionBody],
+        bodies: Sequence[SectionBody],
         html: HtmlRenderer,
         source: Callable[[Table | Figure], str | None],
     ) -> list[RenderedSection]:
         """Render pieces. `source` gives the address of the data behind a table or figure."""
-        here = {getattr(i, "key", "") for p in pieces for i in (p.section, *p.section.blocks)}
+        here = {getattr(i, "key", "") for p in bodies for i in (p.section, *p.section.blocks)}
 
         def lead(match: re.Match[str]) -> str:
             return match[0] if match[1] in here else f'<a href="{self.address_of(match[1])}"'
 
-        shown = []
-        for piece in pieces:
-            parts = [html.section(replace(piece.section, blocks=()), piece.depth)]
-            room = _room(piece.section)
-            for block in piece.section.blocks:
+        rendered = []
+        for body in bodies:
+            parts = [html.section(replace(body.section, blocks=()), body.depth)]
+            room = _cells_per_table(body.section)
+            for block in body.section.blocks:
                 parts.append(html.block(_shortened(block, room)))
                 if isinstance(block, Table | Figure) and (address := source(block)):
                     label = escape(block.label or "this table")
@@ -114,14 +114,14 @@ class PaginatedDocument:
                         f'<p class="source"><a href="{escape(address)}">Data behind {label}</a></p>'
                     )
             markup = re.sub(r'<a href="#([^"]+)"', lead, "\n".join(parts))
-            section = piece.section
-            shown.append(
+            section = body.section
+            rendered.append(
                 RenderedSection(section.key, heading(section), markup, bool(section.blocks))
             )
-        return shown
+        return rendered
 
 
-def _pieces(document: Document) -> Iterator[SectionBody]:
+def _section_bodies(document: Document) -> Iterator[SectionBody]:
     page, load = 1, 0
     for depth, section in document.walk():
         weight = sum(map(_weight, section.blocks))
@@ -141,7 +141,7 @@ def _weight(block: Block) -> int:
     return _FIGURE_WEIGHT if isinstance(block, Figure) else 1
 
 
-def _room(section: Section) -> int:
+def _cells_per_table(section: Section) -> int:
     """Return the cells that each table may show, so that several long ones share a page."""
     if sum(map(_weight, section.blocks)) <= 2 * MOST_CELLS:
         return MOST_CELLS

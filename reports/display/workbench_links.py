@@ -59,8 +59,8 @@ class WorkbenchLinks:
     ) -> str | None:
         if measurand not in self._runs:
             return None
-        pk, run, whole = self._runs[measurand]
+        pk, run, all_data_run = self._runs[measurand]
         if (measurand, page) not in self._paths:
             self._paths[measurand, page] = reverse(f"analysis:{page}", args=[self._slug, pk])
-        given = {**query, "run": whole if all_data else run}
-        return f"{self._paths[measurand, page]}?{urlencode({k: v for k, v in given.items() if v})}"
+        parameters = {**query, "run": all_data_run if all_data else run}
+        return f"{self._paths[measurand, page]}?{urlencode({k: v for k, v in parameters.items() if v})}"

@@ -14,21 +14,21 @@ from ringtrial.evidence.packing import pack, unpack
 from studies import audit
 
 
-def evidence(material: ReportInputs) -> dict[str, bytes]:
+def evidence(inputs: ReportInputs) -> dict[str, bytes]:
     """Return the members that the event of sending vouches for."""
-    rows = (row for each in material.analysed for row in each.run.table.rows())
+    rows = (row for each in inputs.analysed for row in each.run.table.rows())
     return {
         members.GUIDE: members.GUIDE_TEXT.encode(),
-        members.CONTENT: members.json_bytes(to_json(material.document), indent=None),
+        members.CONTENT: members.json_bytes(to_json(inputs.document), indent=None),
         members.RESULTS: members.write_results(rows),
-        members.DECISIONS: members.json_bytes(material.stored["decisions"]),
-        members.FINAL_VALUES: members.json_bytes(final_values(material.facts)),
-        **dict(_runs(material)),
+        members.DECISIONS: members.json_bytes(inputs.stored["decisions"]),
+        members.FINAL_VALUES: members.json_bytes(final_values(inputs.facts)),
+        **dict(_runs(inputs)),
     }
 
 
-def _runs(material: ReportInputs) -> Iterator[tuple[str, bytes]]:
-    for number, chapter in enumerate(material.chapters, start=1):
+def _runs(inputs: ReportInputs) -> Iterator[tuple[str, bytes]]:
+    for number, chapter in enumerate(inputs.chapters, start=1):
         yield f"{members.RUNS}{number}.json", _run(chapter.run)
         if chapter.all_data:
             yield f"{members.RUNS}{number}-all-data.json", _run(chapter.all_data)

@@ -27,12 +27,12 @@ Part = Literal["pages", "changes"]
 FORMAT = 1  # Raising it has the previews made again.
 
 
-def request(material: ReportInputs, part: Part) -> Printout:
+def request(inputs: ReportInputs, part: Part) -> Printout:
     """Return this part of the preview, ready or not."""
-    return printouts.keep(
-        material.study,
+    return printouts.get_or_enqueue(
+        inputs.study,
         _slot(part),
-        material.fingerprint,
+        inputs.fingerprint,
         lambda printout: enqueue(make, printout_id=printout.pk, part=part),
     )
 
@@ -43,10 +43,10 @@ def member(printout: Printout, name: str) -> Any:
         return json.loads(archive.read(name))
 
 
-def figure(material: ReportInputs, key: str) -> Figure | None:
+def figure(inputs: ReportInputs, key: str) -> Figure | None:
     """Return a figure, without its caption, if the preview that shows it is still current."""
-    made = material.study.printouts.exclude(content=None)
-    printout = made.filter(slot=_slot("pages"), edition=material.fingerprint).first()
+    made = inputs.study.printouts.exclude(content=None)
+    printout = made.filter(slot=_slot("pages"), edition=inputs.fingerprint).first()
     found = member(printout, "figures").get(key) if printout else None
     return Figure(key, (), "", **found) if found else None
 
@@ -58,9 +58,9 @@ def _slot(part: Part) -> str:
 # Among documents it would wait for every long PDF.
 @job("reports.preview", Queue.ANALYSIS, "Previewing a report")
 def make(job: Job, printout_id: int, part: Part) -> None:
-    def render(material: ReportInputs) -> bytes:
+    def render(inputs: ReportInputs) -> bytes:
         job.report(10, "Writing the report")
-        members = _pages(job, material) if part == "pages" else _changes(job, material)
+        members = _pages(job, inputs) if part == "pages" else _changes(job, inputs)
         with ZipFile(packed := BytesIO(), "w", ZIP_DEFLATED, compresslevel=1) as archive:
             for name, content in members.items():
                 archive.writestr(name, json.dumps(content))
@@ -69,40 +69,42 @@ def make(job: Job, printout_id: int, part: Part) -> None:
     printouts.make_draft(printout_id, render)
 
 
-def _pages(job: Job, material: ReportInputs) -> dict[str, Any]:
-    slug, document = material.study.slug, material.document
-    book = PaginatedDocument(document, reverse("reports:preview", args=[slug]))
-    sources = WorkbenchLinks(
+def _pages(job: Job, inputs: ReportInputs) -> dict[str, Any]:
+    slug, document = inputs.study.slug, inputs.document
+    paginated = PaginatedDocument(document, reverse("reports:preview", args=[slug]))
+    links = WorkbenchLinks(
         slug,
         (
             (m.name, m.pk, each.run.number, each.all_data.number if each.all_data else None)
-            for each in material.analysed
+            for each in inputs.analysed
             for m in [each.case.measurand]
         ),
     )
     html = HtmlRenderer(
-        sources.cell, figure_addresses(reverse("reports:preview_figure", args=[slug]))
+        links.cell, figure_addresses(reverse("reports:preview_figure", args=[slug]))
     )
     drawn_from = ("measurand", "plot", "all_data", "highlight")
     members: dict[str, Any] = {
-        "index": {"pages": book.pages, "page_of": book.page_of},
+        "index": {"pages": paginated.pages, "page_of": paginated.page_of},
         "figures": {
             block.key: {name: getattr(block, name) for name in drawn_from}
             for block in document.blocks()
             if isinstance(block, Figure)
         },
     }
-    for page in range(1, book.pages + 1):
-        job.report(40 + 55 * page // book.pages, f"Laying out page {page} of {book.pages}")
-        sections = book.show(book.pieces_on(page), html, sources.block)
+    for page in range(1, paginated.pages + 1):
+        job.report(
+            40 + 55 * page // paginated.pages, f"Laying out page {page} of {paginated.pages}"
+        )
+        sections = paginated.render(paginated.bodies_on(page), html, links.block)
         members[f"page-{page}"] = {
             "sections": list(map(asdict, sections)),
-            "contents": book.contents(page),
+            "contents": paginated.contents(page),
         }
     return members
 
 
-def _changes(job: Job, material: ReportInputs) -> dict[str, Any]:
-    old, new = material.study.reports.latest("number"), material.document
+def _changes(job: Job, inputs: ReportInputs) -> dict[str, Any]:
+    old, new = inputs.study.reports.latest("number"), inputs.document
     job.report(60, f"Comparing it with version {old.number}")
     return {"changes": list(map(asdict, differences(old.document, new)))}

@@ -38,7 +38,7 @@ def request(
         "laboratory_id": laboratory and laboratory.pk,
     }
     slot = "-".join([kind, *(str(pk) for pk in arguments.values() if pk)])
-    return keep(
+    return get_or_enqueue(
         study,
         slot,
         edition,
@@ -46,7 +46,9 @@ def request(
     )
 
 
-def keep(study: Study, slot: str, edition: str, order: Callable[[Printout], Job]) -> Printout:
+def get_or_enqueue(
+    study: Study, slot: str, edition: str, enqueue_job: Callable[[Printout], Job]
+) -> Printout:
     """Return the slot's printout of this edition. If there is none yet, `order` has it made."""
     found = study.printouts.filter(slot=slot, edition=edition).select_related("job")
     if printout := found.first():
@@ -57,7 +59,7 @@ def keep(study: Study, slot: str, edition: str, order: Callable[[Printout], Job]
             return printout
         study.printouts.filter(slot=slot).delete()
         printout = study.printouts.create(slot=slot, edition=edition)
-        printout.job = order(printout)
+        printout.job = enqueue_job(printout)
         printout.save(update_fields=["job"])
     return printout
 
@@ -68,7 +70,7 @@ def make(
 ) -> None:
     wanted = Printout.objects.filter(pk=printout_id, content=None)
     if version_id is None:
-        make_draft(printout_id, lambda material: _draft_pdf(job, material))
+        make_draft(printout_id, lambda inputs: _draft_pdf(job, inputs))
     elif wanted.exists():
         laboratory = Laboratory.objects.get(pk=laboratory_id) if laboratory_id else None
         wanted.update(content=_render(job, what, Version.objects.get(pk=version_id), laboratory))
@@ -78,16 +80,16 @@ def make_draft(printout_id: int, render: Callable[[ReportInputs], bytes]) -> Non
     """Make a printout of the next version, or drop it if that has changed since it was asked for."""
     wanted = Printout.objects.filter(pk=printout_id, content=None)
     if printout := wanted.first():
-        material = ReportInputs(printout.study)
-        if material.unfinished or material.fingerprint != printout.edition:
+        inputs = ReportInputs(printout.study)
+        if inputs.unfinished or inputs.fingerprint != printout.edition:
             wanted.delete()
         else:
-            wanted.update(content=render(material))
+            wanted.update(content=render(inputs))
 
 
-def _draft_pdf(job: Job, material: ReportInputs) -> bytes:
-    draw = with_progress(job, material.document, material.facts)
-    return documents.render_pdf(material.document, draw, draft=True)
+def _draft_pdf(job: Job, inputs: ReportInputs) -> bytes:
+    draw = with_progress(job, inputs.document, inputs.facts)
+    return documents.render_pdf(inputs.document, draw, draft=True)
 
 
 def _render(job: Job, what: Kind, version: Version, laboratory: Laboratory | None) -> bytes:

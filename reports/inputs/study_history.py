@@ -27,7 +27,7 @@ def corrections(
     """Return every result that a later version changed (ISO 5725-2, 8.2.12)."""
     corrected = study.laboratories.filter(status=Laboratory.Status.ACCEPTED, submissions__number=2)
     versions = Submission.objects.filter(laboratory__in=corrected)
-    shown: dict[int, dict[Exclusion, tuple[str, Decimal | None]]] = defaultdict(dict)
+    by_version: dict[int, dict[Exclusion, tuple[str, Decimal | None]]] = defaultdict(dict)
     results = Result.objects.filter(submission__in=versions).order_by(
         "measurand__position", "level__position", "sample", "replicate"
     )
@@ -45,7 +45,7 @@ def corrections(
         number = "limit" if value is None else numbers.brief(value)
         sign = SIGNS.get(qualifier, "")
         text = "missing" if qualifier == Qualifier.MISSING else sign + number
-        shown[version][target] = text, value
+        by_version[version][target] = text, value
 
     found = []
     ordered = sorted(
@@ -58,7 +58,7 @@ def corrections(
         moved = new.source == Submission.Source.MOVE
         why = new.reason if moved else remarks.in_report(new.laboratory.code, new.reason)
         reason = f"{new.origin}: {why}" if new.entered_by.laboratory_id is None else why
-        before, after = shown[old.pk], shown[new.pk]
+        before, after = by_version[old.pk], by_version[new.pk]
         cells = {(target.measurand, target.level) for target in before}
         for target in before | after:
             was, became = before.get(target, _ABSENT), after.get(target, _ABSENT)

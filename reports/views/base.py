@@ -11,16 +11,16 @@ from django.shortcuts import get_object_or_404, render
 from accounts.decorators import AuthenticatedRequest, View
 from reports.display.pagination import PaginatedDocument
 from reports.models import Version
-from reports.permissions import REVIEWERS, readable
+from reports.permissions import REVIEWERS, readable_versions
 from ringtrial.documents.content import Figure
 from studies.permissions import Access
 
 # Plots are styled inline. Nothing else is allowed, so a plot can run no script.
-shows_a_plot: Callable[..., View] = csp_update({"style-src": ["'unsafe-inline'"]})
+allow_inline_styles: Callable[..., View] = csp_update({"style-src": ["'unsafe-inline'"]})
 
 
 def version_of(access: Access, number: int) -> Version:
-    return get_object_or_404(readable(access), number=number)
+    return get_object_or_404(readable_versions(access), number=number)
 
 
 def version_page(
@@ -32,25 +32,26 @@ def version_page(
         "version": "Summary",
         "read": "Full report",
         "statement": "Precision statement",
-        "changes": "What changed" * (readable(access).filter(number__lt=version.number).exists()),
+        "changes": "What changed"
+        * (readable_versions(access).filter(number__lt=version.number).exists()),
         "comments": ("Comments" + f" ({unresolved} open)" * bool(unresolved)) * reviewer,
     }
     context |= {
         "version": version,
         "reviewer": reviewer,
-        "latest": readable(access).last(),
+        "latest": readable_versions(access).last(),
         "parts": [(label, version.address(route)) for route, label in parts.items() if label],
     }
     return render(request, f"reports/{template}.html", context)
 
 
-def open_at(request: AuthenticatedRequest, book: PaginatedDocument) -> dict[str, Any]:
+def page_context(request: AuthenticatedRequest, paginated: PaginatedDocument) -> dict[str, Any]:
     """Return the context for one page of a document."""
-    page = page_asked_for(request, book.pages, book.page_of)
+    page = page_asked_for(request, paginated.pages, paginated.page_of)
     return {
         "page": page,
-        "pieces": book.pieces_on(page.number),
-        "contents": book.contents(page.number),
+        "pieces": paginated.bodies_on(page.number),
+        "contents": paginated.contents(page.number),
     }
 
 

@@ -17,7 +17,7 @@ from reports.actions.publishing import set_published
 from reports.calculator.approved_values import approved, publication_of, published_version
 from reports.calculator.forms import FORMS
 from reports.models import Version
-from reports.permissions import EVERYONE, readable
+from reports.permissions import EVERYONE, readable_versions
 from ringtrial.documents.formats.html import HtmlRenderer, inline
 from ringtrial.engine.errors import InputError
 from studies.decorators import study_page
@@ -27,7 +27,7 @@ from studies.permissions import Access
 
 @study_page(*EVERYONE)
 def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    version = get_object_or_404(readable(access), status=Version.Status.APPROVED)
+    version = get_object_or_404(readable_versions(access), status=Version.Status.APPROVED)
     publication = publication_of(access.study)
     address = publication and site_link(publication.get_absolute_url())
     context = _context(request, version) | {"version": version, "address": address}
@@ -37,9 +37,9 @@ def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 @study_page(Role.COORDINATOR)
 @require_POST
 def publish(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    if (wish := request.POST.get("do")) in ("publish", "unpublish"):
-        set_published(actor=request.user, study=access.study, published=wish == "publish")
-        messages.success(request, f"The page has been {wish}ed.")
+    if (button := request.POST.get("do")) in ("publish", "unpublish"):
+        set_published(actor=request.user, study=access.study, published=button == "publish")
+        messages.success(request, f"The page has been {button}ed.")
     return redirect("precision:questions", access.study.slug)
 
 

@@ -58,17 +58,17 @@ def comments(request: AuthenticatedRequest, access: Access, number: int) -> Http
     form = CommentForm(posted(request), headings(version.document))
     named: list[str] = []
     if form.is_valid():
-        given = form.cleaned_data
+        data = form.cleaned_data
         with refusals_on(form):
-            if access.is_coordinator and not given["despite_names"]:
-                named = Names(access.study).found_in(given["text"])
+            if access.is_coordinator and not data["despite_names"]:
+                named = Names(access.study).found_in(data["text"])
             if named:
                 raise Refused(
                     f"The panel would read “{'”, “'.join(named)}”. Use the laboratory’s code, or "
                     "confirm below that this gives nobody away.",
                     field="text",
                 )
-            return redirect(_back(_post(access, version, given), given["origin"]))
+            return redirect(_back(_post(access, version, data), data["origin"]))
     found = threads(access, version)
     context = {
         "form": form,
@@ -79,13 +79,13 @@ def comments(request: AuthenticatedRequest, access: Access, number: int) -> Http
     return base.version_page(request, access, version, "comments", **context)
 
 
-def _post(access: Access, version: Version, given: dict[str, Any]) -> Comment:
-    if given["parent"] is None:
+def _post(access: Access, version: Version, data: dict[str, Any]) -> Comment:
+    if data["parent"] is None:
         return actions.comment_on(
-            actor=access.user, version=version, section=given["section"], text=given["text"]
+            actor=access.user, version=version, section=data["section"], text=data["text"]
         )
-    parent = get_object_or_404(version.comments, pk=given["parent"])
-    return actions.reply(actor=access.user, comment=parent, text=given["text"])
+    parent = get_object_or_404(version.comments, pk=data["parent"])
+    return actions.reply(actor=access.user, comment=parent, text=data["text"])
 
 
 @study_page(*REVIEWERS)

@@ -29,7 +29,7 @@ def _in_force(access: Access) -> Version:
     return version
 
 
-def _own(access: Access, code: str) -> tuple[Laboratory, Version]:
+def _laboratory_and_version(access: Access, code: str) -> tuple[Laboratory, Version]:
     laboratory = access.laboratory(code)
     if laboratory.status == Laboratory.Status.DECLINED:
         raise Http404
@@ -47,7 +47,7 @@ def laboratories(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
 @study_page(*ROLES)
 def feedback(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
-    laboratory, version = _own(access, code)
+    laboratory, version = _laboratory_and_version(access, code)
     document = loaded(version).feedback(code, laboratory.name)
     figures = reverse("reports:feedback_figure", args=[access.study.slug, code])
     markup = HtmlRenderer(figure_address=figure_addresses(figures)).document(document)
@@ -56,9 +56,9 @@ def feedback(request: AuthenticatedRequest, access: Access, code: str) -> HttpRe
 
 
 @study_page(*ROLES)
-@base.shows_a_plot
+@base.allow_inline_styles
 def figure(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
-    laboratory, version = _own(access, code)
+    laboratory, version = _laboratory_and_version(access, code)
     report = loaded(version)
     blocks = report.feedback(code, laboratory.name).blocks()
     if (found := base.figure_named(blocks, request.GET.get("key"))) is None:
@@ -68,7 +68,7 @@ def figure(request: AuthenticatedRequest, access: Access, code: str) -> HttpResp
 
 @study_page(*ROLES)
 def pdf(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponseBase:
-    laboratory, version = _own(access, code)
+    laboratory, version = _laboratory_and_version(access, code)
     printout = printouts.request(
         access.study,
         "feedback",

@@ -27,9 +27,9 @@ _SQUARES = {"a2": "a²", "b2": "b²"}
 
 @writing_page(*AUTHORS)
 def final_values(
-    request: AuthenticatedRequest, access: Access, material: ReportInputs, measurand_id: int
+    request: AuthenticatedRequest, access: Access, inputs: ReportInputs, measurand_id: int
 ) -> HttpResponse:
-    found = (each for each in material.analysed if each.case.measurand.pk == measurand_id)
+    found = (each for each in inputs.analysed if each.case.measurand.pk == measurand_id)
     if (each := next(found, None)) is None:
         raise Http404
     final = final_of(each.case, each.run)
@@ -68,9 +68,13 @@ def _save(form: ValuesForm, access: Access, measurand: Measurand) -> bool:
 
 
 def _part(
-    request: AuthenticatedRequest, each: AnalysedMeasurand, final: FinalPrecision, quantity: str
+    request: AuthenticatedRequest, analysed: AnalysedMeasurand, final: FinalPrecision, quantity: str
 ) -> dict[str, Any]:
-    view, fit, departure = final.view, final.computed.get(quantity), each.departures.get(quantity)
+    view, fit, departure = (
+        final.view,
+        final.computed.get(quantity),
+        analysed.departures.get(quantity),
+    )
     if fit:
         rows = {
             name: (_SQUARES.get(name, name), view.numbers.significant(value, 4))
@@ -92,6 +96,6 @@ def _part(
         "symbol": inline(view.symbol(quantity)),
         "formula": fit and RELATIONSHIPS[fit.relationship].formula,
         "rows": [(form[field], rows[name][1]) for field, name in form.names.items()],
-        "seen": each.basis(quantity),
-        "outdated": quantity in each.outdated,
+        "seen": analysed.basis(quantity),
+        "outdated": quantity in analysed.outdated,
     }

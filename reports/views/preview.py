@@ -32,7 +32,7 @@ def _progress(request: AuthenticatedRequest, job: Job | None, **words: str) -> H
     return render(request, "reports/preparing.html", {"job": job, **words})
 
 
-def _meanwhile(
+def _waiting_response(
     request: AuthenticatedRequest, printout: Printout, title: str
 ) -> HttpResponse | None:
     """Return what to answer, unless the page itself can be shown."""
@@ -46,44 +46,44 @@ def _meanwhile(
 
 
 @writing_page(*AUTHORS)
-def preview(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
-    printout = previews.request(material, "pages")
-    if answer := _meanwhile(request, printout, f"Preview of version {material.number}"):
+def preview(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponse:
+    printout = previews.request(inputs, "pages")
+    if answer := _waiting_response(request, printout, f"Preview of version {inputs.number}"):
         return answer
     page = base.page_asked_for(request, **previews.member(printout, "index"))
-    shown = previews.member(printout, f"page-{page.number}")
+    content = previews.member(printout, f"page-{page.number}")
     context = {
-        "material": material,
+        "material": inputs,
         "page": page,
-        "contents": shown["contents"],
-        "sections": [(section, ()) for section in shown["sections"]],
-        "cautions": cautions(access, material),
+        "contents": content["contents"],
+        "sections": [(section, ()) for section in content["sections"]],
+        "cautions": cautions(access, inputs),
         "sending": Sending.objects.filter(study=access.study).select_related("job").first(),
     }
     return render(request, "reports/preview.html", context)
 
 
 @writing_page(*AUTHORS)
-@base.shows_a_plot
-def figure(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
-    if (found := previews.figure(material, request.GET.get("key", ""))) is None:
+@base.allow_inline_styles
+def figure(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponse:
+    if (found := previews.figure(inputs, request.GET.get("key", ""))) is None:
         raise Http404
-    return base.plot(documents.drawing(material.facts)(found, "svg"))
+    return base.plot(documents.drawing(inputs.facts)(found, "svg"))
 
 
 @writing_page(*AUTHORS)
-def pdf(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponseBase:
-    printout = printouts.request(access.study, "preview", edition=material.fingerprint)
+def pdf(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponseBase:
+    printout = printouts.request(access.study, "preview", edition=inputs.fingerprint)
     name, back = f"{access.study.slug}-draft.pdf", _address(access, "preview")
     return deliver(request, printout, title="The draft as a PDF", name=name, back=back)
 
 
 @writing_page(*AUTHORS)
-def changes(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
+def changes(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponse:
     if (old := access.study.reports.last()) is None:
         raise Http404
-    printout = previews.request(material, "changes")
-    if answer := _meanwhile(request, printout, "What would change"):
+    printout = previews.request(inputs, "changes")
+    if answer := _waiting_response(request, printout, "What would change"):
         return answer
     context = {"old": old, "changes": previews.member(printout, "changes")}
     return render(request, "reports/preview_changes.html", context)

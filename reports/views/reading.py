@@ -9,7 +9,7 @@ from reports.display.version_diff import differences
 from reports.display.workbench_links import WorkbenchLinks
 from reports.inputs.storage import facts_of
 from reports.models import Version
-from reports.permissions import EVERYONE, readable
+from reports.permissions import EVERYONE, readable_versions
 from reports.views import base
 from reports.views.comments import discussion
 from ringtrial import documents
@@ -18,29 +18,29 @@ from studies.decorators import study_page
 from studies.permissions import Access
 
 
-def shown(
+def render_sections(
     access: Access,
     version: Version,
-    book: pagination.PaginatedDocument,
-    pieces: list[pagination.SectionBody],
+    paginated: pagination.PaginatedDocument,
+    bodies: list[pagination.SectionBody],
 ) -> list[pagination.RenderedSection]:
-    sources = WorkbenchLinks.of(access, version)
-    html = HtmlRenderer(sources.cell, figure_addresses(version.address("figure")))
-    return book.show(pieces, html, sources.block)
+    links = WorkbenchLinks.of(access, version)
+    html = HtmlRenderer(links.cell, figure_addresses(version.address("figure")))
+    return paginated.render(bodies, html, links.block)
 
 
 @study_page(*EVERYONE)
 def read(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
-    book = pagination.PaginatedDocument(version.document, version.address("read"))
-    context = base.open_at(request, book)
-    sections = shown(access, version, book, context["pieces"])
+    paginated = pagination.PaginatedDocument(version.document, version.address("read"))
+    context = base.page_context(request, paginated)
+    sections = render_sections(access, version, paginated, context["pieces"])
     context |= discussion(access, version, sections)
     return base.version_page(request, access, version, "read", **context)
 
 
 @study_page(*EVERYONE)
-@base.shows_a_plot
+@base.allow_inline_styles
 def figure(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version, key = base.version_of(access, number), request.GET.get("key", "")
     if "\0" not in key and (picture := version.pictures.filter(key=key).first()):
@@ -60,7 +60,7 @@ def statement(request: AuthenticatedRequest, access: Access, number: int) -> Htt
 @study_page(*EVERYONE)
 def changes(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
-    earlier = list(readable(access).filter(number__lt=number))
+    earlier = list(readable_versions(access).filter(number__lt=number))
     if not earlier:
         raise Http404
     old = next((v for v in earlier if str(v.number) == request.GET.get("since")), earlier[-1])

@@ -13,10 +13,10 @@ from reports.actions import sending, signing
 from reports.display.pagination import PaginatedDocument
 from reports.forms import SignForm, TakeBackForm
 from reports.models import Version
-from reports.permissions import AUTHORS, EVERYONE, readable, with_feedback
+from reports.permissions import AUTHORS, EVERYONE, readable_versions, with_feedback
 from reports.views import base
 from reports.views.comments import discussion
-from reports.views.reading import shown
+from reports.views.reading import render_sections
 from reports.votes import poll
 from studies.decorators import study_page
 from studies.forms.blinding import names_nobody
@@ -41,18 +41,20 @@ def summary(request: AuthenticatedRequest, access: Access, number: int) -> HttpR
             signature = signing.sign(actor=access.user, version=version, **form.cleaned_data)
             messages.success(request, f"Your {_DONE[signature.meaning]} has been recorded.")
             return redirect(version)
-    book, now = PaginatedDocument(version.document, version.address("read")), poll(version)
+    paginated, panel = PaginatedDocument(version.document, version.address("read")), poll(version)
     in_review = version.status == Version.Status.REVIEW and not access.study.archived_at
-    context = discussion(access, version, shown(access, version, book, book.pieces[:1])) | {
+    context = discussion(
+        access, version, render_sections(access, version, paginated, paginated.bodies[:1])
+    ) | {
         "form": form,
-        "poll": now,
-        "vote": now.of(access.user) if access.is_panel_member else None,
-        "others_awaited": any(vote is not now.of(access.user) for vote in now.awaited),
+        "poll": panel,
+        "vote": panel.of(access.user) if access.is_panel_member else None,
+        "others_awaited": any(vote is not panel.of(access.user) for vote in panel.awaited),
         "in_review": in_review,
         "waiting": _waiting(version),
         "may_take_back": not (version.reason or access.study.archived_at)
         and access.holds(*sending.may_take_back(version)),
-        "versions": list(readable(access)),
+        "versions": list(readable_versions(access)),
         "own_laboratories": with_feedback(access),
     }
     return base.version_page(request, access, version, "summary", **context)

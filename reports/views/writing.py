@@ -18,7 +18,7 @@ from reports.inputs.remarks import LaboratoryRemarks
 from reports.inputs.report_inputs import ReportInputs
 from reports.inputs.sender_warnings import cautions, outdated
 from reports.models import Passage
-from reports.permissions import AUTHORS, EVERYONE, readable
+from reports.permissions import AUTHORS, EVERYONE, readable_versions
 from reports.votes import poll
 from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import PROSE, QUESTIONS
@@ -46,9 +46,9 @@ def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], Vie
         def guarded(
             request: AuthenticatedRequest, access: Access, **arguments: Any
         ) -> HttpResponseBase:
-            material = ReportInputs(access.study)
-            if _writable(access) and not (needs_facts and material.unfinished):
-                return view(request, access, material, **arguments)
+            inputs = ReportInputs(access.study)
+            if _writable(access) and not (needs_facts and inputs.unfinished):
+                return view(request, access, inputs, **arguments)
             if request.method == "POST":
                 messages.error(request, "Nothing was saved: the report cannot be changed now.")
             away = redirect("reports:report", access.study.slug)
@@ -61,34 +61,34 @@ def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], Vie
 
 @study_page(*EVERYONE)
 def report(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
-    latest = readable(access).last()
+    latest = readable_versions(access).last()
     if not (access.holds(*AUTHORS) and _writable(access)):
         return redirect(latest) if latest else render(request, "reports/none.html")
-    material = ReportInputs(access.study)
-    lacking = digest(material.unfinished)
+    inputs = ReportInputs(access.study)
+    lacking = digest(inputs.unfinished)
     if request.htmx:
         same = request.GET.get("lacking") == lacking
         return HttpResponse(status=204) if same else HttpResponseClientRefresh()
-    context: dict[str, Any] = {"material": material, "lacking": lacking, "latest": latest}
+    context: dict[str, Any] = {"material": inputs, "lacking": lacking, "latest": latest}
     if latest:
         context["objections"] = poll(latest).objections
         context["open_comments"] = latest.comments.filter(parent=None, resolved_at=None).count()
-        context["versions"] = readable(access)
-    if not material.unfinished:
-        context["cautions"] = cautions(access, material)
-        context["prose"] = _passages(material, PROSE)
-        context["answers"] = _passages(material, QUESTIONS)
+        context["versions"] = readable_versions(access)
+    if not inputs.unfinished:
+        context["cautions"] = cautions(access, inputs)
+        context["prose"] = _passages(inputs, PROSE)
+        context["answers"] = _passages(inputs, QUESTIONS)
     return render(request, "reports/writing.html", context)
 
 
-def _passages(material: ReportInputs, titles: dict[str, str]) -> list[dict[str, Any]]:
-    own, stale = material.passages, outdated(material)
+def _passages(inputs: ReportInputs, titles: dict[str, str]) -> list[dict[str, Any]]:
+    passages, stale = inputs.passages, outdated(inputs)
     return [
         {
             "key": key,
             "title": title,
-            "text": own[key].text if key in own else material.drafts[key],
-            "written": key in own,
+            "text": passages[key].text if key in passages else inputs.drafts[key],
+            "written": key in passages,
             "outdated": key in stale,
         }
         for key, title in titles.items()
@@ -100,11 +100,11 @@ def passage(request: AuthenticatedRequest, access: Access, key: str) -> HttpResp
     """A post is taken in any state, so that a refusal keeps what was typed."""
     if key not in PROSE | QUESTIONS:
         raise Http404
-    study, material, restoring = access.study, ReportInputs(access.study), "restore" in request.POST
-    ready = _writable(access) and not material.unfinished
+    study, inputs, restoring = access.study, ReportInputs(access.study), "restore" in request.POST
+    ready = _writable(access) and not inputs.unfinished
     if not (ready or request.method == "POST"):
         return redirect("reports:report", study.slug)
-    own, draft = material.passages.get(key), material.drafts[key] if ready else None
+    saved, draft = inputs.passages.get(key), inputs.drafts[key] if ready else None
 
     def form_of(written: Passage | None, data: Any = None) -> PassageForm:
         return PassageForm(data, initial={"text": written.text if written else draft})
@@ -113,7 +113,7 @@ def passage(request: AuthenticatedRequest, access: Access, key: str) -> HttpResp
         text = None if restoring else form.cleaned_data["text"]
         writing.write_passage(actor=access.user, study=study, key=key, text=text, drafted=draft)
 
-    form = form_of(own, posted(request))
+    form = form_of(saved, posted(request))
     if form.save(save, current=lambda: form_of(lock(study).passages.filter(key=key).first())):
         messages.success(request, "The draft is used again." if restoring else "Saved.")
         return redirect("reports:report", study.slug)
@@ -121,27 +121,25 @@ def passage(request: AuthenticatedRequest, access: Access, key: str) -> HttpResp
         "form": form,
         "title": (PROSE | QUESTIONS)[key],
         "is_answer": key in QUESTIONS,
-        "own": own,
+        "own": saved,
         "draft": draft,
     }
     return render(request, "reports/passage.html", context)
 
 
 @writing_page(*AUTHORS, needs_facts=False)
-def settings(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
+def settings(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponse:
     study, with_quorum = access.study, access.is_coordinator
     form = SettingsForm(
-        posted(request), request.FILES or None, material.presentation, with_quorum=with_quorum
+        posted(request), request.FILES or None, inputs.presentation, with_quorum=with_quorum
     )
 
     def save() -> None:
-        given = form.cleaned_data
-        logo = given["logo"] or (b"" if given.get("remove_logo") else None)
-        writing.set_presentation(
-            actor=access.user, study=study, decimal=given["decimal"], logo=logo
-        )
+        data = form.cleaned_data
+        logo = data["logo"] or (b"" if data.get("remove_logo") else None)
+        writing.set_presentation(actor=access.user, study=study, decimal=data["decimal"], logo=logo)
         if with_quorum:
-            writing.set_quorum(actor=access.user, study=study, quorum=given["quorum"])
+            writing.set_quorum(actor=access.user, study=study, quorum=data["quorum"])
 
     def current() -> SettingsForm:
         return SettingsForm(
@@ -151,18 +149,18 @@ def settings(request: AuthenticatedRequest, access: Access, material: ReportInpu
     if form.save(save, current=current):
         messages.success(request, "Saved.")
         return redirect("reports:report", study.slug)
-    return render(request, "reports/settings.html", {"form": form, "material": material})
+    return render(request, "reports/settings.html", {"form": form, "material": inputs})
 
 
 @writing_page(Role.COORDINATOR, needs_facts=False)
-def remarks(request: AuthenticatedRequest, access: Access, material: ReportInputs) -> HttpResponse:
-    page = Paginator(material.remarks.all, REMARKS_A_PAGE).get_page(request.GET.get("page"))
+def remarks(request: AuthenticatedRequest, access: Access, inputs: ReportInputs) -> HttpResponse:
+    page = Paginator(inputs.remarks.all, REMARKS_A_PAGE).get_page(request.GET.get("page"))
     # Only what was on the page is cleared: a remark that came in meanwhile has not been read.
-    shown = [r for r in material.remarks.all if r.key in request.POST] or list(page)
-    form, names = RemarksForm(posted(request), shown), Names(access.study)
+    listed = [r for r in inputs.remarks.all if r.key in request.POST] or list(page)
+    form, names = RemarksForm(posted(request), listed), Names(access.study)
 
     def save() -> None:
-        printed = {r.key: form.cleaned_data[r.key] for r in shown if r.key in request.POST}
+        printed = {r.key: form.cleaned_data[r.key] for r in listed if r.key in request.POST}
         if not printed:
             raise Refused("These remarks have changed meanwhile. Reload the page.")
         writing.clear_remarks(
@@ -182,5 +180,5 @@ def remarks(request: AuthenticatedRequest, access: Access, material: ReportInput
         if page.has_next():
             return redirect(f"{request.path}?page={page.next_page_number()}")
         return redirect("reports:report", access.study.slug)
-    rows = [(remark, form[remark.key], names.found_in(remark.text)) for remark in shown]
+    rows = [(remark, form[remark.key], names.found_in(remark.text)) for remark in listed]
     return render(request, "reports/remarks.html", {"form": form, "rows": rows, "page": page})

@@ -76,7 +76,7 @@ def batches_of(study: Study) -> dict[int, list[Batch]]:
     return {laboratory: list(batches.values()) for laboratory, batches in found.items()}
 
 
-def returning(batches: Sequence[Batch], lacking: set[Spot], *, guarded: bool) -> Batch:
+def restorable(batches: Sequence[Batch], lacking: set[Spot], *, guarded: bool) -> Batch:
     """Choose the withdrawn samples that fill what a laboratory lacks.
 
     A `guarded` laboratory sees which codes come back together, so each such group, and that of the
@@ -118,7 +118,7 @@ def restore(withdrawn: Batch) -> list[Sample]:
     return list(restored.values())
 
 
-def guarded_laboratories(study: Study) -> QuerySet[Laboratory]:
+def laboratories_that_saw_codes(study: Study) -> QuerySet[Laboratory]:
     """Return those that may have seen their codes, where these must not show the level."""
     if not study.coded_replicates:
         return study.laboratories.none()
@@ -131,7 +131,7 @@ def keep_pairs_secret(study: Study, wanted: set[Spot]) -> None:
     Codes that join its list together would be that level's replicates. Where that was done and is
     undone before the new labels were printed, the earlier codes come back.
     """
-    if not (laboratories := list(guarded_laboratories(study))):
+    if not (laboratories := list(laboratories_that_saw_codes(study))):
         return
     held: dict[int, list[Sample]] = defaultdict(list)
     for sample in Sample.objects.filter(level__study=study, replaced_by=None):

@@ -6,7 +6,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from studies import emails
 from studies.actions.samples import allocate
-from studies.emails import opening_letter
+from studies.emails import opening_email
 from studies.models import Laboratory, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, move, require_state
@@ -24,5 +24,5 @@ def open_collection(*, actor: User, study: Study) -> None:
     move(study, coordinator, State.COLLECTING)
     allocate(study)
     for laboratory in laboratories.filter(memberships__isnull=False).distinct():
-        subject, body = opening_letter(laboratory)
+        subject, body = opening_email(laboratory)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")

@@ -28,7 +28,7 @@ def draw_sample_codes(*, actor: User, study: Study) -> None:
         raise Refused("Add the laboratories first. Each gets samples of its own.")
 
 
-def supply(study: Study) -> None:
+def allocate_if_drawn(study: Study) -> None:
     """Give a late laboratory or level its samples, once the others have theirs. Hold the lock."""
     if study.state != State.DRAFT or has_samples(study):
         allocate(study)

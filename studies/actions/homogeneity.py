@@ -15,7 +15,7 @@ from studies import audit
 from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Role, Study
 from studies.permissions import require_role
 from studies.states import lock, require_state
-from studies.validators import written
+from studies.validators import clean_message
 
 
 @transaction.atomic
@@ -40,7 +40,7 @@ def record_check(
     if earlier := checks.filter(measurand=measurand, level=level).first():
         if earlier.content == outcome.to_dict() and earlier.unit == measurand.unit:
             return earlier
-        reason = written(reason, "Say why this replaces the earlier check.", field="reason")
+        reason = clean_message(reason, "Say why this replaces the earlier check.", field="reason")
         _withdraw(study, coordinator, earlier, reason)
     check = HomogeneityCheck.objects.create(
         measurand=measurand, level=level, unit=measurand.unit, content=outcome.to_dict()
@@ -53,7 +53,7 @@ def record_check(
 def withdraw_check(*, actor: User, check: HomogeneityCheck, reason: str) -> None:
     """Keep a check out of the report, as when it was entered for the wrong material."""
     study, coordinator = _begin(actor, check.measurand)
-    reason = written(reason, "Say why you withdraw this check.", field="reason")
+    reason = clean_message(reason, "Say why you withdraw this check.", field="reason")
     if not HomogeneityCheck.objects.in_force(study).filter(pk=check.pk).exists():
         raise Refused("This check has already been withdrawn or replaced.")
     _withdraw(study, coordinator, check, reason)

@@ -18,11 +18,11 @@ from jobs.mail import delivery
 from studies import audit, emails
 from studies.actions.members import check_role, end_membership
 from studies.audit import Private
-from studies.emails import invitation_letter
+from studies.emails import invitation_email
 from studies.models import Invitation, Laboratory, Membership, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, require_state
-from studies.validators import address
+from studies.validators import clean_address
 
 VALIDITY = timedelta(days=30)
 
@@ -49,7 +49,7 @@ def invite(
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, *State)
     check_role(study, role, laboratory)
-    email = address(email, field="email")
+    email = clean_address(email, field="email")
     if (
         study.memberships.current()
         .filter(user__email=email, role=role, laboratory=laboratory)
@@ -70,7 +70,7 @@ def invite(
         expires_at=timezone.now() + VALIDITY,
     )
     if by_mail:
-        subject, body = invitation_letter(invitation, actor, note)
+        subject, body = invitation_email(invitation, actor, note)
         letter = emails.write(
             study,
             to=email,
@@ -187,7 +187,7 @@ def invite_all(
     waiting = study.invitations.working()
     issued = []
     for email, role, laboratory in invitees:
-        stored = address(email, field="email")
+        stored = clean_address(email, field="email")
         if waiting.filter(email=stored, role=role, laboratory=laboratory).exists():
             raise Refused(
                 f"{email} has already been invited. For a new link, open that invitation under "

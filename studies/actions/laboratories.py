@@ -18,14 +18,14 @@ from jobs.mail.delivery import site_link
 from ringtrial.reading.typography import quote
 from studies import audit, emails
 from studies.actions.code_withdrawal import recognise_laboratories, withdraw
-from studies.actions.dispatch import supply
+from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
 from studies.audit import Private
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
 from studies.permissions import access_to, require_role
 from studies.planning.rules import check_deadline, check_length, check_names
 from studies.states import has_results, lock, require_state
-from studies.validators import address, check_day, written
+from studies.validators import check_day, clean_address, clean_message
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.
 
@@ -64,7 +64,7 @@ def add_laboratories(
     Laboratory.objects.bulk_create(added)
     recognise_laboratories(study, added)
     audit.record(study, coordinator, "laboratories.added", after={"laboratories": _key(added)})
-    supply(study)
+    allocate_if_drawn(study)
     return added
 
 
@@ -81,7 +81,7 @@ def _check(
     for laboratory in new:
         check_length(laboratory, "name", field=field or "name")
         if laboratory.contact:
-            laboratory.contact = address(laboratory.contact, field=field or "contact")
+            laboratory.contact = clean_address(laboratory.contact, field=field or "contact")
         if not (code := laboratory.code):
             continue
         if not CODE.fullmatch(code):
@@ -240,7 +240,7 @@ def answer_enlistment(
     }
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
     if before["status"] == Laboratory.Status.DECLINED:
-        supply(study)
+        allocate_if_drawn(study)
     elif not takes_part and member.role == Role.SUPERVISOR:
         link = site_link(reverse("studies:participants", args=[study.slug]))
         why = f" It writes:\n\n{reason}" if reason else ""
@@ -259,7 +259,7 @@ def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> 
     study = lock(laboratory.study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, *CHANGEABLE)
-    reason = written(reason, "Say why the laboratory is withdrawn.", field="reason")
+    reason = clean_message(reason, "Say why the laboratory is withdrawn.", field="reason")
     laboratory.refresh_from_db()
     if laboratory.status != Laboratory.Status.WITHDRAWN:
         laboratory.invitations.unanswered().update(revoked_at=timezone.now())
@@ -279,7 +279,7 @@ def reinstate_laboratory(*, actor: User, laboratory: Laboratory) -> None:
         laboratory.reopened = study.state == State.ANALYSIS and not reported
         status = Laboratory.Status.ACCEPTED if reported else Laboratory.Status.INVITED
         _set_status(coordinator, laboratory, status)
-        supply(study)
+        allocate_if_drawn(study)
 
 
 def _set_status(member: Membership, laboratory: Laboratory, status: str, reason: str = "") -> None:

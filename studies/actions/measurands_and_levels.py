@@ -19,7 +19,7 @@ from studies.actions.code_withdrawal import (
     rename_level,
     withdraw,
 )
-from studies.actions.dispatch import supply
+from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
 from studies.actions.samples import spots
 from studies.audit import Private
@@ -32,7 +32,7 @@ from studies.planning.rules import (
     check_names,
     entries_of,
 )
-from studies.states import has_typing, lock, require_state
+from studies.states import has_draft_results, lock, require_state
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def revise_levels(
     with confirming(study, coordinator, confirmed):
         _revise(study, coordinator, Level, levels)
         keep_pairs_secret(study, spots(study))
-        supply(study)
+        allocate_if_drawn(study)
 
 
 def _begin(actor: User, study: Study) -> tuple[Study, Membership]:
@@ -133,7 +133,7 @@ def store_list(
         for row in renamed:
             rename_level(stored[row.pk], row.name, lasting)
     for row in kept:
-        _keep_meaning(study, stored.pop(row.pk), row, plural)
+        _require_same_meaning(study, stored.pop(row.pk), row, plural)
     for gone in stored.values():
         _remove(study, gone, plural)
     for row in renamed:  # Two may exchange names, and a name is unique at every moment.
@@ -145,16 +145,16 @@ def store_list(
         recognise_levels(study, added)
 
 
-def _keep_meaning(study: Study, old: Any, new: Any, plural: str) -> None:
+def _require_same_meaning(study: Study, old: Any, new: Any, plural: str) -> None:
     # Results that came with no unit can be given one.
     unit_changes = getattr(old, "unit", "") not in ("", getattr(new, "unit", ""))
-    if unit_changes and (old.results.exists() or has_typing(study)):
+    if unit_changes and (old.results.exists() or has_draft_results(study)):
         raise Refused(
             f"Results for {quote(old.name)} have been entered in {old.unit}. Another unit would "
             "change what they mean.",
             field=plural,
         )
-    if old.name != new.name and (old.results.exists() or has_typing(study)):
+    if old.name != new.name and (old.results.exists() or has_draft_results(study)):
         raise Refused(
             f"{quote(old.name)} cannot be renamed: results have been entered under that name.",
             field=plural,
@@ -162,7 +162,7 @@ def _keep_meaning(study: Study, old: Any, new: Any, plural: str) -> None:
 
 
 def _remove(study: Study, record: Measurand | Level, plural: str) -> None:
-    if has_typing(study):
+    if has_draft_results(study):
         raise Refused(
             f"{quote(record.name)} cannot be removed: a laboratory has begun to enter results.",
             field=plural,
@@ -187,14 +187,14 @@ def set_targets(
     study, coordinator = _begin(actor, measurand.study)
     stored = {target.level_id: target for target in measurand.targets.all()}
     before, after = {}, {}
-    for level, known in targets.items():
+    for level, wanted in targets.items():
         if level.study_id != study.pk:
             raise Http404
-        _check_target(level, known)
+        _check_target(level, wanted)
         target = stored.get(level.pk) or Target(measurand=measurand, level=level)
-        if (old := _in_words(target)) != (new := _in_words(known)):
+        if (old := _in_words(target)) != (new := _in_words(wanted)):
             before[level.name], after[level.name] = old, new
-            for name, value in asdict(known).items():
+            for name, value in asdict(wanted).items():
                 setattr(target, name, value)
             target.save()
     if after:
@@ -207,17 +207,17 @@ def set_targets(
         )
 
 
-def _in_words(known: TargetValues | Target) -> dict[str, str]:
-    values = {name: getattr(known, name) for name in asdict(TargetValues())}
+def _in_words(wanted: TargetValues | Target) -> dict[str, str]:
+    values = {name: getattr(wanted, name) for name in asdict(TargetValues())}
     return {name: str(value) for name, value in values.items() if value is not None}
 
 
-def _check_target(level: Level, known: TargetValues) -> None:
-    check_decimals(known.decimals, field="targets")
-    low, high, reference = known.plausible_low, known.plausible_high, known.reference
-    if known.reference_uncertainty is not None and reference is None:
+def _check_target(level: Level, wanted: TargetValues) -> None:
+    check_decimals(wanted.decimals, field="targets")
+    low, high, reference = wanted.plausible_low, wanted.plausible_high, wanted.reference
+    if wanted.reference_uncertainty is not None and reference is None:
         problem = "give the reference value to which the uncertainty belongs"
-    elif (known.reference_uncertainty or 0) < 0:
+    elif (wanted.reference_uncertainty or 0) < 0:
         problem = "an uncertainty cannot be negative"
     elif low is not None and high is not None and low >= high:
         problem = "the plausible range must run from a lower number to a higher one"

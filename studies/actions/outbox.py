@@ -13,11 +13,11 @@ from jobs.models import Job
 from studies import audit, emails
 from studies.actions.invitations import resend
 from studies.audit import Private
-from studies.emails import announcement
+from studies.emails import announcement_email
 from studies.models import Letter, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, require_state
-from studies.validators import written
+from studies.validators import clean_message
 
 
 @dataclass
@@ -32,8 +32,8 @@ def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
     study = lock(study)
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, *State)
-    text = written(text, "Write your message.", field="text")
-    subject, body = announcement(study, actor, subject, text)
+    text = clean_message(text, "Write your message.", field="text")
+    subject, body = announcement_email(study, actor, subject, text)
     once = f"announcement {timezone.now().date()} {subject} {text}"
     sent = emails.write_to_role(
         study, Role.SUPERVISOR, subject=subject, body=body, kind="announcement", once=once

@@ -21,8 +21,8 @@ from studies.audit import Private
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, State, Study
 from studies.permissions import require_role
 from studies.planning.rules import check_entries, entries_of, settle
-from studies.states import has_results, has_samples, has_typing, lock, require_state
-from studies.validators import written
+from studies.states import has_draft_results, has_results, has_samples, lock, require_state
+from studies.validators import clean_message
 
 RESERVED_SLUGS = {"new", "import"}
 LAYOUT = ("design", "samples", "replicates", "coded_replicates")
@@ -106,7 +106,7 @@ def revise_plan(*, actor: User, study: Study, confirmed: str = "", **changes: An
 
 def why_fixed(study: Study, name: str) -> str:
     """Say why a field of the plan can no longer change, if it cannot."""
-    if name in LAYOUT and (has_results(study) or has_typing(study)):
+    if name in LAYOUT and (has_results(study) or has_draft_results(study)):
         return (
             "Results have been entered, and the design says how they belong together. "
             "Another design, or other counts, would change what they mean."
@@ -139,22 +139,22 @@ def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_z
         overtaken = study.laboratories.filter(
             own_deadline__gt=old.deadline, own_deadline__lte=study.deadline
         )
-        for code, own in overtaken.values_list("code", "own_deadline"):
-            before = {"laboratory": Private(code), "own_deadline": Private(str(own))}
+        for code, own_deadline in overtaken.values_list("code", "own_deadline"):
+            before = {"laboratory": Private(code), "own_deadline": Private(str(own_deadline))}
             after = {"laboratory": Private(code), "own_deadline": None}
             audit.record(study, coordinator, "laboratory.revised", before=before, after=after)
         overtaken.update(own_deadline=None)
 
 
 def _record(study: Study, member: Membership, action: str, old: Study, names: list[str]) -> None:
-    def shown(plan: Study, name: str) -> Any:
+    def audited(plan: Study, name: str) -> Any:
         value = getattr(plan, name)
         if name == "built_in_settings":
             return {key: Private(text) for key, text in value.items()}
         return Private(value) if name in ("title", "method", "organisation") else value
 
     if names:
-        before, after = ({name: shown(plan, name) for name in names} for plan in (old, study))
+        before, after = ({name: audited(plan, name) for name in names} for plan in (old, study))
         audit.record(study, member, action, before=before, after=after)
 
 
@@ -175,7 +175,7 @@ def comment_on_plan(*, actor: User, study: Study, text: str) -> None:
     study = lock(study)
     member = require_role(actor, study, Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)
     require_state(study, *CHANGEABLE)
-    text = written(text, "Write your comment.", field="text")
+    text = clean_message(text, "Write your comment.", field="text")
     if (last := study.plan_comments.last()) and (last.author, last.text) == (member, text):
         return
     study.plan_comments.create(author=member, text=text)

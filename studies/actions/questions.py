@@ -12,11 +12,11 @@ from accounts.models import User
 from jobs.mail.delivery import site_link
 from studies import audit, emails
 from studies.audit import Private
-from studies.emails import answer_letter
+from studies.emails import answer_email
 from studies.models import Laboratory, Question, Role, State
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
-from studies.validators import written
+from studies.validators import clean_message
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def ask(*, actor: User, laboratory: Laboratory, text: str) -> Question:
     study = lock(laboratory.study)
     member = access_to(actor, study).acting_for(laboratory)
     require_state(study, *State)
-    text = written(text, "Write your question.", field="text")
+    text = clean_message(text, "Write your question.", field="text")
     question, new = laboratory.questions.get_or_create(text=text, answered_at=None)
     if new:
         after = {"laboratory": Private(laboratory.code), "question": Private(text)}
@@ -69,14 +69,14 @@ def answer(*, actor: User, question: Question, text: str, shared_text: str = "")
     coordinator = require_role(actor, study, Role.COORDINATOR)
     require_state(study, *State)
     question.refresh_from_db()
-    text, shared_text = written(text, "Write your answer.", field="text"), shared_text.strip()
+    text, shared_text = clean_message(text, "Write your answer.", field="text"), shared_text.strip()
     if (question.answer, question.shared_text) == (text, shared_text):
         return
     question.answer, question.shared_text, question.answered_at = text, shared_text, timezone.now()
     question.save()
     after = {"answer": Private(text), "to_all": bool(shared_text)}
     audit.record(study, coordinator, "question.answered", after=after)
-    subject, body = answer_letter(study, shared_text or question.text, text, bool(shared_text))
+    subject, body = answer_email(study, shared_text or question.text, text, bool(shared_text))
     if shared_text:
         emails.write_to_role(study, Role.SUPERVISOR, subject=subject, body=body, kind="answer")
     else:

@@ -17,8 +17,15 @@ from ringtrial.audit_chain import digest
 from studies import audit
 from studies.actions.code_withdrawal import in_chunks
 from studies.coding_basis import CodingBasis
-from studies.models import CHANGEABLE, Laboratory, Membership, Role, Sample, Study
-from studies.models import WithdrawnLaboratoryCode as WithdrawnCode
+from studies.models import (
+    CHANGEABLE,
+    Laboratory,
+    Membership,
+    Role,
+    Sample,
+    Study,
+    WithdrawnLaboratoryCode,
+)
 from studies.permissions import require_role
 from studies.states import lock, require_state
 
@@ -63,7 +70,7 @@ def confirming(
 
     `old` is the study as it was, if its own fields have changed already.
     """
-    outline = CodingBasis.of(old or study)
+    basis = CodingBasis.of(old or study)
     start, before, listed = timezone.now(), _labels(study), _laboratories(study)
     old_samples = set(study.withdrawn_samples.values_list("code", flat=True))
     old_codes = set(study.withdrawn_codes.values_list("code", flat=True))
@@ -78,7 +85,7 @@ def confirming(
     if (outdated or gone) and confirmed != seal:
         sent = study.laboratories.exclude(dispatched_on=None, received_on=None)
         affected = {before[code][0] for code in outdated} & set(sent.values_list("pk", flat=True))
-        what = outline.changes_to(CodingBasis.of(study))
+        what = basis.changes_to(CodingBasis.of(study))
         raise CodesChange(what, samples, laboratories, len(relabelled), len(affected), seal)
 
     study.withdrawn_samples.filter(withdrawn_at__gte=start).update(withdrawn_at=start)
@@ -86,8 +93,8 @@ def confirming(
         _in_force(study).filter(code__in=codes).update(label_due=True)
     staying = {laboratory.pk for laboratory in now_listed.values()}
     study.withdrawn_codes.filter(code__in=old_codes & now_listed.keys()).delete()
-    WithdrawnCode.objects.bulk_create(
-        WithdrawnCode(
+    WithdrawnLaboratoryCode.objects.bulk_create(
+        WithdrawnLaboratoryCode(
             study=study,
             code=each.code,
             name=each.name,
@@ -125,7 +132,10 @@ def _labels(study: Study) -> dict[str, tuple[int, str, str | None]]:
     """Return by code the laboratory, and what the label says of it and of the level."""
     rows = _in_force(study).values_list("code", "laboratory", "laboratory__code", "level__name")
     hidden = study.coded_replicates
-    return {code: (pk, own, None if hidden else level) for code, pk, own, level in rows}
+    return {
+        code: (pk, laboratory_code, None if hidden else level)
+        for code, pk, laboratory_code, level in rows
+    }
 
 
 def _laboratories(study: Study) -> dict[str, Laboratory]:

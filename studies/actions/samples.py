@@ -17,9 +17,9 @@ from studies import audit, emails
 from studies.actions.code_withdrawal import (
     Spot,
     batches_of,
-    guarded_laboratories,
+    laboratories_that_saw_codes,
+    restorable,
     restore,
-    returning,
     withdraw,
 )
 from studies.audit import Private
@@ -59,11 +59,13 @@ def allocate(study: Study) -> list[Sample]:
     for pk, level, sample, replicate in rows:
         held[pk].add((level, sample, replicate))
     wanted, earlier = spots(study), batches_of(study)
-    guarded = set(guarded_laboratories(study).values_list("pk", flat=True))
+    guarded = set(laboratories_that_saw_codes(study).values_list("pk", flat=True))
     back, new = [], []
     for laboratory in _taking_part(study):
         lacking = wanted - held[laboratory.pk]
-        found = returning(earlier.get(laboratory.pk, []), lacking, guarded=laboratory.pk in guarded)
+        found = restorable(
+            earlier.get(laboratory.pk, []), lacking, guarded=laboratory.pk in guarded
+        )
         back += found
         new += [
             Sample(laboratory=laboratory, level_id=level, sample=sample, replicate=replicate)

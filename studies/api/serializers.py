@@ -1,6 +1,6 @@
 """Serializers of studies, measurands and homogeneity checks."""
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from ringtrial.engine.homogeneity import HomogeneityVerdict

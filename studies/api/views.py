@@ -19,9 +19,9 @@ from studies.permissions import PLANNERS, Access, access_to, studies_of
 EVERYONE = frozenset(Role)
 
 
-def within_reach(endpoint: BaseAPIView) -> QuerySet[Study]:
-    found = studies_of(endpoint.user)
-    return found if endpoint.only_study is None else found.filter(pk=endpoint.only_study)
+def reachable_studies(view: BaseAPIView) -> QuerySet[Study]:
+    found = studies_of(view.user)
+    return found if view.only_study is None else found.filter(pk=view.only_study)
 
 
 class StudyAPIView(BaseAPIView):
@@ -29,20 +29,20 @@ class StudyAPIView(BaseAPIView):
 
     access: Access
 
-    def admit(self, rule: Rule) -> None:
-        study = get_object_or_404(within_reach(self), slug=self.kwargs["slug"])
+    def check_access(self, rule: Rule) -> None:
+        study = get_object_or_404(reachable_studies(self), slug=self.kwargs["slug"])
         self.access = access_to(self.user, study)
         self.access.acting_as(*(role for role in Role if role in rule))
 
 
-def _study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
+def _describe_study(study: models.Study, roles: Collection[str]) -> dict[str, Any]:
     method = METHODS.get(study.built_in)
-    shown = vars(study) | {
+    data = vars(study) | {
         "archived": study.archived_at is not None,
         "roles": [role for role in models.Role.values if role in roles],
         "readings": list(method.readings) if method else [],
     }
-    return shown | {"plan": vars(study)} if set(roles) & set(PLANNERS) else shown
+    return data | {"plan": vars(study)} if set(roles) & set(PLANNERS) else data
 
 
 class StudyListView(BaseAPIView):
@@ -53,11 +53,13 @@ class StudyListView(BaseAPIView):
     )
     def get(self, request: Request) -> Response:
         """The studies in which you have a role, oldest first."""
-        held = list(self.user.memberships.current().values_list("study", "role"))
+        memberships = list(self.user.memberships.current().values_list("study", "role"))
         return self.page(
             StudySerializer,
-            within_reach(self).order_by("pk"),
-            lambda study: _study(study, [role for pk, role in held if pk == study.pk]),
+            reachable_studies(self).order_by("pk"),
+            lambda study: _describe_study(
+                study, [role for pk, role in memberships if pk == study.pk]
+            ),
         )
 
 
@@ -68,7 +70,7 @@ class StudyDetailView(StudyAPIView):
     def get(self, request: Request, slug: str) -> Response:
         """One study."""
         roles = [membership.role for membership in self.access.memberships]
-        return Response(StudySerializer(_study(self.access.study, roles)).data)
+        return Response(StudySerializer(_describe_study(self.access.study, roles)).data)
 
 
 class MeasurandListView(StudyAPIView):
@@ -86,8 +88,13 @@ class MeasurandListView(StudyAPIView):
         fractions = models.Concentration.objects.mass_fractions(found)
 
         def describe(measurand: models.Measurand) -> dict[str, Any]:
-            own = [vars(each) | {"level": each.level.name} for each in measurand.targets.all()]
-            return vars(measurand) | {"mass_fraction": fractions.get(measurand.pk), "targets": own}
+            of_measurand = [
+                vars(each) | {"level": each.level.name} for each in measurand.targets.all()
+            ]
+            return vars(measurand) | {
+                "mass_fraction": fractions.get(measurand.pk),
+                "targets": of_measurand,
+            }
 
         return self.page(
             MeasurandSerializer, found.prefetch_related(Prefetch("targets", targets)), describe
@@ -105,10 +112,10 @@ class HomogeneityCheckListView(StudyAPIView):
     def get(self, request: Request, slug: str) -> Response:
         """The homogeneity checks in force, by measurand and level."""
         found = models.HomogeneityCheck.objects.in_force(self.access.study)
-        return self.page(HomogeneityCheckSerializer, found, _describe)
+        return self.page(HomogeneityCheckSerializer, found, _describe_check)
 
 
-def _describe(check: models.HomogeneityCheck) -> dict[str, Any]:
+def _describe_check(check: models.HomogeneityCheck) -> dict[str, Any]:
     names = ("sigma_R", "mean", "s_w", "s_s", "s_critical")
     return {name: getattr(check.outcome, name) for name in names} | {
         "measurand": check.measurand.name,

@@ -13,7 +13,7 @@ from studies.actions.invitations import Invitee
 from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
 from studies.forms.table_field import InputColumn, RowsField
 from studies.models import Laboratory, Role, Study
-from studies.validators import address
+from studies.validators import clean_address
 
 MOST_PEOPLE = 200  # invited at once
 
@@ -27,7 +27,7 @@ def _tidy(text: str) -> str:
 def _address(text: str) -> str:
     """Read an address, also as a mail program writes it: Name <name@example.org>."""
     bare = re.fullmatch(r"[^<>@]*<([^<>]+)>", text)
-    return address(bare[1] if bare else text, field="") if text else ""
+    return clean_address(bare[1] if bare else text, field="") if text else ""
 
 
 class LaboratoriesForm(forms.Form):
@@ -54,9 +54,9 @@ class LaboratoryForm(SharedForm):
     time = time_field()
 
     def __init__(self, data: Any, laboratory: Laboratory) -> None:
-        own = deadline_parts(laboratory.own_deadline, laboratory.study.zone)
+        individual = deadline_parts(laboratory.own_deadline, laboratory.study.zone)
         usual = deadline_parts(laboratory.study.deadline, laboratory.study.zone) | {"day": None}
-        super().__init__(data, initial=vars(laboratory) | usual | own)
+        super().__init__(data, initial=vars(laboratory) | usual | individual)
         self.laboratory = laboratory
 
     def own_deadline(self) -> datetime | None:

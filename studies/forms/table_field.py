@@ -61,14 +61,14 @@ class RowsInput(forms.Widget):
                 {
                     "id": row.get("id") or "",
                     "label": row.get("label", ""),
-                    "cells": [(c, _shown(row.get(c.name))) for c in self.columns],
+                    "cells": [(c, _as_text(row.get(c.name))) for c in self.columns],
                 }
                 for row in rows
             ],
         }
 
 
-def _shown(value: object) -> str:
+def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
@@ -110,7 +110,7 @@ class RowsField(TableField):
     def texts(self, value: Any) -> list[Row]:
         names = [column.name for column in self.columns]
         rows = (
-            {key: clean(_shown(row.get(key))) for key in ("id", "label", *names)}
+            {key: clean(_as_text(row.get(key))) for key in ("id", "label", *names)}
             for row in value or []
         )
         return [row for row in rows if self.fixed or any(row[name] for name in names)]

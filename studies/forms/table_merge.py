@@ -30,8 +30,10 @@ def merge_rows(
         return " · ".join(filter(None, (row[name] for name in titles)))
 
     merged, conflicts = [], []
-    for own in typed:
-        row = own | {"id": own["id"] or added.pop(own[first], "")}  # Both may have added it.
+    for typed_row in typed:
+        row = typed_row | {
+            "id": typed_row["id"] or added.pop(typed_row[first], "")
+        }  # Both may have added it.
         old, theirs = before.get(row["id"]), now.get(row["id"])
         if theirs:
             for name, title in titles.items():

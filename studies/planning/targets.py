@@ -19,8 +19,8 @@ class Targets:
         return self._known.get((measurand.pk, level.pk)) or Target(measurand=measurand, level=level)
 
     def decimals_for(self, measurand: Measurand, level: Level) -> int | None:
-        own = self.at(measurand, level).decimals
-        return measurand.decimals if own is None else own
+        at_level = self.at(measurand, level).decimals
+        return measurand.decimals if at_level is None else at_level
 
     def range_for(
         self, measurand: Measurand, level: Level

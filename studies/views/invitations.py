@@ -20,12 +20,12 @@ from studies.actions.invitations import (
 )
 from studies.actions.members import take_role
 from studies.decorators import study_page
-from studies.emails import invitation_letter
+from studies.emails import invitation_email
 from studies.forms.participants import MOST_PEOPLE, DeliveryForm, InvitationsForm
 from studies.models import Invitation, Laboratory, Role
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.role_warnings import before_inviting, confined
+from studies.role_warnings import confinement_warnings, invitation_warnings
 
 TITLES = {
     Role.SUPERVISOR: "Invite the supervisors",
@@ -60,7 +60,7 @@ def invite(
     warnings, seen = [], request.POST.getlist("seen")
     if form.is_valid():
         invitees, delivery = form.cleaned_data["people"], form.delivery()
-        warnings = before_inviting(study, invitees, copied=not delivery["by_mail"])
+        warnings = invitation_warnings(study, invitees, copied=not delivery["by_mail"])
         if set(warnings) <= set(seen):
             with refusals_on(form):
                 issued = invite_all(
@@ -95,7 +95,7 @@ def _letter(request: AuthenticatedRequest, invitation: Invitation) -> tuple[str,
         laboratory=invitation.laboratory,
         expires_at=timezone.now() + VALIDITY,
     )
-    return invitation_letter(fresh, request.user, request.POST.get("note", ""))
+    return invitation_email(fresh, request.user, request.POST.get("note", ""))
 
 
 def _mailto(request: AuthenticatedRequest, issued: IssuedInvitation) -> str:
@@ -112,7 +112,7 @@ def _outcome(
     if issued[0].link:
         addresses = {each.invitation.email for each in issued}
         rows = [vars(each) | {"mailto": _mailto(request, each)} for each in issued]
-        context = {"issued": rows, "advice": confined(access.study, addresses)}
+        context = {"issued": rows, "advice": confinement_warnings(access.study, addresses)}
         return render(request, "studies/participants/links.html", context)
     count = (
         "The invitation is on its"
@@ -143,7 +143,7 @@ def issued(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
         "invitation": found,
         "form": form,
         "letter": _letter(request, found),
-        "advice": before_inviting(study, [invitee], copied=found.mail_id is None),
+        "advice": invitation_warnings(study, [invitee], copied=found.mail_id is None),
     }
     return render(request, "studies/participants/invitation.html", context)
 
@@ -153,7 +153,7 @@ def take(
     request: AuthenticatedRequest, access: Access, role: str, pk: int | None = None
 ) -> HttpResponse:
     study, wanted, laboratory = access.study, _role(role), _laboratory(access, pk)
-    warnings = before_inviting(
+    warnings = invitation_warnings(
         study, [Invitee(request.user.email, wanted, laboratory)], copied=False
     )
     if request.method == "POST" and set(warnings) <= set(request.POST.getlist("seen")):

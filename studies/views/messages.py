@@ -12,7 +12,7 @@ from accounts.exceptions import refusals_on
 from studies import undelivered_mail
 from studies.actions import outbox as actions
 from studies.decorators import study_page
-from studies.emails import ADDRESSES, announcement, people_in
+from studies.emails import ADDRESSES, announcement_email, people_in
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm
 from studies.models import Letter, Question, Role, Study
@@ -36,7 +36,7 @@ def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, form = access.study, AnnouncementForm(posted(request))
     subject, text = (form[name].value() or "…" for name in ("subject", "text"))
-    letter = announcement(study, request.user, subject, text)
+    letter = announcement_email(study, request.user, subject, text)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):
@@ -59,13 +59,13 @@ def outbox(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if request.method == "POST":
         return _send_again(request, study)
     only_unsent = request.GET.get("show") == "refused"
-    shown = (
+    letters = (
         undelivered_mail.failed(study) | undelivered_mail.waiting(study)
         if only_unsent
         else study.letters.all()
     )
-    shown = shown.select_related("mail__job", "laboratory")
-    page = Paginator(shown, PAGE).get_page(request.GET.get("page"))
+    letters = letters.select_related("mail__job", "laboratory")
+    page = Paginator(letters, PAGE).get_page(request.GET.get("page"))
     failed = set(undelivered_mail.failed(study).values_list("pk", flat=True))
     pending = [each.mail for each in page if each.mail.job and each.mail.job.pending]
     context = {

@@ -17,8 +17,8 @@ from studies.planning.presets import DESIGN_STARTS, PRESETS, copy_of
 @personal_page
 def new(request: AuthenticatedRequest) -> HttpResponse:
     require_creator(request.user)
-    own = Membership.objects.current().filter(user=request.user, role=Role.COORDINATOR)
-    earlier = Study.objects.filter(pk__in=own.values("study")).order_by("-created_at")
+    coordinated = Membership.objects.current().filter(user=request.user, role=Role.COORDINATOR)
+    earlier = Study.objects.filter(pk__in=coordinated.values("study")).order_by("-created_at")
     source = None
     if slug := request.GET.get("copy", "").replace("\0", ""):
         source = get_object_or_404(earlier, slug=slug)

@@ -16,7 +16,7 @@ from studies.forms.participants import LaboratoriesForm, LaboratoryForm, Withdra
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.role_warnings import unblinded
+from studies.role_warnings import dual_role_warnings
 from studies.states import has_results, lock
 
 PAGE = 100
@@ -50,7 +50,7 @@ def participants(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "page": Paginator(laboratories, PAGE).get_page(request.GET.get("page")),
         "search": search,
         "uninvited": uninvited(study).filter(submissions=None).count(),
-        "advice": unblinded(study).values(),
+        "advice": dual_role_warnings(study).values(),
         "has_results": has_results(study),
         "groups": [
             {
@@ -88,10 +88,10 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Change the laboratory’s code", remove="Remove the laboratory")
 def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
-    study, actor, wish = access.study, request.user, request.POST.get("do")
+    study, actor, button = access.study, request.user, request.POST.get("do")
     found = get_object_or_404(_with_people(study), pk=pk)
-    form = LaboratoryForm(request.POST if wish == "save" else None, found)
-    withdrawal = WithdrawLaboratoryForm(request.POST if wish == "withdraw" else None)
+    form = LaboratoryForm(request.POST if button == "save" else None, found)
+    withdrawal = WithdrawLaboratoryForm(request.POST if button == "withdraw" else None)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
 
@@ -114,10 +114,10 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
             done = "has been withdrawn"
-    elif wish == "reinstate":
+    elif button == "reinstate":
         actions.reinstate_laboratory(actor=actor, laboratory=target)
         done = "is back in the study"
-    elif wish == "remove":
+    elif button == "remove":
         actions.remove_laboratory(actor=actor, laboratory=target, confirmed=confirmation(request))
         done = "has been removed"
     if done:

@@ -10,7 +10,7 @@ from studies.actions import archiving
 from studies.actions.collection import open_collection
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
-from studies.emails import opening_letter
+from studies.emails import opening_email
 from studies.forms.plan import DesignForm, PlanCommentForm
 from studies.instructions import fixed_settings
 from studies.models import Concentration, Laboratory, Role, State, Target
@@ -74,20 +74,20 @@ def opening(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "joined": joined.count(),
         "advice": advice_on(study),
         "steps": [step for step in steps(study) if not step.done],
-        "letter": opening_letter(first) if first else None,
+        "letter": opening_email(first) if first else None,
     }
     return render(request, "studies/plan/open.html", context)
 
 
 @study_page(Role.COORDINATOR)
 def settings(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    study, wish = access.study, request.POST.get("do")
-    if wish == "delete":
+    study, button = access.study, request.POST.get("do")
+    if button == "delete":
         archiving.delete_draft(actor=request.user, study=study)
         messages.success(request, f"The draft “{study.title}” has been deleted.")
         return redirect("home")
-    if wish in ("archive", "restore"):
-        archiving.set_archived(actor=request.user, study=study, archived=wish == "archive")
-        messages.success(request, f"The study has been {wish}d.")
+    if button in ("archive", "restore"):
+        archiving.set_archived(actor=request.user, study=study, archived=button == "archive")
+        messages.success(request, f"The study has been {button}d.")
         return redirect(request.path)
     return render(request, "studies/plan/settings.html")

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions.questions import answer
 from studies.decorators import study_page
-from studies.emails import answer_letter
+from studies.emails import answer_email
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnswerForm
 from studies.models import Question, Role, Study
@@ -35,7 +35,7 @@ def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResp
         return redirect("studies:messages", study.slug)
     to_all = bool(form["to_all"].value())
     wording = form["shared_text"].value() if to_all else found.text
-    letter = answer_letter(study, wording or "", form["text"].value() or "…", to_all)
+    letter = answer_email(study, wording or "", form["text"].value() or "…", to_all)
     template = "studies/letter.html" if request.htmx else "studies/messages/answer.html"
     return render(request, template, {"question": found, "form": form, "letter": letter})
 

@@ -28,16 +28,16 @@ PAGE = 100
 
 @study_page(Role.COORDINATOR)
 def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    study, actor, wish = access.study, request.user, request.POST.get("do")
+    study, actor, button = access.study, request.user, request.POST.get("do")
     laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
-    form = DispatchForm(request.POST if wish == "dispatch" else None, study)
-    practice = PracticeForm(request.POST if wish == "practice" else None)
+    form = DispatchForm(request.POST if button == "dispatch" else None, study)
+    practice = PracticeForm(request.POST if button == "practice" else None)
     ticked, done = set(request.POST.getlist("laboratory")), ""
     chosen = [pk for pk in laboratories.values_list("pk", flat=True) if str(pk) in ticked]
-    if wish == "draw":
+    if button == "draw":
         draw_sample_codes(actor=actor, study=study)
         done = "The samples have their codes."
-    elif wish == "printed":
+    elif button == "printed":
         record_printing(actor=actor, study=study, labels=set(request.POST.getlist("label")))
         done = "These labels are noted as printed."
     elif form.save(
@@ -74,12 +74,12 @@ def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
 @study_page(Role.COORDINATOR)
 def parcel(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
-    study, actor, wish = access.study, request.user, request.POST.get("do")
+    study, actor, button = access.study, request.user, request.POST.get("do")
     laboratory = get_object_or_404(study.laboratories, pk=pk)
     held = list(key_of(study).filter(laboratory=laboratory))
     in_force = {sample.code: sample for sample in held if sample.replaced_by is None}
-    form = ReplacementForm(request.POST if wish == "replace" else None, sorted(in_force))
-    receipt = ReceiptForm(request.POST if wish == "receive" else None, laboratory)
+    form = ReplacementForm(request.POST if button == "replace" else None, sorted(in_force))
+    receipt = ReceiptForm(request.POST if button == "receive" else None, laboratory)
     done = ""
     if form.is_valid():
         with refusals_on(form):
@@ -91,7 +91,7 @@ def parcel(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
         current=lambda: ReceiptForm(None, get_object_or_404(lock(study).laboratories, pk=pk)),
     ):
         done = "The arrival is recorded."
-    elif wish == "unsend":
+    elif button == "unsend":
         record_dispatch(actor=actor, study=study, laboratories=[pk], dispatched_on=None)
         done = "The date of dispatch has been taken back."
     if done:

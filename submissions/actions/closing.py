@@ -10,7 +10,7 @@ from studies.models import Laboratory, Role, State, Study
 from studies.permissions import require_role
 from studies.states import lock, move, require_state
 from submissions.current_results import current_submissions
-from submissions.emails import reopening_letter
+from submissions.emails import reopening_email
 
 
 @transaction.atomic
@@ -47,7 +47,7 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     if study.laboratories.filter(pk=laboratory.pk, reopened=False).update(reopened=True):
         after = {"laboratory": Private(laboratory.code)}
         audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
-        subject, body = reopening_letter(laboratory)
+        subject, body = reopening_email(laboratory)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
 
 

@@ -15,24 +15,24 @@ from studies.permissions import Access, access_to
 from studies.states import lock, require_state
 from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Draft
-from submissions.permissions import require_leave
+from submissions.permissions import require_entry_open
 from submissions.result_sheet import EXTRA, MOST_EXTRA
 
 LONGEST_TEXT = 20_000
 
 
 class SavedDraft(NamedTuple):
-    work: ParsedDraft
+    draft: ParsedDraft
     conflicts: dict[str, str]  # fields that were not saved, with what someone else put there
 
 
-def begin(actor: User, laboratory: Laboratory) -> tuple[Access, Membership]:
+def lock_for_entry(actor: User, laboratory: Laboratory) -> tuple[Access, Membership]:
     """Lock the study, refresh the laboratory, and see that the actor may now report for it."""
     access = access_to(actor, lock(laboratory.study))
     member = access.acting_for(laboratory)
     laboratory.refresh_from_db()
     laboratory.study = access.study
-    require_leave(access, laboratory)
+    require_entry_open(access, laboratory)
     return access, member
 
 
@@ -45,25 +45,25 @@ def save_draft(
     A field that was changed elsewhere meanwhile is left alone, so two windows can both be used and
     neither overwrites the other unawares.
     """
-    begin(actor, laboratory)
-    work = ParsedDraft.of(laboratory)
+    lock_for_entry(actor, laboratory)
+    draft = ParsedDraft.of(laboratory)
     changes, conflicts = {}, {}
     for name, raw in typed.items():
-        text, before = tidy_text(name, raw), tidy_text(name, seen.get(name, ""))
-        if text in (before, work.fields.get(name, "")):
+        text, before = clean_field_text(name, raw), clean_field_text(name, seen.get(name, ""))
+        if text in (before, draft.fields.get(name, "")):
             continue
-        if name not in work.fields:
+        if name not in draft.fields:
             raise Refused("The form has changed since this page was opened. Reload the page.")
         if name == EXTRA:  # An older page must not take away a column, with what is typed in it.
-            changes[name] = str(max(int(text or 0), work.sheet.extra) or "")
-        elif work.fields[name] == before:
+            changes[name] = str(max(int(text or 0), draft.sheet.extra) or "")
+        elif draft.fields[name] == before:
             changes[name] = text
         else:
-            conflicts[name] = work.fields[name]
+            conflicts[name] = draft.fields[name]
     if changes:
-        store_draft(work, changes)
-        work = ParsedDraft.of(laboratory)
-    return SavedDraft(work, conflicts)
+        store_draft(draft, changes)
+        draft = ParsedDraft.of(laboratory)
+    return SavedDraft(draft, conflicts)
 
 
 @transaction.atomic
@@ -79,21 +79,21 @@ def discard_draft(*, actor: User, laboratory: Laboratory) -> None:
 
 
 def store_draft(
-    work: ParsedDraft,
+    draft: ParsedDraft,
     changes: Mapping[str, str],
     meanings: Mapping[str, list[str | None]] | None = None,
 ) -> None:
     """Add changes to a draft. The caller holds the lock under which `work` was read."""
-    kept = {name: meaning for name, meaning in work.meanings.items() if name not in changes}
-    fields = {**work.changes, **changes}
+    kept = {name: meaning for name, meaning in draft.meanings.items() if name not in changes}
+    fields = {**draft.changes, **changes}
     Draft.objects.update_or_create(
-        laboratory=work.laboratory,
+        laboratory=draft.laboratory,
         defaults={
             "fields": {
-                n: text for n, text in fields.items() if text != work.sheet.fields.get(n, "")
+                n: text for n, text in fields.items() if text != draft.sheet.fields.get(n, "")
             },
             "meanings": {**kept, **(meanings or {})},
-            "revision": work.revision + 1,
+            "revision": draft.revision + 1,
             "saved_at": timezone.now(),
         },
     )
@@ -105,7 +105,7 @@ def clear_draft(laboratory: Laboratory) -> None:
     )
 
 
-def tidy_text(name: str, text: str) -> str:
+def clean_field_text(name: str, text: str) -> str:
     """Return a field's text as it is kept: without what no database or browser would give back."""
     if len(text) > LONGEST_TEXT:
         raise Refused(f"A text is longer than {LONGEST_TEXT:,} characters. Attach it as a file.")

@@ -11,12 +11,12 @@ from ringtrial import reading
 from studies.models import File, Laboratory
 from studies.permissions import access_to
 from studies.validators import check_size, file_name
-from submissions.actions.drafts import begin, store_draft
+from submissions.actions.drafts import lock_for_entry, store_draft
 from submissions.drafts import ParsedDraft
 from submissions.models import Attachment
 from submissions.placement import Placement, UnusableEntries
 from submissions.uploads.column_choices import remember
-from submissions.uploads.jobs import StoredUpload, order_for_attachment
+from submissions.uploads.jobs import StoredUpload, attachment_request
 from submissions.uploads.stored_readings import outcome_of
 
 MOST_FILES = 30  # with one version
@@ -26,18 +26,18 @@ Kind = Attachment.Kind
 @transaction.atomic
 def attach(*, actor: User, laboratory: Laboratory, name: str, content: bytes) -> Attachment:
     """Keep raw readings (ISO 5725-2 7.4.3 b) for the next version."""
-    begin(actor, laboratory)
-    return keep(laboratory, name, content, Kind.READINGS)
+    lock_for_entry(actor, laboratory)
+    return store_attachment(laboratory, name, content, Kind.READINGS)
 
 
 @transaction.atomic
 def receive_upload(*, actor: User, laboratory: Laboratory, name: str, content: bytes) -> Attachment:
     """Hold a file of results until `take_upload` confirms how it is read, or another replaces it."""
-    begin(actor, laboratory)
+    lock_for_entry(actor, laboratory)
     unconfirmed = laboratory.attachments.filter(kind=Kind.UNCONFIRMED)
-    held = keep(laboratory, name, content, Kind.UNCONFIRMED)
-    File.objects.filter(pk__in=unconfirmed.exclude(pk=held.pk).values("file")).delete()
-    return held
+    attachment = store_attachment(laboratory, name, content, Kind.UNCONFIRMED)
+    File.objects.filter(pk__in=unconfirmed.exclude(pk=attachment.pk).values("file")).delete()
+    return attachment
 
 
 def take_upload(
@@ -47,36 +47,44 @@ def take_upload(
     laboratory = attachment.laboratory
     access = access_to(actor, laboratory.study)
     access.acting_for(laboratory)
-    order = order_for_attachment(access, ParsedDraft.of(laboratory).sheet, attachment, choices)
-    if (outcome := outcome_of(order.find())) is None:
+    to_read = attachment_request(access, ParsedDraft.of(laboratory).sheet, attachment, choices)
+    if (outcome := outcome_of(to_read.find())) is None:
         raise Refused("Nothing was taken, since the file had to be read again. Check it once more.")
     upload = StoredUpload.of(outcome, laboratory)
-    if upload.placed is None:
-        raise UnusableEntries(*upload.understood.problems)
-    if seal != upload_seal(upload.placed):
+    if upload.placement is None:
+        raise UnusableEntries(*upload.reading.problems)
+    if seal != upload_seal(upload.placement):
         raise Refused("The file now reads differently from what was shown. Check it again.")
     with transaction.atomic():
-        begin(actor, laboratory)
-        held = Attachment.objects.filter(pk=attachment.pk, kind=Kind.UNCONFIRMED)
-        if held.update(kind=Kind.RESULTS):  # A second click must not undo what was typed since.
-            store_draft(ParsedDraft.of(laboratory), upload.placed.changes, upload.placed.meanings)
-            remember(laboratory, upload.understood.parts, choices)
-    return len(upload.placed.slots)
+        lock_for_entry(actor, laboratory)
+        unconfirmed = Attachment.objects.filter(pk=attachment.pk, kind=Kind.UNCONFIRMED)
+        if unconfirmed.update(
+            kind=Kind.RESULTS
+        ):  # A second click must not undo what was typed since.
+            store_draft(
+                ParsedDraft.of(laboratory), upload.placement.changes, upload.placement.meanings
+            )
+            remember(laboratory, upload.reading.parts, choices)
+    return len(upload.placement.slots)
 
 
-def upload_seal(placed: Placement) -> str:
-    return salted_hmac("submissions.upload", repr(placed.meanings), algorithm="sha256").hexdigest()
+def upload_seal(placement: Placement) -> str:
+    return salted_hmac(
+        "submissions.upload", repr(placement.meanings), algorithm="sha256"
+    ).hexdigest()
 
 
 @transaction.atomic
 def remove_attachment(*, actor: User, attachment: Attachment) -> None:
-    begin(actor, attachment.laboratory)
+    lock_for_entry(actor, attachment.laboratory)
     if Attachment.objects.filter(pk=attachment.pk).exclude(submission=None).exists():
         raise Refused("This file was submitted with the results, so it stays with them.")
     File.objects.filter(pk=attachment.file_id).delete()
 
 
-def keep(laboratory: Laboratory, name: str, content: bytes, kind: Attachment.Kind) -> Attachment:
+def store_attachment(
+    laboratory: Laboratory, name: str, content: bytes, kind: Attachment.Kind
+) -> Attachment:
     """Store a file, unless the same one already waits. The caller holds the lock."""
     check_size(len(content))
     waiting = laboratory.attachments.filter(submission=None)

@@ -143,11 +143,11 @@ def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> Import
         elif laboratory.pk not in stored:
             effect.first_results[label] = laboratory
         else:
-            given = {
+            in_file = {
                 (measurands[e.measurand].pk, e.level, e.sample, e.replicate, e.value, e.qualifier)
                 for e in entries
             }
-            (effect.same if given <= stored[laboratory.pk] else effect.different).append(label)
+            (effect.same if in_file <= stored[laboratory.pk] else effect.different).append(label)
         if laboratory:
             taken.add(laboratory.pk)
     return effect

@@ -42,9 +42,9 @@ def move_result(
         raise Refused("These results have been corrected meanwhile. Look at them again.")
 
     results = [each.copy() for each in last.results.select_related("measurand", "level")]
-    own = Place(result.sample, result.replicate)
-    place = own if whole_cell or place is None else Place(*place)
-    here, there = (result.measurand, result.level, own), (measurand, level, place)
+    current = Place(result.sample, result.replicate)
+    place = current if whole_cell or place is None else Place(*place)
+    here, there = (result.measurand, result.level, current), (measurand, level, place)
     if here == there:
         raise Refused("The result is already there. Choose another level or place.")
     if place not in {*planned_places(study), *(Place(r.sample, r.replicate) for r in results)}:
@@ -59,12 +59,12 @@ def move_result(
                 break
 
     laboratory.refresh_from_db()
-    had_leave = laboratory.reopened
+    was_reopened = laboratory.reopened
     details = {name: getattr(last, name) for name in (*DETAILS, "practice")}
     moved = store_version(
         study, member, laboratory, results, source=Submission.Source.MOVE, reason=reason, **details
     )
-    if had_leave:  # It was given to the laboratory, which has not used it yet.
+    if was_reopened:  # It was given to the laboratory, which has not used it yet.
         laboratory.reopened = True
         laboratory.save(update_fields=["reopened"])
     return moved

@@ -10,7 +10,7 @@ from studies import audit, emails
 from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
-from submissions.emails import query_email_body, query_letter
+from submissions.emails import query_email, query_email_body
 from submissions.models import Query, Submission
 from submissions.permissions import ASKERS
 
@@ -47,7 +47,7 @@ def ask(
     if new:
         after = _cell(query) | {"measure_again": measure_again}
         audit.record(study, member, "query.asked", after=after, reason=query.text)
-        subject, body = query_letter(study, query)
+        subject, body = query_email(study, query)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
     return query
 

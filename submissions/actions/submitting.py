@@ -14,18 +14,18 @@ from ringtrial.reading import ReadOptions
 from studies.models import Laboratory, Membership
 from studies.permissions import access_to
 from submissions.actions import queries
-from submissions.actions.drafts import begin, clear_draft, tidy_text
-from submissions.actions.files import keep
+from submissions.actions.drafts import clean_field_text, clear_draft, lock_for_entry
+from submissions.actions.files import store_attachment
 from submissions.actions.versions import store_version
 from submissions.drafts import ParsedDraft
 from submissions.emails import send_receipt
 from submissions.formatting import practice_record
 from submissions.models import DETAILS, Attachment, Query, Submission
-from submissions.permissions import require_leave
+from submissions.permissions import require_entry_open
 from submissions.placement import Placement, TypedResult, UnusableEntries, place_entries
 from submissions.result_sheet import DECIMAL, WHY_EXTRA, WHY_MISSING, ResultSheet
 from submissions.samples import hides_levels
-from submissions.uploads.jobs import StoredUpload, order_for
+from submissions.uploads.jobs import StoredUpload, upload_request
 from submissions.version_diff import Difference, pending_differences
 
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
@@ -34,14 +34,14 @@ GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
 @transaction.atomic
 def submit_draft(*, actor: User, laboratory: Laboratory, seal: str, reason: str = "") -> Submission:
     """Submit the draft, provided that it is still what was checked: `seal` is its `ParsedDraft.seal`."""
-    _, member = begin(actor, laboratory)
-    work = ParsedDraft.of(laboratory)
-    if seal != work.seal:
+    _, member = lock_for_entry(actor, laboratory)
+    draft = ParsedDraft.of(laboratory)
+    if seal != draft.seal:
         raise Refused(
             "The results were changed in another window after this page was shown. Nothing has "
             "been submitted. Check them again below."
         )
-    submission = _submit(member, work, Submission.Source.FORM, reason, work.attachments)
+    submission = _submit(member, draft, Submission.Source.FORM, reason, draft.attachments)
     clear_draft(laboratory)
     return submission
 
@@ -60,10 +60,10 @@ def submit_entries(
 
     `details` may hold the fields in `GENERAL`. `UnusableEntries` lists every fault.
     """
-    access, member = begin(actor, laboratory)
+    access, member = lock_for_entry(actor, laboratory)
     sheet = ResultSheet(laboratory, laboratory.submissions.last())
-    placed = place_entries(sheet, entries, knows_key=access.is_coordinator)
-    return _submit(member, _work(placed, details), source, reason, [])
+    placement = place_entries(sheet, entries, knows_key=access.is_coordinator)
+    return _submit(member, _draft_of(placement, details), source, reason, [])
 
 
 def read_file(
@@ -72,11 +72,13 @@ def read_file(
     """Read a file for `submit_upload`. It waits for a worker, so call it outside any transaction."""
     access = access_to(actor, laboratory.study)
     access.acting_for(laboratory)
-    require_leave(access, laboratory)
+    require_entry_open(access, laboratory)
     sheet = ResultSheet(laboratory, laboratory.submissions.last())
     name, content = file.name or "", partial(content_of, file)
-    order = order_for(access, sheet, name, sha256_of(file), content, choices, for_program=True)
-    return StoredUpload.of(order.await_outcome(), laboratory)
+    to_read = upload_request(
+        access, sheet, name, sha256_of(file), content, choices, for_program=True
+    )
+    return StoredUpload.of(to_read.await_outcome(), laboratory)
 
 
 @transaction.atomic
@@ -91,55 +93,55 @@ def submit_upload(
     reason: str = "",
 ) -> Submission:
     """Like `submit_entries`, from a file, which is kept."""
-    _, member = begin(actor, laboratory)
-    if (placed := upload.placed) is None:
-        raise UnusableEntries(*upload.understood.problems, field="file")
+    _, member = lock_for_entry(actor, laboratory)
+    if (placement := upload.placement) is None:
+        raise UnusableEntries(*upload.reading.problems, field="file")
     # Another version may have arrived while the file was read.
-    placed.sheet = ResultSheet(laboratory, laboratory.submissions.last(), placed.sheet.extra)
-    original = keep(laboratory, name, content, Attachment.Kind.RESULTS)
-    return _submit(member, _work(placed, details), Submission.Source.API, reason, [original])
+    placement.sheet = ResultSheet(laboratory, laboratory.submissions.last(), placement.sheet.extra)
+    original = store_attachment(laboratory, name, content, Attachment.Kind.RESULTS)
+    return _submit(member, _draft_of(placement, details), Submission.Source.API, reason, [original])
 
 
-def _work(placed: Placement, details: Mapping[str, str] | None) -> ParsedDraft:
+def _draft_of(placement: Placement, details: Mapping[str, str] | None) -> ParsedDraft:
     if unknown := sorted(set(details or ()) - set(GENERAL)):
         raise Refused(f"There is no detail “{unknown[0]}”. Choose from {', '.join(GENERAL)}.")
-    changes = {**placed.changes, **(details or {})}
-    tidied = {name: tidy_text(name, text) for name, text in changes.items()}
-    return ParsedDraft(placed.sheet, tidied, placed.meanings)
+    changes = {**placement.changes, **(details or {})}
+    tidied = {name: clean_field_text(name, text) for name, text in changes.items()}
+    return ParsedDraft(placement.sheet, tidied, placement.meanings)
 
 
 def _submit(
     member: Membership,
-    work: ParsedDraft,
+    draft: ParsedDraft,
     source: Submission.Source,
     reason: str,
     attachments: Sequence[Attachment],
 ) -> Submission:
-    outcome, sheet = work.outcome, work.sheet
+    outcome, sheet = draft.outcome, draft.sheet
     if outcome.problems:
         raise UnusableEntries(*map(str, outcome.problems))
     filled = [
         (slot, outcome.results[slot.key]) for slot in sheet.slots if slot.key in outcome.results
     ]
     results = [result for slot, result in filled if not slot.practice]
-    changed = pending_differences(work)
+    changed = pending_differences(draft)
     if sheet.version is None and all(r.qualifier == Qualifier.MISSING for r in results):
         raise Refused("There is no result to submit. If you cannot take part, decline instead.")
     if sheet.version and not (changed or any(a.kind == a.Kind.READINGS for a in attachments)):
         raise Refused(f"Nothing differs from version {sheet.version.number}, which stands.")
     submission = store_version(
-        work.study,
+        draft.study,
         member,
-        work.laboratory,
+        draft.laboratory,
         results,
         source=source,
-        reason=tidy_text("comments", reason) if sheet.version else "",
+        reason=clean_field_text("comments", reason) if sheet.version else "",
         practice=[practice_record(r, slot.container.code) for slot, r in filled if slot.practice],
-        **work.details,
+        **draft.details,
     )
     Attachment.objects.filter(pk__in=[a.pk for a in attachments]).update(submission=submission)
     _answer_queries(member, submission, changed)
-    send_receipt(submission, work)
+    send_receipt(submission, draft)
     return submission
 
 

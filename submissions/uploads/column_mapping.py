@@ -44,9 +44,9 @@ def field_names(understanding: Understanding) -> list[str]:
     ]
 
 
-def mapping(
+def mapping_context(
     choices: ChoicesForm,
-    understood: ReadingSummary,
+    reading: ReadingSummary,
     roles: Mapping[str, str],
     *,
     names_measurands: bool = False,
@@ -55,20 +55,20 @@ def mapping(
 
     With `names_measurands`, a column can be the results of a measurand that its heading names.
     """
-    parts = understood.parts
+    parts = reading.parts
     titles = list(map(_title, parts))
-    shown = choices.data.get("table", "")
-    understanding = parts[titles.index(shown) if shown in titles else 0]
-    asked = understood.asked_columns
+    chosen_table = choices.data.get("table", "")
+    understanding = parts[titles.index(chosen_table) if chosen_table in titles else 0]
+    asked = reading.asked_columns
     controls = _controls(choices, understanding, roles, asked, names_measurands)
-    own = {control.name for control in controls}
+    control_names = {control.name for control in controls}
     choices.offer(understanding, roles)
-    fields = _asked_fields(understood.asked_choice, choices)
+    fields = _asked_fields(reading.asked_choice, choices)
     return {
         "understanding": understanding,
-        "summary": understood.summary,
-        "warnings": understood.warnings,
-        "problems": understood.problems,
+        "summary": reading.summary,
+        "warnings": reading.warnings,
+        "problems": reading.problems,
         "choices": choices,
         "columns": controls,
         "tables_read": titles if titles[1:] else [],
@@ -78,7 +78,7 @@ def mapping(
             for name, role in choices.data.items()
             if name.startswith("heading-")
             and role
-            and name not in own
+            and name not in control_names
             and understanding.one_of_several
         ],
         "asked_fields": fields,

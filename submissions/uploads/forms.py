@@ -90,14 +90,14 @@ class ChoicesForm(forms.Form):
             found = re.fullmatch("column-([0-9]{1,5})|heading-(.{1,2000})", name)
             if found and _is_role(role):
                 columns[int(found[1]) if found[1] else found[2]] = role
-        given: dict[str, Any] = {name: value or None for name, value in self.cleaned_data.items()}
-        given |= {
+        options: dict[str, Any] = {name: value or None for name, value in self.cleaned_data.items()}
+        options |= {
             "header_row": self.cleaned_data.get("header_row"),
-            "sheets": given.get("sheets") or (),
+            "sheets": options.get("sheets") or (),
         }
-        if given.get("sheets_are"):
-            given["sheet"] = None
-        return ReadOptions(**given, columns=columns)
+        if options.get("sheets_are"):
+            options["sheet"] = None
+        return ReadOptions(**options, columns=columns)
 
     @property
     def names_columns(self) -> bool:
@@ -120,7 +120,7 @@ class ChoicesForm(forms.Form):
             "sheets_are": len(sheets) > 1 or understanding.one_of_several or together,
             "encoding": understanding.format == "text" or bool(self.cleaned_data.get("encoding")),
         }
-        for name in (name for name, shown in applies.items() if not shown):
+        for name in (name for name, applicable in applies.items() if not applicable):
             del self.fields[name]
 
 

@@ -14,37 +14,39 @@ from submissions.models import Attachment
 from submissions.placement import Placement
 from submissions.result_sheet import ResultSheet
 from submissions.uploads.laboratory_file import read_upload
-from submissions.uploads.stored_readings import Json, ReadingRequest, fulfil
+from submissions.uploads.stored_readings import Json, ReadingRequest, read_and_store
 from submissions.uploads.summary import ReadingSummary, choices_from_json, choices_to_json
 
 
 @dataclass(frozen=True)
 class StoredUpload:
-    understood: ReadingSummary
-    placed: Placement | None  # unless it has problems
+    reading: ReadingSummary
+    placement: Placement | None  # unless it has problems
     is_template: bool
 
     @classmethod
     def of(cls, outcome: Json, laboratory: Laboratory) -> "StoredUpload":
-        placed = None
+        placement = None
         if kept := outcome["placed"]:
             sheet = ResultSheet(laboratory, laboratory.submissions.last(), kept["extra"])
             slots = {slot.key: slot for slot in sheet.slots}
             if not slots.keys() >= set(kept["slots"]):
                 raise Refused("The study's plan changed while the file was read. Send it again.")
             filled = [slots[key] for key in kept["slots"]]
-            placed = Placement(sheet, filled, kept["changes"], kept["meanings"])
-        return cls(ReadingSummary.from_json(outcome["understood"]), placed, outcome["is_template"])
+            placement = Placement(sheet, filled, kept["changes"], kept["meanings"])
+        return cls(
+            ReadingSummary.from_json(outcome["understood"]), placement, outcome["is_template"]
+        )
 
 
-def order_for_attachment(
-    access: Access, sheet: ResultSheet, held: Attachment, choices: ReadOptions
+def attachment_request(
+    access: Access, sheet: ResultSheet, attachment: Attachment, choices: ReadOptions
 ) -> ReadingRequest:
-    file = held.file
-    return order_for(access, sheet, file.name, file.sha256, lambda: file.content, choices)
+    file = attachment.file
+    return upload_request(access, sheet, file.name, file.sha256, lambda: file.content, choices)
 
 
-def order_for(
+def upload_request(
     access: Access,
     sheet: ResultSheet,
     name: str,
@@ -75,7 +77,7 @@ def order_for(
 
 @job("submissions.read", Queue.FILES, "Reading a laboratory’s file")
 def read(job: Job, reading: int) -> None:
-    fulfil(reading, lambda task, content: _outcome(job, task, content))
+    read_and_store(reading, lambda task, content: _outcome(job, task, content))
 
 
 def _outcome(job: Job, task: Json, content: bytes) -> Json:
@@ -89,11 +91,11 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
         interface=API if task["for_program"] else BROWSER,
         report=job.report,
     )
-    placed = upload.placed and {
-        "extra": upload.placed.sheet.extra,
-        "slots": [slot.key for slot in upload.placed.slots],
-        "changes": upload.placed.changes,
-        "meanings": upload.placed.meanings,
+    placement = upload.placement and {
+        "extra": upload.placement.sheet.extra,
+        "slots": [slot.key for slot in upload.placement.slots],
+        "changes": upload.placement.changes,
+        "meanings": upload.placement.meanings,
     }
-    understood = ReadingSummary.of(upload.outcome, upload.warnings, upload.problems)
-    return {"understood": understood.to_json(), "placed": placed, "is_template": upload.is_template}
+    reading = ReadingSummary.of(upload.outcome, upload.warnings, upload.problems)
+    return {"understood": reading.to_json(), "placed": placement, "is_template": upload.is_template}

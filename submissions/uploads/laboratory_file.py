@@ -24,7 +24,7 @@ from ringtrial.reading.headings.vocabulary import is_place
 from ringtrial.reading.remedies import BROWSER, Assignment, Interface
 from ringtrial.reading.typography import listing, quote
 from ringtrial.reading.values.units import unit_key
-from studies.sample_codes import tidy
+from studies.sample_codes import normalise_code
 from submissions.placement import Placement, UnusableEntries, UploadedResult, place_entries
 from submissions.result_sheet import ResultSheet
 from submissions.samples import withdrawn_codes
@@ -38,7 +38,7 @@ class Upload:
     """How a file was understood. It has either `placed` or `problems`."""
 
     outcome: Reading | ReadError = field(default_factory=ReadError)
-    placed: Placement | None = None
+    placement: Placement | None = None
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     is_template: bool = False
@@ -65,8 +65,10 @@ def read_upload(
         readings = _read(sheet, file, request, upload)
         report(70, "Finding the place of each result")
         entries = _entries(sheet, readings, upload)
-        upload.placed = place_entries(sheet, entries, knows_key=knows_key)
-        upload.warnings += _on_replaced(sheet, entries) + _on_named_twice(readings)
+        upload.placement = place_entries(sheet, entries, knows_key=knows_key)
+        upload.warnings += _warn_of_replaced_samples(sheet, entries) + _warn_of_shared_measurand(
+            readings
+        )
     except ReadError as error:
         upload.outcome, upload.problems = error, list(error.problems)
     except (InputError, UnusableEntries) as error:
@@ -84,7 +86,7 @@ def _known(sheet: ResultSheet) -> dict[ColumnRole, list[str]]:
     }
 
 
-def _on_named_twice(readings: dict[str, Reading]) -> list[str]:
+def _warn_of_shared_measurand(readings: dict[str, Reading]) -> list[str]:
     """Point out columns under unlike headings that were given the same measurand."""
     columns = next(iter(readings.values())).understanding.columns
     headings = [column.heading for column in columns]
@@ -103,8 +105,8 @@ def _on_named_twice(readings: dict[str, Reading]) -> list[str]:
     ]
 
 
-def _on_replaced(sheet: ResultSheet, entries: list[UploadedResult]) -> list[str]:
-    named = {tidy(label) for entry in entries for label in (entry.code, entry.sample)}
+def _warn_of_replaced_samples(sheet: ResultSheet, entries: list[UploadedResult]) -> list[str]:
+    named = {normalise_code(label) for entry in entries for label in (entry.code, entry.sample)}
     return [
         f"The file has results for {old}, which was replaced. They will count as those of "
         f"{container.code}. Check that this is the sample that you measured."

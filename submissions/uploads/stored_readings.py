@@ -43,9 +43,9 @@ class ReadingRequest:
         return sha256(described.encode()).hexdigest()
 
     def find(self) -> FileReading | None:
-        return self._own.defer("content").select_related("job").filter(key=self.key).first()
+        return self._readings.defer("content").select_related("job").filter(key=self.key).first()
 
-    def place(self) -> FileReading | None:
+    def enqueue(self) -> FileReading | None:
         """Return the reading, finished or not, or None while too many of the owner's wait."""
         if (found := self.find()) or self._must_wait:
             return found
@@ -54,9 +54,9 @@ class ReadingRequest:
             User.objects.select_for_update(no_key=True).get(pk=self.owner.pk)
             if (found := self.find()) or self._must_wait:
                 return found
-            oldest = self._own.order_by("-pk").values_list("pk", flat=True)[MOST_KEPT - 1 :]
-            self._own.filter(pk__in=list(oldest)).only("pk").delete()
-            reading = self._own.create(
+            oldest = self._readings.order_by("-pk").values_list("pk", flat=True)[MOST_KEPT - 1 :]
+            self._readings.filter(pk__in=list(oldest)).only("pk").delete()
+            reading = self._readings.create(
                 owner=self.owner, key=self.key, task=json.dumps(self.task), content=content
             )
             reading.job = enqueue(self.kind, reading=reading.pk)
@@ -69,8 +69,8 @@ class ReadingRequest:
 
     def await_outcome(self) -> Json:
         """For a program, which expects its answer from the request that brought the file."""
-        self._own.filter(key=self.key, job__state=Job.State.FAILED).only("pk").delete()
-        waiting.wait_until(lambda: bool((r := self.place()) and (r.outcome or r.failed)))
+        self._readings.filter(key=self.key, job__state=Job.State.FAILED).only("pk").delete()
+        waiting.wait_until(lambda: bool((r := self.enqueue()) and (r.outcome or r.failed)))
         if not (reading := self.find()):
             raise waiting.Busy
         if reading.outcome:
@@ -80,12 +80,14 @@ class ReadingRequest:
         raise RuntimeError(f"Job {reading.job_id} failed to read the file.")
 
     @property
-    def _own(self) -> QuerySet[FileReading]:
+    def _readings(self) -> QuerySet[FileReading]:
         return FileReading.objects.filter(owner=self.owner)
 
     @property
     def _must_wait(self) -> bool:
-        pending = self._own.filter(outcome="", job__state__in=[Job.State.QUEUED, Job.State.RUNNING])
+        pending = self._readings.filter(
+            outcome="", job__state__in=[Job.State.QUEUED, Job.State.RUNNING]
+        )
         return pending.count() >= MOST_WAITING
 
 
@@ -93,7 +95,7 @@ def outcome_of(reading: FileReading | None) -> Json | None:
     return dict(json.loads(reading.outcome)) if reading and reading.outcome else None
 
 
-def fulfil(reading: int, read: Callable[[Json, bytes], Json]) -> None:
+def read_and_store(reading: int, read: Callable[[Json, bytes], Json]) -> None:
     """Keep what `read(task, content)` returns, in place of the file."""
     unread = FileReading.objects.filter(pk=reading, outcome="")
     if found := unread.first():

@@ -65,6 +65,6 @@ def choices_to_json(choices: ReadOptions) -> dict[str, Any]:
 
 
 def choices_from_json(stored: dict[str, Any]) -> ReadOptions:
-    given = dict(stored)
-    given["columns"] = _keyed(int, given["columns"]) | dict(given.pop("headings", ()))
-    return ReadOptions(**given)
+    options = dict(stored)
+    options["columns"] = _keyed(int, options["columns"]) | dict(options.pop("headings", ()))
+    return ReadOptions(**options)

@@ -14,7 +14,7 @@ from accounts.decorators import AuthenticatedRequest, View
 from studies.decorators import study_page
 from studies.models import Laboratory, Role
 from studies.permissions import Access
-from submissions.permissions import obstacle
+from submissions.permissions import why_entry_closed
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class LaboratoryContext:
             f"submissions:{name}", args=[self.access.study.slug, self.laboratory.code, *arguments]
         )
 
-    def go(self, name: str, *arguments: object) -> HttpResponse:
+    def redirect(self, name: str, *arguments: object) -> HttpResponse:
         return redirect(self.url(name, *arguments))
 
-    def show(self, template: str, /, **context: Any) -> HttpResponse:
+    def render(self, template: str, /, **context: Any) -> HttpResponse:
         on_behalf = self.laboratory not in self.access.supervised
         context |= {"laboratory": self.laboratory, "on_behalf": on_behalf}
         return render(self.request, f"submissions/{template}.html", context)
 
 
-def laboratory_page(*, needs_leave: bool = False) -> Callable[[View], View]:
+def laboratory_page(*, needs_entry_open: bool = False) -> Callable[[View], View]:
     """Call `view(request, desk, ...)`. A post that lacks leave is refused by its action."""
 
     def decorate(view: View) -> View:
@@ -47,15 +47,15 @@ def laboratory_page(*, needs_leave: bool = False) -> Callable[[View], View]:
         def opened(
             request: AuthenticatedRequest, access: Access, code: str, **rest: Any
         ) -> HttpResponseBase:
-            desk = LaboratoryContext(request, access, access.laboratory(code))
+            context = LaboratoryContext(request, access, access.laboratory(code))
             if (
-                needs_leave
+                needs_entry_open
                 and request.method != "POST"
-                and (why := obstacle(access, desk.laboratory))
+                and (why := why_entry_closed(access, context.laboratory))
             ):
                 messages.info(request, why)
-                return desk.go("tasks")
-            return view(request, desk, **rest)
+                return context.redirect("tasks")
+            return view(request, context, **rest)
 
         return study_page(Role.SUPERVISOR, Role.COORDINATOR)(opened)
 

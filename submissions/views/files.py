@@ -18,108 +18,112 @@ from submissions.drafts import ParsedDraft
 from submissions.forms import UploadForm, column_roles
 from submissions.models import Attachment
 from submissions.uploads.column_choices import recall
-from submissions.uploads.column_mapping import after_change_of_sheet, mapping
+from submissions.uploads.column_mapping import after_change_of_sheet, mapping_context
 from submissions.uploads.excel_template import build_template
 from submissions.uploads.forms import ChoicesForm
-from submissions.uploads.jobs import StoredUpload, order_for_attachment
-from submissions.version_diff import figure
+from submissions.uploads.jobs import StoredUpload, attachment_request
+from submissions.version_diff import format_with_readings
 from submissions.views.base import LaboratoryContext, laboratory_page
 from submissions.views.tables import result_tables
 from submissions.views.waiting import outcome_or_page
 
 
-@laboratory_page(needs_leave=True)
-def template(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    name = f"{desk.access.study.slug}-laboratory-{slugify(desk.laboratory.code)}.xlsx"
-    return download(name, build_template(ParsedDraft.of(desk.laboratory).sheet))
+@laboratory_page(needs_entry_open=True)
+def template(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    name = f"{context.access.study.slug}-laboratory-{slugify(context.laboratory.code)}.xlsx"
+    return download(name, build_template(ParsedDraft.of(context.laboratory).sheet))
 
 
-@laboratory_page(needs_leave=True)
-def upload(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
+@laboratory_page(needs_entry_open=True)
+def upload(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
     form = UploadForm(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
             file = form.cleaned_data["file"]
             check_size(file.size)
-            held = files.receive_upload(
-                actor=request.user, laboratory=desk.laboratory, name=file.name, content=file.read()
+            attachment = files.receive_upload(
+                actor=request.user,
+                laboratory=context.laboratory,
+                name=file.name,
+                content=file.read(),
             )
-            return desk.go("confirm_upload", held.pk)
-    sheet = ParsedDraft.of(desk.laboratory).sheet
-    return desk.show("upload", form=form, sheet=sheet, needs_codes=sheet.is_blind)
+            return context.redirect("confirm_upload", attachment.pk)
+    sheet = ParsedDraft.of(context.laboratory).sheet
+    return context.render("upload", form=form, sheet=sheet, needs_codes=sheet.is_blind)
 
 
-@laboratory_page(needs_leave=True)
+@laboratory_page(needs_entry_open=True)
 def confirm_upload(
-    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+    request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    attachments = desk.laboratory.attachments.select_related("file").defer("file__content")
-    if (held := attachments.filter(pk=number).first()) is None:
-        gone = desk.show("upload_gone", again=desk.url("upload"))
+    attachments = context.laboratory.attachments.select_related("file").defer("file__content")
+    if (attachment := attachments.filter(pk=number).first()) is None:
+        gone = context.render("upload_gone", again=context.url("upload"))
         gone.status_code = 404
         return gone
-    if held.kind != Attachment.Kind.UNCONFIRMED:  # a double click, or the back button
-        return desk.go("grid")
+    if attachment.kind != Attachment.Kind.UNCONFIRMED:  # a double click, or the back button
+        return context.redirect("grid")
     choices = ChoicesForm(request.GET)
     if seal := request.POST.get("seal"):
         count = files.take_upload(
-            actor=request.user, attachment=held, choices=choices.chosen(), seal=seal
+            actor=request.user, attachment=attachment, choices=choices.chosen(), seal=seal
         )
         done = "1 result is" if count == 1 else f"{count:,} results are"
         messages.success(request, f"{done} now in your draft. Nothing is submitted yet.")
-        return desk.go("grid")
+        return context.redirect("grid")
     if address := after_change_of_sheet(request):
         return redirect(address)
-    work = ParsedDraft.of(desk.laboratory)
-    about = {"name": held.file.name, "again": desk.url("upload")}
-    order = order_for_attachment(desk.access, work.sheet, held, choices.chosen())
-    outcome = outcome_or_page(request, order, partial(desk.show, "reading_upload", **about))
+    draft = ParsedDraft.of(context.laboratory)
+    about = {"name": attachment.file.name, "again": context.url("upload")}
+    to_read = attachment_request(context.access, draft.sheet, attachment, choices.chosen())
+    outcome = outcome_or_page(request, to_read, partial(context.render, "reading_upload", **about))
     if isinstance(outcome, HttpResponse):
         return outcome
-    found, roles = StoredUpload.of(outcome, desk.laboratory), column_roles(work.sheet)
+    found, roles = StoredUpload.of(outcome, context.laboratory), column_roles(draft.sheet)
     if not choices.names_columns and (
-        known := recall(desk.laboratory, found.understood.parts[0], roles)
+        known := recall(context.laboratory, found.reading.parts[0], roles)
     ):
         return redirect(f"{request.path}?{urlencode(request.GET.dict() | known | {'recalled': 1})}")
-    return desk.show(
+    return context.render(
         "confirm_upload",
         recalled="recalled" in request.GET,
         is_template=found.is_template,
         **about,
-        **mapping(choices, found.understood, roles),
-        **_taken(found, work),
+        **mapping_context(choices, found.reading, roles),
+        **_preview_context(found, draft),
     )
 
 
-def _taken(found: StoredUpload, work: ParsedDraft) -> dict[str, object]:
+def _preview_context(found: StoredUpload, draft: ParsedDraft) -> dict[str, object]:
     """Return what confirming would put into the draft, and what that would replace."""
-    if (placed := found.placed) is None:
+    if (placement := found.placement) is None:
         return {}
     after = ParsedDraft(
-        placed.sheet, work.changes | placed.changes, work.meanings | placed.meanings
+        placement.sheet, draft.changes | placement.changes, draft.meanings | placement.meanings
     )
-    keys = {slot.key for slot in placed.slots}
+    keys = {slot.key for slot in placement.slots}
     results = {key: result for key, result in after.outcome.results.items() if key in keys}
     replaced = {
-        key: figure(old, work.sheet)
-        for key, old in work.outcome.results.items()
+        key: format_with_readings(old, draft.sheet)
+        for key, old in draft.outcome.results.items()
         if key in keys
         and old.qualifier != Qualifier.MISSING
-        and figure(old, work.sheet) != figure(results.get(key), work.sheet)
+        and format_with_readings(old, draft.sheet)
+        != format_with_readings(results.get(key), draft.sheet)
     }
     return {
-        "count": len(placed.slots),
-        "planned": sum(not (slot.extra or slot.practice) for slot in placed.sheet.slots),
+        "count": len(placement.slots),
+        "planned": sum(not (slot.extra or slot.practice) for slot in placement.sheet.slots),
         "replaced": len(replaced),
-        "faults": [fault for fault in after.outcome.faults if fault.field in placed.changes],
-        "tables": result_tables(placed.sheet, results, replaced),
-        "seal": files.upload_seal(placed),
+        "faults": [fault for fault in after.outcome.faults if fault.field in placement.changes],
+        "tables": result_tables(placement.sheet, results, replaced),
+        "seal": files.upload_seal(placement),
     }
 
 
 @laboratory_page()
 def attachment(
-    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+    request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    file = get_object_or_404(desk.laboratory.attachments, pk=number).file
+    file = get_object_or_404(context.laboratory.attachments, pk=number).file
     return download(file.name, file.content)

@@ -17,8 +17,8 @@ from studies.validators import check_size
 from submissions.actions import files
 from submissions.actions.drafts import save_draft
 from submissions.drafts import FieldMessage, ParsedDraft
-from submissions.entry_warnings import cautions, expectations
-from submissions.formatting import understood
+from submissions.entry_warnings import entry_warnings, expectations
+from submissions.formatting import format_result
 from submissions.forms import TO_THE_STATISTICIAN
 from submissions.models import DETAILS
 from submissions.result_sheet import DECIMAL, MOST_EXTRA, WHY_EXTRA, WHY_MISSING, Slot
@@ -41,13 +41,13 @@ _HINTS = {
 class DraftPage:
     """A draft, and what was posted to it but could not be saved."""
 
-    work: ParsedDraft
+    draft: ParsedDraft
     unsaved: dict[str, str] = field(default_factory=dict)
     errors: list[FieldMessage] = field(default_factory=list)
     seen: dict[str, str] = field(default_factory=dict)
 
     def field(self, name: str, label: str, hint: str = "") -> dict[str, Any]:
-        self.seen[name] = self.work.fields[name]
+        self.seen[name] = self.draft.fields[name]
         value = self.unsaved.get(name, self.seen[name])
         error = next((error.text for error in self.errors if error.field == name), "")
         return {"name": name, "label": label, "hint": hint, "value": value, "error": error}
@@ -55,23 +55,27 @@ class DraftPage:
     def context(self) -> dict[str, Any]:
         """Call it last, when every field has been asked for."""
         return {
-            "work": self.work,
+            "work": self.draft,
             "errors": self.errors,
             "seen": json.dumps(self.seen),
-            "state": _state(self.work),
+            "state": _state(self.draft),
         }
 
 
-@laboratory_page(needs_leave=True)
-def grid(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    page = _saved(desk)
-    work, sheet = page.work, page.work.sheet
+@laboratory_page(needs_entry_open=True)
+def grid(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    page = _saved(context)
+    draft, sheet = page.draft, page.draft.sheet
     if request.method == "POST" and not page.errors:
         if "extra" in request.POST:
-            return desk.go("grid")
-        page.errors = [fault for fault in work.outcome.faults if fault.field not in sheet.occasions]
+            return context.redirect("grid")
+        page.errors = [
+            fault for fault in draft.outcome.faults if fault.field not in sheet.occasions
+        ]
         if not page.errors:
-            return desk.go("check" if sheet.version and not work.outcome.problems else "details")
+            return context.redirect(
+                "check" if sheet.version and not draft.outcome.problems else "details"
+            )
     expected = expectations(sheet)
 
     def cells(slot: Slot) -> list[dict[str, Any]]:
@@ -83,8 +87,8 @@ def grid(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponse
             for reading, name in slot.inputs.items()
         ]
 
-    shown = tables(sheet, cells)
-    for each in shown:
+    grid_tables = tables(sheet, cells)
+    for each in grid_tables:
         wanted = {
             row.container: expected[row.slots[0].key].decimals
             for row, _ in each["rows"]
@@ -101,9 +105,9 @@ def grid(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponse
     has_room = (
         extra < MOST_EXTRA and wider + len(_NOT_FIELDS) < settings.DATA_UPLOAD_MAX_NUMBER_FIELDS
     )
-    return desk.show(
+    return context.render(
         "grid",
-        tables=shown,
+        tables=grid_tables,
         decimal=page.field(DECIMAL, "Decimal mark"),
         marks=MARKS,
         next_extra=extra + 1 if sheet.takes_extra and has_room else None,
@@ -111,19 +115,19 @@ def grid(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponse
     )
 
 
-@laboratory_page(needs_leave=True)
-def details(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    page = _saved(desk)
+@laboratory_page(needs_entry_open=True)
+def details(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    page = _saved(context)
     if request.method == "POST":
         try:
-            _change_files(desk)
+            _change_files(context)
         except Refused as refusal:
             page.errors.append(FieldMessage("file", "Raw readings", str(refusal)))
         if not page.errors and request.POST.keys() & {"attach", "remove"}:
-            return redirect(f"{desk.url('details')}#readings")
+            return redirect(f"{context.url('details')}#readings")
         if not page.errors:
-            return desk.go("check")
-    work = page.work
+            return context.redirect("check")
+    draft = page.draft
     gaps = []
     for name, missing, label in (
         (WHY_MISSING, True, "Why are results missing?"),
@@ -131,28 +135,28 @@ def details(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpRespo
     ):
         slots = [
             slot
-            for slot in work.outcome.to_explain
-            if (work.outcome.results[slot.key].qualifier == Qualifier.MISSING) == missing
+            for slot in draft.outcome.to_explain
+            if (draft.outcome.results[slot.key].qualifier == Qualifier.MISSING) == missing
         ]
         # The general reason serves only those that the last version does not account for.
-        own = [slot for slot in slots if not work.is_new_gap(slot)]
+        explained = [slot for slot in slots if not draft.is_new_gap(slot)]
         if slots:
-            is_open = any(work.fields[slot.note] for slot in slots) or len(own) == len(slots)
+            is_open = any(draft.fields[slot.note] for slot in slots) or len(explained) == len(slots)
             each = slots if is_open or len(slots) > 1 else []
             gaps.append(
                 {
                     "missing": missing,
                     "slots": slots,
-                    "general": len(own) < len(slots)
+                    "general": len(explained) < len(slots)
                     and page.field(name, label, TO_THE_STATISTICIAN),
                     "notes": [page.field(slot.note, slot.title) for slot in each],
                     "open": is_open,
                 }
             )
-    return desk.show(
+    return context.render(
         "details",
         gaps=gaps,
-        dates=[page.field(name, title) for name, title in work.sheet.occasions.items()],
+        dates=[page.field(name, title) for name, title in draft.sheet.occasions.items()],
         texts=[page.field(name, title, _HINTS[name]) for name, title in DETAILS.items()],
         **page.context(),
     )
@@ -160,52 +164,58 @@ def details(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpRespo
 
 @laboratory_page()
 @require_POST
-def save(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
+def save(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
     try:
-        work, conflicts = save_draft(
+        draft, conflicts = save_draft(
             actor=request.user,
-            laboratory=desk.laboratory,
+            laboratory=context.laboratory,
             typed=_typed(request),
             seen=_seen(request),
         )
     except Refused as refusal:
         return JsonResponse({"refusal": str(refusal)}, status=409)
-    state = _state(work) | {"fields": work.fields, "conflicts": conflicts}
+    state = _state(draft) | {"fields": draft.fields, "conflicts": conflicts}
     return JsonResponse(state | {"savedAt": timezone.now()})
 
 
-def _state(work: ParsedDraft) -> dict[str, Any]:
+def _state(draft: ParsedDraft) -> dict[str, Any]:
     """Return what the script shows beside the fields."""
-    remarks = {remark.field: ("warning", *remark[1:]) for remark in cautions(work)}
-    remarks |= {fault.field: ("error", *fault[1:]) for fault in work.outcome.faults}
-    results = work.outcome.results
+    remarks = {remark.field: ("warning", *remark[1:]) for remark in entry_warnings(draft)}
+    remarks |= {fault.field: ("error", *fault[1:]) for fault in draft.outcome.faults}
+    results = draft.outcome.results
     return {
-        "revision": work.revision,
-        "changed": work.has_changes,
-        "version": work.sheet.version and work.sheet.version.number,
+        "revision": draft.revision,
+        "changed": draft.has_changes,
+        "version": draft.sheet.version and draft.sheet.version.number,
         "remarks": remarks,
-        "ambiguous": work.outcome.ambiguous,
-        "computed": {key: understood(result) for key, result in results.items() if result.readings},
+        "ambiguous": draft.outcome.ambiguous,
+        "computed": {
+            key: format_result(result) for key, result in results.items() if result.readings
+        },
     }
 
 
-def _saved(desk: LaboratoryContext) -> DraftPage:
-    request = desk.request
+def _saved(context: LaboratoryContext) -> DraftPage:
+    request = context.request
     if request.method != "POST":
-        return DraftPage(ParsedDraft.of(desk.laboratory))
+        return DraftPage(ParsedDraft.of(context.laboratory))
     typed = _typed(request)
     try:
-        work, conflicts = save_draft(
-            actor=request.user, laboratory=desk.laboratory, typed=typed, seen=_seen(request)
+        draft, conflicts = save_draft(
+            actor=request.user, laboratory=context.laboratory, typed=typed, seen=_seen(request)
         )
     except Refused as refusal:
         return DraftPage(
-            ParsedDraft.of(desk.laboratory), typed, [FieldMessage("", "", f"Not saved. {refusal}")]
+            ParsedDraft.of(context.laboratory),
+            typed,
+            [FieldMessage("", "", f"Not saved. {refusal}")],
         )
     titles = {
-        name: slot.title for slot in work.sheet.slots for name in (*slot.inputs.values(), slot.note)
+        name: slot.title
+        for slot in draft.sheet.slots
+        for name in (*slot.inputs.values(), slot.note)
     }
-    titles |= work.sheet.occasions | DETAILS
+    titles |= draft.sheet.occasions | DETAILS
     errors = [
         FieldMessage(
             name,
@@ -214,7 +224,7 @@ def _saved(desk: LaboratoryContext) -> DraftPage:
         )
         for name, text in conflicts.items()
     ]
-    return DraftPage(work, {name: typed[name] for name in conflicts}, errors)
+    return DraftPage(draft, {name: typed[name] for name in conflicts}, errors)
 
 
 def _typed(request: AuthenticatedRequest) -> dict[str, str]:
@@ -233,8 +243,8 @@ def _seen(request: AuthenticatedRequest) -> dict[str, str]:
     )
 
 
-def _change_files(desk: LaboratoryContext) -> None:
-    request, laboratory = desk.request, desk.laboratory
+def _change_files(context: LaboratoryContext) -> None:
+    request, laboratory = context.request, context.laboratory
     for file in request.FILES.getlist("file"):
         check_size(file.size or 0)
         files.attach(

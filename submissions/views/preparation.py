@@ -23,18 +23,18 @@ def _locked(laboratory: Laboratory) -> Laboratory:
     return get_object_or_404(lock(laboratory.study).laboratories, pk=laboratory.pk)
 
 
-def _point_out_withdrawn(desk: LaboratoryContext, text: str) -> None:
-    for code in sorted(set(withdrawn_codes(desk.laboratory)) & codes_in(text)):
+def _point_out_withdrawn(context: LaboratoryContext, text: str) -> None:
+    for code in sorted(set(withdrawn_codes(context.laboratory)) & codes_in(text)):
         messages.warning(
-            desk.request,
+            context.request,
             f"The sample {code} was withdrawn when the plan changed. Do not measure it. Ask the "
             "coordinator if you lack a sample.",
         )
 
 
 @laboratory_page()
-def taking_part(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    laboratory, declining = desk.laboratory, "decline" in request.POST
+def taking_part(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    laboratory, declining = context.laboratory, "decline" in request.POST
     form = AcceptForm(None if declining else posted(request), laboratory)
     decline = DeclineForm(request.POST if declining else None)
     if form.save(
@@ -48,7 +48,7 @@ def taking_part(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpR
         current=lambda: AcceptForm(None, _locked(laboratory)),
     ):
         messages.success(request, "Thank you. Your laboratory takes part.")
-        return desk.go("tasks")
+        return context.redirect("tasks")
     if decline.is_valid():
         with refusals_on(decline):
             reason = decline.cleaned_data["reason"]
@@ -56,33 +56,33 @@ def taking_part(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpR
                 actor=request.user, laboratory=laboratory, takes_part=False, reason=reason
             )
             messages.success(request, "Thank you for answering. Your laboratory has declined.")
-            return desk.go("tasks")
-    return desk.show(
+            return context.redirect("tasks")
+    return context.render(
         "taking_part", form=form, decline=decline, has_results=laboratory.submissions.exists()
     )
 
 
 @laboratory_page()
-def instructions(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    form, study = QuestionForm(posted(request)), desk.access.study
+def instructions(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    form, study = QuestionForm(posted(request)), context.access.study
     if form.is_valid():
         with refusals_on(form):
-            questions.ask(actor=request.user, laboratory=desk.laboratory, **form.cleaned_data)
+            questions.ask(actor=request.user, laboratory=context.laboratory, **form.cleaned_data)
             messages.success(request, "Your question is with the coordinator.")
-            _point_out_withdrawn(desk, form.cleaned_data["text"])
-            return desk.go("instructions")
-    return desk.show(
+            _point_out_withdrawn(context, form.cleaned_data["text"])
+            return context.redirect("instructions")
+    return context.render(
         "instructions",
         form=form,
         sections=in_sections(instructions_for(study)),
         settings=fixed_settings(study),
-        exchanges=questions.questions_for(desk.laboratory),
+        exchanges=questions.questions_for(context.laboratory),
     )
 
 
 @laboratory_page()
-def samples(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    laboratory = desk.laboratory
+def samples(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    laboratory = context.laboratory
     form = ArrivalForm(posted(request), laboratory)
     if form.save(
         lambda: confirm_receipt(
@@ -91,9 +91,9 @@ def samples(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpRespo
         current=lambda: ArrivalForm(None, _locked(laboratory)),
     ):
         messages.success(request, "The samples' arrival is recorded.")
-        _point_out_withdrawn(desk, form.cleaned_data["note"])
-        return desk.go("tasks")
-    return desk.show(
+        _point_out_withdrawn(context, form.cleaned_data["note"])
+        return context.redirect("tasks")
+    return context.render(
         "samples",
         form=form,
         containers=containers_of(laboratory),

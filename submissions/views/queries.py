@@ -14,11 +14,11 @@ from studies.decorators import study_page
 from studies.models import REPORTING
 from studies.permissions import Access
 from submissions.actions import queries
-from submissions.emails import query_letter
-from submissions.formatting import understood
+from submissions.emails import query_email
+from submissions.formatting import format_result
 from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret
 from submissions.models import Query
-from submissions.permissions import ASKERS, READERS, visible
+from submissions.permissions import ASKERS, QUERY_READERS, visible_queries
 from submissions.result_sheet import ResultSheet
 from submissions.samples import hides_levels
 from submissions.views.tables import result_tables
@@ -34,9 +34,11 @@ def _context(access: Access) -> dict[str, object]:
     }
 
 
-@study_page(*READERS)
-def listing(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
-    found = visible(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
+@study_page(*QUERY_READERS)
+def query_list(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
+    found = (
+        visible_queries(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
+    )
     page = Paginator(found, 50).get_page(request.GET.get("page"))
     return render(request, "submissions/queries.html", {"page": page, **_context(access)})
 
@@ -46,19 +48,19 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     study = access.study
     form = NewQueryForm(posted(request), study, request.GET.dict())
     typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
-    letter = query_letter(study, typed)
+    letter = query_email(study, typed)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid():
-        given = form.cleaned_data
+        data = form.cleaned_data
         with refusals_on(form):
             query = queries.ask(
                 actor=request.user,
-                laboratory=study.laboratories.get(code=given["laboratory"]),
-                measurand=study.measurands.get(name=given["measurand"]),
-                level=study.levels.get(name=given["level"]),
-                text=given["text"],
-                measure_again=given["measure_again"],
+                laboratory=study.laboratories.get(code=data["laboratory"]),
+                measurand=study.measurands.get(name=data["measurand"]),
+                level=study.levels.get(name=data["level"]),
+                text=data["text"],
+                measure_again=data["measure_again"],
             )
             messages.success(request, f"The query is with {query.laboratory}.")
             return redirect("submissions:query", study.slug, query.pk)
@@ -66,9 +68,9 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     return render(request, "submissions/new_query.html", context)
 
 
-@study_page(*READERS)
-def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
-    query = get_object_or_404(visible(access), pk=number)
+@study_page(*QUERY_READERS)
+def query_detail(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
+    query = get_object_or_404(visible_queries(access), pk=number)
     laboratory, form = query.laboratory, QueryAnswerForm(posted(request))
     answers = laboratory in access.supervised or access.is_coordinator
     # To anyone else, the check would say whether a name belongs to this code.
@@ -81,7 +83,7 @@ def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpRespo
     if access.is_coordinator and query.is_open and not settings.SENDS_MAIL:
         supervisors = laboratory.memberships.current().exclude(user=request.user)
         context["addresses"] = list(supervisors.values_list("user__email", flat=True))
-        context["letter"] = query_letter(access.study, query)
+        context["letter"] = query_email(access.study, query)
     latest = laboratory.submissions.last()
     if answers:
         sheet = ResultSheet(laboratory, latest, as_submitted=True)
@@ -95,13 +97,15 @@ def one(request: AuthenticatedRequest, access: Access, number: int) -> HttpRespo
         context["on_behalf"] = laboratory not in access.supervised
     elif latest:
         results = latest.results.filter(measurand=query.measurand, level=query.level)
-        context["values"] = [understood(r) for r in results.order_by("sample", "replicate")]
+        context["values"] = [format_result(r) for r in results.order_by("sample", "replicate")]
     return render(request, "submissions/query.html", context)
 
 
 @study_page(*ASKERS)
 @require_POST
 def withdraw(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
-    queries.withdraw(actor=request.user, query=get_object_or_404(visible(access), pk=number))
+    queries.withdraw(
+        actor=request.user, query=get_object_or_404(visible_queries(access), pk=number)
+    )
     messages.success(request, "The query is withdrawn.")
     return redirect("submissions:queries", access.study.slug)

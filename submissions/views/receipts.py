@@ -12,7 +12,7 @@ from studies.instructions import fixed_settings
 from studies.models import Measurand
 from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Submission
-from submissions.permissions import obstacle
+from submissions.permissions import why_entry_closed
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample
 from submissions.version_diff import differences
@@ -22,9 +22,9 @@ from submissions.views.tables import notes_and_dates, result_tables
 
 @laboratory_page()
 def receipt(
-    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+    request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    laboratory = desk.laboratory
+    laboratory = context.laboratory
     version = get_object_or_404(laboratory.submissions, number=number)
     sheet = ResultSheet(laboratory, version, as_submitted=True)
     texts = {name: getattr(version, name) for name in DETAILS}
@@ -35,17 +35,17 @@ def receipt(
     withheld = (
         version.source == Submission.Source.MOVE
         and sheet.is_blind
-        and not desk.access.is_coordinator
+        and not context.access.is_coordinator
     )
     files = laboratory.attachments.filter(submission__number__lte=number)
-    work = ParsedDraft.of(laboratory)
-    return desk.show(
+    draft = ParsedDraft.of(laboratory)
+    return context.render(
         "receipt",
         version=version,
         reason="" if withheld else version.reason,
-        latest=work.sheet.version,
-        unsubmitted=work.has_changes,
-        why_not=obstacle(desk.access, laboratory),
+        latest=draft.sheet.version,
+        unsubmitted=draft.has_changes,
+        why_not=why_entry_closed(context.access, laboratory),
         method=sheet.method,
         differences=changes,
         tables=result_tables(
@@ -59,10 +59,10 @@ def receipt(
 
 @laboratory_page()
 def test_report(
-    request: AuthenticatedRequest, desk: LaboratoryContext, number: int
+    request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    version = get_object_or_404(desk.laboratory.submissions, number=number)
-    sheet = ResultSheet(desk.laboratory, version, as_submitted=True)
+    version = get_object_or_404(context.laboratory.submissions, number=number)
+    sheet = ResultSheet(context.laboratory, version, as_submitted=True)
     if (method := sheet.method) is None:
         raise Http404
     tests: dict[tuple[LaboratorySample, str], dict[Measurand, list[Decimal]]] = {}
@@ -85,10 +85,10 @@ def test_report(
         }
         for test, found in sorted(tests.items(), key=lambda item: (item[0][0].order, item[0][1]))
     ]
-    return desk.show(
+    return context.render(
         "test_report",
         version=version,
-        latest=desk.laboratory.submissions.last(),
+        latest=context.laboratory.submissions.last(),
         method=method,
         settings=fixed_settings(sheet.study),
         sheet=sheet,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from submissions.formatting import understood
+from submissions.formatting import format_result
 from submissions.models import Result
 from submissions.result_sheet import ResultSheet, Slot
 
@@ -31,10 +31,10 @@ def result_tables(
     def cells(slot: Slot) -> list[dict[str, Any]]:
         result = results.get(slot.key)
         readings = (result and result.readings) or {}
-        shown = [{"text": readings.get(name, "")} for name in slot.inputs if name]
+        reading_cells = [{"text": readings.get(name, "")} for name in slot.inputs if name]
         was = (marked or {}).get(slot.key)
-        text = understood(result) if result else ""
-        return [*shown, {"text": text, "changed": was is not None, "was": was}]
+        text = format_result(result) if result else ""
+        return [*reading_cells, {"text": text, "changed": was is not None, "was": was}]
 
     found = tables(sheet, cells)
     for each in found:

@@ -10,7 +10,7 @@ from ringtrial.engine.data.table import Qualifier
 from studies.models import CHANGEABLE, Laboratory, State
 from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Query
-from submissions.permissions import obstacle
+from submissions.permissions import why_entry_closed
 from submissions.views.base import LaboratoryContext, laboratory_page
 
 DONE, TO_DO, LATER = ("Done", "success"), ("To do", "active"), ("Not yet", "")
@@ -25,71 +25,73 @@ class LaboratoryTask(NamedTuple):
 
 
 @laboratory_page()
-def tasks(request: AuthenticatedRequest, desk: LaboratoryContext) -> HttpResponseBase:
-    laboratory = desk.laboratory
-    work, why_not = ParsedDraft.of(laboratory), obstacle(desk.access, laboratory)
+def tasks(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    laboratory = context.laboratory
+    draft, why_not = ParsedDraft.of(laboratory), why_entry_closed(context.access, laboratory)
     deadline = laboratory.deadline
-    return desk.show(
+    return context.render(
         "tasks",
-        work=work,
-        version=work.sheet.version,
+        work=draft,
+        version=draft.sheet.version,
         versions=laboratory.submissions.select_related("entered_by__laboratory").reverse(),
         queries=laboratory.queries.filter(outcome=Query.Outcome.OPEN).select_related("measurand"),
         why_not=why_not,
-        late=deadline and deadline < timezone.now() and not (why_not or work.sheet.version),
-        preparing=_preparing(desk, work),
-        reporting=_reporting(desk, work, why_not),
+        late=deadline and deadline < timezone.now() and not (why_not or draft.sheet.version),
+        preparing=_preparing(context, draft),
+        reporting=_reporting(context, draft, why_not),
     )
 
 
-def _preparing(desk: LaboratoryContext, work: ParsedDraft) -> list[LaboratoryTask]:
-    laboratory, state = desk.laboratory, desk.access.study.state
+def _preparing(context: LaboratoryContext, draft: ParsedDraft) -> list[LaboratoryTask]:
+    laboratory, state = context.laboratory, context.access.study.state
     open_now = state in CHANGEABLE
     may_answer = open_now and laboratory.status != Laboratory.Status.WITHDRAWN
     answered = (laboratory.get_status_display(), "success" if laboratory.takes_part else "")
     steps = [
         LaboratoryTask(
             "Say whether you take part",
-            desk.url("taking_part") if may_answer else "",
+            context.url("taking_part") if may_answer else "",
             TO_DO if laboratory.status == Laboratory.Status.INVITED and open_now else answered,
         ),
         LaboratoryTask(
             "Read the instructions",
-            desk.url("instructions"),
+            context.url("instructions"),
             ("", ""),
             "You can ask the coordinator about them there.",
         ),
     ]
-    coded = any(container.code for container in work.sheet.containers)
+    coded = any(container.code for container in draft.sheet.containers)
     if laboratory.takes_part and (coded or state == State.DRAFT):
         ready = open_now and state != State.DRAFT
-        past = work.sheet.version or not open_now
+        past = draft.sheet.version or not open_now
         pending = ("Not confirmed", "") if past else TO_DO if ready else LATER
         steps.append(
             LaboratoryTask(
                 "Confirm that the samples arrived",
-                desk.url("samples") if ready else "",
+                context.url("samples") if ready else "",
                 DONE if laboratory.received_on else pending,
             )
         )
     return steps
 
 
-def _reporting(desk: LaboratoryContext, work: ParsedDraft, why_not: str) -> list[LaboratoryTask]:
+def _reporting(
+    context: LaboratoryContext, draft: ParsedDraft, why_not: str
+) -> list[LaboratoryTask]:
     def url(name: str) -> str:
-        return "" if why_not else desk.url(name)
+        return "" if why_not else context.url(name)
 
-    version, results = work.sheet.version, work.outcome.results
-    planned = [slot for slot in work.sheet.slots if not (slot.extra or slot.practice)]
+    version, results = draft.sheet.version, draft.outcome.results
+    planned = [slot for slot in draft.sheet.slots if not (slot.extra or slot.practice)]
     count = sum(
         slot.key in results and results[slot.key].qualifier != Qualifier.MISSING for slot in planned
     )
-    unavailable = CLOSED if why_not and desk.access.study.state != State.DRAFT else LATER
+    unavailable = CLOSED if why_not and context.access.study.state != State.DRAFT else LATER
     waiting = unavailable if why_not else TO_DO
     entered = (f"{count:,} of {len(planned):,}", "success" if count == len(planned) else "active")
-    entered = ("To mend", "error") if work.outcome.faults else entered if count else waiting
-    described = any(work.fields[name] for name in (*DETAILS, *work.sheet.occasions))
-    if work.has_changes:
+    entered = ("To mend", "error") if draft.outcome.faults else entered if count else waiting
+    described = any(draft.fields[name] for name in (*DETAILS, *draft.sheet.occasions))
+    if draft.has_changes:
         submitted = ("Not submitted", "warning")
     else:
         submitted = ("Submitted", "success") if version else unavailable
@@ -105,5 +107,5 @@ def _reporting(desk: LaboratoryContext, work: ParsedDraft, why_not: str) -> list
             url("details"),
             ("Entered", "success") if described else ("None given", "") if version else waiting,
         ),
-        LaboratoryTask("Check and submit", url("check") if work.has_changes else "", submitted),
+        LaboratoryTask("Check and submit", url("check") if draft.has_changes else "", submitted),
     ]

@@ -11,13 +11,13 @@ from submissions.uploads.stored_readings import MOST_WAITING, Json, ReadingReque
 
 
 def outcome_or_page(
-    request: AuthenticatedRequest, order: ReadingRequest, show: Callable[..., HttpResponse]
+    request: AuthenticatedRequest, to_read: ReadingRequest, show: Callable[..., HttpResponse]
 ) -> Json | HttpResponse:
     """Return the outcome, or what to answer meanwhile. `show` draws `submissions/reading.html`."""
-    reading = order.place()
+    reading = to_read.enqueue()
     if (outcome := outcome_of(reading)) is not None:
         return HttpResponseClientRefresh() if request.htmx else outcome
     if request.method == "POST":
-        order.try_again()
+        to_read.try_again()
         return redirect(request.get_full_path())
     return show(reading=reading, most_waiting=MOST_WAITING)

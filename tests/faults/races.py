@@ -73,7 +73,7 @@ def _checked_draft(cast, code):
     actor, laboratory = cast.supervisor(code), cast.laboratory(code)
     cells = [slot.first_input for slot in ParsedDraft.of(laboratory).sheet.slots]
     typed = dict(zip(cells, stages.VALUES[code], strict=True))
-    seal = save_draft(actor=actor, laboratory=laboratory, typed=typed, seen={}).work.seal
+    seal = save_draft(actor=actor, laboratory=laboratory, typed=typed, seen={}).draft.seal
     return lambda: submit_draft(actor=actor, laboratory=cast.laboratory(code), seal=seal)
 
 

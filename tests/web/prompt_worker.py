@@ -22,7 +22,7 @@ def _done_at_once(order):
 @contextmanager
 def prompt_worker():
     with (
-        patch.object(ReadingRequest, "place", _done_at_once(ReadingRequest.place)),
+        patch.object(ReadingRequest, "enqueue", _done_at_once(ReadingRequest.enqueue)),
         patch.object(previews, "request", _done_at_once(previews.request)),
     ):
         yield

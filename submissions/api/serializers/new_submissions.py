@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Any
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 from rest_framework.exceptions import ValidationError
 
 from accounts.api.serializers import DecimalStringField, InputSerializer, StrictCharField
@@ -116,18 +116,18 @@ class NewUploadSerializer(TableSerializer, RemarksSerializer):
     pass
 
 
-def choices(given: dict[str, Any]) -> ReadOptions:
+def read_options(data: dict[str, Any]) -> ReadOptions:
     names = ("sheet", "decimal", "columns_are", "sheets_are", "sheets", "header_row", "encoding")
-    chosen = {name: given[name] for name in names if name in given}
-    return ReadOptions(**chosen, columns=parse_columns(given.get("column", ())))
+    chosen = {name: data[name] for name in names if name in data}
+    return ReadOptions(**chosen, columns=parse_columns(data.get("column", ())))
 
 
-def details(given: dict[str, Any]) -> dict[str, str]:
+def detail_fields(data: dict[str, Any]) -> dict[str, str]:
     names = {name: name for name in DETAILS} | {"why_missing": WHY_MISSING, "why_extra": WHY_EXTRA}
-    return {field: given[name] for name, field in names.items() if name in given}
+    return {field: data[name] for name, field in names.items() if name in data}
 
 
-def entry(result: dict[str, Any]) -> TypedResult:
+def typed_result(result: dict[str, Any]) -> TypedResult:
     sign = SIGNS.get(result["qualifier"], "")
     labels = ("measurand", "code", "level", "sample", "replicate", "note")
     return TypedResult(
@@ -140,9 +140,9 @@ def entry(result: dict[str, Any]) -> TypedResult:
 
 def require_exact_labels(sheet: ResultSheet, entries: list[TypedResult]) -> None:
     """A file's labels are fitted to the form and shown for checking. Here nobody would look."""
-    placed = place_entries(sheet, entries, knows_key=False)
+    placement = place_entries(sheet, entries, knows_key=False)
     taken = Counter(
-        (slot.part, slot.label, placed.changes[slot.first_input]) for slot in placed.slots
+        (slot.part, slot.label, placement.changes[slot.first_input]) for slot in placement.slots
     )
     first, problems = next(iter(sheet.method.readings)) if sheet.method else "", []
     for number, each in enumerate(entries, 1):

@@ -1,6 +1,6 @@
 """The serializer of queries on results."""
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from submissions import models

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from ringtrial.engine.data.table import Qualifier
@@ -11,7 +11,7 @@ from studies.models.people import code_order
 from studies.permissions import Access
 from submissions import models
 from submissions.api.serializers.laboratories import NAMED, PlaceSerializer
-from submissions.permissions import ASKERS, is_named
+from submissions.permissions import ASKERS, may_know_name
 from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
@@ -56,7 +56,7 @@ class SubmissionSerializer(SubmissionSummarySerializer):
     results = ResultSerializer(many=True)
 
 
-def summary_field() -> fields.ListField:
+def reading_summary_field() -> fields.ListField:
     return fields.ListField(
         child=fields.CharField(),
         required=False,
@@ -68,12 +68,12 @@ class ReceiptSerializer(SubmissionSerializer):
     warnings = fields.ListField(
         child=fields.CharField(), help_text="What the pages would have asked you to check."
     )
-    reading = summary_field()
+    reading = reading_summary_field()
 
 
-def summary(access: Access, version: models.Submission) -> dict[str, Any]:
+def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
     names = ["number", "submitted_at", "source"]
-    if is_named(access, version.laboratory):
+    if may_know_name(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
         # Why a result was moved may well say what a code stands for.
         if version.source != version.Source.MOVE or access.holds(*ASKERS):
@@ -85,9 +85,9 @@ def summary(access: Access, version: models.Submission) -> dict[str, Any]:
     }
 
 
-def whole(access: Access, version: models.Submission) -> dict[str, Any]:
+def submission_data(access: Access, version: models.Submission) -> dict[str, Any]:
     """Only a laboratory's own labels and order can be shown to it, so they come from its sheet."""
-    if is_named(access, version.laboratory):
+    if may_know_name(access, version.laboratory):
         results = [
             _result(access, slot.stored, named=True)
             | {
@@ -102,7 +102,7 @@ def whole(access: Access, version: models.Submission) -> dict[str, Any]:
     else:
         stored = sorted(version.results.select_related("measurand", "level"), key=_design_order)
         results = [_result(access, result, named=False) for result in stored]
-    return summary(access, version) | {"results": results}
+    return summary_data(access, version) | {"results": results}
 
 
 def _design_order(result: models.Result) -> tuple[object, ...]:
@@ -113,7 +113,7 @@ def _design_order(result: models.Result) -> tuple[object, ...]:
 def _result(access: Access, result: models.Result, *, named: bool) -> dict[str, Any]:
     names = ["measurand", "value", "qualifier", "measured_on"]
     names += ["note"] * (named or access.holds(*ASKERS)) + ["text", "readings"] * named
-    shown = {name: getattr(result, name) for name in names}
+    data = {name: getattr(result, name) for name in names}
     if access.reads_results and result.level_id:
-        shown["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}
-    return shown
+        data["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}
+    return data

@@ -14,7 +14,7 @@ from submissions.api.serializers.laboratories import (
     LevelSerializer,
     SampleSerializer,
 )
-from submissions.permissions import REPORTERS, is_named, known_laboratories
+from submissions.permissions import REPORTERS, known_laboratories, may_know_name
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
 
@@ -50,14 +50,14 @@ class LaboratoryListView(StudyAPIView):
         return self.page(LaboratorySerializer, known_laboratories(self.access), self._describe)
 
     def _describe(self, laboratory: Any) -> dict[str, Any]:
-        shown = {
+        data = {
             "code": laboratory.code,
             "status": laboratory.status,
             "submission": laboratory.latest,
         }
-        if is_named(self.access, laboratory):
-            shown |= {"name": laboratory.name, "deadline": laboratory.deadline}
-        return shown
+        if may_know_name(self.access, laboratory):
+            data |= {"name": laboratory.name, "deadline": laboratory.deadline}
+        return data
 
 
 class SampleListView(StudyAPIView):
@@ -76,7 +76,7 @@ class SampleListView(StudyAPIView):
                 labels[slot.container][slot.part, slot.label] = None
 
         def describe(container: LaboratorySample) -> dict[str, Any]:
-            shown: dict[str, Any] = {
+            data: dict[str, Any] = {
                 "code": container.code or None,
                 "level": container.level_name or None,
                 "practice": container.level is None,
@@ -84,7 +84,7 @@ class SampleListView(StudyAPIView):
                 "labels": [{"sample": s, "replicate": r} for s, r in labels[container]],
             }
             if self.access.is_coordinator and container.level:
-                shown["place"] = {"level": container.level.name, **container.secret._asdict()}
-            return shown
+                data["place"] = {"level": container.level.name, **container.secret._asdict()}
+            return data
 
         return self.page(SampleSerializer, sheet.containers, describe)

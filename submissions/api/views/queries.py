@@ -7,19 +7,19 @@ from rest_framework.response import Response
 from studies.api.views import StudyAPIView
 from submissions import models
 from submissions.api.serializers.queries import QuerySerializer
-from submissions.permissions import ASKERS, READERS, visible
+from submissions.permissions import ASKERS, QUERY_READERS, visible_queries
 from submissions.samples import hides_levels
 
 
 class QueryListView(StudyAPIView):
-    rules = {"GET": frozenset(READERS)}
+    rules = {"GET": frozenset(QUERY_READERS)}
 
     @extend_schema(
         operation_id="queries", tags=["Laboratories"], responses=QuerySerializer(many=True)
     )
     def get(self, request: Request, slug: str) -> Response:
         """Questions on results, oldest first. A supervisor gets those to their own laboratory."""
-        found = visible(self.access).select_related("correction").order_by("pk")
+        found = visible_queries(self.access).select_related("correction").order_by("pk")
         return self.page(QuerySerializer, found, self._describe)
 
     def _describe(self, query: models.Query) -> dict[str, Any]:

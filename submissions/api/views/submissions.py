@@ -10,7 +10,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.idempotency import KEY, IdempotentRequest
+from accounts.api.idempotency import KEY_PARAMETER, IdempotentRequest
 from accounts.api.uploads import content_of
 from studies.api.views import EVERYONE, StudyAPIView
 from studies.models import Laboratory
@@ -21,21 +21,21 @@ from submissions.actions.submitting import read_file, submit_entries, submit_upl
 from submissions.api.serializers.new_submissions import (
     NewSubmissionSerializer,
     NewUploadSerializer,
-    choices,
-    details,
-    entry,
+    detail_fields,
+    read_options,
     require_exact_labels,
+    typed_result,
 )
 from submissions.api.serializers.submissions import (
     ReceiptSerializer,
     SubmissionSerializer,
     SubmissionSummarySerializer,
-    summary,
-    whole,
+    submission_data,
+    summary_data,
 )
 from submissions.drafts import ParsedDraft
-from submissions.entry_warnings import cautions
-from submissions.permissions import REPORTERS, is_named, require_leave
+from submissions.entry_warnings import entry_warnings
+from submissions.permissions import REPORTERS, may_know_name, require_entry_open
 from submissions.result_sheet import DECIMAL, ResultSheet
 
 TAGS = ["Results"]
@@ -47,19 +47,19 @@ def _readable(access: Access, code: str) -> Laboratory:
     if not access.reads_results:
         return access.laboratory(code)
     laboratory = get_object_or_404(access.study.laboratories, code=code)
-    if is_named(access, laboratory) or laboratory.submissions.exists():
+    if may_know_name(access, laboratory) or laboratory.submissions.exists():
         return laboratory
     return access.laboratory(code)
 
 
 def _receipt(access: Access, laboratory: Laboratory, outcome: dict[str, Any]) -> Response:
     version = laboratory.submissions.get(number=outcome["number"])
-    doubts = cautions(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
+    doubts = entry_warnings(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
     warnings = [*outcome["warnings"], *map(str, doubts)]
     address = reverse("api:submission", args=[access.study.slug, laboratory.code, version.number])
-    said = {"reading": outcome["reading"]} if "reading" in outcome else {}
-    shown = ReceiptSerializer(whole(access, version) | {"warnings": warnings} | said).data
-    return Response(shown, status=201, headers={"Location": address})
+    extra = {"reading": outcome["reading"]} if "reading" in outcome else {}
+    body = ReceiptSerializer(submission_data(access, version) | {"warnings": warnings} | extra).data
+    return Response(body, status=201, headers={"Location": address})
 
 
 def _outcome(version: models.Submission, warnings: list[str]) -> dict[str, Any]:
@@ -76,13 +76,13 @@ class SubmissionListView(StudyAPIView):
         """The versions of a laboratory's results, oldest first."""
         found = _readable(self.access, code).submissions.select_related("entered_by")
         return self.page(
-            SubmissionSummarySerializer, found, lambda version: summary(self.access, version)
+            SubmissionSummarySerializer, found, lambda version: summary_data(self.access, version)
         )
 
     @extend_schema(
         operation_id="submit",
         tags=TAGS,
-        parameters=[KEY],
+        parameters=[KEY_PARAMETER],
         request=NewSubmissionSerializer,
         responses={201: ReceiptSerializer},
     )
@@ -91,25 +91,25 @@ class SubmissionListView(StudyAPIView):
 
         A correction needs a reason, and only the results that change.
         """
-        laboratory, given = self.access.laboratory(code), NewSubmissionSerializer.of(request)
-        once = IdempotentRequest(request, self.user, given)
-        if (outcome := once.earlier()) is None:
-            entries = list(map(entry, given["results"]))
+        laboratory, data = self.access.laboratory(code), NewSubmissionSerializer.of(request)
+        idempotent = IdempotentRequest(request, self.user, data)
+        if (outcome := idempotent.stored_outcome()) is None:
+            entries = list(map(typed_result, data["results"]))
 
             def submit() -> dict[str, Any]:
-                require_leave(self.access, laboratory)
+                require_entry_open(self.access, laboratory)
                 sheet = ResultSheet(laboratory, laboratory.submissions.last())
                 require_exact_labels(sheet, entries)
                 version = submit_entries(
                     actor=self.user,
                     laboratory=laboratory,
                     entries=entries,
-                    details=details(given) | {DECIMAL: "point"},
-                    reason=given.get("reason", ""),
+                    details=detail_fields(data) | {DECIMAL: "point"},
+                    reason=data.get("reason", ""),
                 )
                 return _outcome(version, [])
 
-            outcome = once.perform(submit)
+            outcome = idempotent.perform(submit)
         return _receipt(self.access, laboratory, outcome)
 
 
@@ -120,7 +120,7 @@ class SubmissionDetailView(StudyAPIView):
     def get(self, request: Request, slug: str, code: str, number: int) -> Response:
         """One version with all its results."""
         version = get_object_or_404(_readable(self.access, code).submissions, number=number)
-        return Response(SubmissionSerializer(whole(self.access, version)).data)
+        return Response(SubmissionSerializer(submission_data(self.access, version)).data)
 
 
 class UploadView(StudyAPIView):
@@ -130,25 +130,25 @@ class UploadView(StudyAPIView):
     @extend_schema(
         operation_id="upload",
         tags=TAGS,
-        parameters=[KEY],
+        parameters=[KEY_PARAMETER],
         request=NewUploadSerializer,
         responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
         """Submit the results in a file, which is kept with them. The answer shows how it was read."""
-        laboratory, given = self.access.laboratory(code), NewUploadSerializer.of(request)
-        check_size(given["file"].size)
-        once = IdempotentRequest(request, self.user, given)
-        if (outcome := once.earlier()) is None:
+        laboratory, data = self.access.laboratory(code), NewUploadSerializer.of(request)
+        check_size(data["file"].size)
+        idempotent = IdempotentRequest(request, self.user, data)
+        if (outcome := idempotent.stored_outcome()) is None:
             who: dict[str, Any] = {"actor": self.user, "laboratory": laboratory}
-            upload = read_file(**who, file=given["file"], choices=choices(given))
-            file = {"name": given["file"].name, "content": content_of(given["file"])}
-            understood = upload.understood
+            upload = read_file(**who, file=data["file"], choices=read_options(data))
+            file = {"name": data["file"].name, "content": content_of(data["file"])}
+            reading = upload.reading
 
             def submit() -> dict[str, Any]:
-                remarks = {"details": details(given), "reason": given.get("reason", "")}
+                remarks = {"details": detail_fields(data), "reason": data.get("reason", "")}
                 version = submit_upload(**who, **file, upload=upload, **remarks)
-                return _outcome(version, understood.warnings) | {"reading": understood.summary}
+                return _outcome(version, reading.warnings) | {"reading": reading.summary}
 
-            outcome = once.perform(submit)
+            outcome = idempotent.perform(submit)
         return _receipt(self.access, laboratory, outcome)

@@ -238,8 +238,8 @@ class Trial:
         typed |= {name: private(name) for name in ("operators", "operator_change", "equipment")}
         for name in ("irregularities", "comments"):
             typed[name] = self.plant("remark", m.UNDER_THE_CODE, code)
-        work, _ = save_draft(**at, typed=typed, seen={})
-        submission = submit_draft(**at, seal=work.seal)
+        draft, _ = save_draft(**at, typed=typed, seen={})
+        submission = submit_draft(**at, seal=draft.seal)
         self.things_of[code] |= {
             "version": 1,
             "sample": slots[0].container.code,
@@ -313,9 +313,9 @@ class Trial:
         )
         self.things |= {"run": self._analyse().pk, "decision": decision.pk}
         writing.write_passage(**self.by, key="purpose", text=self.plant("passage", readers))
-        material = ReportInputs(self.study)
-        feedback = build_feedback(material.facts, self.codes[0], "")
-        for name, document in ("figure", material.document), ("feedback figure", feedback):
+        inputs = ReportInputs(self.study)
+        feedback = build_feedback(inputs.facts, self.codes[0], "")
+        for name, document in ("figure", inputs.document), ("feedback figure", feedback):
             self.things[name] = next(b.key for b in document.blocks() if isinstance(b, Figure))
 
     def review(self, later_readers=m.ONCE_PUBLISHED):

@@ -139,11 +139,11 @@ def _upload(actor, laboratory):
 def _report(actor, laboratory):
     """A correction with a gap and a practice result."""
     _upload(actor, laboratory)
-    at, work = {"actor": actor, "laboratory": laboratory}, ParsedDraft.of(laboratory)
-    spilt, practice = work.sheet.slots[1], next(s for s in work.sheet.slots if s.practice)
+    at, draft = {"actor": actor, "laboratory": laboratory}, ParsedDraft.of(laboratory)
+    spilt, practice = draft.sheet.slots[1], next(s for s in draft.sheet.slots if s.practice)
     entered = {spilt.first_input: "", spilt.note: typed("Spilt"), practice.first_input: "12"}
-    work, _ = save_draft(**at, typed=entered, seen=work.fields)
-    submit_draft(**at, seal=work.seal, reason=typed("A slip"))
+    draft, _ = save_draft(**at, typed=entered, seen=draft.fields)
+    submit_draft(**at, seal=draft.seal, reason=typed("A slip"))
 
 
 def _call(actor, laboratory, token):

@@ -10,7 +10,7 @@ from studies.actions.laboratories import (
 )
 from tests.web.factories import run_jobs, signed_in
 from tests.web.reports.conftest import quick_pdfs  # noqa: F401
-from tests.web.reports.stages import analysed, clear, material, send
+from tests.web.reports.stages import analysed, clear, report_inputs, send
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def names(codes):
 
 def change(cast, action, code, **more):
     action(actor=cast.coordinator, laboratory=cast.laboratory(code), **more)
-    material(cast).unfinished  # noqa: B018  Asking queues the runs.
+    report_inputs(cast).unfinished  # noqa: B018  Asking queues the runs.
     run_jobs()
     clear(cast)
 
@@ -40,18 +40,18 @@ def test_a_preview_names_nobody_and_its_fingerprint_does_not_tell_who_agreed(cas
     assert statistician.context["cautions"] == []
     assert "thanks 4 laboratories by name" in coordinator.text
     assert "codes in the order of their names" in coordinator.text
-    before = material(cast).fingerprint
+    before = report_inputs(cast).fingerprint
     cast.study.laboratories.filter(code="2").update(may_be_named=False)
-    assert material(cast).fingerprint == before
+    assert report_inputs(cast).fingerprint == before
 
 
 def test_later_versions_thank_the_same_whoever_comes_or_goes(cast):
     change(cast, withdraw_laboratory, "4", reason="Closed.")
     take_back(actor=cast.coordinator, version=send(cast), reason="A slip.")
-    assert material(cast).facts.thanks == names("123")
+    assert report_inputs(cast).facts.thanks == names("123")
     change(cast, reinstate_laboratory, "4")
     change(cast, withdraw_laboratory, "2", reason="Closed.")
-    assert material(cast).facts.thanks == names("123")
+    assert report_inputs(cast).facts.thanks == names("123")
 
     change(cast, answer_enlistment, "3", takes_part=True, may_be_named=False)
-    assert material(cast).facts.thanks == []
+    assert report_inputs(cast).facts.thanks == []

@@ -36,12 +36,12 @@ def collected(slug="trial", details=None, **plan):
 def analysed(cast=None, **options):
     cast = cast or collected(**options)
     close_collection(actor=cast.coordinator, study=cast.study)
-    material(cast).unfinished  # noqa: B018  Asking queues the runs.
+    report_inputs(cast).unfinished  # noqa: B018  Asking queues the runs.
     run_jobs()
     return cast
 
 
-def material(cast):
+def report_inputs(cast):
     cast.study.refresh_from_db()
     return ReportInputs(cast.study)
 
@@ -53,12 +53,12 @@ def exclude(cast, *target, reason="Its balance was out of calibration."):
 
 
 def clear(cast):
-    printed = {remark.key: remark.text for remark in material(cast).remarks.uncleared}
+    printed = {remark.key: remark.text for remark in report_inputs(cast).remarks.uncleared}
     clear_remarks(actor=cast.coordinator, study=cast.study, printed=printed)
 
 
 def send(cast):
-    previewed = material(cast).fingerprint
+    previewed = report_inputs(cast).fingerprint
     version = send_report(actor=cast.coordinator, study=cast.study, previewed=previewed)
     run_jobs()
     return fresh(cast, version)

@@ -23,7 +23,7 @@ from tests.web.reports.stages import (
     clear,
     collected,
     exclude,
-    material,
+    report_inputs,
     rows,
     send,
     text_of,
@@ -44,10 +44,10 @@ def received(client, url):
 
 def test_remarks_enter_the_report_only_as_the_coordinator_clears_them():
     cast = analysed(details=REMARKS)
-    assert "step 4" not in text_of(material(cast).document)
+    assert "step 4" not in text_of(report_inputs(cast).document)
     with pytest.raises(Refused, match="2 remarks from laboratories to clear"):
         send(cast)
-    named, other = material(cast).remarks.all
+    named, other = report_inputs(cast).remarks.all
     with pytest.raises(PermissionDenied):
         clear_remarks(actor=cast.statistician, study=cast.study, printed={other.key: ""})
     client, url = signed_in(cast.coordinator), cast.url("report/remarks/")
@@ -70,9 +70,12 @@ def test_corrections_and_withdrawals_are_told_with_cleared_reasons():
     level = cast.study.levels.last()
     move_result(actor=cast.statistician, result=result, level=level, reason="Swapped.")
     analysed(cast)
-    assert [remark.text for remark in material(cast).remarks.uncleared] == ["Mistyped.", "Closed."]
+    assert [remark.text for remark in report_inputs(cast).remarks.uncleared] == [
+        "Mistyped.",
+        "Closed.",
+    ]
     clear(cast)
-    facts = material(cast).facts
+    facts = report_inputs(cast).facts
     assert [
         (c.target.lab, c.before, c.after, c.reason.split(": ")[-1]) for c in facts.corrections
     ] == [
@@ -129,14 +132,14 @@ def test_reason_for_taking_back_is_checked_for_names_for_the_coordinator_alone(w
 def test_report_says_when_a_supervisor_saw_other_results_early():
     cast = collected()
     cast.join(cast.panel[0], Role.SUPERVISOR, cast.laboratory("1"))
-    assert material(analysed(cast)).facts.notes == []
+    assert report_inputs(analysed(cast)).facts.notes == []
     take_role(
         actor=cast.coordinator,
         study=cast.study,
         role=Role.SUPERVISOR,
         laboratory=cast.laboratory("3"),
     )
-    (note,) = material(cast).facts.notes
+    (note,) = report_inputs(cast).facts.notes
     assert "also the coordinator" in note and "3" not in note
 
 
@@ -147,7 +150,7 @@ def test_no_name_reaches_the_panel_the_bundle_or_another_laboratory():
     clear_remarks(
         actor=cast.coordinator,
         study=cast.study,
-        printed={remark.key: "" for remark in material(cast).remarks.all},
+        printed={remark.key: "" for remark in report_inputs(cast).remarks.all},
     )
     exclude(cast, "2")
     version = send(cast)

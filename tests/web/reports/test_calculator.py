@@ -9,7 +9,7 @@ from reports.actions.publishing import set_published
 from reports.actions.sending import take_back
 from reports.models import Departure
 from tests.web.factories import example_study, signed_in
-from tests.web.reports.stages import analysed, approve, exclude, material, send
+from tests.web.reports.stages import analysed, approve, exclude, report_inputs, send
 from tests.web.studies.forms import words
 
 
@@ -55,7 +55,7 @@ def test_the_public_page_shows_only_the_values_in_force_and_only_while_published
     assert not anyone.cookies
 
     take_back(actor=writing.coordinator, version=approved, reason="To round s_r.")
-    (each,) = material(writing).analysed
+    (each,) = report_inputs(writing).analysed
     Departure.objects.create(
         measurand=each.case.measurand,
         quantity="s_r",

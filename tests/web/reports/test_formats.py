@@ -13,7 +13,7 @@ from tests.web.reports.stages import (
     VALUES,
     analysed,
     exclude,
-    material,
+    report_inputs,
     rows,
     send,
     text_of,
@@ -53,8 +53,8 @@ def test_screen_pdf_word_and_excel_show_the_same_figures(typeset):
         tables = docx.Document(fetched(client, version.address(route))).tables
         cells = [cell.text for table in tables for row in table.rows for cell in row.cells]
         assert in_order(TABLE_C18, " ".join(cells)) and (AWKWARD in cells) == (route == "word")
-    book = openpyxl.load_workbook(fetched(client, version.address("excel")))
-    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    paginated = openpyxl.load_workbook(fetched(client, version.address("excel")))
+    cells = [cell for sheet in paginated for row in sheet.iter_rows() for cell in row]
     assert in_order(TABLE_C18, " ".join(f"{c.value:.3f}" for c in cells if type(c.value) is float))
     assert {cell.data_type for cell in cells if cell.value == AWKWARD} == {"s"}
 
@@ -66,17 +66,17 @@ def test_screen_pdf_word_and_excel_show_the_same_figures(typeset):
 def test_laboratory_without_the_first_level_keeps_its_place(cast):
     for code in "123":
         cast.report(code, rows(VALUES[code])[2 * (code == "2") :])
-    assert material(analysed(cast)).facts.measurands[0].result.labs == ("1", "2", "3")
+    assert report_inputs(analysed(cast)).facts.measurands[0].result.labs == ("1", "2", "3")
 
 
 def test_long_report_is_paged_and_its_references_still_lead_somewhere(version, monkeypatch):
     monkeypatch.setattr(pagination, "MOST_CELLS", 12)
-    book = pagination.PaginatedDocument(version.document, "/read/")
-    shown = book.show(book.pieces[:1], pagination.HtmlRenderer(), lambda _: None)[0].html
-    assert book.pages > 4 and "first 1 of 2 rows" in shown
-    methods = [piece for piece in book.pieces if piece.section.key == "methods"]
-    shown = book.show(methods, pagination.HtmlRenderer(), lambda _: None)[0].html
-    assert f'href="/read/?page={book.page_of["forms"]}#forms"' in shown
+    paginated = pagination.PaginatedDocument(version.document, "/read/")
+    shown = paginated.show(paginated.bodies[:1], pagination.HtmlRenderer(), lambda _: None)[0].html
+    assert paginated.pages > 4 and "first 1 of 2 rows" in shown
+    methods = [body for body in paginated.bodies if body.section.key == "methods"]
+    shown = paginated.show(methods, pagination.HtmlRenderer(), lambda _: None)[0].html
+    assert f'href="/read/?page={paginated.page_of["forms"]}#forms"' in shown
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_report_names_the_factors_that_the_plan_had_changed(plan, told):
     for code in "123":
         places = zip(planned_places(cast.study), VALUES[code], strict=False)
         cast.report(code, [place._asdict() | {"level": "1", "value": x} for place, x in places])
-    assert told in text_of(material(analysed(cast)).document)
+    assert told in text_of(report_inputs(analysed(cast)).document)
 
 
 def test_report_and_statement_name_the_washing_procedure():

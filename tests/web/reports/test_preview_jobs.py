@@ -11,7 +11,7 @@ from reports.models import Version
 from ringtrial import documents
 from studies.models import Role
 from tests.web.factories import run_jobs, signed_in
-from tests.web.reports.stages import exclude, material
+from tests.web.reports.stages import exclude
 
 
 @pytest.fixture(autouse=True)
@@ -21,7 +21,7 @@ def worker():
 
 def ask_to_send(cast):
     client = signed_in(cast.statistician)
-    given = {"previewed": material(cast).fingerprint}
+    given = {"previewed": report_inputs(cast).fingerprint}
     page = client.post(cast.url("report/send/"), given, follow=True)
     assert "waiting for its turn" in page.text and not Version.objects.exists()
     return client

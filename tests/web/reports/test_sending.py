@@ -14,7 +14,7 @@ from reports.models import Version
 from studies.actions.members import end_membership
 from studies.models import Role
 from tests.web.factories import person, run_jobs, signed_in
-from tests.web.reports.stages import answer, approve, exclude, fresh, material, send, text_of
+from tests.web.reports.stages import answer, approve, exclude, fresh, report_inputs, send, text_of
 
 CHANGES = {
     "a decision": lambda cast: exclude(cast, "3"),
@@ -27,7 +27,7 @@ CHANGES = {
 
 
 def test_what_was_previewed_is_what_is_sent_and_a_double_click_sends_once(writing):
-    client, previewed = signed_in(writing.statistician), material(writing).document
+    client, previewed = signed_in(writing.statistician), report_inputs(writing).document
     shown = client.get(writing.url("report/preview/")).context["material"].fingerprint
     for _ in range(2):
         client.post(writing.url("report/send/"), {"previewed": shown})
@@ -39,7 +39,7 @@ def test_what_was_previewed_is_what_is_sent_and_a_double_click_sends_once(writin
 
 @pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
 def test_change_since_the_preview_stops_the_sending(writing, change):
-    previewed = material(writing).fingerprint
+    previewed = report_inputs(writing).fingerprint
     change(writing)
     with pytest.raises(Refused, match="changed since your preview"):
         send_report(actor=writing.coordinator, study=writing.study, previewed=previewed)
@@ -73,20 +73,20 @@ def test_panel_member_cannot_send(writing):
 
 
 def test_pdf_is_rendered_once_and_nobody_signs_before(writing):
-    previewed = material(writing).fingerprint
+    previewed = report_inputs(writing).fingerprint
     version = send_report(actor=writing.coordinator, study=writing.study, previewed=previewed)
     with pytest.raises(Refused, match="still being made"):
         answer(writing.panel[0], version)
     assert "Making the PDF" in signed_in(writing.panel[0]).get(version.get_absolute_url()).text
     run_jobs()
     first = fresh(writing, version).pdf
-    print_report.work(version.job, version_id=version.pk)
+    print_report.function(version.job, version_id=version.pk)
     assert fresh(writing, version).pdf == first
     assert bytes(first.content).startswith(b"%PDF False")  # It is no draft.
 
 
 def test_failed_pdf_is_shown_and_can_be_tried_again(writing):
-    previewed = material(writing).fingerprint
+    previewed = report_inputs(writing).fingerprint
     version = send_report(actor=writing.coordinator, study=writing.study, previewed=previewed)
     Job.objects.filter(pk=version.job_id).update(state="failed")
     client = signed_in(writing.coordinator)

@@ -20,7 +20,7 @@ from tests.web.reports.stages import (
     analysed,
     approve,
     exclude,
-    material,
+    report_inputs,
     rows,
     send,
     text_of,
@@ -42,16 +42,16 @@ def state(cast, quantity, stated, reason="Rounded for the standard."):
 def test_text_follows_the_facts_until_it_is_edited_and_is_then_flagged(writing):
     client = signed_in(writing.coordinator)
     write_passage(actor=writing.coordinator, study=writing.study, key="share", text="None at all.")
-    unchanged = material(writing).drafts["discussion"].replace("\n", "\r\n")
+    unchanged = report_inputs(writing).drafts["discussion"].replace("\n", "\r\n")
     write_passage(actor=writing.coordinator, study=writing.study, key="discussion", text=unchanged)
     exclude(writing, "3")
-    assert list(material(writing).passages) == ["share"]
-    assert "None at all." in text_of(material(writing).document)
+    assert list(report_inputs(writing).passages) == ["share"]
+    assert "None at all." in text_of(report_inputs(writing).document)
     assert client.get(writing.url("report/")).context["cautions"] == [
         "The facts have changed since “Is the share of rejected results acceptable?” was written."
     ]
     Page.at(client, writing.url("report/write/share/"), "text").post({"restore": ""})
-    assert "25.0\u00a0% of the results were rejected" in text_of(material(writing).document)
+    assert "25.0\u00a0% of the results were rejected" in text_of(report_inputs(writing).document)
 
 
 def test_going_back_to_the_draft_does_not_discard_what_another_has_just_written(writing):
@@ -61,9 +61,9 @@ def test_going_back_to_the_draft_does_not_discard_what_another_has_just_written(
     write_passage(**by, text="Theirs.")
     refused = page.post({"restore": ""})
     assert "Nothing was saved" in refused.text
-    assert material(writing).passages["purpose"].text == "Theirs."
+    assert report_inputs(writing).passages["purpose"].text == "Theirs."
     assert page.again(refused).post({"restore": ""}).status_code == 302
-    assert not material(writing).passages
+    assert not report_inputs(writing).passages
 
 
 def test_text_is_kept_when_the_report_was_sent_meanwhile(writing, version):
@@ -106,7 +106,7 @@ def test_departure_needs_a_reason_and_both_values_are_printed(writing):
     assert "not a number" in client.post(url, data | {"s_r-value_1": "abc"}).text
     client.post(url, data)
     (table,) = (
-        b for b in material(writing).document.blocks() if "departures" in getattr(b, "key", "")
+        b for b in report_inputs(writing).document.blocks() if "departures" in getattr(b, "key", "")
     )
     # s_r² = (0.2² + 0.1² + 0.1² + 0.4²) / 8 = 0.0275
     assert [cell.text[-1].text for cell in table.rows[0][1:]] == ["0.166", "0.200", "Rounded up."]
@@ -173,7 +173,7 @@ def test_draft_says_that_a_level_is_too_thin_for_any_value():
     cast = make_study(codes="1234", levels="123")
     for code, values in VALUES.items():
         cast.report(code, rows(values + ["15.00"] * (code == "1")))
-    told = material(analysed(cast)).drafts["values"]
+    told = report_inputs(analysed(cast)).drafts["values"]
     assert (
         "and reproducibility cannot be estimated at level 3" in told
         and "one laboratory" not in told

@@ -7,7 +7,7 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from studies.actions.samples import add_practice_samples, allocate, replace_sample
 from studies.models import Sample
-from studies.sample_codes import ALPHABET, draw_code, is_code, tidy
+from studies.sample_codes import ALPHABET, draw_code, is_code, normalise_code
 from tests.web.factories import make_study
 from tests.web.submissions.lab import DESIGNS, Lab
 
@@ -15,7 +15,7 @@ from tests.web.submissions.lab import DESIGNS, Lab
 def test_a_code_catches_any_wrong_character_and_any_exchange():
     for code in (draw_code() for _ in range(20)):
         bare = code.replace("-", "")
-        assert is_code(code) and tidy(f" {bare.lower()}") == code
+        assert is_code(code) and normalise_code(f" {bare.lower()}") == code
         wrong = {bare[:i] + c + bare[i + 1 :] for i in range(6) for c in ALPHABET + "O0I1"}
         for i, j in combinations(range(6), 2):
             wrong.add(bare[:i] + bare[j] + bare[i + 1 : j] + bare[i] + bare[j + 1 :])
