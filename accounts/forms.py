@@ -31,7 +31,7 @@ class AddressField(forms.CharField):
         try:
             return stored_address(typed)
         except InvalidAddress as fault:
-            raise forms.ValidationError(f"{quote(typed)} {fault}") from None
+            raise forms.ValidationError(fault.about(quote(typed))) from None
 
 
 class NewAccountForm(forms.Form):
@@ -154,5 +154,5 @@ class TokenForm(forms.Form):
 
     def __init__(self, data: Any, user: User) -> None:
         super().__init__(data)
-        every = [("", "No: all my studies, now and later")] * (user.verified_at is not None)
+        every = [("", "No: all my studies, now and later")] if user.verified_at else []
         self.fields["study"].choices = [*every, *study_titles(user).items()]  # type: ignore[attr-defined]

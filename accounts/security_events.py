@@ -67,7 +67,11 @@ def _new_password(request: HttpRequest, user: User, **_: Any) -> None:
 def _second_factor(
     request: HttpRequest, user: User, authenticator: Authenticator, signal: object, **_: Any
 ) -> None:
-    if authenticator.type == Authenticator.Type.TOTP:
-        done = "added" if signal is mfa.authenticator_added else "removed"
-        _log(request, user, f"had a second factor {done}")
-        notify_owner(user, f"An authenticator app was {done}.")
+    if authenticator.type != Authenticator.Type.TOTP:
+        return
+    if signal is mfa.authenticator_added:
+        _log(request, user, "had a second factor added")
+        notify_owner(user, "An authenticator app was added.")
+    else:
+        _log(request, user, "had a second factor removed")
+        notify_owner(user, "An authenticator app was removed.")

@@ -31,11 +31,8 @@ def only_task_list(access: Access) -> bool:
 def tabs(access: Access) -> list[Tab]:
     overview = [] if only_task_list(access) else [Tab("Overview", access.study.get_absolute_url())]
     trail = Tab("Audit trail", reverse("trail", args=[access.study.slug]))
-    return [
-        *overview,
-        *(tab for app in APPS for tab in app.tabs(access)),
-        *[trail] * access.is_coordinator,
-    ]
+    of_apps = [tab for app in APPS for tab in app.tabs(access)]
+    return overview + of_apps + ([trail] if access.is_coordinator else [])
 
 
 def tasks(access: Access) -> list[Task]:

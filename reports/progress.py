@@ -24,15 +24,14 @@ def tabs(access: Access) -> list[Tab]:
     writing = access.study.state == State.ANALYSIS and access.holds(*AUTHORS)
     if not (writing or readable_versions(access).exists()):
         return []
-    supervised, in_force = with_feedback(access), Version.objects.in_force(access.study)
-    using = Tab("Using the values", reverse("precision:questions", args=[access.study.slug]))
-    return [Tab("Report", _url(access, "report")), *[using] * bool(in_force)] + [
-        Tab(
-            "Your feedback" if len(supervised) == 1 else f"Feedback to {laboratory.code}",
-            _url(access, "feedback", laboratory.code),
-        )
-        for laboratory in (supervised if in_force else ())
-    ]
+    found, supervised = [Tab("Report", _url(access, "report"))], with_feedback(access)
+    if Version.objects.in_force(access.study):
+        url = reverse("precision:questions", args=[access.study.slug])
+        found.append(Tab("Using the values", url))
+        for laboratory in supervised:
+            label = "Your feedback" if len(supervised) == 1 else f"Feedback to {laboratory.code}"
+            found.append(Tab(label, _url(access, "feedback", laboratory.code)))
+    return found
 
 
 def tasks(access: Access) -> list[Task]:

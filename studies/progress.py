@@ -2,6 +2,7 @@
 
 from django.db.models import Q
 from django.urls import reverse
+from django.utils.translation import ngettext
 
 from studies import undelivered_mail
 from studies.models import REPORTING, Laboratory, Question, Role, State, Study
@@ -53,13 +54,15 @@ def _setting_up(study: Study) -> list[Task]:
     if count := study.laboratories.filter(
         awaited, status="accepted", dispatched_on=None, received_on=None
     ).count():
-        detail = f"{count:,} {'laboratory has' if count == 1 else 'laboratories have'} accepted."
+        detail = ngettext(
+            "{count:,} laboratory has accepted.", "{count:,} laboratories have accepted.", count
+        ).format(count=count)
         found.append(Task("Send the samples", _url("samples", study), detail))
     noted = study.laboratories.filter(awaited, status__in=Laboratory.TAKING_PART)
     if count := noted.exclude(receipt_note="").exclude(samples__replaced_by__isnull=False).count():
-        label = "Read a note" if count == 1 else f"Read {count:,} notes"
+        label = ngettext("Read a note on the samples", "Read {count:,} notes on the samples", count)
         detail = "Something may be missing or damaged. You can send a replacement."
-        found.append(Task(f"{label} on the samples", _url("samples", study), detail))
+        found.append(Task(label.format(count=count), _url("samples", study), detail))
     return found
 
 
@@ -69,7 +72,9 @@ def _correspondence(study: Study) -> list[Task]:
         label = "Answer a question" if count == 1 else f"Answer {count:,} questions"
         found.append(Task(label, _url("messages", study), "From the laboratories."))
     if study.state != State.APPROVED and (count := undelivered_mail.overdue(study).count()):
-        detail = f"{count:,} {'message' if count == 1 else 'messages'} could not be sent."
+        detail = ngettext(
+            "{count:,} message could not be sent.", "{count:,} messages could not be sent.", count
+        ).format(count=count)
         found.append(Task("Look at the outbox", _url("outbox", study) + "?show=refused", detail))
     return found
 

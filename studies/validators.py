@@ -51,4 +51,4 @@ def clean_address(text: str, *, field: str) -> str:
     try:
         return stored_address(text)
     except InvalidAddress as fault:
-        raise Refused(f"{quote(text)} {fault}", field=field) from None
+        raise Refused(fault.about(quote(text)), field=field) from None

@@ -7,6 +7,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.messages import Message, MessageTemplate
 from studies.blinding import Names
 from studies.planning.targets import Targets
 from studies.validators import is_future
@@ -17,9 +18,46 @@ from submissions.samples import hides_levels
 
 _FACTORS = (10, 1000, 100)
 _ADVICE = "Check the decimal mark and the unit."
-_ON_READINGS = (
+
+TOO_LARGE = MessageTemplate("entry.too_large", "This looks {factor:,} times too large. " + _ADVICE)
+TOO_SMALL = MessageTemplate("entry.too_small", "This looks {factor:,} times too small. " + _ADVICE)
+OUT_OF_RANGE = MessageTemplate(
+    "entry.out_of_range",
+    "This is outside the range that was expected. If it is what you measured, keep it.",
+)
+READINGS_OUT_OF_RANGE = MessageTemplate(
+    "entry.readings_out_of_range",
     "These readings give a result outside the range that was expected. Check the decimal mark and "
-    "the unit of each. If they are what you measured, keep them."
+    "the unit of each. If they are what you measured, keep them.",
+)
+LARGER = MessageTemplate(
+    "entry.larger",
+    "This is about {factor:,} times larger than your other result here. " + _ADVICE,
+    "This is about {factor:,} times larger than your other results here. " + _ADVICE,
+)
+SMALLER = MessageTemplate(
+    "entry.smaller",
+    "This is about {factor:,} times smaller than your other result here. " + _ADVICE,
+    "This is about {factor:,} times smaller than your other results here. " + _ADVICE,
+)
+FEW_DECIMALS = MessageTemplate(
+    "entry.few_decimals",
+    "Give {count} decimal if you can, even if the last is a zero.",
+    "Give {count} decimals if you can, even if the last is a zero.",
+)
+REPLACED = MessageTemplate(
+    "entry.replaced", "This was submitted for {old}. Type over it what you find on {new}."
+)
+EARLY_DATE = MessageTemplate("entry.early", "This date is before the samples arrived, on {day}.")
+FUTURE_DATE = MessageTemplate("entry.future", "This date is in the future.")
+SUPERVISOR_MEASURED = MessageTemplate(
+    "entry.supervisor_measured",
+    "The supervisor should not take part in the measurements (ISO 5725-2 7.4.2 c). If that could "
+    "not be avoided, say so under irregularities.",
+)
+NAMES = MessageTemplate(
+    "entry.names",
+    "Take out “{names}”. It could tell the statistician which laboratory has your code.",
 )
 
 
@@ -69,11 +107,8 @@ def entry_warnings(draft: ParsedDraft) -> list[FieldMessage]:
     return [remark for check in checks for remark in check(draft)]
 
 
-def name_warning(found: list[str]) -> str:
-    return (
-        f"Take out “{'”, “'.join(found)}”. It could tell the statistician which laboratory has "
-        "your code."
-    )
+def name_warning(found: list[str]) -> Message:
+    return NAMES(names="”, “".join(found))
 
 
 def _check_names(draft: ParsedDraft) -> list[FieldMessage]:
@@ -84,7 +119,8 @@ def _check_names(draft: ParsedDraft) -> list[FieldMessage]:
         missing = result.qualifier == Qualifier.MISSING
         general = WHY_MISSING if missing else WHY_EXTRA
         if result.note and result.note == draft.fields[general]:
-            texts[general] = (f"Why results are {'missing' if missing else 'extra'}", result.note)
+            title = "Why results are missing" if missing else "Why results are extra"
+            texts[general] = (title, result.note)
         else:
             texts[slot.note] = (slot.title, result.note)
     if not any(text for _, text in texts.values()):
@@ -99,11 +135,7 @@ def _check_names(draft: ParsedDraft) -> list[FieldMessage]:
 
 def _check_replacements(draft: ParsedDraft) -> list[FieldMessage]:
     return [
-        FieldMessage(
-            slot.first_input,
-            slot.title,
-            f"This was submitted for {old}. Type over it what you find on {slot.container.code}.",
-        )
+        FieldMessage(slot.first_input, slot.title, REPLACED(old=old, new=slot.container.code))
         for slot in draft.sheet.slots
         if (old := draft.sheet.superseded.get(slot.container)) and not draft.retyped(slot)
     ]
@@ -126,27 +158,27 @@ def _check_values(draft: ParsedDraft) -> list[FieldMessage]:
                 if text := _check_value(value, expected[slot.key], others):
                     found.append(FieldMessage(slot.first_input, slot.title, text))
             elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
-                found += [FieldMessage(list(slot.inputs.values())[-1], slot.title, _ON_READINGS)]
+                *_, last = slot.inputs.values()
+                found.append(FieldMessage(last, slot.title, READINGS_OUT_OF_RANGE()))
     return found
 
 
-def _check_value(value: Decimal, expected: Expected, others: list[Decimal]) -> str:
+def _check_value(value: Decimal, expected: Expected, others: list[Decimal]) -> Message | None:
     bounded = expected.low is not None and expected.high is not None
     if not expected.admits(value):
         for factor in _FACTORS if bounded else ():
-            for size, mended in (("large", value / factor), ("small", value * factor)):
+            for warning, mended in ((TOO_LARGE, value / factor), (TOO_SMALL, value * factor)):
                 if expected.admits(mended):
-                    return f"This looks {factor:,} times too {size}. {_ADVICE}"
-        return "This is outside the range that was expected. If it is what you measured, keep it."
+                    return warning(factor=factor)
+        return OUT_OF_RANGE()
     if value and others and (usual := median(others)) and not bounded:
         for factor in _FACTORS:
-            for size, ratio in (("larger", value / usual), ("smaller", usual / value)):
+            for warning, ratio in ((LARGER, value / usual), (SMALLER, usual / value)):
                 if 0.7 < ratio / factor < 1.4:
-                    rest = "result" if len(others) == 1 else "results"
-                    return f"This is about {factor:,} times {size} than your other {rest} here. {_ADVICE}"
+                    return warning(factor=factor, count=len(others))
     if (wanted := expected.decimals) and -int(value.as_tuple().exponent) < wanted:
-        return f"Give {wanted} decimal{'s' * (wanted > 1)} if you can, even if the last is a zero."
-    return ""
+        return FEW_DECIMALS(count=wanted)
+    return None
 
 
 def _check_dates(draft: ParsedDraft) -> list[FieldMessage]:
@@ -158,10 +190,10 @@ def _check_dates(draft: ParsedDraft) -> list[FieldMessage]:
         except ValueError:
             continue
         if received and day < received:
-            text = f"This date is before the samples arrived, on {received.day} {received:%b %Y}."
+            text = EARLY_DATE(day=f"{received.day} {received:%b %Y}")
             found.append(FieldMessage(name, title, text))
         elif is_future(day):
-            found.append(FieldMessage(name, title, "This date is in the future."))
+            found.append(FieldMessage(name, title, FUTURE_DATE()))
     return found
 
 
@@ -170,11 +202,7 @@ def _check_operators(draft: ParsedDraft) -> list[FieldMessage]:
     words = set(_words(named))
     for member in draft.laboratory.memberships.current().select_related("user"):
         if (name := set(_words(member.user.name))) and name <= words:
-            text = (
-                "The supervisor should not take part in the measurements (ISO 5725-2 7.4.2 c). If "
-                "that could not be avoided, say so under irregularities."
-            )
-            return [FieldMessage("operators", "Operator", text)]
+            return [FieldMessage("operators", "Operator", SUPERVISOR_MEASURED())]
     return []
 
 

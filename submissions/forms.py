@@ -159,7 +159,7 @@ class NewQueryForm(forms.Form):
             "level": [level.name for level in study.levels.all()],
         }
         for name, labels in offered.items():
-            blank = [("", "Choose")] * (len(labels) > 1)
+            blank = [("", "Choose")] if len(labels) > 1 else []
             choices = [*blank, *((label, label) for label in labels)]
             self.fields[name] = forms.ChoiceField(label=name.capitalize(), choices=choices)
 

@@ -19,12 +19,14 @@ def require_entry_open(access: Access, laboratory: Laboratory) -> None:
     if study.state == State.DRAFT and study.archived_at is None:
         raise Refused("Results can be entered once the coordinator has opened the study.")
     if study.state not in REPORTING and study.archived_at is None:
-        stage = "is with the panel" if study.state == State.REVIEW else "is approved"
-        remedy = "Take it back first" if study.state == State.REVIEW else "Amend it first"
-        raise Refused(
-            f"The report {stage}, so results cannot change. "
-            f"{remedy if access.is_coordinator else 'Tell the coordinator if they should'}."
-        )
+        if study.state == State.REVIEW:
+            why = "The report is with the panel, so results cannot change."
+            remedy = "Take it back first."
+        else:
+            why, remedy = "The report is approved, so results cannot change.", "Amend it first."
+        if not access.is_coordinator:
+            remedy = "Tell the coordinator if they should."
+        raise Refused(f"{why} {remedy}")
     require_state(study, *REPORTING)
     if laboratory.status == Laboratory.Status.DECLINED:
         raise Refused("This laboratory has declined to take part, so it cannot report results.")

@@ -8,6 +8,9 @@ from datetime import date
 from functools import cached_property
 from typing import TypeVar
 
+from django.utils.text import capfirst
+from django.utils.translation import ngettext
+
 from accounts.exceptions import Refused
 from ringtrial.engine.data.arrangement import place_of
 from ringtrial.engine.data.table import Qualifier
@@ -27,8 +30,9 @@ class UnusableEntries(Refused):
 
     def __init__(self, *problems: str, field: str | None = None) -> None:
         self.problems = list(problems[:MOST_PROBLEMS])
-        if len(problems) > MOST_PROBLEMS:
-            self.problems.append(f"There are {len(problems) - MOST_PROBLEMS:,} more problems.")
+        if more := len(problems[MOST_PROBLEMS:]):
+            text = ngettext("There is 1 more problem.", "There are {count:,} more problems.", more)
+            self.problems.append(text.format(count=more))
         super().__init__("\n".join(self.problems), field=field)
 
 
@@ -97,7 +101,7 @@ def place_entries(
                 problems[f"give {wanted}."].append(where)
     if problems:
         sentences = (f"{listing(places, most=3)}: {text}" for text, places in problems.items())
-        raise UnusableEntries(*(text[0].upper() + text[1:] for text in sentences))
+        raise UnusableEntries(*map(capfirst, sentences))
     extra = max([sheet.extra, *(finder.beyond[key] for key in found)])
     placement = Placement(ResultSheet(sheet.laboratory, sheet.version, extra))
     placement.changes[EXTRA] = str(extra or "")
@@ -147,9 +151,10 @@ class _Finder:
             return self.sheet.measurands[0]
         if found := _named(entry.measurand, measurands):
             return found
-        what = f"there is no measurand {quote(entry.measurand)}"
-        what = what if entry.measurand else "the measurand is not given"
-        raise _NoSlot(f"{what}. The study has {_names(measurands)}.")
+        names = _names(measurands)
+        if not entry.measurand:
+            raise _NoSlot(f"the measurand is not given. The study has {names}.")
+        raise _NoSlot(f"there is no measurand {quote(entry.measurand)}. The study has {names}.")
 
     def container(self, entry: TypedResult) -> LaboratorySample:
         at_level = _named(entry.level, self.by_level)

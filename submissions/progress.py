@@ -2,6 +2,7 @@
 
 from django.db.models import Count, Q
 from django.urls import reverse
+from django.utils.translation import ngettext
 
 from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
@@ -44,9 +45,13 @@ def tasks(access: Access) -> list[Task]:
             continue
         whose = f"For {each.name}. " if len(access.supervised) > 1 else ""
         if each.asked:
-            label = f"Answer {each.asked} queries" if each.asked > 1 else "Answer a query"
+            label = ngettext(
+                "Answer a query on your results",
+                "Answer {count} queries on your results",
+                each.asked,
+            )
             url = reverse("submissions:queries", args=[access.study.slug])
-            found.append(Task(f"{label} on your results", url, whose))
+            found.append(Task(label.format(count=each.asked), url, whose))
         if state != State.ANALYSIS or each.reopened or each.asked:
             step = _next_step(each, state, bool(each.versions))
             found += [Task(step[0], _url(access, each), whose + step[1])] if step else []
@@ -56,8 +61,10 @@ def tasks(access: Access) -> list[Task]:
 def _next_step(laboratory: Laboratory, state: str, submitted: bool) -> tuple[str, str] | None:
     drafted = hasattr(laboratory, "draft") and has_unsubmitted(laboratory.draft.fields)
     if drafted:
-        what = "correction" if submitted else "results"
-        return f"Finish and submit your {what}", "A draft is saved, but it is not submitted."
+        label = (
+            "Finish and submit your correction" if submitted else "Finish and submit your results"
+        )
+        return label, "A draft is saved, but it is not submitted."
     if laboratory.status == Laboratory.Status.INVITED:
         return "Say whether your laboratory takes part", ""
     if submitted and laboratory.reopened:

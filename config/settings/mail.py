@@ -68,10 +68,10 @@ def _sender(text: str) -> str:
     try:
         mailbox, _, domain = ascii_address(address).rpartition("@")
         if not (mailbox and domain):
-            raise InvalidAddress("lacks a part.")
+            raise InvalidAddress("{address} lacks a part.")
         return str(Address(" ".join(name.split()), addr_spec=f"{mailbox}@{domain}"))
     except (ValueError, HeaderParseError) as fault:
-        why = f" Its address {fault}" if "@" in address and type(fault) is InvalidAddress else ""
-        raise SystemExit(
-            f"EMAIL_FROM must look like Ringtrial <ringtrial@example.org>.{why}"
-        ) from None
+        message = "EMAIL_FROM must look like Ringtrial <ringtrial@example.org>."
+        if "@" in address and isinstance(fault, InvalidAddress):
+            message += " " + fault.about("Its address")
+        raise SystemExit(message) from None

@@ -11,10 +11,14 @@ from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
 
 LONGEST = 254  # RFC 5321, 4.5.3.1.3
+_NOT_AN_ADDRESS = "{address} is not an e-mail address like name@example.org."
 
 
 class InvalidAddress(ValueError):
-    """The message is a sentence that follows the address, as in "“x” is not an e-mail address"."""
+    """Its message is a sentence with the placeholder `{address}`, which `about` fills."""
+
+    def about(self, address: str) -> str:
+        return str(self).format(address=address)
 
 
 def ascii_domain(domain: str) -> str:
@@ -28,7 +32,8 @@ def ascii_domain(domain: str) -> str:
         return ".".join(each if each.isascii() else idna.alabel(each).decode() for each in labels)
     except UnicodeError:
         raise InvalidAddress(
-            "has a character after the @ that no domain name can hold. Check it, and type it again."
+            "{address} has a character after the @ that no domain name can hold. Check it, and "
+            "type it again."
         ) from None
 
 
@@ -45,12 +50,12 @@ def ascii_address(address: str) -> str:
     """Return the address for an envelope or a header, or raise `InvalidAddress`."""
     mailbox, at, domain = address.rpartition("@")
     if not at:
-        raise InvalidAddress("is not an e-mail address like name@example.org.")
+        raise InvalidAddress(_NOT_AN_ADDRESS)
     # Mail programs decode "=?" as the start of other text, and would so name another mailbox.
     if not (mailbox.isascii() and mailbox.isprintable()) or "=?" in mailbox:
         raise InvalidAddress(
-            "has an accent or another special character before the @, which many mail servers "
-            "cannot carry. Use an address without it."
+            "{address} has an accent or another special character before the @, which many mail "
+            "servers cannot carry. Use an address without it."
         )
     return f"{mailbox}@{ascii_domain(domain)}"
 
@@ -63,11 +68,13 @@ def normalise(text: str) -> str:
     """
     address = ascii_address(text.strip()).lower()
     if len(address) > LONGEST:
-        raise InvalidAddress(f"is longer than the {LONGEST} characters that an address may have.")
+        raise InvalidAddress(
+            f"{{address}} is longer than the {LONGEST} characters that an address may have."
+        )
     try:
         validate_email(address)
     except ValidationError:
-        raise InvalidAddress("is not an e-mail address like name@example.org.") from None
+        raise InvalidAddress(_NOT_AN_ADDRESS) from None
     mailbox, _, domain = address.rpartition("@")
     return f"{mailbox}@{'.'.join(map(_readable, domain.split('.')))}"
 

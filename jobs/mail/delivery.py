@@ -128,7 +128,7 @@ def _attempt(mail: Mail, *, test: bool) -> None:
     try:
         message = _compose(mail)
     except InvalidAddress as fault:
-        _give_up(mail, f"This address {fault}")
+        _give_up(mail, fault.about("This address"))
     if not test and (pause := pacing.current_pause()):
         _hold(mail, pause, pause.reason)
     _update(mail, tried_at=began)

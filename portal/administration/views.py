@@ -8,7 +8,6 @@ from django.db import connection
 from django.db.models import Count, F, Min
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.defaultfilters import pluralize
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
@@ -85,7 +84,8 @@ def retry(request: AuthenticatedRequest, pk: int | None = None) -> HttpResponse:
         )
         messages.warning(request, sentence.format(times=times, reason=reason))
     if count:
-        messages.success(request, f"{count} job{pluralize(count, ' is,s are')} queued again.")
+        sentence = ngettext("{count} job is queued again.", "{count} jobs are queued again.", count)
+        messages.success(request, sentence.format(count=count))
     elif not left_out:
         messages.info(request, "There was no failed job to try again.")
     return redirect("administration:work")

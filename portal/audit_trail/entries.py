@@ -13,7 +13,12 @@ from portal.templatetags.wording import day, moment
 from studies.audit import reveal
 from studies.models import AuditEvent
 
-_HEADINGS = {"verified": "Address verified", "received_on": "Arrived on", "seat": "Panel member"}
+_HEADINGS = {
+    "verified": "Address verified",
+    "received_on": "Arrived on",
+    "seat": "Panel member",
+    "sha256": "SHA-256",
+}
 _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
@@ -64,7 +69,7 @@ def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
             used = [f"laboratory {code}, version {number}" for code, number in versions.items()]
             changes.append(FieldChange("Results used", None, _words(used)))
         elif old or new:
-            what = _HEADINGS.get(key) or _name(key).capitalize().replace("Sha256", "SHA-256")
+            what = _HEADINGS.get(key) or _name(key).capitalize()
             changes.append(FieldChange(what, old if old and old != new else None, new or "none"))
     return AuditEntry(
         event=event,

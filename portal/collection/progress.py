@@ -43,7 +43,7 @@ def _without_mail(study: Study) -> list[Task]:
 
 def _still_to_report(study: Study, laboratories: QuerySet[Laboratory], count: int) -> Task:
     names = list(laboratories.values_list("name", flat=True)[:3])
-    detail = listing(names + [f"{count - 3} more"] * (count > 3))
+    detail = listing([*names, f"{count - 3} more"] if count > 3 else names)
     url = reverse("collection", args=[study.slug])
     return Task("See who has still to report", url, f"{detail}.")
 

@@ -114,7 +114,8 @@ def _steel() -> None:
                 draw.gauss(0, s_r),
                 draw.gauss(0, s_r),
             )
-            second_day += 12 * s_r * ((code, level) == ("7", 4))
+            if (code, level) == ("7", 4):
+                second_day += 12 * s_r
             for place, day in zip("ABC", (first_day, first_day, second_day), strict=True):
                 value = f"{draw.gauss(centre + day, s_r):.4f}"
                 rows[code].append({"level": str(level), "replicate": place, "value": value})

@@ -59,7 +59,7 @@ class CalculatorForm(forms.Form):
             )
 
     def layout(self) -> list[list[forms.BoundField]]:
-        rows = self.rows + [["samples"]] * self.questions.heterogeneous
+        rows = [*self.rows, ["samples"]] if self.questions.heterogeneous else self.rows
         return [[self[name] for name in row] for row in rows]
 
     def clean(self) -> None:

@@ -78,9 +78,12 @@ def _section(old: Section, new: Section, redrawn: Sequence[str]) -> SectionChang
                 t if isinstance(t, Table) else replace(block, rows=(), foot=()) for t in sides
             )
             change.tables += _table(one, other)
-        elif key in redrawn or (key in was) != (key in now):
-            fate = "is new" if key not in was else "has changed" if key in now else "is gone"
-            change.figures.append(f"The figure “{plain(block.caption)}” {fate}.")
+        elif key not in was:
+            change.figures.append(f"The figure “{plain(block.caption)}” is new.")
+        elif key not in now:
+            change.figures.append(f"The figure “{plain(block.caption)}” is gone.")
+        elif key in redrawn:
+            change.figures.append(f"The figure “{plain(block.caption)}” has changed.")
     return change
 
 

@@ -104,6 +104,6 @@ def _certificate(version: Version) -> Document:
             logo=report.logo,
             replaces=version.replaces.citation if version.replaces else "",
             replaced_by=successor.citation if (successor := version.replaced_by) else "",
-            notes=[closed] * (approval.actor_id is not None),
+            notes=[closed] if approval.actor_id else [],
         )
     )

@@ -42,7 +42,8 @@ class LaboratoryRemarks:
         for code, topic, text in _texts(study):
             if text := text.strip():
                 remark = self._found.setdefault((code, text), LaboratoryRemark(code, text))
-                remark.topics += [topic] * (topic not in remark.topics)
+                if topic not in remark.topics:
+                    remark.topics.append(topic)
         self.all = sorted(self._found.values(), key=lambda remark: code_order(remark.code))
         if self.all:
             cleared = Clearance.objects.filter(laboratory__study=study)

@@ -104,11 +104,9 @@ def notes(study: Study, remarks: LaboratoryRemarks) -> Iterator[str]:
             "other laboratories before that laboratory’s own were final."
         )
     for code, reason in withdrawn_with_results(study):
+        note = f"Laboratory {code} was withdrawn after it had submitted results, and they are not used."
         why = remarks.in_report(code, reason)
-        yield (
-            f"Laboratory {code} was withdrawn after it had submitted results, and they are not "
-            f"used.{why and f' The reason: {why}'}"
-        )
+        yield f"{note} The reason: {why}" if why else note
 
 
 def _roles_that_saw_early(study: Study) -> Iterator[str]:

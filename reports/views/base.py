@@ -27,20 +27,17 @@ def version_page(
     request: AuthenticatedRequest, access: Access, version: Version, template: str, **context: Any
 ) -> HttpResponse:
     reviewer = access.holds(*REVIEWERS)
-    unresolved = version.comments.filter(parent=None, resolved_at=None).count() if reviewer else 0
-    parts = {
-        "version": "Summary",
-        "read": "Full report",
-        "statement": "Precision statement",
-        "changes": "What changed"
-        * (readable_versions(access).filter(number__lt=version.number).exists()),
-        "comments": ("Comments" + f" ({unresolved} open)" * bool(unresolved)) * reviewer,
-    }
+    parts = {"version": "Summary", "read": "Full report", "statement": "Precision statement"}
+    if readable_versions(access).filter(number__lt=version.number).exists():
+        parts["changes"] = "What changed"
+    if reviewer:
+        unresolved = version.comments.filter(parent=None, resolved_at=None).count()
+        parts["comments"] = f"Comments ({unresolved} open)" if unresolved else "Comments"
     context |= {
         "version": version,
         "reviewer": reviewer,
         "latest": readable_versions(access).last(),
-        "parts": [(label, version.address(route)) for route, label in parts.items() if label],
+        "parts": [(label, version.address(route)) for route, label in parts.items()],
     }
     return render(request, f"reports/{template}.html", context)
 

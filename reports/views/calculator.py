@@ -37,9 +37,13 @@ def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 @study_page(Role.COORDINATOR)
 @require_POST
 def publish(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    if (button := request.POST.get("do")) in ("publish", "unpublish"):
+    done = {
+        "publish": "The page has been published.",
+        "unpublish": "The page has been unpublished.",
+    }
+    if (button := request.POST.get("do", "")) in done:
         set_published(actor=request.user, study=access.study, published=button == "publish")
-        messages.success(request, f"The page has been {button}ed.")
+        messages.success(request, done[button])
     return redirect("precision:questions", access.study.slug)
 
 

@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from django import forms
+from django.utils.translation import ngettext
 
 from accounts.conflicts import EditConflict, TableField
 from accounts.exceptions import Refused
@@ -101,8 +102,11 @@ class RowsField(TableField):
                     where = clean(typed["label"]) or f"Row {number}"
                     faults.append(f"{where}, {column.title.lower()}: {refusal}")
             rows.append(row)
-        if len(faults) > MOST_FAULTS:
-            faults[MOST_FAULTS:] = [f"There are {len(faults) - MOST_FAULTS} more such problems."]
+        if more := len(faults[MOST_FAULTS:]):
+            text = ngettext(
+                "There is 1 more such problem.", "There are {count} more such problems.", more
+            )
+            faults[MOST_FAULTS:] = [text.format(count=more)]
         if faults:
             raise forms.ValidationError(faults)
         return rows

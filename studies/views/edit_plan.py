@@ -19,8 +19,8 @@ from studies.planning.layouts import LAYOUTS
 from studies.states import lock
 
 
-def _saved(request: AuthenticatedRequest, access: Access, what: str) -> HttpResponse:
-    messages.success(request, f"The {what} been saved.")
+def _saved(request: AuthenticatedRequest, access: Access, message: str) -> HttpResponse:
+    messages.success(request, message)
     return redirect("studies:plan", access.study.slug)
 
 
@@ -38,7 +38,7 @@ def details(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         lambda: revise_plan(actor=request.user, study=study, **form.plan()),
         current=lambda: forms.DetailsForm(None, lock(study)),
     ):
-        return _saved(request, access, "title and method have")
+        return _saved(request, access, "The title and method have been saved.")
     return _page(request, form, "Title and method")
 
 
@@ -53,7 +53,7 @@ def deadline(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "deadline has")
+        return _saved(request, access, "The deadline has been saved.")
     lead = "To give one laboratory more time, open it under Participants."
     return _page(request, form, "Deadline", lead=lead)
 
@@ -81,7 +81,7 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if form.save(save, current=lambda: forms.ChangeDesignForm(None, lock(study))):
         if study.instructions and not fixed:
             messages.warning(request, "Check that your own instructions fit this design.")
-        return _saved(request, access, "design has")
+        return _saved(request, access, "The design has been saved.")
     context = {
         "form": form,
         "layout": LAYOUTS[study.design],
@@ -106,7 +106,7 @@ def measurands(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "measurands have")
+        return _saved(request, access, "The measurands have been saved.")
     return _page(request, form, "Change the measurands")
 
 
@@ -124,7 +124,7 @@ def levels(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "levels have")
+        return _saved(request, access, "The levels have been saved.")
     return _page(request, form, "Change the levels")
 
 
@@ -141,5 +141,5 @@ def targets(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespo
         measurands_and_levels.set_targets(actor=request.user, measurand=measurand, targets=wanted)
 
     if form.save(save, current=lambda: forms.TargetsForm(None, lock(study), measurand)):
-        return _saved(request, access, f"values for {measurand.name} have")
+        return _saved(request, access, f"The values for {measurand.name} have been saved.")
     return render(request, "studies/plan/targets.html", {"form": form, "measurand": measurand})

@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
@@ -114,12 +115,10 @@ def _outcome(
         rows = [vars(each) | {"mailto": _mailto(request, each)} for each in issued]
         context = {"issued": rows, "advice": confinement_warnings(access.study, addresses)}
         return render(request, "studies/participants/links.html", context)
-    count = (
-        "The invitation is on its"
-        if len(issued) == 1
-        else f"{len(issued)} invitations are on their"
+    text = ngettext(
+        "The invitation is on its way.", "{count} invitations are on their way.", len(issued)
     )
-    messages.success(request, f"{count} way.")
+    messages.success(request, text.format(count=len(issued)))
     return redirect("studies:participants", access.study.slug)
 
 

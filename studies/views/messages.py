@@ -42,8 +42,12 @@ def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):
         with refusals_on(form):
             if count := actions.announce(actor=request.user, study=study, **form.cleaned_data):
-                whom = "1 supervisor" if count == 1 else f"{count:,} supervisors"
-                messages.success(request, f"Your message is on its way to {whom}.")
+                sentence = ngettext(
+                    "Your message is on its way to {count:,} supervisor.",
+                    "Your message is on its way to {count:,} supervisors.",
+                    count,
+                )
+                messages.success(request, sentence.format(count=count))
             else:
                 messages.warning(request, "Nothing was sent: nobody is still to get this message.")
             return redirect("studies:outbox", study.slug)

@@ -5,6 +5,7 @@ from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
@@ -50,7 +51,7 @@ def participants(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "page": Paginator(laboratories, PAGE).get_page(request.GET.get("page")),
         "search": search,
         "uninvited": uninvited(study).filter(submissions=None).count(),
-        "advice": dual_role_warnings(study).values(),
+        "advice": dual_role_warnings(study),
         "has_results": has_results(study),
         "groups": [
             {
@@ -79,8 +80,12 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
                 for row in form.cleaned_data["laboratories"]
             ]
             actions.add_laboratories(actor=request.user, study=study, laboratories=new)
-            added = "1 laboratory has" if len(new) == 1 else f"{len(new):,} laboratories have"
-            messages.success(request, f"{added} been added. Nobody has been invited yet.")
+            sentence = ngettext(
+                "{count:,} laboratory has been added. Nobody has been invited yet.",
+                "{count:,} laboratories have been added. Nobody has been invited yet.",
+                len(new),
+            )
+            messages.success(request, sentence.format(count=len(new)))
             return redirect("studies:participants", study.slug)
     return render(request, "studies/participants/add.html", {"form": form})
 
@@ -109,19 +114,19 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         return LaboratoryForm(None, get_object_or_404(lock(study).laboratories, pk=pk))
 
     if form.save(save, current=current):
-        done = "has been saved"
+        done = f"{target.name} has been saved."
     elif withdrawal.is_valid():
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
-            done = "has been withdrawn"
+            done = f"{target.name} has been withdrawn."
     elif button == "reinstate":
         actions.reinstate_laboratory(actor=actor, laboratory=target)
-        done = "is back in the study"
+        done = f"{target.name} is back in the study."
     elif button == "remove":
         actions.remove_laboratory(actor=actor, laboratory=target, confirmed=confirmation(request))
-        done = "has been removed"
+        done = f"{target.name} has been removed."
     if done:
-        messages.success(request, f"{target.name} {done}.")
+        messages.success(request, done)
         return redirect("studies:participants", study.slug)
     if has_results(study):
         form.fields["code"].widget.attrs["readonly"] = True

@@ -87,7 +87,9 @@ def settings(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         messages.success(request, f"The draft “{study.title}” has been deleted.")
         return redirect("home")
     if button in ("archive", "restore"):
-        archiving.set_archived(actor=request.user, study=study, archived=button == "archive")
-        messages.success(request, f"The study has been {button}d.")
+        archived = button == "archive"
+        archiving.set_archived(actor=request.user, study=study, archived=archived)
+        done = "The study has been archived." if archived else "The study has been restored."
+        messages.success(request, done)
         return redirect(request.path)
     return render(request, "studies/plan/settings.html")

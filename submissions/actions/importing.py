@@ -175,14 +175,10 @@ def _measurands(study: Study, imported: ImportedResults) -> dict[str, Measurand]
         known[""] = next(iter(known.values()))
     for name in dict.fromkeys(entry.measurand for entry in imported.entries):
         if name not in known:
-            found = (
-                f"The study has no measurand {quote(name)}"
-                if name
-                else "The file has no column “measurand”"
-            )
-            raise Refused(
-                f"{found}. Name each result's measurand: {listing(filter(None, known), 'or')}."
-            )
+            advice = f"Name each result's measurand: {listing(filter(None, known), 'or')}."
+            if name:
+                raise Refused(f"The study has no measurand {quote(name)}. {advice}")
+            raise Refused(f"The file has no column “measurand”. {advice}")
         unit, wanted = imported.units.get(name), known[name].unit
         if unit and wanted and unit_key(unit) != unit_key(wanted):
             raise Refused(

@@ -7,6 +7,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.http import urlencode
 from django.utils.text import slugify
+from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
@@ -68,8 +69,12 @@ def confirm_upload(
         count = files.take_upload(
             actor=request.user, attachment=attachment, choices=choices.chosen(), seal=seal
         )
-        done = "1 result is" if count == 1 else f"{count:,} results are"
-        messages.success(request, f"{done} now in your draft. Nothing is submitted yet.")
+        sentence = ngettext(
+            "{count:,} result is now in your draft. Nothing is submitted yet.",
+            "{count:,} results are now in your draft. Nothing is submitted yet.",
+            count,
+        )
+        messages.success(request, sentence.format(count=count))
         return context.redirect("grid")
     if address := after_change_of_sheet(request):
         return redirect(address)

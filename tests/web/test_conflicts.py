@@ -294,7 +294,8 @@ def versions(response):
 
 def every_form(of=BaseForm):
     for form in of.__subclasses__():
-        yield from [form] * form.__module__.startswith(APPS)
+        if form.__module__.startswith(APPS):
+            yield form
         yield from every_form(form)
 
 

@@ -112,7 +112,10 @@ def _design_order(result: models.Result) -> tuple[object, ...]:
 
 def _result(access: Access, result: models.Result, *, named: bool) -> dict[str, Any]:
     names = ["measurand", "value", "qualifier", "measured_on"]
-    names += ["note"] * (named or access.holds(*ASKERS)) + ["text", "readings"] * named
+    if named:
+        names += ["note", "text", "readings"]
+    elif access.holds(*ASKERS):
+        names.append("note")
     data = {name: getattr(result, name) for name in names}
     if access.reads_results and result.level_id:
         data["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}

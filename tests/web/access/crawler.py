@@ -283,7 +283,7 @@ class Walk:
 
     def _swap(self, person, route, name, methods, deed=None):
         """Ask for another study's thing under this study's address, and for the rival's."""
-        others = [self._foreign, *[self._rivals] * (person.role == SUPERVISOR)]
+        others = [self._foreign, self._rivals] if person.role == SUPERVISOR else [self._foreign]
         for value in (each[name] for each in others if name in each):
             if value == self._things[name] or route.right in (ANYONE, ADMINISTRATOR):
                 continue

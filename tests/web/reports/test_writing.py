@@ -172,7 +172,7 @@ def test_comments_are_answered_and_resolved_in_the_open(writing, version):
 def test_draft_says_that_a_level_is_too_thin_for_any_value():
     cast = make_study(codes="1234", levels="123")
     for code, values in VALUES.items():
-        cast.report(code, rows(values + ["15.00"] * (code == "1")))
+        cast.report(code, rows([*values, "15.00"] if code == "1" else values))
     told = report_inputs(analysed(cast)).drafts["values"]
     assert (
         "and reproducibility cannot be estimated at level 3" in told
