@@ -32,12 +32,12 @@ NOT_SHARED = {
     "It adds a record, or does a deed, and overwrites nothing": """
         accounts: NewAccountForm AdministratorForm CoordinatorForm TokenForm
         analysis: DecisionForm WithdrawalForm QueryForm MoveForm ProposalsForm
-        portal: AnonymiseForm ReminderForm ReopenForm FileForm DesignForm StartForm
-            LaboratoriesForm StudyForm
+        portal: AnonymiseForm ReminderForm ReopenForm FileForm ImportDesignForm StartForm
+            ImportLaboratoriesForm ImportStudyForm
         reports: SignForm CommentForm TakeBackForm
-        studies: NewStudyForm CommentForm LaboratoriesForm WithdrawalForm InvitationsForm
-            PracticeForm ReplacementForm AnnouncementForm
-        submissions: DeclineForm QuestionForm UploadForm SubmitForm QueryForm AnswerForm""",
+        studies: NewStudyForm PlanCommentForm LaboratoriesForm WithdrawLaboratoryForm
+            WithdrawCheckForm InvitationsForm PracticeForm ReplacementForm AnnouncementForm
+        submissions: DeclineForm QuestionForm UploadForm SubmitForm NewQueryForm QueryAnswerForm""",
     "It edits a person's own account": """
         accounts: NameForm SignInForm ForgottenPasswordForm ChoosePasswordForm ChangePasswordForm
             PasswordAgainForm CodeForm FirstCodeForm""",
@@ -47,9 +47,9 @@ NOT_SHARED = {
         reports: LimitsForm RepeatsForm MeansForm ReferenceForm
         submissions: ChoicesForm""",
     "It is a part of other forms": """
-        accounts: SharedForm Reworded Spaced
-        analysis: Form
-        reports: QuestionForm
+        accounts: SharedForm RewordedForm SpacedCodeForm
+        analysis: WorkbenchForm
+        reports: CalculatorForm
         studies: PlanForm DesignForm DeliveryForm""",
 }
 

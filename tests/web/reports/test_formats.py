@@ -72,10 +72,12 @@ def test_laboratory_without_the_first_level_keeps_its_place(cast):
 def test_long_report_is_paged_and_its_references_still_lead_somewhere(version, monkeypatch):
     monkeypatch.setattr(pagination, "MOST_CELLS", 12)
     paginated = pagination.PaginatedDocument(version.document, "/read/")
-    shown = paginated.show(paginated.bodies[:1], pagination.HtmlRenderer(), lambda _: None)[0].html
+    shown = paginated.render(paginated.bodies[:1], pagination.HtmlRenderer(), lambda _: None)[
+        0
+    ].html
     assert paginated.pages > 4 and "first 1 of 2 rows" in shown
     methods = [body for body in paginated.bodies if body.section.key == "methods"]
-    shown = paginated.show(methods, pagination.HtmlRenderer(), lambda _: None)[0].html
+    shown = paginated.render(methods, pagination.HtmlRenderer(), lambda _: None)[0].html
     assert f'href="/read/?page={paginated.page_of["forms"]}#forms"' in shown
 
 

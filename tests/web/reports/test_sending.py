@@ -49,8 +49,8 @@ def test_change_since_the_preview_stops_the_sending(writing, change):
 def test_decision_while_the_report_is_being_built_stops_the_sending(writing, monkeypatch):
     build = sending.evidence
 
-    def interrupted(material):
-        files = build(material)
+    def interrupted(inputs):
+        files = build(inputs)
         exclude(writing, "3")
         return files
 
