@@ -1,1 +1,1 @@
-"""Users and signing in."""
+"""Users, signing in, API tokens, and the base of pages, forms and the API."""

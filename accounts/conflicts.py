@@ -1,4 +1,4 @@
-"""Forms for records that several people edit, so that nobody overwrites another unawares.
+"""Forms that detect and merge concurrent edits of one record.
 
 The page carries the record as it was opened. Saving compares that with what was typed and with what
 is saved by now: a change that only the other person made is kept, and one that both made
@@ -91,7 +91,7 @@ class SharedForm(forms.Form):
 
     @cached_property
     def edition(self) -> str:
-        """The record as this page knows it."""
+        """The signed snapshot of the record as it was when the page was opened."""
         return self.data.get(self.edition_name) or self._sign(self.record())
 
     def save(self, action: Callable[[], object], *, current: Callable[[], Self]) -> bool:

@@ -1,4 +1,4 @@
-"""Every view states who may reach it, with one of these decorators or `studies.decorators.study_page`."""
+"""Access decorators. Every view has one of these, or `studies.decorators.study_page`."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -70,7 +70,7 @@ def administrator_page(view: View) -> View:
 
 
 def password_required(view: View) -> View:
-    """Hold a post back until the password is given, unless it was in the last few minutes."""
+    """Ask for the password before a POST, unless it was given in the last few minutes."""
     guarded: View = reauthentication_required(view, allow_get=True)
     return guarded
 

@@ -1,4 +1,4 @@
-"""One mailbox is one account, however its domain is spelt."""
+"""Matching a typed e-mail address to an account, however its domain is spelt."""
 
 from accounts.models import User
 from jobs.mail.addresses import InvalidAddress, ascii_address, normalise

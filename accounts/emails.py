@@ -7,6 +7,6 @@ from jobs.mail import delivery
 
 
 def notify_owner(user: User, change: str) -> None:
-    """Tell someone that the way into their account has changed, in case they did not do it."""
+    """Tell a user that their credentials have changed, in case someone else changed them."""
     body = render_to_string("accounts/mail/changed.txt", {"change": change})
     delivery.send(to=user.email, subject="Your Ringtrial account has changed", body=body)

@@ -1,4 +1,4 @@
-"""How an action says no, and how a form shows it."""
+"""The exceptions by which an action refuses, and showing them as form errors."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,3 +1,5 @@
+"""Forms for signing in, accounts, their rights and API tokens."""
+
 from typing import Any
 
 from allauth.account import forms as allauth
@@ -54,7 +56,7 @@ class AdministratorForm(NewAccountForm):
 
 
 class RewordedForm(forms.Form):
-    """Puts one of allauth's forms in our words: a label and a hint for each field."""
+    """Replaces the label and help text of each field in one of allauth's forms."""
 
     wording: dict[str, tuple[str, str]]
 
@@ -96,7 +98,7 @@ class PasswordAgainForm(RewordedForm, allauth.ReauthenticateForm):
 
 
 class SpacedCodeForm(forms.Form):
-    """Apps show a code as "123 456", and people type it so."""
+    """Ignores spaces in a one-time code, since apps show it as "123 456"."""
 
     def clean_code(self) -> str:
         self.cleaned_data["code"] = "".join(self.cleaned_data["code"].split())

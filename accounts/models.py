@@ -1,3 +1,5 @@
+"""Users, API tokens, idempotency records and the secret key's fingerprint."""
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.db import models
 from django.db.models.functions import Lower
@@ -53,7 +55,7 @@ class Token(models.Model):
 
 
 class KeyFingerprint(models.Model):
-    """One row, by which the database knows its secret key without holding it."""
+    """A hash of the secret key, in a single row, by which a wrong key is detected."""
 
     digest = models.CharField(max_length=64)
 

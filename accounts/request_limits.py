@@ -1,4 +1,4 @@
-"""What pages and the API say of a request that could not be taken in, or not be stored."""
+"""The messages for a request that is too large, or that finds the disk full."""
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent

@@ -53,7 +53,7 @@ class SecondFactorAdapter(DefaultMFAAdapter):
 
 
 class RequireSecondFactorMiddleware(MiddlewareMixin):
-    """Judges the session, not the way in, since an invitation signs a newcomer in directly."""
+    """Checks each request's session, since an invitation signs a newcomer in without a login form."""
 
     def process_view(
         self, request: HttpRequest, view: Callable[..., HttpResponse], *_: Any

@@ -1,4 +1,4 @@
-"""What the log, and an account's owner, are told. The log knows an account by its number alone."""
+"""Logging sign-ins and changes to accounts. The log names an account by its id alone."""
 
 import logging
 from typing import Any

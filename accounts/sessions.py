@@ -1,4 +1,4 @@
-"""Sign-ins: how fresh one is, and ending them."""
+"""Sessions: whether one began recently, and ending all of a user's."""
 
 import time
 from typing import Any

@@ -1,3 +1,5 @@
+"""The periodic duty of accounts."""
+
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
 from django.utils import timezone
@@ -7,7 +9,7 @@ from jobs.registry import duty
 
 @duty
 def clear_expired() -> None:
-    """Sessions, and the counts of attempts to sign in, which Django would keep for ever."""
+    """Delete expired sessions and counts of sign-in attempts, which Django would keep for ever."""
     SessionStore.clear_expired()
     with connection.cursor() as cursor:
         now = connection.ops.adapt_datetimefield_value(timezone.now())

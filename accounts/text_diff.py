@@ -16,7 +16,7 @@ class DiffSegment:
 
 
 def compare(one: str, other: str) -> tuple[list[DiffSegment], list[DiffSegment]]:
-    """Return each text as stretches that add up to it."""
+    """Split each text into segments, marking those that differ from the other text."""
     a, b = one.splitlines(keepends=True), other.splitlines(keepends=True)
     if len(a) + len(b) > LONGEST_COMPARED:
         return [DiffSegment(one)], [DiffSegment(other)]

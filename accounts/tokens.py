@@ -77,7 +77,7 @@ def _hash(secret: str) -> str:
 
 @receiver(post_save, sender=User)
 def _revoke_all(instance: User, created: bool, **_: Any) -> None:
-    """Whatever shuts an intruder out of an account must take their tokens too.
+    """Revoke all tokens when the password changes or the account is deactivated.
 
     Django holds `_password` while it saves a new one, but not when it merely hashes the old again.
     """

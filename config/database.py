@@ -1,4 +1,4 @@
-"""Bringing the database up to this version."""
+"""Connecting to the database, checking its release and migrating it."""
 
 import sqlite3
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The answers to a request that failed outside any view's own checks."""
+"""Django's handlers for status 400 and 500."""
 
 import sys
 from http import HTTPStatus

@@ -68,7 +68,7 @@ def start(data: Path | None = None, *, demo: bool = False, create: bool = True) 
 
 
 def start_existing(data: Path | None) -> None:
-    """Set Django up on an installation, or a demo, that is already there and is ours to use."""
+    """Set Django up on an existing installation or demo, checking its release and secret key."""
     start_unchecked(data)
 
     from config.database import refuse_a_later_release
@@ -131,7 +131,7 @@ def lost_key(folder: Path) -> SystemExit:
 
 @contextmanager
 def explaining_errors(folder: Path) -> Iterator[None]:
-    """Blame a failure of the file system on the data folder."""
+    """Turn a file system error into an exit whose message names the data folder."""
     try:
         yield
     except OSError as error:

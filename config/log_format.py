@@ -1,4 +1,4 @@
-"""Log lines that hold no link which would let their reader in."""
+"""The log's format, which hides API tokens and the secrets in personal links."""
 
 import logging
 import re

@@ -1,4 +1,4 @@
-"""Holding an installation to the secret key that its database was used with."""
+"""Checking that the secret key is the one with which the database has been used."""
 
 import os
 
@@ -60,7 +60,7 @@ def _recorded() -> str | None:
 
 
 def _evidence() -> list[bool]:
-    """A database of the first release has no fingerprint, but may hold what its key has sealed."""
+    """Try the key on stored secrets and a session: the first release recorded no fingerprint."""
     found = readable_apps()
     if _exists(Session) and (latest := Session.objects.order_by("expire_date").last()):
         try:

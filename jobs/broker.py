@@ -1,4 +1,4 @@
-"""Telling the workers of a job. The message may be lost: the sweep then sends another."""
+"""Telling the workers of a job through Celery. If a message is lost, the sweep sends another."""
 
 import contextlib
 import logging
@@ -17,13 +17,13 @@ _forward: Callable[[Job], None] | None = None
 
 
 def forward_to(parent: Callable[[Job], None]) -> None:
-    """Leave announcing to the parent process, in whose memory the queue may be."""
+    """Announce jobs through the parent process, which may hold the queue in its memory."""
     global _forward
     _forward = parent
 
 
 def announce(job: Job) -> None:
-    """Return at once, even if Redis has stopped answering."""
+    """Tell the workers of a job. This returns at once, even if Redis has stopped answering."""
     if _forward:
         _forward(job)
     elif settings.EMBEDDED_WORKERS:

@@ -1,4 +1,4 @@
-"""Secrets that must be stored, made unreadable to someone who has the database but not the key."""
+"""Encrypting stored secrets with a key derived from SECRET_KEY."""
 
 from base64 import urlsafe_b64encode
 

@@ -46,9 +46,10 @@ def retry(job: Job) -> None:
 def perform(
     job_id: int, attempts: int | None = None, attempt: Callable[[Job], AttemptOutcome] = attempt
 ) -> None:
-    """Do the job, unless another worker has it or has done it.
+    """Run the job, unless another worker has claimed or finished it.
 
-    A message says how many `attempts` came before it, so that a spare one cannot cut a pause short.
+    A message carries the number of earlier `attempts`, so that a duplicate cannot start a retry
+    early.
     """
     lease, began = uuid.uuid4(), time.monotonic()
     queued = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
@@ -79,7 +80,7 @@ def perform(
 
 
 def sweep() -> None:
-    """Take back jobs whose worker fell silent, announce waiting ones again, and do the duties."""
+    """Reclaim jobs whose lease has expired, announce queued ones again, and run periodic duties."""
     now = timezone.now()
     lapsed = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now)
     for job in list(lapsed):
@@ -104,7 +105,7 @@ def sweeping() -> bool:
 
 
 def resume() -> None:
-    """At the start of an embedded installation, whose queue and workers died with its process."""
+    """Queue unfinished jobs again at start-up, where the queue and workers live in this process."""
     unfinished = Job.objects.filter(state=Job.State.QUEUED)
     if connection.vendor == "sqlite":  # On PostgreSQL, another process may be running the job.
         unfinished |= Job.objects.filter(state=Job.State.RUNNING)
@@ -125,7 +126,7 @@ def _retry_or_fail(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
 
 @contextmanager
 def _renewing(claim: QuerySet[Job]) -> Iterator[None]:
-    """Keep the lease for as long as this process lives and works."""
+    """Renew the job's lease from a thread, until the block ends."""
     finished = Event()
 
     def renew() -> None:

@@ -1,3 +1,5 @@
+"""Jobs, outgoing messages, and the pause that holds back mail."""
+
 from datetime import datetime, timedelta
 
 from django.db import models
@@ -12,7 +14,7 @@ class Queue(models.TextChoices):
 
 
 class Job(models.Model):
-    """Work for a Celery worker. This row is the truth; the queue's message only points to it."""
+    """A task for a Celery worker. Its state is in this row; the queue carries only its id."""
 
     class State(models.TextChoices):
         QUEUED = "queued"
@@ -70,9 +72,9 @@ class Mail(models.Model):
     refusal = models.TextField(blank=True)  # why it has not gone; pages show `reason`
     urgent = models.BooleanField(default=False)  # Someone is waiting for it.
     tried_at = models.DateTimeField(null=True)  # when it was last offered to the mail server
-    delayed_since = models.DateTimeField(null=True)  # its first setback
+    delayed_since = models.DateTimeField(null=True)  # its first delay
     held_until = models.DateTimeField(null=True, db_index=True)  # set while it waits in line
-    cancelled = models.BooleanField(default=False)  # It was no longer true when its turn came.
+    cancelled = models.BooleanField(default=False)  # It was outdated when its turn came.
 
     @property
     def failed(self) -> bool:

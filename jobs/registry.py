@@ -25,7 +25,7 @@ class Postponed(Exception):
 
 @dataclass(frozen=True)
 class JobKind:
-    """`work(job, **arguments)` may run more than once for one job, so it must bear repeating."""
+    """`function(job, **arguments)` may run more than once for one job, so it must be idempotent."""
 
     name: str
     title: str  # what it does, for the administrator
@@ -54,6 +54,6 @@ def job(
 
 
 def duty(function: Callable[[], None]) -> Callable[[], None]:
-    """Declare something quick that every sweep does. Two sweeps may do it at once."""
+    """Declare a quick periodic task, which every sweep runs. Two sweeps may run it at once."""
     DUTIES.append(function)
     return function

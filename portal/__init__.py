@@ -1,1 +1,1 @@
-"""What spans the apps: the home page, the study overview and the demo."""
+"""What spans the apps: home page, collection, import, audit trail, backup and demo."""

@@ -1,3 +1,5 @@
+"""What every template gets: the installation's settings and the current study."""
+
 from typing import Any
 
 from django.conf import settings

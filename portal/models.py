@@ -1,3 +1,5 @@
+"""Files of results that coordinators import."""
+
 import uuid
 
 from django.conf import settings
@@ -13,9 +15,8 @@ class Import(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="imports")
-    study = models.ForeignKey(
-        Study, models.CASCADE, null=True, related_name="imports"
-    )  # none yet: a new one
+    # None until the new study is made.
+    study = models.ForeignKey(Study, models.CASCADE, null=True, related_name="imports")
     name = models.CharField(max_length=255)
     content = models.BinaryField()
     design = models.CharField(max_length=20)

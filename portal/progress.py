@@ -42,7 +42,7 @@ def tasks(access: Access) -> list[Task]:
 
 
 def standing(access: Access) -> Standing | None:
-    """Ask the app that has the study in hand: the last that has something to say."""
+    """Return the status from the app of the latest stage that gives one."""
     if access.study.archived_at:
         return Standing("Nothing. The study is archived, and can only be read.")
     return next(filter(None, (app.standing(access) for app in reversed(APPS))), None)

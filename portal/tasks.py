@@ -1,3 +1,5 @@
+"""The jobs and periodic duties of the portal."""
+
 from jobs.registry import duty
 from portal.collection.actions import remind_those_due
 from portal.importing.actions import discard_abandoned

@@ -1,4 +1,4 @@
-"""The home page and a study's overview: what waits for this person."""
+"""The home page, a study's overview and the health check."""
 
 from django.conf import settings
 from django.core.paginator import Paginator

@@ -1,4 +1,4 @@
-"""The mail that a report causes. It quotes nobody, so that it can unblind nobody."""
+"""Mail about a report. It quotes nobody's text, which could reveal a laboratory's name."""
 
 from collections.abc import Iterable
 from typing import Any

@@ -1,3 +1,5 @@
+"""Forms for writing, commenting on, signing and taking back a report."""
+
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any

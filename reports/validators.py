@@ -1,4 +1,4 @@
-"""What any text that someone writes for a report must be."""
+"""Validating text that is written for a report."""
 
 from accounts.exceptions import Refused
 from ringtrial.documents.inline_text import printable

@@ -1,4 +1,4 @@
-"""How the panel's answers on one version stand."""
+"""Counting the panel's signatures on one version."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ class Vote:
 
 @dataclass(frozen=True)
 class Poll:
-    """An answer stands though its signer leaves, so removing an objector approves nothing."""
+    """The panel's votes. One counts after its signer leaves, so removing an objector is no use."""
 
     quorum: int
     votes: list[Vote]

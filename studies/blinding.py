@@ -1,4 +1,4 @@
-"""Finding names that would unblind a laboratory."""
+"""Finding names in a text that would reveal which laboratory has a code."""
 
 import re
 import unicodedata

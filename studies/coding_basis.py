@@ -1,4 +1,4 @@
-"""What the codes of a study depend on, and a change to that in words."""
+"""A snapshot of the design, levels and laboratories, and sentences on how two snapshots differ."""
 
 from dataclasses import dataclass
 

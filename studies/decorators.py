@@ -1,4 +1,4 @@
-"""What every page of a study shares: who may reach it, and how files leave."""
+"""Decorators for a study's pages: who may reach one, and confirming a change of codes."""
 
 from collections.abc import Callable
 from functools import wraps

@@ -1,4 +1,4 @@
-"""Mail that a study sends, kept in its outbox. Without a mail server nothing is written."""
+"""Writing a study's mail, and queueing it in its outbox if there is a mail server."""
 
 from django.db import IntegrityError, transaction
 from django.template.loader import render_to_string
@@ -88,7 +88,7 @@ def write_to_role(
 
 
 def people_in(study: Study, role: Role) -> list[User]:
-    """Return each person in a role once. A laboratory that no longer takes part is left in peace."""
+    """Return each person in a role once, but no supervisor of a laboratory that has left."""
     members = study.memberships.current().filter(role=role).select_related("user", "laboratory")
     return list(
         dict.fromkeys(m.user for m in members if not m.laboratory or m.laboratory.takes_part)

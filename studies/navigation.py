@@ -1,4 +1,4 @@
-"""What each app tells the overview and the home page: its tabs, and what waits for a person."""
+"""The tabs, tasks and status that each app's `progress` module gives the portal."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What the coordinator should know before giving someone a role."""
+"""Warnings on giving someone a role: a supervisor with a second role, or a confined account."""
 
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""Which moves between states are legal. The app that holds the evidence for a move makes it."""
+"""Locking a study, checking its state and what it holds so far, and moving it between states."""
 
 from django.http import Http404
 

@@ -1,4 +1,4 @@
-"""A study's mail that has not gone: which is delayed, which has failed, which is no longer true."""
+"""A study's undelivered mail: delayed, failed, or outdated and so to be cancelled."""
 
 from datetime import timedelta
 

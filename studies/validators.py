@@ -1,4 +1,4 @@
-"""What a message, a file or a date must be when someone gives it to an action."""
+"""Validating the messages, files, dates and addresses that actions receive."""
 
 from datetime import date, timedelta
 
@@ -14,7 +14,7 @@ LONGEST = 5_000  # characters of a message
 
 
 def clean_message(text: str, if_empty: str, *, field: str) -> str:
-    """Return someone's message, trimmed. Refuse an empty or endless one."""
+    """Return the text, trimmed. Refuse it if it is empty or too long."""
     if not (text := text.strip()):
         raise Refused(if_empty, field=field)
     if len(text) > LONGEST:
@@ -35,7 +35,7 @@ def file_name(name: str) -> str:
 
 
 def is_future(day: date) -> bool:
-    """It may already be tomorrow east of here."""
+    """Allows one day more, since it may already be tomorrow in another time zone."""
     return day > timezone.now().date() + timedelta(days=1)
 
 

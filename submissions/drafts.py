@@ -1,4 +1,4 @@
-"""A sheet with what has been typed on it, and what that amounts to."""
+"""A laboratory's draft: its entries, parsed and checked."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -35,7 +35,7 @@ class FieldMessage(NamedTuple):
 
 @dataclass
 class NextVersion:
-    """The next version, as far as it can be read."""
+    """The results that submitting the draft would store, and what prevents that."""
 
     results: dict[str, Result] = field(default_factory=dict)  # unsaved, by slot
     faults: list[FieldMessage] = field(default_factory=list)  # entries that cannot be read
@@ -91,7 +91,7 @@ class ParsedDraft:
 
     @property
     def seal(self) -> str:
-        """Vouch for exactly what would be submitted. Keyed, since the places in it are secret."""
+        """An HMAC of exactly what would be submitted. It is keyed, since the places in it are secret."""
         content = [
             self.laboratory.pk,
             self.sheet.version and self.sheet.version.number,

@@ -1,4 +1,4 @@
-"""Warnings that never block. They draw on the laboratory's own entries and the plan alone."""
+"""Warnings on a laboratory's entries. They never block, and use no other laboratory's data."""
 
 from collections import defaultdict
 from datetime import date

@@ -1,4 +1,4 @@
-"""How a stored result is shown, and how a practice result is stored."""
+"""Formatting a stored result, and converting a practice result to and from JSON."""
 
 from decimal import Decimal
 from typing import Any

@@ -1,4 +1,4 @@
-"""The short forms around the grid."""
+"""A laboratory's forms other than the grid of results, and the forms for queries."""
 
 from typing import Any
 
@@ -33,7 +33,7 @@ def _text(label: str, hint: str = "", *, required: bool = True) -> forms.CharFie
 def keeps_code_secret(
     form: forms.Form, field: str, laboratory: Laboratory, operators: str = ""
 ) -> bool:
-    """Check a valid form's text for the laboratory's own names. It gets a box to insist."""
+    """Check a valid form's text. The laboratory's own name adds an error and an override box."""
     text = form.cleaned_data.get(field)
     if not text or form.data.get("despite_names"):
         return True

@@ -1,3 +1,5 @@
+"""Submitted versions and their results, drafts, uploaded files and queries."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -147,7 +149,7 @@ class FileReading(models.Model):
 
 
 class ColumnChoice(models.Model):
-    """What a laboratory said that a heading in its files stands for, such as “value:Zearalenone”."""
+    """The role that a laboratory gave a column heading in its files, such as “value:Zearalenone”."""
 
     LONGEST = 300
 
@@ -162,7 +164,7 @@ class ColumnChoice(models.Model):
 
 
 class Query(models.Model):
-    """A question on one cell, and the laboratory's answer. While it is open, it is leave to correct."""
+    """A question on one cell, and the answer. While it is open, the laboratory may correct."""
 
     class Outcome(models.TextChoices):
         OPEN = "open"

@@ -1,4 +1,4 @@
-"""When a laboratory's results may be entered or corrected."""
+"""Who may enter results and when, and who may see which laboratories and queries."""
 
 from django.db.models import Max, QuerySet
 
@@ -58,7 +58,7 @@ def visible_queries(access: Access) -> QuerySet[Query]:
 
 
 def known_laboratories(access: Access) -> list[Laboratory]:
-    """Return them by code. Who reads results by code knows only those that have reported."""
+    """Return those that the user may list, by code. Other readers get only those with results."""
     supervised = {laboratory.pk for laboratory in access.supervised}
     found = access.study.laboratories.annotate(latest=Max("submissions__number"))
     known = (

@@ -1,4 +1,4 @@
-"""Finding the slot of each result that comes from a file or a program."""
+"""Matching each result from a file or the API to its slot on the laboratory's result sheet."""
 
 import re
 from collections import defaultdict
@@ -247,7 +247,7 @@ class _Finder:
 
 
 def _fitted(labels: list[str], known: list[str], fixed: tuple[str, ...]) -> list[str]:
-    """Translate labels. Where their order means nothing, foreign ones are taken as they come."""
+    """Map a file's labels to the sheet's. Unknown ones are matched in order, unless `fixed`."""
     if fixed and known != [""]:
         return [fixed[i] if (i := place_of(label, fixed)) >= 0 else label for label in labels]
     distinct = list(dict.fromkeys(labels))

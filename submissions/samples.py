@@ -1,4 +1,4 @@
-"""A laboratory's samples as it knows them: by code, and by level unless that is secret too."""
+"""A laboratory's view of its samples: by code, and by level unless that is secret too."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -52,12 +52,12 @@ class LaboratorySample:
 
     @property
     def identity(self) -> str:
-        """Name it by nothing secret, and by nothing that changes when it is replaced."""
+        """A key for form fields that reveals nothing secret, and survives the sample's replacement."""
         return str(self.level.pk) if self.level and self.secret == WHOLE else self.codes[-1]
 
     @property
     def order(self) -> tuple[int, str]:
-        """A replacement keeps its row, or a column pasted in the old order would go astray."""
+        """The sort key. A replacement keeps its row, or a pasted column would be misaligned."""
         first_code = self.codes[-1] if self.codes else ""
         return (self.level.position if self.level and self.level_name else -1), first_code
 

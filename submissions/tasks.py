@@ -1,3 +1,5 @@
+"""The jobs and the periodic duty of submissions."""
+
 from jobs.registry import duty
 from submissions.uploads import jobs  # noqa: F401  It declares its job.
 from submissions.uploads.stored_readings import discard_old_readings

@@ -1,4 +1,4 @@
-"""What one version changes in the one before it, in the laboratory's own terms."""
+"""The differences between two versions of a laboratory's results, under its own labels."""
 
 from collections.abc import Mapping
 from typing import NamedTuple

@@ -15,7 +15,7 @@ from accounts.sessions import end_sessions
 
 
 def lock_accounts(*people: User) -> None:
-    """Bring them up to date, and hold them until the transaction ends."""
+    """Lock the accounts until the transaction ends, and reload them."""
     held = User.objects.select_for_update(no_key=True).filter(pk__in=[each.pk for each in people])
     list(held.order_by("pk"))
     for each in people:
@@ -23,7 +23,7 @@ def lock_accounts(*people: User) -> None:
 
 
 def lock_for_change(actor: User, person: User) -> None:
-    """Begin a change to an account. Of two administrators who dismiss each other, one remains."""
+    """Lock both accounts and check the actor, so two administrators cannot dismiss each other."""
     lock_accounts(actor, person)
     require_administrator(actor)
     if person.anonymised:

@@ -1,3 +1,5 @@
+"""Creating accounts, and changing their name, password and second factor."""
+
 import secrets
 
 from allauth.mfa.models import Authenticator

@@ -1,1 +1,1 @@
-"""What every part of the API shares: who is calling, how often, errors and retries."""
+"""The base of the API: authentication, throttling, errors and idempotency."""

@@ -1,4 +1,4 @@
-"""Who is calling."""
+"""Authenticating API requests, by bearer token or by the browser's session."""
 
 from typing import Any
 

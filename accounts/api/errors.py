@@ -1,4 +1,4 @@
-"""One form for every error."""
+"""Turning every exception into the API's one JSON format for errors."""
 
 import logging
 import math

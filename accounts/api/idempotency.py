@@ -1,4 +1,4 @@
-"""Doing what a POST asks once, however often it is sent."""
+"""Idempotency keys: a POST that is sent again is performed only once."""
 
 import hashlib
 import json
@@ -50,7 +50,7 @@ class IdempotentRequest:
 
     @transaction.atomic
     def perform(self, action: Callable[[], dict[str, Any]]) -> dict[str, Any]:
-        """Call `action()` and keep its outcome, in one transaction. A twin waits, and shares it."""
+        """Call `action()` and store its outcome atomically. A concurrent retry waits, and shares it."""
         try:
             with transaction.atomic():
                 done = IdempotencyRecord.objects.create(

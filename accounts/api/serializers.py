@@ -1,4 +1,4 @@
-"""The building blocks of what the API takes and gives."""
+"""Base serializers and fields for the API's requests and responses."""
 
 import re
 from datetime import UTC
@@ -14,7 +14,7 @@ from rest_framework.request import Request
 DECIMAL = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 
 
-# Shows a dictionary. What the caller may not see is left out of it, and so out of the answer.
+# Serializes a dictionary. A key that it lacks, since the caller may not see it, is omitted.
 # A docstring on this class or the next would describe all their subclasses in the schema.
 class OutputSerializer(serializers.Serializer[Any]):
     def to_representation(self, instance: Any) -> dict[str, Any]:

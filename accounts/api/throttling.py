@@ -1,4 +1,4 @@
-"""Counting each person's requests, in a place that every web process shares."""
+"""Limiting each user's rate of requests, with counts that all web processes share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -35,7 +35,7 @@ class Throttle(UserRateThrottle):
 
 @contextmanager
 def _counts(person: int) -> Iterator[BaseCache]:
-    """Give the counts, which nobody else may change meanwhile."""
+    """Yield the cache that holds the counts, under a lock."""
     if connection.vendor == "postgresql":
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET LOCAL synchronous_commit TO OFF")  # A crash may lose a count.

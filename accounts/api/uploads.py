@@ -1,4 +1,4 @@
-"""An uploaded file, which may be asked for more than once."""
+"""The content and hash of an uploaded file. Either can be read more than once."""
 
 import hashlib
 

@@ -1,4 +1,4 @@
-"""Every view of the API is an `BaseAPIView`, and states by method who may reach it."""
+"""The base class of API views. Each states in `rules` who may use each HTTP method."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -33,7 +33,7 @@ class Pagination(PageNumberPagination):
 
 
 class JsonNegotiation(DefaultContentNegotiation):
-    """A program that accepts only a PDF must still be told why it gets none."""
+    """Always chooses JSON, so that a client that accepts only a PDF still gets its errors."""
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type

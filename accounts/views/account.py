@@ -40,6 +40,6 @@ def account(request: AuthenticatedRequest) -> HttpResponse:
 
 
 def after_second_factor(request: AuthenticatedRequest) -> HttpResponse:
-    """After a change to the second factor: to the page that had to wait for it, if one did."""
+    """Redirect to the page that required a second factor, if there was one, or to the account."""
     wanted = request.session.pop(WANTED, "")
     return redirect(wanted if url_has_allowed_host_and_scheme(wanted, None) else "accounts:account")

@@ -1,4 +1,4 @@
-"""`ringtrial restore FILE`: wholly, or not at all."""
+"""`ringtrial restore FILE`: restore a backup, wholly or not at all."""
 
 import argparse
 import os
@@ -70,7 +70,7 @@ def _restore(backup: "Backup", ending: ExitStack, *, embedded: bool) -> None:
 
 @contextmanager
 def _key_and_marker(backup: "Backup", folder: Path) -> Iterator[None]:
-    """Take their room on the disk before the database commits, and keep them only if it does."""
+    """Write the key file and demo marker before the database commits; keep them only if it does."""
     marker = folder / DEMO_MARKER
     with ExitStack() as undoing, replacing(folder / KEY_FILE, private=True) as key:
         key.write_bytes(backup.key.encode())

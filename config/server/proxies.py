@@ -1,4 +1,4 @@
-"""Who is asking, and whether over HTTPS. Only the proxies in TRUSTED_PROXIES are believed."""
+"""Middleware that takes the client's address and scheme from proxies in TRUSTED_PROXIES."""
 
 import logging
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Taking in a request that is too large, or finds the disk full, so that a page can say so.
+"""Making Waitress pass on a request that is too large, or finds the disk full, to Django.
 
 Waitress would answer in bare text and hang up, which a browser that is still sending shows as a
 broken connection. Here the rest is read and dropped, and reading the body raises the reason.

@@ -30,7 +30,7 @@ def start_workers(*, scheduler: bool) -> None:
 
 
 def _keep_running(name: str, function: Callable[[], None]) -> None:
-    """A thread that ended would leave a process that looks well and does nothing."""
+    """Run `function` in a thread, and start it again whenever it ends."""
 
     def again_and_again() -> None:
         while True:

@@ -1,4 +1,4 @@
-"""SITE_URL as a browser writes it, since sign-in compares it with what the browser sends."""
+"""Normalising SITE_URL as a browser does, since sign-in compares it with the request's origin."""
 
 import re
 import socket

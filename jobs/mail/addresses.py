@@ -1,4 +1,4 @@
-"""E-mail addresses as people write them, and as SMTP carries them.
+"""Checking and normalising e-mail addresses, and encoding them for SMTP.
 
 Python's own "idna" codec, which Django and sockets use, follows IDNA 2003 and turns straße.de into
 strasse.de, which may have another owner. So every domain is made ASCII here, before they see it.

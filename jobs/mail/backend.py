@@ -1,4 +1,4 @@
-"""The conversation with the mail server: Django's e-mail backend for this installation."""
+"""Django's e-mail backend for this installation, which speaks SMTP."""
 
 import hmac
 import ssl
@@ -41,7 +41,7 @@ class Interrupted(OSError):
 
 
 class EmailBackend(BaseEmailBackend):
-    """Django's own greets with the machine's name, and takes only passwords in ASCII."""
+    """Replaces Django's, which greets with the machine's name and takes only ASCII passwords."""
 
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
         with closing(_connect()) as server:

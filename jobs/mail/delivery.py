@@ -25,11 +25,11 @@ logger = logging.getLogger(__name__)
 
 SECRET = "[personal link]"  # stands in a body where the secret goes
 ERASED = "erased"  # stands for a secret that waited too long
-RETRY_PERIOD = timedelta(days=2)  # from the first setback
+RETRY_PERIOD = timedelta(days=2)  # from the first failed attempt
 # They outlast RETRY_PERIOD, and end within SECRET_LIFE.
 PAUSES = tuple(timedelta(minutes=minutes) for minutes in (1, 2, 5, 15, 30, 60, *[120] * 30))
 SECRET_LIFE = timedelta(days=3)  # as long as a password link works
-FRESH = timedelta(minutes=10)  # A younger message that has met no setback is taken to be true.
+FRESH = timedelta(minutes=10)  # A younger message that was never delayed is not checked.
 
 # Each says why a message that had to wait should no longer go, or returns "". Apps add theirs.
 OUTDATED_CHECKS: list[Callable[[Mail], str]] = []
@@ -88,7 +88,7 @@ def why_outdated(mail: Mail) -> str:
 
 
 def cancel(mail: Mail, reason: str) -> None:
-    """Leave a message unsent for good. That is no failure, so nobody is asked to look at it."""
+    """Mark a message as never to be sent. It does not count as a failure."""
     _update(mail, cancelled=True, refusal=reason, secret="", held_until=None)
     Job.objects.filter(mail=mail, state=Job.State.FAILED).update(state=Job.State.DONE)
 
@@ -183,7 +183,7 @@ def _handle_refusal(mail: Mail, refusal: SmtpRefusal) -> NoReturn:
 
 
 def _hold(mail: Mail, pause: MailPause, reason: str) -> NoReturn:
-    """Put a message in line. Unless `pacing` lets it go sooner, it wakes only to be given up."""
+    """Hold a message during a pause. Unless `pacing` releases it, it is given up in the end."""
     _delay(mail, reason)
     _update(mail, held_until=pause.until)
     assert mail.delayed_since is not None
@@ -203,7 +203,7 @@ def _give_up(mail: Mail, reason: str) -> NoReturn:
 
 
 def _update(mail: Mail, **fields: Any) -> None:
-    """Unlike `save`, this bears a message that was deleted meanwhile, with its draft or account."""
+    """Unlike `save`, this tolerates a message that was deleted with its study or account."""
     Mail.objects.filter(pk=mail.pk).update(**fields)
     vars(mail).update(fields)
 

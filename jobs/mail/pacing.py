@@ -1,4 +1,4 @@
-"""Slowing down for the mail server, in every worker at once.
+"""Pausing all outgoing mail, in every worker, when the mail server asks for it.
 
 During a pause, mail is held in a line. After it, one message is let go, and each that the server
 deals with lets two more go. So a long line costs no more than its length, however slow the server.
@@ -40,12 +40,12 @@ def pause(reason: str, *, lengthen: bool) -> MailPause:
 
 
 def end_pause(began: datetime) -> None:
-    """The server has taken a message. A pause that was made since that `began` still stands."""
+    """End the pause, since a message was accepted. One set after the attempt `began` remains."""
     MailPause.objects.filter(until__lte=began).delete()
 
 
 def resume_all() -> None:
-    """The administrator's test has got through, so whatever waited for a repair can go now."""
+    """End any pause and retry delayed mail now, since the administrator's test mail was sent."""
     MailPause.objects.all().delete()
     now = timezone.now()
     Mail.objects.filter(held_until__isnull=False).update(held_until=now)
@@ -54,7 +54,7 @@ def resume_all() -> None:
 
 
 def release(count: int = 1) -> None:
-    """Let the next in line go. One that was refused comes last, so that it cannot block the rest."""
+    """Release held messages. Those already refused come last, so that they cannot block the rest."""
     if current_pause():
         return
     now = timezone.now()

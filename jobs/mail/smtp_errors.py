@@ -1,4 +1,4 @@
-"""What a mail server's refusal means: whose trouble it is, and whether to try again.
+"""Classifying SMTP errors: their cause, and whether to try again.
 
 The reply code says only "later" or "never". The enhanced status (RFC 3463) and the wording say
 why, and servers use both loosely, so a doubtful refusal gets the reading that loses no mail.

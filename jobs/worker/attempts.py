@@ -1,4 +1,4 @@
-"""One attempt at a job's work, and how it ended."""
+"""Running a job's function once, and classifying the outcome."""
 
 import logging
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ AttemptOutcome = Failure | Delay | None  # None if the job is done
 
 
 def attempt(job: Job) -> AttemptOutcome:
-    """Do the work in this process."""
+    """Run the job in this process."""
     try:
         KINDS[job.kind].function(job, **job.arguments)
     except Postponed as postponed:

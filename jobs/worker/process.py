@@ -1,4 +1,4 @@
-"""Doing a queue's jobs in a child process, which can be stopped when one passes its limits.
+"""Running a queue's jobs in a child process, which is killed if one exceeds its limits.
 
 A thread cannot be stopped, and would slow the pages that share its interpreter. The child is started
 for the first job and kept for the next, so that each need not import the libraries again.
@@ -99,7 +99,7 @@ class JobProcess:
 
 
 def _block_sigint() -> None:
-    """A child inherits this from the thread that starts it, and so is safe while it starts."""
+    """A child inherits its starting thread's signal mask, so Ctrl+C cannot interrupt its start."""
     if hasattr(signal, "pthread_sigmask"):
         resource_tracker.ensure_running()  # Starting that would lift the block.
         signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])

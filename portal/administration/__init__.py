@@ -1,1 +1,1 @@
-"""The administrator's work that spans the apps: anonymising an account, and jobs and mail."""
+"""Administration that spans the apps: anonymising an account, and watching jobs and mail."""

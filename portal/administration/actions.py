@@ -1,4 +1,4 @@
-"""Watching over jobs and mail."""
+"""Retrying failed jobs, and sending a test mail."""
 
 from django.conf import settings
 from django.db import transaction

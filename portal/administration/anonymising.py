@@ -1,4 +1,4 @@
-"""Erasing who someone was, while what they did stays on record and every chain still verifies."""
+"""Anonymising an account. Its actions stay on record, and every audit chain still verifies."""
 
 import re
 import secrets

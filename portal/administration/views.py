@@ -1,3 +1,5 @@
+"""The administrator's pages for anonymising an account, and for jobs and mail."""
+
 from collections import Counter
 from importlib.metadata import version
 

@@ -1,4 +1,4 @@
-"""The schema, its page, and the answer to an address that is not in it."""
+"""The OpenAPI schema, its documentation page, and the 404 for an unknown API path."""
 
 from functools import cache
 from typing import Any

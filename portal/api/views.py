@@ -1,4 +1,4 @@
-"""From one file to a study in analysis. The request waits while it is read, but not stored."""
+"""API views that import a study. A request waits while its file is read, but not stored."""
 
 from typing import Any
 from uuid import UUID

@@ -1,4 +1,4 @@
-"""Audit events with their private texts put back, in words."""
+"""Formatting audit events for the coordinator, with their private texts revealed."""
 
 import re
 from dataclasses import dataclass

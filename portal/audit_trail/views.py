@@ -1,3 +1,5 @@
+"""The audit trail's page."""
+
 from typing import Any
 
 from django.core.paginator import Paginator

@@ -1,3 +1,5 @@
+"""Verifying a backup, and restoring it into an empty database."""
+
 import hashlib
 import json
 from collections.abc import Iterator

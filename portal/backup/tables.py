@@ -1,4 +1,4 @@
-"""Rows as JSON, through the models as a set of migrations leaves them."""
+"""Dumping and loading tables as JSON lines, with the models of a given migration state."""
 
 import base64
 import json

@@ -1,3 +1,5 @@
+"""Writing a backup."""
+
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
@@ -31,7 +33,7 @@ def write_backup(path: Path) -> None:
 
 
 def _require_replaceable(path: Path) -> None:
-    """A slip of the hand must not cost the database itself, or the only copy of a key or of a study."""
+    """Refuse to overwrite anything but an empty file or an earlier backup of this installation."""
     if path.is_file() and path.stat().st_size == 0:
         return
     if (key := _key_in(path)) is None:

@@ -1,3 +1,5 @@
+"""Closing collection, and reminding the laboratories whose results are outstanding."""
+
 from datetime import datetime, timedelta
 
 from django.conf import settings

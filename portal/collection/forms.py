@@ -1,3 +1,5 @@
+"""Forms for a reminder and for reopening collection."""
+
 from typing import Any
 
 from django import forms

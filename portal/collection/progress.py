@@ -28,7 +28,7 @@ def tasks(access: Access) -> list[Task]:
 
 
 def _without_mail(study: Study) -> list[Task]:
-    """Nobody else will tell a laboratory that it has been asked something."""
+    """Without a mail server, the coordinator must tell laboratories of their open queries."""
     if settings.SENDS_MAIL:
         return []
     asked = Query.objects.filter(
@@ -49,7 +49,7 @@ def _still_to_report(study: Study, laboratories: QuerySet[Laboratory], count: in
 
 
 def _reopened(study: Study) -> list[Task]:
-    """Sending the report would shut these out."""
+    """Point out reopened laboratories, which could no longer submit once the report is sent."""
     laboratories = study.laboratories.filter(TAKING_PART, reopened=True)
     return [_still_to_report(study, laboratories, count)] if (count := laboratories.count()) else []
 

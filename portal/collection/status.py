@@ -1,4 +1,4 @@
-"""How far each laboratory has come. No answer, declined and withdrawn are never a result."""
+"""Each laboratory's status in collection: invitation, samples, draft, results and queries."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -139,9 +139,7 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
     )
     reported: Counter[tuple[int, int]] = Counter()
     for pk, level, _, count in cells:
-        reported[pk, level] += min(
-            count, places
-        )  # An extra result does not make up for a missing one.
+        reported[pk, level] += min(count, places)  # An extra result makes up for no missing one.
     return [
         LaboratoryStatus(
             laboratory=laboratory,

@@ -1,3 +1,5 @@
+"""The collection grid, and the pages for reminding, closing and reopening."""
+
 from collections.abc import Iterable
 
 from django.conf import settings

@@ -1,3 +1,5 @@
+"""The demo's accounts."""
+
 from django.conf import settings
 
 from accounts.actions.users import create_user

@@ -1,3 +1,5 @@
+"""The demo's welcome page, which signs a visitor in under any role."""
+
 from django.contrib.auth import login
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render

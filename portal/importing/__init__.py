@@ -1,1 +1,1 @@
-"""The short way: from one spreadsheet to a study in analysis."""
+"""Importing results from a coordinator's file, as a new study or into an existing one."""

@@ -84,7 +84,7 @@ def preview_request(
     choices: ReadOptions,
     for_program: bool = False,
 ) -> ReadingRequest:
-    """`identity` tells this file from any other."""
+    """Return the request to read a file for its preview. `identity` is unique to the file."""
     task = {
         "name": name,
         "design": design,

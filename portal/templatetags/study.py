@@ -1,3 +1,5 @@
+"""The tag that draws a study's header, stages and tabs."""
+
 from typing import Any
 
 from django import template

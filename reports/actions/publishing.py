@@ -1,4 +1,4 @@
-"""Opening the approved precision to anyone, and closing it again."""
+"""Publishing and unpublishing the approved precision values."""
 
 from django.db import transaction
 from django.utils import timezone

@@ -1,4 +1,4 @@
-"""The panel's answers, and the approval that they bring about."""
+"""Signing by the panel, and approval of the report."""
 
 from datetime import timedelta
 

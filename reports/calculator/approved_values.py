@@ -1,4 +1,4 @@
-"""What a method's users may know of an approved version: its statement and its signed values."""
+"""Loading an approved version's precision statement and signed values for the calculator."""
 
 import json
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A form for each everyday question. They are sent by GET, so an answer has an address."""
+"""The calculator's forms, one for each question. They use GET, so an answer has a URL."""
 
 import re
 from decimal import Decimal

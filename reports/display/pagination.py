@@ -96,7 +96,7 @@ class PaginatedDocument:
         html: HtmlRenderer,
         source: Callable[[Table | Figure], str | None],
     ) -> list[RenderedSection]:
-        """Render pieces. `source` gives the address of the data behind a table or figure."""
+        """Render sections. `source` gives the address of the data behind a table or figure."""
         here = {getattr(i, "key", "") for p in bodies for i in (p.section, *p.section.blocks)}
 
         def lead(match: re.Match[str]) -> str:

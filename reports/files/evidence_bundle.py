@@ -15,7 +15,7 @@ from studies import audit
 
 
 def evidence(inputs: ReportInputs) -> dict[str, bytes]:
-    """Return the members that the event of sending vouches for."""
+    """Return the bundle's files whose hashes the audit event of sending records."""
     rows = (row for each in inputs.analysed for row in each.run.table.rows())
     return {
         members.GUIDE: members.GUIDE_TEXT.encode(),

@@ -1,4 +1,4 @@
-"""The next version's pages, and how it differs from the last, which a worker makes and keeps.
+"""The job that renders the next version's pages, and its changes from the last version.
 
 A preview is a zip of JSON members, so that a page can be taken from it without unpacking the rest.
 """

@@ -49,7 +49,7 @@ def request(
 def get_or_enqueue(
     study: Study, slot: str, edition: str, enqueue_job: Callable[[Printout], Job]
 ) -> Printout:
-    """Return the slot's printout of this edition. If there is none yet, `order` has it made."""
+    """Return the slot's printout of this edition. If there is none, queue the job that makes it."""
     found = study.printouts.filter(slot=slot, edition=edition).select_related("job")
     if printout := found.first():
         return printout

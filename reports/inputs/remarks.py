@@ -1,4 +1,4 @@
-"""The laboratories' own words that would enter a report, and whether each has been cleared."""
+"""The laboratories' remarks that would enter a report, and the coordinator's clearance of each."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""A report's facts from their stored form: JSON, with the runs beside it."""
+"""Loading a report's facts from their stored JSON and the analysis runs."""
 
 import base64
 import json
@@ -28,7 +28,7 @@ Outputs = tuple[tuple[str, str | None], ...]  # of each chapter's run and all-da
 
 
 class LoadedFacts:
-    """Facts, and what is built from them. Each figure on a page is a request that needs them."""
+    """Facts with their documents cached, since each figure on a page is another request for them."""
 
     def __init__(self, facts: Facts) -> None:
         self.facts = facts

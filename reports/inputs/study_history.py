@@ -1,4 +1,4 @@
-"""What the records tell of how a study went: its corrections, its dates, and who could see what."""
+"""A study's history for its report: corrections, observations, dates and notes on blinding."""
 
 from collections import defaultdict
 from collections.abc import Iterator

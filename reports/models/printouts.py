@@ -1,3 +1,5 @@
+"""Files that are made on request."""
+
 from django.db import models
 
 from studies.models import Study

@@ -16,9 +16,7 @@ class Publication(models.Model):
     """It outlives unpublishing, so that an address once cited works again on publishing again."""
 
     study = models.OneToOneField(Study, models.PROTECT, related_name="publication")
-    key = models.CharField(
-        max_length=20, unique=True, default=new_key
-    )  # tells nothing of the study
+    key = models.CharField(max_length=20, unique=True, default=new_key)  # reveals nothing
     published_at = models.DateTimeField(null=True)  # none while it is unpublished
 
     def get_absolute_url(self) -> str:

@@ -1,4 +1,4 @@
-"""The panel's part: who was asked, what they said and what they signed."""
+"""The panel's review: seats, signatures, password attempts and comments."""
 
 from django.conf import settings
 from django.db import models

@@ -1,3 +1,5 @@
+"""A pending request to send a report."""
+
 from django.conf import settings
 from django.db import models
 
@@ -5,7 +7,7 @@ from studies.models import Study
 
 
 class Sending(models.Model):
-    """Someone's wish to send the report that they previewed, while a worker freezes it."""
+    """A request to send the previewed report, kept while a worker freezes it."""
 
     study = models.OneToOneField(Study, models.CASCADE, related_name="+")
     sender = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")

@@ -17,7 +17,7 @@ from studies.models.fields import ImmutableModel
 
 @lru_cache(maxsize=4)
 def _document(content: bytes) -> Document:
-    """That of a thousand laboratories takes a second to load, and every page needs it."""
+    """Cached, since a report on a thousand laboratories takes a second to load for each page."""
     return from_json(json.loads(content))
 
 
@@ -30,7 +30,7 @@ class VersionManager(models.Manager["Version"]):
 
 
 class Version(models.Model):
-    """What it says is frozen when it is sent. Only its standing changes afterwards."""
+    """A report sent to the panel. Its content is frozen; only its status changes afterwards."""
 
     class Status(models.TextChoices):
         REVIEW = "review", "With the panel"
@@ -47,9 +47,7 @@ class Version(models.Model):
     replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="amendments")
 
     # Kept in files, so that listing versions never loads them and no database respells a number.
-    facts = models.ForeignKey(
-        File, models.PROTECT, related_name="+"
-    )  # see `reports.inputs.storage`
+    facts = models.ForeignKey(File, models.PROTECT, related_name="+")  # see `inputs.storage`
     content = models.ForeignKey(File, models.PROTECT, related_name="+")  # the document, as JSON
     final_values = models.ForeignKey(File, models.PROTECT, related_name="+")
     evidence = models.ForeignKey(File, models.PROTECT, related_name="+")  # the bundle's members
@@ -106,7 +104,7 @@ class Version(models.Model):
 
 
 class Chapter(ImmutableModel):
-    """The runs from which a version tells of one measurand."""
+    """The analysis runs on which a version's chapter on one measurand rests."""
 
     version = models.ForeignKey(Version, models.PROTECT, related_name="chapters")
     position = models.PositiveIntegerField()

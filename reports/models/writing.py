@@ -1,4 +1,4 @@
-"""What people write for the next version of the report. Whatever they leave alone is drafted."""
+"""What authors set for the next version: presentation, text, final values and clearances."""
 
 from django.db import models
 
@@ -38,9 +38,7 @@ class Departure(models.Model):
     quantity = models.CharField(max_length=10)  # s_r, s_I1…, s_R
     stated = models.JSONField()  # {level or coefficient: decimal text}
     reason = models.TextField()
-    basis = models.CharField(
-        max_length=64
-    )  # see `reports.inputs.report_inputs.AnalysedMeasurand.basis`
+    basis = models.CharField(max_length=64)  # see `AnalysedMeasurand.basis`
 
     class Meta:
         constraints = [
@@ -49,7 +47,7 @@ class Departure(models.Model):
 
 
 class Clearance(models.Model):
-    """The coordinator's leave to print one text from a laboratory. A changed text needs another."""
+    """The coordinator's approval to print a laboratory's remark. A changed remark needs another."""
 
     laboratory = models.ForeignKey(Laboratory, models.CASCADE, related_name="clearances")
     key = models.CharField(max_length=64)  # digest of the laboratory's code and its own words

@@ -1,4 +1,4 @@
-"""What the pages of a version share."""
+"""Looking up, paginating and rendering a version, for all of its pages."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""Answers from the approved values, for a study's members and, once published, for anyone."""
+"""The calculator of approved values, for a study's members and, once published, for anyone."""
 
 from typing import Any
 from urllib.parse import urlencode

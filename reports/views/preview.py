@@ -35,7 +35,7 @@ def _progress(request: AuthenticatedRequest, job: Job | None, **words: str) -> H
 def _waiting_response(
     request: AuthenticatedRequest, printout: Printout, title: str
 ) -> HttpResponse | None:
-    """Return what to answer, unless the page itself can be shown."""
+    """Return a progress page, refresh or redirect, or None once the preview can be shown."""
     if request.method == "POST":
         if printout.job:
             retry(printout.job)

@@ -36,7 +36,7 @@ def _writable(access: Access) -> bool:
 
 
 def writing_page(*roles: Role, needs_facts: bool = True) -> Callable[[View], View]:
-    """Call `view(request, access, material, ...)` while the report can be written.
+    """Call `view(request, access, inputs, ...)` while the report can be written.
 
     Otherwise lead to the report's first page, which says why not.
     """

@@ -46,7 +46,7 @@ def rename_level(level: Level, name: str, lasting: Collection[str]) -> None:
 
 
 def recognise_levels(study: Study, added: Iterable[Level]) -> None:
-    """Take a new level for the removed one that had its name and description."""
+    """Link withdrawn samples to an added level with their removed level's name and description."""
     orphans = study.withdrawn_samples.filter(level=None)
     names = set(orphans.values_list("level_name", flat=True))
     for level in (each for each in added if each.name in names):
@@ -56,7 +56,7 @@ def recognise_levels(study: Study, added: Iterable[Level]) -> None:
 
 
 def recognise_laboratories(study: Study, added: Iterable[Laboratory]) -> None:
-    """Take a new laboratory for the removed one that had its name."""
+    """Link withdrawn codes and samples to an added laboratory with their removed one's name."""
     names = set(study.withdrawn_codes.filter(laboratory=None).values_list("name", flat=True))
     for each in (laboratory for laboratory in added if laboratory.name in names):
         study.withdrawn_codes.filter(laboratory=None, name=each.name).update(laboratory=each)
@@ -119,14 +119,14 @@ def restore(withdrawn: Batch) -> list[Sample]:
 
 
 def laboratories_that_saw_codes(study: Study) -> QuerySet[Laboratory]:
-    """Return those that may have seen their codes, where these must not show the level."""
+    """Return the laboratories that may have seen their sample codes, if replicates are coded."""
     if not study.coded_replicates:
         return study.laboratories.none()
     return study.laboratories.exclude(memberships=None, dispatched_on=None, received_on=None)
 
 
 def keep_pairs_secret(study: Study, wanted: set[Spot]) -> None:
-    """After the levels changed, take all codes from a laboratory that would see a new level's.
+    """After a level is added, withdraw all codes of a laboratory that could tell which are new.
 
     Codes that join its list together would be that level's replicates. Where that was done and is
     undone before the new labels were printed, the earlier codes come back.

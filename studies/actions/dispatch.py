@@ -1,4 +1,4 @@
-"""Getting the samples ready and on their way."""
+"""Drawing the samples' codes, and recording their dispatch."""
 
 from collections.abc import Collection
 from datetime import date

@@ -1,4 +1,4 @@
-"""What the laboratories are told and asked."""
+"""Writing the instructions, attaching the method, and setting the enlistment questions."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Inviting people, and their accepting."""
+"""Issuing, resending, revoking and accepting invitations."""
 
 import hashlib
 import secrets
@@ -92,7 +92,10 @@ def invite(
 
 
 def is_confined(user: User, study: Study) -> bool:
-    """Whoever copied an earlier link could have made this account, so it stays in that study."""
+    """Whether the account is unverified and in another study, to which it is then restricted.
+
+    It was made from a copied link, so whoever copied that link could have made it.
+    """
     return user.verified_at is None and user.memberships.exclude(study=study).exists()
 
 

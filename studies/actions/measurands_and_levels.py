@@ -1,4 +1,4 @@
-"""A study's measurands and levels, and what is known of each measurand at each level."""
+"""Revising a study's measurands and levels, and their reference values, ranges and decimals."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass

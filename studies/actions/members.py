@@ -1,4 +1,4 @@
-"""Taking a further role, and leaving one."""
+"""Taking a further role in a study, and ending a membership."""
 
 from django.db import transaction
 from django.http import Http404

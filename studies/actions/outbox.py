@@ -1,4 +1,4 @@
-"""Writing to every laboratory, and trying again what the mail server refused."""
+"""Announcements to every laboratory, and resending failed mail."""
 
 from dataclasses import dataclass, field
 
@@ -76,7 +76,7 @@ def _require_sending(actor: User, study: Study) -> None:
 
 
 def _invite_again(actor: User, letter: Letter) -> str:
-    """Write it afresh, since the old link is erased, or soon will be. Return why not, if not."""
+    """Send a new invitation, since the old link is or will be erased. Return why not, or ""."""
     if reason := delivery.why_outdated(letter.mail):
         delivery.cancel(letter.mail, reason)
         return reason

@@ -133,9 +133,8 @@ def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_z
     study.save(update_fields=["deadline", "time_zone"])
     changed = [n for n in ("deadline", "time_zone") if getattr(old, n) != getattr(study, n)]
     _record(study, coordinator, "deadline.set", old, changed)
-    if (
-        old.deadline and study.deadline
-    ):  # More time for one must not end as less than the rest have.
+    # A laboratory's extension must not become earlier than the study's new deadline.
+    if old.deadline and study.deadline:
         overtaken = study.laboratories.filter(
             own_deadline__gt=old.deadline, own_deadline__lte=study.deadline
         )
@@ -160,7 +159,7 @@ def _record(study: Study, member: Membership, action: str, old: Study, names: li
 
 @transaction.atomic
 def keep_assumptions(*, actor: User, study: Study, assumptions: dict[str, float | None]) -> None:
-    """Keep what the planner was told. Nothing but advice depends on it."""
+    """Store the planner's assumptions. Only its advice depends on them."""
     study = lock(study)
     member = require_role(actor, study, Role.COORDINATOR, Role.STATISTICIAN)
     require_state(study, *CHANGEABLE)

@@ -1,4 +1,4 @@
-"""What a change does to the codes, which the coordinator must see and confirm before it stands.
+"""Confirming a change that withdraws codes or alters labels, and tracking labels to reprint.
 
 A code counts as seen from the moment it is drawn: pages, papers and the API all show it.
 """
@@ -44,7 +44,7 @@ class CodeCounts:
 
 
 class CodesChange(ConfirmationRequired):
-    """Calling the action again with `confirmed=seal` agrees to exactly this."""
+    """A change needs confirmation, which is given by repeating the action with `confirmed=seal`."""
 
     def __init__(
         self,

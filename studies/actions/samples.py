@@ -161,7 +161,7 @@ def _taking_part(study: Study) -> list[Laboratory]:
 
 
 def _issue(study: Study, samples: Sequence[Sample]) -> list[Sample]:
-    """Draw a code and a portion for each. Even the order of storing is random."""
+    """Save the samples, each with a random code and portion number, in random order."""
     if not samples:
         return []
     two_materials = DESIGNS[study.design].materials > 1

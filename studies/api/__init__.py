@@ -1,1 +1,1 @@
-"""A study, its plan and its laboratories, in the API."""
+"""The API for studies, measurands and homogeneity checks."""

@@ -1,4 +1,4 @@
-"""Stopping the coordinator from giving a laboratory away by a slip of the pen."""
+"""Checking that the coordinator's text holds no name or sample code that would unblind anyone."""
 
 from django import forms
 
@@ -12,7 +12,7 @@ def despite_names() -> forms.BooleanField:
 
 
 def names_nobody(form: forms.Form, study: Study, readers: str, *fields: str) -> bool:
-    """Check these fields of a valid form. One with a name or sample code gets a box to insist.
+    """Check these fields of a valid form. A name or sample code adds an error and an override box.
 
     For the coordinator alone: telling anyone else that a word is a name would give it away.
     """

@@ -1,4 +1,4 @@
-"""A tick for each measurand, and a mass fraction where its unit does not tell one."""
+"""The form that declares which measurands are concentrations, and their mass fractions."""
 
 from collections.abc import Sequence
 from decimal import Decimal

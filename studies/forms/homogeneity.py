@@ -1,4 +1,4 @@
-"""The results of a homogeneity check, typed, pasted or in a file."""
+"""Forms for entering and withdrawing a homogeneity check."""
 
 from decimal import Decimal
 from typing import Any

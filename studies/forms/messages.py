@@ -1,3 +1,5 @@
+"""Forms for answering a question and for writing to all laboratories."""
+
 from django import forms
 
 from accounts.conflicts import SharedForm

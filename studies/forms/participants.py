@@ -1,4 +1,4 @@
-"""Laboratories, invitations and roles."""
+"""Forms for laboratories and invitations."""
 
 import re
 from datetime import datetime

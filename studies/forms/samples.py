@@ -1,3 +1,5 @@
+"""Forms for the dispatch, receipt and replacement of samples, and for practice samples."""
+
 from typing import Any
 
 from django import forms

@@ -1,3 +1,5 @@
+"""The events of the audit trail."""
+
 from django.db import models
 
 from studies.models.fields import ImmutableModel

@@ -1,4 +1,4 @@
-"""The coordinator's word that a measurand is an analyte's concentration."""
+"""The declaration that a measurand is an analyte's concentration, which gives it a HorRat."""
 
 from collections.abc import Iterable
 from decimal import Decimal

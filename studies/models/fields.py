@@ -1,4 +1,4 @@
-"""Building blocks for records that must stay exactly as they were written."""
+"""An exact decimal field, and a base class for records that never change."""
 
 from decimal import Decimal
 from typing import Any, NoReturn

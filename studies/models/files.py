@@ -1,3 +1,5 @@
+"""Files stored in the database."""
+
 import hashlib
 from typing import Self
 
@@ -10,7 +12,7 @@ from studies.validators import file_name
 
 
 class File(ImmutableModel):
-    """Bytes in the database, so that one backup is whole. Reach one only through its owner."""
+    """A file in the database, so that one backup is complete. Serve it only through its owner."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="files")
     name = models.CharField(max_length=255)

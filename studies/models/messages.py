@@ -1,4 +1,4 @@
-"""What people in a study write to each other."""
+"""A study's outbox, the supervisors' questions, and comments on the plan."""
 
 from django.db import models
 from django.db.models import Q

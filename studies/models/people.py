@@ -1,4 +1,4 @@
-"""Who takes part."""
+"""Laboratories, roles, memberships and invitations."""
 
 import re
 from datetime import datetime
@@ -85,7 +85,7 @@ class MembershipQuerySet(models.QuerySet["Membership"]):
 
 
 class Membership(models.Model):
-    """One role of one person. Records point here, so that a person's roles cannot be linked."""
+    """One role of one person. Records refer to it and not the user, so roles cannot be linked."""
 
     study = models.ForeignKey(Study, models.CASCADE, related_name="memberships")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="memberships")

@@ -1,3 +1,5 @@
+"""Coded samples, and withdrawn sample and laboratory codes."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -33,7 +35,7 @@ class Sample(models.Model):
 
     @property
     def label(self) -> str:
-        """All that its label can say of it."""
+        """The code, laboratory and level, which are all that a label can show."""
         return f"{self.code} {self.laboratory.code} {self.level or ''}".strip()
 
 

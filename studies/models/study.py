@@ -1,4 +1,4 @@
-"""What is to be measured, and how."""
+"""The study, its states, measurands and levels, and its target values."""
 
 from zoneinfo import ZoneInfo
 
@@ -115,7 +115,7 @@ class Level(models.Model):
 
 
 class Target(models.Model):
-    """What is known of a measurand at a level, if anything. Laboratories never see the reference."""
+    """A measurand's reference value, range and decimals at a level. Laboratories see no reference."""
 
     measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="targets")
     level = models.ForeignKey(Level, models.CASCADE, related_name="targets")

@@ -1,4 +1,4 @@
-"""What the plan says of each measurand at each level, and whether results hang on it yet."""
+"""Looking up the reference value, plausible range and decimals of a measurand at a level."""
 
 from decimal import Decimal
 

@@ -1,4 +1,4 @@
-"""Reading the plan, commenting on it, opening collection, and putting a study away."""
+"""Pages for reading the plan and commenting on it, opening collection, archiving and deleting."""
 
 from django.contrib import messages
 from django.http import HttpResponse

@@ -1,4 +1,7 @@
-"""Labels, packing lists and the key. Only the key, and the labels' margins, tell a from b."""
+"""Printable labels and packing lists, and the key to the sample codes.
+
+Only the key and the labels' margins show which of a split level's materials a sample is.
+"""
 
 from collections import defaultdict
 from io import BytesIO

@@ -1,4 +1,4 @@
-"""Saving what a laboratory has typed. A draft is nobody's result, so it leaves no audit event."""
+"""Saving and discarding a laboratory's draft. It is not yet submitted, so it is not audited."""
 
 import re
 from collections.abc import Mapping
@@ -83,7 +83,7 @@ def store_draft(
     changes: Mapping[str, str],
     meanings: Mapping[str, list[str | None]] | None = None,
 ) -> None:
-    """Add changes to a draft. The caller holds the lock under which `work` was read."""
+    """Add changes to a draft. The caller holds the lock under which `draft` was read."""
     kept = {name: meaning for name, meaning in draft.meanings.items() if name not in changes}
     fields = {**draft.changes, **changes}
     Draft.objects.update_or_create(

@@ -1,4 +1,4 @@
-"""Putting a result that was reported in the wrong place into its right one (ISO 5725-2 8.2.6)."""
+"""Moving a result that was reported in the wrong cell or place (ISO 5725-2 8.2.6)."""
 
 from django.db import transaction
 from django.http import Http404
@@ -64,7 +64,7 @@ def move_result(
     moved = store_version(
         study, member, laboratory, results, source=Submission.Source.MOVE, reason=reason, **details
     )
-    if was_reopened:  # It was given to the laboratory, which has not used it yet.
+    if was_reopened:  # A move does not use up the laboratory's one further submission.
         laboratory.reopened = True
         laboratory.save(update_fields=["reopened"])
     return moved

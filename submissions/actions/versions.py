@@ -1,4 +1,4 @@
-"""Storing a version of a laboratory's results. Every way in ends here."""
+"""Storing a version of a laboratory's results, for the form, the API, imports and moves."""
 
 from collections.abc import Sequence
 from typing import Any

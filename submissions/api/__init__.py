@@ -1,1 +1,1 @@
-"""Laboratories, their samples, results and queries, in the API."""
+"""The API for levels, laboratories, samples, results and queries."""

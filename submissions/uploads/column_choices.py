@@ -1,4 +1,4 @@
-"""What a laboratory said of its own headings, so that it need not say so for its next file."""
+"""Remembering the roles that a laboratory gave its column headings, for its next file."""
 
 from collections.abc import Collection
 

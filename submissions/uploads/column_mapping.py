@@ -1,4 +1,4 @@
-"""The part of a page that shows how a file was understood, and lets it be read another way."""
+"""The context for the controls that show each column's role in a file, and change it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The controls that overrule how a file is read. They come in the page's address."""
+"""The form that overrides how a file is read. Its values come in the query string."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -56,7 +56,7 @@ class _Names(forms.MultipleChoiceField):
 
 
 class ChoicesForm(forms.Form):
-    """Whatever is not understood is left out.
+    """Options for the reader. Invalid values are ignored.
 
     A column is named by its place, `column-2`, or by its heading, `heading-DON`, which holds for
     every table of several.

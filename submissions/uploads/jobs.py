@@ -1,4 +1,4 @@
-"""A laboratory's upload as a job: what is ordered, what the worker keeps, and using that."""
+"""The job that reads a laboratory's upload: requesting it, and loading its stored outcome."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

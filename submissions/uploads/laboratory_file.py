@@ -35,7 +35,7 @@ _LARGEST_TEMPLATE = 2**21  # bytes; a larger workbook is not unfolded merely to 
 
 @dataclass
 class Upload:
-    """How a file was understood. It has either `placed` or `problems`."""
+    """How a file was understood. It has either `placement` or `problems`."""
 
     outcome: Reading | ReadError = field(default_factory=ReadError)
     placement: Placement | None = None
@@ -53,7 +53,7 @@ def read_upload(
     interface: Interface = BROWSER,
     report: Callable[[int, str], None] = lambda percent, step: None,
 ) -> Upload:
-    """It may take long, so only a job calls it. `report` is told how far it has come."""
+    """Read a file and place its results. This is slow, so only a job calls it."""
     upload = Upload()
     try:
         if len(file.content) < _LARGEST_TEMPLATE:

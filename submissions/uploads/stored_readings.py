@@ -1,4 +1,4 @@
-"""Having a worker read a file once, and keeping what it found."""
+"""Queueing a job to read an uploaded file once, and caching its outcome."""
 
 import json
 from collections.abc import Callable
@@ -29,7 +29,7 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True)
 class ReadingRequest:
-    """A file to be read. `kind` is the job that does it, by calling `fulfil`."""
+    """A file to be read. `kind` is the job that does it, by calling `read_and_store`."""
 
     owner: User
     kind: JobKind
@@ -46,7 +46,7 @@ class ReadingRequest:
         return self._readings.defer("content").select_related("job").filter(key=self.key).first()
 
     def enqueue(self) -> FileReading | None:
-        """Return the reading, finished or not, or None while too many of the owner's wait."""
+        """Return the reading, queued if it is new, or None while the owner has too many queued."""
         if (found := self.find()) or self._must_wait:
             return found
         content = self.content()
@@ -68,7 +68,7 @@ class ReadingRequest:
             retry(reading.job)
 
     def await_outcome(self) -> Json:
-        """For a program, which expects its answer from the request that brought the file."""
+        """Queue the reading and wait for its outcome, as the API must."""
         self._readings.filter(key=self.key, job__state=Job.State.FAILED).only("pk").delete()
         waiting.wait_until(lambda: bool((r := self.enqueue()) and (r.outcome or r.failed)))
         if not (reading := self.find()):

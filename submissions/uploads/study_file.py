@@ -1,4 +1,4 @@
-"""A file of many laboratories' results, put into the places of a design."""
+"""Converting a coordinator's file of many laboratories' results for import into a design."""
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable

@@ -1,4 +1,4 @@
-"""What the pages of one laboratory share."""
+"""The decorator and context for the pages of one laboratory."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from submissions.permissions import why_entry_closed
 
 @dataclass(frozen=True)
 class LaboratoryContext:
-    """A supervisor, or the coordinator on their behalf, at one laboratory's pages."""
+    """The laboratory whose pages a supervisor, or the coordinator on their behalf, is using."""
 
     request: AuthenticatedRequest
     access: Access
@@ -40,7 +40,7 @@ class LaboratoryContext:
 
 
 def laboratory_page(*, needs_entry_open: bool = False) -> Callable[[View], View]:
-    """Call `view(request, desk, ...)`. A post that lacks leave is refused by its action."""
+    """Call `view(request, context, ...)`. With entry closed, a POST is left to its action."""
 
     def decorate(view: View) -> View:
         @wraps(view)

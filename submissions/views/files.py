@@ -1,4 +1,4 @@
-"""Files going out and coming in: the template, an upload to confirm, and attachments."""
+"""Downloading the Excel template, uploading and confirming results, and attachments."""
 
 from functools import partial
 

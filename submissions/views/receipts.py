@@ -1,4 +1,4 @@
-"""A submitted version as it was understood, and a built-in method's own test report."""
+"""The receipt for a submitted version, and the test report of a built-in method."""
 
 from collections import defaultdict
 from decimal import Decimal

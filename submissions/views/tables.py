@@ -1,4 +1,4 @@
-"""A sheet's tables with what goes in their cells, ready for a template."""
+"""Template context for the tables of a result sheet."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""A laboratory's one list of what is done and what is left."""
+"""A laboratory's task list."""
 
 from typing import NamedTuple
 

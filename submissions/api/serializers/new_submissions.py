@@ -1,4 +1,4 @@
-"""What a program sends as a laboratory's results."""
+"""Serializers of results sent as JSON or as a file, and their conversion for the actions."""
 
 from collections import Counter
 from typing import Any
@@ -139,7 +139,7 @@ def typed_result(result: dict[str, Any]) -> TypedResult:
 
 
 def require_exact_labels(sheet: ResultSheet, entries: list[TypedResult]) -> None:
-    """A file's labels are fitted to the form and shown for checking. Here nobody would look."""
+    """Refuse labels that placement would adjust, since nobody checks a preview in the API."""
     placement = place_entries(sheet, entries, knows_key=False)
     taken = Counter(
         (slot.part, slot.label, placement.changes[slot.first_input]) for slot in placement.slots

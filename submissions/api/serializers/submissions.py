@@ -1,4 +1,4 @@
-"""A submitted version, as far as each role may read it."""
+"""Serializers of submitted versions, and the data that each role may read of one."""
 
 from typing import Any
 
@@ -86,7 +86,7 @@ def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
 
 
 def submission_data(access: Access, version: models.Submission) -> dict[str, Any]:
-    """Only a laboratory's own labels and order can be shown to it, so they come from its sheet."""
+    """Return a version with its results. A laboratory gets the labels and order of its sheet."""
     if may_know_name(access, version.laboratory):
         results = [
             _result(access, slot.stored, named=True)

@@ -1,4 +1,4 @@
-"""Levels, laboratories and samples, as far as each role may know them."""
+"""API views of levels, laboratories and samples."""
 
 from collections import defaultdict
 from typing import Any

@@ -1,3 +1,5 @@
+"""The API view of queries on results."""
+
 from typing import Any
 
 from drf_spectacular.utils import extend_schema

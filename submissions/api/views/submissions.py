@@ -1,4 +1,4 @@
-"""Reading and submitting a laboratory's results."""
+"""API views for reading and submitting a laboratory's results."""
 
 from typing import Any
 

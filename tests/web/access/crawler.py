@@ -1,4 +1,4 @@
-"""Going to every route as everyone, stage by stage, and keeping what came back."""
+"""Requests every route as every person at every stage of a study, and records the responses."""
 
 import html
 import re

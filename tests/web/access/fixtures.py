@@ -1,4 +1,4 @@
-"""A marked study taken through every stage by the product's own actions, and those who come to it."""
+"""A study full of marker texts, taken through every stage, and the people who visit it."""
 
 import json
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Someone who follows every kind of link and types markup into every kind of form.
+"""Follows every kind of link, and submits HTML markup in every kind of form.
 
 That reaches what the routes' bare addresses do not: previews, refusals, and what comes after a
 form is accepted. Whatever a form changes is undone.

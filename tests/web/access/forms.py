@@ -1,4 +1,4 @@
-"""The forms of a page, and what someone who types markup into them would send."""
+"""Parsing a page's forms, and filling them with HTML markup."""
 
 from dataclasses import dataclass, field
 from html.parser import HTMLParser

@@ -1,4 +1,4 @@
-"""Markup that ends every text that someone enters, and how to tell that it did not stay text."""
+"""HTML markup appended to every entered text, and detecting where it was not escaped."""
 
 import re
 from html.parser import HTMLParser

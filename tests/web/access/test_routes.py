@@ -1,4 +1,4 @@
-"""Who can reach what, and whether anything they receive tells what they must not know.
+"""Who can reach each route, and whether any response leaks what its reader must not know.
 
 Both are judged from one walk, as is whether what people enter stays text, so all are in one module.
 See `rights.py` to add a route.

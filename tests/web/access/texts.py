@@ -1,4 +1,4 @@
-"""All that can be read in what someone received, with its metadata, in lower case."""
+"""Extracting the text and metadata of a response or file, in lower case."""
 
 import html
 import re

@@ -1,4 +1,4 @@
-"""Tokens, from their pages to their end."""
+"""Creating, using and revoking API tokens."""
 
 import logging
 import re

@@ -1,4 +1,4 @@
-"""What pages say when they are empty or out of season, and the terms that they explain."""
+"""The text of pages that are empty or not yet available, and the terms that they explain."""
 
 import re
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""One laboratory's visits, made as a browser without scripts would make them."""
+"""A test client for one laboratory's pages, which acts as a browser without scripts."""
 
 import json
 from html.parser import HTMLParser

@@ -1,4 +1,4 @@
-"""A laboratory is warned before its own words tell the statistician whose code it has."""
+"""A laboratory is warned if its remarks hold a name that would unblind it."""
 
 import pytest
 
