@@ -10,6 +10,7 @@ from django.utils.text import get_text_list
 from accounts.exceptions import Refused
 from accounts.models import User
 from studies.models import Laboratory, Membership, Role, State, Study
+from studies.states import lock, require_state
 
 PLANNERS = (Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)  # who may read the plan
 
@@ -101,3 +102,11 @@ def access_to(user: User, study: Study) -> Access:
 
 def require_role(actor: User, study: Study, *roles: Role) -> Membership:
     return access_to(actor, study).acting_as(*roles)
+
+
+def lock_as_coordinator(actor: User, study: Study, *states: State) -> tuple[Study, Membership]:
+    """Begin a coordinator's action: lock the study, then check the role and the state."""
+    study = lock(study)
+    coordinator = require_role(actor, study, Role.COORDINATOR)
+    require_state(study, *states)
+    return study, coordinator

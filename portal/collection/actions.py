@@ -13,9 +13,9 @@ from analysis.runs import request_runs
 from portal.collection.emails import write_reminders
 from portal.collection.status import LaboratoryStatus, outstanding, statuses
 from studies import audit, emails
-from studies.models import Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import State, Study
+from studies.permissions import lock_as_coordinator
+from studies.states import lock
 from submissions.actions.closing import close_collection
 
 NOTICE = timedelta(days=3)
@@ -63,9 +63,7 @@ def _due(study: Study, now: datetime) -> list[tuple[LaboratoryStatus, str]]:
 @transaction.atomic
 def remind_now(*, actor: User, study: Study, note: str = "") -> int:
     """Write to everyone outstanding, but not the same words twice in a day. Return how many."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.COLLECTING)
+    study, coordinator = lock_as_coordinator(actor, study, State.COLLECTING)
     if not settings.SENDS_MAIL:
         raise Refused("This installation sends no mail. Copy the addresses and the text instead.")
     occasion = f"reminder on {timezone.localdate(timezone=study.zone)}: {note}"

@@ -7,17 +7,14 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from reports.models import Publication, Version
 from studies import audit
-from studies.models import Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import State, Study
+from studies.permissions import lock_as_coordinator
 
 
 @transaction.atomic
 def set_published(*, actor: User, study: Study, published: bool) -> Publication:
     """The page shows whichever version is in force, so it follows an approved amendment."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     if (version := Version.objects.in_force(study)) is None:
         raise Refused("Nothing can be published until the panel has approved a report.")
     publication, _ = Publication.objects.get_or_create(study=study)

@@ -23,7 +23,7 @@ from ringtrial.evidence import members
 from ringtrial.evidence.packing import pack
 from studies import audit
 from studies.models import File, Role, State, Study
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, move, require_state
 
 
@@ -176,9 +176,7 @@ def take_back(*, actor: User, version: Version, reason: str) -> None:
 @transaction.atomic
 def remind_panel(*, actor: User, version: Version) -> None:
     """Write to those who are still to answer, at most once a day."""
-    study = lock(version.study)
-    require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.REVIEW)
+    study, _ = lock_as_coordinator(actor, version.study, State.REVIEW)
     if Version.objects.in_review(study) != version:
         raise Refused(f"Version {version.number} is no longer with the panel.")
     emails.remind(version, timezone.localdate(timezone=study.zone).isoformat())

@@ -7,17 +7,15 @@ from accounts.models import User
 from studies import emails
 from studies.actions.samples import allocate
 from studies.emails import opening_email
-from studies.models import Laboratory, Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, move, require_state
+from studies.models import Laboratory, State, Study
+from studies.permissions import lock_as_coordinator
+from studies.states import move
 
 
 @transaction.atomic
 def open_collection(*, actor: User, study: Study) -> None:
     """Draw the samples' codes, and tell the supervisors who have joined."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.DRAFT)
+    study, coordinator = lock_as_coordinator(actor, study, State.DRAFT)
     laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
     if not laboratories.exists():
         raise Refused("Add the laboratories before you open collection.")

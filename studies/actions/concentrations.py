@@ -11,9 +11,8 @@ from accounts.models import User
 from ringtrial.engine.evaluation.horwitz import is_mass_fraction, mass_fraction_of
 from ringtrial.reading.typography import quote
 from studies import audit
-from studies.models import CHANGEABLE, Concentration, Measurand, Role, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import CHANGEABLE, Concentration, Measurand, Study
+from studies.permissions import lock_as_coordinator
 
 
 @transaction.atomic
@@ -21,9 +20,7 @@ def declare_concentrations(
     *, actor: User, study: Study, declared: Mapping[Measurand, Decimal | None]
 ) -> None:
     """Make these the whole list, each with its mass fraction or None to take it from the unit."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     measurands = study.measurands.in_bulk()
     if any(measurand.pk not in measurands for measurand in declared):
         raise Http404

@@ -10,18 +10,16 @@ from accounts.models import User
 from studies import audit
 from studies.actions.samples import allocate
 from studies.audit import Private
-from studies.models import CHANGEABLE, Role, State, Study
-from studies.permissions import require_role
-from studies.states import has_samples, lock, require_state
+from studies.models import CHANGEABLE, State, Study
+from studies.permissions import lock_as_coordinator
+from studies.states import has_samples
 from studies.validators import check_day
 
 
 @transaction.atomic
 def draw_sample_codes(*, actor: User, study: Study) -> None:
     """Draw the codes before collection opens, so that the labels can be printed."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     if drawn := allocate(study):
         audit.record(study, coordinator, "samples.allocated", after={"samples": len(drawn)})
     elif not has_samples(study):
@@ -39,9 +37,7 @@ def record_dispatch(
     *, actor: User, study: Study, laboratories: Collection[int], dispatched_on: date | None
 ) -> None:
     """Record when the parcels for these laboratories, given by id, left. None takes it back."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     chosen = study.laboratories.filter(pk__in=laboratories)
     if not (codes := sorted(chosen.values_list("code", flat=True))):
         raise Refused("Tick the laboratories whose samples you sent.")

@@ -12,9 +12,8 @@ from accounts.models import User
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.homogeneity import check_homogeneity
 from studies import audit
-from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Role, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import CHANGEABLE, HomogeneityCheck, Level, Measurand, Membership, Study
+from studies.permissions import lock_as_coordinator
 from studies.validators import clean_message
 
 
@@ -29,7 +28,7 @@ def record_check(
     reason: str = "",
 ) -> HomogeneityCheck:
     """Judge results by container. To replace the check in force takes a `reason`."""
-    study, coordinator = _begin(actor, measurand)
+    study, coordinator = lock_as_coordinator(actor, measurand.study, *CHANGEABLE)
     if level.study_id != study.pk:
         raise Http404
     try:
@@ -52,18 +51,11 @@ def record_check(
 @transaction.atomic
 def withdraw_check(*, actor: User, check: HomogeneityCheck, reason: str) -> None:
     """Keep a check out of the report, as when it was entered for the wrong material."""
-    study, coordinator = _begin(actor, check.measurand)
+    study, coordinator = lock_as_coordinator(actor, check.measurand.study, *CHANGEABLE)
     reason = clean_message(reason, "Say why you withdraw this check.", field="reason")
     if not HomogeneityCheck.objects.in_force(study).filter(pk=check.pk).exists():
         raise Refused("This check has already been withdrawn or replaced.")
     _withdraw(study, coordinator, check, reason)
-
-
-def _begin(actor: User, measurand: Measurand) -> tuple[Study, Membership]:
-    study = lock(measurand.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
-    return study, coordinator
 
 
 def _withdraw(study: Study, member: Membership, check: HomogeneityCheck, reason: str) -> None:

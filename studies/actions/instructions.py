@@ -9,9 +9,8 @@ from accounts.models import User
 from studies import audit
 from studies.audit import Private
 from studies.instructions import drafted
-from studies.models import CHANGEABLE, File, Role, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import CHANGEABLE, File, Study
+from studies.permissions import lock_as_coordinator
 from studies.validators import check_size
 
 LONGEST = 50_000  # characters of instructions
@@ -21,9 +20,7 @@ MOST_QUESTIONS, LONGEST_QUESTION = 20, 300
 @transaction.atomic
 def write_instructions(*, actor: User, study: Study, text: str) -> None:
     """Replace the drafted instructions. With no text they follow the plan again."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     text = "\n".join(text.strip().splitlines())
     if len(text) > LONGEST:
         raise Refused(f"Use at most {LONGEST:,} characters, and attach the rest.", field="text")
@@ -39,9 +36,7 @@ def write_instructions(*, actor: User, study: Study, text: str) -> None:
 @transaction.atomic
 def attach_method(*, actor: User, study: Study, name: str, content: bytes | None) -> None:
     """Attach the method's text or, with None, take it away. An earlier file stays on record."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     if content is None:
         if study.method_file_id is not None:
             audit.record(study, coordinator, "method.detached")
@@ -57,9 +52,7 @@ def attach_method(*, actor: User, study: Study, name: str, content: bytes | None
 @transaction.atomic
 def set_enlistment_questions(*, actor: User, study: Study, questions: Sequence[str]) -> None:
     """Answers already given keep the wording that they answered."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     questions = list(dict.fromkeys(filter(None, map(str.strip, questions))))
     if len(questions) > MOST_QUESTIONS or any(len(q) > LONGEST_QUESTION for q in questions):
         raise Refused(

@@ -20,7 +20,7 @@ from studies.actions.members import check_role, end_membership
 from studies.audit import Private
 from studies.emails import invitation_email
 from studies.models import Invitation, Laboratory, Membership, Role, State, Study
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, require_state
 from studies.validators import clean_address
 
@@ -45,9 +45,7 @@ def invite(
     by_mail: bool = True,
 ) -> IssuedInvitation:
     """Invite someone. An earlier link to the same person for the same role stops working."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     check_role(study, role, laboratory)
     email = clean_address(email, field="email")
     if (
@@ -235,9 +233,7 @@ def resend(
 
 @transaction.atomic
 def revoke(*, actor: User, invitation: Invitation) -> None:
-    study = lock(invitation.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, invitation.study, *State)
     _require_unanswered(invitation)
     invitation.revoked_at = timezone.now()
     invitation.save(update_fields=["revoked_at"])

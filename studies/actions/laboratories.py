@@ -22,7 +22,7 @@ from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
 from studies.audit import Private
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
-from studies.permissions import access_to, require_role
+from studies.permissions import access_to, lock_as_coordinator
 from studies.planning.rules import check_deadline, check_length, check_names
 from studies.states import has_results, lock, require_state
 from studies.validators import check_day, clean_address, clean_message
@@ -42,9 +42,7 @@ def add_laboratories(
     *, actor: User, study: Study, laboratories: Sequence[NewLaboratory]
 ) -> list[Laboratory]:
     """Add them to the end of the list. One that comes after collection closed may still submit."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     if not laboratories:
         return []
     present = list(study.laboratories.all())
@@ -115,9 +113,7 @@ def revise_laboratory(
     confirmed: str = "",
 ) -> None:
     """Another code withdraws the present one, and must be `confirmed`."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     laboratory.refresh_from_db()
     check_deadline(own_deadline)
     if not code:
@@ -140,9 +136,7 @@ def revise_laboratory(
 @transaction.atomic
 def redraw_codes(*, actor: User, study: Study, confirmed: str = "") -> None:
     """Give every laboratory a new code, at random."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     _require_free_codes(study)
     laboratories = list(study.laboratories.all())
     before = {"laboratories": _key(laboratories)}
@@ -163,9 +157,7 @@ def _require_free_codes(study: Study) -> None:
 @transaction.atomic
 def remove_laboratory(*, actor: User, laboratory: Laboratory, confirmed: str = "") -> None:
     """Take off the list one that was added by mistake."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     if (found := removable(study).filter(pk=laboratory.pk).first()) is None:
         raise Refused("This laboratory has begun to take part. Withdraw it instead.")
     audit.record(study, coordinator, "laboratory.removed", before={"laboratories": _key([found])})
@@ -256,9 +248,7 @@ def answer_enlistment(
 @transaction.atomic
 def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     """Its results stay on record, but leave the analysis. Its unused links stop working."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    _, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     reason = clean_message(reason, "Say why the laboratory is withdrawn.", field="reason")
     laboratory.refresh_from_db()
     if laboratory.status != Laboratory.Status.WITHDRAWN:
@@ -270,9 +260,7 @@ def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> 
 @transaction.atomic
 def reinstate_laboratory(*, actor: User, laboratory: Laboratory) -> None:
     """Bring back one that declined or was withdrawn, with any results that it had."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     laboratory.refresh_from_db()
     if not laboratory.takes_part:
         reported = laboratory.submissions.exists()

@@ -23,8 +23,8 @@ from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
 from studies.actions.samples import spots
 from studies.audit import Private
-from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, Study, Target
-from studies.permissions import require_role
+from studies.models import CHANGEABLE, Level, Measurand, Membership, Study, Target
+from studies.permissions import lock_as_coordinator
 from studies.planning.rules import (
     check_decimals,
     check_entries,
@@ -32,7 +32,7 @@ from studies.planning.rules import (
     check_names,
     entries_of,
 )
-from studies.states import has_draft_results, lock, require_state
+from studies.states import has_draft_results
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class TargetValues:
 @transaction.atomic
 def revise_measurands(*, actor: User, study: Study, measurands: Sequence[NewMeasurand]) -> None:
     """Make this the whole list, in this order. One that is left out is removed."""
-    _revise(*_begin(actor, study), Measurand, measurands)
+    _revise(*lock_as_coordinator(actor, study, *CHANGEABLE), Measurand, measurands)
 
 
 @transaction.atomic
@@ -75,18 +75,11 @@ def revise_levels(
 
     A change that withdraws codes or alters labels must be `confirmed`.
     """
-    study, coordinator = _begin(actor, study)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     with confirming(study, coordinator, confirmed):
         _revise(study, coordinator, Level, levels)
         keep_pairs_secret(study, spots(study))
         allocate_if_drawn(study)
-
-
-def _begin(actor: User, study: Study) -> tuple[Study, Membership]:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
-    return study, coordinator
 
 
 def _revise(
@@ -184,7 +177,7 @@ def set_targets(
     *, actor: User, measurand: Measurand, targets: Mapping[Level, TargetValues]
 ) -> None:
     """Set reference values, plausible ranges and decimals. Other levels stay as they are."""
-    study, coordinator = _begin(actor, measurand.study)
+    study, coordinator = lock_as_coordinator(actor, measurand.study, *CHANGEABLE)
     stored = {target.level_id: target for target in measurand.targets.all()}
     before, after = {}, {}
     for level, wanted in targets.items():

@@ -9,8 +9,7 @@ from accounts.models import User
 from studies import audit
 from studies.audit import Private
 from studies.models import Laboratory, Membership, Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.permissions import lock_as_coordinator
 
 
 @transaction.atomic
@@ -18,9 +17,7 @@ def take_role(
     *, actor: User, study: Study, role: Role, laboratory: Laboratory | None = None
 ) -> Membership:
     """Give the coordinator a further role, with no invitation. A role already held stays as it is."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     check_role(study, role, laboratory)
     membership, new = study.memberships.get_or_create(
         user=actor, role=role, laboratory=laboratory, ended_at=None
@@ -34,9 +31,7 @@ def take_role(
 @transaction.atomic
 def end_membership(*, actor: User, membership: Membership, reason: str = "") -> None:
     """End someone's role. What they did in it stays on record."""
-    study = lock(membership.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, membership.study, *State)
     membership.refresh_from_db()
     if membership.ended_at is not None:
         return

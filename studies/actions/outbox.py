@@ -15,7 +15,7 @@ from studies.actions.invitations import resend
 from studies.audit import Private
 from studies.emails import announcement_email
 from studies.models import Letter, Role, State, Study
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, require_state
 from studies.validators import clean_message
 
@@ -29,9 +29,7 @@ class Resent:
 @transaction.atomic
 def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
     """Write to each supervisor separately, and return how many. The same words go once a day."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     text = clean_message(text, "Write your message.", field="text")
     subject, body = announcement_email(study, actor, subject, text)
     once = f"announcement {timezone.now().date()} {subject} {text}"

@@ -19,7 +19,7 @@ from studies.actions.recoding import confirming
 from studies.actions.samples import containers, reallocate
 from studies.audit import Private
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, State, Study
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.planning.rules import check_entries, entries_of, settle
 from studies.states import has_draft_results, has_results, has_samples, lock, require_state
 from studies.validators import clean_message
@@ -83,9 +83,7 @@ def revise_plan(*, actor: User, study: Study, confirmed: str = "", **changes: An
     """Change fields named in `REVISABLE`. A change that withdraws codes must be `confirmed`."""
     if unknown := set(changes) - set(REVISABLE):
         raise TypeError(f"These cannot be revised: {sorted(unknown)}")
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     old = copy(study)
     for name, value in changes.items():
         setattr(study, name, value)
@@ -124,9 +122,7 @@ def why_fixed(study: Study, name: str) -> str:
 
 @transaction.atomic
 def set_deadline(*, actor: User, study: Study, deadline: datetime | None, time_zone: str) -> None:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     old = copy(study)
     study.deadline, study.time_zone = deadline, time_zone
     settle(study)

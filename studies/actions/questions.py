@@ -14,7 +14,7 @@ from studies import audit, emails
 from studies.audit import Private
 from studies.emails import answer_email
 from studies.models import Laboratory, Question, Role, State
-from studies.permissions import access_to, require_role
+from studies.permissions import access_to, lock_as_coordinator
 from studies.states import lock, require_state
 from studies.validators import clean_message
 
@@ -65,9 +65,7 @@ def ask(*, actor: User, laboratory: Laboratory, text: str) -> Question:
 @transaction.atomic
 def answer(*, actor: User, question: Question, text: str, shared_text: str = "") -> None:
     """Answer the laboratory or, given the question in words that name nobody, every laboratory."""
-    study = lock(question.laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, question.laboratory.study, *State)
     question.refresh_from_db()
     text, shared_text = clean_message(text, "Write your answer.", field="text"), shared_text.strip()
     if (question.answer, question.shared_text) == (text, shared_text):

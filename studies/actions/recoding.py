@@ -21,13 +21,11 @@ from studies.models import (
     CHANGEABLE,
     Laboratory,
     Membership,
-    Role,
     Sample,
     Study,
     WithdrawnLaboratoryCode,
 )
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.permissions import lock_as_coordinator
 
 
 @dataclass(frozen=True)
@@ -114,9 +112,7 @@ def labels_due(study: Study) -> QuerySet[Sample]:
 @transaction.atomic
 def record_printing(*, actor: User, study: Study, labels: Collection[str]) -> None:
     """Note that labels with these texts were printed. One that has changed since is still due."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     due = labels_due(study).select_related("level", "laboratory")
     if printed := [sample.pk for sample in due if sample.label in labels]:
         for keys in in_chunks(printed):

@@ -23,12 +23,12 @@ from studies.actions.code_withdrawal import (
     withdraw,
 )
 from studies.audit import Private
-from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
-from studies.permissions import require_role
+from studies.models import REPORTING, Laboratory, Sample, State, Study
+from studies.permissions import lock_as_coordinator
 from studies.places import Place, planned_places
 from studies.planning.layouts import LAYOUTS
 from studies.sample_codes import MOST_CODES, draw_code
-from studies.states import has_samples, lock, require_state
+from studies.states import has_samples
 
 MOST_PRACTICE_SAMPLES = 10  # for one laboratory
 
@@ -86,9 +86,7 @@ def reallocate(study: Study) -> None:
 @transaction.atomic
 def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[Sample]:
     """See that every laboratory that takes part has `count` samples to practise on."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.DRAFT, State.COLLECTING)
+    study, coordinator = lock_as_coordinator(actor, study, State.DRAFT, State.COLLECTING)
     if not 1 <= count <= MOST_PRACTICE_SAMPLES:
         raise Refused(f"Give a number from 1 to {MOST_PRACTICE_SAMPLES}.", field="count")
     held = list(
@@ -107,9 +105,7 @@ def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[S
 @transaction.atomic
 def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
     """Give a broken or lost sample's place to a container from the reserve, under a new code."""
-    study = lock(sample.laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *REPORTING)
+    study, coordinator = lock_as_coordinator(actor, sample.laboratory.study, *REPORTING)
     sample.refresh_from_db()
     if sample.replaced_by is not None:
         raise Refused(f"{sample} has already been replaced by {sample.replaced_by}.")

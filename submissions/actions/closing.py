@@ -6,18 +6,16 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from studies import audit, emails
 from studies.audit import Private
-from studies.models import Laboratory, Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, move, require_state
+from studies.models import Laboratory, State, Study
+from studies.permissions import lock_as_coordinator
+from studies.states import move
 from submissions.current_results import current_submissions
 from submissions.emails import reopening_email
 
 
 @transaction.atomic
 def close_collection(*, actor: User, study: Study) -> Study:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.COLLECTING)
+    study, coordinator = lock_as_coordinator(actor, study, State.COLLECTING)
     if not current_submissions(study).exists():
         raise Refused("No laboratory has submitted results, so there would be nothing to analyse.")
     study.laboratories.update(reopened=False)
@@ -27,18 +25,14 @@ def close_collection(*, actor: User, study: Study) -> Study:
 
 @transaction.atomic
 def reopen_collection(*, actor: User, study: Study, reason: str) -> None:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, study, State.ANALYSIS)
     move(study, coordinator, State.COLLECTING, reason=reason)
 
 
 @transaction.atomic
 def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     """Let one laboratory submit once more, while the analysis goes on."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, State.ANALYSIS)
     laboratory.refresh_from_db()
     if not laboratory.takes_part:
         raise Refused(f"{laboratory.name} no longer takes part.", field="laboratory")
@@ -53,9 +47,7 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
 
 @transaction.atomic
 def close_for(*, actor: User, laboratory: Laboratory) -> None:
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, State.ANALYSIS)
     if study.laboratories.filter(pk=laboratory.pk, reopened=True).update(reopened=False):
         audit.record(
             study, coordinator, "laboratory.closed", after={"laboratory": Private(laboratory.code)}

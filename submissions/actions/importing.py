@@ -15,9 +15,9 @@ from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import NewLevel, create_study
 from studies.models import REPORTING, Laboratory, Measurand, Role, State, Study
 from studies.models.people import code_order
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.places import planned_places
-from studies.states import lock, move, require_state
+from studies.states import move
 from submissions.actions.closing import close_collection
 from submissions.actions.versions import store_version
 from submissions.current_results import current_submissions
@@ -80,9 +80,7 @@ def import_results(
     *, actor: User, study: Study, imported: ImportedResults, coded: bool
 ) -> ImportEffect:
     """Add the laboratories and results that the study lacks, and touch no others."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *REPORTING)
+    study, coordinator = lock_as_coordinator(actor, study, *REPORTING)
     effect = effect_of(study, imported, coded=coded)
     new = [
         NewLaboratory(f"Laboratory {label}", label) if coded else NewLaboratory(label)
