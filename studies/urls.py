@@ -63,7 +63,7 @@ in_samples = [
     path("<int:pk>/packing/", sample_sheets.packing_lists, name="packing"),
 ]
 in_messages = [
-    path("", messages.questions, name="messages"),
+    path("", questions.questions, name="messages"),
     path("questions/<int:pk>/", questions.question, name="question"),
     path("write/", messages.write, name="write"),
     path("outbox/", messages.outbox, name="outbox"),

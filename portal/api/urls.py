@@ -5,7 +5,7 @@ from portal.api import schema
 from portal.api import views as imports
 from reports.api import views as reports
 from studies.api import views as studies
-from submissions.api.views import laboratories, queries, submissions
+from submissions.api.views import laboratories, submissions
 
 of_a_laboratory = [
     path("samples/", laboratories.SampleListView.as_view(), name="samples"),
@@ -22,7 +22,7 @@ of_a_study = [
     path("homogeneity/", studies.HomogeneityCheckListView.as_view(), name="homogeneity"),
     path("laboratories/", laboratories.LaboratoryListView.as_view(), name="laboratories"),
     path("laboratories/<str:code>/", include(of_a_laboratory)),
-    path("queries/", queries.QueryListView.as_view(), name="queries"),
+    path("queries/", laboratories.QueryListView.as_view(), name="queries"),
     path("decisions/", analysis.DecisionListView.as_view(), name="decisions"),
     path("runs/", analysis.RunListView.as_view(), name="runs"),
     path("runs/<int:id>/", analysis.RunDetailView.as_view(), name="run"),

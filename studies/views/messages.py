@@ -1,8 +1,7 @@
-"""The laboratories' questions, writing to them all, and the outbox."""
+"""Writing to all laboratories, and the outbox."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
@@ -15,21 +14,10 @@ from studies.decorators import study_page
 from studies.emails import ADDRESSES, announcement_email, people_in
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm
-from studies.models import Letter, Question, Role, Study
+from studies.models import Letter, Role, Study
 from studies.permissions import Access
 
 PAGE = 50
-
-
-@study_page(Role.COORDINATOR)
-def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    asked = (
-        Question.objects.filter(laboratory__study=access.study)
-        .select_related("laboratory")
-        .order_by(F("answered_at").desc(nulls_first=True), "id")
-    )
-    page = Paginator(asked, PAGE).get_page(request.GET.get("page"))
-    return render(request, "studies/messages/questions.html", {"page": page})
 
 
 @study_page(Role.COORDINATOR)

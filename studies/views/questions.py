@@ -1,8 +1,10 @@
-"""Answering a laboratory's question."""
+"""Listing and answering the laboratories' questions."""
 
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
@@ -50,3 +52,14 @@ def _form_of(question: Question, data: Any = None) -> AnswerForm:
             "shared_text": shared or question.text,
         },
     )
+
+
+@study_page(Role.COORDINATOR)
+def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
+    asked = (
+        Question.objects.filter(laboratory__study=access.study)
+        .select_related("laboratory")
+        .order_by(F("answered_at").desc(nulls_first=True), "id")
+    )
+    page = Paginator(asked, 50).get_page(request.GET.get("page"))
+    return render(request, "studies/messages/questions.html", {"page": page})

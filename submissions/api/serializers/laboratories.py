@@ -1,10 +1,11 @@
-"""Serializers of levels, laboratories and samples."""
+"""Serializers of levels, laboratories, their samples and the queries put to them."""
 
 from rest_framework import fields
 
 from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from studies import models
 from studies.api.serializers import NOT_FOR_LABORATORIES
+from submissions.models import Query
 
 NAMED = "For the laboratory and the coordinator alone."
 
@@ -46,3 +47,17 @@ class SampleSerializer(OutputSerializer):
     place = PlaceSerializer(
         required=False, help_text="What the code stands for. For the coordinator alone."
     )
+
+
+class QuerySerializer(OutputSerializer):
+    id = fields.IntegerField()
+    laboratory = fields.CharField(help_text="Its code.")
+    measurand = fields.CharField()
+    level = fields.CharField(allow_null=True, help_text="Null if it is secret.")
+    text = fields.CharField()
+    measure_again = fields.BooleanField()
+    asked_at = UTCDateTimeField()
+    outcome = fields.ChoiceField(Query.Outcome.values)
+    answer = fields.CharField()
+    answered_at = UTCDateTimeField(allow_null=True)
+    submission = fields.IntegerField(allow_null=True, help_text="The correction that answered it.")

@@ -1,4 +1,4 @@
-"""API views of levels, laboratories and samples."""
+"""API views of levels, laboratories, their samples and the queries put to them."""
 
 from collections import defaultdict
 from typing import Any
@@ -12,9 +12,18 @@ from studies.permissions import PLANNERS
 from submissions.api.serializers.laboratories import (
     LaboratorySerializer,
     LevelSerializer,
+    QuerySerializer,
     SampleSerializer,
 )
-from submissions.permissions import REPORTERS, known_laboratories, may_know_name
+from submissions.models import Query
+from submissions.permissions import (
+    ASKERS,
+    QUERY_READERS,
+    REPORTERS,
+    known_laboratories,
+    may_know_name,
+    visible_queries,
+)
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
 
@@ -88,3 +97,24 @@ class SampleListView(StudyAPIView):
             return data
 
         return self.page(SampleSerializer, sheet.containers, describe)
+
+
+class QueryListView(StudyAPIView):
+    rules = {"GET": frozenset(QUERY_READERS)}
+
+    @extend_schema(
+        operation_id="queries", tags=["Laboratories"], responses=QuerySerializer(many=True)
+    )
+    def get(self, request: Request, slug: str) -> Response:
+        """Questions on results, oldest first. A supervisor gets those to their own laboratory."""
+        found = visible_queries(self.access).select_related("correction").order_by("pk")
+        return self.page(QuerySerializer, found, self._describe)
+
+    def _describe(self, query: Query) -> dict[str, Any]:
+        shows_level = self.access.holds(*ASKERS) or not hides_levels(self.access.study)
+        return vars(query) | {
+            "laboratory": query.laboratory.code,
+            "measurand": query.measurand.name,
+            "level": query.level.name if shows_level else None,
+            "submission": query.correction.number if query.correction else None,
+        }
