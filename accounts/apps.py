@@ -6,9 +6,4 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         # They listen to signals.
-        from accounts import (
-            second_factor,  # noqa: F401
-            security_events,  # noqa: F401
-            sessions,  # noqa: F401
-            tokens,  # noqa: F401
-        )
+        from accounts import second_factor, security_events, sessions, tokens  # noqa: F401

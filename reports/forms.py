@@ -15,15 +15,11 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import parse_value
 from studies.forms import blinding
-from studies.forms.fields import file_in_words
-
-
-def _text(label: str, rows: int = 3, **options: Any) -> forms.CharField:
-    return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+from studies.forms.fields import file_in_words, long_text
 
 
 class PassageForm(SharedForm):
-    text = _text("Text", 10, required=False)
+    text = long_text("Text", 10, required=False)
 
 
 class SettingsForm(SharedForm):
@@ -82,7 +78,7 @@ class RemarksForm(SharedForm):
         for remark in remarks:
             initial = remark.text if remark.printed is None else remark.printed
             label = f"To print for laboratory {remark.code}"
-            self.fields[remark.key] = _text(label, 2, required=False, initial=initial)
+            self.fields[remark.key] = long_text(label, 2, required=False, initial=initial)
 
 
 class FinalValueField(forms.CharField):
@@ -105,7 +101,7 @@ class ValuesForm(SharedForm):
 
     unshared = ("seen",)
 
-    reason = _text("Reason", 2, required=False)
+    reason = long_text("Reason", 2, required=False)
     seen = forms.CharField(widget=forms.HiddenInput, required=False)
 
     def __init__(
@@ -141,7 +137,7 @@ class SignForm(forms.Form):
         widget=forms.RadioSelect,
         error_messages={"required": "Choose whether you approve, abstain or object."},
     )
-    reason = _text(
+    reason = long_text(
         "Why you object",
         required=False,
         help_text="The coordinator, the statistician and the panel will read this.",
@@ -158,7 +154,7 @@ class CommentForm(forms.Form):
     section = forms.ChoiceField(required=False)
     parent = forms.IntegerField(required=False, widget=forms.HiddenInput)
     origin = forms.CharField(required=False, widget=forms.HiddenInput)
-    text = _text("Comment", error_messages={"required": "Write your comment."})
+    text = long_text("Comment", error_messages={"required": "Write your comment."})
     despite_names = blinding.despite_names()
 
     def __init__(self, data: Any, headings: Mapping[str, str]) -> None:
@@ -167,7 +163,7 @@ class CommentForm(forms.Form):
 
 
 class TakeBackForm(forms.Form):
-    reason = _text(
+    reason = long_text(
         "Reason",
         help_text="The panel will read this, so name no laboratory.",
         error_messages={"required": "Say why the study goes back to analysis."},

@@ -98,15 +98,11 @@ def people_in(study: Study, role: Role) -> list[User]:
 def opening_email(laboratory: Laboratory) -> tuple[str, str]:
     """Return the subject and the body."""
     study = laboratory.study
-    context = {
-        "laboratory": laboratory,
-        "study": study,
-        "link": site_link(study.get_absolute_url()),
-    }
+    link = site_link(study.get_absolute_url())
+    context = {"laboratory": laboratory, "study": study, "link": link}
     with timezone.override(study.zone):
-        return f"The study is open: {study.title}", render_to_string(
-            "studies/mail/opening.txt", context
-        )
+        body = render_to_string("studies/mail/opening.txt", context)
+    return f"The study is open: {study.title}", body
 
 
 def invitation_email(invitation: Invitation, sender: User, note: str = "") -> tuple[str, str]:

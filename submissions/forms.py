@@ -9,7 +9,7 @@ from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import ROLE_TITLES
 from studies.blinding import Names
 from studies.forms.blinding import despite_names
-from studies.forms.fields import laboratory_field
+from studies.forms.fields import laboratory_field, long_text
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
@@ -24,10 +24,7 @@ TO_THE_STATISTICIAN = (
 
 
 def _text(label: str, hint: str = "", *, required: bool = True) -> forms.CharField:
-    widget = forms.Textarea({"rows": 3})
-    return forms.CharField(
-        label=label, help_text=hint, required=required, max_length=5000, widget=widget
-    )
+    return long_text(label, help_text=hint, required=required, max_length=5000)
 
 
 def keeps_code_secret(

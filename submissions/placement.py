@@ -82,9 +82,7 @@ def place_entries(
     problems: dict[str, list[str]] = defaultdict(list)
     samples: dict[tuple[int, LaboratorySample], dict[str, TypedResult]] = defaultdict(dict)
     for number, entry in enumerate(entries, 1):
-        where = f"entry {number}"
-        if isinstance(entry, UploadedResult):
-            where = entry.where
+        where = entry.where if isinstance(entry, UploadedResult) else f"entry {number}"
         try:
             samples[finder.measurand(entry).pk, finder.container(entry)][where] = entry
         except _NoSlot as no_slot:

@@ -11,11 +11,7 @@ from rest_framework.response import Response
 
 from accounts.api.views import Rule
 from analysis import models
-from analysis.api.serializers import (
-    DecisionSerializer,
-    RunSerializer,
-    RunSummarySerializer,
-)
+from analysis.api.serializers import DecisionSerializer, RunSerializer, RunSummarySerializer
 from analysis.measurand_state import decisions_in_force
 from analysis.runs import catch_up
 from analysis.views.workbench import READERS, require_reader
@@ -25,6 +21,8 @@ TAGS = ["Analysis"]
 
 
 class AnalysisAPIView(StudyAPIView):
+    rules = {"GET": frozenset(READERS)}
+
     def check_access(self, rule: Rule) -> None:
         super().check_access(rule)
         require_reader(self.access)
@@ -43,8 +41,6 @@ def _run(run: models.Run, current: set[int]) -> dict[str, Any]:
 
 
 class DecisionListView(AnalysisAPIView):
-    rules = {"GET": frozenset(READERS)}
-
     @extend_schema(operation_id="decisions", tags=TAGS, responses=DecisionSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """Every decision and withdrawal, oldest first."""
@@ -67,8 +63,6 @@ class DecisionListView(AnalysisAPIView):
 
 
 class RunListView(AnalysisAPIView):
-    rules = {"GET": frozenset(READERS)}
-
     @extend_schema(operation_id="runs", tags=TAGS, responses=RunSummarySerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """The analyses of every measurand, oldest first. New results start a new one."""
@@ -78,8 +72,6 @@ class RunListView(AnalysisAPIView):
 
 
 class RunDetailView(AnalysisAPIView):
-    rules = {"GET": frozenset(READERS)}
-
     @extend_schema(operation_id="run", tags=TAGS, responses=RunSerializer)
     def get(self, request: Request, slug: str, id: int) -> Response:
         """One analysis, with the results that it was given and every statistic, unrounded."""

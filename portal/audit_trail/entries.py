@@ -39,13 +39,8 @@ class AuditEntry:
     codes: set[str]  # of the laboratories concerned
 
     def mentions(self, text: str) -> bool:
-        parts = [
-            self.who,
-            self.sentence,
-            self.reason,
-            *(part or "" for change in self.changes for part in change),
-        ]
-        return folded(text) in folded(" ".join(parts))
+        changes = (part or "" for change in self.changes for part in change)
+        return folded(text) in folded(" ".join([self.who, self.sentence, self.reason, *changes]))
 
 
 def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
@@ -59,10 +54,8 @@ def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
         codes.add(event.actor.laboratory.code)
     changes = []
     for key in sorted(values, key=lambda key: (key not in _LABORATORY_KEYS, key)):
-        old, new = (
-            _words(before.get(key)),
-            _words(values[key] if key in after or not after else None),
-        )
+        old = _words(before.get(key))
+        new = _words(values[key] if key in after or not after else None)
         if key in _LABORATORY_KEYS and new in names:
             changes.append(FieldChange("Laboratory", None, f"{names[new]} ({new})"))
         elif key == "laboratories" and isinstance(versions := values[key], dict):

@@ -10,9 +10,7 @@ from studies.models import Study
 
 
 class ReminderForm(forms.Form):
-    note = forms.CharField(
-        label="Add a few words", required=False, max_length=2000, widget=forms.Textarea({"rows": 3})
-    )
+    note = long_text("Add a few words", required=False, max_length=2000)
 
 
 class ReopenForm(forms.Form):

@@ -59,13 +59,8 @@ def _collecting(study: Study) -> list[Task]:
     if waiting := counts["outstanding"]:
         return [_still_to_report(study, outstanding(study), waiting)]
     if counts["submitted"]:
-        return [
-            Task(
-                "Close collection",
-                reverse("close", args=[study.slug]),
-                "No more results are awaited.",
-            )
-        ]
+        url = reverse("close", args=[study.slug])
+        return [Task("Close collection", url, "No more results are awaited.")]
     return []
 
 

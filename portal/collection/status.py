@@ -114,23 +114,19 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
             expired.add(invitation.laboratory_id)
         else:
             invited.setdefault(invitation.laboratory_id, []).append(invitation.email)
+    invitations = dict.fromkeys(expired, "expired") | dict.fromkeys(invited, "sent")
+    invitations |= dict.fromkeys(joined, "joined")
     submissions = {
         s.laboratory_id: s
         for s in current_submissions(study).filter(chosen).select_related("entered_by")
     }
     saved = Draft.objects.filter(chosen).values_list("laboratory", "saved_at", "fields")
     drafts = {pk: saved_at for pk, saved_at, fields in saved if has_unsubmitted(fields)}
-    queries = Counter(
-        Query.objects.filter(chosen, outcome=Query.Outcome.OPEN).values_list(
-            "laboratory", flat=True
-        )
-    )
+    asked = Query.objects.filter(chosen, outcome=Query.Outcome.OPEN)
+    queries = Counter(asked.values_list("laboratory", flat=True))
 
-    levels, places, measurands = (
-        list(study.levels.all()),
-        len(planned_places(study)),
-        study.measurands.count(),
-    )
+    levels, places = list(study.levels.all()), len(planned_places(study))
+    planned = places * study.measurands.count()
     cells = (
         Result.objects.filter(submission__in=list(submissions.values()))
         .exclude(qualifier=Qualifier.MISSING)
@@ -144,18 +140,12 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
         LaboratoryStatus(
             laboratory=laboratory,
             addresses=joined.get(pk) or invited.get(pk, []),
-            invitation="joined"
-            if pk in joined
-            else "sent"
-            if pk in invited
-            else "expired"
-            if pk in expired
-            else "none",
+            invitation=invitations.get(pk, "none"),
             submission=submissions.get(pk),
             drafted_at=drafts.get(pk),
             open_queries=queries[pk],
             fills=[
-                LevelProgress(level, reported[pk, level.pk], places * measurands)
+                LevelProgress(level, reported[pk, level.pk], planned)
                 for level in levels
                 if pk in submissions
             ],

@@ -57,10 +57,8 @@ def _choose_file(
     form = kind(posted(request), request.FILES if request.method == "POST" else None)
     if form.is_valid():
         with refusals_on(form):
-            files, design = (
-                form.cleaned_data["file"],
-                study.design if study else form.cleaned_data["design"],
-            )
+            files = form.cleaned_data["file"]
+            design = study.design if study else form.cleaned_data["design"]
             check_size(sum(file.size for file in files))
             name, content = actions.as_one_file(
                 [InputFile(file.name, file.read()) for file in files]

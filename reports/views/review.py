@@ -104,9 +104,7 @@ def take_back(request: AuthenticatedRequest, access: Access, number: int) -> Htt
     ):
         with refusals_on(form):
             sending.take_back(
-                actor=access.user,
-                version=version,
-                reason=form.cleaned_data["reason"],
+                actor=access.user, version=version, reason=form.cleaned_data["reason"]
             )
             messages.success(request, "The study is in analysis again.")
             return redirect("reports:report", access.study.slug)

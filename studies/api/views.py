@@ -17,6 +17,7 @@ from studies.models import Role, Study
 from studies.permissions import PLANNERS, Access, access_to, studies_of
 
 EVERYONE = frozenset(Role)
+TAGS = ["StudyListView"]
 
 
 def reachable_studies(view: BaseAPIView) -> QuerySet[Study]:
@@ -48,9 +49,7 @@ def _describe_study(study: models.Study, roles: Collection[str]) -> dict[str, An
 class StudyListView(BaseAPIView):
     rules = {"GET": "signed in"}
 
-    @extend_schema(
-        operation_id="studies", tags=["StudyListView"], responses=StudySerializer(many=True)
-    )
+    @extend_schema(operation_id="studies", tags=TAGS, responses=StudySerializer(many=True))
     def get(self, request: Request) -> Response:
         """The studies in which you have a role, oldest first."""
         memberships = list(self.user.memberships.current().values_list("study", "role"))
@@ -66,7 +65,7 @@ class StudyListView(BaseAPIView):
 class StudyDetailView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(operation_id="study", tags=["StudyListView"], responses=StudySerializer)
+    @extend_schema(operation_id="study", tags=TAGS, responses=StudySerializer)
     def get(self, request: Request, slug: str) -> Response:
         """One study."""
         roles = [membership.role for membership in self.access.memberships]
@@ -76,9 +75,7 @@ class StudyDetailView(StudyAPIView):
 class MeasurandListView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
-    @extend_schema(
-        operation_id="measurands", tags=["StudyListView"], responses=MeasurandSerializer(many=True)
-    )
+    @extend_schema(operation_id="measurands", tags=TAGS, responses=MeasurandSerializer(many=True))
     def get(self, request: Request, slug: str) -> Response:
         """What is measured, in the study's order."""
         found = self.access.study.measurands.all()

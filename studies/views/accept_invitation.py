@@ -20,11 +20,8 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     if found is None:
         reason = "This link is not valid. Check that you have all of it: mail can break long links."
         return render(request, "studies/invitation_closed.html", {"reason": reason}, status=404)
-    invitee = (
-        request.user
-        if isinstance(request.user, User) and request.user.email == found.email
-        else None
-    )
+    user = request.user
+    invitee = user if isinstance(user, User) and user.email == found.email else None
     if found.accepted_at and invitee:  # People come back through the only link that they have.
         return redirect(found.study)
     try:

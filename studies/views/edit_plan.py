@@ -8,7 +8,13 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
-from studies.actions import measurands_and_levels
+from studies.actions.measurands_and_levels import (
+    NewLevel,
+    NewMeasurand,
+    revise_levels,
+    revise_measurands,
+    set_targets,
+)
 from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
 from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms import plan as forms
@@ -97,12 +103,8 @@ def measurands(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return forms.MeasurandsForm(data, study, measurands=study.measurands.values())
 
     def save() -> None:
-        rows = [
-            measurands_and_levels.NewMeasurand(**row) for row in form.cleaned_data["measurands"]
-        ]
-        measurands_and_levels.revise_measurands(
-            actor=request.user, study=access.study, measurands=rows
-        )
+        rows = [NewMeasurand(**row) for row in form.cleaned_data["measurands"]]
+        revise_measurands(actor=request.user, study=access.study, measurands=rows)
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
@@ -117,8 +119,8 @@ def levels(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return forms.LevelsForm(data, study, levels=study.levels.values())
 
     def save() -> None:
-        rows = [measurands_and_levels.NewLevel(**row) for row in form.cleaned_data["levels"]]
-        measurands_and_levels.revise_levels(
+        rows = [NewLevel(**row) for row in form.cleaned_data["levels"]]
+        revise_levels(
             actor=request.user, study=access.study, levels=rows, confirmed=confirmation(request)
         )
 
@@ -138,7 +140,7 @@ def targets(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespo
         by_id = study.levels.in_bulk()
         typed = form.known({key: level.name for key, level in by_id.items()}, measurand.unit)
         wanted = {by_id[key]: values for key, values in typed.items()}
-        measurands_and_levels.set_targets(actor=request.user, measurand=measurand, targets=wanted)
+        set_targets(actor=request.user, measurand=measurand, targets=wanted)
 
     if form.save(save, current=lambda: forms.TargetsForm(None, lock(study), measurand)):
         return _saved(request, access, f"The values for {measurand.name} have been saved.")

@@ -51,11 +51,9 @@ def outbox(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if request.method == "POST":
         return _send_again(request, study)
     only_unsent = request.GET.get("show") == "refused"
-    letters = (
-        undelivered_mail.failed(study) | undelivered_mail.waiting(study)
-        if only_unsent
-        else study.letters.all()
-    )
+    letters = study.letters.all()
+    if only_unsent:
+        letters = undelivered_mail.failed(study) | undelivered_mail.waiting(study)
     letters = letters.select_related("mail__job", "laboratory")
     page = Paginator(letters, PAGE).get_page(request.GET.get("page"))
     failed = set(undelivered_mail.failed(study).values_list("pk", flat=True))

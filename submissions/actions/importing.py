@@ -88,10 +88,8 @@ def import_results(
     ]
     added = add_laboratories(actor=actor, study=study, laboratories=new)
     takers = effect.first_results | dict(zip(effect.new, added, strict=True))
-    measurands, levels = (
-        _measurands(study, imported),
-        {level.name: level for level in study.levels.all()},
-    )
+    measurands = _measurands(study, imported)
+    levels = {level.name: level for level in study.levels.all()}
     by_lab = _by_lab(imported)
     for label, laboratory in sorted(takers.items(), key=lambda item: code_order(item[1].code)):
         results = [

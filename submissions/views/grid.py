@@ -236,11 +236,8 @@ def _seen(request: AuthenticatedRequest) -> dict[str, str]:
         seen = json.loads(request.POST.get("seen", ""))
     except (ValueError, RecursionError):
         return {}
-    return (
-        {n: text for n, text in seen.items() if isinstance(text, str)}
-        if isinstance(seen, dict)
-        else {}
-    )
+    items = seen.items() if isinstance(seen, dict) else ()
+    return {name: text for name, text in items if isinstance(text, str)}
 
 
 def _change_files(context: LaboratoryContext) -> None:

@@ -93,8 +93,4 @@ def samples(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRe
         messages.success(request, "The samples' arrival is recorded.")
         _point_out_withdrawn(context, form.cleaned_data["note"])
         return context.redirect("tasks")
-    return context.render(
-        "samples",
-        form=form,
-        containers=containers_of(laboratory),
-    )
+    return context.render("samples", form=form, containers=containers_of(laboratory))

@@ -27,6 +27,8 @@ from submissions.permissions import (
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
 
+TAGS = ["LaboratoryListView"]
+
 
 class LevelListView(StudyAPIView):
     rules = {"GET": EVERYONE}
@@ -46,9 +48,7 @@ class LaboratoryListView(StudyAPIView):
     rules = {"GET": EVERYONE}
 
     @extend_schema(
-        operation_id="laboratories",
-        tags=["LaboratoryListView"],
-        responses=LaboratorySerializer(many=True),
+        operation_id="laboratories", tags=TAGS, responses=LaboratorySerializer(many=True)
     )
     def get(self, request: Request, slug: str) -> Response:
         """The laboratories, by code.
@@ -72,9 +72,7 @@ class LaboratoryListView(StudyAPIView):
 class SampleListView(StudyAPIView):
     rules = {"GET": REPORTERS}
 
-    @extend_schema(
-        operation_id="samples", tags=["LaboratoryListView"], responses=SampleSerializer(many=True)
-    )
+    @extend_schema(operation_id="samples", tags=TAGS, responses=SampleSerializer(many=True))
     def get(self, request: Request, slug: str, code: str) -> Response:
         """A laboratory's samples, and the results that are asked on each."""
         laboratory = self.access.laboratory(code)
