@@ -59,45 +59,42 @@ def error_response(status: int, message: str, *problems: tuple[str | None, str])
     return response
 
 
-def exception_response(exception: Exception, request: Any) -> JsonResponse:
-    match exception:
+def exception_response(error: Exception, request: Any) -> JsonResponse:
+    match error:
         case exceptions.ValidationError():
-            problems = _problems(exception.detail, "")
+            problems = _problems(error.detail, "")
             return error_response(
                 400, "The request is not in the form that is asked for.", *problems
             )
         case Refused() | InputError():
-            field, texts = (
-                getattr(exception, "field", None),
-                getattr(exception, "problems", [str(exception)]),
-            )
+            field, texts = getattr(error, "field", None), getattr(error, "problems", [str(error)])
             return error_response(422, "Nothing was changed.", *((field, text) for text in texts))
         case Http404():  # What is hidden and what does not exist answer alike.
             return error_response(404, "There is no such record, or it is not yours to see.")
         case django_exceptions.PermissionDenied():
-            return error_response(403, str(exception) or "This is not for your role.")
+            return error_response(403, str(error) or "This is not for your role.")
         case exceptions.NotAuthenticated():
             return error_response(401, "Send a token in the header “Authorization: Bearer TOKEN”.")
         case exceptions.Throttled():
-            wait = math.ceil(getattr(exception, "wait", None) or 1)
+            wait = math.ceil(getattr(error, "wait", None) or 1)
             response = error_response(429, f"There have been too many requests. Wait {wait} s.")
             response["Retry-After"] = wait
             return response
         case exceptions.APIException():
-            return error_response(exception.status_code, str(exception.detail))
+            return error_response(error.status_code, str(error.detail))
         case Busy():
             response = error_response(
                 429, "Other files are waiting to be read. Send this again in 10 s."
             )
             response["Retry-After"] = 10
             return response
-        case _ if limit := exceeded_limit(request, exception):
+        case _ if limit := exceeded_limit(request, error):
             return error_response(413, limit)
         case django_exceptions.SuspiciousOperation() | django_exceptions.BadRequest():
             return error_response(400, "The request cannot be read.")
     got_request_exception.send(sender=None, request=request)
-    logger.error("Internal Server Error: %s", request.path, exc_info=exception)
-    if is_disk_full(exception):
+    logger.error("Internal Server Error: %s", request.path, exc_info=error)
+    if is_disk_full(error):
         return error_response(507, DISK_FULL_MESSAGE)
     return error_response(500, "Ringtrial has failed. It is safe to send the same request again.")
 

@@ -77,10 +77,8 @@ def check(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
         if request.htmx:
             return HttpResponseClientRefresh()
         messages.success(request, f"The results in {stored.name} are imported.")
-        return redirect(
-            "analysis:workbench" if "title" in _saved_answers(stored) else "collection",
-            stored.study.slug,
-        )
+        route = "analysis:workbench" if "title" in _saved_answers(stored) else "collection"
+        return redirect(route, stored.study.slug)
     if stored.job:
         return render(request, "portal/importing/waiting.html", {"held": stored})
     if request.htmx and "storing" in request.GET:  # The worker refused it.
@@ -121,14 +119,11 @@ def check(request: AuthenticatedRequest, key: UUID) -> HttpResponse:
     else:
         context["asks_design"] = preview.reading.asked_choice == "design"
         context["design_form"] = ImportDesignForm(initial={"design": stored.design})
-    measurands = (
-        list(stored.study.measurands.values_list("name", flat=True)) if stored.study else []
-    )
+    study = stored.study
+    measurands = list(study.measurands.values_list("name", flat=True)) if study else []
     roles = column_roles(stored.design, measurands)
     context["design"] = DESIGNS[stored.design]
-    context |= mapping_context(
-        choices, preview.reading, roles, names_measurands=stored.study is None
-    )
+    context |= mapping_context(choices, preview.reading, roles, names_measurands=study is None)
     return render(request, "portal/importing/check.html", context)
 
 
@@ -142,21 +137,16 @@ def _get_import(request: AuthenticatedRequest, key: UUID) -> Import:
 def _saved_answers(stored: Import) -> dict[str, Any]:
     """Return what was answered before a worker took the file."""
     answers = {name: answer for name, answer in stored.answers.items() if answer}
-    return (
-        answers | {"coded": "codes" if answers.get("coded") else "names"} if stored.answers else {}
-    )
+    coded = "codes" if answers.get("coded") else "names"
+    return answers | {"coded": coded} if stored.answers else {}
 
 
 def _options_form(
     request: AuthenticatedRequest, stored: Import, overview: FileOverview
 ) -> ImportLaboratoriesForm:
     if stored.study is None:
-        title = (
-            ""
-            if stored.name.endswith(" files.zip")
-            else PurePath(stored.name).stem.replace("_", " ")
-        )
-        initial = {"title": title[:200]} | _saved_answers(stored)
+        stem = "" if stored.name.endswith(" files.zip") else PurePath(stored.name).stem
+        initial = {"title": stem.replace("_", " ")[:200]} | _saved_answers(stored)
         return ImportStudyForm(posted(request), imported=overview, initial=initial)
     known = set(stored.study.laboratories.values_list("code", flat=True))
     usual = "codes" if known & set(overview.labs) else "names"

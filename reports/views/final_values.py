@@ -70,11 +70,8 @@ def _save(form: ValuesForm, access: Access, measurand: Measurand) -> bool:
 def _part(
     request: AuthenticatedRequest, analysed: AnalysedMeasurand, final: FinalPrecision, quantity: str
 ) -> dict[str, Any]:
-    view, fit, departure = (
-        final.view,
-        final.computed.get(quantity),
-        analysed.departures.get(quantity),
-    )
+    view, fit = final.view, final.computed.get(quantity)
+    departure = analysed.departures.get(quantity)
     if fit:
         rows = {
             name: (_SQUARES.get(name, name), view.numbers.significant(value, 4))

@@ -43,9 +43,8 @@ def summary(request: AuthenticatedRequest, access: Access, number: int) -> HttpR
             return redirect(version)
     paginated, panel = PaginatedDocument(version.document, version.address("read")), poll(version)
     in_review = version.status == Version.Status.REVIEW and not access.study.archived_at
-    context = discussion(
-        access, version, render_sections(access, version, paginated, paginated.bodies[:1])
-    ) | {
+    sections = render_sections(access, version, paginated, paginated.bodies[:1])
+    context = discussion(access, version, sections) | {
         "form": form,
         "poll": panel,
         "vote": panel.of(access.user) if access.is_panel_member else None,

@@ -51,27 +51,23 @@ def take_upload(
     if (outcome := outcome_of(to_read.find())) is None:
         raise Refused("Nothing was taken, since the file had to be read again. Check it once more.")
     upload = StoredUpload.of(outcome, laboratory)
-    if upload.placement is None:
+    if (placement := upload.placement) is None:
         raise UnusableEntries(*upload.reading.problems)
-    if seal != upload_seal(upload.placement):
+    if seal != upload_seal(placement):
         raise Refused("The file now reads differently from what was shown. Check it again.")
     with transaction.atomic():
         lock_for_entry(actor, laboratory)
         unconfirmed = Attachment.objects.filter(pk=attachment.pk, kind=Kind.UNCONFIRMED)
-        if unconfirmed.update(
-            kind=Kind.RESULTS
-        ):  # A second click must not undo what was typed since.
-            store_draft(
-                ParsedDraft.of(laboratory), upload.placement.changes, upload.placement.meanings
-            )
+        # A second click must not undo what was typed since.
+        if unconfirmed.update(kind=Kind.RESULTS):
+            store_draft(ParsedDraft.of(laboratory), placement.changes, placement.meanings)
             remember(laboratory, upload.reading.parts, choices)
-    return len(upload.placement.slots)
+    return len(placement.slots)
 
 
 def upload_seal(placement: Placement) -> str:
-    return salted_hmac(
-        "submissions.upload", repr(placement.meanings), algorithm="sha256"
-    ).hexdigest()
+    meanings = repr(placement.meanings)
+    return salted_hmac("submissions.upload", meanings, algorithm="sha256").hexdigest()
 
 
 @transaction.atomic

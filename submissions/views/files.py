@@ -42,11 +42,9 @@ def upload(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRes
         with refusals_on(form):
             file = form.cleaned_data["file"]
             check_size(file.size)
+            laboratory = context.laboratory
             attachment = files.receive_upload(
-                actor=request.user,
-                laboratory=context.laboratory,
-                name=file.name,
-                content=file.read(),
+                actor=request.user, laboratory=laboratory, name=file.name, content=file.read()
             )
             return context.redirect("confirm_upload", attachment.pk)
     sheet = ParsedDraft.of(context.laboratory).sheet
@@ -109,12 +107,11 @@ def _preview_context(found: StoredUpload, draft: ParsedDraft) -> dict[str, objec
     keys = {slot.key for slot in placement.slots}
     results = {key: result for key, result in after.outcome.results.items() if key in keys}
     replaced = {
-        key: format_with_readings(old, draft.sheet)
+        key: text
         for key, old in draft.outcome.results.items()
-        if key in keys
-        and old.qualifier != Qualifier.MISSING
-        and format_with_readings(old, draft.sheet)
-        != format_with_readings(results.get(key), draft.sheet)
+        if key in keys and old.qualifier != Qualifier.MISSING
+        for text in [format_with_readings(old, draft.sheet)]
+        if text != format_with_readings(results.get(key), draft.sheet)
     }
     return {
         "count": len(placement.slots),

@@ -54,8 +54,8 @@ def _readable(access: Access, code: str) -> Laboratory:
 
 def _receipt(access: Access, laboratory: Laboratory, outcome: dict[str, Any]) -> Response:
     version = laboratory.submissions.get(number=outcome["number"])
-    doubts = entry_warnings(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
-    warnings = [*outcome["warnings"], *map(str, doubts)]
+    on_entries = entry_warnings(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
+    warnings = [*outcome["warnings"], *map(str, on_entries)]
     address = reverse("api:submission", args=[access.study.slug, laboratory.code, version.number])
     extra = {"reading": outcome["reading"]} if "reading" in outcome else {}
     body = ReceiptSerializer(submission_data(access, version) | {"warnings": warnings} | extra).data
