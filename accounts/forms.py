@@ -1,3 +1,5 @@
+"""Forms for signing in, accounts, their rights and API tokens."""
+
 from typing import Any
 
 from allauth.account import forms as allauth
@@ -8,6 +10,8 @@ from django.contrib.auth.password_validation import validate_password
 
 from accounts.conflicts import SharedForm
 from accounts.email_addresses import stored_address
+from accounts.models import User
+from accounts.tokens import study_titles
 from jobs.mail.addresses import LONGEST, InvalidAddress
 from ringtrial.reading.typography import quote
 
@@ -29,7 +33,7 @@ class AddressField(forms.CharField):
         try:
             return stored_address(typed)
         except InvalidAddress as fault:
-            raise forms.ValidationError(f"{quote(typed)} {fault}") from None
+            raise forms.ValidationError(fault.about(quote(typed))) from None
 
 
 class NewAccountForm(forms.Form):
@@ -52,7 +56,7 @@ class AdministratorForm(NewAccountForm):
 
 
 class RewordedForm(forms.Form):
-    """Puts one of allauth's forms in our words: a label and a hint for each field."""
+    """Replaces the label and help text of each field in one of allauth's forms."""
 
     wording: dict[str, tuple[str, str]]
 
@@ -94,7 +98,7 @@ class PasswordAgainForm(RewordedForm, allauth.ReauthenticateForm):
 
 
 class SpacedCodeForm(forms.Form):
-    """Apps show a code as "123 456", and people type it so."""
+    """Ignores spaces in a one-time code, since apps show it as "123 456"."""
 
     def clean_code(self) -> str:
         self.cleaned_data["code"] = "".join(self.cleaned_data["code"].split())
@@ -134,3 +138,23 @@ class RightsForm(SharedForm):
         help_text="Manages accounts, and so could take over any of them. It gives no role in a study.",
         required=False,
     )
+
+
+class TokenForm(forms.Form):
+    name = forms.CharField(
+        label="What will use it?",
+        help_text="Such as “Laboratory information system”. Only you see this.",
+        max_length=100,
+        error_messages={"required": "Say what will use the token."},
+    )
+    study = forms.TypedChoiceField(
+        label="Limit it to one study", coerce=int, empty_value=None, required=False
+    )
+    read_only = forms.BooleanField(
+        label="Read only", help_text="It cannot submit results or import a study.", required=False
+    )
+
+    def __init__(self, data: Any, user: User) -> None:
+        super().__init__(data)
+        every = [("", "No: all my studies, now and later")] if user.verified_at else []
+        self.fields["study"].choices = [*every, *study_titles(user).items()]  # type: ignore[attr-defined]

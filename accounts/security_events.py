@@ -1,4 +1,4 @@
-"""What the log, and an account's owner, are told. The log knows an account by its number alone."""
+"""Logging sign-ins and changes to accounts. The log names an account by its id alone."""
 
 import logging
 from typing import Any
@@ -9,18 +9,11 @@ from allauth.mfa.models import Authenticator
 from django.contrib.auth import signals as auth
 from django.dispatch import receiver
 from django.http import HttpRequest
-from django.template.loader import render_to_string
 
+from accounts.emails import notify_owner
 from accounts.models import User
-from jobs.mail import delivery
 
 logger = logging.getLogger("accounts")
-
-
-def notify(user: User, change: str) -> None:
-    """Tell someone that the way into their account has changed, in case they did not do it."""
-    body = render_to_string("accounts/mail/changed.txt", {"change": change})
-    delivery.send(to=user.email, subject="Your Ringtrial account has changed", body=body)
 
 
 def log_administration(actor: User, change: str) -> None:
@@ -67,14 +60,18 @@ def _wrong_code(request: HttpRequest, user: User, **_: Any) -> None:
 @receiver([account.password_changed, account.password_reset])
 def _new_password(request: HttpRequest, user: User, **_: Any) -> None:
     _log(request, user, "got a new password")
-    notify(user, "Its password was changed.")
+    notify_owner(user, "Its password was changed.")
 
 
 @receiver([mfa.authenticator_added, mfa.authenticator_removed])
 def _second_factor(
     request: HttpRequest, user: User, authenticator: Authenticator, signal: object, **_: Any
 ) -> None:
-    if authenticator.type == Authenticator.Type.TOTP:
-        done = "added" if signal is mfa.authenticator_added else "removed"
-        _log(request, user, f"had a second factor {done}")
-        notify(user, f"An authenticator app was {done}.")
+    if authenticator.type != Authenticator.Type.TOTP:
+        return
+    if signal is mfa.authenticator_added:
+        _log(request, user, "had a second factor added")
+        notify_owner(user, "An authenticator app was added.")
+    else:
+        _log(request, user, "had a second factor removed")
+        notify_owner(user, "An authenticator app was removed.")

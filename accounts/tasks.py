@@ -1,3 +1,5 @@
+"""The periodic duty of accounts."""
+
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
 from django.utils import timezone
@@ -6,8 +8,8 @@ from jobs.registry import duty
 
 
 @duty
-def forget_what_has_expired() -> None:
-    """Sessions, and the counts of attempts to sign in, which Django would keep for ever."""
+def clear_expired() -> None:
+    """Delete expired sessions and counts of sign-in attempts, which Django would keep for ever."""
     SessionStore.clear_expired()
     with connection.cursor() as cursor:
         now = connection.ops.adapt_datetimefield_value(timezone.now())

@@ -17,7 +17,7 @@ from django.utils import timezone
 from jobs.broker import announce
 from jobs.models import Job
 from jobs.registry import DUTIES, KINDS, JobKind
-from jobs.worker.attempts import Delay, Ending, Failure, attempt
+from jobs.worker.attempts import AttemptOutcome, Delay, Failure, attempt
 
 logger = logging.getLogger(__name__)
 
@@ -44,11 +44,12 @@ def retry(job: Job) -> None:
 
 
 def perform(
-    job_id: int, attempts: int | None = None, attempt: Callable[[Job], Ending] = attempt
+    job_id: int, attempts: int | None = None, attempt: Callable[[Job], AttemptOutcome] = attempt
 ) -> None:
-    """Do the job, unless another worker has it or has done it.
+    """Run the job, unless another worker has claimed or finished it.
 
-    A message says how many `attempts` came before it, so that a spare one cannot cut a pause short.
+    A message carries the number of earlier `attempts`, so that a duplicate cannot start a retry
+    early.
     """
     lease, began = uuid.uuid4(), time.monotonic()
     queued = Job.objects.filter(pk=job_id, state=Job.State.QUEUED)
@@ -62,10 +63,10 @@ def perform(
     if (job := claim.first()) is None:
         return
     with _renewing(claim):
-        ending = attempt(job)
-    match ending:
+        outcome = attempt(job)
+    match outcome:
         case Failure():
-            _give_back(claim, job, ending)
+            _retry_or_fail(claim, job, outcome)
         case Delay(until):
             claim.update(
                 state=Job.State.QUEUED, lease=None, attempts=job.attempts - 1, due_at=until
@@ -79,13 +80,13 @@ def perform(
 
 
 def sweep() -> None:
-    """Take back jobs whose worker fell silent, announce waiting ones again, and do the duties."""
+    """Reclaim jobs whose lease has expired, announce queued ones again, and run periodic duties."""
     now = timezone.now()
     lapsed = Job.objects.filter(state=Job.State.RUNNING, due_at__lte=now)
     for job in list(lapsed):
         logger.warning("Job %s (%s) is taken back from a silent worker", job.pk, job.kind)
         silence = Failure("The worker stopped answering.")
-        _give_back(lapsed.filter(pk=job.pk, lease=job.lease), job, silence)
+        _retry_or_fail(lapsed.filter(pk=job.pk, lease=job.lease), job, silence)
     waiting = Job.objects.filter(state=Job.State.QUEUED, due_at__lte=now)
     for job in list(waiting):
         if waiting.filter(pk=job.pk).update(due_at=now + PATIENCE):
@@ -104,7 +105,7 @@ def sweeping() -> bool:
 
 
 def resume() -> None:
-    """At the start of an embedded installation, whose queue and workers died with its process."""
+    """Queue unfinished jobs again at start-up, where the queue and workers live in this process."""
     unfinished = Job.objects.filter(state=Job.State.QUEUED)
     if connection.vendor == "sqlite":  # On PostgreSQL, another process may be running the job.
         unfinished |= Job.objects.filter(state=Job.State.RUNNING)
@@ -112,7 +113,7 @@ def resume() -> None:
     sweep()
 
 
-def _give_back(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
+def _retry_or_fail(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
     now = timezone.now()
     error = failure.error.replace("\0", "")  # PostgreSQL would refuse it.
     ended = {"lease": None, "error": error, "cause": failure.cause, "percent": 0, "step": ""}
@@ -125,7 +126,7 @@ def _give_back(claim: QuerySet[Job], job: Job, failure: Failure) -> None:
 
 @contextmanager
 def _renewing(claim: QuerySet[Job]) -> Iterator[None]:
-    """Keep the lease for as long as this process lives and works."""
+    """Renew the job's lease from a thread, until the block ends."""
     finished = Event()
 
     def renew() -> None:

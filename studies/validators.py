@@ -1,17 +1,20 @@
-"""What a message, a file or a date must be when someone gives it to an action."""
+"""Validating the messages, files, dates and addresses that actions receive."""
 
 from datetime import date, timedelta
 
 from django.utils import timezone
 
+from accounts.email_addresses import stored_address
 from accounts.exceptions import Refused
+from jobs.mail.addresses import InvalidAddress
 from ringtrial.reading.limits import FILE_BYTES
+from ringtrial.reading.typography import quote
 
 LONGEST = 5_000  # characters of a message
 
 
-def written(text: str, if_empty: str, *, field: str) -> str:
-    """Return someone's message, trimmed. Refuse an empty or endless one."""
+def clean_message(text: str, if_empty: str, *, field: str) -> str:
+    """Return the text, trimmed. Refuse it if it is empty or too long."""
     if not (text := text.strip()):
         raise Refused(if_empty, field=field)
     if len(text) > LONGEST:
@@ -32,7 +35,7 @@ def file_name(name: str) -> str:
 
 
 def is_future(day: date) -> bool:
-    """It may already be tomorrow east of here."""
+    """Allows one day more, since it may already be tomorrow in another time zone."""
     return day > timezone.now().date() + timedelta(days=1)
 
 
@@ -41,3 +44,11 @@ def check_day(day: date, *, field: str) -> None:
         raise Refused("This day is still to come. Give the day on which it happened.", field=field)
     if day.year < 1900:
         raise Refused("Check the year, and give all four of its digits.", field=field)
+
+
+def clean_address(text: str, *, field: str) -> str:
+    """Return an e-mail address as it is stored."""
+    try:
+        return stored_address(text)
+    except InvalidAddress as fault:
+        raise Refused(fault.about(quote(text)), field=field) from None

@@ -1,4 +1,4 @@
-"""The short forms around the grid."""
+"""A laboratory's forms other than the grid of results, and the forms for queries."""
 
 from typing import Any
 
@@ -9,11 +9,11 @@ from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import ROLE_TITLES
 from studies.blinding import Names
 from studies.forms.blinding import despite_names
-from studies.forms.fields import laboratory_field
+from studies.forms.fields import laboratory_field, long_text
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
-from submissions.entry_warnings import gives_away
+from submissions.entry_warnings import name_warning
 from submissions.result_sheet import ResultSheet
 from submissions.uploads.forms import measurand_roles
 
@@ -24,21 +24,18 @@ TO_THE_STATISTICIAN = (
 
 
 def _text(label: str, hint: str = "", *, required: bool = True) -> forms.CharField:
-    widget = forms.Textarea({"rows": 3})
-    return forms.CharField(
-        label=label, help_text=hint, required=required, max_length=5000, widget=widget
-    )
+    return long_text(label, help_text=hint, required=required, max_length=5000)
 
 
 def keeps_code_secret(
     form: forms.Form, field: str, laboratory: Laboratory, operators: str = ""
 ) -> bool:
-    """Check a valid form's text for the laboratory's own names. It gets a box to insist."""
+    """Check a valid form's text. The laboratory's own name adds an error and an override box."""
     text = form.cleaned_data.get(field)
     if not text or form.data.get("despite_names"):
         return True
     if found := Names(laboratory.study, laboratory, operators).found_in(text):
-        form.add_error(field, f"{gives_away(found)} Or confirm below that it cannot.")
+        form.add_error(field, f"{name_warning(found)} Or confirm below that it cannot.")
         form.fields["despite_names"] = despite_names()
     return not found
 
@@ -50,7 +47,7 @@ class AcceptForm(SharedForm):
             f"question-{number}": text
             for number, text in enumerate(laboratory.study.enlistment_questions, 1)
         }
-        given = {
+        answers = {
             each["question"]: "yes" if each["answer"] else "no" for each in laboratory.enlistment
         }
         for name, text in self.questions.items():
@@ -58,7 +55,7 @@ class AcceptForm(SharedForm):
                 label=text,
                 choices=YES_OR_NO,
                 widget=forms.RadioSelect,
-                initial=given.get(text),
+                initial=answers.get(text),
                 error_messages={"required": "Answer yes or no."},
             )
         self.fields["may_be_named"] = forms.BooleanField(
@@ -159,7 +156,7 @@ class NewQueryForm(forms.Form):
             "level": [level.name for level in study.levels.all()],
         }
         for name, labels in offered.items():
-            blank = [("", "Choose")] * (len(labels) > 1)
+            blank = [("", "Choose")] if len(labels) > 1 else []
             choices = [*blank, *((label, label) for label in labels)]
             self.fields[name] = forms.ChoiceField(label=name.capitalize(), choices=choices)
 

@@ -1,23 +1,32 @@
-"""When a laboratory's results may be entered or corrected."""
+"""Who may enter results and when, and who may see which laboratories and queries."""
+
+from django.db.models import Max, QuerySet
 
 from accounts.exceptions import Refused
-from studies.models import REPORTING, Laboratory, State
+from studies.models import REPORTING, Laboratory, Role, State
+from studies.models.people import code_order
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.models import Query
 
+ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
+QUERY_READERS = (*ASKERS, Role.SUPERVISOR)
+REPORTERS = frozenset({Role.SUPERVISOR, Role.COORDINATOR})
 
-def require_leave(access: Access, laboratory: Laboratory) -> None:
+
+def require_entry_open(access: Access, laboratory: Laboratory) -> None:
     study = access.study
     if study.state == State.DRAFT and study.archived_at is None:
         raise Refused("Results can be entered once the coordinator has opened the study.")
     if study.state not in REPORTING and study.archived_at is None:
-        stage = "is with the panel" if study.state == State.REVIEW else "is approved"
-        remedy = "Take it back first" if study.state == State.REVIEW else "Amend it first"
-        raise Refused(
-            f"The report {stage}, so results cannot change. "
-            f"{remedy if access.is_coordinator else 'Tell the coordinator if they should'}."
-        )
+        if study.state == State.REVIEW:
+            why = "The report is with the panel, so results cannot change."
+            remedy = "Take it back first."
+        else:
+            why, remedy = "The report is approved, so results cannot change.", "Amend it first."
+        if not access.is_coordinator:
+            remedy = "Tell the coordinator if they should."
+        raise Refused(f"{why} {remedy}")
     require_state(study, *REPORTING)
     if laboratory.status == Laboratory.Status.DECLINED:
         raise Refused("This laboratory has declined to take part, so it cannot report results.")
@@ -32,10 +41,35 @@ def require_leave(access: Access, laboratory: Laboratory) -> None:
         )
 
 
-def obstacle(access: Access, laboratory: Laboratory) -> str:
+def why_entry_closed(access: Access, laboratory: Laboratory) -> str:
     """Say why results cannot be entered now, if they cannot."""
     try:
-        require_leave(access, laboratory)
+        require_entry_open(access, laboratory)
     except Refused as refusal:
         return str(refusal)
     return ""
+
+
+def visible_queries(access: Access) -> QuerySet[Query]:
+    found = Query.objects.filter(laboratory__study=access.study)
+    if not access.holds(*ASKERS):
+        found = found.filter(laboratory__in=access.supervised)
+    return found.select_related("laboratory", "measurand", "level")
+
+
+def known_laboratories(access: Access) -> list[Laboratory]:
+    """Return those that the user may list, by code. Other readers get only those with results."""
+    supervised = {laboratory.pk for laboratory in access.supervised}
+    found = access.study.laboratories.annotate(latest=Max("submissions__number"))
+    known = (
+        laboratory
+        for laboratory in found
+        if access.is_coordinator
+        or laboratory.pk in supervised
+        or (laboratory.latest and access.reads_results)
+    )
+    return sorted(known, key=lambda laboratory: code_order(laboratory.code))
+
+
+def may_know_name(access: Access, laboratory: Laboratory) -> bool:
+    return access.is_coordinator or laboratory in access.supervised

@@ -2,23 +2,27 @@
 
 from django.db.models import Count, Q
 from django.urls import reverse
+from django.utils.translation import ngettext
 
 from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import Access
-from submissions.drafts import holds_work
+from submissions.drafts import has_unsubmitted
 from submissions.models import Query
 
 
 def tabs(access: Access) -> list[Tab]:
-    study, own = access.study, _own(access)
+    study, supervised = access.study, _own(access)
     found = [
-        Tab("Your laboratory" if len(own) == 1 else f"Laboratory {each.code}", _url(access, each))
-        for each in own
+        Tab(
+            "Your laboratory" if len(supervised) == 1 else f"Laboratory {each.code}",
+            _url(access, each),
+        )
+        for each in supervised
     ]
     asks = access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT
-    if asks or (own and Query.objects.filter(laboratory__in=own).exists()):
+    if asks or (supervised and Query.objects.filter(laboratory__in=supervised).exists()):
         found.append(Tab("Queries", reverse("submissions:queries", args=[study.slug])))
     return found
 
@@ -41,9 +45,13 @@ def tasks(access: Access) -> list[Task]:
             continue
         whose = f"For {each.name}. " if len(access.supervised) > 1 else ""
         if each.asked:
-            label = f"Answer {each.asked} queries" if each.asked > 1 else "Answer a query"
+            label = ngettext(
+                "Answer a query on your results",
+                "Answer {count} queries on your results",
+                each.asked,
+            )
             url = reverse("submissions:queries", args=[access.study.slug])
-            found.append(Task(f"{label} on your results", url, whose))
+            found.append(Task(label.format(count=each.asked), url, whose))
         if state != State.ANALYSIS or each.reopened or each.asked:
             step = _next_step(each, state, bool(each.versions))
             found += [Task(step[0], _url(access, each), whose + step[1])] if step else []
@@ -51,10 +59,12 @@ def tasks(access: Access) -> list[Task]:
 
 
 def _next_step(laboratory: Laboratory, state: str, submitted: bool) -> tuple[str, str] | None:
-    drafted = hasattr(laboratory, "draft") and holds_work(laboratory.draft.fields)
+    drafted = hasattr(laboratory, "draft") and has_unsubmitted(laboratory.draft.fields)
     if drafted:
-        what = "correction" if submitted else "results"
-        return f"Finish and submit your {what}", "A draft is saved, but it is not submitted."
+        label = (
+            "Finish and submit your correction" if submitted else "Finish and submit your results"
+        )
+        return label, "A draft is saved, but it is not submitted."
     if laboratory.status == Laboratory.Status.INVITED:
         return "Say whether your laboratory takes part", ""
     if submitted and laboratory.reopened:

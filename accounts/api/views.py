@@ -1,4 +1,4 @@
-"""Every view of the API is an `BaseAPIView`, and states by method who may reach it."""
+"""The base class of API views. Each states in `rules` who may use each HTTP method."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -17,9 +17,10 @@ from rest_framework.views import APIView
 
 from accounts.api import errors
 from accounts.api.authentication import BearerAuthentication, BrowserAuthentication
-from accounts.api.serializers import OutputSerializer, StrictJSONParser
+from accounts.api.parsers import StrictJSONParser
+from accounts.api.serializers import OutputSerializer
 from accounts.api.throttling import Throttle
-from accounts.decorators import stating
+from accounts.decorators import with_access_rule
 from accounts.models import Token, User
 
 Rule = str | frozenset[Any]
@@ -32,7 +33,7 @@ class Pagination(PageNumberPagination):
 
 
 class JsonNegotiation(DefaultContentNegotiation):
-    """A program that accepts only a PDF must still be told why it gets none."""
+    """Always chooses JSON, so that a client that accepts only a PDF still gets its errors."""
 
     def select_renderer(self, request: Request, renderers: Any, format_suffix: Any = None) -> Any:
         return renderers[0], renderers[0].media_type
@@ -70,7 +71,7 @@ class BaseAPIView(APIView):
         assert set(cls.rules) == {m for m in ("GET", "POST") if hasattr(cls, m.lower())}
         view: Any = super().as_view(**options)
         view.rules = cls.rules
-        return stating(cls.rules.get("GET") or cls.rules["POST"], view)
+        return with_access_rule(cls.rules.get("GET") or cls.rules["POST"], view)
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
@@ -80,11 +81,11 @@ class BaseAPIView(APIView):
         if "\0" in request.path:  # PostgreSQL cannot even look for it.
             raise Http404
         if rule := self.rules.get("GET" if request.method == "HEAD" else str(request.method)):
-            self.admit(rule)
+            self.check_access(rule)
             if self.token and self.token.read_only and request.method not in SAFE_METHODS:
                 raise PermissionDenied("This token can only read.")
 
-    def admit(self, rule: Rule) -> None:
+    def check_access(self, rule: Rule) -> None:
         assert rule == "signed in"
 
     @property
@@ -92,14 +93,14 @@ class BaseAPIView(APIView):
         return self.token.study if self.token else None
 
     def page(
-        self, shape: type[OutputSerializer], items: Any, describe: Callable[[Any], Any]
+        self, serializer: type[OutputSerializer], items: Any, describe: Callable[[Any], Any]
     ) -> Response:
         pages = Pagination()
         found: list[Any] = pages.paginate_queryset(items, self.request) or []
-        return pages.get_paginated_response(shape(list(map(describe, found)), many=True).data)
+        return pages.get_paginated_response(serializer(list(map(describe, found)), many=True).data)
 
     def handle_exception(self, exc: Exception) -> Any:
-        return errors.answer_to(exc, self.request._request)
+        return errors.exception_response(exc, self.request._request)
 
     def finalize_response(
         self, request: Request, response: HttpResponseBase, *args: Any, **kwargs: Any

@@ -13,7 +13,7 @@ from analysis.runs import picture_of
 from analysis.views.workbench import RunNotReady, Workbench, bench_page, job_context
 from ringtrial import plots
 from ringtrial.plots import Plot, UnknownPlotError
-from studies.decorators import download
+from studies.downloads import download
 
 _KINDS = {
     "h": "h",

@@ -1,4 +1,4 @@
-"""`ringtrial restore FILE`: wholly, or not at all."""
+"""`ringtrial restore FILE`: restore a backup, wholly or not at all."""
 
 import argparse
 import os
@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from config.installation import DEMO_MARKER, KEY_FILE, add_data_argument, start, using
+from config.installation import DEMO_MARKER, KEY_FILE, add_data_argument, explaining_errors, start
 from ringtrial.atomic_files import replacing
 from ringtrial.commands.failures import explain
 from ringtrial.commands.interrupts import uninterrupted
@@ -45,15 +45,20 @@ def run(arguments: argparse.Namespace) -> int:
 def _restore(backup: "Backup", ending: ExitStack, *, embedded: bool) -> None:
     from django.conf import settings
 
-    from config.database import alone, bring_up_to_date, one_transaction, refuse_a_later_release
+    from config.database import (
+        bring_up_to_date,
+        migration_lock,
+        one_transaction,
+        refuse_a_later_release,
+    )
     from portal.backup.restore import restore
 
     settings.SECRET_KEY = backup.key
     with ExitStack() as steps:
         if embedded:
-            steps.enter_context(using(settings.DATA))
+            steps.enter_context(explaining_errors(settings.DATA))
             settings.DATA.mkdir(mode=0o700, parents=True, exist_ok=True)
-        steps.enter_context(alone())
+        steps.enter_context(migration_lock())
         refuse_a_later_release()
         with ExitStack() as files, one_transaction():
             restore(backup)
@@ -65,7 +70,7 @@ def _restore(backup: "Backup", ending: ExitStack, *, embedded: bool) -> None:
 
 @contextmanager
 def _key_and_marker(backup: "Backup", folder: Path) -> Iterator[None]:
-    """Take their room on the disk before the database commits, and keep them only if it does."""
+    """Write the key file and demo marker before the database commits; keep them only if it does."""
     marker = folder / DEMO_MARKER
     with ExitStack() as undoing, replacing(folder / KEY_FILE, private=True) as key:
         key.write_bytes(backup.key.encode())

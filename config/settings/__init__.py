@@ -10,7 +10,7 @@ import environ
 from django.http.request import split_domain_port
 
 import config.celery  # noqa: F401  Whatever loads Django must queue its jobs on our Celery app.
-from config.environment import networks, switch
+from config.environment import boolean, networks
 from config.environment.mail import mail_settings
 from config.settings.api import (
     API_REQUESTS_A_MINUTE,  # noqa: F401
@@ -108,7 +108,7 @@ TEMPLATES = [
         },
     },
 ]
-FORM_RENDERER = "config.forms.Renderer"
+FORM_RENDERER = "config.form_renderer.Renderer"
 
 if "DATABASE_URL" in env:
     DATABASES: dict[str, Any] = {
@@ -176,7 +176,7 @@ ACCOUNT_RATE_LIMITS = {
     "login_failed": "30/m/ip,5/5m/key",
     "reset_password": "20/m/ip,5/h/key",
 }
-REQUIRE_SECOND_FACTOR = switch("REQUIRE_SECOND_FACTOR")
+REQUIRE_SECOND_FACTOR = boolean("REQUIRE_SECOND_FACTOR")
 MFA_ADAPTER = "accounts.second_factor.SecondFactorAdapter"
 MFA_FORMS = {
     "authenticate": "accounts.forms.CodeForm",

@@ -1,4 +1,4 @@
-"""The conversation with the mail server: Django's e-mail backend for this installation."""
+"""Django's e-mail backend for this installation, which speaks SMTP."""
 
 import hmac
 import ssl
@@ -41,7 +41,7 @@ class Interrupted(OSError):
 
 
 class EmailBackend(BaseEmailBackend):
-    """Django's own greets with the machine's name, and takes only passwords in ASCII."""
+    """Replaces Django's, which greets with the machine's name and takes only ASCII passwords."""
 
     def send_messages(self, email_messages: Sequence[EmailMessage]) -> int:
         with closing(_connect()) as server:
@@ -70,13 +70,13 @@ def _sender(message: EmailMessage) -> str:
     return header.addresses[0].addr_spec
 
 
-def own_name() -> str:
+def helo_name() -> str:
     """Return the name by which this installation greets the server."""
     return mail_domain(urlsplit(settings.SITE_URL).hostname or "localhost")
 
 
 def _connect() -> SMTP:
-    host, port, name = settings.EMAIL_HOST, settings.EMAIL_PORT, own_name()
+    host, port, name = settings.EMAIL_HOST, settings.EMAIL_PORT, helo_name()
     if settings.EMAIL_USE_SSL:
         return SMTP_SSL(host, port, name, timeout=TIMEOUT, context=ssl.create_default_context())
     return SMTP(host, port, name, timeout=TIMEOUT)

@@ -1,4 +1,4 @@
-"""What a mail server's refusal means: whose trouble it is, and whether to try again.
+"""Classifying SMTP errors: their cause, and whether to try again.
 
 The reply code says only "later" or "never". The enhanced status (RFC 3463) and the wording say
 why, and servers use both loosely, so a doubtful refusal gets the reading that loses no mail.
@@ -29,7 +29,7 @@ class RetryPolicy(Enum):
 @dataclass(frozen=True)
 class Cause:
     sentence: str
-    response: RetryPolicy
+    policy: RetryPolicy
 
 
 UNKNOWN_RECIPIENT = Cause(
@@ -124,7 +124,7 @@ def explain(error: OSError) -> SmtpRefusal:
     cause = _permanent(error, words) if 500 <= code < 600 else _temporary(error, words)
     if cause in (SENDER, SIGN_IN) and isinstance(error, SMTPRecipientsRefused | SMTPDataError):
         # Said this late, it may hold for this recipient alone.
-        cause = replace(cause, response=RetryPolicy.RETRY_AND_PAUSE)
+        cause = replace(cause, policy=RetryPolicy.RETRY_AND_PAUSE)
     return SmtpRefusal(cause, reply)
 
 

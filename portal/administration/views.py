@@ -1,7 +1,8 @@
+"""The administrator's pages for anonymising an account, and for jobs and mail."""
+
 from collections import Counter
 from importlib.metadata import version
 
-from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
@@ -9,30 +10,23 @@ from django.db import connection
 from django.db.models import Count, F, Min
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.template.defaultfilters import pluralize
 from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
-from accounts.decorators import AuthenticatedRequest, administrator_page, password_again, posted
+from accounts.decorators import AuthenticatedRequest, administrator_page, password_required, posted
 from accounts.exceptions import Refused, refusals_on
 from accounts.models import User
 from jobs.lifecycle import sweeping
-from jobs.mail.backend import own_name
+from jobs.mail.backend import helo_name
 from jobs.models import Job, Mail
 from jobs.registry import KINDS
 from portal.administration import anonymising
-from portal.administration.monitoring import last_test_mail, retry_failed, send_test_mail
-
-
-class AnonymiseForm(forms.Form):
-    address = forms.CharField(
-        label="To confirm, type the account's address",
-        widget=forms.TextInput({"autocomplete": "off"}),
-    )
+from portal.administration.actions import last_test_mail, retry_failed, send_test_mail
+from portal.administration.forms import AnonymiseForm
 
 
 @administrator_page
-@password_again
+@password_required
 def anonymise(request: AuthenticatedRequest, pk: int) -> HttpResponse:
     person = get_object_or_404(User, pk=pk)
     if person.anonymised:
@@ -51,7 +45,7 @@ def anonymise(request: AuthenticatedRequest, pk: int) -> HttpResponse:
 
 
 @administrator_page
-def work(request: AuthenticatedRequest) -> HttpResponse:
+def jobs_and_mail(request: AuthenticatedRequest) -> HttpResponse:
     jobs = Job.objects.select_related("mail").order_by("-pk")
     pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
     # Mail that was refused waits minutes for its next attempt, and should not wait unseen.
@@ -74,7 +68,7 @@ def work(request: AuthenticatedRequest) -> HttpResponse:
         "embedded": settings.EMBEDDED_WORKERS,
         "site_url": settings.SITE_URL,
         "mail_server": f"{settings.EMAIL_HOST}, port {settings.EMAIL_PORT}",
-        "greeting": own_name(),
+        "greeting": helo_name(),
         "sender": settings.DEFAULT_FROM_EMAIL,
     }
     return render(request, "portal/administration/work.html", context)
@@ -92,7 +86,8 @@ def retry(request: AuthenticatedRequest, pk: int | None = None) -> HttpResponse:
         )
         messages.warning(request, sentence.format(times=times, reason=reason))
     if count:
-        messages.success(request, f"{count} job{pluralize(count, ' is,s are')} queued again.")
+        sentence = ngettext("{count} job is queued again.", "{count} jobs are queued again.", count)
+        messages.success(request, sentence.format(count=count))
     elif not left_out:
         messages.info(request, "There was no failed job to try again.")
     return redirect("administration:work")

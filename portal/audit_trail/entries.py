@@ -1,4 +1,4 @@
-"""Audit events with their private texts put back, in words."""
+"""Formatting audit events for the coordinator, with their private texts revealed."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,12 @@ from portal.templatetags.wording import day, moment
 from studies.audit import reveal
 from studies.models import AuditEvent
 
-_HEADINGS = {"verified": "Address verified", "received_on": "Arrived on", "seat": "Panel member"}
+_HEADINGS = {
+    "verified": "Address verified",
+    "received_on": "Arrived on",
+    "seat": "Panel member",
+    "sha256": "SHA-256",
+}
 _LABORATORY_KEYS = ("laboratory", "lab")
 _LONGEST = 600
 
@@ -34,13 +39,8 @@ class AuditEntry:
     codes: set[str]  # of the laboratories concerned
 
     def mentions(self, text: str) -> bool:
-        parts = [
-            self.who,
-            self.sentence,
-            self.reason,
-            *(part or "" for change in self.changes for part in change),
-        ]
-        return folded(text) in folded(" ".join(parts))
+        changes = (part or "" for change in self.changes for part in change)
+        return folded(text) in folded(" ".join([self.who, self.sentence, self.reason, *changes]))
 
 
 def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
@@ -54,17 +54,15 @@ def entry(event: AuditEvent, names: dict[str, str]) -> AuditEntry:
         codes.add(event.actor.laboratory.code)
     changes = []
     for key in sorted(values, key=lambda key: (key not in _LABORATORY_KEYS, key)):
-        old, new = (
-            _words(before.get(key)),
-            _words(values[key] if key in after or not after else None),
-        )
+        old = _words(before.get(key))
+        new = _words(values[key] if key in after or not after else None)
         if key in _LABORATORY_KEYS and new in names:
             changes.append(FieldChange("Laboratory", None, f"{names[new]} ({new})"))
         elif key == "laboratories" and isinstance(versions := values[key], dict):
             used = [f"laboratory {code}, version {number}" for code, number in versions.items()]
             changes.append(FieldChange("Results used", None, _words(used)))
         elif old or new:
-            what = _HEADINGS.get(key) or _name(key).capitalize().replace("Sha256", "SHA-256")
+            what = _HEADINGS.get(key) or _name(key).capitalize()
             changes.append(FieldChange(what, old if old and old != new else None, new or "none"))
     return AuditEntry(
         event=event,

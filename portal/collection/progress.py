@@ -28,7 +28,7 @@ def tasks(access: Access) -> list[Task]:
 
 
 def _without_mail(study: Study) -> list[Task]:
-    """Nobody else will tell a laboratory that it has been asked something."""
+    """Without a mail server, the coordinator must tell laboratories of their open queries."""
     if settings.SENDS_MAIL:
         return []
     asked = Query.objects.filter(
@@ -43,13 +43,13 @@ def _without_mail(study: Study) -> list[Task]:
 
 def _still_to_report(study: Study, laboratories: QuerySet[Laboratory], count: int) -> Task:
     names = list(laboratories.values_list("name", flat=True)[:3])
-    detail = listing(names + [f"{count - 3} more"] * (count > 3))
+    detail = listing([*names, f"{count - 3} more"] if count > 3 else names)
     url = reverse("collection", args=[study.slug])
     return Task("See who has still to report", url, f"{detail}.")
 
 
 def _reopened(study: Study) -> list[Task]:
-    """Sending the report would shut these out."""
+    """Point out reopened laboratories, which could no longer submit once the report is sent."""
     laboratories = study.laboratories.filter(TAKING_PART, reopened=True)
     return [_still_to_report(study, laboratories, count)] if (count := laboratories.count()) else []
 
@@ -59,13 +59,8 @@ def _collecting(study: Study) -> list[Task]:
     if waiting := counts["outstanding"]:
         return [_still_to_report(study, outstanding(study), waiting)]
     if counts["submitted"]:
-        return [
-            Task(
-                "Close collection",
-                reverse("close", args=[study.slug]),
-                "No more results are awaited.",
-            )
-        ]
+        url = reverse("close", args=[study.slug])
+        return [Task("Close collection", url, "No more results are awaited.")]
     return []
 
 
@@ -74,10 +69,10 @@ def standing(access: Access) -> Standing | None:
         return None
     step = "The laboratories report their results. Then the coordinator closes collection."
     if not access.holds(Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL):
-        own = Q(pk__in=[lab.pk for lab in access.supervised])
-        if outstanding(access.study).filter(own).exists():
+        supervised = Q(pk__in=[lab.pk for lab in access.supervised])
+        if outstanding(access.study).filter(supervised).exists():
             return Standing(step, "your results")
-        if awaited(access.study).filter(own).exists():
+        if awaited(access.study).filter(supervised).exists():
             return Standing(step, "your answer to a query")
         return Standing(step, "the coordinator to close collection")
     counts = tally(access.study)

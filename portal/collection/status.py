@@ -1,4 +1,4 @@
-"""How far each laboratory has come. No answer, declined and withdrawn are never a result."""
+"""Each laboratory's status in collection: invitation, samples, draft, results and queries."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from ringtrial.engine.data.table import Qualifier
 from studies.models import Laboratory, Level, State, Study
 from studies.places import planned_places
 from submissions.current_results import current_submissions
-from submissions.drafts import holds_work
+from submissions.drafts import has_unsubmitted
 from submissions.models import Draft, Query, Result, Submission
 
 TAKING_PART = Q(status__in=Laboratory.TAKING_PART)
@@ -114,50 +114,38 @@ def statuses(study: Study, laboratories: Sequence[Laboratory]) -> list[Laborator
             expired.add(invitation.laboratory_id)
         else:
             invited.setdefault(invitation.laboratory_id, []).append(invitation.email)
+    invitations = dict.fromkeys(expired, "expired") | dict.fromkeys(invited, "sent")
+    invitations |= dict.fromkeys(joined, "joined")
     submissions = {
         s.laboratory_id: s
         for s in current_submissions(study).filter(chosen).select_related("entered_by")
     }
     saved = Draft.objects.filter(chosen).values_list("laboratory", "saved_at", "fields")
-    drafts = {pk: saved_at for pk, saved_at, fields in saved if holds_work(fields)}
-    queries = Counter(
-        Query.objects.filter(chosen, outcome=Query.Outcome.OPEN).values_list(
-            "laboratory", flat=True
-        )
-    )
+    drafts = {pk: saved_at for pk, saved_at, fields in saved if has_unsubmitted(fields)}
+    asked = Query.objects.filter(chosen, outcome=Query.Outcome.OPEN)
+    queries = Counter(asked.values_list("laboratory", flat=True))
 
-    levels, places, measurands = (
-        list(study.levels.all()),
-        len(planned_places(study)),
-        study.measurands.count(),
-    )
+    levels, places = list(study.levels.all()), len(planned_places(study))
+    planned = places * study.measurands.count()
     cells = (
         Result.objects.filter(submission__in=list(submissions.values()))
         .exclude(qualifier=Qualifier.MISSING)
         .values_list("submission__laboratory", "level", "measurand")
         .annotate(Count("pk"))
     )
-    given: Counter[tuple[int, int]] = Counter()
+    reported: Counter[tuple[int, int]] = Counter()
     for pk, level, _, count in cells:
-        given[pk, level] += min(
-            count, places
-        )  # An extra result does not make up for a missing one.
+        reported[pk, level] += min(count, places)  # An extra result makes up for no missing one.
     return [
         LaboratoryStatus(
             laboratory=laboratory,
             addresses=joined.get(pk) or invited.get(pk, []),
-            invitation="joined"
-            if pk in joined
-            else "sent"
-            if pk in invited
-            else "expired"
-            if pk in expired
-            else "none",
+            invitation=invitations.get(pk, "none"),
             submission=submissions.get(pk),
             drafted_at=drafts.get(pk),
             open_queries=queries[pk],
             fills=[
-                LevelProgress(level, given[pk, level.pk], places * measurands)
+                LevelProgress(level, reported[pk, level.pk], planned)
                 for level in levels
                 if pk in submissions
             ],

@@ -1,3 +1,5 @@
+"""The collection grid, and the pages for reminding, closing and reopening."""
+
 from collections.abc import Iterable
 
 from django.conf import settings
@@ -10,7 +12,7 @@ from django.views.decorators.http import require_POST
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from portal.collection import emails
-from portal.collection.actions import close_and_analyse
+from portal.collection.actions import close_and_analyse, remind_now
 from portal.collection.forms import ReminderForm, ReopenForm
 from portal.collection.status import LaboratoryStatus, awaited, outstanding, statuses, tally
 from ringtrial.engine.wording import counted
@@ -21,6 +23,7 @@ from studies.models import Laboratory, Role, State
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.actions import closing
+from submissions.emails import reopening_email
 
 ROWS = 50
 
@@ -32,8 +35,8 @@ def _names(rows: Iterable[LaboratoryStatus]) -> str:
 @study_page(Role.COORDINATOR)
 def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, only_awaited = access.study, "waiting" in request.GET
-    shown = awaited(study) if only_awaited else study.laboratories.all()
-    page = Paginator(shown, ROWS).get_page(request.GET.get("page"))
+    laboratories = awaited(study) if only_awaited else study.laboratories.all()
+    page = Paginator(laboratories, ROWS).get_page(request.GET.get("page"))
     context = {
         "page": page,
         "rows": statuses(study, list(page)),
@@ -83,7 +86,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
                 messages.success(request, f"{laboratory.name} may submit once more.")
             return redirect("collection", study.slug)
     example = Laboratory(study=study, name="[the laboratory]", code="CODE")
-    context = {"form": form, "letter": closing.reopening_letter(example)}
+    context = {"form": form, "letter": reopening_email(example)}
     return render(request, "portal/collection/reopen.html", context)
 
 
@@ -104,7 +107,7 @@ def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     note = form.cleaned_data["note"] if form.is_valid() else ""
     if form.is_valid() and not request.htmx:
         with refusals_on(form):
-            if sent := emails.remind_now(actor=access.user, study=study, note=note):
+            if sent := remind_now(actor=access.user, study=study, note=note):
                 messages.success(request, f"{counted(sent, 'reminder')} on the way.")
             else:
                 messages.info(request, "Nothing was sent: they have had this reminder today.")
@@ -113,7 +116,7 @@ def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     reachable = [row for row in rows if row.addresses]
     addresses = list(dict.fromkeys(address for row in reachable for address in row.addresses))
     example = reachable[0] if reachable and settings.SENDS_MAIL else None
-    letter = emails.subject(study), emails.wording(study, example, note)
+    letter = emails.reminder_subject(study), emails.reminder_body(study, example, note)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     context = {

@@ -1,4 +1,4 @@
-"""Tags and filters for the pages of a study."""
+"""The tag that draws a study's header, and the filter that lays out a design's diagram."""
 
 from typing import Any
 

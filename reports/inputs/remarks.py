@@ -1,4 +1,4 @@
-"""The laboratories' own words that would enter a report, and whether each has been cleared."""
+"""The laboratories' remarks that would enter a report, and the coordinator's clearance of each."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -42,7 +42,8 @@ class LaboratoryRemarks:
         for code, topic, text in _texts(study):
             if text := text.strip():
                 remark = self._found.setdefault((code, text), LaboratoryRemark(code, text))
-                remark.topics += [topic] * (topic not in remark.topics)
+                if topic not in remark.topics:
+                    remark.topics.append(topic)
         self.all = sorted(self._found.values(), key=lambda remark: code_order(remark.code))
         if self.all:
             cleared = Clearance.objects.filter(laboratory__study=study)

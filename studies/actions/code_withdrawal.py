@@ -46,7 +46,7 @@ def rename_level(level: Level, name: str, lasting: Collection[str]) -> None:
 
 
 def recognise_levels(study: Study, added: Iterable[Level]) -> None:
-    """Take a new level for the removed one that had its name and description."""
+    """Link withdrawn samples to an added level with their removed level's name and description."""
     orphans = study.withdrawn_samples.filter(level=None)
     names = set(orphans.values_list("level_name", flat=True))
     for level in (each for each in added if each.name in names):
@@ -56,7 +56,7 @@ def recognise_levels(study: Study, added: Iterable[Level]) -> None:
 
 
 def recognise_laboratories(study: Study, added: Iterable[Laboratory]) -> None:
-    """Take a new laboratory for the removed one that had its name."""
+    """Link withdrawn codes and samples to an added laboratory with their removed one's name."""
     names = set(study.withdrawn_codes.filter(laboratory=None).values_list("name", flat=True))
     for each in (laboratory for laboratory in added if laboratory.name in names):
         study.withdrawn_codes.filter(laboratory=None, name=each.name).update(laboratory=each)
@@ -76,7 +76,7 @@ def batches_of(study: Study) -> dict[int, list[Batch]]:
     return {laboratory: list(batches.values()) for laboratory, batches in found.items()}
 
 
-def returning(batches: Sequence[Batch], lacking: set[Spot], *, guarded: bool) -> Batch:
+def restorable(batches: Sequence[Batch], lacking: set[Spot], *, guarded: bool) -> Batch:
     """Choose the withdrawn samples that fill what a laboratory lacks.
 
     A `guarded` laboratory sees which codes come back together, so each such group, and that of the
@@ -118,20 +118,20 @@ def restore(withdrawn: Batch) -> list[Sample]:
     return list(restored.values())
 
 
-def guarded_laboratories(study: Study) -> QuerySet[Laboratory]:
-    """Return those that may have seen their codes, where these must not show the level."""
+def laboratories_that_saw_codes(study: Study) -> QuerySet[Laboratory]:
+    """Return the laboratories that may have seen their sample codes, if replicates are coded."""
     if not study.coded_replicates:
         return study.laboratories.none()
     return study.laboratories.exclude(memberships=None, dispatched_on=None, received_on=None)
 
 
 def keep_pairs_secret(study: Study, wanted: set[Spot]) -> None:
-    """After the levels changed, take all codes from a laboratory that would see a new level's.
+    """After a level is added, withdraw all codes of a laboratory that could tell which are new.
 
     Codes that join its list together would be that level's replicates. Where that was done and is
     undone before the new labels were printed, the earlier codes come back.
     """
-    if not (laboratories := list(guarded_laboratories(study))):
+    if not (laboratories := list(laboratories_that_saw_codes(study))):
         return
     held: dict[int, list[Sample]] = defaultdict(list)
     for sample in Sample.objects.filter(level__study=study, replaced_by=None):

@@ -18,16 +18,14 @@ from jobs.mail.delivery import site_link
 from ringtrial.reading.typography import quote
 from studies import audit, emails
 from studies.actions.code_withdrawal import recognise_laboratories, withdraw
-from studies.actions.dispatch import supply
-from studies.actions.invitations import address
+from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
 from studies.audit import Private
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
-from studies.permissions import access_to, require_role
+from studies.permissions import access_to, lock_as_coordinator
 from studies.planning.rules import check_deadline, check_length, check_names
-from studies.planning.targets import has_results
-from studies.states import lock, require_state
-from studies.validators import check_day, written
+from studies.states import has_results, lock, require_state
+from studies.validators import check_day, clean_address, clean_message
 
 CODE = re.compile(r"\w[\w .+-]{0,19}")  # It stands in addresses, so it has no slash.
 
@@ -44,9 +42,7 @@ def add_laboratories(
     *, actor: User, study: Study, laboratories: Sequence[NewLaboratory]
 ) -> list[Laboratory]:
     """Add them to the end of the list. One that comes after collection closed may still submit."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     if not laboratories:
         return []
     present = list(study.laboratories.all())
@@ -66,7 +62,7 @@ def add_laboratories(
     Laboratory.objects.bulk_create(added)
     recognise_laboratories(study, added)
     audit.record(study, coordinator, "laboratories.added", after={"laboratories": _key(added)})
-    supply(study)
+    allocate_if_drawn(study)
     return added
 
 
@@ -83,7 +79,7 @@ def _check(
     for laboratory in new:
         check_length(laboratory, "name", field=field or "name")
         if laboratory.contact:
-            laboratory.contact = address(laboratory.contact, field=field or "contact")
+            laboratory.contact = clean_address(laboratory.contact, field=field or "contact")
         if not (code := laboratory.code):
             continue
         if not CODE.fullmatch(code):
@@ -117,9 +113,7 @@ def revise_laboratory(
     confirmed: str = "",
 ) -> None:
     """Another code withdraws the present one, and must be `confirmed`."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     laboratory.refresh_from_db()
     check_deadline(own_deadline)
     if not code:
@@ -142,9 +136,7 @@ def revise_laboratory(
 @transaction.atomic
 def redraw_codes(*, actor: User, study: Study, confirmed: str = "") -> None:
     """Give every laboratory a new code, at random."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     _require_free_codes(study)
     laboratories = list(study.laboratories.all())
     before = {"laboratories": _key(laboratories)}
@@ -165,9 +157,7 @@ def _require_free_codes(study: Study) -> None:
 @transaction.atomic
 def remove_laboratory(*, actor: User, laboratory: Laboratory, confirmed: str = "") -> None:
     """Take off the list one that was added by mistake."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     if (found := removable(study).filter(pk=laboratory.pk).first()) is None:
         raise Refused("This laboratory has begun to take part. Withdraw it instead.")
     audit.record(study, coordinator, "laboratory.removed", before={"laboratories": _key([found])})
@@ -242,7 +232,7 @@ def answer_enlistment(
     }
     audit.record(study, member, "laboratory.answered", before=before, after=after, reason=reason)
     if before["status"] == Laboratory.Status.DECLINED:
-        supply(study)
+        allocate_if_drawn(study)
     elif not takes_part and member.role == Role.SUPERVISOR:
         link = site_link(reverse("studies:participants", args=[study.slug]))
         why = f" It writes:\n\n{reason}" if reason else ""
@@ -258,10 +248,8 @@ def answer_enlistment(
 @transaction.atomic
 def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     """Its results stay on record, but leave the analysis. Its unused links stop working."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
-    reason = written(reason, "Say why the laboratory is withdrawn.", field="reason")
+    _, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
+    reason = clean_message(reason, "Say why the laboratory is withdrawn.", field="reason")
     laboratory.refresh_from_db()
     if laboratory.status != Laboratory.Status.WITHDRAWN:
         laboratory.invitations.unanswered().update(revoked_at=timezone.now())
@@ -272,16 +260,14 @@ def withdraw_laboratory(*, actor: User, laboratory: Laboratory, reason: str) -> 
 @transaction.atomic
 def reinstate_laboratory(*, actor: User, laboratory: Laboratory) -> None:
     """Bring back one that declined or was withdrawn, with any results that it had."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, *CHANGEABLE)
     laboratory.refresh_from_db()
     if not laboratory.takes_part:
         reported = laboratory.submissions.exists()
         laboratory.reopened = study.state == State.ANALYSIS and not reported
         status = Laboratory.Status.ACCEPTED if reported else Laboratory.Status.INVITED
         _set_status(coordinator, laboratory, status)
-        supply(study)
+        allocate_if_drawn(study)
 
 
 def _set_status(member: Membership, laboratory: Laboratory, status: str, reason: str = "") -> None:

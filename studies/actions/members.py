@@ -1,16 +1,15 @@
-"""Taking a further role, and leaving one."""
+"""Taking a further role in a study, and ending a membership."""
 
 from django.db import transaction
+from django.http import Http404
 from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
 from studies import audit
-from studies.actions.invitations import check_role
 from studies.audit import Private
 from studies.models import Laboratory, Membership, Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.permissions import lock_as_coordinator
 
 
 @transaction.atomic
@@ -18,9 +17,7 @@ def take_role(
     *, actor: User, study: Study, role: Role, laboratory: Laboratory | None = None
 ) -> Membership:
     """Give the coordinator a further role, with no invitation. A role already held stays as it is."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
     check_role(study, role, laboratory)
     membership, new = study.memberships.get_or_create(
         user=actor, role=role, laboratory=laboratory, ended_at=None
@@ -34,9 +31,7 @@ def take_role(
 @transaction.atomic
 def end_membership(*, actor: User, membership: Membership, reason: str = "") -> None:
     """End someone's role. What they did in it stays on record."""
-    study = lock(membership.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
+    study, coordinator = lock_as_coordinator(actor, membership.study, *State)
     membership.refresh_from_db()
     if membership.ended_at is not None:
         return
@@ -52,3 +47,14 @@ def end_membership(*, actor: User, membership: Membership, reason: str = "") -> 
         "laboratory": Private(laboratory.code) if laboratory else None,
     }
     audit.record(study, coordinator, "membership.ended", before=before, reason=reason)
+
+
+def check_role(study: Study, role: Role, laboratory: Laboratory | None) -> None:
+    if (role == Role.SUPERVISOR) != (laboratory is not None):
+        raise Refused("A supervisor needs a laboratory, and no other role has one.")
+    if laboratory is None:
+        return
+    if (current := study.laboratories.filter(pk=laboratory.pk).first()) is None:
+        raise Http404
+    if current.status == Laboratory.Status.WITHDRAWN:
+        raise Refused(f"{current.name} has been withdrawn. Bring it back into the study first.")

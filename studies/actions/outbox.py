@@ -1,4 +1,4 @@
-"""Writing to every laboratory, and trying again what the mail server refused."""
+"""Announcements to every laboratory, and resending failed mail."""
 
 from dataclasses import dataclass, field
 
@@ -11,12 +11,13 @@ from accounts.models import User
 from jobs.mail import delivery
 from jobs.models import Job
 from studies import audit, emails
-from studies.actions.inviting import resend
+from studies.actions.invitations import resend
 from studies.audit import Private
+from studies.emails import announcement_email
 from studies.models import Letter, Role, State, Study
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, require_state
-from studies.validators import written
+from studies.validators import clean_message
 
 
 @dataclass
@@ -28,11 +29,9 @@ class Resent:
 @transaction.atomic
 def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
     """Write to each supervisor separately, and return how many. The same words go once a day."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *State)
-    text = written(text, "Write your message.", field="text")
-    subject, body = announcement(study, actor, subject, text)
+    study, coordinator = lock_as_coordinator(actor, study, *State)
+    text = clean_message(text, "Write your message.", field="text")
+    subject, body = announcement_email(study, actor, subject, text)
     once = f"announcement {timezone.now().date()} {subject} {text}"
     sent = emails.write_to_role(
         study, Role.SUPERVISOR, subject=subject, body=body, kind="announcement", once=once
@@ -41,12 +40,6 @@ def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
         after = {"subject": Private(subject), "text": Private(text), "recipients": len(sent)}
         audit.record(study, coordinator, "announcement.sent", after=after)
     return len(sent)
-
-
-def announcement(study: Study, sender: User, subject: str, text: str) -> tuple[str, str]:
-    """Return the subject and the body."""
-    link = delivery.site_link(study.get_absolute_url())
-    return f"{subject}: {study.title}", f"{text}\n\n{sender.name}\nThe study: {link}\n"
 
 
 def send_again(*, actor: User, study: Study, only: Letter | None = None) -> Resent:
@@ -81,7 +74,7 @@ def _require_sending(actor: User, study: Study) -> None:
 
 
 def _invite_again(actor: User, letter: Letter) -> str:
-    """Write it afresh, since the old link is erased, or soon will be. Return why not, if not."""
+    """Send a new invitation, since the old link is or will be erased. Return why not, or ""."""
     if reason := delivery.why_outdated(letter.mail):
         delivery.cancel(letter.mail, reason)
         return reason

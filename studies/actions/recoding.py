@@ -1,4 +1,4 @@
-"""What a change does to the codes, which the coordinator must see and confirm before it stands.
+"""Confirming a change that withdraws codes or alters labels, and tracking labels to reprint.
 
 A code counts as seen from the moment it is drawn: pages, papers and the API all show it.
 """
@@ -17,10 +17,15 @@ from ringtrial.audit_chain import digest
 from studies import audit
 from studies.actions.code_withdrawal import in_chunks
 from studies.coding_basis import CodingBasis
-from studies.models import CHANGEABLE, Laboratory, Membership, Role, Sample, Study
-from studies.models import WithdrawnLaboratoryCode as WithdrawnCode
-from studies.permissions import require_role
-from studies.states import lock, require_state
+from studies.models import (
+    CHANGEABLE,
+    Laboratory,
+    Membership,
+    Sample,
+    Study,
+    WithdrawnLaboratoryCode,
+)
+from studies.permissions import lock_as_coordinator
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class CodeCounts:
 
 
 class CodesChange(ConfirmationRequired):
-    """Calling the action again with `confirmed=seal` agrees to exactly this."""
+    """A change needs confirmation, which is given by repeating the action with `confirmed=seal`."""
 
     def __init__(
         self,
@@ -63,7 +68,7 @@ def confirming(
 
     `old` is the study as it was, if its own fields have changed already.
     """
-    outline = CodingBasis.of(old or study)
+    basis = CodingBasis.of(old or study)
     start, before, listed = timezone.now(), _labels(study), _laboratories(study)
     old_samples = set(study.withdrawn_samples.values_list("code", flat=True))
     old_codes = set(study.withdrawn_codes.values_list("code", flat=True))
@@ -78,7 +83,7 @@ def confirming(
     if (outdated or gone) and confirmed != seal:
         sent = study.laboratories.exclude(dispatched_on=None, received_on=None)
         affected = {before[code][0] for code in outdated} & set(sent.values_list("pk", flat=True))
-        what = outline.changes_to(CodingBasis.of(study))
+        what = basis.changes_to(CodingBasis.of(study))
         raise CodesChange(what, samples, laboratories, len(relabelled), len(affected), seal)
 
     study.withdrawn_samples.filter(withdrawn_at__gte=start).update(withdrawn_at=start)
@@ -86,8 +91,8 @@ def confirming(
         _in_force(study).filter(code__in=codes).update(label_due=True)
     staying = {laboratory.pk for laboratory in now_listed.values()}
     study.withdrawn_codes.filter(code__in=old_codes & now_listed.keys()).delete()
-    WithdrawnCode.objects.bulk_create(
-        WithdrawnCode(
+    WithdrawnLaboratoryCode.objects.bulk_create(
+        WithdrawnLaboratoryCode(
             study=study,
             code=each.code,
             name=each.name,
@@ -107,9 +112,7 @@ def labels_due(study: Study) -> QuerySet[Sample]:
 @transaction.atomic
 def record_printing(*, actor: User, study: Study, labels: Collection[str]) -> None:
     """Note that labels with these texts were printed. One that has changed since is still due."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *CHANGEABLE)
+    study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
     due = labels_due(study).select_related("level", "laboratory")
     if printed := [sample.pk for sample in due if sample.label in labels]:
         for keys in in_chunks(printed):
@@ -125,7 +128,10 @@ def _labels(study: Study) -> dict[str, tuple[int, str, str | None]]:
     """Return by code the laboratory, and what the label says of it and of the level."""
     rows = _in_force(study).values_list("code", "laboratory", "laboratory__code", "level__name")
     hidden = study.coded_replicates
-    return {code: (pk, own, None if hidden else level) for code, pk, own, level in rows}
+    return {
+        code: (pk, laboratory_code, None if hidden else level)
+        for code, pk, laboratory_code, level in rows
+    }
 
 
 def _laboratories(study: Study) -> dict[str, Laboratory]:

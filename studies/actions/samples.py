@@ -17,18 +17,17 @@ from studies import audit, emails
 from studies.actions.code_withdrawal import (
     Spot,
     batches_of,
-    guarded_laboratories,
+    laboratories_that_saw_codes,
+    restorable,
     restore,
-    returning,
     withdraw,
 )
 from studies.audit import Private
-from studies.models import REPORTING, Laboratory, Role, Sample, State, Study
-from studies.permissions import require_role
+from studies.models import REPORTING, Laboratory, Sample, State, Study
+from studies.permissions import lock_as_coordinator
 from studies.places import Place, planned_places
-from studies.planning.targets import has_samples
 from studies.sample_codes import MOST_CODES, draw_code
-from studies.states import lock, require_state
+from studies.states import has_samples
 
 MOST_PRACTICE_SAMPLES = 10  # for one laboratory
 
@@ -59,11 +58,13 @@ def allocate(study: Study) -> list[Sample]:
     for pk, level, sample, replicate in rows:
         held[pk].add((level, sample, replicate))
     wanted, earlier = spots(study), batches_of(study)
-    guarded = set(guarded_laboratories(study).values_list("pk", flat=True))
+    guarded = set(laboratories_that_saw_codes(study).values_list("pk", flat=True))
     back, new = [], []
     for laboratory in _taking_part(study):
         lacking = wanted - held[laboratory.pk]
-        found = returning(earlier.get(laboratory.pk, []), lacking, guarded=laboratory.pk in guarded)
+        found = restorable(
+            earlier.get(laboratory.pk, []), lacking, guarded=laboratory.pk in guarded
+        )
         back += found
         new += [
             Sample(laboratory=laboratory, level_id=level, sample=sample, replicate=replicate)
@@ -84,9 +85,7 @@ def reallocate(study: Study) -> None:
 @transaction.atomic
 def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[Sample]:
     """See that every laboratory that takes part has `count` samples to practise on."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.DRAFT, State.COLLECTING)
+    study, coordinator = lock_as_coordinator(actor, study, State.DRAFT, State.COLLECTING)
     if not 1 <= count <= MOST_PRACTICE_SAMPLES:
         raise Refused(f"Give a number from 1 to {MOST_PRACTICE_SAMPLES}.", field="count")
     held = list(
@@ -105,9 +104,7 @@ def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[S
 @transaction.atomic
 def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
     """Give a broken or lost sample's place to a container from the reserve, under a new code."""
-    study = lock(sample.laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *REPORTING)
+    study, coordinator = lock_as_coordinator(actor, sample.laboratory.study, *REPORTING)
     sample.refresh_from_db()
     if sample.replaced_by is not None:
         raise Refused(f"{sample} has already been replaced by {sample.replaced_by}.")
@@ -159,7 +156,7 @@ def _taking_part(study: Study) -> list[Laboratory]:
 
 
 def _issue(study: Study, samples: Sequence[Sample]) -> list[Sample]:
-    """Draw a code and a portion for each. Even the order of storing is random."""
+    """Save the samples, each with a random code and portion number, in random order."""
     if not samples:
         return []
     two_materials = DESIGNS[study.design].materials > 1

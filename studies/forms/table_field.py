@@ -6,6 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from django import forms
+from django.utils.translation import ngettext
 
 from accounts.conflicts import EditConflict, TableField
 from accounts.exceptions import Refused
@@ -61,14 +62,14 @@ class RowsInput(forms.Widget):
                 {
                     "id": row.get("id") or "",
                     "label": row.get("label", ""),
-                    "cells": [(c, _shown(row.get(c.name))) for c in self.columns],
+                    "cells": [(c, _as_text(row.get(c.name))) for c in self.columns],
                 }
                 for row in rows
             ],
         }
 
 
-def _shown(value: object) -> str:
+def _as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
@@ -101,8 +102,11 @@ class RowsField(TableField):
                     where = clean(typed["label"]) or f"Row {number}"
                     faults.append(f"{where}, {column.title.lower()}: {refusal}")
             rows.append(row)
-        if len(faults) > MOST_FAULTS:
-            faults[MOST_FAULTS:] = [f"There are {len(faults) - MOST_FAULTS} more such problems."]
+        if more := len(faults[MOST_FAULTS:]):
+            text = ngettext(
+                "There is 1 more such problem.", "There are {count} more such problems.", more
+            )
+            faults[MOST_FAULTS:] = [text.format(count=more)]
         if faults:
             raise forms.ValidationError(faults)
         return rows
@@ -110,7 +114,7 @@ class RowsField(TableField):
     def texts(self, value: Any) -> list[Row]:
         names = [column.name for column in self.columns]
         rows = (
-            {key: clean(_shown(row.get(key))) for key in ("id", "label", *names)}
+            {key: clean(_as_text(row.get(key))) for key in ("id", "label", *names)}
             for row in value or []
         )
         return [row for row in rows if self.fixed or any(row[name] for name in names)]

@@ -1,4 +1,4 @@
-"""What the plan says of each measurand at each level, and whether results hang on it yet."""
+"""Looking up the reference value, plausible range and decimals of a measurand at a level."""
 
 from decimal import Decimal
 
@@ -19,8 +19,8 @@ class Targets:
         return self._known.get((measurand.pk, level.pk)) or Target(measurand=measurand, level=level)
 
     def decimals_for(self, measurand: Measurand, level: Level) -> int | None:
-        own = self.at(measurand, level).decimals
-        return measurand.decimals if own is None else own
+        at_level = self.at(measurand, level).decimals
+        return measurand.decimals if at_level is None else at_level
 
     def range_for(
         self, measurand: Measurand, level: Level
@@ -28,17 +28,3 @@ class Targets:
         """Return the plausible range. Either end may be open."""
         target = self.at(measurand, level)
         return target.plausible_low, target.plausible_high
-
-
-def has_results(study: Study) -> bool:
-    return study.laboratories.filter(submissions__isnull=False).exists()
-
-
-def has_typing(study: Study) -> bool:
-    """Whether some laboratory has typed results that it has not yet submitted."""
-    return study.laboratories.filter(draft__isnull=False).exclude(draft__fields={}).exists()
-
-
-def has_samples(study: Study) -> bool:
-    """Whether the samples' codes have been drawn, even if all were withdrawn since."""
-    return study.levels.filter(samples__isnull=False).exists() or study.withdrawn_samples.exists()

@@ -9,19 +9,24 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
 from ringtrial.descriptions import DESCRIPTIONS
-from studies.actions import measurands_and_levels
+from studies.actions.measurands_and_levels import (
+    NewLevel,
+    NewMeasurand,
+    revise_levels,
+    revise_measurands,
+    set_targets,
+)
 from studies.actions.plan import LAYOUT, revise_plan, set_deadline, why_fixed
-from studies.decorators import study_page
+from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms import plan as forms
 from studies.forms.fields import deadline_parts
 from studies.models import Role, Study
 from studies.permissions import Access
 from studies.states import lock
-from studies.views.recoding import asks_about_codes, confirmation
 
 
-def _saved(request: AuthenticatedRequest, access: Access, what: str) -> HttpResponse:
-    messages.success(request, f"The {what} been saved.")
+def _saved(request: AuthenticatedRequest, access: Access, message: str) -> HttpResponse:
+    messages.success(request, message)
     return redirect("studies:plan", access.study.slug)
 
 
@@ -39,7 +44,7 @@ def details(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         lambda: revise_plan(actor=request.user, study=study, **form.plan()),
         current=lambda: forms.DetailsForm(None, lock(study)),
     ):
-        return _saved(request, access, "title and method have")
+        return _saved(request, access, "The title and method have been saved.")
     return _page(request, form, "Title and method")
 
 
@@ -54,7 +59,7 @@ def deadline(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "deadline has")
+        return _saved(request, access, "The deadline has been saved.")
     lead = "To give one laboratory more time, open it under Participants."
     return _page(request, form, "Deadline", lead=lead)
 
@@ -82,7 +87,7 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if form.save(save, current=lambda: forms.ChangeDesignForm(None, lock(study))):
         if study.instructions and not fixed:
             messages.warning(request, "Check that your own instructions fit this design.")
-        return _saved(request, access, "design has")
+        return _saved(request, access, "The design has been saved.")
     context = {
         "form": form,
         "design": study.design_description,
@@ -98,16 +103,12 @@ def measurands(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return forms.MeasurandsForm(data, study, measurands=study.measurands.values())
 
     def save() -> None:
-        rows = [
-            measurands_and_levels.NewMeasurand(**row) for row in form.cleaned_data["measurands"]
-        ]
-        measurands_and_levels.revise_measurands(
-            actor=request.user, study=access.study, measurands=rows
-        )
+        rows = [NewMeasurand(**row) for row in form.cleaned_data["measurands"]]
+        revise_measurands(actor=request.user, study=access.study, measurands=rows)
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "measurands have")
+        return _saved(request, access, "The measurands have been saved.")
     return _page(request, form, "Change the measurands")
 
 
@@ -118,14 +119,14 @@ def levels(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return forms.LevelsForm(data, study, levels=study.levels.values())
 
     def save() -> None:
-        rows = [measurands_and_levels.NewLevel(**row) for row in form.cleaned_data["levels"]]
-        measurands_and_levels.revise_levels(
+        rows = [NewLevel(**row) for row in form.cleaned_data["levels"]]
+        revise_levels(
             actor=request.user, study=access.study, levels=rows, confirmed=confirmation(request)
         )
 
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "levels have")
+        return _saved(request, access, "The levels have been saved.")
     return _page(request, form, "Change the levels")
 
 
@@ -139,8 +140,8 @@ def targets(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespo
         by_id = study.levels.in_bulk()
         typed = form.known({key: level.name for key, level in by_id.items()}, measurand.unit)
         wanted = {by_id[key]: values for key, values in typed.items()}
-        measurands_and_levels.set_targets(actor=request.user, measurand=measurand, targets=wanted)
+        set_targets(actor=request.user, measurand=measurand, targets=wanted)
 
     if form.save(save, current=lambda: forms.TargetsForm(None, lock(study), measurand)):
-        return _saved(request, access, f"values for {measurand.name} have")
+        return _saved(request, access, f"The values for {measurand.name} have been saved.")
     return render(request, "studies/plan/targets.html", {"form": form, "measurand": measurand})

@@ -6,20 +6,27 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
+from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from jobs.mail.delivery import SECRET
-from studies.actions import inviting
-from studies.actions.invitations import VALIDITY, IssuedInvitation, invitation_letter
-from studies.actions.inviting import Invitee
+from studies.actions.invitations import (
+    VALIDITY,
+    Invitee,
+    IssuedInvitation,
+    invite_all,
+    resend,
+    revoke,
+)
 from studies.actions.members import take_role
 from studies.decorators import study_page
+from studies.emails import invitation_email
 from studies.forms.participants import MOST_PEOPLE, DeliveryForm, InvitationsForm
 from studies.models import Invitation, Laboratory, Role
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.role_warnings import before_inviting, confined
+from studies.role_warnings import confinement_warnings, invitation_warnings
 
 TITLES = {
     Role.SUPERVISOR: "Invite the supervisors",
@@ -54,10 +61,10 @@ def invite(
     warnings, seen = [], request.POST.getlist("seen")
     if form.is_valid():
         invitees, delivery = form.cleaned_data["people"], form.delivery()
-        warnings = before_inviting(study, invitees, copied=not delivery["by_mail"])
+        warnings = invitation_warnings(study, invitees, copied=not delivery["by_mail"])
         if set(warnings) <= set(seen):
             with refusals_on(form):
-                issued = inviting.invite_all(
+                issued = invite_all(
                     actor=request.user,
                     study=study,
                     invitees=invitees,
@@ -89,7 +96,7 @@ def _letter(request: AuthenticatedRequest, invitation: Invitation) -> tuple[str,
         laboratory=invitation.laboratory,
         expires_at=timezone.now() + VALIDITY,
     )
-    return invitation_letter(fresh, request.user, request.POST.get("note", ""))
+    return invitation_email(fresh, request.user, request.POST.get("note", ""))
 
 
 def _mailto(request: AuthenticatedRequest, issued: IssuedInvitation) -> str:
@@ -106,14 +113,12 @@ def _outcome(
     if issued[0].link:
         addresses = {each.invitation.email for each in issued}
         rows = [vars(each) | {"mailto": _mailto(request, each)} for each in issued]
-        context = {"issued": rows, "advice": confined(access.study, addresses)}
+        context = {"issued": rows, "advice": confinement_warnings(access.study, addresses)}
         return render(request, "studies/participants/links.html", context)
-    count = (
-        "The invitation is on its"
-        if len(issued) == 1
-        else f"{len(issued)} invitations are on their"
+    text = ngettext(
+        "The invitation is on its way.", "{count} invitations are on their way.", len(issued)
     )
-    messages.success(request, f"{count} way.")
+    messages.success(request, text.format(count=len(issued)))
     return redirect("studies:participants", access.study.slug)
 
 
@@ -124,20 +129,20 @@ def issued(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": _letter(request, found)})
     if request.POST.get("do") == "revoke":
-        inviting.revoke(actor=request.user, invitation=found)
+        revoke(actor=request.user, invitation=found)
         messages.success(request, f"The link for {found.email} no longer works.")
         return redirect("studies:participants", study.slug)
     form = DeliveryForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            again = inviting.resend(actor=request.user, invitation=found, **form.delivery())
+            again = resend(actor=request.user, invitation=found, **form.delivery())
             return _outcome(request, access, [again])
     invitee = Invitee(found.email, Role(found.role), found.laboratory)
     context = {
         "invitation": found,
         "form": form,
         "letter": _letter(request, found),
-        "advice": before_inviting(study, [invitee], copied=found.mail_id is None),
+        "advice": invitation_warnings(study, [invitee], copied=found.mail_id is None),
     }
     return render(request, "studies/participants/invitation.html", context)
 
@@ -147,7 +152,7 @@ def take(
     request: AuthenticatedRequest, access: Access, role: str, pk: int | None = None
 ) -> HttpResponse:
     study, wanted, laboratory = access.study, _role(role), _laboratory(access, pk)
-    warnings = before_inviting(
+    warnings = invitation_warnings(
         study, [Invitee(request.user.email, wanted, laboratory)], copied=False
     )
     if request.method == "POST" and set(warnings) <= set(request.POST.getlist("seen")):

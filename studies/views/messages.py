@@ -1,8 +1,7 @@
-"""The laboratories' questions, writing to them all, and the outbox."""
+"""Writing to all laboratories, and the outbox."""
 
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
@@ -12,38 +11,31 @@ from accounts.exceptions import refusals_on
 from studies import undelivered_mail
 from studies.actions import outbox as actions
 from studies.decorators import study_page
-from studies.emails import ADDRESSES, people_in
+from studies.emails import ADDRESSES, announcement_email, people_in
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnnouncementForm
-from studies.models import Letter, Question, Role, Study
+from studies.models import Letter, Role, Study
 from studies.permissions import Access
 
 PAGE = 50
 
 
 @study_page(Role.COORDINATOR)
-def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    asked = (
-        Question.objects.filter(laboratory__study=access.study)
-        .select_related("laboratory")
-        .order_by(F("answered_at").desc(nulls_first=True), "id")
-    )
-    page = Paginator(asked, PAGE).get_page(request.GET.get("page"))
-    return render(request, "studies/messages/questions.html", {"page": page})
-
-
-@study_page(Role.COORDINATOR)
 def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, form = access.study, AnnouncementForm(posted(request))
     subject, text = (form[name].value() or "…" for name in ("subject", "text"))
-    letter = actions.announcement(study, request.user, subject, text)
+    letter = announcement_email(study, request.user, subject, text)
     if request.htmx:
         return render(request, "studies/letter.html", {"letter": letter})
     if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):
         with refusals_on(form):
             if count := actions.announce(actor=request.user, study=study, **form.cleaned_data):
-                whom = "1 supervisor" if count == 1 else f"{count:,} supervisors"
-                messages.success(request, f"Your message is on its way to {whom}.")
+                sentence = ngettext(
+                    "Your message is on its way to {count:,} supervisor.",
+                    "Your message is on its way to {count:,} supervisors.",
+                    count,
+                )
+                messages.success(request, sentence.format(count=count))
             else:
                 messages.warning(request, "Nothing was sent: nobody is still to get this message.")
             return redirect("studies:outbox", study.slug)
@@ -59,13 +51,11 @@ def outbox(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if request.method == "POST":
         return _send_again(request, study)
     only_unsent = request.GET.get("show") == "refused"
-    shown = (
-        undelivered_mail.failed(study) | undelivered_mail.waiting(study)
-        if only_unsent
-        else study.letters.all()
-    )
-    shown = shown.select_related("mail__job", "laboratory")
-    page = Paginator(shown, PAGE).get_page(request.GET.get("page"))
+    letters = study.letters.all()
+    if only_unsent:
+        letters = undelivered_mail.failed(study) | undelivered_mail.waiting(study)
+    letters = letters.select_related("mail__job", "laboratory")
+    page = Paginator(letters, PAGE).get_page(request.GET.get("page"))
     failed = set(undelivered_mail.failed(study).values_list("pk", flat=True))
     pending = [each.mail for each in page if each.mail.job and each.mail.job.pending]
     context = {

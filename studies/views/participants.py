@@ -5,21 +5,20 @@ from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from accounts.search import containing
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
-from studies.decorators import study_page
+from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.planning.targets import has_results
-from studies.role_warnings import unblinded
-from studies.states import lock
-from studies.views.recoding import asks_about_codes, confirmation
+from studies.role_warnings import dual_role_warnings
+from studies.states import has_results, lock
 
 PAGE = 100
 
@@ -52,7 +51,7 @@ def participants(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "page": Paginator(laboratories, PAGE).get_page(request.GET.get("page")),
         "search": search,
         "uninvited": uninvited(study).filter(submissions=None).count(),
-        "advice": unblinded(study).values(),
+        "advice": dual_role_warnings(study),
         "has_results": has_results(study),
         "groups": [
             {
@@ -81,8 +80,12 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
                 for row in form.cleaned_data["laboratories"]
             ]
             actions.add_laboratories(actor=request.user, study=study, laboratories=new)
-            added = "1 laboratory has" if len(new) == 1 else f"{len(new):,} laboratories have"
-            messages.success(request, f"{added} been added. Nobody has been invited yet.")
+            sentence = ngettext(
+                "{count:,} laboratory has been added. Nobody has been invited yet.",
+                "{count:,} laboratories have been added. Nobody has been invited yet.",
+                len(new),
+            )
+            messages.success(request, sentence.format(count=len(new)))
             return redirect("studies:participants", study.slug)
     return render(request, "studies/participants/add.html", {"form": form})
 
@@ -90,10 +93,10 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
 @study_page(Role.COORDINATOR)
 @asks_about_codes("Change the laboratory’s code", remove="Remove the laboratory")
 def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResponse:
-    study, actor, wish = access.study, request.user, request.POST.get("do")
+    study, actor, button = access.study, request.user, request.POST.get("do")
     found = get_object_or_404(_with_people(study), pk=pk)
-    form = LaboratoryForm(request.POST if wish == "save" else None, found)
-    withdrawal = WithdrawLaboratoryForm(request.POST if wish == "withdraw" else None)
+    form = LaboratoryForm(request.POST if button == "save" else None, found)
+    withdrawal = WithdrawLaboratoryForm(request.POST if button == "withdraw" else None)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
 
@@ -111,19 +114,19 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         return LaboratoryForm(None, get_object_or_404(lock(study).laboratories, pk=pk))
 
     if form.save(save, current=current):
-        done = "has been saved"
+        done = f"{target.name} has been saved."
     elif withdrawal.is_valid():
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
-            done = "has been withdrawn"
-    elif wish == "reinstate":
+            done = f"{target.name} has been withdrawn."
+    elif button == "reinstate":
         actions.reinstate_laboratory(actor=actor, laboratory=target)
-        done = "is back in the study"
-    elif wish == "remove":
+        done = f"{target.name} is back in the study."
+    elif button == "remove":
         actions.remove_laboratory(actor=actor, laboratory=target, confirmed=confirmation(request))
-        done = "has been removed"
+        done = f"{target.name} has been removed."
     if done:
-        messages.success(request, f"{target.name} {done}.")
+        messages.success(request, done)
         return redirect("studies:participants", study.slug)
     if has_results(study):
         form.fields["code"].widget.attrs["readonly"] = True

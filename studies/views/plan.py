@@ -1,4 +1,4 @@
-"""Reading the plan, commenting on it, opening collection, and putting a study away."""
+"""Pages for reading the plan and commenting on it, opening collection, archiving and deleting."""
 
 from django.contrib import messages
 from django.http import HttpResponse
@@ -8,17 +8,17 @@ from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from ringtrial.engine.procedures import PROCEDURES
 from studies.actions import archiving
-from studies.actions.collection import open_collection, opening_letter
+from studies.actions.collection import open_collection
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
+from studies.emails import opening_email
 from studies.forms.plan import PlanCommentForm
 from studies.instructions import fixed_settings, planned_cell
 from studies.models import Concentration, Laboratory, Role, State, Target
-from studies.permissions import Access
+from studies.permissions import PLANNERS, Access
 from studies.planning.diagram import diagram
 from studies.planning.planner import advice_on, taking_part
 from studies.planning.setup_steps import steps
-from studies.progress import PLANNERS
 
 MOST_TARGETS = 200  # shown on the summary
 
@@ -75,20 +75,22 @@ def opening(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "joined": joined.count(),
         "advice": advice_on(study),
         "steps": [step for step in steps(study) if not step.done],
-        "letter": opening_letter(first) if first else None,
+        "letter": opening_email(first) if first else None,
     }
     return render(request, "studies/plan/open.html", context)
 
 
 @study_page(Role.COORDINATOR)
 def settings(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    study, wish = access.study, request.POST.get("do")
-    if wish == "delete":
+    study, button = access.study, request.POST.get("do")
+    if button == "delete":
         archiving.delete_draft(actor=request.user, study=study)
         messages.success(request, f"The draft “{study.title}” has been deleted.")
         return redirect("home")
-    if wish in ("archive", "restore"):
-        archiving.set_archived(actor=request.user, study=study, archived=wish == "archive")
-        messages.success(request, f"The study has been {wish}d.")
+    if button in ("archive", "restore"):
+        archived = button == "archive"
+        archiving.set_archived(actor=request.user, study=study, archived=archived)
+        done = "The study has been archived." if archived else "The study has been restored."
+        messages.success(request, done)
         return redirect(request.path)
     return render(request, "studies/plan/settings.html")

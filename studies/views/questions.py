@@ -1,14 +1,17 @@
-"""Answering a laboratory's question."""
+"""Listing and answering the laboratories' questions."""
 
 from typing import Any
 
 from django.contrib import messages
+from django.core.paginator import Paginator
+from django.db.models import F
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
-from studies.actions.questions import answer, answer_letter
+from studies.actions.questions import answer
 from studies.decorators import study_page
+from studies.emails import answer_email
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnswerForm
 from studies.models import Question, Role, Study
@@ -34,7 +37,7 @@ def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResp
         return redirect("studies:messages", study.slug)
     to_all = bool(form["to_all"].value())
     wording = form["shared_text"].value() if to_all else found.text
-    letter = answer_letter(study, wording or "", form["text"].value() or "…", to_all)
+    letter = answer_email(study, wording or "", form["text"].value() or "…", to_all)
     template = "studies/letter.html" if request.htmx else "studies/messages/answer.html"
     return render(request, template, {"question": found, "form": form, "letter": letter})
 
@@ -49,3 +52,14 @@ def _form_of(question: Question, data: Any = None) -> AnswerForm:
             "shared_text": shared or question.text,
         },
     )
+
+
+@study_page(Role.COORDINATOR)
+def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
+    asked = (
+        Question.objects.filter(laboratory__study=access.study)
+        .select_related("laboratory")
+        .order_by(F("answered_at").desc(nulls_first=True), "id")
+    )
+    page = Paginator(asked, 50).get_page(request.GET.get("page"))
+    return render(request, "studies/messages/questions.html", {"page": page})

@@ -1,4 +1,7 @@
-"""Labels, packing lists and the key. Only the key, and the labels' margins, tell a from b."""
+"""Printable labels and packing lists, and the key to the sample codes.
+
+Only the key and the labels' margins show which of a split level's materials a sample is.
+"""
 
 from collections import defaultdict
 from io import BytesIO
@@ -16,7 +19,8 @@ from xlsxwriter import Workbook
 from accounts.decorators import AuthenticatedRequest
 from jobs.mail.delivery import site_link
 from ringtrial.engine.designs import DESIGNS
-from studies.decorators import download, study_page
+from studies.decorators import study_page
+from studies.downloads import download
 from studies.models import Laboratory, Role, Sample, Study
 from studies.permissions import Access
 

@@ -1,25 +1,21 @@
 """Closing the collection of results, and reopening it for all laboratories or for one."""
 
 from django.db import transaction
-from django.template.loader import render_to_string
-from django.urls import reverse
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from studies import audit, emails
 from studies.audit import Private
-from studies.models import Laboratory, Role, State, Study
-from studies.permissions import require_role
-from studies.states import lock, move, require_state
+from studies.models import Laboratory, State, Study
+from studies.permissions import lock_as_coordinator
+from studies.states import move
 from submissions.current_results import current_submissions
+from submissions.emails import reopening_email
 
 
 @transaction.atomic
 def close_collection(*, actor: User, study: Study) -> Study:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.COLLECTING)
+    study, coordinator = lock_as_coordinator(actor, study, State.COLLECTING)
     if not current_submissions(study).exists():
         raise Refused("No laboratory has submitted results, so there would be nothing to analyse.")
     study.laboratories.update(reopened=False)
@@ -29,18 +25,14 @@ def close_collection(*, actor: User, study: Study) -> Study:
 
 @transaction.atomic
 def reopen_collection(*, actor: User, study: Study, reason: str) -> None:
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, study, State.ANALYSIS)
     move(study, coordinator, State.COLLECTING, reason=reason)
 
 
 @transaction.atomic
 def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     """Let one laboratory submit once more, while the analysis goes on."""
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, State.ANALYSIS)
     laboratory.refresh_from_db()
     if not laboratory.takes_part:
         raise Refused(f"{laboratory.name} no longer takes part.", field="laboratory")
@@ -49,22 +41,13 @@ def reopen_for(*, actor: User, laboratory: Laboratory, reason: str) -> None:
     if study.laboratories.filter(pk=laboratory.pk, reopened=False).update(reopened=True):
         after = {"laboratory": Private(laboratory.code)}
         audit.record(study, coordinator, "laboratory.reopened", after=after, reason=reason)
-        subject, body = reopening_letter(laboratory)
+        subject, body = reopening_email(laboratory)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="reopening")
-
-
-def reopening_letter(laboratory: Laboratory) -> tuple[str, str]:
-    link = site_link(reverse("submissions:tasks", args=[laboratory.study.slug, laboratory.code]))
-    context = {"laboratory": laboratory, "link": link}
-    body = render_to_string("submissions/mail/reopened.txt", context)
-    return f"You can submit results: {laboratory.study.title}", body
 
 
 @transaction.atomic
 def close_for(*, actor: User, laboratory: Laboratory) -> None:
-    study = lock(laboratory.study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, State.ANALYSIS)
+    study, coordinator = lock_as_coordinator(actor, laboratory.study, State.ANALYSIS)
     if study.laboratories.filter(pk=laboratory.pk, reopened=True).update(reopened=False):
         audit.record(
             study, coordinator, "laboratory.closed", after={"laboratory": Private(laboratory.code)}

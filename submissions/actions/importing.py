@@ -15,9 +15,9 @@ from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import NewLevel, create_study
 from studies.models import REPORTING, Laboratory, Measurand, Role, State, Study
 from studies.models.people import code_order
-from studies.permissions import require_role
+from studies.permissions import lock_as_coordinator, require_role
 from studies.places import planned_places
-from studies.states import lock, move, require_state
+from studies.states import move
 from submissions.actions.closing import close_collection
 from submissions.actions.versions import store_version
 from submissions.current_results import current_submissions
@@ -80,9 +80,7 @@ def import_results(
     *, actor: User, study: Study, imported: ImportedResults, coded: bool
 ) -> ImportEffect:
     """Add the laboratories and results that the study lacks, and touch no others."""
-    study = lock(study)
-    coordinator = require_role(actor, study, Role.COORDINATOR)
-    require_state(study, *REPORTING)
+    study, coordinator = lock_as_coordinator(actor, study, *REPORTING)
     effect = effect_of(study, imported, coded=coded)
     new = [
         NewLaboratory(f"Laboratory {label}", label) if coded else NewLaboratory(label)
@@ -90,10 +88,8 @@ def import_results(
     ]
     added = add_laboratories(actor=actor, study=study, laboratories=new)
     takers = effect.first_results | dict(zip(effect.new, added, strict=True))
-    measurands, levels = (
-        _measurands(study, imported),
-        {level.name: level for level in study.levels.all()},
-    )
+    measurands = _measurands(study, imported)
+    levels = {level.name: level for level in study.levels.all()}
     by_lab = _by_lab(imported)
     for label, laboratory in sorted(takers.items(), key=lambda item: code_order(item[1].code)):
         results = [
@@ -143,11 +139,11 @@ def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> Import
         elif laboratory.pk not in stored:
             effect.first_results[label] = laboratory
         else:
-            given = {
+            in_file = {
                 (measurands[e.measurand].pk, e.level, e.sample, e.replicate, e.value, e.qualifier)
                 for e in entries
             }
-            (effect.same if given <= stored[laboratory.pk] else effect.different).append(label)
+            (effect.same if in_file <= stored[laboratory.pk] else effect.different).append(label)
         if laboratory:
             taken.add(laboratory.pk)
     return effect
@@ -175,14 +171,10 @@ def _measurands(study: Study, imported: ImportedResults) -> dict[str, Measurand]
         known[""] = next(iter(known.values()))
     for name in dict.fromkeys(entry.measurand for entry in imported.entries):
         if name not in known:
-            found = (
-                f"The study has no measurand {quote(name)}"
-                if name
-                else "The file has no column “measurand”"
-            )
-            raise Refused(
-                f"{found}. Name each result's measurand: {listing(filter(None, known), 'or')}."
-            )
+            advice = f"Name each result's measurand: {listing(filter(None, known), 'or')}."
+            if name:
+                raise Refused(f"The study has no measurand {quote(name)}. {advice}")
+            raise Refused(f"The file has no column “measurand”. {advice}")
         unit, wanted = imported.units.get(name), known[name].unit
         if unit and wanted and unit_key(unit) != unit_key(wanted):
             raise Refused(

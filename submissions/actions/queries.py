@@ -2,20 +2,17 @@
 
 from django.db import transaction
 from django.http import Http404
-from django.template.loader import render_to_string
-from django.urls import reverse
 from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from jobs.mail.delivery import site_link
 from studies import audit, emails
-from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Role, Study
+from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
 from studies.permissions import access_to, require_role
 from studies.states import lock, require_state
+from submissions.emails import query_email, query_email_body
 from submissions.models import Query, Submission
-
-ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
+from submissions.permissions import ASKERS
 
 
 @transaction.atomic
@@ -50,13 +47,9 @@ def ask(
     if new:
         after = _cell(query) | {"measure_again": measure_again}
         audit.record(study, member, "query.asked", after=after, reason=query.text)
-        subject, body = query_letter(study, query)
+        subject, body = query_email(study, query)
         emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
     return query
-
-
-def query_letter(study: Study, query: Query) -> tuple[str, str]:
-    return f"A question on your results: {study.title}", _letter("query", study, query)
 
 
 @transaction.atomic
@@ -97,7 +90,7 @@ def close(
             study,
             to=asker.user,
             subject=f"Laboratory {query.laboratory.code} has answered: {study.title}",
-            body=_letter("answer", study, query),
+            body=query_email_body("answer", study, query),
             kind="answer",
         )
 
@@ -115,10 +108,3 @@ def _cell(query: Query) -> dict[str, object]:
         "measurand": query.measurand.name,
         "level": query.level.name,
     }
-
-
-def _letter(name: str, study: Study, query: Query) -> str:
-    path = reverse("submissions:queries", args=[study.slug])
-    link = site_link(f"{path}{query.pk or '…'}/")  # A preview has no number yet.
-    context = {"study": study, "query": query, "link": link}
-    return render_to_string(f"submissions/mail/{name}.txt", context)

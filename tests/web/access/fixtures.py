@@ -1,4 +1,4 @@
-"""A marked study taken through every stage by the product's own actions, and those who come to it."""
+"""A study full of marker texts, taken through every stage, and the people who visit it."""
 
 import json
 from dataclasses import dataclass, field, replace
@@ -13,8 +13,8 @@ from django.test import override_settings
 from django.urls import reverse
 from django.utils import timezone
 
-from accounts.actions import create_user
-from accounts.administration import password_link
+from accounts.actions.administration import password_link
+from accounts.actions.users import create_user
 from accounts.models import User
 from accounts.setup import setup_link
 from accounts.tokens import create_token
@@ -22,8 +22,7 @@ from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Run
 from analysis.runs import catch_up
 from jobs.models import Job
-from portal.collection.actions import close_and_analyse
-from portal.collection.emails import remind_now
+from portal.collection.actions import close_and_analyse, remind_now
 from portal.importing import actions as importing
 from reports.actions import comments, writing
 from reports.actions.publishing import set_published
@@ -239,8 +238,8 @@ class Trial:
         typed |= {name: private(name) for name in ("operators", "operator_change", "equipment")}
         for name in ("irregularities", "comments"):
             typed[name] = self.plant("remark", m.UNDER_THE_CODE, code)
-        work, _ = save_draft(**at, typed=typed, seen={})
-        submission = submit_draft(**at, seal=work.seal)
+        draft, _ = save_draft(**at, typed=typed, seen={})
+        submission = submit_draft(**at, seal=draft.seal)
         self.things_of[code] |= {
             "version": 1,
             "sample": slots[0].container.code,
@@ -314,9 +313,9 @@ class Trial:
         )
         self.things |= {"run": self._analyse().pk, "decision": decision.pk}
         writing.write_passage(**self.by, key="purpose", text=self.plant("passage", readers))
-        material = ReportInputs(self.study)
-        feedback = build_feedback(material.facts, self.codes[0], "")
-        for name, document in ("figure", material.document), ("feedback figure", feedback):
+        inputs = ReportInputs(self.study)
+        feedback = build_feedback(inputs.facts, self.codes[0], "")
+        for name, document in ("figure", inputs.document), ("feedback figure", feedback):
             self.things[name] = next(b.key for b in document.blocks() if isinstance(b, Figure))
 
     def review(self, later_readers=m.ONCE_PUBLISHED):

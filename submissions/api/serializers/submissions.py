@@ -1,8 +1,8 @@
-"""A submitted version, as far as each role may read it."""
+"""Serializers of submitted versions, and the data that each role may read of one."""
 
 from typing import Any
 
-from rest_framework import serializers as fields
+from rest_framework import fields
 
 from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from ringtrial.engine.data.table import Qualifier
@@ -10,8 +10,8 @@ from studies.models import Role
 from studies.models.people import code_order
 from studies.permissions import Access
 from submissions import models
-from submissions.actions.queries import ASKERS
-from submissions.api.laboratories import NAMED, PlaceSerializer, is_named
+from submissions.api.serializers.laboratories import NAMED, PlaceSerializer
+from submissions.permissions import ASKERS, may_know_name
 from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
@@ -56,9 +56,24 @@ class SubmissionSerializer(SubmissionSummarySerializer):
     results = ResultSerializer(many=True)
 
 
-def summary(access: Access, version: models.Submission) -> dict[str, Any]:
+def reading_summary_field() -> fields.ListField:
+    return fields.ListField(
+        child=fields.CharField(),
+        required=False,
+        help_text="How a file was understood: which column is what, and how many results that gave.",
+    )
+
+
+class ReceiptSerializer(SubmissionSerializer):
+    warnings = fields.ListField(
+        child=fields.CharField(), help_text="What the pages would have asked you to check."
+    )
+    reading = reading_summary_field()
+
+
+def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
     names = ["number", "submitted_at", "source"]
-    if is_named(access, version.laboratory):
+    if may_know_name(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
         # Why a result was moved may well say what a code stands for.
         if version.source != version.Source.MOVE or access.holds(*ASKERS):
@@ -70,9 +85,9 @@ def summary(access: Access, version: models.Submission) -> dict[str, Any]:
     }
 
 
-def whole(access: Access, version: models.Submission) -> dict[str, Any]:
-    """Only a laboratory's own labels and order can be shown to it, so they come from its sheet."""
-    if is_named(access, version.laboratory):
+def submission_data(access: Access, version: models.Submission) -> dict[str, Any]:
+    """Return a version with its results. A laboratory gets the labels and order of its sheet."""
+    if may_know_name(access, version.laboratory):
         results = [
             _result(access, slot.stored, named=True)
             | {
@@ -87,7 +102,7 @@ def whole(access: Access, version: models.Submission) -> dict[str, Any]:
     else:
         stored = sorted(version.results.select_related("measurand", "level"), key=_design_order)
         results = [_result(access, result, named=False) for result in stored]
-    return summary(access, version) | {"results": results}
+    return summary_data(access, version) | {"results": results}
 
 
 def _design_order(result: models.Result) -> tuple[object, ...]:
@@ -97,8 +112,11 @@ def _design_order(result: models.Result) -> tuple[object, ...]:
 
 def _result(access: Access, result: models.Result, *, named: bool) -> dict[str, Any]:
     names = ["measurand", "value", "qualifier", "measured_on"]
-    names += ["note"] * (named or access.holds(*ASKERS)) + ["text", "readings"] * named
-    shown = {name: getattr(result, name) for name in names}
+    if named:
+        names += ["note", "text", "readings"]
+    elif access.holds(*ASKERS):
+        names.append("note")
+    data = {name: getattr(result, name) for name in names}
     if access.reads_results and result.level_id:
-        shown["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}
-    return shown
+        data["place"] = {name: getattr(result, name) for name in ("level", "sample", "replicate")}
+    return data

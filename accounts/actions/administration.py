@@ -3,31 +3,27 @@
 from allauth.account.adapter import get_adapter
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from accounts.actions import create_user, remove_second_factor, verify_address
+from accounts.actions.users import create_user, remove_second_factor, verify_address
+from accounts.emails import notify_owner
 from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.security_events import log_administration, notify
+from accounts.permissions import require_administrator
+from accounts.security_events import log_administration
 from accounts.sessions import end_sessions
 
 
-def require_administrator(actor: User) -> None:
-    if not (actor.is_administrator and actor.is_active):
-        raise PermissionDenied("This is for the installation's administrator.")
-
-
 def lock_accounts(*people: User) -> None:
-    """Bring them up to date, and hold them until the transaction ends."""
+    """Lock the accounts until the transaction ends, and reload them."""
     held = User.objects.select_for_update(no_key=True).filter(pk__in=[each.pk for each in people])
     list(held.order_by("pk"))
     for each in people:
         each.refresh_from_db()
 
 
-def take_charge_of(actor: User, person: User) -> None:
-    """Begin a change to an account. Of two administrators who dismiss each other, one remains."""
+def lock_for_change(actor: User, person: User) -> None:
+    """Lock both accounts and check the actor, so two administrators cannot dismiss each other."""
     lock_accounts(actor, person)
     require_administrator(actor)
     if person.anonymised:
@@ -53,7 +49,7 @@ def add_coordinator(*, actor: User, email: str, name: str) -> User:
 def set_rights(
     *, actor: User, person: User, may_create_studies: bool, is_administrator: bool, is_active: bool
 ) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     if person == actor and not (is_administrator and is_active):
         raise Refused("You cannot lock yourself out. Another administrator can change your rights.")
     person.may_create_studies = may_create_studies
@@ -68,14 +64,14 @@ def set_rights(
 
 @transaction.atomic
 def confirm_address(*, actor: User, person: User) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     verify_address(person)
     log_administration(actor, f"confirmed the address of account {person.pk}")
 
 
 @transaction.atomic
 def clear_second_factor(*, actor: User, person: User) -> None:
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     if person == actor:  # That page asks for the password again.
         raise Refused("Remove your own authenticator app on the page of your account.")
     remove_second_factor(person)
@@ -85,9 +81,9 @@ def clear_second_factor(*, actor: User, person: User) -> None:
 @transaction.atomic
 def password_link(*, actor: User, person: User) -> str:
     """Return a link that sets the person's password, once, within three days."""
-    take_charge_of(actor, person)
+    lock_for_change(actor, person)
     log_administration(actor, f"made a password link for account {person.pk}")
     if person.has_usable_password():
-        notify(person, "The administrator made a link that sets its password.")
+        notify_owner(person, "The administrator made a link that sets its password.")
     key = f"{user_pk_to_url_str(person)}-{default_token_generator.make_token(person)}"
     return str(get_adapter().get_reset_password_from_key_url(key))

@@ -1,4 +1,4 @@
-"""Reading and submitting a laboratory's results."""
+"""API views for reading and submitting a laboratory's results."""
 
 from typing import Any
 
@@ -6,40 +6,39 @@ from django.core.exceptions import PermissionDenied
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from drf_spectacular.utils import extend_schema
-from rest_framework import serializers as fields
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from accounts.api.idempotency import KEY, IdempotentRequest
+from accounts.api.idempotency import KEY_PARAMETER, IdempotentRequest
 from accounts.api.uploads import content_of
-from studies.api.endpoints import EVERYONE, StudyAPIView
+from studies.api.views import EVERYONE, StudyAPIView
 from studies.models import Laboratory
 from studies.permissions import Access
 from studies.validators import check_size
 from submissions import models
 from submissions.actions.submitting import read_file, submit_entries, submit_upload
-from submissions.api import taking
-from submissions.api.laboratories import REPORTERS, is_named
-from submissions.api.versions import (
+from submissions.api.serializers.new_submissions import (
+    NewSubmissionSerializer,
+    NewUploadSerializer,
+    detail_fields,
+    read_options,
+    require_exact_labels,
+    typed_result,
+)
+from submissions.api.serializers.submissions import (
+    ReceiptSerializer,
     SubmissionSerializer,
     SubmissionSummarySerializer,
-    summary,
-    whole,
+    submission_data,
+    summary_data,
 )
 from submissions.drafts import ParsedDraft
-from submissions.entry_warnings import cautions
-from submissions.permissions import require_leave
+from submissions.entry_warnings import entry_warnings
+from submissions.permissions import REPORTERS, may_know_name, require_entry_open
 from submissions.result_sheet import DECIMAL, ResultSheet
 
 TAGS = ["Results"]
-
-
-class ReceiptSerializer(SubmissionSerializer):
-    warnings = fields.ListField(
-        child=fields.CharField(), help_text="What the pages would have asked you to check."
-    )
-    reading = taking.summary_field()
 
 
 def _readable(access: Access, code: str) -> Laboratory:
@@ -48,19 +47,19 @@ def _readable(access: Access, code: str) -> Laboratory:
     if not access.reads_results:
         return access.laboratory(code)
     laboratory = get_object_or_404(access.study.laboratories, code=code)
-    if is_named(access, laboratory) or laboratory.submissions.exists():
+    if may_know_name(access, laboratory) or laboratory.submissions.exists():
         return laboratory
     return access.laboratory(code)
 
 
 def _receipt(access: Access, laboratory: Laboratory, outcome: dict[str, Any]) -> Response:
     version = laboratory.submissions.get(number=outcome["number"])
-    doubts = cautions(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
-    warnings = [*outcome["warnings"], *map(str, doubts)]
+    on_entries = entry_warnings(ParsedDraft(ResultSheet(laboratory, version), {}, {}))
+    warnings = [*outcome["warnings"], *map(str, on_entries)]
     address = reverse("api:submission", args=[access.study.slug, laboratory.code, version.number])
-    said = {"reading": outcome["reading"]} if "reading" in outcome else {}
-    shown = ReceiptSerializer(whole(access, version) | {"warnings": warnings} | said).data
-    return Response(shown, status=201, headers={"Location": address})
+    extra = {"reading": outcome["reading"]} if "reading" in outcome else {}
+    body = ReceiptSerializer(submission_data(access, version) | {"warnings": warnings} | extra).data
+    return Response(body, status=201, headers={"Location": address})
 
 
 def _outcome(version: models.Submission, warnings: list[str]) -> dict[str, Any]:
@@ -77,14 +76,14 @@ class SubmissionListView(StudyAPIView):
         """The versions of a laboratory's results, oldest first."""
         found = _readable(self.access, code).submissions.select_related("entered_by")
         return self.page(
-            SubmissionSummarySerializer, found, lambda version: summary(self.access, version)
+            SubmissionSummarySerializer, found, lambda version: summary_data(self.access, version)
         )
 
     @extend_schema(
         operation_id="submit",
         tags=TAGS,
-        parameters=[KEY],
-        request=taking.NewSubmissionSerializer,
+        parameters=[KEY_PARAMETER],
+        request=NewSubmissionSerializer,
         responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
@@ -92,25 +91,25 @@ class SubmissionListView(StudyAPIView):
 
         A correction needs a reason, and only the results that change.
         """
-        laboratory, given = self.access.laboratory(code), taking.NewSubmissionSerializer.of(request)
-        once = IdempotentRequest(request, self.user, given)
-        if (outcome := once.earlier()) is None:
-            entries = list(map(taking.entry, given["results"]))
+        laboratory, data = self.access.laboratory(code), NewSubmissionSerializer.of(request)
+        idempotent = IdempotentRequest(request, self.user, data)
+        if (outcome := idempotent.stored_outcome()) is None:
+            entries = list(map(typed_result, data["results"]))
 
             def submit() -> dict[str, Any]:
-                require_leave(self.access, laboratory)
+                require_entry_open(self.access, laboratory)
                 sheet = ResultSheet(laboratory, laboratory.submissions.last())
-                taking.require_exact_labels(sheet, entries)
+                require_exact_labels(sheet, entries)
                 version = submit_entries(
                     actor=self.user,
                     laboratory=laboratory,
                     entries=entries,
-                    details=taking.details(given) | {DECIMAL: "point"},
-                    reason=given.get("reason", ""),
+                    details=detail_fields(data) | {DECIMAL: "point"},
+                    reason=data.get("reason", ""),
                 )
                 return _outcome(version, [])
 
-            outcome = once.perform(submit)
+            outcome = idempotent.perform(submit)
         return _receipt(self.access, laboratory, outcome)
 
 
@@ -121,7 +120,7 @@ class SubmissionDetailView(StudyAPIView):
     def get(self, request: Request, slug: str, code: str, number: int) -> Response:
         """One version with all its results."""
         version = get_object_or_404(_readable(self.access, code).submissions, number=number)
-        return Response(SubmissionSerializer(whole(self.access, version)).data)
+        return Response(SubmissionSerializer(submission_data(self.access, version)).data)
 
 
 class UploadView(StudyAPIView):
@@ -131,25 +130,25 @@ class UploadView(StudyAPIView):
     @extend_schema(
         operation_id="upload",
         tags=TAGS,
-        parameters=[KEY],
-        request=taking.NewUploadSerializer,
+        parameters=[KEY_PARAMETER],
+        request=NewUploadSerializer,
         responses={201: ReceiptSerializer},
     )
     def post(self, request: Request, slug: str, code: str) -> Response:
         """Submit the results in a file, which is kept with them. The answer shows how it was read."""
-        laboratory, given = self.access.laboratory(code), taking.NewUploadSerializer.of(request)
-        check_size(given["file"].size)
-        once = IdempotentRequest(request, self.user, given)
-        if (outcome := once.earlier()) is None:
+        laboratory, data = self.access.laboratory(code), NewUploadSerializer.of(request)
+        check_size(data["file"].size)
+        idempotent = IdempotentRequest(request, self.user, data)
+        if (outcome := idempotent.stored_outcome()) is None:
             who: dict[str, Any] = {"actor": self.user, "laboratory": laboratory}
-            upload = read_file(**who, file=given["file"], choices=taking.choices(given))
-            file = {"name": given["file"].name, "content": content_of(given["file"])}
-            understood = upload.understood
+            upload = read_file(**who, file=data["file"], choices=read_options(data))
+            file = {"name": data["file"].name, "content": content_of(data["file"])}
+            reading = upload.reading
 
             def submit() -> dict[str, Any]:
-                remarks = {"details": taking.details(given), "reason": given.get("reason", "")}
+                remarks = {"details": detail_fields(data), "reason": data.get("reason", "")}
                 version = submit_upload(**who, **file, upload=upload, **remarks)
-                return _outcome(version, understood.warnings) | {"reading": understood.summary}
+                return _outcome(version, reading.warnings) | {"reading": reading.summary}
 
-            outcome = once.perform(submit)
+            outcome = idempotent.perform(submit)
         return _receipt(self.access, laboratory, outcome)

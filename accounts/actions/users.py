@@ -1,3 +1,5 @@
+"""Creating accounts, and changing their name, password and second factor."""
+
 import secrets
 
 from allauth.mfa.models import Authenticator
@@ -5,9 +7,10 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from accounts.email_addresses import stored_address
+from accounts.emails import notify_owner
 from accounts.exceptions import Refused
 from accounts.models import User
-from accounts.security_events import logger, notify
+from accounts.security_events import logger
 from accounts.sessions import end_sessions
 from jobs.mail.addresses import InvalidAddress
 
@@ -55,7 +58,7 @@ def remove_second_factor(user: User) -> None:
     """Whoever has the lost phone may be signed in on it, so this ends every sign-in too."""
     if Authenticator.objects.filter(user=user).delete()[0]:
         end_sessions(user)
-        notify(user, "The administrator removed its authenticator app.")
+        notify_owner(user, "The administrator removed its authenticator app.")
 
 
 def find_account(email: str) -> User:
@@ -72,5 +75,5 @@ def replace_password(user: User) -> str:
     user.set_password(password)
     user.save(update_fields=["password"])
     logger.info("Account %s got a new password from the command line", user.pk)
-    notify(user, "The administrator gave it a new password.")
+    notify_owner(user, "The administrator gave it a new password.")
     return password
