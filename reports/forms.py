@@ -14,6 +14,8 @@ from reports.models import Departure, Presentation
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import parse_value
+from ringtrial.reading.typography import quote
+from ringtrial.reading.values.parsing import NotANumberError
 from studies.forms import blinding
 from studies.forms.fields import file_in_words, long_text
 
@@ -89,8 +91,10 @@ class FinalValueField(forms.CharField):
             return None
         try:
             number, qualifier, unit = parse_value(text)
+        except NotANumberError as error:  # Its own advice is for a result, which may be a limit.
+            raise forms.ValidationError(f"{quote(text)} is not a number.") from error
         except InputError as error:
-            raise forms.ValidationError(str(error).partition(" Write one number")[0]) from error
+            raise forms.ValidationError(str(error)) from error
         if qualifier != Qualifier.MEASURED or unit:
             raise forms.ValidationError("Write a plain number, or leave this empty.")
         return number

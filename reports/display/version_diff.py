@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from html import escape
+from itertools import groupby
 from typing import NamedTuple
 
 from reports.display.pagination import heading
@@ -101,9 +102,11 @@ def _lines(section: Section) -> list[list[_Word]]:
 
 
 def _tokens(text: Text) -> list[_Word]:
-    """Return each word. A table that is merely renumbered is no difference."""
+    """Return each word. Neither a renumbered table nor where a run of text ends is a difference."""
     tokens = []
-    for run in text:
+    for _, alike in groupby(text, key=lambda run: replace(run, text="")):
+        first, *rest = alike
+        run = replace(first, text=first.text + "".join(each.text for each in rest))
         if run.style == TextStyle.REFERENCE:
             tokens.append(_Word(run.text.split(" ")[0], escape(run.text)))
             continue

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -83,6 +83,8 @@ class TableColumn:
     head: Text
     group: Text = ()
     numeric: bool = True
+    # The key of the calculation step that explains its figures. It is not stored.
+    step: str = field(default="", compare=False)
 
 
 Row = tuple[Cell, ...]

@@ -182,8 +182,8 @@ def words(head: str | Text, group: str | Text = "") -> TableColumn:
     return TableColumn(literal(head), literal(group), numeric=False)
 
 
-def figures(head: str | Text, group: str | Text = "") -> TableColumn:
-    return TableColumn(literal(head), literal(group))
+def figures(head: str | Text, group: str | Text = "", *, step: str = "") -> TableColumn:
+    return TableColumn(literal(head), literal(group), step=step)
 
 
 def label(text: str | Text) -> Cell:

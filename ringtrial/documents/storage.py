@@ -59,7 +59,7 @@ def _dump(item: Any) -> Any:
 
 @cache
 def _defaults(kind: type) -> dict[str, Any]:
-    return {field.name: field.default for field in fields(kind)}
+    return {field.name: field.default for field in fields(kind) if field.compare}
 
 
 @cache

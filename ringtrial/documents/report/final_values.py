@@ -240,9 +240,10 @@ class FinalPrecision:
         for as_limit, group in (False, "Standard deviation"), (True, "Limit"):
             for quantity in view.quantities:
                 head = view.symbol(quantity, limit=as_limit)
-                parts.append((figures(head, view.with_unit(group)), reading(quantity, as_limit)))
+                column = figures(head, view.with_unit(group), step=quantity)
+                parts.append((column, reading(quantity, as_limit)))
             if view.design.separates_samples and not as_limit:
-                column = figures(phrase("$s_H$"), view.with_unit(group))
+                column = figures(phrase("$s_H$"), view.with_unit(group), step="variance-s_H")
                 parts.append((column, lambda level: view.deviation(level, level.s_H)))
         key = phrase(
             "$p$: laboratories used; $m$: general mean; $s_r$: repeatability; "

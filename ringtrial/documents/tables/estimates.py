@@ -54,7 +54,7 @@ def precision(view: MeasurandView) -> Table:
     ]
     key = [phrase("$p$: laboratories used"), phrase("$m$: general mean")]
     if any(level.mean_difference is not None for level in view.levels):
-        column = figures(view.with_unit(symbol("D")))
+        column = figures(view.with_unit(symbol("D")), step="difference")
         parts.append((column, lambda level: view.mean(level, level.mean_difference)))
         key.append(phrase("$D$: mean difference, a − b"))
     meanings = {"s_r": "repeatability"}
@@ -63,10 +63,13 @@ def precision(view: MeasurandView) -> Table:
         meanings["s_H"] = "between samples"
     meanings |= {"s_L": "between laboratories", "s_R": "reproducibility"}
     for name, meaning in meanings.items():
-        parts.append((figures(view.symbol(name), spreads), deviation_reading(view, name)))
+        step = name if name in view.quantities else f"variance-{name}"
+        parts.append(
+            (figures(view.symbol(name), spreads, step=step), deviation_reading(view, name))
+        )
         key.append(joined([view.symbol(name), meaning], ": "))
     for name in view.quantities:
-        column = figures(view.symbol(name, limit=True), limits)
+        column = figures(view.symbol(name, limit=True), limits, step=name)
         parts.append((column, deviation_reading(view, name, as_limit=True)))
     factor = view.numbers.fixed(LIMIT_FACTOR, 1)
     note = phrase(
@@ -90,16 +93,25 @@ def intervals(view: MeasurandView) -> Table | None:
     parts: list[tuple[TableColumn, Reading]] = []
     for quantity in view.quantities:
         group = view.with_unit(view.symbol(quantity))
-        parts.append((figures("Estimate", group), deviation_reading(view, quantity)))
+        parts.append((figures("Estimate", group, step=quantity), deviation_reading(view, quantity)))
         parts += [
-            (figures("From", group), end(quantity, 0)),
-            (figures("To", group), end(quantity, 1)),
+            (figures("From", group, step="intervals"), end(quantity, 0)),
+            (figures("To", group, step="intervals"), end(quantity, 1)),
         ]
     return by_level(view, "intervals", "Confidence intervals at 95\u00a0%", parts)
 
 
 def _subscript(component: str) -> str:
     return _SUBSCRIPTS.get(component, component.removeprefix("factor"))
+
+
+def component_symbol(component: str) -> Text:
+    return symbol(f"s_{_subscript(component)}")
+
+
+def variance_step(component: str) -> str:
+    """Return the key of the calculation step that gives a variance component."""
+    return f"variance-s_{_subscript(component)}"
 
 
 def _expectation(view: MeasurandView, level: LevelAnalysis, row: AnovaRow) -> Text:
@@ -156,9 +168,10 @@ def components(view: MeasurandView) -> Table | None:
 
     parts: list[tuple[TableColumn, Reading]] = []
     for name, title in titles.items():
-        s = symbol(f"s_{_subscript(name)}")
-        parts.append((figures(s + literal("²"), title), partial(read, name, False)))
-        parts.append((figures(view.with_unit(s), title), partial(read, name, True)))
+        s = component_symbol(name)
+        step = "s_r" if name == "repeatability" else variance_step(name)
+        parts.append((figures(s + literal("²"), title, step=step), partial(read, name, False)))
+        parts.append((figures(view.with_unit(s), title, step=step), partial(read, name, True)))
     negative = any((c.variance or 0) < 0 for level in view.levels for c in level.components)
     note = "A variance estimated as negative has a standard deviation of zero." if negative else ""
     return by_level(view, "components", "Variance components", parts, note)
@@ -184,16 +197,22 @@ def trueness(view: MeasurandView) -> Table | None:
     alone, both = ("Reference taken as exact", "With its uncertainty") if uncertain else ("", "")
     parts: list[tuple[TableColumn, Reading]] = [
         mean_column(view),
-        (figures("Reference value"), lambda level: given(level.reference)),
-        (figures("Bias"), lambda level: view.mean(level, level.bias)),
-        (figures("Half-width", alone), lambda level: view.deviation(level, level.bias_half_width)),
+        (figures("Reference value", step="bias"), lambda level: given(level.reference)),
+        (figures("Bias", step="bias"), lambda level: view.mean(level, level.bias)),
+        (
+            figures("Half-width", alone, step="bias"),
+            lambda level: view.deviation(level, level.bias_half_width),
+        ),
         (words("Significant", alone), lambda level: verdict(level.biased)),
     ]
     if uncertain:
         parts += [
-            (figures(symbol("U"), both), lambda level: given(level.reference_uncertainty)),
             (
-                figures("Half-width", both),
+                figures(symbol("U"), both, step="bias"),
+                lambda level: given(level.reference_uncertainty),
+            ),
+            (
+                figures("Half-width", both, step="bias"),
                 lambda level: view.deviation(level, level.combined_half_width),
             ),
             (words("Significant", both), lambda level: verdict(level.biased_beyond_uncertainty)),

@@ -27,7 +27,8 @@ def horrat(view: MeasurandView) -> Table | None:
         return None
 
     def cv(head: str, name: str) -> tuple[TableColumn, Reading]:
-        return figures(head, phrase("$CV_R$ (%)")), lambda lv: view.significant(getattr(lv, name))
+        column = figures(head, phrase("$CV_R$ (%)"), step="cv")
+        return column, lambda lv: view.significant(getattr(lv, name))
 
     def verdict(level: LevelAnalysis) -> Cell:
         return label(standing(level))
@@ -49,7 +50,10 @@ def horrat(view: MeasurandView) -> Table | None:
     )
     if any(level.thompson_cv_R for level in view.levels):
         parts += [
-            (figures(phrase("$CV_R$ (%)"), "Thompson"), lambda lv: view.fixed(lv.thompson_cv_R, 0)),
+            (
+                figures(phrase("$CV_R$ (%)"), "Thompson", step="cv"),
+                lambda lv: view.fixed(lv.thompson_cv_R, 0),
+            ),
             (figures("Ratio", "Thompson"), lambda lv: view.fixed(lv.thompson_horrat, 2)),
         ]
         note += phrase(

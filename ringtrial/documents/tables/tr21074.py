@@ -68,7 +68,7 @@ def cv_verdicts(view: MeasurandView) -> Table | None:
     if not any(level.cv_verdict for level in view.levels):
         return None
     parts: list[tuple[TableColumn, Reading]] = [mean_column(view)]
-    parts += [(figures(head, _CV), _cv(view, name)) for name, head in _CV_HEADS.items()]
+    parts += [(figures(head, _CV, step="cv"), _cv(view, name)) for name, head in _CV_HEADS.items()]
     parts.append(
         (words("Advice"), lambda level: label(_VERDICTS.get(level.cv_verdict or "", ABSENT)))
     )

@@ -5,7 +5,8 @@ from itertools import takewhile
 from ringtrial.documents.content import Table
 from ringtrial.documents.inline_text import literal, phrase, plain
 from ringtrial.documents.measurand_view import MeasurandView
-from ringtrial.documents.workings.estimates import Estimation, variance_key
+from ringtrial.documents.tables.estimates import variance_step
+from ringtrial.documents.workings.estimates import Estimation
 from ringtrial.documents.workings.scrutiny import cell_steps, outlier_step
 from ringtrial.documents.workings.step import CalculationStep
 from ringtrial.engine.outcome import LevelAnalysis
@@ -54,15 +55,6 @@ def step_for(view: MeasurandView, table: Table, row: int, column: int) -> tuple[
         earlier = takewhile(lambda each: each.level != level, view.levels)
         return level, f"test-{row - sum(len(each.tests) for each in earlier)}"
     if table.key == view.key("anova"):
-        components = view.result.level(level).components
-        return level, next(variance_key(c) for c in components if c.title == plain(cells[1].text))
-    titles = (table.columns[column].head, table.columns[column].group)
-    return level, _key_for(view, {plain(title).partition(" ")[0].rstrip("²") for title in titles})
-
-
-def _key_for(view: MeasurandView, heads: set[str]) -> str:
-    keys = {"From": "intervals", "To": "intervals", "CV_R": "cv", "D": "difference"}
-    keys |= dict.fromkeys(("Bias", "Half-width", "Reference", "U"), "bias")
-    keys |= {plain(view.symbol(q, limit=x)): q for q in view.quantities for x in (False, True)}
-    keys |= {head: f"variance-{head}" for head in heads - set(keys) if head.startswith("s_")}
-    return next((key for head, key in keys.items() if head in heads), "mean")
+        components = [each for lv in view.levels if lv.anova for each in lv.components]
+        return level, variance_step(components[row].name)
+    return level, table.columns[column].step or "mean"

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from ringtrial.documents.content import Text
-from ringtrial.documents.inline_text import joined, literal, phrase, plain, symbol
+from ringtrial.documents.inline_text import joined, literal, phrase
 from ringtrial.documents.tables.cells import series_name
-from ringtrial.documents.tables.estimates import _subscript
+from ringtrial.documents.tables.estimates import component_symbol, variance_step
 from ringtrial.documents.workings.step import CalculationStep, Working
 from ringtrial.engine.outcome import LIMIT_FACTOR, Component, ResultStatus, limit
 from ringtrial.engine.wording import laboratories
@@ -60,8 +60,11 @@ class Estimation(Working):
         for k, component in enumerate(inner):
             if component.variance is None:
                 continue
-            s = _symbol(component.name)
-            key, title = variance_key(component), literal(f"Variance {component.title.lower()}")
+            s = component_symbol(component.name)
+            key, title = (
+                variance_step(component.name),
+                literal(f"Variance {component.title.lower()}"),
+            )
             result = self.number(component.variance).strip("()")
             if component.variance >= 0:
                 result += f", whose root is {self.number(component.s)}"
@@ -189,13 +192,5 @@ class Estimation(Working):
             )
 
 
-def variance_key(component: Component) -> str:
-    return f"variance-{plain(_symbol(component.name))}"
-
-
-def _symbol(name: str) -> Text:
-    return symbol(f"s_{_subscript(name)}")
-
-
 def _square(component: Component) -> Text:
-    return _symbol(component.name) + literal("²")
+    return component_symbol(component.name) + literal("²")

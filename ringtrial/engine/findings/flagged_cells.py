@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from ringtrial.engine.findings.finding import Finding, FindingKind
 from ringtrial.engine.findings.mandel_patterns import Bar
-from ringtrial.engine.findings.wording import levels_named
 from ringtrial.engine.outcome import MeasurandAnalysis
+from ringtrial.engine.wording import levels_named
 
 
 def flags(result: MeasurandAnalysis, all_bars: Sequence[Bar]) -> Iterator[tuple[bool, Finding]]:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults
-from ringtrial.engine.findings.wording import figure, first_few, levels_named
+from ringtrial.engine.findings.wording import figure, first_few
 from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
+from ringtrial.engine.wording import levels_named
 
 _FAR = 5.0  # standard deviations of the other laboratories
 _NEAR = 3.5

@@ -9,15 +9,10 @@ from typing import NamedTuple
 from scipy.special import bdtrc, stdtr
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
-from ringtrial.engine.findings.wording import (
-    figure,
-    first_few,
-    in_turn,
-    levels_named,
-    uncapitalised,
-)
+from ringtrial.engine.findings.wording import figure, first_few, in_turn, uncapitalised
 from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis, Series
+from ringtrial.engine.wording import levels_named
 
 _FALSE_ALARMS = 0.1  # in a study; a pattern only asks for a look
 _ADVICE = "Ask the laboratory for the cause, and judge its results as a whole."
@@ -56,6 +51,7 @@ class Bar(NamedTuple):
     place: FindingPlace
     series: Series
     value: float
+    threshold_names: tuple[str, str]
 
     @property
     def beyond(self) -> bool:
@@ -67,9 +63,9 @@ class Bar(NamedTuple):
 
     @property
     def sentence(self) -> str:
-        passed = f"{1 if self.series.stars(self.value) == 2 else 5} % indicator"
+        passed = self.threshold_names[self.series.stars(self.value) == 2]
         if self.flagged:
-            passed = f"0.5 % limit of ASTM E691 ({figure(self.series.critical or 0, 2)})"
+            passed = f"{self.threshold_names[1]} ({figure(self.series.critical or 0, 2)})"
         return (
             f"At level {self.place.level}, laboratory {self.place.lab} has {self.series.statistic} ="
             f" {figure(self.value, 2)} for {uncapitalised(self.series.title)}, beyond the"
@@ -78,8 +74,9 @@ class Bar(NamedTuple):
 
 
 def bars(result: MeasurandAnalysis) -> list[Bar]:
+    names = result.procedure.threshold_names()
     return [
-        Bar(FindingPlace(entry.lab, level.level, entry.sample), series, entry.mandel)
+        Bar(FindingPlace(entry.lab, level.level, entry.sample), series, entry.mandel, names)
         for level in result.levels
         for series in level.series
         if series.indicator_5 is not None

@@ -7,9 +7,10 @@ import numpy as np
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import LevelResults, PeerSummary, summarise_peers
-from ringtrial.engine.findings.wording import figure, first_few, in_turn, levels_named
+from ringtrial.engine.findings.wording import figure, first_few, in_turn
 from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
+from ringtrial.engine.wording import levels_named
 
 _UNUSUAL = 0.02  # the p-value below which a result is far from the level, or from its own cell
 _FALSE_ALARMS = 0.002  # allowed in a study, before the result must also fit elsewhere

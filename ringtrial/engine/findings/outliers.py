@@ -6,13 +6,7 @@ from collections.abc import Iterator, Sequence
 from scipy.special import bdtrc
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
-from ringtrial.engine.findings.wording import (
-    figure,
-    first_few,
-    levels_named,
-    place_named,
-    uncapitalised,
-)
+from ringtrial.engine.findings.wording import figure, first_few, place_named, uncapitalised
 from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.outcome import (
     LevelAnalysis,
@@ -21,7 +15,7 @@ from ringtrial.engine.outcome import (
     ResultStatus,
 )
 from ringtrial.engine.scrutiny.rejected_share import RejectedShare
-from ringtrial.engine.wording import laboratories
+from ringtrial.engine.wording import laboratories, levels_named
 
 _OUTLIERS_BY_CHANCE = 0.02  # for each series of a level: up to two tests at 1 %
 

@@ -11,9 +11,10 @@ from scipy.special import chdtrc, fdtr
 
 from ringtrial.engine.findings.finding import Finding, FindingKind, FindingPlace
 from ringtrial.engine.findings.peers import FEWEST_PEERS, LevelResults
-from ringtrial.engine.findings.wording import figure, in_turn, levels_named
+from ringtrial.engine.findings.wording import figure, in_turn
 from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis
+from ringtrial.engine.wording import levels_named
 
 _FALSE_ALARMS = 0.01  # allowed in a study
 _SMALL = 0.5  # of the others' standard deviation

@@ -1,9 +1,8 @@
 """Phrases that the findings share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from ringtrial.engine.outcome import MeasurandAnalysis
-from ringtrial.engine.wording import listing
 
 _MOST_SENTENCES = 6
 
@@ -11,11 +10,6 @@ _MOST_SENTENCES = 6
 def in_turn(figures: Sequence[str]) -> str:
     """List figures that go with a list of names, so that equal ones are repeated."""
     return ", ".join([*figures[:11], "…"] if len(figures) > 12 else figures)
-
-
-def levels_named(labels: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(labels))
-    return f"{'level' if len(distinct) == 1 else 'levels'} {listing(distinct)}"
 
 
 def figure(value: float, decimals: int, unit: str = "") -> str:

@@ -3,8 +3,8 @@ from ringtrial.documents.content import Document, Paragraph, Section, TextRun, T
 from ringtrial.documents.inline_text import literal
 
 
-def document(table, ending):
-    text = (TextRun(table, TextStyle.REFERENCE, "findings"), *literal(ending))
+def document(table, *endings):
+    text = (TextRun(table, TextStyle.REFERENCE, "findings"), *map(TextRun, endings))
     return Document(
         "Lead", "Report", (Section("outliers", literal("Outliers"), (Paragraph(text),)),)
     )
@@ -17,3 +17,9 @@ def test_a_changed_sentence_keeps_the_number_of_its_table():
 
 def test_a_table_that_is_only_renumbered_is_no_change():
     assert not differences(document("Table 2", " has one."), document("Table 3", " has one."))
+
+
+def test_the_same_words_in_other_runs_of_text_are_no_change():
+    whole = document("Table 2", " has 5 %, or more.")
+    in_parts = document("Table 2", " has ", "5 %", ", or more.")
+    assert not differences(whole, in_parts)
