@@ -1,12 +1,9 @@
-import re
-
 import pytest
 from django.http import HttpResponse
 
 from tests.web.factories import make_study
 from tests.web.prompt_worker import prompt_worker
-
-TEXTAREA_OR_LINE_BREAK = re.compile(r"(<textarea\b.*?</textarea>)| *\n[ \n]*", re.DOTALL)
+from tests.web.unwrapping import unwrapped
 
 
 @pytest.fixture(autouse=True)
@@ -23,16 +20,15 @@ def worker():
 
 @pytest.fixture(autouse=True)
 def unwrapped_pages(monkeypatch):
-    """A page's `text` has a space where its template breaks a line. `content` stays as sent.
+    """A page's `text` is free of its template's line breaks. `content` stays as sent.
 
     Otherwise a test that a sentence is absent would pass merely because the sentence is wrapped.
     """
     as_sent = HttpResponse.text.func
 
     def text(response):
-        if not response.get("Content-Type", "").startswith("text/html"):
-            return as_sent(response)
-        return TEXTAREA_OR_LINE_BREAK.sub(lambda found: found[1] or " ", as_sent(response))
+        is_page = response.get("Content-Type", "").startswith("text/html")
+        return unwrapped(as_sent(response)) if is_page else as_sent(response)
 
     monkeypatch.setattr(HttpResponse, "text", property(text))
 
