@@ -8,5 +8,5 @@ from jobs.mail import delivery
 
 def notify_owner(user: User, change: str) -> None:
     """Tell a user that their credentials have changed, in case someone else changed them."""
-    body = render_to_string("accounts/mail/changed.txt", {"change": change})
+    body = render_to_string("accounts/emails/changed.txt", {"change": change})
     delivery.send(to=user.email, subject="Your Ringtrial account has changed", body=body)

@@ -21,9 +21,9 @@ class Flag:
     decision: Decision | None
 
 
-def flags_of(case: MeasurandState, view: MeasurandView) -> list[Flag]:
+def flags_of(state: MeasurandState, view: MeasurandView) -> list[Flag]:
     """Return them with those that nobody has looked into first."""
-    queries = Query.objects.filter(measurand=case.measurand, outcome__in=list(_QUERIED))
+    queries = Query.objects.filter(measurand=state.measurand, outcome__in=list(_QUERIED))
     asked = {
         Exclusion(lab, level): _QUERIED[outcome]
         for lab, level, outcome in queries.values_list("laboratory__code", "level__name", "outcome")
@@ -34,7 +34,7 @@ def flags_of(case: MeasurandState, view: MeasurandView) -> list[Flag]:
         cell = Exclusion(entry.lab, level.level)
         cells.setdefault(cell, []).append((series.statistic, value, limit))
     found = (
-        Flag(cell, statistics, asked.get(cell, ""), decision_on(case.decisions, cell))
+        Flag(cell, statistics, asked.get(cell, ""), decision_on(state.decisions, cell))
         for cell, statistics in cells.items()
     )
     return sorted(found, key=lambda flag: bool(flag.queried or flag.decision))

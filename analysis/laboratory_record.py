@@ -121,17 +121,17 @@ def findings(run: Run, decisions: Sequence[Decision], target: Exclusion) -> list
 
 
 def decisions(
-    case: MeasurandState, laboratory: Laboratory, level: Level | None
+    state: MeasurandState, laboratory: Laboratory, level: Level | None
 ) -> QuerySet[Decision]:
-    found = history(case).filter(laboratory=laboratory)
+    found = history(state).filter(laboratory=laboratory)
     return found.filter(Q(level=level) | Q(level=None)) if level else found
 
 
-def history(case: MeasurandState) -> QuerySet[Decision]:
+def history(state: MeasurandState) -> QuerySet[Decision]:
     """Return every decision and withdrawal, the latest first."""
-    return case.measurand.decisions.select_related("laboratory", "level").order_by("-pk")
+    return state.measurand.decisions.select_related("laboratory", "level").order_by("-pk")
 
 
-def queries(case: MeasurandState, laboratory: Laboratory, level: Level | None) -> QuerySet[Query]:
-    found = laboratory.queries.filter(measurand=case.measurand).select_related("level")
+def queries(state: MeasurandState, laboratory: Laboratory, level: Level | None) -> QuerySet[Query]:
+    found = laboratory.queries.filter(measurand=state.measurand).select_related("level")
     return found.filter(level=level) if level else found

@@ -117,7 +117,7 @@ def decisions_in_force(study: Study) -> DecisionQuerySet:
     )
 
 
-def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[MeasurandState]:
+def states_of(study: Study, measurands: Iterable[Measurand] | None = None) -> list[MeasurandState]:
     """Return these measurands, or all, in the same few queries however many there are."""
     chosen = list(study.measurands.all() if measurands is None else measurands)
     submitted = sorted(current_submissions(study).values_list("pk", "laboratory__code"))
@@ -152,17 +152,19 @@ def cases(study: Study, measurands: Iterable[Measurand] | None = None) -> list[M
     ]
 
 
-def case_of(study: Study, measurand: Measurand) -> MeasurandState:
-    return cases(study, [measurand])[0]
+def state_of(study: Study, measurand: Measurand) -> MeasurandState:
+    return states_of(study, [measurand])[0]
 
 
 def runs_of(found: Sequence[MeasurandState], options: Sequence[Options] = ()) -> list[Run | None]:
-    """Return each case's run, without loading its output.
+    """Return each measurand's run, without loading its output.
 
     An open study needs today's engine. A frozen one keeps the run that its report was made from.
     """
-    given = options or [case.options for case in found]
-    keys = [(case.measurand.pk, case.digest(each)) for case, each in zip(found, given, strict=True)]
+    given = options or [state.options for state in found]
+    keys = [
+        (state.measurand.pk, state.digest(each)) for state, each in zip(found, given, strict=True)
+    ]
     runs = Run.objects.filter(
         measurand__in={pk for pk, _ in keys}, digest__in={key for _, key in keys}
     )

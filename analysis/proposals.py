@@ -23,13 +23,13 @@ class Proposal:
     decision: Decision | None
 
 
-def procedure_options(case: MeasurandState, procedure: Procedure) -> Options:
+def procedure_options(state: MeasurandState, procedure: Procedure) -> Options:
     """A procedure starts from every sound result, so accepting its proposals does not change them."""
-    sound = case.options_for(ESTIMATORS[Options.estimator], technical_only=True)
+    sound = state.options_for(ESTIMATORS[Options.estimator], technical_only=True)
     return replace(sound, outliers=procedure.name, tr21074=False)
 
 
-def proposals_of(case: MeasurandState, run: Run) -> list[Proposal]:
+def proposals_of(state: MeasurandState, run: Run) -> list[Proposal]:
     view = MeasurandView(run.result)
     evidence: dict[Exclusion, list[str]] = {}
     for level in view.levels:
@@ -43,9 +43,9 @@ def proposals_of(case: MeasurandState, run: Run) -> list[Proposal]:
     return [
         Proposal(
             target,
-            targets.name_of(target, case.study.design),
+            targets.name_of(target, state.study.design),
             " ".join(sentences),
-            decision_on(case.decisions, target),
+            decision_on(state.decisions, target),
         )
         for target, sentences in evidence.items()
     ]

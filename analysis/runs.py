@@ -10,10 +10,10 @@ from analysis.measurand_state import (
     ENGINE,
     OPEN,
     MeasurandState,
-    case_of,
-    cases,
     decisions_in_force,
     runs_of,
+    state_of,
+    states_of,
 )
 from analysis.models import Dataset, Picture, Run
 from jobs.lifecycle import enqueue
@@ -41,52 +41,52 @@ __all__ = [
 
 def current_run(measurand: Measurand) -> Run | None:
     """Return the run of today's results, decisions and choices. It may not be `ready` yet."""
-    return case_of(measurand.study, measurand).run()
+    return state_of(measurand.study, measurand).run()
 
 
 def all_data_run(measurand: Measurand) -> Run | None:
     """Return the same with nothing excluded, which is the current run if nothing is."""
-    case = case_of(measurand.study, measurand)
-    return case.run(case.all_data_options)
+    state = state_of(measurand.study, measurand)
+    return state.run(state.all_data_options)
 
 
 def request_runs(study: Study, measurands: Iterable[Measurand] | None = None) -> None:
     """Queue whichever current and all-data runs are missing. The caller holds the study's lock."""
-    for case in cases(study, measurands):
-        if read_results(case).size:
-            run = request_run(case, case.options)
+    for state in states_of(study, measurands):
+        if read_results(state).size:
+            run = request_run(state, state.options)
             if run.number is None:
-                last = case.measurand.runs.aggregate(last=Max("number"))["last"] or 0
+                last = state.measurand.runs.aggregate(last=Max("number"))["last"] or 0
                 Run.objects.filter(pk=run.pk).update(number=last + 1)
-            request_run(case, case.all_data_options)
+            request_run(state, state.all_data_options)
 
 
-def read_results(case: MeasurandState) -> Dataset:
-    """Give the case its dataset, storing the results only if they differ from every earlier one."""
-    if case.dataset is None:
+def read_results(state: MeasurandState) -> Dataset:
+    """Give the measurand its dataset, storing the results only if they differ from every earlier one."""
+    if state.dataset is None:
         rows = [
             [*row[1:5], "" if row.value is None else str(row.value), row.qualifier.value]
-            for row in result_table(case.measurand).rows()
+            for row in result_table(state.measurand).rows()
         ]
-        content = {"name": case.measurand.name, "unit": case.measurand.unit, "rows": rows}
-        case.dataset, _ = Dataset.objects.update_or_create(
-            measurand=case.measurand,
+        content = {"name": state.measurand.name, "unit": state.measurand.unit, "rows": rows}
+        state.dataset, _ = Dataset.objects.update_or_create(
+            measurand=state.measurand,
             digest=digest(content),
-            defaults={"sources": case.sources},
-            create_defaults={"sources": case.sources, "content": content, "size": len(rows)},
+            defaults={"sources": state.sources},
+            create_defaults={"sources": state.sources, "content": content, "size": len(rows)},
         )
-    return case.dataset
+    return state.dataset
 
 
-def request_run(case: MeasurandState, options: Options) -> Run:
+def request_run(state: MeasurandState, options: Options) -> Run:
     """Return the run with these options, queueing it if it is new. The caller holds the lock."""
-    dataset = read_results(case)
-    if (run := case.run(options)) is None:
+    dataset = read_results(state)
+    if (run := state.run(options)) is None:
         run = Run.objects.create(
-            measurand=case.measurand,
+            measurand=state.measurand,
             dataset=dataset,
             options=options.to_dict(),
-            digest=case.digest(options),
+            digest=state.digest(options),
             engine=ENGINE,
         )
         run.job = enqueue(tasks.compute, run=run.pk)
@@ -97,33 +97,33 @@ def request_run(case: MeasurandState, options: Options) -> Run:
 def catch_up(
     study: Study, measurands: Sequence[Measurand] | None = None
 ) -> list[tuple[MeasurandState, Run | None]]:
-    """Return each case with its current run, first queueing what new results call for.
+    """Return each measurand with its current run, first queueing what new results call for.
 
     Only a measurand without results has no run.
     """
-    found = cases(study, measurands)
+    found = states_of(study, measurands)
     runs = runs_of(found)
     behind = [
-        case.measurand
-        for case, run in zip(found, runs, strict=True)
-        if case.dataset is None or (case.dataset.size and not (run and run.number))
+        state.measurand
+        for state, run in zip(found, runs, strict=True)
+        if state.dataset is None or (state.dataset.size and not (run and run.number))
     ]
     if behind:
         with transaction.atomic():
             study = lock(study)
             request_runs(study, behind)
-            found = cases(study, measurands)
+            found = states_of(study, measurands)
             runs = runs_of(found)
     return list(zip(found, runs, strict=True))
 
 
-def comparison(case: MeasurandState, options: Options) -> Run:
+def comparison(state: MeasurandState, options: Options) -> Run:
     """Return a run to set beside the current one. Asking for it decides nothing."""
-    if run := case.run(options):
+    if run := state.run(options):
         return run
     with transaction.atomic():
-        lock(case.study)
-        return request_run(case, options)
+        lock(state.study)
+        return request_run(state, options)
 
 
 def picture_of(study: Study, run: Run, key: str) -> Picture:
@@ -140,29 +140,29 @@ def picture_of(study: Study, run: Run, key: str) -> Picture:
     return picture
 
 
-def facts_of(case: MeasurandState, run: Run, all_data: Run | None = None) -> MeasurandFacts:
+def facts_of(state: MeasurandState, run: Run, all_data: Run | None = None) -> MeasurandFacts:
     return MeasurandFacts(
         result=run.result,
         all_data=all_data.result if all_data and all_data.pk != run.pk else None,
-        decimals=case.measurand.decimals,
-        estimator_reason=case.choices.estimator_reason,
-        final={quantity: FinalValue(form) for quantity, form in case.choices.forms.items()},
-        scope=case.choices.scope,
+        decimals=state.measurand.decimals,
+        estimator_reason=state.choices.estimator_reason,
+        final={quantity: FinalValue(form) for quantity, form in state.choices.forms.items()},
+        scope=state.choices.scope,
     )
 
 
-def final_of(case: MeasurandState, run: Run) -> FinalPrecision:
+def final_of(state: MeasurandState, run: Run) -> FinalPrecision:
     return FinalPrecision(
-        MeasurandView(run.result, decimals=case.measurand.decimals), facts_of(case, run)
+        MeasurandView(run.result, decimals=state.measurand.decimals), facts_of(state, run)
     )
 
 
 def measurand_facts(measurand: Measurand) -> MeasurandFacts:
     """Return what a report needs of a measurand. Call it only when there are no `obstacles`."""
-    case = case_of(measurand.study, measurand)
-    run = case.run()
+    state = state_of(measurand.study, measurand)
+    run = state.run()
     assert run is not None
-    return facts_of(case, run, case.run(case.all_data_options))
+    return facts_of(state, run, state.run(state.all_data_options))
 
 
 def obstacles(study: Study) -> list[str]:
@@ -171,30 +171,30 @@ def obstacles(study: Study) -> list[str]:
     if not any(run for _, run in found):
         return ["No laboratory has submitted results."]
     return [
-        f"{case.measurand.name}: {obstacle}"
-        for case, run in found
-        if (obstacle := _obstacle(case, run))
+        f"{state.measurand.name}: {obstacle}"
+        for state, run in found
+        if (obstacle := _obstacle(state, run))
     ]
 
 
-def _obstacle(case: MeasurandState, run: Run | None) -> str:
+def _obstacle(state: MeasurandState, run: Run | None) -> str:
     if run is None:
         return "no laboratory has submitted a result for it."
     if run.problem:
         return run.problem
-    for each in (run, comparison(case, case.all_data_options)):
+    for each in (run, comparison(state, state.all_data_options)):
         if each.job and each.job.failed and not each.ready:
             return "the analysis failed. It can be started again on the Analysis page."
         if not each.ready:
             return "the analysis is still being computed."
-    if case.study.state in OPEN and case.reopened:
+    if state.study.state in OPEN and state.reopened:
         return (
-            f"{counted(len(case.reopened), 'decision')} on results that have since been corrected. "
+            f"{counted(len(state.reopened), 'decision')} on results that have since been corrected. "
             "The statistician must look again."
         )
     try:
-        if case.choices.forms or case.choices.scope:
-            final_of(case, run).check()
+        if state.choices.forms or state.choices.scope:
+            final_of(state, run).check()
     except InputError as error:
         return f"the statistician must choose the final values again. {error}"
     return ""

@@ -16,15 +16,15 @@ class Surplus(NamedTuple):
     among: str  # "replicates 1, 2 and 3"
 
 
-def surpluses(case: MeasurandState) -> list[Surplus]:
+def surpluses(state: MeasurandState) -> list[Surplus]:
     """Return the cells with too many samples or, once there are none, those with too many results."""
-    study, design = case.study, DESIGNS[case.study.design]
-    if design.places or case.dataset is None:  # a fixed place cannot stand in for another
+    study, design = state.study, DESIGNS[state.study.design]
+    if design.places or state.dataset is None:  # a fixed place cannot stand in for another
         return []
-    excluded = case.excluded(technical=True) + case.excluded(technical=False)
+    excluded = state.excluded(technical=True) + state.excluded(technical=False)
     samples: dict[tuple[str, ...], dict[Exclusion, str]] = defaultdict(dict)
     results: dict[tuple[str, ...], dict[Exclusion, str]] = defaultdict(dict)
-    for row in case.dataset.table.rows():
+    for row in state.dataset.table.rows():
         if row.qualifier == Qualifier.MEASURED and not any(covers(t, row) for t in excluded):
             place = (row.lab, row.level, row.sample or None)
             samples[row[1:3]][Exclusion(*place)] = row.sample

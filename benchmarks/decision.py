@@ -16,14 +16,14 @@ DECISIONS = 5
 # Timed in the page itself, up to the frame after the one that holds the new plot.
 _CLICK_AND_WAIT = """async (button) => {
   const frame = () => new Promise(requestAnimationFrame);
-  document.getElementById("bench").dataset.old = "";
+  document.getElementById("workbench").dataset.old = "";
   const began = performance.now();
   button.click();
-  while (!document.querySelector("#bench:not([data-old]) :is(svg.plot, .canvas img)")) {
+  while (!document.querySelector("#workbench:not([data-old]) :is(svg.plot, .canvas img)")) {
     if (performance.now() > began + 120000) throw Error("No new plot came.");
     await frame();
   }
-  await document.querySelector("#bench .canvas img")?.decode();
+  await document.querySelector("#workbench .canvas img")?.decode();
   await frame();
   return (performance.now() - began) / 1000;
 }"""
@@ -64,5 +64,5 @@ def _exclude_cell(page: Page, number: int) -> float:
     page.evaluate("cell => htmx.ajax('GET', cell, '#inspector')", cell)
     page.locator("#decide").get_by_label("Reason").fill("A benchmark.")
     seconds = page.get_by_role("button", name="Record the decision").evaluate(_CLICK_AND_WAIT)
-    expect(page.locator("#bench .run")).to_contain_text(f"{number} exclusion")
+    expect(page.locator("#workbench .run")).to_contain_text(f"{number} exclusion")
     return float(seconds)

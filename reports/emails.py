@@ -94,4 +94,4 @@ def _write(
 def _body(version: Version, name: str, **context: Any) -> str:
     link = site_link(version.get_absolute_url())
     context = {"study": version.study, "version": version, "link": link} | context
-    return render_to_string(f"reports/mail/{name}.txt", context)
+    return render_to_string(f"reports/emails/{name}.txt", context)

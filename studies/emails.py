@@ -101,7 +101,7 @@ def opening_email(laboratory: Laboratory) -> tuple[str, str]:
     link = site_link(study.get_absolute_url())
     context = {"laboratory": laboratory, "study": study, "link": link}
     with timezone.override(study.zone):
-        body = render_to_string("studies/mail/opening.txt", context)
+        body = render_to_string("studies/emails/opening.txt", context)
     return f"The study is open: {study.title}", body
 
 
@@ -119,7 +119,7 @@ def invitation_email(invitation: Invitation, sender: User, note: str = "") -> tu
         "link": delivery.SECRET,
     }
     with timezone.override(study.zone):
-        body = render_to_string("studies/mail/invitation.txt", context)
+        body = render_to_string("studies/emails/invitation.txt", context)
     return f"Invitation: {study.title}", body
 
 
@@ -134,4 +134,4 @@ def answer_email(study: Study, question: str, answer: str, to_all: bool) -> tupl
     link = site_link(study.get_absolute_url())
     context = {"question": question, "answer": answer, "to_all": to_all, "link": link}
     about = "An answer for all laboratories" if to_all else "The answer to your question"
-    return f"{about}: {study.title}", render_to_string("studies/mail/answer.txt", context)
+    return f"{about}: {study.title}", render_to_string("studies/emails/answer.txt", context)

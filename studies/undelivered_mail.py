@@ -101,7 +101,7 @@ def _of_call_for_results(letter: Letter, laboratory: Laboratory) -> str:
         return "Collection has closed."
     if deadline := laboratory.deadline:
         with timezone.override(study.zone):
-            stated = render_to_string("studies/mail/deadline.txt", {"when": deadline}).strip()
+            stated = render_to_string("studies/emails/deadline.txt", {"when": deadline}).strip()
         if stated not in letter.mail.body:
             return "The deadline has changed."
         if letter.kind == "reminder" and written < deadline <= timezone.now():

@@ -15,7 +15,7 @@ from submissions.version_diff import format_with_readings, pending_differences
 def reopening_email(laboratory: Laboratory) -> tuple[str, str]:
     link = site_link(reverse("submissions:tasks", args=[laboratory.study.slug, laboratory.code]))
     context = {"laboratory": laboratory, "link": link}
-    body = render_to_string("submissions/mail/reopened.txt", context)
+    body = render_to_string("submissions/emails/reopened.txt", context)
     return f"You can submit results: {laboratory.study.title}", body
 
 
@@ -27,7 +27,7 @@ def query_email_body(name: str, study: Study, query: Query) -> str:
     path = reverse("submissions:queries", args=[study.slug])
     link = site_link(f"{path}{query.pk or '…'}/")  # A preview has no number yet.
     context = {"study": study, "query": query, "link": link}
-    return render_to_string(f"submissions/mail/{name}.txt", context)
+    return render_to_string(f"submissions/emails/{name}.txt", context)
 
 
 def send_receipt(submission: Submission, draft: ParsedDraft) -> None:
@@ -49,6 +49,6 @@ def send_receipt(submission: Submission, draft: ParsedDraft) -> None:
         "link": site_link(address),
     }
     with timezone.override(study.zone):
-        body = render_to_string("submissions/mail/receipt.txt", context)
+        body = render_to_string("submissions/emails/receipt.txt", context)
     subject = f"Receipt for your results, version {submission.number}: {study.title}"
     emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="receipt")

@@ -9,7 +9,7 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from accounts.models import User
 from analysis.actions.decisions import begin, written
-from analysis.measurand_state import MeasurandState, case_of
+from analysis.measurand_state import MeasurandState, state_of
 from analysis.runs import final_of, request_runs
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.options import Options
@@ -28,7 +28,7 @@ def choose_estimator(
     negative_variance: str = "carry",
 ) -> None:
     study, member = begin(actor, measurand.study)
-    case = case_of(study, measurand)
+    state = state_of(study, measurand)
     chosen: dict[str, Any] = {
         "estimator": estimator,
         "incomplete_cells": incomplete_cells,
@@ -39,9 +39,9 @@ def choose_estimator(
     except InputError as error:
         raise Refused(str(error)) from error
     reason = written(reason, "reason", "Say why. The report gives your reason.")
-    reworded = reason != case.choices.estimator_reason
-    case.choices.estimator_reason = reason
-    _change(case, member, "estimator.chosen", chosen, reason if reworded else "")
+    reworded = reason != state.choices.estimator_reason
+    state.choices.estimator_reason = reason
+    _change(state, member, "estimator.chosen", chosen, reason if reworded else "")
     request_runs(study, [measurand])
 
 
@@ -56,14 +56,14 @@ def choose_final_forms(
 ) -> None:
     """Choose, by quantity, "levels", "constant", "I" to "IV" or "tr21074", and where they hold."""
     study, member = begin(actor, measurand.study)
-    case = case_of(study, measurand)
-    if (run := case.run()) is None or not run.ready:
+    state = state_of(study, measurand)
+    if (run := state.run()) is None or not run.ready:
         raise Refused("The analysis is still being computed. Wait for it, then choose again.")
     if (low is None) != (high is None):
         field = "low" if low is None else "high"
         raise Refused("Give both ends of the range, or neither.", field=field)
-    _change(case, member, "final_forms.chosen", {"forms": dict(forms), "low": low, "high": high})
-    final = final_of(case, run)
+    _change(state, member, "final_forms.chosen", {"forms": dict(forms), "low": low, "high": high})
+    final = final_of(state, run)
     try:
         final.check()
     except InputError as error:
@@ -73,17 +73,17 @@ def choose_final_forms(
 
 
 def _change(
-    case: MeasurandState,
+    state: MeasurandState,
     member: Membership,
     action: str,
     chosen: Mapping[str, Any],
     reason: str = "",
 ) -> None:
-    before = {name: getattr(case.choices, name) for name in chosen}
+    before = {name: getattr(state.choices, name) for name in chosen}
     if before == chosen and not reason:
         return
     for name, value in chosen.items():
-        setattr(case.choices, name, value)
-    case.choices.save()
-    after = {"measurand": case.measurand.name, **chosen}
-    audit.record(case.study, member, action, before=before, after=after, reason=reason)
+        setattr(state.choices, name, value)
+    state.choices.save()
+    after = {"measurand": state.measurand.name, **chosen}
+    audit.record(state.study, member, action, before=before, after=after, reason=reason)

@@ -25,7 +25,7 @@ from analysis.forms import (
 from analysis.measurand_state import OPEN
 from analysis.models import Decision
 from analysis.progress import is_insider
-from analysis.views.workbench import Workbench, bench_page
+from analysis.views.workbench import Workbench, workbench_page
 from ringtrial import engine
 from ringtrial.documents.inline_text import capital
 from ringtrial.documents.workings import cell_steps
@@ -44,19 +44,19 @@ _WHOLE_CELL = "cell"
 class Subject:
     """The laboratory or cell that the address names."""
 
-    bench: Workbench
+    workbench: Workbench
     laboratory: Laboratory
     level: Level | None
 
     @classmethod
-    def asked(cls, bench: Workbench) -> "Subject":
-        query, study = bench.request.GET, bench.case.study
+    def asked(cls, workbench: Workbench) -> "Subject":
+        query, study = workbench.request.GET, workbench.state.study
         if "\0" in query.get("lab", "") + query.get("level", ""):
             raise Http404
         reporting = study.laboratories.filter(submissions__number=1)
         laboratory = get_object_or_404(reporting, code=query.get("lab", ""))
         level = get_object_or_404(study.levels, name=query["level"]) if "level" in query else None
-        return cls(bench, laboratory, level)
+        return cls(workbench, laboratory, level)
 
     @property
     def target(self) -> Exclusion:
@@ -64,7 +64,9 @@ class Subject:
 
     @cached_property
     def versions(self) -> list[laboratory_record.SubmittedVersion]:
-        return laboratory_record.versions(self.laboratory, self.bench.case.measurand, self.level)
+        return laboratory_record.versions(
+            self.laboratory, self.workbench.state.measurand, self.level
+        )
 
     @property
     def results(self) -> list[Result]:
@@ -73,12 +75,12 @@ class Subject:
     @cached_property
     def standing(self) -> Decision | None:
         """The decision to start from: one that must be looked at again, or else the subject's own."""
-        case, offered = self.bench.case, dict(self.parts())
-        own = (each for each in case.decisions if each.target == self.target)
-        return next((d for d in (*case.reopened, *own) if key_of(d.target) in offered), None)
+        state, offered = self.workbench.state, dict(self.parts())
+        own = (each for each in state.decisions if each.target == self.target)
+        return next((d for d in (*state.reopened, *own) if key_of(d.target) in offered), None)
 
     def name(self, target: Exclusion) -> str:
-        return targets.name_of(target, self.bench.case.study.design)
+        return targets.name_of(target, self.workbench.state.study.design)
 
     def place(self, sample: str, replicate: str) -> str:
         return capital(self.name(Exclusion("", None, sample, replicate)))
@@ -100,21 +102,21 @@ class Subject:
         return [(key_of(target), words) for target, words in found.items()]
 
 
-@bench_page(waiting="sheet")
-def cell(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    subject = Subject.asked(bench)
+@workbench_page(waiting="sheet")
+def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    subject = Subject.asked(workbench)
     forms = _forms(subject)
     if (doing := request.POST.get("do", "")) in _ACTIONS:
         if (form := forms.get(doing)) is None:
             raise Http404
         if form.is_valid():
             with refusals_on(form):
-                return bench.changed(_ACTIONS[doing](subject, form.cleaned_data))
+                return workbench.changed(_ACTIONS[doing](subject, form.cleaned_data))
 
-    case, target, study = bench.case, subject.target, bench.case.study
-    is_open = study.state in OPEN and not (study.archived_at or bench.earlier)
-    offered = {"decide": bench.may_decide, "withdraw": bench.may_decide}
-    offered |= dict.fromkeys(("ask", "move"), is_open and is_insider(bench.access))
+    state, target, study = workbench.state, subject.target, workbench.state.study
+    is_open = study.state in OPEN and not (study.archived_at or workbench.earlier)
+    offered = {"decide": workbench.may_decide, "withdraw": workbench.may_decide}
+    offered |= dict.fromkeys(("ask", "move"), is_open and is_insider(workbench.access))
     present = subject.results and subject.laboratory.takes_part
     context: dict[str, Any] = {
         "forms": {
@@ -126,52 +128,52 @@ def cell(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
     if "decide" in context["forms"]:
         filled = {name: forms["decide"][name].value() for name in EffectForm.base_fields}
         chosen = EffectForm(filled, target=subject.parts())
-        judgement = (
-            _judgement(chosen.cleaned_data) if chosen.is_valid() else NewDecision(target, "")
+        new_decision = (
+            _new_decision(chosen.cleaned_data) if chosen.is_valid() else NewDecision(target, "")
         )
-        context |= _effect(bench, judgement)
-    levels = [lv for lv in bench.view.levels if target.level in (None, lv.level)]
-    return bench.page(
+        context |= _effect(workbench, new_decision)
+    levels = [lv for lv in workbench.view.levels if target.level in (None, lv.level)]
+    return workbench.page(
         "cell",
         **context,
         subject=subject,
         title=capital(subject.name(target)),
-        whole=bench.cell_url(target.lab),
-        here=bench.cell_url(target.lab, target.level),
-        rows=laboratory_record.rows(subject.results, subject.place, bench.run, target),
-        summary=bench.html(laboratory_record.summary(bench.view, target.lab, levels)),
-        steps=cell_steps(bench.view, levels[0], target.lab) if subject.level and levels else [],
-        findings=laboratory_record.findings(bench.run, bench.decisions, target),
-        decisions=laboratory_record.decisions(case, subject.laboratory, subject.level),
-        queries=laboratory_record.queries(case, subject.laboratory, subject.level),
-        insider=is_insider(bench.access),
+        whole=workbench.cell_url(target.lab),
+        here=workbench.cell_url(target.lab, target.level),
+        rows=laboratory_record.rows(subject.results, subject.place, workbench.run, target),
+        summary=workbench.html(laboratory_record.summary(workbench.view, target.lab, levels)),
+        steps=cell_steps(workbench.view, levels[0], target.lab) if subject.level and levels else [],
+        findings=laboratory_record.findings(workbench.run, workbench.decisions, target),
+        decisions=laboratory_record.decisions(state, subject.laboratory, subject.level),
+        queries=laboratory_record.queries(state, subject.laboratory, subject.level),
+        insider=is_insider(workbench.access),
     )
 
 
-@bench_page(Role.STATISTICIAN)
-def effect(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    form = EffectForm(request.GET, target=Subject.asked(bench).parts())
+@workbench_page(Role.STATISTICIAN)
+def effect(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    form = EffectForm(request.GET, target=Subject.asked(workbench).parts())
     if not form.is_valid():
         raise Http404
-    if not (bench.current and bench.current.ready):
-        return bench.page("effect")
-    return bench.page("effect", **_effect(bench, _judgement(form.cleaned_data)))
+    if not (workbench.current and workbench.current.ready):
+        return workbench.page("effect")
+    return workbench.page("effect", **_effect(workbench, _new_decision(form.cleaned_data)))
 
 
-def _judgement(data: dict[str, Any]) -> NewDecision:
+def _new_decision(data: dict[str, Any]) -> NewDecision:
     return NewDecision(data["target"], data.get("reason", ""), data["ground"], data["kind"])
 
 
-def _effect(bench: Workbench, judgement: NewDecision) -> dict[str, Any]:
+def _effect(workbench: Workbench, new_decision: NewDecision) -> dict[str, Any]:
     """Estimate the levels that a decision would touch, without making it."""
-    case, view = bench.case, bench.view
-    table = bench.run.table
-    touched = {row.level for row in targets.rows_of(table, judgement.target)}
+    state, view = workbench.state, workbench.view
+    table = workbench.run.table
+    touched = {row.level for row in targets.rows_of(table, new_decision.target)}
     if not touched:
         return {}
-    technical, statistical = decisions.excluded_after(case, [judgement])
-    ignored = not case.estimator.honours_statistical_exclusions
-    options = replace(case.options, exclusions=(*technical, *([] if ignored else statistical)))
+    technical, statistical = decisions.excluded_after(state, [new_decision])
+    ignored = not state.estimator.honours_statistical_exclusions
+    options = replace(state.options, exclusions=(*technical, *([] if ignored else statistical)))
     part = ResultTable.from_rows(row for row in table.rows() if row.level in touched)
     (after,) = engine.estimate(part, options).values()
     now: list[Precision] = [level for level in view.levels if level.level in touched]
@@ -180,30 +182,34 @@ def _effect(bench: Workbench, judgement: NewDecision) -> dict[str, Any]:
         view, "effect-table", "What it would do", variants, head="When", intervals=False
     )
     return {
-        "effect": bench.html(shown),
-        "excessive": decisions.newly_excessive(case, [judgement]),
-        "ignored": ignored and judgement.target in statistical,
+        "effect": workbench.html(shown),
+        "excessive": decisions.newly_excessive(state, [new_decision]),
+        "ignored": ignored and new_decision.target in statistical,
     }
 
 
 def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
-    bench, case, posted = subject.bench, subject.bench.case, subject.bench.request.POST
+    workbench, state, posted = (
+        subject.workbench,
+        subject.workbench.state,
+        subject.workbench.request.POST,
+    )
 
     def data(name: str) -> Any:
         return posted if posted.get("do") == name else None
 
-    initial = {"seen": case.dataset.digest if case.dataset else ""}
+    initial = {"seen": state.dataset.digest if state.dataset else ""}
     if again := subject.standing:
         initial |= {"target": key_of(again.target), "kind": again.kind}
         initial |= {"ground": again.ground, "reason": again.reason}
     found: dict[str, WorkbenchForm] = {
         "decide": DecisionForm(data("decide"), initial, target=subject.parts())
     }
-    if not case.study.measurands.exclude(pk=case.measurand.pk).exists():
+    if not state.study.measurands.exclude(pk=state.measurand.pk).exists():
         del found["decide"].fields["every_measurand"]
     standing = [
         (d.pk, f"{d.get_kind_display()} {subject.name(d.target)}")
-        for d in case.decisions
+        for d in state.decisions
         if covers(subject.target, d.target) or covers(d.target, subject.target)
     ]
     if standing or data("withdraw"):
@@ -215,43 +221,45 @@ def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
             (r.pk, f"{subject.place(r.sample, r.replicate)}: {laboratory_record.shown(r)}")
             for r in subject.results
         ]
-        places = [("/".join(p), subject.place(*p)) for p in planned_places(bench.case.study)]
+        places = [("/".join(p), subject.place(*p)) for p in planned_places(workbench.state.study)]
         found["move"] = MoveForm(
             data("move"),
             {"level": subject.level.name},
             result=[*movable, (f"{_WHOLE_CELL}{subject.results[0].pk}", "The whole cell")],
-            level=[(name, name) for name in case.study.levels.values_list("name", flat=True)],
+            level=[(name, name) for name in state.study.levels.values_list("name", flat=True)],
             place=[("", "The same place"), *places],
         )
     return found
 
 
 def _decide(subject: Subject, data: dict[str, Any]) -> str:
-    judgement = _judgement(data)
+    new_decision = _new_decision(data)
     decisions.decide(
-        actor=subject.bench.access.user,
-        measurand=subject.bench.case.measurand,
-        judgements=[judgement],
+        actor=subject.workbench.access.user,
+        measurand=subject.workbench.state.measurand,
+        new_decisions=[new_decision],
         excess_reason=data["excess_reason"],
         every_measurand=data.get("every_measurand", False),
         seen=data["seen"],
     )
-    done = "Excluded" if judgement.kind == "exclude" else "Retained"
-    return f"{done}: {subject.name(judgement.target)}."
+    done = "Excluded" if new_decision.kind == "exclude" else "Retained"
+    return f"{done}: {subject.name(new_decision.target)}."
 
 
 def _withdraw(subject: Subject, data: dict[str, Any]) -> str:
-    decision = next(d for d in subject.bench.case.decisions if d.pk == data["decision"])
-    decisions.withdraw(actor=subject.bench.access.user, decision=decision, reason=data["reason"])
+    decision = next(d for d in subject.workbench.state.decisions if d.pk == data["decision"])
+    decisions.withdraw(
+        actor=subject.workbench.access.user, decision=decision, reason=data["reason"]
+    )
     return f"The decision on {subject.name(decision.target)} is withdrawn."
 
 
 def _ask(subject: Subject, data: dict[str, Any]) -> str:
     assert subject.level is not None
     queries.ask(
-        actor=subject.bench.access.user,
+        actor=subject.workbench.access.user,
         laboratory=subject.laboratory,
-        measurand=subject.bench.case.measurand,
+        measurand=subject.workbench.state.measurand,
         level=subject.level,
         **data,
     )
@@ -261,9 +269,9 @@ def _ask(subject: Subject, data: dict[str, Any]) -> str:
 def _move(subject: Subject, data: dict[str, Any]) -> str:
     chosen = int(data["result"].removeprefix(_WHOLE_CELL))
     moves.move_result(
-        actor=subject.bench.access.user,
+        actor=subject.workbench.access.user,
         result=next(result for result in subject.results if result.pk == chosen),
-        level=subject.bench.case.study.levels.get(name=data["level"]),
+        level=subject.workbench.state.study.levels.get(name=data["level"]),
         place=Place(*data["place"].split("/")) if data["place"] else None,
         whole_cell=data["result"].startswith(_WHOLE_CELL),
         reason=data["reason"],

@@ -15,7 +15,7 @@ from analysis.flagged_cells import flags_of
 from analysis.forms import ProposalsForm, key_of
 from analysis.models import Decision
 from analysis.proposals import Proposal, procedure_options, proposals_of, spared
-from analysis.views.workbench import Workbench, bench_page
+from analysis.views.workbench import Workbench, workbench_page
 from ringtrial.documents import tables
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.engine.procedures import PROCEDURES
@@ -24,30 +24,30 @@ from ringtrial.engine.procedures.base import Procedure
 _MOST_LISTED = 50
 
 
-@bench_page()
-def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    case, doing = bench.case, request.POST.get("do")
-    if bench.earlier:
+@workbench_page()
+def decisions(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    state, doing = workbench.state, request.POST.get("do")
+    if workbench.earlier:
         raise Http404
     if doing == "cut":
-        drawn = cut_redundant(actor=bench.access.user, measurand=case.measurand)
-        return bench.changed(f"Drawn at random and excluded: {len(drawn)}.")
+        drawn = cut_redundant(actor=workbench.access.user, measurand=state.measurand)
+        return workbench.changed(f"Drawn at random and excluded: {len(drawn)}.")
 
-    view = bench.view
+    view = workbench.view
     if view.procedure.flag_significance:
-        whole = bench.beside(case.all_data_options).result
-        flags = flags_of(case, replace(view, all_data=whole))
+        whole = workbench.beside(state.all_data_options).result
+        flags = flags_of(state, replace(view, all_data=whole))
         unlisted = max(len(flags) - _MOST_LISTED, 0)
         limit = view.procedure.threshold_names(cited=False)[1]
-        return _page(bench, flag_limit=limit, flags=flags[:_MOST_LISTED], unlisted=unlisted)
+        return _page(workbench, flag_limit=limit, flags=flags[:_MOST_LISTED], unlisted=unlisted)
 
     offered = [
-        each for each in PROCEDURES.values() if each.discards and each.suits(case.study.design)
+        each for each in PROCEDURES.values() if each.discards and each.suits(state.study.design)
     ]
-    asked = (request.GET.get("procedure"), case.study.procedure, offered[0].name)
+    asked = (request.GET.get("procedure"), state.study.procedure, offered[0].name)
     procedure = next(each for name in asked for each in offered if each.name == name)
-    proposed = bench.beside(procedure_options(case, procedure))
-    proposals = {key_of(each.target): each for each in proposals_of(case, proposed)}
+    proposed = workbench.beside(procedure_options(state, procedure))
+    proposals = {key_of(each.target): each for each in proposals_of(state, proposed)}
     listed = _listed(proposals)
     open_ones = [key for key, each in listed.items() if not each.decision]
     form = ProposalsForm(
@@ -59,40 +59,40 @@ def decisions(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
         chosen = [proposals[key] for key in form.cleaned_data["accepted"]]
         with refusals_on(form):
             made = decide(
-                actor=bench.access.user,
-                measurand=case.measurand,
-                judgements=_judgements(chosen, doing, form.cleaned_data["reason"], procedure),
+                actor=workbench.access.user,
+                measurand=state.measurand,
+                new_decisions=_new_decisions(chosen, doing, form.cleaned_data["reason"], procedure),
                 excess_reason=form.cleaned_data["excess_reason"],
                 seen=request.POST.get("seen", "").replace("\0", ""),
             )
-            return bench.changed(f"Decisions recorded: {len(made)}.")
+            return workbench.changed(f"Decisions recorded: {len(made)}.")
 
     everything = [NewDecision(proposals[key].target, "") for key in open_ones]
     return _page(
-        bench,
+        workbench,
         form=form,
         procedure=procedure,
         other_procedures=[each for each in offered if each is not procedure],
         proposals=listed,
         unlisted=len(proposals) - len(listed),
         undecided=bool(open_ones),
-        may_exceed=newly_excessive(case, everything) or form["excess_reason"].errors,
+        may_exceed=newly_excessive(state, everything) or form["excess_reason"].errors,
         spared=spared(proposed),
-        summary=bench.html(
+        summary=workbench.html(
             tables.tr21074_summary(MeasurandView(proposed.result, decimals=view.decimals))
         ),
     )
 
 
-def _page(bench: Workbench, **context: Any) -> HttpResponse:
-    case = bench.case
-    return bench.page(
+def _page(workbench: Workbench, **context: Any) -> HttpResponse:
+    state = workbench.state
+    return workbench.page(
         "decisions",
-        reopened=case.reopened[:_MOST_LISTED],
-        shares=case.shares(),
-        surplus=surplus_results.surpluses(case),
-        page=Paginator(laboratory_record.history(case), _MOST_LISTED).get_page(
-            bench.request.GET.get("page")
+        reopened=state.reopened[:_MOST_LISTED],
+        shares=state.shares(),
+        surplus=surplus_results.surpluses(state),
+        page=Paginator(laboratory_record.history(state), _MOST_LISTED).get_page(
+            workbench.request.GET.get("page")
         ),
         **context,
     )
@@ -106,7 +106,7 @@ def _listed(proposals: dict[str, Proposal]) -> dict[str, Proposal]:
     return dict(ordered[:_MOST_LISTED])
 
 
-def _judgements(
+def _new_decisions(
     proposals: Sequence[Proposal], kind: str, reason: str, procedure: Procedure
 ) -> list[NewDecision]:
     if kind == Decision.Kind.RETAIN and not reason:

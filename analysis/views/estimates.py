@@ -11,10 +11,10 @@ from accounts.decorators import AuthenticatedRequest, posted
 from analysis.actions import choices
 from analysis.comparisons import residual, residuals, side_by_side
 from analysis.forms import EstimatorForm, FinalForm
-from analysis.measurand_state import MeasurandState, case_of
+from analysis.measurand_state import MeasurandState, state_of
 from analysis.runs import comparison, final_of
 from analysis.views.plots import figure
-from analysis.views.workbench import RunNotReady, Workbench, bench_page, finished
+from analysis.views.workbench import RunNotReady, Workbench, finished, workbench_page
 from ringtrial.documents import tables
 from ringtrial.documents.facts import SMOOTHED
 from ringtrial.documents.inline_text import capital
@@ -31,61 +31,63 @@ from studies.states import lock
 _FORMS = {"levels": "Values by level", "constant": "Constant", SMOOTHED: "ISO/TR 21074"}
 
 
-@bench_page()
-def estimates(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    measurand = bench.case.measurand
+@workbench_page()
+def estimates(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    measurand = workbench.state.measurand
 
-    def form_of(case: MeasurandState, data: Any = None) -> EstimatorForm:
-        initial = vars(case.choices) | {"reason": case.choices.estimator_reason}
-        offered = [(each.name, each.title) for each in case.estimators]
+    def form_of(state: MeasurandState, data: Any = None) -> EstimatorForm:
+        initial = vars(state.choices) | {"reason": state.choices.estimator_reason}
+        offered = [(each.name, each.title) for each in state.estimators]
         return EstimatorForm(data, initial, estimator=offered)
 
     def choose() -> None:
-        choices.choose_estimator(actor=bench.access.user, measurand=measurand, **form.cleaned_data)
+        choices.choose_estimator(
+            actor=workbench.access.user, measurand=measurand, **form.cleaned_data
+        )
 
-    form = form_of(bench.case, posted(request))
-    if form.save(choose, current=lambda: form_of(_locked(bench))):
-        return bench.changed("The estimator is chosen.")
+    form = form_of(workbench.state, posted(request))
+    if form.save(choose, current=lambda: form_of(_locked(workbench))):
+        return workbench.changed("The estimator is chosen.")
     try:
-        return _estimates(bench, form)
+        return _estimates(workbench, form)
     except RunNotReady:
         if not form.is_bound:
             raise
         # Someone else's choice is still being computed. Waiting would lose what was typed.
-        return bench.page("estimator", form=form)
+        return workbench.page("estimator", form=form)
 
 
-def _locked(bench: Workbench) -> MeasurandState:
-    return case_of(lock(bench.case.study), bench.case.measurand)
+def _locked(workbench: Workbench) -> MeasurandState:
+    return state_of(lock(workbench.state.study), workbench.state.measurand)
 
 
-def _estimates(bench: Workbench, form: EstimatorForm) -> HttpResponse:
-    view = bench.view
+def _estimates(workbench: Workbench, form: EstimatorForm) -> HttpResponse:
+    view = workbench.view
     details = (tables.intervals, tables.anova, tables.components, tables.trueness)
-    return bench.page(
+    return workbench.page(
         "estimates",
         form=form,
         estimator=view.estimator.title,
-        compared=None if bench.earlier else _compared(bench),
+        compared=None if workbench.earlier else _compared(workbench),
         wide=len(view.quantities) > 2,
-        figure=figure(bench, "influence"),
-        horrat=(horrat := bench.html(tables.horrat(view), explained=True)),
-        horwitz=figure(bench, "cv") if horrat else None,
-        precision=bench.html(tables.precision(view), explained=True),
-        details=bench.html(*(table(view) for table in details), explained=True),
+        figure=figure(workbench, "influence"),
+        horrat=(horrat := workbench.html(tables.horrat(view), explained=True)),
+        horwitz=figure(workbench, "cv") if horrat else None,
+        precision=workbench.html(tables.precision(view), explained=True),
+        details=workbench.html(*(table(view) for table in details), explained=True),
     )
 
 
-def _compared(bench: Workbench) -> str:
-    case = bench.case
+def _compared(workbench: Workbench) -> str:
+    state = workbench.state
     usual = ESTIMATORS[Options.estimator]
-    others = {capital(each.label): each for each in case.estimators if each is not usual}
+    others = {capital(each.label): each for each in state.estimators if each is not usual}
     variants = {
-        "All data": replace(case.options_for(usual), exclusions=()),
-        "After decisions": case.options_for(usual),
-        **{title: case.options_for(each) for title, each in others.items()},
+        "All data": replace(state.options_for(usual), exclusions=()),
+        "After decisions": state.options_for(usual),
+        **{title: state.options_for(each) for title, each in others.items()},
     }
-    runs = {title: comparison(case, options) for title, options in variants.items()}
+    runs = {title: comparison(state, options) for title, options in variants.items()}
     levels = {t: finished(run, "Computing each estimator").result.levels for t, run in runs.items()}
     exclusions = "; ".join(
         f"{title} follows every decision"
@@ -97,45 +99,47 @@ def _compared(bench: Workbench) -> str:
         f"The first two are classical. {exclusions}. Only the classical estimator has a sound"
         " interval."
     )
-    return bench.html(
-        side_by_side(bench.view, "estimators", "Estimators side by side", levels, note)
+    return workbench.html(
+        side_by_side(workbench.view, "estimators", "Estimators side by side", levels, note)
     )
 
 
-@bench_page()
-def final(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    if bench.earlier:  # Final forms are chosen for the current run alone.
-        return redirect(bench.path("estimates") + bench.query())
-    case, view = bench.case, bench.view
+@workbench_page()
+def final(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    if workbench.earlier:  # Final forms are chosen for the current run alone.
+        return redirect(workbench.path("estimates") + workbench.query())
+    state, view = workbench.state, workbench.view
     fits = {quantity: _fits(view, quantity) for quantity in view.quantities}
     offered = {
         quantity: {name: _FORMS.get(name, name) for name in ("levels", *found)}
         for quantity, found in fits.items()
     }
 
-    def form_of(case: MeasurandState, data: Any = None) -> FinalForm:
-        forms = {name: choice.form for name, choice in final_of(case, bench.run).choices.items()}
+    def form_of(state: MeasurandState, data: Any = None) -> FinalForm:
+        forms = {
+            name: choice.form for name, choice in final_of(state, workbench.run).choices.items()
+        }
         return FinalForm(
-            data, forms | {"low": case.choices.low, "high": case.choices.high}, offered
+            data, forms | {"low": state.choices.low, "high": state.choices.high}, offered
         )
 
     def choose() -> None:
         choices.choose_final_forms(
-            actor=bench.access.user,
-            measurand=case.measurand,
+            actor=workbench.access.user,
+            measurand=state.measurand,
             forms={quantity: form.cleaned_data[quantity] for quantity in fits},
             low=form.cleaned_data["low"],
             high=form.cleaned_data["high"],
         )
 
-    chosen, form = final_of(case, bench.run), form_of(case, posted(request))
-    if form.save(choose, current=lambda: form_of(_locked(bench))):
-        return bench.changed("The final values are chosen.")
+    chosen, form = final_of(state, workbench.run), form_of(state, posted(request))
+    if form.save(choose, current=lambda: form_of(_locked(workbench))):
+        return workbench.changed("The final values are chosen.")
     context: dict[str, Any]
     try:
         chosen.check()
         context = {
-            "table": bench.html(chosen.table(), explained=not chosen.curves)
+            "table": workbench.html(chosen.table(), explained=not chosen.curves)
             if chosen.levels
             else "",
             "formulae": list(zip(*(chosen.formulae(limits=x) for x in (False, True)), strict=True)),
@@ -146,14 +150,16 @@ def final(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
         }
     except InputError as error:
         context = {"unusable": str(error)}
-    return bench.page(
+    return workbench.page(
         "final",
         **context,
         form=form,
         fitting=FITTING,
-        quantities=[_quantity(bench, form, quantity, found) for quantity, found in fits.items()],
-        steel=bench.html(tables.cv_verdicts(view), tables.smoothed(view), explained=True),
-        figure=figure(bench, "cv") if view.result.tr21074 else None,
+        quantities=[
+            _quantity(workbench, form, quantity, found) for quantity, found in fits.items()
+        ],
+        steel=workbench.html(tables.cv_verdicts(view), tables.smoothed(view), explained=True),
+        figure=figure(workbench, "cv") if view.result.tr21074 else None,
     )
 
 
@@ -165,9 +171,9 @@ def _fits(view: MeasurandView, quantity: str) -> dict[str, Fit]:
 
 
 def _quantity(
-    bench: Workbench, form: FinalForm, quantity: str, fits: dict[str, Fit]
+    workbench: Workbench, form: FinalForm, quantity: str, fits: dict[str, Fit]
 ) -> dict[str, Any]:
-    view = bench.view
+    view = workbench.view
     options: list[dict[str, Any]] = [{"name": "levels", "title": _FORMS["levels"]}]
     for name, fit in fits.items():
         offs = [x for level in view.levels if (x := residual(level, quantity, fit)) is not None]
@@ -187,6 +193,6 @@ def _quantity(
         "symbol": view.symbol(quantity),
         "chosen": form[quantity].value(),
         "options": options,
-        "figure": figure(bench, quantity),
-        "residuals": bench.html(residuals(view, quantity, titled)) if fits else "",
+        "figure": figure(workbench, quantity),
+        "residuals": workbench.html(residuals(view, quantity, titled)) if fits else "",
     }

@@ -12,7 +12,7 @@ from accounts.decorators import AuthenticatedRequest
 from analysis import targets
 from analysis.comparisons import side_by_side
 from analysis.models import Picture, Run
-from analysis.views.workbench import Workbench, bench_page, finished, numbered_run
+from analysis.views.workbench import Workbench, finished, numbered_run, workbench_page
 from jobs import lifecycle
 from jobs.models import Job
 from ringtrial.documents.measurand_view import MeasurandView
@@ -27,23 +27,23 @@ _OPTIONS = {
 }
 
 
-@bench_page()
-def runs(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    case, shown = bench.case, bench.run
-    numbered = case.measurand.runs.exclude(number=None).order_by("-number")
+@workbench_page()
+def runs(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    state, shown = workbench.state, workbench.run
+    numbered = state.measurand.runs.exclude(number=None).order_by("-number")
     page = Paginator(numbered.defer("output", "findings"), 25).get_page(request.GET.get("page"))
-    second = numbered_run(case, request.GET["b"]) if "b" in request.GET else shown
+    second = numbered_run(state, request.GET["b"]) if "b" in request.GET else shown
     others = numbered.exclude(pk=second.pk).defer("output")
-    first = numbered_run(case, request.GET["a"]) if "a" in request.GET else others.first()
+    first = numbered_run(state, request.GET["a"]) if "a" in request.GET else others.first()
     context = {}
     if first:
         pair = {f"Run {run.number}": finished(run).result.levels for run in (first, second)}
-        view = MeasurandView(second.result, decimals=case.measurand.decimals)
+        view = MeasurandView(second.result, decimals=state.measurand.decimals)
         context = {
-            "compared": bench.html(side_by_side(view, "two-runs", "", pair, head="Run")),
-            "differences": list(_differences(first, second, case.study.design)),
+            "compared": workbench.html(side_by_side(view, "two-runs", "", pair, head="Run")),
+            "differences": list(_differences(first, second, state.study.design)),
         }
-    return bench.page("runs", page=page, first=first, second=second, shown=shown, **context)
+    return workbench.page("runs", page=page, first=first, second=second, shown=shown, **context)
 
 
 def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
@@ -68,20 +68,20 @@ def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
         yield f"Ringtrial {first.engine}, then {second.engine}."
 
 
-@bench_page()
-def news(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
+@workbench_page()
+def news(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
     """Tell an open page when its run has gone stale. It is not replaced under the reader's hands."""
-    if request.GET.get("seen") == (bench.current.digest if bench.current else ""):
+    if request.GET.get("seen") == (workbench.current.digest if workbench.current else ""):
         return HttpResponse(status=204)
-    return bench.page("stale")
+    return workbench.page("stale")
 
 
-@bench_page()
+@workbench_page()
 @require_POST
-def retry(request: AuthenticatedRequest, bench: Workbench, job: int) -> HttpResponse:
-    measurand = bench.case.measurand
+def retry(request: AuthenticatedRequest, workbench: Workbench, job: int) -> HttpResponse:
+    measurand = workbench.state.measurand
     own = Q(pk__in=measurand.runs.values("job")) | Q(
         pk__in=Picture.objects.filter(run__measurand=measurand).values("job")
     )
     lifecycle.retry(get_object_or_404(Job.objects.filter(own), pk=job))
-    return redirect(bench.path("findings"))
+    return redirect(workbench.path("findings"))

@@ -22,13 +22,13 @@ def workbench(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return redirect("analysis:findings", access.study.slug, measurands[0].pk)
     found = catch_up(access.study, measurands)
     rows = []
-    for case, run in found:
-        findings = findings_of(run, case.decisions) if run else []
+    for state, run in found:
+        findings = findings_of(run, state.decisions) if run else []
         open_ones = [finding for finding in findings if not finding["decided"]]
         counts = Counter(finding["severity"] for finding in open_ones)
-        rank = (-len(case.reopened), -counts["serious"], -counts["doubtful"])
+        rank = (-len(state.reopened), -counts["serious"], -counts["doubtful"])
         worst = open_ones[0]["headline"] if open_ones else ""
-        rows.append((rank, {"case": case, "run": run, "counts": counts, "worst": worst}))
+        rows.append((rank, {"state": state, "run": run, "counts": counts, "worst": worst}))
     rows.sort(key=lambda row: row[0])
     runs = [run for _, run in found if run]
     context = {

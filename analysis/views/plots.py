@@ -10,7 +10,7 @@ from django.utils.text import slugify
 
 from accounts.decorators import AuthenticatedRequest
 from analysis.runs import picture_of
-from analysis.views.workbench import RunNotReady, Workbench, bench_page, job_context
+from analysis.views.workbench import RunNotReady, Workbench, job_context, workbench_page
 from ringtrial import plots
 from ringtrial.plots import Plot, UnknownPlotError
 from studies.downloads import download
@@ -29,13 +29,13 @@ _KINDS = {
 _MOST_MARKUP = 1_000_000  # characters; a larger plot is shown as an image
 
 
-def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, Any] | None:
+def figure(workbench: Workbench, slot: str, *, patient: bool = True) -> dict[str, Any] | None:
     """Describe the plot that the address names for a place on the page, or else the first.
 
     `slot` is "plot" for any plot, a kind, or a quantity for its fits. A `patient` page that is
     replacing itself waits for the drawing, so that figures and plot change together.
     """
-    result = bench.run.result
+    result = workbench.run.result
     listed = [
         plot
         for plot in plots.catalogue(result)
@@ -43,21 +43,21 @@ def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, An
     ]
     if not listed:
         return None
-    plot = _asked(bench, slot) or listed[0]
-    picture = picture_of(bench.case.study, bench.run, plot.key)
+    plot = _asked(workbench, slot) or listed[0]
+    picture = picture_of(workbench.state.study, workbench.run, plot.key)
     firsts = {each.kind: each for each in reversed(listed)}
     fellows = [each for each in listed if each.kind == plot.kind]
     found: dict[str, Any] = {
         "slot": slot,
         "plot": plot,
         "title": plots.title(result, plot),
-        "url": bench.path("figure", slot=slot) + bench.query(),
-        "again": bench.path("figure", slot=slot) + bench.query(**{slot: plot.key}),
+        "url": workbench.path("figure", slot=slot) + workbench.query(),
+        "again": workbench.path("figure", slot=slot) + workbench.query(**{slot: plot.key}),
         "kinds": [
             (kind, name, firsts[kind].key) for kind, name in _KINDS.items() if kind in firsts
         ],
         "files": [
-            (format, bench.path("plot", key=plot.key, format=format) + bench.query())
+            (format, workbench.path("plot", key=plot.key, format=format) + workbench.query())
             for format in (*plots.MEDIA_TYPES, "csv")
         ],
     }
@@ -67,18 +67,25 @@ def figure(bench: Workbench, slot: str, *, patient: bool = True) -> dict[str, An
         shown = dict.fromkeys([*fellows, plot])
         found["fellows"] = [(each.key, plots.title(result, each)) for each in shown]
     if len(picture.svg) > _MOST_MARKUP:
-        found["image"] = bench.path("plot", key=plot.key, format="svg") + bench.query(shown="1")
+        found["image"] = workbench.path("plot", key=plot.key, format="svg") + workbench.query(
+            shown="1"
+        )
     elif picture.svg:
         found["svg"] = mark_safe(picture.svg)
     elif picture.job:
-        if patient and bench.request.htmx and bench.request.method == "GET" and picture.job.pending:
+        if (
+            patient
+            and workbench.request.htmx
+            and workbench.request.method == "GET"
+            and picture.job.pending
+        ):
             raise RunNotReady(picture.job, "Drawing the plot")
-        found |= job_context(bench, picture.job, "Drawing the plot")
+        found |= job_context(workbench, picture.job, "Drawing the plot")
     return found
 
 
-def _asked(bench: Workbench, slot: str) -> Plot | None:
-    query, result = bench.request.GET, bench.run.result
+def _asked(workbench: Workbench, slot: str) -> Plot | None:
+    query, result = workbench.request.GET, workbench.run.result
     key = query.get(slot, "")
     if "x" in query and "y" in query:
         x, y = query["x"], query["y"]
@@ -92,34 +99,34 @@ def _asked(bench: Workbench, slot: str) -> Plot | None:
         return None
 
 
-@bench_page()
-def fragment(request: AuthenticatedRequest, bench: Workbench, slot: str) -> HttpResponse:
-    if (found := figure(bench, slot, patient=False)) is None:
+@workbench_page()
+def fragment(request: AuthenticatedRequest, workbench: Workbench, slot: str) -> HttpResponse:
+    if (found := figure(workbench, slot, patient=False)) is None:
         raise Http404
     if "job" in found and found["job"].pending and request.htmx:
         # The plot in view stays until the next is drawn.
-        response = bench.page("figure_status", figure=found)
+        response = workbench.page("figure_status", figure=found)
         response["HX-Retarget"], response["HX-Reswap"] = f"#status-{slot}", "innerHTML"
         return response
-    return bench.page("figure", figure=found)
+    return workbench.page("figure", figure=found)
 
 
-@bench_page()
+@workbench_page()
 def file(
-    request: AuthenticatedRequest, bench: Workbench, key: str, format: str
+    request: AuthenticatedRequest, workbench: Workbench, key: str, format: str
 ) -> HttpResponseBase:
-    result = bench.run.result
+    result = workbench.run.result
     try:
         plot = plots.resolve(result, key)
     except UnknownPlotError:
         raise Http404 from None
-    name = f"{slugify(result.name) or 'plot'}-run-{bench.run.number}-{key}.{format}"
+    name = f"{slugify(result.name) or 'plot'}-run-{workbench.run.number}-{key}.{format}"
     if format == "csv":
         return download(name, _csv(*plots.numbers(result, plot)))
     if format not in plots.MEDIA_TYPES:
         raise Http404
     if format == "svg" and "shown" in request.GET:
-        svg = picture_of(bench.case.study, bench.run, key).svg
+        svg = picture_of(workbench.state.study, workbench.run, key).svg
         return download(name, svg.encode(), shown_as=plots.MEDIA_TYPES[format])
     lab = request.GET.get("lab")
     highlight = lab if lab in result.labs else None

@@ -10,7 +10,7 @@ from django.http import Http404, HttpResponse
 from accounts.decorators import AuthenticatedRequest
 from analysis.findings import findings_of
 from analysis.views.plots import figure
-from analysis.views.workbench import Workbench, bench_page
+from analysis.views.workbench import Workbench, workbench_page
 from ringtrial.documents import tables
 from ringtrial.documents.content import Table
 from ringtrial.documents.inline_text import levels
@@ -22,23 +22,23 @@ _MOST_LINKS = 8
 _MOST_ENTRIES = 4000  # in a table on one page
 
 
-@bench_page()
-def findings(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    found = findings_of(bench.run, bench.decisions)
+@workbench_page()
+def findings(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    found = findings_of(workbench.run, workbench.decisions)
     found.sort(key=lambda finding: finding["decided"])
     page = Paginator(found, 20).get_page(request.GET.get("page"))
     for finding in page:
-        finding["links"] = _links(bench, finding)
-    return bench.page(
+        finding["links"] = _links(workbench, finding)
+    return workbench.page(
         "findings",
         page=page,
-        figure=figure(bench, "plot"),
-        precision=bench.html(tables.precision(bench.view), explained=True),
-        warnings=_warnings(bench),
+        figure=figure(workbench, "plot"),
+        precision=workbench.html(tables.precision(workbench.view), explained=True),
+        warnings=_warnings(workbench),
     )
 
 
-def _links(bench: Workbench, finding: dict[str, Any]) -> list[tuple[str, str]]:
+def _links(workbench: Workbench, finding: dict[str, Any]) -> list[tuple[str, str]]:
     """Lead to each cell of a finding or, where a laboratory has several, to the laboratory."""
     by_lab: dict[str, dict[str, None]] = {}
     for place in finding["places"]:
@@ -46,63 +46,71 @@ def _links(bench: Workbench, finding: dict[str, Any]) -> list[tuple[str, str]]:
     links = []
     for lab, (first, *more) in by_lab.items():
         name = f"Laboratory {lab}" if more else f"Laboratory {lab}, level {first}"
-        links.append((name, bench.cell_url(lab, None if more else first)))
+        links.append((name, workbench.cell_url(lab, None if more else first)))
     return links[:_MOST_LINKS]
 
 
-def _warnings(bench: Workbench) -> Sequence[str]:
-    warnings = Analysis((replace(bench.run.result, name=""),)).warnings
-    if not (untested := _untested(bench)):
+def _warnings(workbench: Workbench) -> Sequence[str]:
+    warnings = Analysis((replace(workbench.run.result, name=""),)).warnings
+    if not (untested := _untested(workbench)):
         return warnings
     return [f"There are too few results for any outlier test at {untested}.", *warnings]
 
 
-def _untested(bench: Workbench) -> str:
-    labels = [level.level for level in bench.view.levels if not level.tests]
+def _untested(workbench: Workbench) -> str:
+    labels = [level.level for level in workbench.view.levels if not level.tests]
     return levels(labels) if labels else ""
 
 
-def _paged(bench: Workbench, whole: Sequence[Table]) -> dict[str, Any]:
+def _paged(workbench: Workbench, whole: Sequence[Table]) -> dict[str, Any]:
     """Show tables that have a row for each laboratory, some laboratories at a time."""
     widest = max((len(table.columns) for table in whole), default=1)
-    labs = Paginator(bench.run.result.labs, min(100, max(_MOST_ENTRIES // widest, 10)), orphans=5)
-    page = labs.get_page(bench.request.GET.get("page"))
+    labs = Paginator(
+        workbench.run.result.labs, min(100, max(_MOST_ENTRIES // widest, 10)), orphans=5
+    )
+    page = labs.get_page(workbench.request.GET.get("page"))
     part = slice(page.start_index() - 1, page.end_index())
     shown = [replace(table, rows=table.rows[part]) for table in whole]
-    return {"page": page, "tables": bench.html(*shown), "contents": shown if len(page) > 20 else []}
+    return {
+        "page": page,
+        "tables": workbench.html(*shown),
+        "contents": shown if len(page) > 20 else [],
+    }
 
 
-@bench_page()
-def results(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    view = bench.view
-    if bench.run.engine_options.exclusions and not bench.earlier:
-        view = replace(view, all_data=bench.beside(bench.case.all_data_options).result)
-    return bench.page("results", **_paged(bench, tables.forms(view)))
+@workbench_page()
+def results(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    view = workbench.view
+    if workbench.run.engine_options.exclusions and not workbench.earlier:
+        view = replace(view, all_data=workbench.beside(workbench.state.all_data_options).result)
+    return workbench.page("results", **_paged(workbench, tables.forms(view)))
 
 
-@bench_page()
-def tests(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    if table := tables.outlier_tests(bench.view):
-        places = (i for level in bench.view.levels for i in range(len(level.tests)))
+@workbench_page()
+def tests(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    if table := tables.outlier_tests(workbench.view):
+        places = (i for level in workbench.view.levels for i in range(len(level.tests)))
         # Each level is named once.
         rows = tuple(
             (label(""), *row[1:]) if i else row for i, row in zip(places, table.rows, strict=True)
         )
         table = replace(table, rows=rows)
-    context = _paged(bench, tables.mandel(bench.view))
-    context["flags"] = bench.html(tables.flag_limits(bench.view), tables.flags(bench.view))
-    context["untested"] = _untested(bench) if table else ""
-    return bench.page("tests", tests=bench.html(table, explained=True), **context)
+    context = _paged(workbench, tables.mandel(workbench.view))
+    context["flags"] = workbench.html(
+        tables.flag_limits(workbench.view), tables.flags(workbench.view)
+    )
+    context["untested"] = _untested(workbench) if table else ""
+    return workbench.page("tests", tests=workbench.html(table, explained=True), **context)
 
 
-@bench_page(waiting="sheet")
-def working(request: AuthenticatedRequest, bench: Workbench) -> HttpResponse:
-    named = {level.level: level for level in bench.view.levels}
+@workbench_page(waiting="sheet")
+def working(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
+    named = {level.level: level for level in workbench.view.levels}
     if (level := named.get(request.GET.get("level", ""))) is None:
         raise Http404
-    return bench.page(
+    return workbench.page(
         "working",
         title=f"How level {level.level} was computed",
         level=level,
-        steps=level_steps(bench.view, level),
+        steps=level_steps(workbench.view, level),
     )

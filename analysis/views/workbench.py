@@ -71,7 +71,7 @@ def finished(run: Run, doing: str = "Computing the statistics") -> Run:
 class Workbench:
     request: AuthenticatedRequest
     access: Access
-    case: MeasurandState
+    state: MeasurandState
     current: Run | None
     earlier: Run | None  # the run that the address asks for, unless it is the current one
 
@@ -83,29 +83,29 @@ class Workbench:
 
     def beside(self, options: Options) -> Run:
         """Return today's results analysed in another way."""
-        return finished(comparison(self.case, options), "Computing the comparison")
+        return finished(comparison(self.state, options), "Computing the comparison")
 
     @cached_property
     def view(self) -> MeasurandView:
-        return MeasurandView(self.run.result, decimals=self.case.measurand.decimals)
+        return MeasurandView(self.run.result, decimals=self.state.measurand.decimals)
 
     @property
     def decisions(self) -> list[Decision]:
         """Those in force, unless an earlier run is in view."""
-        return [] if self.earlier else self.case.decisions
+        return [] if self.earlier else self.state.decisions
 
     @property
     def provisional(self) -> bool:
-        return self.case.study.state == State.COLLECTING
+        return self.state.study.state == State.COLLECTING
 
     @property
     def may_decide(self) -> bool:
-        study = self.case.study
+        study = self.state.study
         is_open = study.state == State.ANALYSIS and not study.archived_at
         return is_open and self.access.is_statistician and not self.earlier
 
     def path(self, name: str, **arguments: Any) -> str:
-        place = {"slug": self.case.study.slug, "measurand": self.case.measurand.pk}
+        place = {"slug": self.state.study.slug, "measurand": self.state.measurand.pk}
         return reverse(f"analysis:{name}", kwargs=place | arguments)
 
     def query(self, **values: str | None) -> str:
@@ -150,8 +150,8 @@ class Workbench:
     def page(self, template: str, **context: Any) -> HttpResponse:
         step = self.request.resolver_match and self.request.resolver_match.url_name
         shared = {
-            "bench": self,
-            "measurand": self.case.measurand,
+            "workbench": self,
+            "measurand": self.state.measurand,
             "step": step,
             "step_title": STEPS.get(step or "", "Analysis"),
         }
@@ -165,14 +165,14 @@ class Workbench:
         return redirect(self.request.get_full_path())
 
 
-def numbered_run(case: MeasurandState, number: str) -> Run:
+def numbered_run(state: MeasurandState, number: str) -> Run:
     if not (number.isascii() and number.isdecimal() and len(number) < 9):
         raise Http404
-    return get_object_or_404(case.measurand.runs.defer("output"), number=number)
+    return get_object_or_404(state.measurand.runs.defer("output"), number=number)
 
 
-def bench_page(*roles: Role, waiting: str = "frame") -> Callable[[View], View]:
-    """Call `view(request, bench, ...)`. While it must wait, show the template `waiting` instead."""
+def workbench_page(*roles: Role, waiting: str = "frame") -> Callable[[View], View]:
+    """Call `view(request, workbench, ...)`. While it must wait, show the template `waiting` instead."""
 
     def decorate(view: View) -> View:
         @study_page(*(roles or READERS))
@@ -182,27 +182,29 @@ def bench_page(*roles: Role, waiting: str = "frame") -> Callable[[View], View]:
         ) -> HttpResponseBase:
             require_reader(access)
             chosen = get_object_or_404(access.study.measurands, pk=measurand)
-            ((case, current),) = catch_up(access.study, [chosen])
-            asked = numbered_run(case, request.GET["run"]) if "run" in request.GET else None
-            bench = Workbench(request, access, case, current, None if asked == current else asked)
+            ((state, current),) = catch_up(access.study, [chosen])
+            asked = numbered_run(state, request.GET["run"]) if "run" in request.GET else None
+            workbench = Workbench(
+                request, access, state, current, None if asked == current else asked
+            )
             try:
-                return view(request, bench, **arguments)
+                return view(request, workbench, **arguments)
             except RunNotReady as wait:
-                return _waiting(bench, wait, waiting)
+                return _waiting(workbench, wait, waiting)
 
         return opened
 
     return decorate
 
 
-def job_context(bench: Workbench, job: Job, doing: str) -> dict[str, Any]:
-    retry = bench.path("retry", job=job.pk)
+def job_context(workbench: Workbench, job: Job, doing: str) -> dict[str, Any]:
+    retry = workbench.path("retry", job=job.pk)
     return {"job": job, "doing": doing, "retry": retry, "pause": pause(job)}
 
 
-def _waiting(bench: Workbench, wait: RunNotReady, template: str) -> HttpResponse:
-    context = job_context(bench, wait.job, wait.doing) if wait.job else {}
-    if template == "frame" and bench.request.htmx and wait.job and not wait.job.failed:
+def _waiting(workbench: Workbench, wait: RunNotReady, template: str) -> HttpResponse:
+    context = job_context(workbench, wait.job, wait.doing) if wait.job else {}
+    if template == "frame" and workbench.request.htmx and wait.job and not wait.job.failed:
         # The old figures stay where they are, dimmed, so that the page does not jump.
-        return reswap(retarget(bench.page("status", **context), "#status"), "innerHTML")
-    return bench.page(template, problem=wait.problem, **context)
+        return reswap(retarget(workbench.page("status", **context), "#status"), "innerHTML")
+    return workbench.page(template, problem=wait.problem, **context)

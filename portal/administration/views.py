@@ -71,7 +71,7 @@ def jobs_and_mail(request: AuthenticatedRequest) -> HttpResponse:
         "greeting": helo_name(),
         "sender": settings.DEFAULT_FROM_EMAIL,
     }
-    return render(request, "portal/administration/work.html", context)
+    return render(request, "portal/administration/jobs.html", context)
 
 
 @administrator_page

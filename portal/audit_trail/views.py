@@ -48,4 +48,4 @@ def trail(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "head": chain[-1],
         "broken_at": first_break(chain),
     }
-    return render(request, "portal/trail.html", context)
+    return render(request, "portal/audit_trail.html", context)

@@ -23,7 +23,7 @@ def reminder_body(study: Study, status: LaboratoryStatus | None, note: str = "")
     )
     context = {"study": study, "status": status, "note": note, "link": site_link(path)}
     with timezone.override(study.zone):
-        return render_to_string("portal/mail/reminder.txt", context)
+        return render_to_string("portal/emails/reminder.txt", context)
 
 
 def write_reminders(status: LaboratoryStatus, occasion: str, note: str = "") -> list[Letter]:

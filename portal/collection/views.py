@@ -118,7 +118,7 @@ def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     example = reachable[0] if reachable and settings.SENDS_MAIL else None
     letter = emails.reminder_subject(study), emails.reminder_body(study, example, note)
     if request.htmx:
-        return render(request, "studies/letter.html", {"letter": letter})
+        return render(request, "studies/email_preview.html", {"letter": letter})
     context = {
         "form": form,
         "reachable": _names(reachable),

@@ -82,7 +82,7 @@ def _retain(study: Study, cells: list[tuple[str, str]], table: str) -> None:
     decide(
         actor=account(Role.STATISTICIAN),
         measurand=study.measurands.get(),
-        judgements=[
+        new_decisions=[
             NewDecision(Exclusion(*cell), reason, kind=Decision.Kind.RETAIN) for cell in cells
         ],
     )

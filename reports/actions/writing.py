@@ -81,7 +81,7 @@ def state_final_values(
 ) -> None:
     """Replace computed values, by level or coefficient. With none `stated`, the computed ones stand."""
     study, member = _begin(actor, measurand.study)
-    each = next(a for a in _analysed(study).analysed if a.case.measurand == measurand)
+    each = next(a for a in _analysed(study).analysed if a.state.measurand == measurand)
     where = {"measurand": measurand, "quantity": quantity}
     reason = clean_text(reason, field="reason")
     if stated and not reason:
@@ -89,7 +89,7 @@ def state_final_values(
     if stated and seen not in (None, each.basis(quantity)):
         raise Refused("The computed values have just changed. Compare them again, then save.")
     if stated:
-        computed = final_of(each.case, each.run)
+        computed = final_of(each.state, each.run)
         value = FinalValue(each.form(quantity), {n: float(x) for n, x in stated.items()}, reason)
         facts = replace(computed.facts, final={**computed.facts.final, quantity: value})
         try:

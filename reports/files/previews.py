@@ -77,7 +77,7 @@ def _pages(job: Job, inputs: ReportInputs) -> dict[str, Any]:
         (
             (m.name, m.pk, each.run.number, each.all_data.number if each.all_data else None)
             for each in inputs.analysed
-            for m in [each.case.measurand]
+            for m in [each.state.measurand]
         ),
     )
     html = HtmlRenderer(

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.engine.outcome import LIMIT_FACTOR
 
 FORMAT = 1
@@ -11,14 +11,14 @@ FORMAT = 1
 
 def final_values(facts: Facts) -> dict[str, Any]:
     """Return them as JSON values; docs/evidence.md describes the form."""
-    measurands = [_measurand(account) for account in accounts(facts)]
+    measurands = [_measurand(history) for history in histories_of(facts)]
     return {"format": FORMAT, "limit_factor": LIMIT_FACTOR, "measurands": measurands}
 
 
-def _measurand(account: ResultHistory) -> dict[str, Any]:
-    final, view = account.final, account.view
+def _measurand(history: ResultHistory) -> dict[str, Any]:
+    final, view = history.final, history.view
     return {
-        "name": account.name,
+        "name": history.name,
         "unit": view.result.unit,
         "design": view.design.name,
         "range": final.scope,

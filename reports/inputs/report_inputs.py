@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from analysis import runs as analysis
-from analysis.measurand_state import MeasurandState, cases, runs_of
+from analysis.measurand_state import MeasurandState, runs_of, states_of
 from analysis.models import Run
 from reports.inputs import storage, study_history
 from reports.inputs.acknowledgements import thanked
@@ -31,24 +31,24 @@ from submissions.current_results import current_submissions
 class AnalysedMeasurand:
     """A measurand with its runs, and the departures from them by quantity."""
 
-    case: MeasurandState
+    state: MeasurandState
     run: Run
     all_data: Run | None
     departures: dict[str, Departure]
 
     def form(self, quantity: str) -> str:
-        return self.case.choices.forms.get(quantity, "levels")
+        return self.state.choices.forms.get(quantity, "levels")
 
     def basis(self, quantity: str) -> str:
         """Return what stands for the computed values, so that a change in them is noticed."""
-        return digest([self.run.digest, self.form(quantity), self.case.choices.scope])
+        return digest([self.run.digest, self.form(quantity), self.state.choices.scope])
 
     @property
     def outdated(self) -> list[str]:
         return [q for q, departure in self.departures.items() if departure.basis != self.basis(q)]
 
     def stored(self) -> dict[str, Any]:
-        choices = self.case.choices
+        choices = self.state.choices
         final: dict[str, Any] = {q: {"form": form} for q, form in choices.forms.items()}
         for quantity, departure in self.departures.items():
             if quantity not in self.outdated:
@@ -56,7 +56,7 @@ class AnalysedMeasurand:
                 form = self.form(quantity)
                 final[quantity] = {"form": form, "stated": stated, "reason": departure.reason}
         return {
-            "decimals": self.case.measurand.decimals,
+            "decimals": self.state.measurand.decimals,
             "estimator_reason": choices.estimator_reason,
             "final": final,
             "scope": choices.scope,
@@ -91,23 +91,23 @@ class ReportInputs:
         for each in [] if self.unfinished else self.analysed:
             if each.outdated:
                 yield (
-                    f"{each.case.measurand.name}: the computed values have changed since final "
+                    f"{each.state.measurand.name}: the computed values have changed since final "
                     "values were stated in their place. Look at those again."
                 )
 
     @cached_property
     def analysed(self) -> list[AnalysedMeasurand]:
-        found = cases(self.study)
-        whole = runs_of(found, [case.all_data_options for case in found])
+        found = states_of(self.study)
+        whole = runs_of(found, [state.all_data_options for state in found])
         departures = list(Departure.objects.filter(measurand__study=self.study))
         return [
             AnalysedMeasurand(
-                case,
+                state,
                 run,
                 None if all_data == run else all_data,
-                {d.quantity: d for d in departures if d.measurand_id == case.measurand.pk},
+                {d.quantity: d for d in departures if d.measurand_id == state.measurand.pk},
             )
-            for case, run, all_data in zip(found, runs_of(found), whole, strict=True)
+            for state, run, all_data in zip(found, runs_of(found), whole, strict=True)
             if run
         ]
 
@@ -203,10 +203,10 @@ class ReportInputs:
 
     def _decisions(self) -> Iterator[dict[str, Any]]:
         for each in self.analysed:
-            for decision in sorted(each.case.decisions, key=lambda d: code_order(d.target.lab)):
+            for decision in sorted(each.state.decisions, key=lambda d: code_order(d.target.lab)):
                 excess = decision.excess_reason
                 yield {
-                    "target": asdict(decision.target) | {"measurand": each.case.measurand.name},
+                    "target": asdict(decision.target) | {"measurand": each.state.measurand.name},
                     "reason": decision.reason
                     + (excess and f"\nOn rejecting more than 2/9 of a level: {excess}"),
                     "exclude": decision.excludes,

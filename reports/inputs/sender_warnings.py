@@ -7,7 +7,7 @@ from reports.inputs.report_inputs import ReportInputs
 from ringtrial.documents.facts import PROSE, QUESTIONS
 from ringtrial.documents.inline_text import counted
 from ringtrial.documents.report.reservations import surprises
-from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.engine.options import Exclusion
 from studies.blinding import Names
 from studies.models import Role
@@ -18,18 +18,18 @@ from submissions.models import Query
 _MOST_NAMED = 10
 
 
-def cautions(access: Access, material: ReportInputs) -> list[str]:
+def cautions(access: Access, inputs: ReportInputs) -> list[str]:
     # Telling anyone else that a word is a name would itself give the name away.
-    named = list(dict.fromkeys(_names(material))) if access.is_coordinator else []
+    named = list(dict.fromkeys(_names(inputs))) if access.is_coordinator else []
     if more := len(named[_MOST_NAMED:]):
         named[_MOST_NAMED:] = [f"Names stand in {counted(more, 'more text')}."]
-    thanks = _thanks(material) if access.is_coordinator else ()
-    return [*named, *thanks, *_loose_ends(material)]
+    thanks = _thanks(inputs) if access.is_coordinator else ()
+    return [*named, *thanks, *_loose_ends(inputs)]
 
 
-def _thanks(material: ReportInputs) -> Iterator[str]:
-    by_name = sorted(thanked(material.study), key=lambda laboratory: laboratory.name.casefold())
-    if by_name and material.number == 1:
+def _thanks(inputs: ReportInputs) -> Iterator[str]:
+    by_name = sorted(thanked(inputs.study), key=lambda laboratory: laboratory.name.casefold())
+    if by_name and inputs.number == 1:
         yield (
             f"Once sent, the report thanks {counted(len(by_name), 'laboratory', 'laboratories')} "
             "by name, and later versions keep that list. Until then, previews leave it out."
@@ -42,14 +42,14 @@ def _thanks(material: ReportInputs) -> Iterator[str]:
         )
 
 
-def outdated(material: ReportInputs) -> list[str]:
+def outdated(inputs: ReportInputs) -> list[str]:
     """Return the keys of the passages that were written when the facts gave another draft."""
-    return [key for key, own in material.passages.items() if own.drafted != material.drafts[key]]
+    return [key for key, own in inputs.passages.items() if own.drafted != inputs.drafts[key]]
 
 
-def _names(material: ReportInputs) -> Iterator[str]:
-    names = Names(material.study)
-    for where, text in material.texts():
+def _names(inputs: ReportInputs) -> Iterator[str]:
+    names = Names(inputs.study)
+    for where, text in inputs.texts():
         if found := names.found_in(text):
             yield (
                 f"{where} contains “{'”, “'.join(found)}”, which may give away a laboratory, "
@@ -57,29 +57,29 @@ def _names(material: ReportInputs) -> Iterator[str]:
             )
 
 
-def _undecided(account: ResultHistory) -> int:
-    if not account.view.estimator.honours_statistical_exclusions:
+def _undecided(history: ResultHistory) -> int:
+    if not history.view.estimator.honours_statistical_exclusions:
         return 0
     outlying = {
         Exclusion(lab, level.level)
-        for level in account.view.levels
+        for level in history.view.levels
         for test in level.tests
         if test.verdict == "outlier"
         for lab in test.labs
     }
-    return sum(not account.decisions_on(cell) for cell in outlying)
+    return sum(not history.decisions_on(cell) for cell in outlying)
 
 
-def _loose_ends(material: ReportInputs) -> Iterator[str]:
-    study = material.study
-    for key in outdated(material):
+def _loose_ends(inputs: ReportInputs) -> Iterator[str]:
+    study = inputs.study
+    for key in outdated(inputs):
         yield f"The facts have changed since “{(PROSE | QUESTIONS)[key]}” was written."
-    chapters = accounts(material.facts)
-    doubts = [f"{a.name}: {' '.join(found)}" for a in chapters if (found := surprises(a.final))]
+    histories = histories_of(inputs.facts)
+    doubts = [f"{a.name}: {' '.join(found)}" for a in histories if (found := surprises(a.final))]
     yield from doubts[:_MOST_NAMED]
     if more := len(doubts[_MOST_NAMED:]):
         yield f"There are such doubts about the final values of {counted(more, 'more measurand')}."
-    if number := sum(map(_undecided, chapters)):
+    if number := sum(map(_undecided, histories)):
         cells = counted(number, "outlying cell has", "outlying cells have")
         yield f"{cells} been neither excluded nor retained. The report gives no reason for that."
     queries = Query.objects.filter(laboratory__study=study, outcome=Query.Outcome.OPEN)

@@ -31,7 +31,7 @@ def questions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     publication = publication_of(access.study)
     address = publication and site_link(publication.get_absolute_url())
     context = _context(request, version) | {"version": version, "address": address}
-    return render(request, "reports/everyday/study.html", context)
+    return render(request, "reports/calculator/study.html", context)
 
 
 @study_page(Role.COORDINATOR)
@@ -54,7 +54,7 @@ def public(request: HttpRequest, key: str) -> HttpResponse:
     if (version := published_version(key)) is None:
         raise Http404
     with timezone.override(version.study.zone):
-        return render(request, "reports/everyday/public.html", _context(request, version))
+        return render(request, "reports/calculator/public.html", _context(request, version))
 
 
 def _context(request: HttpRequest, version: Version) -> dict[str, Any]:

@@ -29,21 +29,21 @@ _SQUARES = {"a2": "a²", "b2": "b²"}
 def final_values(
     request: AuthenticatedRequest, access: Access, inputs: ReportInputs, measurand_id: int
 ) -> HttpResponse:
-    found = (each for each in inputs.analysed if each.case.measurand.pk == measurand_id)
+    found = (each for each in inputs.analysed if each.state.measurand.pk == measurand_id)
     if (each := next(found, None)) is None:
         raise Http404
-    final = final_of(each.case, each.run)
+    final = final_of(each.state, each.run)
     parts = [_part(request, each, final, quantity) for quantity in final.view.quantities]
     forms = [part["form"] for part in parts]
     if request.method == "POST":
         with transaction.atomic():
-            saved = [_save(form, access, each.case.measurand) for form in forms]
+            saved = [_save(form, access, each.state.measurand) for form in forms]
             transaction.set_rollback(not all(saved))
         if all(saved):
             messages.success(request, "The final values have been saved.")
             return redirect("reports:report", access.study.slug)
-    context = {"measurand": each.case.measurand, "parts": parts}
-    return render(request, "reports/values.html", context)
+    context = {"measurand": each.state.measurand, "parts": parts}
+    return render(request, "reports/final_values.html", context)
 
 
 def _save(form: ValuesForm, access: Access, measurand: Measurand) -> bool:

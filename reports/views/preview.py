@@ -53,7 +53,7 @@ def preview(request: AuthenticatedRequest, access: Access, inputs: ReportInputs)
     page = base.page_asked_for(request, **previews.member(printout, "index"))
     content = previews.member(printout, f"page-{page.number}")
     context = {
-        "material": inputs,
+        "inputs": inputs,
         "page": page,
         "contents": content["contents"],
         "sections": [(section, ()) for section in content["sections"]],

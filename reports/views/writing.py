@@ -69,7 +69,7 @@ def report(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     if request.htmx:
         same = request.GET.get("lacking") == lacking
         return HttpResponse(status=204) if same else HttpResponseClientRefresh()
-    context: dict[str, Any] = {"material": inputs, "lacking": lacking, "latest": latest}
+    context: dict[str, Any] = {"inputs": inputs, "lacking": lacking, "latest": latest}
     if latest:
         context["objections"] = poll(latest).objections
         context["open_comments"] = latest.comments.filter(parent=None, resolved_at=None).count()
@@ -149,7 +149,7 @@ def settings(request: AuthenticatedRequest, access: Access, inputs: ReportInputs
     if form.save(save, current=current):
         messages.success(request, "Saved.")
         return redirect("reports:report", study.slug)
-    return render(request, "reports/settings.html", {"form": form, "material": inputs})
+    return render(request, "reports/settings.html", {"form": form, "inputs": inputs})
 
 
 @writing_page(Role.COORDINATOR, needs_facts=False)

@@ -12,7 +12,7 @@ from ringtrial.documents.report import decision_tables
 from ringtrial.documents.report.assembly import document
 from ringtrial.documents.report.chapter import introduced
 from ringtrial.documents.report.figures import mandel_blocks, youden_blocks
-from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.documents.tables.cells import (
     entry_cell,
     indicator_note,
@@ -39,52 +39,52 @@ def build_feedback(facts: Facts, lab: str, name: str = "") -> Document:
     sections = [
         Section("about", literal("About this document"), (opening,), part=SectionPart.FRONT)
     ]
-    for account in accounts(facts):
-        title = literal(f"Your results for {account.name}" if account.name else "Your results")
-        blocks = tuple(_blocks(account, lab))
-        sections.append(Section(account.view.key("results"), title, blocks, part=SectionPart.FRONT))
+    for history in histories_of(facts):
+        title = literal(f"Your results for {history.name}" if history.name else "Your results")
+        blocks = tuple(_blocks(history, lab))
+        sections.append(Section(history.view.key("results"), title, blocks, part=SectionPart.FRONT))
     details = {"Laboratory": name, "Code": lab}
     return document(facts, "Private feedback to a laboratory", sections, details, cover=False)
 
 
-def _blocks(account: ResultHistory, lab: str) -> Iterator[Block]:
-    if not any(lab in level.results.lab for level in account.view.levels):
+def _blocks(history: ResultHistory, lab: str) -> Iterator[Block]:
+    if not any(lab in level.results.lab for level in history.view.levels):
         yield say("No result from your laboratory is on record.")
         return
     yield from introduced(
-        "{table} sets your results beside the general means.", _results(account, lab)
+        "{table} sets your results beside the general means.", _results(history, lab)
     )
     meaning = "In {table}, $h$ is your distance from the other laboratories in standard deviations."
-    if any(statistic == "k" for _, statistic in account.view.series.values()):
+    if any(statistic == "k" for _, statistic in history.view.series.values()):
         meaning += " A $k$ of about 1 means that your spread is like theirs."
-    yield from introduced(meaning, _mandel(account, lab))
-    findings = decision_tables.findings(account, lab)
+    yield from introduced(meaning, _mandel(history, lab))
+    findings = decision_tables.findings(history, lab)
     yield from introduced("The tests marked the results in {table}.", findings) or [
         say(
-            f"{tests_named(account.view)}, which ask for more evidence than those indicators, "
+            f"{tests_named(history.view)}, which ask for more evidence than those indicators, "
             "found no straggler and no outlier among your results."
-            if _tested(account, lab)
+            if _tested(history, lab)
             else "Your results could not be tested for stragglers and outliers."
         )
     ]
-    own = [decision for decision in account.decisions if decision.target.lab == lab]
-    decided = decision_tables.decisions(account, own, "decisions", "Decisions on your results")
+    own = [decision for decision in history.decisions if decision.target.lab == lab]
+    decided = decision_tables.decisions(history, own, "decisions", "Decisions on your results")
     yield from introduced("{table} gives what was decided about your results.", decided)
     corrected = decision_tables.corrections(
-        account, [c for c in account.corrections if c.target.lab == lab]
+        history, [c for c in history.corrections if c.target.lab == lab]
     )
     yield from introduced("The results in {table} were corrected.", corrected)
-    statuses = [result.status for _, result in account.results(Exclusion(lab))]
+    statuses = [result.status for _, result in history.results(Exclusion(lab))]
     used = sum(status not in LEFT_OUT for status in statuses)
     yield say(
         "Measured results used in the estimates: {used} of {all}.", used=used, all=len(statuses)
     )
-    yield from youden_blocks(account, lab)
-    yield from mandel_blocks(account, lab)
+    yield from youden_blocks(history, lab)
+    yield from mandel_blocks(history, lab)
 
 
-def _tested(account: ResultHistory, lab: str) -> bool:
-    source = account.view.all_data or account.view.result
+def _tested(history: ResultHistory, lab: str) -> bool:
+    source = history.view.all_data or history.view.result
     return any(
         lab in level.series_named(test.on).entries.lab
         for level in source.levels
@@ -92,8 +92,8 @@ def _tested(account: ResultHistory, lab: str) -> bool:
     )
 
 
-def _results(account: ResultHistory, lab: str) -> Table:
-    view, rows, shown = account.view, [], []
+def _results(history: ResultHistory, lab: str) -> Table:
+    view, rows, shown = history.view, [], []
     for level in view.levels:
         own = [result_cell(view, level, r) for r in level.results if r.lab == lab]
         means = level.series_named("means")
@@ -119,9 +119,9 @@ def _results(account: ResultHistory, lab: str) -> Table:
     return view.table("own-results", caption, columns, rows, joined(notes))
 
 
-def _mandel(account: ResultHistory, lab: str) -> Table:
+def _mandel(history: ResultHistory, lab: str) -> Table:
     """Take h and k from all the data, since an excluded cell has none afterwards."""
-    view = account.view
+    view = history.view
     source = replace(view, result=view.all_data or view.result)
     rows = []
     for level in source.levels:

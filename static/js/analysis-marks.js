@@ -5,14 +5,14 @@
   const tip = document.getElementById("tip");
   if (!tip) return;
   const banner = document.getElementById("chosen");
-  const memory = `highlight:${document.getElementById("bench").dataset.study}`;
+  const memory = `highlight:${document.getElementById("workbench").dataset.study}`;
 
   /** An open cell highlights its laboratory for now; an opened laboratory stays so from page to page. */
   function highlight() {
     const open = document.getElementById("sheet")?.dataset ?? {};
     if ("lasting" in open) sessionStorage.setItem(memory, open.subject);
     const lab = open.subject ?? sessionStorage.getItem(memory);
-    for (const each of document.querySelectorAll("#bench [data-lab]")) {
+    for (const each of document.querySelectorAll("#workbench [data-lab]")) {
       each.classList.toggle("chosen", each.dataset.lab === lab);
     }
     for (const link of document.querySelectorAll(".files a")) {
@@ -33,7 +33,7 @@
   document.addEventListener("closed", highlight);
 
   const members = (group) => [...group.querySelectorAll(group.matches("svg") ? ".mark" : "a")];
-  const GROUPS = "#bench svg.plot, #bench .table-scroll:has([data-level] a)";
+  const GROUPS = "#workbench svg.plot, #workbench .table-scroll:has([data-level] a)";
 
   /** Make each plot and table one stop for the Tab key. */
   function prepare() {
@@ -89,7 +89,7 @@
   });
 
   function name({ target }) {
-    const named = target.closest?.("#bench :is(.mark, td[data-lab][data-level])");
+    const named = target.closest?.("#workbench :is(.mark, td[data-lab][data-level])");
     tip.hidden = !named;
     if (!named) return;
     tip.textContent = named.ariaLabel ?? `Laboratory ${named.dataset.lab}, level ${named.dataset.level}`;

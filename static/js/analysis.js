@@ -3,14 +3,14 @@
 
 (() => {
   const inspector = document.getElementById("inspector");
-  const bench = () => document.getElementById("bench");
+  const workbench = () => document.getElementById("workbench");
   let opener = null; // how to find again what opened the panel
   let step = ""; // the part of the panel that was asked for
   let place = null;
 
   /** Describe an element so that its successor can be found after a swap. */
   function selectorOf(element) {
-    if (!element || !bench()?.contains(element)) return null;
+    if (!element || !workbench()?.contains(element)) return null;
     if (element.id) return `#${CSS.escape(element.id)}`;
     const within = `#${CSS.escape(element.closest("[id]").id)}`;
     const { lab, level } = element.dataset;
@@ -24,7 +24,7 @@
 
   function focusOn(found) {
     const { own, within } = typeof found === "string" ? { own: found } : found;
-    const element = document.querySelector(own) ?? document.querySelector(within ?? "#bench") ?? bench();
+    const element = document.querySelector(own) ?? document.querySelector(within ?? "#workbench") ?? workbench();
     if (element.tabIndex < 0) element.setAttribute("tabindex", "-1");
     element.focus({ preventScroll: true });
   }
@@ -44,7 +44,7 @@
   }
 
   function refresh() {
-    htmx.ajax("GET", location.pathname + location.search, { source: bench(), target: bench(), swap: "outerHTML" });
+    htmx.ajax("GET", location.pathname + location.search, { source: workbench(), target: workbench(), swap: "outerHTML" });
   }
 
   document.addEventListener("changed", (event) => {
@@ -68,7 +68,7 @@
       event.preventDefault();
       open(link.href, link);
     } else if (mark?.dataset.lab) {
-      const url = new URL(bench().dataset.cell, location);
+      const url = new URL(workbench().dataset.cell, location);
       url.searchParams.set("lab", mark.dataset.lab);
       url.searchParams.set("level", mark.dataset.level);
       open(url.href, mark);
@@ -79,18 +79,18 @@
   });
 
   document.addEventListener("htmx:beforeSwap", ({ detail }) => {
-    if (!detail.shouldSwap || detail.target !== bench()) return;
+    if (!detail.shouldSwap || detail.target !== workbench()) return;
     place = {
       focus: selectorOf(document.activeElement),
       then: document.activeElement?.dataset.then,
       y: scrollY,
-      open: [...bench().querySelectorAll("details[open][id]")].map((each) => each.id),
-      scrolled: [...bench().querySelectorAll(":is(.table-scroll, .canvas)[id]")].map((each) => [each.id, each.scrollLeft]),
+      open: [...workbench().querySelectorAll("details[open][id]")].map((each) => each.id),
+      scrolled: [...workbench().querySelectorAll(":is(.table-scroll, .canvas)[id]")].map((each) => [each.id, each.scrollLeft]),
     };
   });
 
   document.addEventListener("htmx:afterSwap", ({ target }) => {
-    if (target.id === "bench" && place) {
+    if (target.id === "workbench" && place) {
       for (const id of place.open) document.getElementById(id)?.setAttribute("open", "");
       for (const [id, left] of place.scrolled) document.getElementById(id)?.scrollTo(left, 0);
       scrollTo(0, place.y);

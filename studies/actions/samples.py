@@ -130,7 +130,7 @@ def replace_sample(*, actor: User, sample: Sample, reason: str) -> Sample:
     emails.write_to_supervisors(
         sample.laboratory,
         subject=f"A sample is being replaced: {study.title}",
-        body=render_to_string("studies/mail/replacement.txt", context),
+        body=render_to_string("studies/emails/replacement.txt", context),
         kind="samples",
     )
     return spare

@@ -11,7 +11,7 @@ from django.utils.safestring import mark_safe
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from ringtrial import plots
-from ringtrial.documents import homogeneity as telling
+from ringtrial.documents import homogeneity as explanation
 from ringtrial.documents.formats.html import HtmlRenderer, inline
 from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.designs import DESIGNS, Design
@@ -77,11 +77,11 @@ def check(
     if found:
         facts = found.facts
         context |= {
-            "verdict": mark_safe(inline(telling.verdict(facts))),
-            "advice": telling.advice(facts.check, access.study.design_description.design),
+            "verdict": mark_safe(inline(explanation.verdict(facts))),
+            "advice": explanation.advice(facts.check, access.study.design_description.design),
             "better_design": _better_design(access),
-            "working": [mark_safe(inline(step)) for step in telling.working(facts)],
-            "results": mark_safe(HtmlRenderer().block(telling.results(facts))),
+            "working": [mark_safe(inline(step)) for step in explanation.working(facts)],
+            "results": mark_safe(HtmlRenderer().block(explanation.results(facts))),
             "plots": {
                 name: mark_safe(plots.inline_homogeneity(facts.check, quantity.name, facts.unit, w))
                 for name, w in _PLOT_WIDTHS.items()

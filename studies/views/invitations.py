@@ -56,7 +56,7 @@ def invite(
     sample = Invitation(study=study, role=offered, laboratory=next(iter(laboratories), None))
     letter = _letter(request, sample)
     if request.htmx:
-        return render(request, "studies/letter.html", {"letter": letter})
+        return render(request, "studies/email_preview.html", {"letter": letter})
     form = InvitationsForm(posted(request), study, offered, laboratories)
     warnings, seen = [], request.POST.getlist("seen")
     if form.is_valid():
@@ -127,7 +127,7 @@ def issued(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
     study = access.study
     found = get_object_or_404(study.invitations, pk=pk)
     if request.htmx:
-        return render(request, "studies/letter.html", {"letter": _letter(request, found)})
+        return render(request, "studies/email_preview.html", {"letter": _letter(request, found)})
     if request.POST.get("do") == "revoke":
         revoke(actor=request.user, invitation=found)
         messages.success(request, f"The link for {found.email} no longer works.")
@@ -160,4 +160,4 @@ def take(
         messages.success(request, f"You are now also {taken}.")
         return redirect("studies:participants", study.slug)
     context = {"role": wanted, "laboratory": laboratory, "advice": warnings}
-    return render(request, "studies/participants/take.html", context)
+    return render(request, "studies/participants/take_role.html", context)

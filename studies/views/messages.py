@@ -26,7 +26,7 @@ def write(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     subject, text = (form[name].value() or "…" for name in ("subject", "text"))
     letter = announcement_email(study, request.user, subject, text)
     if request.htmx:
-        return render(request, "studies/letter.html", {"letter": letter})
+        return render(request, "studies/email_preview.html", {"letter": letter})
     if form.is_valid() and names_nobody(form, study, "every laboratory", "subject", "text"):
         with refusals_on(form):
             if count := actions.announce(actor=request.user, study=study, **form.cleaned_data):

@@ -38,7 +38,7 @@ def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResp
     to_all = bool(form["to_all"].value())
     wording = form["shared_text"].value() if to_all else found.text
     letter = answer_email(study, wording or "", form["text"].value() or "…", to_all)
-    template = "studies/letter.html" if request.htmx else "studies/messages/answer.html"
+    template = "studies/email_preview.html" if request.htmx else "studies/messages/answer.html"
     return render(request, template, {"question": found, "form": form, "letter": letter})
 
 

@@ -51,7 +51,7 @@ def mapping_context(
     *,
     names_measurands: bool = False,
 ) -> dict[str, Any]:
-    """Return what `submissions/understood.html` and `submissions/mapping.html` show.
+    """Return what `submissions/reading_summary.html` and `submissions/mapping.html` show.
 
     With `names_measurands`, a column can be the results of a measurand that its heading names.
     """

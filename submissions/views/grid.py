@@ -55,7 +55,7 @@ class DraftPage:
     def context(self) -> dict[str, Any]:
         """Call it last, when every field has been asked for."""
         return {
-            "work": self.draft,
+            "draft": self.draft,
             "errors": self.errors,
             "seen": json.dumps(self.seen),
             "state": _state(self.draft),

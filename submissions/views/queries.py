@@ -50,7 +50,7 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
     letter = query_email(study, typed)
     if request.htmx:
-        return render(request, "studies/letter.html", {"letter": letter})
+        return render(request, "studies/email_preview.html", {"letter": letter})
     if form.is_valid():
         data = form.cleaned_data
         with refusals_on(form):

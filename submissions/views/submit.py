@@ -51,7 +51,7 @@ def check(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResp
     return context.render(
         "check",
         form=form,
-        work=draft,
+        draft=draft,
         problems=linked(outcome.problems),
         cautions=linked(entry_warnings(draft)),
         differences=changes,

@@ -31,7 +31,7 @@ def tasks(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResp
     deadline = laboratory.deadline
     return context.render(
         "tasks",
-        work=draft,
+        draft=draft,
         version=draft.sheet.version,
         versions=laboratory.submissions.select_related("entered_by__laboratory").reverse(),
         queries=laboratory.queries.filter(outcome=Query.Outcome.OPEN).select_related("measurand"),

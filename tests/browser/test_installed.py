@@ -109,7 +109,7 @@ def test_demo_is_styled_and_only_the_library_can_be_imported(
     with serving(own, "demo", command=tmp_path / "venv/bin/ringtrial", PYTHONPATH=str(own)) as demo:
         page = visitor(demo, "statistician")
         page.goto("/studies/creosote/analysis/")
-        page.locator("#bench svg.plot").wait_for()
+        page.locator("#workbench svg.plot").wait_for()
         sheets = page.evaluate("[...document.styleSheets].map(sheet => sheet.cssRules.length)")
         assert len(sheets) == page.locator("link[rel=stylesheet]").count() and all(sheets)
     assert "of the user" not in demo.log.read_text()

@@ -119,8 +119,10 @@ def submit_pressed_twice(slug):
 
 def decision_as_the_report_is_sent(slug):
     cast = stages.analysed(slug=slug)
-    measurand, previewed = cast.study.measurands.get(), stages.material(cast).fingerprint
-    judgement = NewDecision(Exclusion("4", "2"), "Its balance was out of calibration.", "technical")
+    measurand, previewed = cast.study.measurands.get(), stages.report_inputs(cast).fingerprint
+    new_decision = NewDecision(
+        Exclusion("4", "2"), "Its balance was out of calibration.", "technical"
+    )
 
     def judge(decision, sending):
         cast.study.refresh_from_db()
@@ -134,7 +136,7 @@ def decision_as_the_report_is_sent(slug):
 
     return {
         "decision": lambda: decide(
-            actor=cast.statistician, measurand=measurand, judgements=[judgement]
+            actor=cast.statistician, measurand=measurand, new_decisions=[new_decision]
         ),
         "sending": lambda: send_report(
             actor=cast.coordinator, study=cast.study, previewed=previewed

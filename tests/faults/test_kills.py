@@ -152,12 +152,12 @@ def test_a_run_that_kills_three_workers_fails_visibly_and_can_be_tried_again(sit
         site.start_worker()
     assert site.settle() == [run.job]
 
-    statistician, bench = (
+    statistician, workbench = (
         Visitor(site, cast.statistician),
         cast.url(f"analysis/{run.measurand_id}/"),
     )
-    retry = f"{bench}retry/{run.job_id}/"
-    page = statistician.get(bench).text
+    retry = f"{workbench}retry/{run.job_id}/"
+    page = statistician.get(workbench).text
     assert "failed three times" in page and f'action="{retry}"' in page
     statistician.post(retry)
     assert site.settle() == []

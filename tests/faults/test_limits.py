@@ -64,8 +64,10 @@ def test_a_job_past_its_limit_fails_visibly_and_its_queue_goes_on(site, limit, w
     (_, behind), (cast, stuck) = sorted(runs, key=lambda each: each[1].job == failed)
     behind.refresh_from_db()
     assert (failed, failed.attempts) == (stuck.job, 1) and behind.finished_at
-    bench = Visitor(site, cast.statistician).get(cast.url(f"analysis/{stuck.measurand_id}/")).text
-    assert words in bench and "Try again" in bench
+    workbench = (
+        Visitor(site, cast.statistician).get(cast.url(f"analysis/{stuck.measurand_id}/")).text
+    )
+    assert words in workbench and "Try again" in workbench
     assert f"raise {next(iter(limit))}" in failed.error
     assert "Traceback" not in site.log()
 

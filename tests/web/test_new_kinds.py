@@ -17,7 +17,7 @@ from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.procedures import PROCEDURES
 from studies.instructions import drafted
-from tests.web.analysis.workbench import Desk
+from tests.web.analysis.workbench import WorkbenchClient
 from tests.web.factories import make_study, run_jobs, signed_in
 from tests.web.studies.forms import words
 
@@ -97,25 +97,29 @@ def test_a_study_takes_all_three_from_its_plan_to_its_report():
     for lab in CELL_MEANS:
         cast.report(lab, [row for row in ROWS if row["lab"] == lab])
 
-    desk = Desk.closing(cast)
-    proposals = words(desk.page("decisions/"))
+    workbench = WorkbenchClient.closing(cast)
+    proposals = words(workbench.page("decisions/"))
     assert "The procedure of TOY 2" in proposals
     assert "Gap, highest: 0.850 against 0.700 at 2.5 %." in proposals
     accepted = {"do": "exclude", "accepted": '["5","1",null,null]'}
-    assert desk.client.post(desk.url("decisions/"), accepted).status_code == 302
+    assert workbench.client.post(workbench.url("decisions/"), accepted).status_code == 302
     run_jobs()
-    assert desk.run.result.levels[0].mean == pytest.approx(10.3)
+    assert workbench.run.result.levels[0].mean == pytest.approx(10.3)
 
-    assert "Median leaves out only what is excluded on technical" in words(desk.page("estimates/"))
+    assert "Median leaves out only what is excluded on technical" in words(
+        workbench.page("estimates/")
+    )
     choice = {"estimator": "median", "incomplete_cells": "keep", "negative_variance": "carry"}
-    choose_estimator(actor=cast.statistician, measurand=desk.measurand, reason="Why not.", **choice)
+    choose_estimator(
+        actor=cast.statistician, measurand=workbench.measurand, reason="Why not.", **choice
+    )
     run_jobs()
-    assert desk.run.result.levels[0].mean == pytest.approx(10.4)
-    assert "the median of the cell means" in words(desk.page("working/?level=1"))
+    assert workbench.run.result.levels[0].mean == pytest.approx(10.4)
+    assert "the median of the cell means" in words(workbench.page("working/?level=1"))
     for page in "", "results/", "tests/", "final/", "runs/", "cell/?lab=5&level=1":
-        assert desk.page(page).status_code == 200
+        assert workbench.page(page).status_code == 200
 
-    inputs = ReportInputs(desk.measurand.study)
+    inputs = ReportInputs(workbench.measurand.study)
     report = " ".join(HtmlRenderer().document(inputs.document).split())
     for expected in (
         "The design was that of TOY 1: at each level, a laboratory obtained 2 results on each of 2 lots.",
@@ -133,10 +137,10 @@ def test_a_study_of_another_design_is_offered_neither():
     assert "TOY 2" not in words(signed_in(cast.coordinator).get(cast.url("plan/design/")))
     for lab in CELL_MEANS:
         cast.report(lab, [row for row in ROWS if row["lab"] == lab])
-    desk = Desk.closing(cast)
-    assert "TOY 2" not in words(desk.page("decisions/"))
-    assert "Median" not in words(desk.page("estimates/"))
+    workbench = WorkbenchClient.closing(cast)
+    assert "TOY 2" not in words(workbench.page("decisions/"))
+    assert "Median" not in words(workbench.page("estimates/"))
     with pytest.raises(Refused, match="median estimator is for the toy batches design"):
         choose_estimator(
-            actor=cast.statistician, measurand=desk.measurand, estimator="median", reason="No."
+            actor=cast.statistician, measurand=workbench.measurand, estimator="median", reason="No."
         )

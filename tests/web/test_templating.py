@@ -6,7 +6,7 @@ from django.template import TemplateDoesNotExist, engines
 from django.template.loader import get_template, render_to_string
 
 TYPED = "Is <LOQ & <b>'so'</b>?"
-CHANGED = "accounts/mail/changed.txt"
+CHANGED = "accounts/emails/changed.txt"
 
 
 def test_text_is_as_typed_in_mail_and_escaped_in_a_page():

@@ -40,45 +40,45 @@ class Questions:
 
     def limits(self, level: Decimal, samples: Sampling | None = None) -> Answer:
         """What are r and R at this level?"""
-        work = AnswerBuilder(self.signed, self.numbers, float(level))
-        limits = self._r_and_R(work, samples)
-        r, R = (work.amount(work.spread(x)) for x in limits)
-        at = work.amount(self.numbers.exact(level))
+        builder = AnswerBuilder(self.signed, self.numbers, float(level))
+        limits = self._r_and_R(builder, samples)
+        r, R = (builder.amount(builder.spread(x)) for x in limits)
+        at = builder.amount(self.numbers.exact(level))
         advice = phrase(
             "Two single results differ by more than $r$ within a laboratory, or by more than $R$ "
             "between two laboratories, about one time in twenty."
         )
-        if between := work.intermediate_limits():
+        if between := builder.intermediate_limits():
             advice += phrase(
                 " Within a laboratory under changed conditions, such as on different days, the"
                 " limit is {between}; the precision statement names the conditions.",
                 between=joined(between, ", or "),
             )
         verdict = phrase("At {at}, $r$ = {r} and $R$ = {R}.", at=at, r=r, R=R)
-        return Answer(verdict, advice, tuple(work.steps), r=limits[0], R=limits[1])
+        return Answer(verdict, advice, tuple(builder.steps), r=limits[0], R=limits[1])
 
     def repeats(self, results: Sequence[Decimal], samples: Sampling | None = None) -> Answer:
         """Are these results, obtained under repeatability conditions, close enough?"""
         n = len(results)
         if not 2 <= n <= MOST_RESULTS:
             raise InputError(f"Give from 2 to {MOST_RESULTS} results.")
-        work = AnswerBuilder(self.signed, self.numbers, float(mean(results)))
-        average = work.amount(work.mean(work.m))
-        work.say("The level is the mean of the {n} results: {m}.", n=n, m=average)
-        s_r = work.deviation("s_r")
+        builder = AnswerBuilder(self.signed, self.numbers, float(mean(results)))
+        average = builder.amount(builder.mean(builder.m))
+        builder.say("The level is the mean of the {n} results: {m}.", n=n, m=average)
+        s_r = builder.deviation("s_r")
         if self._samples(samples) == Sampling.BY_RESULT:
-            work.deviation("s_H")
-            s_r = work.between_samples("s_r", s_r)
+            builder.deviation("s_H")
+            s_r = builder.between_samples("s_r", s_r)
         factor = critical.range_factor(n)
-        work.say(
+        builder.say(
             "The critical range of {n} results is {factor} × {s} = {limit}.",
             n=n,
             factor=self.numbers.fixed(factor, 1),
-            s=work.spread(s_r),
-            limit=work.amount(work.spread(factor * s_r)),
+            s=builder.spread(s_r),
+            limit=builder.amount(builder.spread(factor * s_r)),
         )
         return self._compare(
-            work,
+            builder,
             (max(results), min(results)),
             factor * s_r,
             "range",
@@ -100,19 +100,22 @@ class Questions:
         """Do two means, each given with its number of results, disagree?"""
         (y1, n1), (y2, n2) = first, second
         _require_counts(n1, n2)
-        work = AnswerBuilder(self.signed, self.numbers, float((y1 + y2) / 2))
-        work.say("The level is halfway between the means: {m}.", m=work.amount(work.mean(work.m)))
+        builder = AnswerBuilder(self.signed, self.numbers, float((y1 + y2) / 2))
+        builder.say(
+            "The level is halfway between the means: {m}.",
+            m=builder.amount(builder.mean(builder.m)),
+        )
         counts = {"a": str(2 * n1), "b": str(2 * n2)}
         if one_laboratory and self._samples(samples) != Sampling.BY_LABORATORY:
-            s_r = work.deviation("s_r")
+            s_r = builder.deviation("s_r")
             if self._samples(samples) == Sampling.BY_RESULT:
-                work.deviation("s_H")
-                s_r = work.between_samples("s_r", s_r)
-            r = work.limit("s_r", s_r)
+                builder.deviation("s_H")
+                s_r = builder.between_samples("s_r", s_r)
+            r = builder.limit("s_r", s_r)
             limit = critical.within_laboratory(r, n1, n2)
             rule = phrase(
                 "$r$ √(1/(2$n_1$) + 1/(2$n_2$)) = {r} × √(1/{a} + 1/{b})",
-                r=work.spread(r),
+                r=builder.spread(r),
                 **counts,
             )
         elif one_laboratory:
@@ -121,17 +124,17 @@ class Questions:
                 "each on a sample of its own."
             )
         else:
-            r, R = self._r_and_R(work, samples)
+            r, R = self._r_and_R(builder, samples)
             limit = critical.between_laboratories(r, R, n1, n2)
             rule = phrase(
                 "√($R$² − $r$² (1 − 1/(2$n_1$) − 1/(2$n_2$))) = √({R}² − {r}² × (1 − 1/{a} − 1/{b}))",
-                R=work.spread(R),
-                r=work.spread(r),
+                R=builder.spread(R),
+                r=builder.spread(r),
                 **counts,
             )
-        _state(work, f"means of {n1} and {n2} results", rule, limit)
+        _state(builder, f"means of {n1} and {n2} results", rule, limit)
         return self._compare(
-            work,
+            builder,
             (max(y1, y2), min(y1, y2)),
             limit,
             "difference",
@@ -151,23 +154,23 @@ class Questions:
         """Does a laboratory's mean, given with its number of results, differ from this value?"""
         y, n = found
         _require_counts(n)
-        work = AnswerBuilder(self.signed, self.numbers, float(reference))
-        work.say(
+        builder = AnswerBuilder(self.signed, self.numbers, float(reference))
+        builder.say(
             "The level is the reference value, which is taken as exact: {m}.",
-            m=work.amount(self.numbers.exact(reference)),
+            m=builder.amount(self.numbers.exact(reference)),
         )
-        r, R = self._r_and_R(work, samples)
+        r, R = self._r_and_R(builder, samples)
         limit = critical.from_reference(r, R, n)
         rule = phrase(
             "√(($R$² − $r$² ($n$ − 1)/$n$)/2) = √(({R}² − {r}² × {a}/{n})/2)",
-            R=work.spread(R),
-            r=work.spread(r),
+            R=builder.spread(R),
+            r=builder.spread(r),
             a=n - 1,
             n=n,
         )
-        _state(work, f"a mean of {counted(n, 'result')}", rule, limit)
+        _state(builder, f"a mean of {counted(n, 'result')}", rule, limit)
         return self._compare(
-            work,
+            builder,
             (max(y, reference), min(y, reference)),
             limit,
             "difference",
@@ -186,19 +189,19 @@ class Questions:
             raise InputError("The material is heterogeneous. Say whether the samples differed.")
         return samples if samples and self.heterogeneous else Sampling.SAME
 
-    def _r_and_R(self, work: AnswerBuilder, given: Sampling | None) -> tuple[float, float]:
+    def _r_and_R(self, builder: AnswerBuilder, given: Sampling | None) -> tuple[float, float]:
         """A sample that a laboratory's results share varies with the laboratory, not the result."""
-        s_r, s_R, samples = work.deviation("s_r"), work.deviation("s_R"), self._samples(given)
+        s_r, s_R, samples = builder.deviation("s_r"), builder.deviation("s_R"), self._samples(given)
         if samples != Sampling.SAME:
-            work.deviation("s_H")
+            builder.deviation("s_H")
             if samples == Sampling.BY_RESULT:
-                s_r = work.between_samples("s_r", s_r)
-            s_R = work.between_samples("s_R", s_R)
-        return work.limit("s_r", s_r), work.limit("s_R", s_R)
+                s_r = builder.between_samples("s_r", s_r)
+            s_R = builder.between_samples("s_R", s_R)
+        return builder.limit("s_r", s_r), builder.limit("s_R", s_R)
 
     def _compare(
         self,
-        work: AnswerBuilder,
+        builder: AnswerBuilder,
         ends: tuple[Decimal, Decimal],
         limit: float,
         what: str,
@@ -212,27 +215,27 @@ class Questions:
             )
         difference = ends[0] - ends[1]
         exceeded = float(difference) > limit * (1 + 1e-12)
-        gap, shown = self.numbers.exact(difference), work.spread(limit)
+        gap, shown = self.numbers.exact(difference), builder.spread(limit)
         for digits in range(4, 14):  # until the printed figures agree with the verdict
             if _looks_exceeded(difference, shown) == exceeded:
                 break
             shown = self.numbers.significant(limit, digits)
         high, low = (self.numbers.exact(x) for x in ends)
-        work.say(
+        builder.say(
             f"The {what} is {{high}} − {{low}} = {{gap}}.",
             high=high,
             low=f"({low})" if ends[1] < 0 else low,
-            gap=work.amount(gap),
+            gap=builder.amount(gap),
         )
         verdict, advice = beyond if exceeded else within
         comparison = (
-            f"The {what} of {work.amount(gap)} {'exceeds' if exceeded else 'is within'} the "
-            f"critical {what} of {work.amount(shown)}."
+            f"The {what} of {builder.amount(gap)} {'exceeds' if exceeded else 'is within'} the "
+            f"critical {what} of {builder.amount(shown)}."
         )
         return Answer(
             literal(verdict),
             literal(f"{comparison} {advice}"),
-            tuple(work.steps),
+            tuple(builder.steps),
             exceeded,
             float(difference),
             limit,
@@ -243,12 +246,12 @@ def _looks_exceeded(difference: Decimal, limit: str) -> bool | None:
     return None if "×" in limit else difference > Decimal(limit.replace(",", "."))
 
 
-def _state(work: AnswerBuilder, means: str, rule: Text, limit: float) -> None:
-    work.say(
+def _state(builder: AnswerBuilder, means: str, rule: Text, limit: float) -> None:
+    builder.say(
         "For {means}, the critical difference is {rule} = {limit}.",
         means=means,
         rule=rule,
-        limit=work.amount(work.spread(limit)),
+        limit=builder.amount(builder.spread(limit)),
     )
 
 

@@ -21,7 +21,7 @@ from ringtrial.documents.numbering import numbered
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
-from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.documents.report.statement import fixed_conditions, statement
 from ringtrial.documents.report.summary import summary
 from ringtrial.documents.tables.scrutiny import tests_named
@@ -42,31 +42,31 @@ _TERMS = (
 
 def build_report(facts: Facts) -> Document:
     """Return the whole report, or raise `InputError` if a final value cannot be given as chosen."""
-    chapters = _chapters(facts)
-    written = prose_drafts(facts, chapters) | dict(facts.prose)
+    histories = _histories(facts)
+    written = prose_drafts(facts, histories) | dict(facts.prose)
 
     def written_section(key: str, *more: Block) -> Section:
         return Section(key, literal(PROSE[key]), (*prose(written[key]), *more))
 
     sections = [
-        summary(facts, chapters),
+        summary(facts, histories),
         Section("source", literal("How the results were read"), tuple(_source(facts))),
         written_section("purpose"),
         written_section("organisation", *_conduct(facts)),
         Section(
             "homogeneity", literal("Homogeneity of the materials"), tuple(homogeneity_blocks(facts))
         ),
-        Section("methods", literal("Statistical methods and terms"), tuple(_methods(chapters))),
+        Section("methods", literal("Statistical methods and terms"), tuple(_methods(histories))),
         Section("observations", literal("Observations of the laboratories"), _observations(facts)),
-        *map(chapter, chapters),
+        *map(chapter, histories),
         written_section("discussion"),
         written_section("conclusions"),
-        statement(chapters),
+        statement(histories),
         Section("panel", literal("The panel"), tuple(_panel(facts))),
         Section("thanks", literal("Acknowledgements"), tuple(_thanks(facts))),
-        _annex("forms", "Results and cell statistics", chapters, tables.forms),
-        _annex("scrutiny", "Scrutiny of the results used", chapters, _scrutiny),
-        _annex("variance", "Variance components and fitted values", chapters, _variance),
+        _annex("forms", "Results and cell statistics", histories, tables.forms),
+        _annex("scrutiny", "Scrutiny of the results used", histories, _scrutiny),
+        _annex("variance", "Variance components and fitted values", histories, _variance),
     ]
     kept = [section for section in sections if section.blocks or section.sections]
     people = {"Coordinator": facts.coordinator, "Statistician": facts.statistician}
@@ -75,7 +75,7 @@ def build_report(facts: Facts) -> Document:
 
 def build_statement(facts: Facts) -> Document:
     """Return the precision statement as a document of its own."""
-    section = statement(_chapters(facts))
+    section = statement(_histories(facts))
     alone = Section(section.key, section.title, section.blocks, section.sections, SectionPart.FRONT)
     return document(facts, "From the report of an interlaboratory study", [alone], {}, cover=False)
 
@@ -101,10 +101,10 @@ def document(
     )
 
 
-def _chapters(facts: Facts) -> list[ResultHistory]:
+def _histories(facts: Facts) -> list[ResultHistory]:
     if not facts.measurands:
         raise InputError("A report needs the analysis of at least one measurand.")
-    return accounts(facts)
+    return histories_of(facts)
 
 
 def _source(facts: Facts) -> Iterator[Block]:
@@ -125,8 +125,8 @@ def _conduct(facts: Facts) -> Iterator[Block]:
     yield from (say("**Note.** {note}", note=note) for note in facts.notes)
 
 
-def _methods(chapters: Sequence[ResultHistory]) -> Iterator[Block]:
-    view = chapters[0].view
+def _methods(histories: Sequence[ResultHistory]) -> Iterator[Block]:
+    view = histories[0].view
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
         "statistics and with {tests} (ISO 5725-2, 8.3). Every result is in {forms}. "
@@ -205,14 +205,14 @@ def _variance(view: MeasurandView) -> list[Table | None]:
 def _annex(
     key: str,
     title: str,
-    chapters: Sequence[ResultHistory],
+    histories: Sequence[ResultHistory],
     make: Callable[[MeasurandView], Sequence[Table | None]],
 ) -> Section:
     parts = [
         Section(
-            account.view.key(key), literal(account.name), tuple(filter(None, make(account.view)))
+            history.view.key(key), literal(history.name), tuple(filter(None, make(history.view)))
         )
-        for account in chapters
+        for history in histories
     ]
     if len(parts) == 1:
         return Section(key, literal(title), parts[0].blocks, part=SectionPart.ANNEX)

@@ -31,7 +31,7 @@ _FORMS = {
 }
 
 
-def chapter(account: ResultHistory) -> Section:
+def chapter(history: ResultHistory) -> Section:
     parts = {
         "consistency": ("Consistency of the laboratories", _consistency),
         "outliers": ("Stragglers and outliers", _outliers),
@@ -45,12 +45,12 @@ def chapter(account: ResultHistory) -> Section:
         "final": ("Final values", _final),
     }
     built = (
-        Section(account.view.key(key), literal(title), tuple(build(account)))
+        Section(history.view.key(key), literal(title), tuple(build(history)))
         for key, (title, build) in parts.items()
     )
-    title = f"Results for {account.name}" if account.name else "Results"
+    title = f"Results for {history.name}" if history.name else "Results"
     sections = tuple(section for section in built if section.blocks)
-    return Section(account.view.key("results"), literal(title), sections=sections)
+    return Section(history.view.key("results"), literal(title), sections=sections)
 
 
 def introduced(template: str, table: Table | None, **values: str | Text) -> list[Block]:
@@ -58,16 +58,16 @@ def introduced(template: str, table: Table | None, **values: str | Text) -> list
     return [say(template, table=reference(table.key), **values), table] if table else []
 
 
-def _consistency(account: ResultHistory) -> list[Block]:
-    return [*figures.mandel_blocks(account), *figures.youden_blocks(account)]
+def _consistency(history: ResultHistory) -> list[Block]:
+    return [*figures.mandel_blocks(history), *figures.youden_blocks(history)]
 
 
-def _outliers(account: ResultHistory) -> Iterator[Block]:
-    view = account.view
-    found = joined([wording.scrutiny([account]), view.procedure.report_note])
-    if view.result.options.exclusions and account.total.rejected and not view.all_data:
+def _outliers(history: ResultHistory) -> Iterator[Block]:
+    view = history.view
+    found = joined([wording.scrutiny([history]), view.procedure.report_note])
+    if view.result.options.exclusions and history.total.rejected and not view.all_data:
         found = joined([found, "Results that had been excluded were not tested."])
-    table = decision_tables.findings(account)
+    table = decision_tables.findings(history)
     told = [each for each in (tables.flags(view), table) if each]
     if len(told) > 1:
         template = "{found} {told} tell what became of each."
@@ -77,43 +77,43 @@ def _outliers(account: ResultHistory) -> Iterator[Block]:
     yield from told
 
 
-def _rejected(account: ResultHistory) -> Iterator[Block]:
-    labs = account.rejected_labs
+def _rejected(history: ResultHistory) -> Iterator[Block]:
+    labs = history.rejected_labs
     if not labs:
         yield say("No laboratory was rejected as a whole.")
         return
-    chosen = [decision for decision in account.decisions if decision.target.lab in labs]
-    table = decision_tables.decisions(account, chosen, "rejections", "Rejected laboratories")
+    chosen = [decision for decision in history.decisions if decision.target.lab in labs]
+    table = decision_tables.decisions(history, chosen, "rejections", "Rejected laboratories")
     sentence = f"Every result of {laboratories(labs)} was rejected."
-    if by_rule := [lab for lab in labs if not account.decisions_on(Exclusion(lab))]:
+    if by_rule := [lab for lab in labs if not history.decisions_on(Exclusion(lab))]:
         sentence += f" The outlier procedure discarded those of {laboratories(by_rule)}."
     yield from introduced("{sentence} See {table}.", table, sentence=sentence) or prose(sentence)
 
 
-def _decided(account: ResultHistory) -> Iterator[Block]:
-    chosen = [d for d in account.decisions if d.target.lab not in account.rejected_labs]
-    table = decision_tables.decisions(account, chosen, "decisions", "Decisions on other results")
+def _decided(history: ResultHistory) -> Iterator[Block]:
+    chosen = [d for d in history.decisions if d.target.lab not in history.rejected_labs]
+    table = decision_tables.decisions(history, chosen, "decisions", "Decisions on other results")
     yield from introduced(
         "{table} gives every other decision to exclude or retain results.", table
     ) or [say("No other decision to exclude or retain results is on record.")]
-    corrected = decision_tables.corrections(account, account.corrections)
+    corrected = decision_tables.corrections(history, history.corrections)
     yield from introduced(
         "The results in {table} were corrected. All tests and estimates use the corrected values.",
         corrected,
     ) or [say("No correction is on record.")]
 
 
-def _share(account: ResultHistory) -> list[Block]:
-    if all(set(level.results.status) <= {ResultStatus.USED} for level in account.view.levels):
-        return [say("All {count} results were used.", count=account.total.used)]
-    sentence = wording.rejections(account)
+def _share(history: ResultHistory) -> list[Block]:
+    if all(set(level.results.status) <= {ResultStatus.USED} for level in history.view.levels):
+        return [say("All {count} results were used.", count=history.total.used)]
+    sentence = wording.rejections(history)
     return introduced(
-        "{sentence} {table} counts the results.", decision_tables.shares(account), sentence=sentence
+        "{sentence} {table} counts the results.", decision_tables.shares(history), sentence=sentence
     )
 
 
-def _estimates(account: ResultHistory) -> Iterator[Block]:
-    view, reason = account.view, account.measurand.estimator_reason
+def _estimates(history: ResultHistory) -> Iterator[Block]:
+    view, reason = history.view, history.measurand.estimator_reason
     template = "The estimates in {table} were made {how}."
     if view.result.options.negative_variance == "zero":
         template += " A negative variance component was set to zero before it was added."
@@ -137,33 +137,33 @@ def _estimates(account: ResultHistory) -> Iterator[Block]:
         yield Items(tuple(joined(pair, ": ") for pair in zip(leads, texts, strict=True)))
 
 
-def _trueness(account: ResultHistory) -> list[Block]:
-    biased = [level.level for level in account.view.levels if level.biased]
+def _trueness(history: ResultHistory) -> list[Block]:
+    biased = [level.level for level in history.view.levels if level.biased]
     return introduced(
         "{table} compares the general means with the reference values. Taking those as exact, the "
         "bias is significant at {where}.",
-        tables.trueness(account.view),
+        tables.trueness(history.view),
         where=levels(biased) if biased else "no level",
     )
 
 
-def _horwitz(account: ResultHistory) -> Iterator[Block]:
-    view = account.view
+def _horwitz(history: ResultHistory) -> Iterator[Block]:
+    view = history.view
     if not (table := tables.horrat(view)):
         return
     yield from introduced(
         "{table} sets the reproducibility beside what Horwitz’s curve predicts from the "
         "concentration alone. {found}",
         table,
-        found=wording.horrats(account),
+        found=wording.horrats(history),
     )
     if not tables.cv_verdicts(view):  # or the same figure is in the next section
-        yield from figures.level_figures(account, "cv")
+        yield from figures.level_figures(history, "cv")
 
 
-def _dependence(account: ResultHistory) -> Iterator[Block]:
-    view = account.view
-    plot = figures.level_figures(account, "precision")
+def _dependence(history: ResultHistory) -> Iterator[Block]:
+    view = history.view
+    plot = figures.level_figures(history, "precision")
     if plot:
         yield say(
             "{figure} shows how precision changes with the level.", figure=reference(plot[0].key)
@@ -176,16 +176,16 @@ def _dependence(account: ResultHistory) -> Iterator[Block]:
         yield from introduced(
             "The scope is judged by the coefficients of variation in {table}.", verdicts
         )
-        yield from figures.level_figures(account, "cv")
+        yield from figures.level_figures(history, "cv")
 
 
-def _final(account: ResultHistory) -> Iterator[Block]:
-    view, final = account.view, account.final
+def _final(history: ResultHistory) -> Iterator[Block]:
+    view, final = history.view, history.final
     if not final.scope:
         yield say("The results are too few to give final values.")
         return
     if any(choice.form != "levels" or choice.reason for choice in final.choices.values()):
-        yield from (say("For results {scope}:", scope=final.scope_words()), _forms(account))
+        yield from (say("For results {scope}:", scope=final.scope_words()), _forms(history))
     else:
         yield say(
             "The estimates at each level are final, for results {scope}.", scope=final.scope_words()
@@ -197,8 +197,8 @@ def _final(account: ResultHistory) -> Iterator[Block]:
     )
 
 
-def _forms(account: ResultHistory) -> Items:
-    view, final = account.view, account.final
+def _forms(history: ResultHistory) -> Items:
+    view, final = history.view, history.final
     formulae = dict(zip(final.curves, final.formulae(limits=False), strict=True))
     items = []
     for quantity, choice in final.choices.items():

@@ -29,14 +29,14 @@ def grounds(decision: DecisionFacts) -> str:
     return f" on {'technical' if decision.technical else 'statistical'} grounds"
 
 
-def fate(account: ResultHistory, level: LevelAnalysis, test: OutlierTest, lab: str) -> str:
+def fate(history: ResultHistory, level: LevelAnalysis, test: OutlierTest, lab: str) -> str:
     """Say what became of the results behind a straggler or outlier."""
     target = Exclusion(lab, level.level, test.sample, test.replicate)
-    statuses = {result.status for _, result in account.results(target)}
-    decisions = account.decisions_on(target)
+    statuses = {result.status for _, result in history.results(target)}
+    decisions = history.decisions_on(target)
     partly = ResultStatus.USED in statuses
     if ResultStatus.EXCLUDED in statuses:
-        if lab in account.rejected_labs:
+        if lab in history.rejected_labs:
             return "excluded with its laboratory"
         why = next((grounds(d) for d in decisions if d.exclude), "")
         return f"partly excluded{why}" if partly else f"excluded{why}"
@@ -44,20 +44,20 @@ def fate(account: ResultHistory, level: LevelAnalysis, test: OutlierTest, lab: s
         return "partly discarded by the procedure" if partly else "discarded by the procedure"
     if ResultStatus.INCOMPLETE in statuses:
         return "left out as incomplete"
-    if account.view.estimator.kept_outlier:
-        return account.view.estimator.kept_outlier
+    if history.view.estimator.kept_outlier:
+        return history.view.estimator.kept_outlier
     return "retained by decision" if any(not d.exclude for d in decisions) else "kept"
 
 
-def findings(account: ResultHistory, only: str | None = None) -> Table | None:
+def findings(history: ResultHistory, only: str | None = None) -> Table | None:
     """Return every straggler and outlier with what became of it, or only one laboratory's."""
-    view, rows, tests, any_later = account.view, [], [], False
+    view, rows, tests, any_later = history.view, [], [], False
     for level in view.levels:
         for test, later in view.flagged(level):
             labs = tuple(lab for lab in test.labs if only in (None, lab))
             if not labs:
                 continue
-            fates = {lab: fate(account, level, test, lab) for lab in labs}
+            fates = {lab: fate(history, level, test, lab) for lab in labs}
             outcome = "; ".join(f"{lab}: {became}" for lab, became in fates.items())
             if len(set(fates.values())) == 1:
                 outcome = capital(fates[labs[0]])
@@ -79,13 +79,13 @@ def findings(account: ResultHistory, only: str | None = None) -> Table | None:
     return view.table("findings", "Stragglers and outliers", columns, rows, *notes, stubs=2)
 
 
-def _target_cells(account: ResultHistory, target: Exclusion) -> list[Cell]:
-    place = Cell(literal(account.place(target)), lab=target.lab, level=target.level)
+def _target_cells(history: ResultHistory, target: Exclusion) -> list[Cell]:
+    place = Cell(literal(history.place(target)), lab=target.lab, level=target.level)
     return [Cell(literal(target.lab), lab=target.lab), place]
 
 
-def _verdict(account: ResultHistory, decision: DecisionFacts) -> str:
-    statuses = {result.status for _, result in account.results(decision.target)}
+def _verdict(history: ResultHistory, decision: DecisionFacts) -> str:
+    statuses = {result.status for _, result in history.results(decision.target)}
     if not decision.exclude:
         retained = f"Retained{grounds(decision)}" if decision.technical else "Retained"
         overruled = statuses and ResultStatus.USED not in statuses
@@ -96,36 +96,36 @@ def _verdict(account: ResultHistory, decision: DecisionFacts) -> str:
 
 
 def decisions(
-    account: ResultHistory, chosen: Sequence[DecisionFacts], name: str, caption: str
+    history: ResultHistory, chosen: Sequence[DecisionFacts], name: str, caption: str
 ) -> Table | None:
     rows = [
         [
-            *_target_cells(account, d.target),
-            label(_verdict(account, d)),
+            *_target_cells(history, d.target),
+            label(_verdict(history, d)),
             label(d.reason or NO_REASON),
         ]
         for d in chosen
     ]
     columns = map(words, ("Laboratory", "Results", "Decision", "Reason"))
-    return account.view.table(name, caption, columns, rows, stubs=2) if rows else None
+    return history.view.table(name, caption, columns, rows, stubs=2) if rows else None
 
 
-def corrections(account: ResultHistory, chosen: Sequence[Correction]) -> Table | None:
+def corrections(history: ResultHistory, chosen: Sequence[Correction]) -> Table | None:
     rows = [
-        [*_target_cells(account, c.target), *map(label, (c.before, c.after, c.reason))]
+        [*_target_cells(history, c.target), *map(label, (c.before, c.after, c.reason))]
         for c in chosen
     ]
     columns = map(words, ("Laboratory", "Result", "Was", "Became", "Reason"))
     return (
-        account.view.table("corrections", "Corrected results", columns, rows, stubs=2)
+        history.view.table("corrections", "Corrected results", columns, rows, stubs=2)
         if rows
         else None
     )
 
 
-def shares(account: ResultHistory) -> Table:
+def shares(history: ResultHistory) -> Table:
     """Return how many results were rejected at each level, and on what grounds."""
-    view, total = account.view, account.total
+    view, total = history.view, history.total
     unmeasured = [
         Counter(
             "Missing" if q == Qualifier.MISSING else "Censored"
@@ -148,7 +148,7 @@ def shares(account: ResultHistory) -> Table:
         percents = (100 * tally.share(tally.rejected), tally.rejected_share.percent)
         return (head, *map(view.count, counts), *(view.fixed(x, 1) for x in percents))
 
-    other = "Statistical" if all(d.reason for d in account.decisions) else "Other"
+    other = "Statistical" if all(d.reason for d in history.decisions) else "Other"
     columns = [words("Level"), *map(figures, extra), figures("Measured")]
     columns += [
         figures("Technical", "Rejected, by grounds"),
@@ -156,7 +156,7 @@ def shares(account: ResultHistory) -> Table:
     ]
     columns += map(figures, ["In incomplete cells", "Used"] if total.incomplete else ["Used"])
     columns += [figures("All", "Share rejected (%)"), figures(other, "Share rejected (%)")]
-    rows = map(row, map(level_cell, view.levels), account.tallies, unmeasured)
+    rows = map(row, map(level_cell, view.levels), history.tallies, unmeasured)
     foot = [row(label("All"), total, all_unmeasured)] if len(view.levels) > 1 else []
     note = (
         "Shares are of the measured results, the last after taking away those rejected on technical"

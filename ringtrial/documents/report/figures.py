@@ -8,7 +8,7 @@ from ringtrial.documents.facts import Facts
 from ringtrial.documents.formats.pictures import Draw
 from ringtrial.documents.inline_text import listed, phrase, reference, say
 from ringtrial.documents.report.homogeneity import plotted
-from ringtrial.documents.report.result_history import ResultHistory, accounts
+from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot
 from ringtrial.plots.style import PRINT_WIDTH
@@ -18,14 +18,14 @@ _YOUDEN_WIDTH = 290  # points; it is square, and two should fit a page
 _WIDE_RANGE = 20  # levels that span this factor are better seen on logarithmic axes
 
 
-def _source(account: ResultHistory, all_data: bool) -> MeasurandAnalysis:
-    return (account.view.all_data if all_data else None) or account.view.result
+def _source(history: ResultHistory, all_data: bool) -> MeasurandAnalysis:
+    return (history.view.all_data if all_data else None) or history.view.result
 
 
 def figure(
-    account: ResultHistory, plot: Plot, *, all_data: bool = False, lab: str | None = None
+    history: ResultHistory, plot: Plot, *, all_data: bool = False, lab: str | None = None
 ) -> Figure:
-    view, source = account.view, _source(account, all_data)
+    view, source = history.view, _source(history, all_data)
     before = source is not view.result
     title = f"{plots.title(source, plot)} (all data)" if before else plots.title(source, plot)
     opening, statistic, rest = title.partition(f"’s {plot.kind} ")
@@ -34,7 +34,7 @@ def figure(
         view.key(f"plot-{plot.key}"),
         view.caption(caption),
         plots.description(source, plot, decimal_comma=view.numbers.decimal == "comma"),
-        account.name,
+        history.name,
         plot.key,
         before,
         lab,
@@ -46,8 +46,8 @@ def _explained(template: str, figures: list[Figure]) -> list[Block]:
     return [say(template, figures=references), *figures] if figures else []
 
 
-def mandel_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]:
-    offered = plots.catalogue(_source(account, True))
+def mandel_blocks(history: ResultHistory, lab: str | None = None) -> list[Block]:
+    offered = plots.catalogue(_source(history, True))
     chosen = (plot for plot in offered if plot.kind in ("h", "k") and plot.grouping == "lab")
     spreads = any(plot.kind == "k" for plot in offered)
     meaning = (
@@ -59,13 +59,13 @@ def mandel_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]
     return _explained(
         f"{meaning} Passing the indicator lines at several levels deserves more attention than "
         "doing so once.",
-        [figure(account, plot, all_data=True, lab=lab) for plot in chosen],
+        [figure(history, plot, all_data=True, lab=lab) for plot in chosen],
     )
 
 
-def youden_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]:
+def youden_blocks(history: ResultHistory, lab: str | None = None) -> list[Block]:
     """Choose a few: those with the most flagged or rejected cells, and no level twice."""
-    view, source = account.view, _source(account, True)
+    view, source = history.view, _source(history, True)
     present = {
         lv.level for lv in source.levels if lab in (None, *lv.series_named("means").entries.lab)
     }
@@ -76,7 +76,7 @@ def youden_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]
         level.level: sum(lab in (None, *test.labs) for test, _ in view.flagged(level))
         for level in view.levels
     }
-    for owner, label in account.rejected_cells:
+    for owner, label in history.rejected_cells:
         flags[label] += 2 * (lab in (None, owner))
     chosen: list[Plot] = []
     for plot in sorted(offered, key=lambda plot: -sum(flags[label] for label in plot.levels)):
@@ -86,23 +86,23 @@ def youden_blocks(account: ResultHistory, lab: str | None = None) -> list[Block]
     return _explained(
         "In a Youden plot ({figures}) each point is a laboratory. One far along the diagonal has "
         "a consistent bias, and one far from it has results that disagree with each other.",
-        [figure(account, plot, all_data=True, lab=lab) for plot in offered if plot in chosen],
+        [figure(history, plot, all_data=True, lab=lab) for plot in offered if plot in chosen],
     )
 
 
-def level_figures(account: ResultHistory, kind: Literal["precision", "cv"]) -> list[Figure]:
+def level_figures(history: ResultHistory, kind: Literal["precision", "cv"]) -> list[Figure]:
     """Return the plot of precision or of the coefficient of variation against level, if any."""
-    view = account.view
+    view = history.view
     sizes = [abs(mean) for mean in view.means]
     wide = len(sizes) > 1 and max(sizes) > _WIDE_RANGE * min(sizes)
     offered = plots.catalogue(view.result) if len(sizes) > 1 else []
     wanted = [Plot(kind, scale="log"), Plot(kind)] if wide else [Plot(kind)]
-    return [figure(account, plot) for plot in wanted if plot in offered][:1]
+    return [figure(history, plot) for plot in wanted if plot in offered][:1]
 
 
 def drawing(facts: Facts) -> Draw:
     """Return what draws the figures of a document that was built from `facts`."""
-    by_name = {account.name: account for account in accounts(facts)}
+    by_name = {history.name: history for history in histories_of(facts)}
     checks, comma = plotted(facts), facts.decimal == "comma"
 
     def draw(item: Figure, format: str) -> bytes:
@@ -110,15 +110,15 @@ def drawing(facts: Facts) -> Draw:
             return plots.render_homogeneity(
                 each.check, each.measurand, each.unit, format, decimal_comma=comma
             )
-        account, plot = by_name[item.measurand], Plot.parse(item.plot)
+        history, plot = by_name[item.measurand], Plot.parse(item.plot)
         return plots.render(
-            _source(account, item.all_data),
+            _source(history, item.all_data),
             plot,
             format,
             width=_YOUDEN_WIDTH if plot.kind == "youden" else PRINT_WIDTH,
             decimal_comma=comma,
             highlight=item.highlight,
-            curves=account.final.curves,
+            curves=history.final.curves,
         )
 
     return draw

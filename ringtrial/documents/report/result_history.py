@@ -186,7 +186,7 @@ class ResultHistory:
         return capital(", ".join(named)) or "All levels"
 
 
-def accounts(facts: Facts) -> list[ResultHistory]:
+def histories_of(facts: Facts) -> list[ResultHistory]:
     return [ResultHistory(facts, measurand) for measurand in facts.measurands]
 
 

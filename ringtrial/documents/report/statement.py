@@ -16,43 +16,43 @@ from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.engine.data.table import Qualifier
 
 
-def statement(chapters: Sequence[ResultHistory]) -> Section:
-    title = literal(chapters[0].view.procedure.statement_title)
-    if len(chapters) == 1:
-        return Section("statement", title, tuple(statement_blocks(chapters[0])))
+def statement(histories: Sequence[ResultHistory]) -> Section:
+    title = literal(histories[0].view.procedure.statement_title)
+    if len(histories) == 1:
+        return Section("statement", title, tuple(statement_blocks(histories[0])))
     parts = (
         Section(a.view.key("statement"), literal(a.name), tuple(statement_blocks(a)))
-        for a in chapters
+        for a in histories
     )
     return Section("statement", title, sections=tuple(parts))
 
 
-def statement_blocks(account: ResultHistory) -> Iterator[Block]:
-    view, facts, final = account.view, account.facts, account.final
+def statement_blocks(history: ResultHistory) -> Iterator[Block]:
+    view, facts, final = history.view, history.facts, history.final
     if not final.scope:
         yield say("The results are too few to state the precision of the method.")
         return
-    labs, levels = wording.extent([account])
+    labs, levels = wording.extent([history])
     yield say(
         "The precision of {method}{subject} was found in an interlaboratory study{when}, in which "
         "{labs} took part at {levels}. The design was that of {standard}: at each level, a "
         "laboratory {plan}. {rejected} The estimates were made {how}.",
         method=wording.method(facts),
-        subject=account.name and f" for {account.name}",
+        subject=history.name and f" for {history.name}",
         when=wording.when(facts),
         labs=labs,
         levels=levels,
         standard=view.design.standard,
-        plan=wording.cell_plan([account]),
-        rejected=_rejected(account),
+        plan=wording.cell_plan([history]),
+        rejected=_rejected(history),
         how=view.estimator.method,
     )
     yield from fixed_conditions(facts)
     if view.procedure.statement_note:
-        yield say(view.procedure.statement_note, flags=wording.flags([account]))
+        yield say(view.procedure.statement_note, flags=wording.flags([history]))
     yield from _meanings(view, facts.factors)
-    yield from _conditions(account)
-    yield from _values(account)
+    yield from _conditions(history)
+    yield from _values(history)
     if view.procedure.states_bias:
         yield from _bias(view)
 
@@ -87,14 +87,14 @@ def _bias(view: MeasurandView) -> Iterator[Block]:
     yield replace(table, key=view.key("statement-bias"))
 
 
-def _rejected(account: ResultHistory) -> str:
+def _rejected(history: ResultHistory) -> str:
     """Say what was left out without codes, which mean nothing outside the report."""
-    total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
-    unused = _kept(account) + _unused(account)
+    total, labs, cells = history.total, history.rejected_labs, history.rejected_cells
+    unused = _kept(history) + _unused(history)
     if not total.rejected:
         return f"No result was rejected.{unused}"
     others = len({lab for lab, _ in cells})
-    measured = f"{total.measured} {account.view.description.result_noun}s"
+    measured = f"{total.measured} {history.view.description.result_noun}s"
     count = "1 was" if total.rejected == 1 else f"{total.rejected} were"
     source = counted(len(labs) or others, "laboratory", "laboratories")
     if not labs:
@@ -105,24 +105,24 @@ def _rejected(account: ResultHistory) -> str:
     return f"Of {measured}, {count} rejected: all those from {source} and some from {rest}.{unused}"
 
 
-def _kept(account: ResultHistory) -> str:
-    if not (count := len(account.kept_outliers)):
+def _kept(history: ResultHistory) -> str:
+    if not (count := len(history.kept_outliers)):
         return ""
     return f" The results that were kept include {counted(count, 'statistical outlier')}."
 
 
-def _unused(account: ResultHistory) -> str:
+def _unused(history: ResultHistory) -> str:
     limits = (Qualifier.BELOW, Qualifier.ABOVE)
     counts = {
-        "in incomplete cells": account.total.incomplete,
+        "in incomplete cells": history.total.incomplete,
         "given only as below or above a limit": sum(
             qualifier in limits
-            for level in account.view.levels
+            for level in history.view.levels
             for qualifier in level.results.qualifier
         ),
     }
     parts = [
-        f"{counted(count, account.view.description.result_noun)} {why}"
+        f"{counted(count, history.view.description.result_noun)} {why}"
         for why, count in counts.items()
         if count
     ]
@@ -159,10 +159,10 @@ def fixed_conditions(facts: Facts) -> Iterator[Block]:
         yield Items(tuple(joined(pair, ": ") for pair in facts.conditions))
 
 
-def _conditions(account: ResultHistory) -> Iterator[Paragraph]:
-    design = account.view.design
+def _conditions(history: ResultHistory) -> Iterator[Paragraph]:
+    design = history.view.design
     if design.averages_replicates:
-        sizes = sorted(set(filter(None, map(account.view.determinations, account.final.levels))))
+        sizes = sorted(set(filter(None, map(history.view.determinations, history.final.levels))))
         yield say(
             "A result is the mean of {size} determinations, according to the level. The limits do "
             "not hold for another number."
@@ -181,8 +181,8 @@ def _conditions(account: ResultHistory) -> Iterator[Paragraph]:
         )
 
 
-def _values(account: ResultHistory) -> Iterator[Block]:
-    view, final = account.view, account.final
+def _values(history: ResultHistory) -> Iterator[Block]:
+    view, final = history.view, history.final
     unit, extrapolated = view.result.unit, final.extrapolation()
     yield say(
         "The values hold for results {scope}. {extrapolated}{beyond} outside that range.",

@@ -36,8 +36,8 @@ _MOST_NAMED = 6
 _MOST_LEVELS = 14  # more would push the questions off the page
 
 
-def summary(facts: Facts, chapters: Sequence[ResultHistory]) -> Section:
-    answers = answer_drafts(facts, chapters) | dict(facts.answers)
+def summary(facts: Facts, histories: Sequence[ResultHistory]) -> Section:
+    answers = answer_drafts(facts, histories) | dict(facts.answers)
     questions = (
         joined(
             [literal(question, TextStyle.STRONG), answers[key].strip() or "No answer is proposed."]
@@ -45,21 +45,21 @@ def summary(facts: Facts, chapters: Sequence[ResultHistory]) -> Section:
         for key, question in QUESTIONS.items()
     )
     blocks = (
-        *_outcome(facts, chapters),
+        *_outcome(facts, histories),
         say("The panel is asked to approve the final values and these answers:"),
         Items(tuple(questions), lettered=True),
     )
     return Section("summary", literal("Summary for decision"), blocks, part=SectionPart.FRONT)
 
 
-def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]:
-    labs, levels = wording.extent(chapters)
-    first, single = chapters[0], len(chapters) == 1
+def _outcome(facts: Facts, histories: Sequence[ResultHistory]) -> Iterator[Block]:
+    labs, levels = wording.extent(histories)
+    first, single = histories[0], len(histories) == 1
     sentences: list[str | Text] = [
         f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",
-        wording.scrutiny(chapters),
+        wording.scrutiny(histories),
         wording.rejections(first) if single else "",
-        wording.bias(first) if single else _biases(chapters),
+        wording.bias(first) if single else _biases(histories),
         caution(facts),
         facts.replaces and f"This report replaces {facts.replaces}.",
         phrase("See the notes in {clause}.", clause=reference("organisation"))
@@ -67,7 +67,7 @@ def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]
         else "",
     ]
     yield Paragraph(joined(sentences))
-    departing = [a for a in chapters if any(choice.stated for choice in a.final.choices.values())]
+    departing = [a for a in histories if any(choice.stated for choice in a.final.choices.values())]
     notes = [
         phrase(
             "Two results differ by more than $r$ within a "
@@ -75,7 +75,7 @@ def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]
         )
     ]
     if departing:
-        where = joined([reference(account.view.key("departures")) for account in departing], ", ")
+        where = joined([reference(history.view.key("departures")) for history in departing], ", ")
         notes.append(phrase("Some values depart from the computed ones: see {where}.", where=where))
     smoothed = tables.smoothed(first.view) if first.final.follows_tr21074 else None
     if single and (smoothed or 0 < len(first.final.levels) <= _MOST_LEVELS):
@@ -86,31 +86,31 @@ def _outcome(facts: Facts, chapters: Sequence[ResultHistory]) -> Iterator[Block]
         table = smoothed or first.final.table()
         yield replace(table, key="summary-values", caption=_CAPTION, notes=(*table.notes, *notes))
     else:
-        yield _overview(chapters, (*_overview_notes(chapters), *notes))
+        yield _overview(histories, (*_overview_notes(histories), *notes))
 
 
-def _overview_notes(chapters: Sequence[ResultHistory]) -> Iterator[Text]:
-    if any(fit.relationship != "constant" for a in chapters for fit in a.final.curves.values()):
+def _overview_notes(histories: Sequence[ResultHistory]) -> Iterator[Text]:
+    if any(fit.relationship != "constant" for a in histories for fit in a.final.curves.values()):
         yield literal(
             "The values after a formula are those at the levels studied, within the range."
         )
     names: dict[Text, list[str]] = {}
-    for account in chapters:
-        if rule := account.final.crossing_rule():
-            names.setdefault(rule, []).append(account.name)
+    for history in histories:
+        if rule := history.final.crossing_rule():
+            names.setdefault(rule, []).append(history.name)
     for rule, own in names.items():
         whose = counted(len(own), "measurand") if len(own) > _MOST_NAMED else ", ".join(own)
         yield joined([whose, rule], ": ")
 
 
-def _biases(chapters: Sequence[ResultHistory]) -> str:
-    count = sum(bool(wording.bias(account)) for account in chapters)
+def _biases(histories: Sequence[ResultHistory]) -> str:
+    count = sum(bool(wording.bias(history)) for history in histories)
     measurands = counted(count, "measurand")
     return f"The bias is significant at some level for {measurands}." if count else ""
 
 
-def _limits(account: ResultHistory, quantity: str) -> str | Text:
-    final = account.final
+def _limits(history: ResultHistory, quantity: str) -> str | Text:
+    final = history.final
     formulae = dict(zip(final.curves, final.formulae(limits=True), strict=True))
     cells = [final.cell(quantity, level, as_limit=True) for level in final.levels]
     known = sorted((cell for cell in cells if cell.value is not None), key=lambda c: c.value or 0)
@@ -121,15 +121,15 @@ def _limits(account: ResultHistory, quantity: str) -> str | Text:
     return formulae[quantity] + values
 
 
-def _overview(chapters: Sequence[ResultHistory], notes: tuple[Text, ...]) -> Table:
+def _overview(histories: Sequence[ResultHistory], notes: tuple[Text, ...]) -> Table:
     rows = []
-    for account in chapters:
-        view, total = account.view, account.total
-        scope = capital(account.final.scope_words()) if account.final.scope else ABSENT
+    for history in histories:
+        view, total = history.view, history.total
+        scope = capital(history.final.scope_words()) if history.final.scope else ABSENT
         texts = (
-            view.with_unit(account.name or "All levels"),
+            view.with_unit(history.name or "All levels"),
             scope,
-            *(_limits(account, q) for q in ("s_r", "s_R")),
+            *(_limits(history, q) for q in ("s_r", "s_R")),
         )
         rows.append((*map(label, texts), view.fixed(100 * total.share(total.rejected), 1)))
     columns = (

@@ -31,51 +31,51 @@ def when(facts: Facts) -> str:
     return f" from {first.split()[0] if start.year == end.year else first} to {last}"
 
 
-def extent(chapters: Sequence[ResultHistory]) -> tuple[str, str]:
+def extent(histories: Sequence[ResultHistory]) -> tuple[str, str]:
     """Return "9 laboratories" and "5 levels"."""
-    cells = {cell for account in chapters for cell in _cell_sizes(account)}
+    cells = {cell for history in histories for cell in _cell_sizes(history)}
     labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
 
 
-def _cell_sizes(account: ResultHistory) -> Counter[tuple[str, str]]:
+def _cell_sizes(history: ResultHistory) -> Counter[tuple[str, str]]:
     """Count the results that were reported, by laboratory and level."""
     return Counter(
         (lab, level.level)
-        for level in account.view.levels
+        for level in history.view.levels
         for lab, qualifier in zip(level.results.lab, level.results.qualifier, strict=True)
         if qualifier != Qualifier.MISSING
     )
 
 
-def cell_plan(chapters: Sequence[ResultHistory]) -> str:
+def cell_plan(histories: Sequence[ResultHistory]) -> str:
     """Say what a laboratory did at a level, as the end of "At each level, a laboratory…"."""
     sizes = set()
-    for cells in map(_cell_sizes, chapters):
+    for cells in map(_cell_sizes, histories):
         labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
         sizes |= {cells[lab, label] for lab in labs for label in labels}
     shapes = [
         (level.samples or 1, level.replicates)
-        for account in chapters
-        for level in account.view.levels
+        for history in histories
+        for level in history.view.levels
         if level.replicates
     ]
     usual = [shape for shape, n in Counter(shapes).items() if 2 * n > len(shapes)]
     samples, replicates = map(set, zip(*(usual or shapes or [(1, 1)]), strict=True))
     plans = Counter(
         view.description.reported(
-            ReportedCells(samples, replicates, len(view.quantities) - 2, chapters[0].facts.factors)
+            ReportedCells(samples, replicates, len(view.quantities) - 2, histories[0].facts.factors)
         )
-        for view in (account.view for account in chapters)
+        for view in (history.view for history in histories)
     )
     plan = plans.most_common(1)[0][0]
     varied = len(sizes) > 1 or len(plans) > 1 or len(set(shapes)) > 1
     return f"usually {plan}" if varied else plan
 
 
-def rejections(account: ResultHistory) -> str:
+def rejections(history: ResultHistory) -> str:
     """Say which results were rejected."""
-    total, labs, cells = account.total, account.rejected_labs, account.rejected_cells
+    total, labs, cells = history.total, history.rejected_labs, history.rejected_cells
     if not total.rejected:
         return "No result was rejected."
     parts = [f"all those of {laboratories(labs)}"] if labs else []
@@ -90,8 +90,8 @@ def rejections(account: ResultHistory) -> str:
         parts += (
             f"results of laboratory {lab} at {levels(found)}" for lab, found in by_lab.items()
         )
-    share = account.view.numbers.percent(total.share(total.rejected))
-    measured, which = f"{total.measured} {account.view.description.result_noun}s", "; ".join(parts)
+    share = history.view.numbers.percent(total.share(total.rejected))
+    measured, which = f"{total.measured} {history.view.description.result_noun}s", "; ".join(parts)
     if total.rejected == 1:
         return f"Of {measured}, 1 ({share}) was rejected: {which}."
     return f"Of {measured}, {total.rejected} ({share}) were rejected: {which}."
@@ -106,23 +106,23 @@ def flagged(outliers: int, stragglers: int) -> str:
     return plain(listed([part for part in parts if part])) or "no cell as a straggler or an outlier"
 
 
-def scrutiny(chapters: Sequence[ResultHistory]) -> str:
+def scrutiny(histories: Sequence[ResultHistory]) -> str:
     """Say what the tests found."""
-    if not any(level.tests for account in chapters for level in account.view.levels):
+    if not any(level.tests for history in histories for level in history.view.levels):
         return "The results were too few, or too alike, to test for outliers."
     counts = (
-        sum(account.verdicts[kind] for account in chapters) for kind in ("outlier", "straggler")
+        sum(history.verdicts[kind] for history in histories) for kind in ("outlier", "straggler")
     )
-    marked = f"{tests_named(chapters[0].view)} mark {flagged(*counts)}."
-    untested = [level.level for level in chapters[0].view.levels if level.p and not level.tests]
-    if untested and len(chapters) == 1:
+    marked = f"{tests_named(histories[0].view)} mark {flagged(*counts)}."
+    untested = [level.level for level in histories[0].view.levels if level.p and not level.tests]
+    if untested and len(histories) == 1:
         marked += f" No test could be made at {levels(untested)}."
-    return f"{flags(chapters)} {marked}".lstrip()
+    return f"{flags(histories)} {marked}".lstrip()
 
 
-def horrats(account: ResultHistory) -> str:
+def horrats(history: ResultHistory) -> str:
     """Say where the HorRat is unusual, if the measurand has one."""
-    known = [level for level in account.view.levels if level.horrat is not None]
+    known = [level for level in history.view.levels if level.horrat is not None]
     unusual = [
         f"{side} the usual range at {levels(labels)}"
         for name, side in (("High", "above"), ("Low", "below"))
@@ -132,19 +132,19 @@ def horrats(account: ResultHistory) -> str:
     return f"The HorRat is {where}." if known else ""
 
 
-def bias(account: ResultHistory) -> str:
+def bias(history: ResultHistory) -> str:
     """Say where the general mean differs significantly from a reference value, if anywhere."""
-    biased = [level.level for level in account.view.levels if level.biased]
+    biased = [level.level for level in history.view.levels if level.biased]
     if not biased:
         return ""
     return f"Against reference values taken as exact, the bias is significant at {levels(biased)}."
 
 
-def flags(chapters: Sequence[ResultHistory]) -> str:
+def flags(histories: Sequence[ResultHistory]) -> str:
     """Say how many cells the procedure flags, if it is one that does."""
-    procedure = chapters[0].view.procedure
+    procedure = histories[0].view.procedure
     if not procedure.flag_significance:
         return ""
-    count = sum(len({(lv.level, e.lab) for lv, _, e in flagged_cells(a.view)}) for a in chapters)
+    count = sum(len({(lv.level, e.lab) for lv, _, e in flagged_cells(a.view)}) for a in histories)
     cells = counted(count, "cell") if count else "no cell"
     return f"The limits of {procedure.standard} for Mandel’s statistics flag {cells}."

@@ -3,7 +3,7 @@
 from itertools import takewhile
 
 from ringtrial.documents.content import Table
-from ringtrial.documents.inline_text import literal, phrase, plain
+from ringtrial.documents.inline_text import literal, phrase
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.estimates import variance_step
 from ringtrial.documents.workings.estimates import Estimation

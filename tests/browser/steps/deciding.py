@@ -12,14 +12,14 @@ TABLE_C18 = {
 def open_workbench(page):
     """From any page of the study. It waits until the worker has computed and drawn."""
     page.get_by_role("navigation", name="Parts of the study").get_by_text("Analysis").click()
-    expect(page.locator("#bench svg.plot")).to_be_visible()
+    expect(page.locator("#workbench svg.plot")).to_be_visible()
 
 
 def open_step(page, title):
     steps = page.get_by_role("navigation", name="Steps of the analysis")
     steps.get_by_text(title).click()
     expect(steps.get_by_text(title)).to_have_attribute("aria-current", "page")
-    expect(page.locator("#bench .stage")).to_be_visible()
+    expect(page.locator("#workbench .stage")).to_be_visible()
 
 
 def show_plot(page, kind):
@@ -29,7 +29,7 @@ def show_plot(page, kind):
 
 
 def mark(page, lab, level):
-    return page.locator(f'#bench .mark[data-lab="{lab}"][data-level="{level}"]').first
+    return page.locator(f'#workbench .mark[data-lab="{lab}"][data-level="{level}"]').first
 
 
 def open_cell(page, lab, level):
@@ -40,9 +40,9 @@ def open_cell(page, lab, level):
 
 def submit(page, button):
     """Press a button that changes something, and wait for the figures that follow."""
-    page.locator("#bench").evaluate("bench => bench.dataset.old = ''")
+    page.locator("#workbench").evaluate("workbench => workbench.dataset.old = ''")
     page.get_by_role("button", name=button, exact=True).click()
-    expect(page.locator("#bench:not([data-old]) .stage")).to_be_visible()
+    expect(page.locator("#workbench:not([data-old]) .stage")).to_be_visible()
 
 
 def decide(page, reason, *, which=None, kind="Exclude", ground="Statistical"):

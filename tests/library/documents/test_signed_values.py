@@ -10,7 +10,7 @@ from pytest import approx
 
 from reports.inputs.final_values import final_values
 from ringtrial.documents.facts import FinalValue
-from ringtrial.documents.report.result_history import accounts
+from ringtrial.documents.report.result_history import histories_of
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.evaluation.signed_values import SignedValues
 
@@ -34,7 +34,7 @@ def test_any_mixture_of_forms_gives_the_reports_value_at_each_level(design, simu
             }
             chosen = replace(facts, measurands=[replace(measurand, final=forms)])
             (stored,) = json.loads(json.dumps(final_values(chosen)))["measurands"]
-            signed, final = SignedValues.from_dict(stored), accounts(chosen)[0].final
+            signed, final = SignedValues.from_dict(stored), histories_of(chosen)[0].final
             crossed += final.crossed
             for level in final.levels:
                 for quantity in signed.quantities:

@@ -307,9 +307,11 @@ class Trial:
         close_and_analyse(**self.by)
         run_jobs()
         target = Exclusion(self.codes[1], self.typed("2"))
-        judgement = NewDecision(target, self.plant("reason for a decision", readers), "technical")
+        new_decision = NewDecision(
+            target, self.plant("reason for a decision", readers), "technical"
+        )
         (decision,) = decide(
-            actor=self.statistician, measurand=self.measurand, judgements=[judgement]
+            actor=self.statistician, measurand=self.measurand, new_decisions=[new_decision]
         )
         self.things |= {"run": self._analyse().pk, "decision": decision.pk}
         writing.write_passage(**self.by, key="purpose", text=self.plant("passage", readers))

@@ -162,8 +162,10 @@ def _call(actor, laboratory, token):
 def _analyse(actor, measurand):
     codes = list(measurand.study.laboratories.values_list("code", flat=True))
     by = {"actor": actor, "measurand": measurand}
-    judgements = [NewDecision(Exclusion(code, typed("Ore 1")), typed("Far")) for code in codes[:3]]
-    made = decide(**by, judgements=judgements, excess_reason=typed("Still enough"))
+    new_decisions = [
+        NewDecision(Exclusion(code, typed("Ore 1")), typed("Far")) for code in codes[:3]
+    ]
+    made = decide(**by, new_decisions=new_decisions, excess_reason=typed("Still enough"))
     withdraw(actor=actor, decision=made[-1], reason=typed("Not so far"))
     choose_estimator(**by, estimator="reml", reason=typed("Gaps"))
     run_jobs()

@@ -1,10 +1,10 @@
 import pytest
 
-from tests.web.analysis.workbench import Desk
+from tests.web.analysis.workbench import WorkbenchClient
 from tests.web.factories import example_study
 
 
 @pytest.fixture
 def creosote():
     """ISO 5725-2's example 3, closed and computed."""
-    return Desk.closing(example_study("creosote"))
+    return WorkbenchClient.closing(example_study("creosote"))

@@ -9,25 +9,25 @@ from analysis.actions.choices import choose_estimator, choose_final_forms
 from analysis.actions.decisions import cut_redundant, withdraw
 from analysis.models import Decision
 from studies import audit
-from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.analysis.workbench import WorkbenchClient, reported, results
 from tests.web.factories import make_study, run_jobs
 from tests.web.studies.forms import words
 
 
 @pytest.fixture
-def desk():
-    return Desk.closing(reported(labs=9))
+def workbench():
+    return WorkbenchClient.closing(reported(labs=9))
 
 
-def test_only_a_statistician_decides_and_only_in_analysis(desk):
+def test_only_a_statistician_decides_and_only_in_analysis(workbench):
     with pytest.raises(PermissionDenied):
-        desk.decide("1", actor=desk.cast.coordinator)
-    (decision,) = desk.decide("1")
-    own = {"actor": desk.cast.statistician, "measurand": desk.measurand}
+        workbench.decide("1", actor=workbench.cast.coordinator)
+    (decision,) = workbench.decide("1")
+    own = {"actor": workbench.cast.statistician, "measurand": workbench.measurand}
     for state in ("collecting", "review", "approved"):
-        desk.set_state(state)
+        workbench.set_state(state)
         for change in (
-            lambda: desk.decide("2"),
+            lambda: workbench.decide("2"),
             lambda: withdraw(actor=own["actor"], decision=decision, reason="No."),
             lambda: choose_estimator(**own, estimator="reml", reason="Gaps."),
             lambda: choose_final_forms(**own, forms={"s_r": "constant"}),
@@ -46,58 +46,61 @@ def test_only_a_statistician_decides_and_only_in_analysis(desk):
         (("1", "1", None, "3"), {}, "no results for laboratory 1, level 1, replicate 3"),
     ],
 )
-def test_a_faulty_decision_is_refused(desk, place, more, message):
+def test_a_faulty_decision_is_refused(workbench, place, more, message):
     with pytest.raises(Refused, match=message):
-        desk.decide(*place, **more)
+        workbench.decide(*place, **more)
     assert not Decision.objects.exists()
 
 
-def test_going_past_two_ninths_on_statistical_grounds_needs_a_reason(desk):
-    desk.decide("1")
-    desk.decide("2", "1")  # exactly 2/9
+def test_going_past_two_ninths_on_statistical_grounds_needs_a_reason(workbench):
+    workbench.decide("1")
+    workbench.decide("2", "1")  # exactly 2/9
     with pytest.raises(Refused, match=r"2/9.*level 1\."):
-        desk.decide("3", "1", None, "1")
-    desk.decide("3", "2", None, "1")
-    desk.decide("4", "1", ground="technical")
-    (decision,) = desk.decide("3", "1", excess_reason="The panel asked for it.")
+        workbench.decide("3", "1", None, "1")
+    workbench.decide("3", "2", None, "1")
+    workbench.decide("4", "1", ground="technical")
+    (decision,) = workbench.decide("3", "1", excess_reason="The panel asked for it.")
     assert decision.excess_reason == "The panel asked for it."
-    assert [(s.statistical, s.sound) for s in desk.case.shares().values()] == [(6, 16), (3, 18)]
+    assert [(s.statistical, s.sound) for s in workbench.state.shares().values()] == [
+        (6, 16),
+        (3, 18),
+    ]
 
 
-def test_a_double_click_records_one_decision_and_a_change_of_mind_replaces_it(desk):
-    desk.decide("1")
-    assert desk.decide("1") == []
-    desk.decide("1", kind="retain")
-    assert [decision.kind for decision in desk.case.decisions] == ["retain"]
-    assert desk.run.engine_options.exclusions == ()
+def test_a_double_click_records_one_decision_and_a_change_of_mind_replaces_it(workbench):
+    workbench.decide("1")
+    assert workbench.decide("1") == []
+    workbench.decide("1", kind="retain")
+    assert [decision.kind for decision in workbench.state.decisions] == ["retain"]
+    assert workbench.run.engine_options.exclusions == ()
 
 
-def test_results_are_never_both_retained_and_excluded(desk):
-    desk.decide("1")
-    desk.decide("2", "1", kind="retain")
+def test_results_are_never_both_retained_and_excluded(workbench):
+    workbench.decide("1")
+    workbench.decide("2", "1", kind="retain")
     with pytest.raises(Refused, match="excluded laboratory 1"):
-        desk.decide("1", "1", kind="retain")
+        workbench.decide("1", "1", kind="retain")
     with pytest.raises(Refused, match="retained laboratory 2, level 1"):
-        desk.decide("2")
+        workbench.decide("2")
 
 
-def test_a_decision_on_results_corrected_since_the_page_was_drawn_is_refused(desk):
-    seen = desk.case.dataset.digest
-    desk.cast.report("1", results("12", 5), reason="Recalibrated.")
-    desk.decide("2", seen=seen)
+def test_a_decision_on_results_corrected_since_the_page_was_drawn_is_refused(workbench):
+    seen = workbench.state.dataset.digest
+    workbench.cast.report("1", results("12", 5), reason="Recalibrated.")
+    workbench.decide("2", seen=seen)
     with pytest.raises(Refused, match="just been corrected"):
-        desk.decide("1", seen=seen)
+        workbench.decide("1", seen=seen)
 
 
 def test_one_decision_can_cover_every_measurand():
-    desk = Desk.closing(reported(measurands=("Lead", "Zinc")))
-    made = desk.decide("1", every_measurand=True)
+    workbench = WorkbenchClient.closing(reported(measurands=("Lead", "Zinc")))
+    made = workbench.decide("1", every_measurand=True)
     assert [decision.measurand.name for decision in made] == ["Lead", "Zinc"]
 
 
-def test_the_chain_records_a_decision_but_not_its_words(desk):
-    desk.decide("1", "2", reason="A private opinion.")
-    last = audit.chain(desk.cast.study)[-1]
+def test_the_chain_records_a_decision_but_not_its_words(workbench):
+    workbench.decide("1", "2", reason="A private opinion.")
+    last = audit.chain(workbench.cast.study)[-1]
     assert (last["action"], last["after"]["lab"]) == ("results.excluded", "1")
     assert "private opinion" not in str(last)
 
@@ -106,15 +109,15 @@ def test_redundant_samples_and_results_are_cut_to_the_plan_by_lot():
     cast = make_study(levels="1", design="heterogeneous", samples=2)
     for lab, samples, count in (("1", "123", 3), ("2", "12", 2), ("3", "12", 4)):
         cast.report(lab, [row for s in samples for row in results("1", int(s), count, sample=s)])
-    desk = Desk.closing(cast)
-    made = cut_redundant(actor=cast.statistician, measurand=desk.measurand)
+    workbench = WorkbenchClient.closing(cast)
+    made = cut_redundant(actor=cast.statistician, measurand=workbench.measurand)
     run_jobs()
-    used = Counter(r[:2] for r in desk.run.result.levels[0].results if r.status == "used")
+    used = Counter(r[:2] for r in workbench.run.result.levels[0].results if r.status == "used")
     assert list(used.values()) == [2] * 6
     assert "at random from samples 1, 2 and 3" in made[0].reason
-    assert desk.case.shares()["1"].statistical == 0
+    assert workbench.state.shares()["1"].statistical == 0
     with pytest.raises(Refused, match="No cell"):
-        cut_redundant(actor=cast.statistician, measurand=desk.measurand)
+        cut_redundant(actor=cast.statistician, measurand=workbench.measurand)
 
 
 @pytest.mark.parametrize(
@@ -127,10 +130,12 @@ def test_redundant_samples_and_results_are_cut_to_the_plan_by_lot():
         ({"forms": {}, "low": Decimal(90), "high": Decimal(99)}, "No level"),
     ],
 )
-def test_unusable_final_forms_are_refused(desk, choice, message):
+def test_unusable_final_forms_are_refused(workbench, choice, message):
     with pytest.raises(Refused, match=message):
-        choose_final_forms(actor=desk.cast.statistician, measurand=desk.measurand, **choice)
-    assert desk.case.choices.pk is None
+        choose_final_forms(
+            actor=workbench.cast.statistician, measurand=workbench.measurand, **choice
+        )
+    assert workbench.state.choices.pk is None
 
 
 @pytest.mark.parametrize(("ground", "in_doubt"), [("statistical", True), ("technical", False)])

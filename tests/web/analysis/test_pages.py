@@ -11,7 +11,7 @@ from ringtrial.engine import analyse
 from ringtrial.engine.options import Exclusion, Options
 from studies.places import planned_places
 from submissions.actions import queries
-from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.analysis.workbench import WorkbenchClient, reported, results
 from tests.web.factories import make_study, person, run_jobs, signed_in
 
 PAGES = [
@@ -45,11 +45,11 @@ def test_every_page_opens_for_every_design_with_a_thin_level(design):
             if level > 1 or (lab, i) == (1, 0)
         ]
         cast.report(str(lab), rows)
-    desk = Desk.closing(cast)
+    workbench = WorkbenchClient.closing(cast)
     for page in (*PAGES, "cell/?lab=2&level=1", "cell/?lab=2&level=4", "cell/?lab=2&level=2"):
-        text = desk.page(page).text
+        text = workbench.page(page).text
         assert "<h1>" in text and "Secret" not in text and ">None<" not in text, page
-    assert "too few results for any outlier test at level" in desk.page().text
+    assert "too few results for any outlier test at level" in workbench.page().text
 
 
 def test_who_may_read_and_when(creosote):
@@ -72,29 +72,29 @@ def test_the_panel_reads_no_words_of_a_laboratory_and_is_offered_no_action():
         irregularities="Unseen remark",
         operators="Secret",
     )
-    desk = Desk.closing(cast)
+    workbench = WorkbenchClient.closing(cast)
     cell = {"laboratory": cast.laboratory("1"), "level": cast.study.levels.first()}
     query = queries.ask(
-        actor=cast.statistician, measurand=desk.measurand, text="Unseen question", **cell
+        actor=cast.statistician, measurand=workbench.measurand, text="Unseen question", **cell
     )
     queries.confirm(actor=cast.coordinator, query=query, answer="Unseen answer")
-    own = desk.page("cell/?lab=1&level=1").text
+    own = workbench.page("cell/?lab=1&level=1").text
     assert own.count("Unseen") == 4 and "Secret" not in own
-    desk.set_state("review")
+    workbench.set_state("review")
     panel = signed_in(cast.panel[0])
     for page in PAGES:
-        main = desk.page(page, panel).text.partition("<main")[2]
+        main = workbench.page(page, panel).text.partition("<main")[2]
         assert "Unseen" not in main and 'method="post"' not in main, page
 
 
 def test_a_provisional_analysis_follows_the_results_as_they_come(cast):
-    desk = Desk(cast)
-    assert "No laboratory has submitted" in desk.page().text
+    workbench = WorkbenchClient(cast)
+    assert "No laboratory has submitted" in workbench.page().text
     for count, lab in enumerate("12", start=1):
         cast.report(lab, results("12", count))
-        assert "Provisional" in desk.page().text
-        assert desk.run.result.levels[0].p == count
-    assert 'id="decide"' not in desk.page("cell/?lab=1").text
+        assert "Provisional" in workbench.page().text
+        assert workbench.run.result.levels[0].p == count
+    assert 'id="decide"' not in workbench.page("cell/?lab=1").text
 
 
 def test_an_open_page_hears_that_it_is_stale(creosote):
@@ -124,26 +124,28 @@ def test_some_proposals_can_be_accepted_and_the_rest_retained(creosote):
         in creosote.client.post(url, {"do": "retain", "accepted": [fourth]}).text
     )
     creosote.client.post(url, {"do": "retain", "accepted": [fourth], "reason": "No fault."})
-    assert [(d.kind, d.level.name) for d in creosote.case.decisions] == [
+    assert [(d.kind, d.level.name) for d in creosote.state.decisions] == [
         ("exclude", "3"),
         ("retain", "4"),
     ]
-    assert "2.502 against 2.387" in creosote.case.decisions[0].reason
+    assert "2.502 against 2.387" in creosote.state.decisions[0].reason
     outlier = next(f for f in creosote.page().context["page"] if f["kind"] == "outlier")
     assert outlier["decided"]
 
 
 def test_a_cell_can_be_queried_and_swapped_from_its_page():
-    desk = Desk.closing(reported())
+    workbench = WorkbenchClient.closing(reported())
     page = "cell/?lab=1&level=1"
-    whole = desk.page(page).context["forms"]["move"].fields["result"].choices[-1][0]
-    desk.client.post(desk.url(page), {"do": "ask", "text": "Which bottle?", "measure_again": "on"})
-    assert desk.cast.laboratory("1").queries.get().measure_again
-    desk.client.post(
-        desk.url(page), {"do": "move", "result": whole, "level": "2", "reason": "Labels."}
+    whole = workbench.page(page).context["forms"]["move"].fields["result"].choices[-1][0]
+    workbench.client.post(
+        workbench.url(page), {"do": "ask", "text": "Which bottle?", "measure_again": "on"}
     )
-    assert [row["value"] for row in desk.page(page).context["rows"]] == ["20.24", "20.54"]
-    assert desk.run.number == 2
+    assert workbench.cast.laboratory("1").queries.get().measure_again
+    workbench.client.post(
+        workbench.url(page), {"do": "move", "result": whole, "level": "2", "reason": "Labels."}
+    )
+    assert [row["value"] for row in workbench.page(page).context["rows"]] == ["20.24", "20.54"]
+    assert workbench.run.number == 2
 
 
 def test_a_plot_comes_with_its_numbers(creosote):
@@ -170,8 +172,8 @@ def test_the_overview_puts_the_measurand_that_needs_attention_first():
     cast = reported(labs=9, measurands=("Lead", "Zinc"))
     rows = results("12", 0.5, measurand="Lead") + results("12", 4, measurand="Zinc")
     cast.report("3", rows, reason="Measured again.")
-    page = Desk.closing(cast).client.get(cast.url("analysis/")).context["page"]
-    assert [(row["case"].measurand.name, row["counts"]["serious"]) for row in page] == [
+    page = WorkbenchClient.closing(cast).client.get(cast.url("analysis/")).context["page"]
+    assert [(row["state"].measurand.name, row["counts"]["serious"]) for row in page] == [
         ("Zinc", 1),
         ("Lead", 0),
     ]
@@ -198,11 +200,13 @@ def test_a_steel_study_reaches_what_the_procedure_of_tr_21074_gives_by_itself():
         ]
         rows[5]["value"] = "0.12000" if code == "7" else rows[5]["value"]
         cast.report(code, rows)
-    desk = Desk.closing(cast)
-    proposals = list(desk.page("decisions/").context["proposals"])
+    workbench = WorkbenchClient.closing(cast)
+    proposals = list(workbench.page("decisions/").context["proposals"])
     assert key_of(Exclusion("7", "2")) in proposals
-    desk.client.post(desk.url("decisions/"), {"do": "exclude", "accepted": proposals})
-    final = desk.page("final/").text
+    workbench.client.post(workbench.url("decisions/"), {"do": "exclude", "accepted": proposals})
+    final = workbench.page("final/").text
     assert "Smoothed limits across the scope" in final and ">Adopt<" in final
-    (alone,) = analyse(desk.run.table, Options(design="staggered", outliers="tr21074")).measurands
-    assert desk.run.result.tr21074 == alone.tr21074 is not None
+    (alone,) = analyse(
+        workbench.run.table, Options(design="staggered", outliers="tr21074")
+    ).measurands
+    assert workbench.run.result.tr21074 == alone.tr21074 is not None

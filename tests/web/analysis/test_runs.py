@@ -8,7 +8,7 @@ from analysis.runs import all_data_run, catch_up, obstacles
 from jobs.lifecycle import perform
 from jobs.models import Job
 from ringtrial.engine import analyse
-from tests.web.analysis.workbench import Desk, reported, results
+from tests.web.analysis.workbench import WorkbenchClient, reported, results
 from tests.web.factories import example_rows, run_jobs
 
 TABLE_C18 = [0.171, 0.498, 0.400, 0.579, 0.637]
@@ -52,11 +52,11 @@ def test_a_job_done_twice_writes_the_output_once(creosote):
 
 
 def test_only_the_measurand_that_changed_is_recomputed():
-    desk = Desk.closing(reported(measurands=("Lead", "Zinc")))
+    workbench = WorkbenchClient.closing(reported(measurands=("Lead", "Zinc")))
     zinc = results("12", 2 / 7, measurand="Zinc")
-    desk.cast.report("2", results("12", 3, measurand="Lead") + zinc, reason="Typing error.")
-    catch_up(desk.cast.study)
-    desk.decide("3")
+    workbench.cast.report("2", results("12", 3, measurand="Lead") + zinc, reason="Typing error.")
+    catch_up(workbench.cast.study)
+    workbench.decide("3")
     assert [Run.objects.filter(measurand__name=name).count() for name in ("Lead", "Zinc")] == [3, 1]
 
 
@@ -97,10 +97,12 @@ def test_a_correction_reopens_the_decisions_on_it_and_no_others(creosote):
 
 
 def test_a_form_that_no_longer_fits_blocks_the_report():
-    desk = Desk.closing(reported())
-    choose_final_forms(actor=desk.cast.statistician, measurand=desk.measurand, forms={"s_R": "I"})
+    workbench = WorkbenchClient.closing(reported())
+    choose_final_forms(
+        actor=workbench.cast.statistician, measurand=workbench.measurand, forms={"s_R": "I"}
+    )
     for lab in "12345":
-        desk.decide(lab, "2", ground="technical")
+        workbench.decide(lab, "2", ground="technical")
     run_jobs()
-    assert "choose the final values again" in obstacles(desk.cast.study)[0]
-    assert "no longer suits" in desk.page("final/").text
+    assert "choose the final values again" in obstacles(workbench.cast.study)[0]
+    assert "no longer suits" in workbench.page("final/").text

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from analysis.actions.decisions import NewDecision, decide
-from analysis.measurand_state import case_of
+from analysis.measurand_state import state_of
 from analysis.runs import current_run
 from portal.collection.actions import close_and_analyse
 from ringtrial.engine.options import Exclusion
@@ -29,7 +29,7 @@ def reported(slug="trial", labs=5, measurands=("Content",)):
 
 
 @dataclass
-class Desk:
+class WorkbenchClient:
     cast: Cast
 
     @classmethod
@@ -44,8 +44,8 @@ class Desk:
         return Study.objects.get(pk=self.cast.study.pk).measurands.first()
 
     @property
-    def case(self):
-        return case_of(self.measurand.study, self.measurand)
+    def state(self):
+        return state_of(self.measurand.study, self.measurand)
 
     @property
     def run(self):
@@ -68,9 +68,9 @@ class Desk:
         raise AssertionError(f"{rest} never stopped waiting")
 
     def decide(self, *place, ground="statistical", kind="exclude", reason="Because.", **more):
-        judgement = NewDecision(Exclusion(*place), reason, ground, kind)
+        new_decision = NewDecision(Exclusion(*place), reason, ground, kind)
         more = {"actor": self.cast.statistician, **more}
-        return decide(measurand=self.measurand, judgements=[judgement], **more)
+        return decide(measurand=self.measurand, new_decisions=[new_decision], **more)
 
     def set_state(self, state):
         Study.objects.filter(pk=self.cast.study.pk).update(state=state)

@@ -77,14 +77,14 @@ def in_analysis(cast, rounds=1):
         report(cast, "1", number, reason="A slip.")
         query = ask(cast, level=level.name)
         queries.confirm(actor=cast.supervisor("1"), query=query, answer="It stands.")
-        judgement = NewDecision(Exclusion("2", level.name), "A faulty balance.", "technical")
+        new_decision = NewDecision(Exclusion("2", level.name), "A faulty balance.", "technical")
         decide(
             actor=cast.statistician,
             measurand=measurand,
-            judgements=[judgement],
+            new_decisions=[new_decision],
             excess_reason="Few took part.",
         )
-    stages.material(cast).unfinished  # noqa: B018  Asking queues the runs.
+    stages.report_inputs(cast).unfinished  # noqa: B018  Asking queues the runs.
     run_jobs()
     return cast
 

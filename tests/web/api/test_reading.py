@@ -152,8 +152,8 @@ def test_decisions_and_runs_with_e691_and_the_horrat():
     assert third["p"] == 9 and third["results"]["value"][:2] == ["17.40", "16.90"]
 
     targets = Exclusion("1"), Exclusion("6", "5"), Exclusion("7", "4")
-    judgements = [NewDecision(target, "A faulty balance.", "technical") for target in targets]
-    *_, last = decide(actor=cast.statistician, measurand=measurand, judgements=judgements)
+    new_decisions = [NewDecision(target, "A faulty balance.", "technical") for target in targets]
+    *_, last = decide(actor=cast.statistician, measurand=measurand, new_decisions=new_decisions)
     withdraw(actor=cast.statistician, decision=last, reason="It was sound.")
     run_jobs()
     keys = "laboratory", "level", "kind", "in_force", "replaces"
@@ -195,7 +195,7 @@ def test_a_report_from_review_to_publication():
     cast = stages.collected(details={"2": {"comments": "Slow."}})
     lab, panel = Caller(cast.supervisor("1"), cast), Caller(cast.panel[0], cast)
     stages.clear(stages.analysed(cast))
-    previewed = stages.material(cast).fingerprint
+    previewed = stages.report_inputs(cast).fingerprint
     version = send_report(actor=cast.coordinator, study=cast.study, previewed=previewed)
     failed(panel.get("reports/1/pdf/"), 409, "conflict")
     run_jobs()

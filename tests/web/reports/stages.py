@@ -47,8 +47,12 @@ def report_inputs(cast):
 
 
 def exclude(cast, *target, reason="Its balance was out of calibration."):
-    judgement = NewDecision(Exclusion(*target), reason, "technical")
-    decide(actor=cast.statistician, measurand=cast.study.measurands.first(), judgements=[judgement])
+    new_decision = NewDecision(Exclusion(*target), reason, "technical")
+    decide(
+        actor=cast.statistician,
+        measurand=cast.study.measurands.first(),
+        new_decisions=[new_decision],
+    )
     run_jobs()
 
 

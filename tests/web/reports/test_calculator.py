@@ -57,7 +57,7 @@ def test_the_public_page_shows_only_the_values_in_force_and_only_while_published
     take_back(actor=writing.coordinator, version=approved, reason="To round s_r.")
     (each,) = report_inputs(writing).analysed
     Departure.objects.create(
-        measurand=each.case.measurand,
+        measurand=each.state.measurand,
         quantity="s_r",
         stated={"1": "0.2"},
         reason="Rounded.",

@@ -28,7 +28,7 @@ CHANGES = {
 
 def test_what_was_previewed_is_what_is_sent_and_a_double_click_sends_once(writing):
     client, previewed = signed_in(writing.statistician), report_inputs(writing).document
-    shown = client.get(writing.url("report/preview/")).context["material"].fingerprint
+    shown = client.get(writing.url("report/preview/")).context["inputs"].fingerprint
     for _ in range(2):
         client.post(writing.url("report/send/"), {"previewed": shown})
     run_jobs()

@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from analysis.views.workbench import STEPS
-from tests.web.analysis.workbench import Desk
+from tests.web.analysis.workbench import WorkbenchClient
 from tests.web.factories import make_study, run_jobs, signed_in
 from tests.web.reports.stages import approve, clear, rows, send
 
@@ -31,9 +31,9 @@ def measured(labs):
         values = [draw.gauss(mean, 0.1) for mean in (10, 10, 20, 20)]
         values[0] += 3 * (n % 12 == 3)
         cast.report(str(n), rows([f"{x:.2f}" for x in values]), comments=f"Remark {n}.")
-    desk = Desk.closing(cast)
+    workbench = WorkbenchClient.closing(cast)
     for lab in range(2, 3 + min(labs // 10, 3)):
-        desk.decide(str(lab), "2", ground="technical")
+        workbench.decide(str(lab), "2", ground="technical")
     found, coordinator = {}, signed_in(cast.coordinator)
 
     def measure(client, base, pages):
@@ -45,7 +45,7 @@ def measured(labs):
             assert response.status_code == 200, page
             found[client is coordinator, page] = len(queries), len(response.content)
 
-    measure(desk.client, desk.url(), WORKBENCH)
+    measure(workbench.client, workbench.url(), WORKBENCH)
     measure(coordinator, cast.url("report/"), WRITING)
     clear(cast)
     approve(cast, send(cast))

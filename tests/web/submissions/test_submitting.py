@@ -31,7 +31,7 @@ def submitted(lab):
 def test_entries_are_stored_as_typed_and_as_understood(lab, mailing, mailoutbox):
     lab.type("4,40", "<0,05", "n.d.", "")
     assert "say why it is missing" in lab.get("check/").text
-    assert lab.post("check/", {"seal": lab.get("check/").context["work"].seal}).status_code == 200
+    assert lab.post("check/", {"seal": lab.get("check/").context["draft"].seal}).status_code == 200
     assert not lab.laboratory.submissions.exists()
     lab.describe(why_missing="The flask broke.", operators="A. Operator")
     receipt = lab.submit()

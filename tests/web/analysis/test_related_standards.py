@@ -11,7 +11,7 @@ from studies.actions.homogeneity import record_check
 from studies.actions.measurands_and_levels import NewMeasurand, revise_measurands
 from studies.models import Concentration
 from submissions.actions import queries
-from tests.web.analysis.workbench import Desk
+from tests.web.analysis.workbench import WorkbenchClient
 from tests.web.factories import example_study, make_study, run_jobs, signed_in
 from tests.web.studies.forms import words
 
@@ -31,26 +31,34 @@ def test_e691_the_horrat_and_a_homogeneity_check_reach_the_workbench_and_the_rep
         results=results,
         sigma_R=Decimal(1),
     )
-    desk = Desk.closing(cast)
-    assert [level.p for level in desk.run.result.levels] == [9] * 5
-    assert "The 0.5 % limit of ASTM E691" in words(desk.page("tests/"))
+    workbench = WorkbenchClient.closing(cast)
+    assert [level.p for level in workbench.run.result.levels] == [9] * 5
+    assert "The 0.5 % limit of ASTM E691" in words(workbench.page("tests/"))
 
-    page = words(desk.page("decisions/"))
+    page = words(workbench.page("decisions/"))
     # Grubbs' statistic for this cell is 2.50 in ISO 5725-2, and is its h.
     assert "Laboratory 1, level 3</a>" in page and "= 2.50 against 2.23" in page
     assert "Not asked" in page and "Proposals" not in page
     cell = {"laboratory": cast.laboratory("1"), "measurand": measurand, "level": third}
     queries.ask(actor=cast.statistician, text="Please check.", **cell)
-    assert words(desk.page("decisions/")).count(">Asked<") == 1
+    assert words(workbench.page("decisions/")).count(">Asked<") == 1
 
-    desk.decide("1", ground="technical")
-    desk.decide("6", "5", ground="technical")
+    workbench.decide("1", ground="technical")
+    workbench.decide("6", "5", ground="technical")
     run_jobs()
-    assert [round(lv.horrat, 2) for lv in desk.run.result.levels] == [1.33, 2.07, 1.05, 1.40, 1.23]
-    page = words(desk.page("estimates/"))
+    assert [round(lv.horrat, 2) for lv in workbench.run.result.levels] == [
+        1.33,
+        2.07,
+        1.05,
+        1.40,
+        1.23,
+    ]
+    page = words(workbench.page("estimates/"))
     assert "2.07" in page and "Horwitz’s curve" in page
 
-    report = " ".join(HtmlRenderer().document(ReportInputs(desk.measurand.study).document).split())
+    report = " ".join(
+        HtmlRenderer().document(ReportInputs(workbench.measurand.study).document).split()
+    )
     for expected in (
         "Precision and bias statement",
         "says nothing about the bias",
