@@ -2,19 +2,10 @@
 
 from django.urls import reverse
 
-from studies.models import Role, State
+from studies.models import State
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import Access
 from submissions import progress as submissions
-
-
-def is_insider(access: Access) -> bool:
-    """Whether this person may read results at any time, with what the laboratories wrote."""
-    return access.holds(Role.STATISTICIAN, Role.COORDINATOR)
-
-
-def may_read(access: Access) -> bool:
-    return access.reads_results
 
 
 def _workbench(access: Access) -> str:
@@ -22,7 +13,7 @@ def _workbench(access: Access) -> str:
 
 
 def tabs(access: Access) -> list[Tab]:
-    if access.study.state == State.DRAFT or not may_read(access):
+    if access.study.state == State.DRAFT or not access.reads_results:
         return []
     return [Tab("Analysis", _workbench(access))]
 

@@ -13,8 +13,8 @@ from accounts.api.views import Rule
 from analysis import models
 from analysis.api.serializers import DecisionSerializer, RunSerializer, RunSummarySerializer
 from analysis.measurand_state import decisions_in_force
+from analysis.permissions import READERS, require_reader
 from analysis.runs import catch_up
-from analysis.views.workbench import READERS, require_reader
 from studies.api.views import StudyAPIView
 
 TAGS = ["Analysis"]

@@ -24,7 +24,7 @@ from analysis.forms import (
 )
 from analysis.measurand_state import OPEN
 from analysis.models import Decision
-from analysis.progress import is_insider
+from analysis.permissions import is_insider
 from analysis.views.workbench import Workbench, workbench_page
 from ringtrial import engine
 from ringtrial.documents.inline_text import capital

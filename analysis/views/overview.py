@@ -8,8 +8,8 @@ from django.shortcuts import redirect, render
 
 from accounts.decorators import AuthenticatedRequest
 from analysis.findings import findings_of
+from analysis.permissions import READERS, require_reader
 from analysis.runs import catch_up
-from analysis.views.workbench import READERS, require_reader
 from studies.decorators import study_page
 from studies.permissions import Access
 

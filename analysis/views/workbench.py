@@ -8,7 +8,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -20,7 +19,7 @@ from django_htmx.http import reswap, retarget, trigger_client_event
 from accounts.decorators import AuthenticatedRequest, View
 from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
-from analysis.progress import may_read
+from analysis.permissions import READERS, require_reader
 from analysis.runs import catch_up, comparison
 from jobs.models import Job
 from ringtrial.documents.content import Cell, Table
@@ -32,7 +31,6 @@ from studies.decorators import study_page
 from studies.models import Role, State
 from studies.permissions import Access
 
-READERS = (Role.STATISTICIAN, Role.COORDINATOR, Role.PANEL)
 STEPS = {
     "findings": "Findings and plots",
     "results": "Forms A, B, C",
@@ -49,11 +47,6 @@ class RunNotReady(Exception):
 
     def __init__(self, job: Job | None, doing: str = "", problem: str = "") -> None:
         self.job, self.doing, self.problem = job, doing, problem
-
-
-def require_reader(access: Access) -> None:
-    if not may_read(access):
-        raise PermissionDenied("The panel can read the analysis once the report has been sent.")
 
 
 def pause(job: Job) -> str:

@@ -5,7 +5,6 @@ from urllib.parse import urlencode
 
 from django.urls import reverse
 
-from analysis.progress import may_read
 from reports.models import Version
 from ringtrial.documents.content import Cell, Figure, Table
 from studies.permissions import Access
@@ -31,7 +30,7 @@ class WorkbenchLinks:
     @classmethod
     def of(cls, access: Access, version: Version) -> "WorkbenchLinks":
         fields = ("run__measurand__name", "run__measurand", "run__number", "all_data__number")
-        runs = version.chapters.values_list(*fields) if may_read(access) else ()
+        runs = version.chapters.values_list(*fields) if access.reads_results else ()
         return cls(access.study.slug, runs)
 
     def block(self, block: Table | Figure) -> str | None:

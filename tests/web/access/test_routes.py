@@ -1,7 +1,7 @@
 """Who can reach each route, and whether any response leaks what its reader must not know.
 
 Both are judged from one walk, as is whether what people enter stays text, so all are in one module.
-See `rights.py` to add a route.
+See `expected_access.py` to add a route.
 """
 
 import html
@@ -275,7 +275,7 @@ def test_whatever_anyone_enters_stays_text(walk):
 
 
 def test_every_field_that_holds_text_is_given_markup(walk):
-    """Enter a new field's text in `world.py` or `imported.py`, or list it in `NOT_ENTERED`."""
+    """Enter a new field's text in `fixtures.py` or `imported.py`, or list it in `NOT_ENTERED`."""
     excused = set(" ".join(NOT_ENTERED.values()).split())
     assert_none(sorted(text_fields().keys() - walk.planted - excused))
     assert_none(sorted(excused - (text_fields().keys() - walk.planted)))
