@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from django.utils.functional import cached_property
 
-from analysis import targets
+from analysis import decision_targets
 from analysis.models import Choices, Dataset, Decision, DecisionQuerySet, Run
 from ringtrial.audit_chain import digest
 from ringtrial.engine.estimators import ESTIMATORS
@@ -58,7 +58,8 @@ class MeasurandState:
         return Options(
             design=self.study.design,
             estimator=estimator.name,
-            outliers=self.procedure.without_discarding,
+            outliers=self.procedure.same_tests_as or self.procedure.name,
+            advisory=self.procedure.discards and not self.procedure.same_tests_as,
             exclusions=tuple(sorted(set(excluded), key=repr)),
             references=self.references,
             incomplete_cells=self.choices.incomplete_cells,
@@ -90,7 +91,7 @@ class MeasurandState:
     def shares(self) -> dict[str, RejectedShare]:
         if self.dataset is None:
             return {}
-        return targets.shares(
+        return decision_targets.shares(
             self.dataset.table, self.excluded(technical=True), self.excluded(technical=False)
         )
 
@@ -104,7 +105,7 @@ class MeasurandState:
             decision
             for decision in self.decisions
             if (then := earlier.get(decision.dataset_id))
-            and targets.differ(then.table, now.table, decision.target)
+            and decision_targets.differ(then.table, now.table, decision.target)
         ]
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from analysis import targets
+from analysis import decision_targets
 from analysis.findings import decision_on
 from analysis.measurand_state import MeasurandState
 from analysis.models import Decision, Run
@@ -26,7 +26,7 @@ class Proposal:
 def procedure_options(state: MeasurandState, procedure: Procedure) -> Options:
     """A procedure starts from every sound result, so accepting its proposals does not change them."""
     sound = state.options_for(ESTIMATORS[Options.estimator], technical_only=True)
-    return replace(sound, outliers=procedure.name, tr21074=False)
+    return replace(sound, outliers=procedure.name, advisory=False, tr21074=False)
 
 
 def proposals_of(state: MeasurandState, run: Run) -> list[Proposal]:
@@ -43,7 +43,7 @@ def proposals_of(state: MeasurandState, run: Run) -> list[Proposal]:
     return [
         Proposal(
             target,
-            targets.name_of(target, state.study.design),
+            decision_targets.name_of(target, state.study.design),
             " ".join(sentences),
             decision_on(state.decisions, target),
         )

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 from django.views import defaults
 
-from accounts.request_limits import DISK_FULL_MESSAGE, exceeded_limit
+from accounts.refused_requests import DISK_FULL_MESSAGE, exceeded_limit
 from ringtrial.disk import is_disk_full
 
 

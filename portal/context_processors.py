@@ -5,7 +5,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest
 
-from accounts.request_limits import FILES_TOO_LARGE
+from accounts.refused_requests import FILES_TOO_LARGE
 from ringtrial.reading.limits import FILE_BYTES
 
 

@@ -4,7 +4,7 @@ import re
 
 from django.template.loader import render_to_string
 
-from ringtrial.descriptions.base import PlannedCell
+from ringtrial.design_descriptions.base import PlannedCell
 from studies.methods import METHODS
 from studies.models import Study
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.procedures import PROCEDURES

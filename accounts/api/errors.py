@@ -11,7 +11,7 @@ from django.http import Http404, JsonResponse
 from rest_framework import exceptions, serializers
 
 from accounts.exceptions import Refused
-from accounts.request_limits import DISK_FULL_MESSAGE, exceeded_limit
+from accounts.refused_requests import DISK_FULL_MESSAGE, exceeded_limit
 from jobs.waiting import Busy
 from ringtrial.disk import is_disk_full
 from ringtrial.engine.errors import InputError

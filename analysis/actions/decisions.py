@@ -9,7 +9,7 @@ from django.db import transaction
 
 from accounts.exceptions import Refused
 from accounts.models import User
-from analysis import surplus_results, targets
+from analysis import decision_targets, surplus_results
 from analysis.measurand_state import MeasurandState, state_of, states_of
 from analysis.models import Decision
 from analysis.runs import read_results, request_runs
@@ -67,16 +67,16 @@ def decide(
     now = read_results(state).table
     shown = measurand.datasets.filter(digest=seen).first()
     for target, *_ in new_decisions:
-        name = targets.name_of(target, study.design)
-        if not targets.rows_of(now, target):
+        name = decision_targets.name_of(target, study.design)
+        if not decision_targets.rows_of(now, target):
             raise Refused(f"There are no results for {name}.")
-        if shown and targets.differ(shown.table, now, target):
+        if shown and decision_targets.differ(shown.table, now, target):
             raise Refused(f"The results of {name} have just been corrected. Look at them again.")
     others = states_of(study, study.measurands.exclude(pk=measurand.pk)) if every_measurand else []
     made = []
     for each in (state, *others):
         table = read_results(each).table
-        present = [one for one in new_decisions if targets.rows_of(table, one.target)]
+        present = [one for one in new_decisions if decision_targets.rows_of(table, one.target)]
         made += _record_all(each, member, present, excess_reason)
     request_runs(study, [each.measurand for each in (state, *others)])
     return made
@@ -121,7 +121,7 @@ def newly_excessive(
     """Return the levels at which these would take the share removed past 2/9, or further past."""
     assert state.dataset is not None
     before = {level: share.statistical for level, share in state.shares().items()}
-    after = targets.shares(state.dataset.table, *excluded_after(state, new_decisions))
+    after = decision_targets.shares(state.dataset.table, *excluded_after(state, new_decisions))
     return {
         level: share
         for level, share in after.items()
@@ -189,7 +189,7 @@ def _refuse_contradiction(state: MeasurandState, new_decision: NewDecision) -> N
             continue
         pair = (other.target, new_decision.target)
         if covers(*(pair if other.excludes else reversed(pair))):
-            name = targets.name_of(other.target, state.study.design)
+            name = decision_targets.name_of(other.target, state.study.design)
             done = "excluded" if other.excludes else "retained"
             raise Refused(
                 f"You have {done} {name} for {state.measurand.name}. Withdraw that decision first."

@@ -6,7 +6,7 @@ from django import template
 from django.utils.html import escape
 from django.utils.safestring import mark_safe
 
-from analysis import targets
+from analysis import decision_targets
 from analysis.models import Decision
 from ringtrial.documents.content import Text
 from ringtrial.documents.formats.html import inline
@@ -26,4 +26,4 @@ def typeset(text: Text | str) -> str:
 
 @register.filter
 def named(decision: Decision, design: str) -> str:
-    return targets.name_of(decision.target, design)
+    return decision_targets.name_of(decision.target, design)

@@ -9,7 +9,7 @@ from django.utils.functional import cached_property
 
 from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import refusals_on
-from analysis import laboratory_record, targets
+from analysis import decision_targets, laboratory_record
 from analysis.actions import decisions
 from analysis.actions.decisions import NewDecision
 from analysis.comparisons import side_by_side
@@ -80,7 +80,7 @@ class Subject:
         return next((d for d in (*state.reopened, *own) if key_of(d.target) in offered), None)
 
     def name(self, target: Exclusion) -> str:
-        return targets.name_of(target, self.workbench.state.study.design)
+        return decision_targets.name_of(target, self.workbench.state.study.design)
 
     def place(self, sample: str, replicate: str) -> str:
         return capital(self.name(Exclusion("", None, sample, replicate)))
@@ -168,7 +168,7 @@ def _effect(workbench: Workbench, new_decision: NewDecision) -> dict[str, Any]:
     """Estimate the levels that a decision would touch, without making it."""
     state, view = workbench.state, workbench.view
     table = workbench.run.table
-    touched = {row.level for row in targets.rows_of(table, new_decision.target)}
+    touched = {row.level for row in decision_targets.rows_of(table, new_decision.target)}
     if not touched:
         return {}
     technical, statistical = decisions.excluded_after(state, [new_decision])

@@ -20,7 +20,7 @@ from ringtrial.documents.facts import SMOOTHED
 from ringtrial.documents.inline_text import capital
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report.reservations import surprises
-from ringtrial.documents.tables.functions import formula
+from ringtrial.documents.tables.relationships import formula
 from ringtrial.documents.workings import FITTING
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.estimators import ESTIMATORS

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest
-from analysis import targets
+from analysis import decision_targets
 from analysis.comparisons import side_by_side
 from analysis.models import Picture, Run
 from analysis.views.workbench import Workbench, finished, numbered_run, workbench_page
@@ -55,7 +55,7 @@ def _differences(first: Run, second: Run, design: str) -> Iterator[str]:
         shared = set(other.engine_options.exclusions)
         own = [each for each in one.engine_options.exclusions if each not in shared]
         if own:
-            names = "; ".join(targets.name_of(each, design) for each in own[:_MOST_NAMED])
+            names = "; ".join(decision_targets.name_of(each, design) for each in own[:_MOST_NAMED])
             if len(own) > _MOST_NAMED:
                 names += f"; and {len(own) - _MOST_NAMED} more"
             yield f"Only run {one.number} excludes {names}."

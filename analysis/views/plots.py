@@ -1,4 +1,4 @@
-"""A plot in a page, with the choice of its fellows, and as a file."""
+"""A plot in a page, with a menu of the others of its kind, and as a file."""
 
 import csv
 import io
@@ -46,7 +46,7 @@ def figure(workbench: Workbench, slot: str, *, patient: bool = True) -> dict[str
     plot = _asked(workbench, slot) or listed[0]
     picture = picture_of(workbench.state.study, workbench.run, plot.key)
     firsts = {each.kind: each for each in reversed(listed)}
-    fellows = [each for each in listed if each.kind == plot.kind]
+    alternatives = [each for each in listed if each.kind == plot.kind]
     found: dict[str, Any] = {
         "slot": slot,
         "plot": plot,
@@ -63,9 +63,9 @@ def figure(workbench: Workbench, slot: str, *, patient: bool = True) -> dict[str
     }
     if len(plot.levels) == 2:
         found["levels"] = [level.level for level in result.levels]
-    elif len(fellows) > 1:
-        shown = dict.fromkeys([*fellows, plot])
-        found["fellows"] = [(each.key, plots.title(result, each)) for each in shown]
+    elif len(alternatives) > 1:
+        shown = dict.fromkeys([*alternatives, plot])
+        found["alternatives"] = [(each.key, plots.title(result, each)) for each in shown]
     if len(picture.svg) > _MOST_MARKUP:
         found["image"] = workbench.path("plot", key=plot.key, format="svg") + workbench.query(
             shown="1"

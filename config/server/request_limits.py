@@ -14,7 +14,7 @@ from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.utilities import RequestHeaderFieldsTooLarge
 
-from accounts.request_limits import LARGEST_REQUEST
+from accounts.refused_requests import LARGEST_REQUEST
 
 
 class _NotKept(Exception):

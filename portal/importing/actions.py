@@ -1,3 +1,5 @@
+"""Importing a file of results: holding it, reading it in a job, and making or filling a study."""
+
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from datetime import timedelta

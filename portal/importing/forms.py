@@ -1,9 +1,11 @@
+"""The forms of an import: the file, its design, and what the file does not say."""
+
 from typing import Any
 
 from django import forms
 
 from portal.importing.preview import FileOverview
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import CONTROLS, ROLE_TITLES

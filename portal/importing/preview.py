@@ -7,7 +7,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.models import Job, Queue
 from jobs.registry import job
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import (
     ColumnRole,

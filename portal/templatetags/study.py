@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from portal import progress
-from ringtrial.descriptions import DesignDescription
+from ringtrial.design_descriptions import DesignDescription
 from studies.models import State
 from studies.planning.diagram import Diagram, diagram
 

@@ -112,6 +112,8 @@ def _findings(view: MeasurandView) -> Iterator[Block]:
         if note := series_note(view):
             yield say("{note}", note=note)
     elif any(level.tests for level in view.levels):
-        yield say("Cochran’s and Grubbs’ tests find no straggler and no outlier.")
+        yield say(
+            "{} and {} tests find no straggler and no outlier.".format(*view.procedure.test_names)
+        )
     else:
         yield say("There are too few results to test for outliers.")

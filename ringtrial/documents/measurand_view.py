@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ringtrial.descriptions import DESCRIPTIONS, DesignDescription
+from ringtrial.design_descriptions import DESCRIPTIONS, DesignDescription
 from ringtrial.documents.content import Cell, CellMark, Row, Table, TableColumn, Text
 from ringtrial.documents.inline_text import joined, literal, precision_symbol
 from ringtrial.documents.numbers import NumberFormatter, places_for

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from ringtrial.engine.data.table import ResultRow
 from ringtrial.engine.designs import DESIGNS
@@ -11,6 +12,9 @@ from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.horwitz import is_mass_fraction
 from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.serialisation import Serialisable
+
+if TYPE_CHECKING:
+    from ringtrial.engine.procedures.base import Procedure
 
 INCOMPLETE_CELLS = ("keep", "drop")
 NEGATIVE_VARIANCE = ("carry", "zero")
@@ -60,10 +64,17 @@ class Options(Serialisable):
     mass_fraction: Decimal | None = None
     # The trueness, CV verdicts, smoothing and scope of ISO/TR 21074, without its discarding.
     tr21074: bool = False
+    # The procedure's tests without its discarding, as in a study, where the statistician decides.
+    advisory: bool = False
+
+    @property
+    def procedure(self) -> "Procedure":
+        procedure = PROCEDURES[self.outliers]
+        return procedure.as_advice() if self.advisory else procedure
 
     @property
     def evaluated_by_tr21074(self) -> bool:
-        return self.tr21074 or PROCEDURES[self.outliers].evaluates_by_tr21074
+        return self.tr21074 or self.procedure.evaluates_by_tr21074
 
     def __post_init__(self) -> None:
         choices = {
@@ -99,7 +110,7 @@ class Options(Serialisable):
 
 def _conflicts(options: Options) -> Iterator[str]:
     """Say why the design, the estimator and the outlier procedure do not go together."""
-    estimator, procedure = ESTIMATORS[options.estimator], PROCEDURES[options.outliers]
+    estimator, procedure = ESTIMATORS[options.estimator], options.procedure
     if procedure.discards and not estimator.honours_statistical_exclusions:
         yield (
             f"The {estimator.label} estimator discards no outliers"

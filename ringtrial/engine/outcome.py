@@ -17,7 +17,6 @@ from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Options
-from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.serialisation import Serialisable
 from ringtrial.engine.warnings import coarse_rounding
 from ringtrial.engine.wording import levels_named
@@ -348,7 +347,7 @@ class MeasurandAnalysis(_WithWarnings):
 
     @property
     def procedure(self) -> "Procedure":
-        return PROCEDURES[self.options.outliers]
+        return self.options.procedure
 
     def level(self, label: str) -> LevelAnalysis:
         return {level.level: level for level in self.levels}[label]

@@ -13,6 +13,10 @@ class Kind:
     name: str  # as it is given to the command and stored
     position = 100  # in lists of choices
 
+    def faults(self) -> Iterator[str]:
+        """Say what its file lacks, or sets in a way that would give untrue output."""
+        yield from ()
+
 
 K = TypeVar("K", bound=Kind)
 
@@ -34,8 +38,13 @@ class Registry(Mapping[str, K]):
             if isinstance(found, type) and issubclass(found, Kind)
             if found.__module__ == module.__name__ and "name" in vars(found)
         ]
-        kinds = sorted((each() for each in classes), key=lambda kind: kind.position)
-        return {kind.name: kind for kind in kinds}
+        kinds: dict[str, K] = {}
+        for kind in sorted((each() for each in classes), key=lambda kind: kind.position):
+            faults = ["Its name is taken."] if kind.name in kinds else list(kind.faults())
+            if faults:
+                raise TypeError(f"{kind.__module__} cannot be used. {' '.join(faults)}")
+            kinds[kind.name] = kind
+        return kinds
 
     def __getitem__(self, name: str) -> K:
         return self._kinds[name]

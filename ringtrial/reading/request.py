@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.engine.errors import InputError
 from ringtrial.reading.choices import ReadOptions
 from ringtrial.reading.headings.designs import Shape, shape_of

@@ -16,7 +16,6 @@ from accounts.models import User
 from ringtrial.audit_chain import digest
 from studies import audit
 from studies.actions.code_withdrawal import in_chunks
-from studies.coding_basis import CodingBasis
 from studies.models import (
     CHANGEABLE,
     Laboratory,
@@ -26,6 +25,7 @@ from studies.models import (
     WithdrawnLaboratoryCode,
 )
 from studies.permissions import lock_as_coordinator
+from studies.plan_snapshot import PlanSnapshot
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def confirming(
 
     `old` is the study as it was, if its own fields have changed already.
     """
-    basis = CodingBasis.of(old or study)
+    basis = PlanSnapshot.of(old or study)
     start, before, listed = timezone.now(), _labels(study), _laboratories(study)
     old_samples = set(study.withdrawn_samples.values_list("code", flat=True))
     old_codes = set(study.withdrawn_codes.values_list("code", flat=True))
@@ -83,7 +83,7 @@ def confirming(
     if (outdated or gone) and confirmed != seal:
         sent = study.laboratories.exclude(dispatched_on=None, received_on=None)
         affected = {before[code][0] for code in outdated} & set(sent.values_list("pk", flat=True))
-        what = basis.changes_to(CodingBasis.of(study))
+        what = basis.changes_to(PlanSnapshot.of(study))
         raise CodesChange(what, samples, laboratories, len(relabelled), len(affected), seal)
 
     study.withdrawn_samples.filter(withdrawn_at__gte=start).update(withdrawn_at=start)

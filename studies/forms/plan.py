@@ -8,8 +8,8 @@ from django import forms
 
 from accounts.conflicts import SharedForm, Values
 from accounts.exceptions import Refused
-from ringtrial.descriptions import DESCRIPTIONS
-from ringtrial.descriptions.base import Count
+from ringtrial.design_descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions.base import Count
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.procedures import PROCEDURES

@@ -6,7 +6,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from ringtrial.descriptions import DESCRIPTIONS, DesignDescription
+from ringtrial.design_descriptions import DESCRIPTIONS, DesignDescription
 from studies.models.fields import ExactDecimalField
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ringtrial.descriptions import DesignDescription
+from ringtrial.design_descriptions import DesignDescription
 
 
 @dataclass(frozen=True)

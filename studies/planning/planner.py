@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import ngettext
 
-from ringtrial.descriptions.base import Count
+from ringtrial.design_descriptions.base import Count
 from ringtrial.engine import planning
 from ringtrial.engine.designs import DESIGNS
 from studies.actions.samples import containers

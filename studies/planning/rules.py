@@ -8,8 +8,8 @@ from zoneinfo import available_timezones
 from django.db.models import Model
 
 from accounts.exceptions import Refused
-from ringtrial.descriptions import DESCRIPTIONS
-from ringtrial.descriptions.base import Count
+from ringtrial.design_descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions.base import Count
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.reading.limits import LABELS

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import Refused, refusals_on
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from studies.actions.copying import copy_study
 from studies.actions.plan import create_study, require_creator
 from studies.forms.plan import NewStudyForm

@@ -49,7 +49,7 @@ def planner(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 
 
 def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, Any]:
-    tried, varied = copy(study), varied_count(study)
+    tried, varied, description = copy(study), varied_count(study), study.design_description
     if varied:
         setattr(tried, varied[0], n)
     counts = sorted({2, 3, 4, n}) if varied else [n]
@@ -64,7 +64,9 @@ def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, An
             for row in sorted({*_SHOWN, p})
         ],
         "chart": _chart(study, assumed, p, n),
-        "simplification": study.design_description.simplification,
+        "simplification": ""
+        if description.design.has_planning_formulae
+        else description.simplification,
         "stock": stock(tried, assumed, p),
         "results": tried.samples * tried.replicates * study.levels.count(),
         "advice": advice(study, assumed, p),

@@ -11,7 +11,7 @@ from accounts.exceptions import Refused
 from analysis.actions.choices import choose_estimator
 from reports.inputs.report_inputs import ReportInputs
 from ringtrial.commands import main
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.documents.formats.html import HtmlRenderer
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.estimators import ESTIMATORS
@@ -22,6 +22,7 @@ from tests.web.factories import make_study, run_jobs, signed_in
 from tests.web.studies.forms import words
 
 TOYS = Path(__file__).with_name("toys")
+LIBRARY = Path(__file__).parents[2] / "ringtrial"
 CELL_MEANS = {"1": 10.0, "2": 10.2, "3": 10.4, "4": 10.6, "5": 14.0}  # gap / range = 3.4 / 4
 ROWS = [
     {"lab": lab, "level": "1", "sample": lot, "replicate": n, "value": f"{mean + by_lot + e:.2f}"}
@@ -42,7 +43,7 @@ def toys(monkeypatch):
         monkeypatch.delitem(vars(registry), "_kinds")
     yield
     for name, module in list(sys.modules.items()):
-        if name.startswith("ringtrial.") and TOYS in Path(module.__file__).parents:
+        if name.startswith("ringtrial.") and LIBRARY not in Path(module.__file__).parents:
             del sys.modules[name]
 
 
@@ -98,6 +99,10 @@ def test_a_study_takes_all_three_from_its_plan_to_its_report():
         cast.report(lab, [row for row in ROWS if row["lab"] == lab])
 
     workbench = WorkbenchClient.closing(cast)
+    assert workbench.run.result.levels[0].p == 5
+    tests = words(workbench.page("tests/"))
+    assert "The tests of TOY 2" in tests and "significant at 2.5\u00a0%" in tests
+    assert "an outlier by the gap test (0.850 against 0.700 at 2.5 %)" in words(workbench.page())
     proposals = words(workbench.page("decisions/"))
     assert "The procedure of TOY 2" in proposals
     assert "Gap, highest: 0.850 against 0.700 at 2.5 %." in proposals
@@ -124,10 +129,14 @@ def test_a_study_takes_all_three_from_its_plan_to_its_report():
     for expected in (
         "The design was that of TOY 1: at each level, a laboratory obtained 2 results on each of 2 lots.",
         "Outlier by TOY 2.",
+        "The tests were those of TOY 2, clause 3.",
+        "Cochran’s or Toy’s test finds significant at 10 %",
+        "Two results from one laboratory, obtained under changed conditions",
         "The estimates were made by the median of TOY 3.",
         "The median of 5 cells is only a toy.",
     ):
         assert expected in report
+    assert "Grubbs" not in report
 
 
 def test_a_study_of_another_design_is_offered_neither():
@@ -144,3 +153,23 @@ def test_a_study_of_another_design_is_offered_neither():
         choose_estimator(
             actor=cast.statistician, measurand=workbench.measurand, estimator="median", reason="No."
         )
+
+
+@pytest.mark.parametrize(
+    ("settings", "fault"),
+    [
+        ("name = 'iso5725'", "name is taken"),
+        ("significance = (0.02, 0.001)", "pair test has limits at 5 % and 1 % alone"),
+        ("flag_significance = 0.1", "at less than 5 %"),
+        ("flag_significance = 0.005; discards = True", "cannot also discard"),
+        ("discards = True; standard = ''", "needs a `standard`"),
+    ],
+)
+def test_a_procedure_that_would_mislead_is_refused_when_it_is_loaded(tmp_path, settings, fault):
+    (tmp_path / "faulty.py").write_text(
+        "from ringtrial.engine.procedures.base import Procedure\n"
+        f"class Faulty(Procedure): name = 'faulty'; standard = 'TOY 4'; {settings}"
+    )
+    import_module(PROCEDURES.package).__path__.append(str(tmp_path))
+    with pytest.raises(TypeError, match=f"faulty cannot be used.*{fault}"):
+        list(PROCEDURES)

@@ -30,7 +30,7 @@ from ringtrial.engine.outcome import LIMIT_FACTOR
 
 _TERMS = (
     "A **level** is one of the materials tested, and a **cell** is one laboratory’s results at one level.",
-    "A **straggler** is a value that Cochran’s or Grubbs’ test finds significant at {lower}, and an "
+    "A **straggler** is a value that {tests} test finds significant at {lower}, and an "
     "**outlier** one that it finds significant at {upper}.",
     "The **repeatability standard deviation** $s_r$ is the spread of results within a laboratory when "
     "nothing is changed between them.",
@@ -129,17 +129,19 @@ def _methods(histories: Sequence[ResultHistory]) -> Iterator[Block]:
     view = histories[0].view
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
-        "statistics and with {tests} (ISO 5725-2, 8.3). Every result is in {forms}. "
+        "statistics and with {tests} ({clause}). Every result is in {forms}. "
         "Figures were computed with Ringtrial and rounded only for printing, half to even.",
         standard=view.design.standard,
         design=view.design.title.lower(),
         tests=tests_named(view),
+        clause=view.procedure.tests_clause,
         forms=reference("forms"),
     )
     if view.procedure.methods_note:
         yield say(view.procedure.methods_note, limit=view.threshold_names[1])
     (lower, upper), factor = view.captions, view.numbers.fixed(LIMIT_FACTOR, 1)
-    terms = [phrase(term, factor=factor, lower=lower, upper=upper) for term in _TERMS]
+    tests = " or ".join(view.procedure.test_names)
+    terms = [phrase(term, tests=tests, factor=factor, lower=lower, upper=upper) for term in _TERMS]
     if len(view.quantities) > 2:
         middle = view.quantities[1:-1]
         terms.append(

@@ -12,7 +12,7 @@ from ringtrial.documents.inline_text import listed, literal, phrase, plain
 from ringtrial.documents.measurand_view import MeasurandView, figures, label, words
 from ringtrial.documents.numbers import bound_places
 from ringtrial.documents.tables.estimates import Reading, by_level, mean_column
-from ringtrial.documents.tables.functions import formula
+from ringtrial.documents.tables.relationships import formula
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.evaluation.relationships import Fit
 from ringtrial.engine.outcome import LevelAnalysis, limit

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ringtrial.descriptions.base import ReportedCells
+from ringtrial.design_descriptions.base import ReportedCells
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import counted, laboratories, levels, listed, plain
 from ringtrial.documents.report.result_history import ResultHistory

@@ -75,11 +75,16 @@ def result_cell(view: MeasurandView, level: LevelAnalysis, result: AnalysedResul
     return Cell(literal(number), float(result.value), _use(result.status), *place)
 
 
+def is_distance(series: str) -> bool:
+    """Say whether a series is one of w1, w2…, the distances within a staggered cell."""
+    return series[:1] == "w" and series[1:].isdigit()
+
+
 def entry_cell(
     view: MeasurandView, level: LevelAnalysis, series: Series, entry: SeriesEntry
 ) -> Cell:
     # A distance, like a mean, has no more digits than the results give it.
-    show = view.mean if series.statistic == "h" or series.name.startswith("w") else view.deviation
+    show = view.mean if series.statistic == "h" or is_distance(series.name) else view.deviation
     return _marked(show(level, entry.value, entry.lab), _use(entry.status))
 
 

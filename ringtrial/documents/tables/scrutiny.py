@@ -14,7 +14,7 @@ from ringtrial.documents.measurand_view import (
     verdict_marks,
     words,
 )
-from ringtrial.documents.tables.cells import legend, mandel_cell, series_name
+from ringtrial.documents.tables.cells import is_distance, legend, mandel_cell, series_name
 from ringtrial.engine.outcome import LevelAnalysis, OutlierTest, ResultStatus, Series, SeriesEntry
 
 
@@ -47,7 +47,7 @@ def name_of_test(view: MeasurandView, test: OutlierTest) -> str:
 
 def series_note(view: MeasurandView) -> str:
     """Explain the short names that `name_of_test` gives to a staggered design's series."""
-    names = [name for name in view.series if name.startswith("w")]
+    names = [name for name in view.series if is_distance(name)]
     return " ".join(f"{name}: {series_name(view, name)}." for name in names)
 
 
@@ -125,7 +125,8 @@ def _outcome(view: MeasurandView, test: OutlierTest) -> str:
 def tests_named(view: MeasurandView) -> str:
     """A design without spreads, such as the split-level one, has no use for Cochran's test."""
     spreads = any(statistic == "k" for _, statistic in view.series.values())
-    return "Cochran’s and Grubbs’ tests" if spreads else "Grubbs’ tests"
+    of_spreads, of_locations = view.procedure.test_names
+    return f"{of_spreads} and {of_locations} tests" if spreads else f"{of_locations} tests"
 
 
 def outlier_tests(view: MeasurandView) -> Table | None:

@@ -68,8 +68,8 @@ class Estimation(Working):
             result = self.number(component.variance).strip("()")
             if component.variance >= 0:
                 result += f", whose root is {self.number(component.s)}"
-            if estimator.variance_formula:
-                rule = phrase(estimator.variance_formula, s=s)
+            if not (self.level.anova or estimator.scales):
+                rule = phrase(estimator.variance_formula, s=s, method=estimator.method)
                 note = estimator.variance_note.format(results=self.level.n_results)
                 yield CalculationStep(key, title, self.clause, rule, literal(result), note)
                 continue

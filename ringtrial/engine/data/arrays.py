@@ -1,4 +1,4 @@
-"""Arithmetic on runs: stretches of an array that belong to one cell, sample or level."""
+"""Arithmetic on segments: stretches of an array that belong to one cell, sample or level."""
 
 from functools import cached_property
 from typing import Any
@@ -14,8 +14,8 @@ Mask = NDArray[np.bool_]
 class Segments:
     """The stretches over which none of the keys changes.
 
-    >>> runs = Segments(np.array([4, 4, 7]))
-    >>> runs.size.tolist(), runs.mean(np.array([1.0, 2.0, 5.0])).tolist()
+    >>> segments = Segments(np.array([4, 4, 7]))
+    >>> segments.size.tolist(), segments.mean(np.array([1.0, 2.0, 5.0])).tolist()
     ([2, 1], [1.5, 5.0])
     """
 
@@ -24,12 +24,12 @@ class Segments:
         begins[:1] = True
         for key in keys:
             begins[1:] |= key[1:] != key[:-1]
-        self.first: Integers = np.flatnonzero(begins)  # where each run starts
+        self.first: Integers = np.flatnonzero(begins)  # where each segment starts
         self.size: Integers = np.diff(self.first, append=len(begins))
 
     @cached_property
     def index(self) -> Integers:
-        """The run of each element."""
+        """The segment of each element."""
         return np.repeat(np.arange(len(self)), self.size)
 
     def __len__(self) -> int:
@@ -42,7 +42,7 @@ class Segments:
         return self.sum(x) / self.size
 
     def deviations(self, x: Floats, weights: Floats | None = None) -> Floats:
-        """Return each element less its run's mean: exactly zero throughout a constant run."""
+        """Return each element less its segment's mean: exactly zero throughout a constant segment."""
         x = x - x[self.first][self.index]
         means = self.mean(x) if weights is None else self.sum(weights * x) / self.sum(weights)
         return x - means[self.index]

@@ -14,7 +14,6 @@ from ringtrial.engine.estimators import ESTIMATORS
 from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Options
 from ringtrial.engine.outcome import ResultStatus
-from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.wording import listing
 
 STATUSES = objects(list(ResultStatus))
@@ -26,7 +25,7 @@ class Selection:
 
     def __init__(self, results: Arrangement, options: Options, places: int) -> None:
         self.results, self.options, self.design = results, options, results.design
-        self.estimator, self.procedure = ESTIMATORS[options.estimator], PROCEDURES[options.outliers]
+        self.estimator, self.procedure = ESTIMATORS[options.estimator], options.procedure
         self.places = places
         self.sources = self.design.sources(places)
         self.warnings: list[list[Message]] = [[] for _ in results.levels.first]

@@ -54,10 +54,10 @@ def leading_results(data: Observations, count: int) -> tuple[Integers, Floats]:
     return first, data.y[first[:, None] + np.arange(count)]
 
 
-def _standard_deviations(runs: Segments, x: Floats) -> Values:
-    squares, several = runs.sum(runs.deviations(x) ** 2), runs.size > 1
-    n = runs.size[several]
-    return Values(runs.first[several], n, np.sqrt(squares[several] / (n - 1)))
+def _standard_deviations(segments: Segments, x: Floats) -> Values:
+    squares, several = segments.sum(segments.deviations(x) ** 2), segments.size > 1
+    n = segments.size[several]
+    return Values(segments.first[several], n, np.sqrt(squares[several] / (n - 1)))
 
 
 MEANS = SeriesRule("means", "Cell means", "h", cell_means)

@@ -7,10 +7,10 @@ from ringtrial.engine.wording import listing
 DESIGNS: Registry[Design] = Registry(__name__)
 
 
-class ForDesigns(Kind):
+class DesignSpecificKind(Kind):
     """A procedure or an estimator, which may be meant for some designs only."""
 
-    designs: tuple[str, ...] = ()  # their names; none stands for all
+    designs: tuple[str, ...] = ()  # their names; if empty, all
 
     def suits(self, design: str) -> bool:
         return not self.designs or design in self.designs

@@ -66,7 +66,7 @@ class Design(Kind, ABC):
 
     def groupings(self, data: Observations, sources: int) -> list[Integers]:
         """Return, for each source between result and laboratory, what a cell's results share."""
-        return []
+        return [data.sample] if self.sampled else []
 
     def material_differences(self, data: Observations) -> Floats:
         """Return each level's mean difference between its materials, if it has two."""

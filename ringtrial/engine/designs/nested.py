@@ -1,7 +1,5 @@
 """Each laboratory repeats the measurement on each of several days."""
 
-from ringtrial.engine.data.arrays import Integers
-from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.series import SeriesRule, spreads_between_samples, spreads_within_samples
 from ringtrial.engine.designs.base import LABORATORY, Design, VarianceSource
 
@@ -31,9 +29,6 @@ class Nested(Design):
 
     def expectations(self, samples: int, replicates: int) -> list[list[float]]:
         return [[1, 0, 0], [1 / replicates, 1, 0], [1 / (samples * replicates), 1 / samples, 1]]
-
-    def groupings(self, data: Observations, sources: int) -> list[Integers]:
-        return [data.sample]
 
     def repeatability_df(self, p: int, samples: int, replicates: int) -> int:
         """Every day or sample adds to them (ISO 5725-5, formula 16)."""

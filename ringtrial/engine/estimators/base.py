@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from ringtrial.engine.data.arrays import Floats, Integers, Mask
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.selection import Selection
-from ringtrial.engine.designs import ForDesigns
+from ringtrial.engine.designs import DesignSpecificKind
 from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.variance.anova import Anova
 
@@ -30,22 +30,22 @@ class Counts(NamedTuple):
 class Estimates:
     """A row for each level, on the scale of its observations; sources from the innermost out."""
 
-    components: Floats
-    seen: Mask  # see Variances
+    components: Floats  # the variance of each source
+    seen: Mask  # whether there were results enough to show each source
     mean: Floats
-    difference: Floats
-    mean_variance: Floats
-    anova: Anova | None = None
+    difference: Floats  # a − b, in a design with two materials
+    mean_variance: Floats  # the square of the mean's standard error
+    anova: Anova | None = None  # to print, and to explain the components by
     for_intervals: Anova | None = None
 
 
-class Estimator(ForDesigns, ABC):
+class Estimator(DesignSpecificKind, ABC):
     """How a level's mean and variance components are estimated, and how that is explained."""
 
     title: str  # in a list of choices
     label: str  # as in "the robust estimator"
     method: str  # ends "The estimates were made…"
-    clause = ""  # of its formulae; none: the design's own
+    clause = ""  # of its formulae; if empty, the design's own
 
     honours_statistical_exclusions = True  # if not, it follows no procedure that discards
     outlier_clause = ""  # which says that it does not
@@ -54,16 +54,21 @@ class Estimator(ForDesigns, ABC):
     zero_variance: MessageTemplate | None = None  # the warning, if it cannot go below zero
 
     # The workings. `$m$` is set as a symbol.
-    mean_formula = ""  # of the cell means; none: the plain mean of the results
+    mean_formula = ""  # of the cell means; if empty, the plain mean of the results
     difference_formula = "$D$ = the mean of the cells’ differences, a − b"
-    # None: each observed variance is equated to its expectation. It is a mean square or else, by
-    # Mandel's statistic, the square of the scale that `summarise` gives, with a symbol and a note.
-    variance_formula = ""
-    variance_note = ""  # may name the number of `{results}`
+    # A variance is explained by its row of the `anova`, if there is one. Otherwise `scales` may
+    # give, for h and for k, the symbol of the scale that `summarise` finds, and a note on it.
+    # Failing both, the formula and its note stand beside the result.
     scales: Mapping[str, tuple[str, str]] = {}
+    variance_formula = "{s}² is estimated {method}"
+    variance_note = ""  # may name the number of `{results}`
     mandel_clause = "ISO 5725-2, 8.3.2"
     mandel_note = ""
     indicator_note = ""
+
+    def faults(self) -> Iterator[str]:
+        if self.scales and type(self).summarise is Estimator.summarise:
+            yield "Workings by `scales` show what `summarise` gives, so override that too."
 
     @abstractmethod
     def estimate(self, selection: Selection, data: Observations, counts: Counts) -> Estimates:

@@ -93,7 +93,7 @@ def _with_verdicts(result: MeasurandAnalysis, blunder: Finding, beyond: Sequence
     found = [(level, test) for level, test, lab in verdicts(result) if (lab, level.level) in cells]
     sentences = [verdict_sentence(result, level, test) for level, test in found]
     if not sentences:
-        sentences = ["Neither Cochran’s test nor Grubbs’ picks this out."]
+        sentences = ["Neither {} test nor {} picks this out.".format(*result.procedure.test_names)]
         sentences += [bar.sentence for bar in beyond if bar.place[:2] in cells]
     else:
         sentences += [bar.sentence for bar in beyond if bar.flagged and bar.place[:2] in cells]

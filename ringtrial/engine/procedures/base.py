@@ -1,14 +1,15 @@
 """The base class of the outlier procedures, with the tests of ISO 5725-2:2019, 8.3, as its steps."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from fractions import Fraction
+from typing import Self
 
 import numpy as np
 
 from ringtrial.engine.data.observations import Observations
 from ringtrial.engine.data.selection import CODE, Selection
-from ringtrial.engine.designs import ForDesigns
-from ringtrial.engine.options import Options
+from ringtrial.engine.designs import DesignSpecificKind
 from ringtrial.engine.outcome import OutlierTest, ResultStatus
 from ringtrial.engine.scrutiny.critical_values import OUTLIER, STRAGGLER
 from ringtrial.engine.scrutiny.outlier_test_wording import TESTS, OutlierTestWording
@@ -17,17 +18,20 @@ from ringtrial.engine.scrutiny.tester import LevelScrutiny, SeriesTester, series
 from ringtrial.engine.wording import percent
 
 
-class Procedure(ForDesigns):
+class Procedure(DesignSpecificKind):
     """Which tests are run and in what order, what they discard, and what is said of that."""
 
     title: str  # in the command's output
     plan_title: str  # in a study's plan, where a procedure only proposes
     standard = ""
-    clause = ""
+    clause = ""  # within that standard
 
     significance = (STRAGGLER, OUTLIER)  # of a straggler and of an outlier
     flag_significance: float | None = None  # beyond which it flags an h or a k
     tests: Mapping[str, OutlierTestWording] = TESTS  # those that its steps may record
+    test_names = ("Cochran’s", "Grubbs’")  # of spreads and of locations, before the word "test"
+    tests_clause = "ISO 5725-2, 8.3"
+    same_tests_as = ""  # a procedure that only tests, whose runs then serve a study of this one
 
     discards = False
     discard_limit: Fraction | None = None  # it stops before more of a level's results would go
@@ -47,16 +51,29 @@ class Procedure(ForDesigns):
     statement_note = ""  # may take the sentence that counts the `{flags}`
     states_bias = False
 
-    @property
-    def report_note(self) -> str:
-        if not self.discards:
-            return ""
-        return f"The procedure was that of {self.standard}, {self.clause}, which discards outliers."
+    def faults(self) -> Iterator[str]:
+        if (self.discards or self.flag_significance) and not self.standard:
+            yield "A procedure that discards or flags needs a `standard`."
+        if self.flag_significance and (self.discards or self.flag_significance >= STRAGGLER):
+            yield "A procedure that flags must do so at less than 5 %, and cannot also discard."
+        steps = (type(self).run, type(self).test_locations)
+        if self.significance != Procedure.significance and steps == (
+            Procedure.run,
+            Procedure.test_locations,
+        ):
+            yield "Grubbs' pair test has limits at 5 % and 1 % alone, so override `test_locations`."
+
+    def as_advice(self) -> Self:
+        """Return the same tests, discarding nothing."""
+        advisory = copy(self)
+        advisory.discards = False
+        return advisory
 
     @property
-    def without_discarding(self) -> str:
-        """The procedure of a study's own runs, in which only the statistician excludes results."""
-        return Options.outliers if self.discards else self.name
+    def report_note(self) -> str:
+        if self.discards:
+            return f"The procedure was that of {self.standard}, {self.clause}, which discards outliers."
+        return f"The tests were those of {self.standard}, {self.clause}." if self.clause else ""
 
     def captions(self, write: Callable[[float], str] = percent) -> tuple[str, str]:
         """Name the significance levels of a straggler and of an outlier."""

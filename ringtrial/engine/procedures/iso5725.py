@@ -12,6 +12,7 @@ class Iso5725(Procedure):
     clause = "8.6"
     position = 2
 
+    same_tests_as = "keep"
     discards = True
     discard_limit = USUAL_SHARE
     discards_samples = True

@@ -11,6 +11,7 @@ class Tr21074(Procedure):
     clause = "clause 6"
     position = 3
 
+    same_tests_as = "keep"
     discards = True
     evaluates_by_tr21074 = True
 

@@ -12,7 +12,7 @@ class OutlierTestWording:
     name: str
     variant: str
     sentence_name: str
-    suspects: str  # as in "laboratory 3 has the largest of the cell means"; none: it is only advice
+    suspects: str  # as in "laboratory 3 has the largest of the cell means"; empty if it is advice
     clause: str
     formula: str
     numbers: Callable[[Sequence[float], Write], str]  # the formula, for values in ascending order

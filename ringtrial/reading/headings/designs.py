@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 
-from ringtrial.descriptions import DESCRIPTIONS
+from ringtrial.design_descriptions import DESCRIPTIONS
 from ringtrial.reading.headings.vocabulary import Word
 from ringtrial.reading.outcome import ColumnRole
 
@@ -27,6 +27,9 @@ class Shape:
 @cache
 def shape_of(design: str) -> Shape:
     description = DESCRIPTIONS[design]
+    headings = {*description.sample_headings, *description.replicate_headings}
+    if unknown := headings - {word.name.lower() for word in Word}:
+        raise TypeError(f"The {design} design's headings {unknown} must first be added to `Word`.")
     return Shape(
         sample=tuple(Word[name.upper()] for name in description.sample_headings),
         replicate=tuple(Word[name.upper()] for name in description.replicate_headings),

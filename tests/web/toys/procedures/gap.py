@@ -14,6 +14,8 @@ class Gap(Procedure):
     designs = ("batches",)
 
     significance = (0.1, 0.025)
+    test_names = ("Cochran’s", "Toy’s")
+    tests_clause = "TOY 2, 3.1"
     discards = True
     discard_limit = Fraction(1, 3)
     tests = TESTS | {

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass
 
-from ringtrial.descriptions.base import Count
+from ringtrial.design_descriptions.base import Count
 from studies.models import Study
 
 
 @dataclass(frozen=True)
-class CodingBasis:
+class PlanSnapshot:
     design: dict[str, str]  # by the label of its field
     levels: dict[int, str]
     laboratories: dict[int, tuple[str, str]]  # name and code
 
     @classmethod
-    def of(cls, study: Study) -> "CodingBasis":
+    def of(cls, study: Study) -> "PlanSnapshot":
         description = study.design_description
         design = {"Design": description.title}
         for count, value in (
@@ -30,7 +30,7 @@ class CodingBasis:
             {pk: (name, code) for pk, name, code in listed},
         )
 
-    def changes_to(self, new: "CodingBasis") -> list[str]:
+    def changes_to(self, new: "PlanSnapshot") -> list[str]:
         sentences = [
             f"“{label}” changes from {old} to {new.design[label]}."
             for label, old in self.design.items()

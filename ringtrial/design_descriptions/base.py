@@ -1,7 +1,7 @@
 """The base class of the designs' descriptions."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ringtrial.engine.designs import DESIGNS, Design
@@ -47,8 +47,8 @@ class DesignDescription(Kind, ABC):
     coded_samples = False  # each sample of a cell is a container with a blind code
     may_code_replicates = False  # the same of each replicate, if the coordinator wishes
     level_hint = "One for each material."
-    varied_count: str | None = "replicates"  # the one that the planner lets people try
-    simplification = ""  # what the planner assumes, if no standard gives a formula
+    # What the planner assumes, unless the design has formulae for planning.
+    simplification = "No standard gives formulae for this design, so this is only a rough guide."
 
     # For reading a file. Headings are names in `reading.headings.vocabulary.Word`, best first.
     sample_headings: tuple[str, ...] = ()
@@ -74,6 +74,16 @@ class DesignDescription(Kind, ABC):
     @property
     def standard(self) -> str:
         return self.design.standard
+
+    @property
+    def varied_count(self) -> str | None:
+        """The count that the planner lets people try: that of the repeats, if it is open."""
+        name = "samples" if self.design.averages_replicates else "replicates"
+        return name if isinstance(getattr(self, name), Count) and not self.design.places else None
+
+    def faults(self) -> Iterator[str]:
+        if (self.design.sample_title or self.design.places) and not self.needs:
+            yield "Say in `needs` how a file gives the places in a cell."
 
     def usual(self) -> dict[str, int]:
         counts = {"samples": self.samples, "replicates": self.replicates}
@@ -107,7 +117,7 @@ class DesignDescription(Kind, ABC):
 
     def changed_conditions(self, intermediate: int) -> str:
         """End "Two results from one laboratory, obtained…", where the factors are not known."""
-        return "on different days"
+        return "under changed conditions"
 
 
 def some(numbers: set[int], noun: str) -> str:

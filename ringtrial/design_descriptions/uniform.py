@@ -1,6 +1,6 @@
 """The uniform-level design in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
     PlannedCell,

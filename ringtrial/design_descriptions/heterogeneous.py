@@ -1,6 +1,6 @@
 """The design for a heterogeneous material in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
     PlannedCell,

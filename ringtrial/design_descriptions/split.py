@@ -1,6 +1,6 @@
 """The split-level design in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     DesignDescription,
     PlannedCell,
     ReportedCells,
@@ -15,7 +15,6 @@ class SplitDescription(DesignDescription):
     replicates = 1
     coded_samples = True
     level_hint = "One for each pair of similar materials, a and b."
-    varied_count = None
 
     sample_headings = ("sample", "replicate")
     replicate_headings = ()

@@ -1,6 +1,6 @@
 """The fully nested design in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
     PlannedCell,
@@ -36,3 +36,6 @@ class NestedDescription(DesignDescription):
 
     def factors(self, cell: PlannedCell, *, as_drafted: bool) -> list[str]:
         return ["day"]
+
+    def changed_conditions(self, intermediate: int) -> str:
+        return "on different days"

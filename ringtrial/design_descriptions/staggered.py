@@ -1,6 +1,6 @@
 """The staggered-nested design in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
     PlannedCell,
@@ -29,7 +29,6 @@ class StaggeredDescription(DesignDescription):
         most=3 + len(_FACTORS),
         hint="Three are usual. Each further one changes one more factor.",
     )
-    varied_count = None
     simplification = "Only results A and B are counted, so reproducibility should come out better."
 
     needs = (

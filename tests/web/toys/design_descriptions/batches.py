@@ -1,4 +1,4 @@
-from ringtrial.descriptions.base import Count, DesignDescription, results_on_each
+from ringtrial.design_descriptions.base import Count, DesignDescription, results_on_each
 
 
 class BatchesDescription(DesignDescription):
@@ -8,6 +8,7 @@ class BatchesDescription(DesignDescription):
     samples = Count("Lots")
     replicates = Count("Replicates with each lot")
     sample_headings = ("sample",)
+    needs = "a column “sample” that names the lot"
 
     def summary(self, cell):
         return f"{cell.replicates} replicates with each of {cell.samples} lots"

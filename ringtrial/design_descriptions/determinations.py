@@ -1,6 +1,6 @@
 """The design with tests of several determinations in words."""
 
-from ringtrial.descriptions.base import (
+from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
     PlannedCell,
@@ -15,7 +15,6 @@ class DeterminationsDescription(DesignDescription):
     when = "When the method defines a result as the mean of several determinations or specimens."
     samples = Count("Tests at each level")
     replicates = Count("Determinations in each test", 3)
-    varied_count = "samples"
     simplification = "Each test counts as one result, as it does in the analysis."
 
     sample_headings = ("test", "sample")
