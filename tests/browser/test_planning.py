@@ -118,7 +118,7 @@ def test_a_staggered_study_from_an_empty_form_to_closed_collection(page):
     page.wait_for_load_state()
     page.get_by_label("Laboratories", exact=True).fill("10")
     # ISO 5725-2 table A.1, with n = 2 and γ = 2
-    expect(page.locator(".forecast")).to_contain_text(re.compile("±44 %.*±41 %"))
+    expect(page.locator(".forecast")).to_contain_text(re.compile("±44 %.*±41 %", re.DOTALL))
     assert_accessible(page)
 
     planning.add_laboratories(page, study, LABORATORIES[:2])
