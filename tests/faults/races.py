@@ -119,7 +119,7 @@ def submit_pressed_twice(slug):
 
 def decision_as_the_report_is_sent(slug):
     cast = stages.analysed(slug=slug)
-    measurand, previewed = cast.study.measurands.get(), stages.material(cast).fingerprint
+    measurand, previewed = cast.study.measurands.get(), stages.report_inputs(cast).fingerprint
     judgement = NewDecision(Exclusion("4", "2"), "Its balance was out of calibration.", "technical")
 
     def judge(decision, sending):

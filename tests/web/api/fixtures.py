@@ -84,7 +84,7 @@ def in_analysis(cast, rounds=1):
             judgements=[judgement],
             excess_reason="Few took part.",
         )
-    stages.material(cast).unfinished  # noqa: B018  Asking queues the runs.
+    stages.report_inputs(cast).unfinished  # noqa: B018  Asking queues the runs.
     run_jobs()
     return cast
 

@@ -195,7 +195,7 @@ def test_a_report_from_review_to_publication():
     cast = stages.collected(details={"2": {"comments": "Slow."}})
     lab, panel = Caller(cast.supervisor("1"), cast), Caller(cast.panel[0], cast)
     stages.clear(stages.analysed(cast))
-    previewed = stages.material(cast).fingerprint
+    previewed = stages.report_inputs(cast).fingerprint
     version = send_report(actor=cast.coordinator, study=cast.study, previewed=previewed)
     failed(panel.get("reports/1/pdf/"), 409, "conflict")
     run_jobs()

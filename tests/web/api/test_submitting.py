@@ -158,9 +158,12 @@ def test_a_key_is_required_and_belongs_to_one_request_of_one_person(cast, lab):
 
 def test_a_twin_that_arrives_before_the_first_is_stored_shares_its_outcome(lab, monkeypatch):
     body = {"results": lab.results(*VALUES)}
-    first, looks, earlier = lab.submit(body, "key"), iter([False, True]), IdempotentRequest.earlier
+    first, looks = lab.submit(body, "key"), iter([False, True])
+    stored = IdempotentRequest.stored_outcome
     monkeypatch.setattr(
-        IdempotentRequest, "earlier", lambda once: earlier(once) if next(looks) else None
+        IdempotentRequest,
+        "stored_outcome",
+        lambda request: stored(request) if next(looks) else None,
     )
     assert lab.submit(body, "key").json() == first.json()
     assert Submission.objects.count() == 1
@@ -170,7 +173,7 @@ def test_a_failure_halfway_stores_nothing_and_can_be_retried(lab, monkeypatch):
     body = {"results": lab.results(*VALUES)}
     lab.client.raise_request_exception = False
     with monkeypatch.context() as patch:
-        patch.setattr("submissions.actions.submitting._send_receipt", lambda *_: 1 / 0)
+        patch.setattr("submissions.actions.submitting.send_receipt", lambda *_: 1 / 0)
         answer = lab.submit(body, "key")
     assert failed(answer, 500, "server_error") == [] and "division" not in answer.text
     assert not Submission.objects.exists()

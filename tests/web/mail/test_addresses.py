@@ -8,7 +8,7 @@ from accounts.forms import AdministratorForm, CoordinatorForm
 from jobs.mail import delivery
 from jobs.mail.addresses import InvalidAddress, normalise
 from jobs.models import Mail
-from studies.actions import invitations
+from studies.validators import clean_address
 from tests.web.factories import PASSWORD, run_jobs, signed_in
 
 SHARP = "xn--strae-oqa.example"  # straße.example
@@ -65,7 +65,7 @@ def test_an_address_that_cannot_be_carried_is_refused_and_never_altered(
     for form in (AdministratorForm, CoordinatorForm):
         assert said in form({"email": address}).errors["email"][0]
     with pytest.raises(Refused, match=said):
-        invitations.address(address, field="email")
+        clean_address(address, field="email")
     delivery.send(to=address, subject="To one that was stored earlier", body="")
     delivery.send(to="a@example.org", reply_to=address, subject="From one", body="")
     workers.run(minutes=1)
@@ -101,7 +101,7 @@ def test_either_spelling_reaches_one_account_and_not_its_neighbour(client, relay
     assert client.session["_auth_user_id"] == str(anna.pk)
     form = CoordinatorForm({"name": "Anna", "email": f"anna@{typed}"})
     assert form.is_valid() and form.cleaned_data["email"] == anna.email
-    assert invitations.address(f"anna@{typed}", field="email") == anna.email
+    assert clean_address(f"anna@{typed}", field="email") == anna.email
     assert find_account(f"anna@{typed}") == anna
 
 

@@ -11,7 +11,7 @@ from reports.models import Version
 from ringtrial import documents
 from studies.models import Role
 from tests.web.factories import run_jobs, signed_in
-from tests.web.reports.stages import exclude
+from tests.web.reports.stages import exclude, report_inputs
 
 
 @pytest.fixture(autouse=True)
