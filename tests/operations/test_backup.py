@@ -24,7 +24,7 @@ start_existing(Path(sys.argv[1]))
 from allauth.mfa.models import Authenticator
 from accounts.actions.users import create_user
 from jobs.encryption import decrypt
-from reports.bundle import bundle
+from reports.files.evidence_bundle import bundle
 from reports.models import Version
 app = Authenticator.objects.get()
 assert decrypt(app.data["secret"]) == "{APP_KEY}" and app.user.check_password("{PASSWORD}")

@@ -26,7 +26,8 @@ _ESCAPED_TWICE = re.compile(r"&amp;(?:lt;(?:zx|LOQ)|(?:quot|apos|#\w+);zx=)|zx=&
 # Every other text or JSON field without choices must come to hold the markup in `World`.
 NOT_ENTERED = {
     "a hash, a key or a secret": """
-        accounts.User.password accounts.Token.digest accounts.Performed.digest jobs.Mail.secret
+        accounts.User.password accounts.Token.digest accounts.IdempotencyRecord.digest
+        jobs.Mail.secret
         studies.Invitation.token_hash studies.File.sha256 studies.Letter.once studies.Sample.code
         studies.AuditEvent.previous studies.AuditEvent.hash analysis.Dataset.digest
         analysis.Dataset.sources analysis.Run.digest reports.Printout.edition reports.Publication.key
