@@ -21,7 +21,7 @@ from reports.votes import poll
 from studies.api.views import EVERYONE, StudyAPIView
 from studies.downloads import download
 
-TAGS = ["ReportListView"]
+TAGS = ["Reports"]
 
 
 def _summary(version: models.Version) -> dict[str, Any]:

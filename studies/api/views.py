@@ -17,7 +17,7 @@ from studies.models import Role, Study
 from studies.permissions import PLANNERS, Access, access_to, studies_of
 
 EVERYONE = frozenset(Role)
-TAGS = ["StudyListView"]
+TAGS = ["Studies"]
 
 
 def reachable_studies(view: BaseAPIView) -> QuerySet[Study]:

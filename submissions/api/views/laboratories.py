@@ -27,7 +27,7 @@ from submissions.permissions import (
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
 
-TAGS = ["LaboratoryListView"]
+TAGS = ["Laboratories"]
 
 
 class LevelListView(StudyAPIView):
