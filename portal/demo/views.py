@@ -19,7 +19,7 @@ ROLE_DESCRIPTIONS = {
 
 @public_page
 def welcome(request: HttpRequest) -> HttpResponse:
-    return render(request, "portal/demo.html", {"errands": ROLE_DESCRIPTIONS.items()})
+    return render(request, "portal/demo.html", {"role_descriptions": ROLE_DESCRIPTIONS.items()})
 
 
 @public_page

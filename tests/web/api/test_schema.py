@@ -41,6 +41,12 @@ def test_the_schema_is_valid_and_is_made_without_warnings():
     assert Client().get(f"{ROOT}schema/").json() == json.loads(json.dumps(schema))
 
 
+def test_the_tags_by_which_generated_clients_name_their_classes_stay():
+    paths = SchemaGenerator().get_schema(public=True)["paths"]
+    tags = {tag for path in paths.values() for each in path.values() for tag in each["tags"]}
+    assert tags >= {"Analysis", "Importing", "Laboratories", "Reports", "Results", "Studies"}
+
+
 def test_no_route_or_key_of_the_first_release_is_lost():
     """`promised.txt` may gain lines, and must lose none."""
     promised = Path(__file__).with_name("promised.txt").read_text().splitlines()
