@@ -25,10 +25,10 @@ def when(facts: Facts) -> str:
     if not facts.period:
         return ""
     start, end = facts.period
-    first, last = (f"{_MONTHS.split()[day.month - 1]} {day.year}" for day in facts.period)
-    if first == last:
-        return f" in {last}"
-    return f" from {first.split()[0] if start.year == end.year else first} to {last}"
+    first, last = (_MONTHS.split()[day.month - 1] for day in facts.period)
+    if start.year != end.year:
+        return f" from {first} {start.year} to {last} {end.year}"
+    return f" in {last} {end.year}" if first == last else f" from {first} to {last} {end.year}"
 
 
 def extent(histories: Sequence[ResultHistory]) -> tuple[str, str]:

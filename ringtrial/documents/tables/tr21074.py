@@ -41,10 +41,10 @@ def tr21074_summary(view: MeasurandView) -> Table | None:
 
     spreads = [name for name, (_, statistic) in view.series.items() if statistic == "k"]
     locations = [name for name in view.series if name not in spreads]
-    tested = {f"Cochran, C{i + 1}": name for i, name in enumerate(spreads)}
-    tested |= {f"Grubbs, G{i + 1 if i else ''}": name for i, name in enumerate(locations)}
+    tested = {("Cochran", f"C{i + 1}"): name for i, name in enumerate(spreads)}
+    tested |= {("Grubbs", f"G{i + 1}" if i else "G"): name for i, name in enumerate(locations)}
     lines: list[tuple[str | Text, Callable[[LevelAnalysis], Cell]]] = [
-        *((title, _outliers(view, name)) for title, name in tested.items()),
+        *((", ".join(title), _outliers(view, name)) for title, name in tested.items()),
         ("Cells discarded", discarded),
         (mean_column(view)[0].head, mean_column(view)[1]),
     ]
@@ -58,7 +58,7 @@ def tr21074_summary(view: MeasurandView) -> Table | None:
         lines.append(("Significant bias", lambda level: label(verdicts[level.biased])))
     columns = [words("Quantity"), *(figures(level.level, "Level") for level in view.levels)]
     rows = ([label(head), *map(read, view.levels)] for head, read in lines)
-    key = " ".join(f"{t.split()[-1]}: {series_name(view, name)}." for t, name in tested.items())
+    key = " ".join(f"{s}: {series_name(view, name)}." for (_, s), name in tested.items())
     note = f"** The laboratory that the test finds to be an outlier. {key}"
     return view.table("tr21074", "Statistical results by ISO/TR 21074", columns, rows, note)
 

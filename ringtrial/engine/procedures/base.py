@@ -80,15 +80,21 @@ class Procedure(DesignSpecificKind):
         straggler, outlier = map(write, self.significance)
         return straggler, outlier
 
+    @property
+    def threshold_significance(self) -> tuple[float, float]:
+        """That of the `thresholds` of a series: what earns an h or a k one star, and two."""
+        return STRAGGLER, self.flag_significance or OUTLIER
+
     def threshold_names(
         self, write: Callable[[float], str] = percent, *, cited: bool = True
     ) -> tuple[str, str]:
-        """Name the `thresholds` of a series: what earns an h or a k one star, and two."""
-        lower = f"{write(STRAGGLER)} indicator"
+        lower, upper = map(write, self.threshold_significance)
         if self.flag_significance is None:
-            return lower, f"{write(OUTLIER)} indicator"
-        limit = f"{write(self.flag_significance)} limit"
-        return lower, f"{limit} of {self.standard}" if cited else limit
+            return f"{lower} indicator", f"{upper} indicator"
+        return (
+            f"{lower} indicator",
+            f"{upper} limit of {self.standard}" if cited else f"{upper} limit",
+        )
 
     def run(self, selection: Selection, data: Observations) -> list[list[OutlierTest]]:
         """Test every series, mark what is discarded in the selection, and return each level's steps."""

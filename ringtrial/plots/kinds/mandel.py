@@ -1,7 +1,7 @@
 """Mandel's h and k: ISO 5725-2:2019, 8.3.2."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import groupby
 
@@ -32,7 +32,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     if result.procedure.flag_significance:
         renamed["indicator_1"] = f"{plot.kind}_critical"
     columns = tuple(renamed.get(name, name) for name in _COLUMNS)
-    names = result.procedure.threshold_names(partial(percent, decimal_comma=view.numerals.comma))
+    write = partial(percent, decimal_comma=view.numerals.comma)
+    names = result.procedure.threshold_names(write)
     beyond = ("", *(f", beyond the {name}" for name in names))
     cells: dict[tuple[str, str], list[SeriesEntry]] = defaultdict(list)
     for level, series in by_level.items():
@@ -77,7 +78,8 @@ def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
     signs = (1, -1) if plot.kind == "h" else (1,)
     lines = [line for sign in signs for line in _indicators(slots, len(outer), sign)]
     reach = max([abs(mark.y) for mark in marks] + [abs(y) for line in lines for y in line.y])
-    legend = _legend(marks, view, names, has_indicators=bool(lines))
+    captions = map(write, result.procedure.threshold_significance)
+    legend = _legend(marks, view, names if lines else (), captions)
     if len(inner) > 1:
         order = listing(inner) if len(inner) == 2 else f"{inner[0]} to {inner[-1]}"
         legend.append(
@@ -137,13 +139,11 @@ def _indicators(slots: Sequence[tuple[float, Series]], end: float, sign: int) ->
 
 
 def _legend(
-    marks: Sequence[Mark], view: Appearance, names: Sequence[str], *, has_indicators: bool
+    marks: Sequence[Mark], view: Appearance, lines: Sequence[str], captions: Iterable[str]
 ) -> list[LegendEntry]:
-    keys = [
-        LegendEntry(text(n), pen=pen) for n, pen in zip(names, _PENS, strict=True) if has_indicators
-    ]
-    for stars, name in enumerate(names, start=1):
-        words = f"{'*' * stars} beyond {name.split()[0]} %"
+    keys = [LegendEntry(text(name), pen=pen) for name, pen in zip(lines, _PENS, strict=False)]
+    for stars, caption in enumerate(captions, start=1):
+        words = f"{'*' * stars} beyond {caption}"
         if any(mark.stars == stars for mark in marks):
             keys.append(
                 LegendEntry(
