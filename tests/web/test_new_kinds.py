@@ -101,7 +101,7 @@ def test_a_study_takes_all_three_from_its_plan_to_its_report():
     workbench = WorkbenchClient.closing(cast)
     assert workbench.run.result.levels[0].p == 5
     tests = words(workbench.page("tests/"))
-    assert "The tests of TOY 2" in tests and "significant at 2.5\u00a0%" in tests
+    assert "The tests of TOY 2" in tests and "significant at 2.5 %" in tests
     assert "an outlier by the gap test (0.850 against 0.700 at 2.5 %)" in words(workbench.page())
     proposals = words(workbench.page("decisions/"))
     assert "The procedure of TOY 2" in proposals
