@@ -44,6 +44,9 @@ class Submission(ImmutableModel):
     equipment = models.TextField(blank=True)
     # Never analysed: [{"measurand", "code", "replicate", "text"}].
     practice = models.JSONField(default=list)
+    # The warnings that stood when it was submitted, for the laboratory and the coordinator alone:
+    # [{"kind", "where", "text"}].
+    overridden_warnings = models.JSONField(default=list)
 
     class Meta:
         ordering = ["number"]

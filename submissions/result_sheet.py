@@ -16,6 +16,7 @@ from studies.methods import METHODS
 from studies.models import Laboratory, Measurand
 from studies.models.people import code_order
 from studies.places import Place, planned_places
+from studies.scope import Scope
 from submissions.formatting import as_typed, practice_result
 from submissions.models import DETAILS, Result, Submission
 from submissions.samples import WHOLE, LaboratorySample, containers_of, hides_levels
@@ -98,6 +99,7 @@ class ResultSheet:
         self.occasions: dict[str, str] = {}  # field → what was measured then
         then = version.submitted_at if version and as_submitted else None
         self.containers = containers_of(laboratory, then)
+        self.scope = Scope(self.study, only=laboratory)
         self._planned = planned_places(self.study)
         self._stored: dict[tuple[int, LaboratorySample, str, str], Result] = {}
         self._place_stored()
@@ -210,6 +212,10 @@ class ResultSheet:
                     self._slot(measurand, container, part, label, (caption, name), label in extra)
                     for label, name in names.items()
                 ]
+                if not self.scope.asks(self.laboratory, measurand, container.level) and all(
+                    not slot.stored or slot.stored.qualifier == Qualifier.MISSING for slot in slots
+                ):
+                    continue
                 if self.method:
                     table.rows += [
                         SheetRow(container, part, _phrase(caption, names[slot.label]), [slot])

@@ -5,6 +5,7 @@ from studies.models.homogeneity import HomogeneityCheck
 from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
 from studies.models.samples import Sample, WithdrawnLaboratoryCode, WithdrawnSample
+from studies.models.scope import Exemption
 from studies.models.study import CHANGEABLE, REPORTING, Level, Measurand, State, Study, Target
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "REPORTING",
     "AuditEvent",
     "Concentration",
+    "Exemption",
     "File",
     "HomogeneityCheck",
     "Invitation",

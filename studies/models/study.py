@@ -42,6 +42,7 @@ class Study(models.Model):
     instructions = models.TextField(blank=True)  # if empty, they are drafted from the plan
     method_file = models.ForeignKey("File", models.SET_NULL, null=True, related_name="+")
     enlistment_questions = models.JSONField(default=usual_enlistment_questions)
+    laboratories_choose_measurands = models.BooleanField(default=False)  # when they accept
 
     design = models.CharField(max_length=20, default="uniform")  # a name in the engine's registry
     # A cell is `samples` (a and b, samples, tests or days) times `replicates`; an unused one is 1.
@@ -122,8 +123,14 @@ class Level(models.Model):
 class Target(models.Model):
     """A measurand's reference value, range and decimals at a level. Laboratories see no reference."""
 
+    class Use(models.TextChoices):
+        PRECISION = "precision", "Measured"
+        BLANK = "blank"  # It holds none, and shows false positives.
+        NOT_SOUGHT = "not_sought"
+
     measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="targets")
     level = models.ForeignKey(Level, models.CASCADE, related_name="targets")
+    use = models.CharField(max_length=12, choices=Use, default=Use.PRECISION)
     decimals = models.PositiveSmallIntegerField(null=True)  # overrides the measurand's
     reference = ExactDecimalField(null=True)
     reference_uncertainty = ExactDecimalField(null=True)  # expanded, at about 95 %
