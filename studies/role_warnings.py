@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from accounts.models import User
+from ringtrial.audit_chain import digest
 from ringtrial.engine.messages import Message, MessageTemplate
 from studies.actions.invitations import Invitee, is_confined
 from studies.models import Role, Study
@@ -23,6 +24,11 @@ CONFINED = MessageTemplate(
     "{email} has an account that is confined to another study, because it was made from a copied "
     "link. It cannot join by a copied link until the administrator confirms the address.",
 )
+
+
+def by_key(warnings: Sequence[Message]) -> dict[str, Message]:
+    """Key warnings by what they are about, so that a form can post back which ones it showed."""
+    return {digest([warning.kind, warning.values]): warning for warning in warnings}
 
 
 def dual_role_warnings(study: Study) -> list[Message]:

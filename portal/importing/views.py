@@ -145,7 +145,8 @@ def _options_form(
     request: AuthenticatedRequest, stored: Import, overview: FileOverview
 ) -> ImportLaboratoriesForm:
     if stored.study is None:
-        stem = "" if stored.name.endswith(" files.zip") else PurePath(stored.name).stem
+        name = PurePath(stored.name)
+        stem = "" if name.suffix == ".zip" else name.stem  # Several files have no one name.
         initial = {"title": stem.replace("_", " ")[:200]} | _saved_answers(stored)
         return ImportStudyForm(posted(request), imported=overview, initial=initial)
     known = set(stored.study.laboratories.values_list("code", flat=True))

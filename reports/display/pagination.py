@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from ringtrial.documents.content import Block, Document, Figure, Items, Section, SectionPart, Table
 from ringtrial.documents.formats.html import HtmlRenderer
 from ringtrial.documents.inline_text import literal, plain
-from ringtrial.documents.numbering import numbered
+from ringtrial.documents.numbering import annex_letters, numbered
 
 MOST_CELLS = 4000  # in a table, and roughly on a page
 MOST_ITEMS = 300  # in a list
@@ -57,7 +57,7 @@ class PaginatedDocument:
     """The clauses share a page while they fit, and each annex begins a new one."""
 
     def __init__(self, document: Document, address: str) -> None:
-        self.address = address
+        self.address, self.letters = address, annex_letters(document)
         self.bodies = list(_section_bodies(document))
         self.pages = self.bodies[-1].page
         self.page_of = {
@@ -79,7 +79,7 @@ class PaginatedDocument:
         """Return the clauses and annexes, with the subsections of those on this page."""
         return [
             {
-                "label": body.section.label.removeprefix("Annex "),
+                "label": self.letters.get(body.section.key, body.section.label),
                 "title": plain(body.section.title),
                 "depth": body.depth,
                 "address": f"#{body.section.key}"

@@ -24,7 +24,6 @@ from ringtrial.documents.formats.html import inline
 from ringtrial.documents.inline_text import joined, plain
 
 MOST_ROWS = 30
-_EVERY_VERSION = ("Version", "Date")
 
 
 class _Word(NamedTuple):
@@ -65,7 +64,8 @@ def differences(old: Document, new: Document, redrawn: Sequence[str] = ()) -> li
 
 
 def _cover(document: Document) -> list[list[_Word]]:
-    details = [f"{n}: {value}" for n, value in document.details if n not in _EVERY_VERSION]
+    always_new = (document.version, document.date and document.date.isoformat())
+    details = [f"{name}: {value}" for name, value in document.details if value not in always_new]
     return [_tokens(joined([line])) for line in (document.title, document.organisation, *details)]
 
 
@@ -108,7 +108,7 @@ def _tokens(text: Text) -> list[_Word]:
         first, *rest = alike
         run = replace(first, text=first.text + "".join(each.text for each in rest))
         if run.style == TextStyle.REFERENCE:
-            tokens.append(_Word(run.text.split(" ")[0], escape(run.text)))
+            tokens.append(_Word(run.target, escape(run.text)))
             continue
         for word in re.findall(r"\S+\s*|\s+", run.text):
             markup = inline((replace(run, text=word),))

@@ -17,9 +17,16 @@ from ringtrial.documents.content import (
 )
 
 
+def annex_letters(document: Document) -> dict[str, str]:
+    """Return each annex's letter, by its key."""
+    annexes = (section for section in document.sections if section.part == SectionPart.ANNEX)
+    return {annex.key: ascii_uppercase[i] for i, annex in enumerate(annexes)}
+
+
 def numbered(document: Document) -> Document:
     """Label everything, and write the labels into the references. Keys must be unique."""
     labels: dict[str, str] = {}
+    letters = annex_letters(document)
     counts: Counter[tuple[str, str]] = Counter()
 
     def remember(key: str, label: str) -> str:
@@ -46,12 +53,10 @@ def numbered(document: Document) -> Document:
         return replace(item, label=label, blocks=blocks, sections=tuple(children))
 
     def top(item: Section) -> Section:
-        counts[item.part, ""] += 1
-        position = counts[item.part, ""]
-        if item.part == SectionPart.ANNEX:
-            letter = ascii_uppercase[position - 1]
+        if letter := letters.get(item.key):
             return section(item, letter, f"Annex {letter}", f"{letter}.")
-        number = str(position) if item.part == SectionPart.CLAUSE else ""
+        counts[item.part, ""] += 1
+        number = str(counts[item.part, ""]) if item.part == SectionPart.CLAUSE else ""
         return section(item, number, number, "")
 
     sections = tuple(map(top, document.sections))

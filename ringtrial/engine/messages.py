@@ -24,6 +24,10 @@ class Message(str):
         message.kind, message.values = kind, values or {}
         return message
 
+    @property
+    def template(self) -> "MessageTemplate":
+        return _TEMPLATES[self.kind]
+
     def worded(self, number: Callable[[Any], str]) -> str:
         """Return the sentence again, with its decimal numbers as `number` writes them."""
         template = _TEMPLATES.get(self.kind)

@@ -47,8 +47,9 @@ class PlotData(NamedTuple):
 
 
 def title(result: MeasurandAnalysis, plot: Plot) -> str:
-    """Return the caption. It is not part of the picture."""
-    return str(_KINDS[plot.kind].title(result, resolve(result, plot.key)))
+    """Return the caption, which is not part of the picture. One with a `symbol` is a `Message`."""
+    caption: str = _KINDS[plot.kind].title(result, resolve(result, plot.key))
+    return caption
 
 
 def description(result: MeasurandAnalysis, plot: Plot, *, decimal_comma: bool = False) -> str:

@@ -26,7 +26,7 @@ from studies.forms.participants import MOST_PEOPLE, DeliveryForm, InvitationsFor
 from studies.models import Invitation, Laboratory, Role
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
-from studies.role_warnings import confinement_warnings, invitation_warnings
+from studies.role_warnings import by_key, confinement_warnings, invitation_warnings
 
 TITLES = {
     Role.SUPERVISOR: "Invite the supervisors",
@@ -58,10 +58,10 @@ def invite(
     if request.htmx:
         return render(request, "studies/email_preview.html", {"letter": letter})
     form = InvitationsForm(posted(request), study, offered, laboratories)
-    warnings, seen = [], request.POST.getlist("seen")
+    warnings, seen = {}, request.POST.getlist("seen")
     if form.is_valid():
         invitees, delivery = form.cleaned_data["people"], form.delivery()
-        warnings = invitation_warnings(study, invitees, copied=not delivery["by_mail"])
+        warnings = by_key(invitation_warnings(study, invitees, copied=not delivery["by_mail"]))
         if set(warnings) <= set(seen):
             with refusals_on(form):
                 issued = invite_all(
@@ -152,9 +152,8 @@ def take(
     request: AuthenticatedRequest, access: Access, role: str, pk: int | None = None
 ) -> HttpResponse:
     study, wanted, laboratory = access.study, _role(role), _laboratory(access, pk)
-    warnings = invitation_warnings(
-        study, [Invitee(request.user.email, wanted, laboratory)], copied=False
-    )
+    myself = Invitee(request.user.email, wanted, laboratory)
+    warnings = by_key(invitation_warnings(study, [myself], copied=False))
     if request.method == "POST" and set(warnings) <= set(request.POST.getlist("seen")):
         taken = take_role(actor=request.user, study=study, role=wanted, laboratory=laboratory)
         messages.success(request, f"You are now also {taken}.")

@@ -3,12 +3,13 @@
 from typing import Literal
 
 from ringtrial import plots
-from ringtrial.documents.content import Block, Figure
+from ringtrial.documents.content import Block, Figure, Text
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.formats.pictures import Draw
-from ringtrial.documents.inline_text import listed, phrase, reference, say
+from ringtrial.documents.inline_text import listed, literal, phrase, reference, say, symbol
 from ringtrial.documents.report.homogeneity import plotted
 from ringtrial.documents.report.result_history import ResultHistory, histories_of
+from ringtrial.engine.messages import Message
 from ringtrial.engine.outcome import MeasurandAnalysis
 from ringtrial.plots import Plot
 from ringtrial.plots.style import PRINT_WIDTH
@@ -22,14 +23,19 @@ def _source(history: ResultHistory, all_data: bool) -> MeasurandAnalysis:
     return (history.view.all_data if all_data else None) or history.view.result
 
 
+def _typeset(title: str) -> Text:
+    if not isinstance(title, Message):
+        return literal(title)
+    return phrase(title.template.text, **{**title.values, "symbol": symbol(title.values["symbol"])})
+
+
 def figure(
     history: ResultHistory, plot: Plot, *, all_data: bool = False, lab: str | None = None
 ) -> Figure:
     view, source = history.view, _source(history, all_data)
     before = source is not view.result
-    title = f"{plots.title(source, plot)} (all data)" if before else plots.title(source, plot)
-    opening, statistic, rest = title.partition(f"’s {plot.kind} ")
-    caption = phrase(f"{{a}}’s ${plot.kind}$ {{b}}", a=opening, b=rest) if statistic else title
+    title = _typeset(plots.title(source, plot))
+    caption = phrase("{title} (all data)", title=title) if before else title
     return Figure(
         view.key(f"plot-{plot.key}"),
         view.caption(caption),

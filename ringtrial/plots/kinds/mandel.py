@@ -6,6 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from ringtrial.engine.findings.wording import place_named, uncapitalised
+from ringtrial.engine.messages import MessageTemplate
 from ringtrial.engine.outcome import MeasurandAnalysis, Series, SeriesEntry
 from ringtrial.engine.wording import listing, percent
 from ringtrial.plots import style
@@ -17,13 +18,16 @@ from ringtrial.plots.text import symbol, text
 _COLUMNS = ("lab", "level", "sample", "value", "indicator_5", "indicator_1", "status")
 _PENS = (Pen(style.GREY, style.DASHED, 0.6), Pen(style.INK, width=0.6))  # for the two thresholds
 _ROOM_FOR_A_BAR = 1.9
+_BY_LABORATORY = MessageTemplate(
+    "plot.by_laboratory", "Mandel’s {symbol} for {what}, by laboratory"
+)
+_BY_LEVEL = MessageTemplate("plot.by_level", "Mandel’s {symbol} for {what}, by level")
 
 
 def title(result: MeasurandAnalysis, plot: Plot) -> str:
     what = uncapitalised(next(iter(_by_level(result, plot).values())).title)
-    return (
-        f"Mandel’s {plot.kind} for {what}, by {'laboratory' if plot.grouping == 'lab' else 'level'}"
-    )
+    template = _BY_LABORATORY if plot.grouping == "lab" else _BY_LEVEL
+    return template(symbol=plot.kind, what=what)
 
 
 def chart(result: MeasurandAnalysis, plot: Plot, view: Appearance) -> Chart:
