@@ -11,9 +11,11 @@ from accounts.actions.users import verify_address
 from accounts.models import User
 from accounts.security_events import log_refusal
 from accounts.sessions import just_signed_in
+from accounts.sign_in_codes import send_code
 from jobs.mail import delivery
 
-OBVIOUS = ("logged_in.txt", "logged_out.txt", "recovery_codes_generated.txt")  # allauth's messages
+# Allauth's messages that say no more than the page does.
+OBVIOUS = ("logged_in.txt", "logged_out.txt", "recovery_codes_generated.txt", "login_code_sent.txt")
 
 
 class AccountAdapter(DefaultAccountAdapter):
@@ -45,6 +47,10 @@ class AccountAdapter(DefaultAccountAdapter):
     def is_reauthentication_required(self, **_: Any) -> bool:
         return not just_signed_in(self.request)
 
+    def get_reauthentication_methods(self, user: User) -> list[dict[str, str]]:
+        # For an account without a password, that page offers to sign in afresh with a code.
+        return [{"id": "reauthenticate", "url": reverse("account_reauthenticate")}]
+
     def get_password_change_redirect_url(self, request: HttpRequest) -> str:
         return reverse("accounts:account")
 
@@ -65,6 +71,9 @@ class AccountAdapter(DefaultAccountAdapter):
         return delivery.site_link(reverse("account_reset_password_from_key", args=[user, token]))
 
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
+        if "code" in context:
+            send_code(email, context["code"])
+            return
         secret = context.get("password_reset_url", "")
         message = self.render_mail(
             template_prefix, email, {**context, "password_reset_url": delivery.SECRET}

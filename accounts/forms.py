@@ -36,10 +36,13 @@ class AddressField(forms.CharField):
             raise forms.ValidationError(fault.about(quote(typed))) from None
 
 
-class NewAccountForm(forms.Form):
+class NewcomerForm(forms.Form):
     name = forms.CharField(
         label="Your name", max_length=200, widget=forms.TextInput({"autocomplete": "name"})
     )
+
+
+class NewAccountForm(NewcomerForm):
     password = forms.CharField(
         label="Choose a password",
         help_text=PASSWORD_ADVICE,

@@ -57,6 +57,11 @@ def _wrong_code(request: HttpRequest, user: User, **_: Any) -> None:
     log_refusal(request, user.email, "wrong code")
 
 
+@receiver(account.login_code_rejected)
+def _wrong_mailed_code(request: HttpRequest, user: User, **_: Any) -> None:
+    log_refusal(request, user.email, "wrong mailed code")
+
+
 @receiver([account.password_changed, account.password_reset])
 def _new_password(request: HttpRequest, user: User, **_: Any) -> None:
     _log(request, user, "got a new password")

@@ -10,6 +10,8 @@ from accounts.views import account, people, tokens
 # Of django-allauth's pages, only these: people are invited, and an address is their identity.
 for_anyone = [
     ("login/", allauth.login, "account_login"),
+    ("login/code/", allauth.request_login_code, "account_request_login_code"),
+    ("login/code/confirm/", allauth.confirm_login_code, "account_confirm_login_code"),
     ("logout/", allauth.logout, "account_logout"),
     ("inactive/", allauth.account_inactive, "account_inactive"),
     ("password/reset/", allauth.password_reset, "account_reset_password"),
@@ -23,6 +25,7 @@ for_anyone = [
 ]
 for_the_owner = [
     ("password/change/", allauth.password_change, "account_change_password"),
+    ("password/set/", account.first_password, "account_set_password"),
     ("reauthenticate/", allauth.reauthenticate, "account_reauthenticate"),
     ("second-factor/", account.after_second_factor, "mfa_index"),
     ("second-factor/add/", totp.activate_totp, "mfa_activate_totp"),

@@ -3,7 +3,7 @@
 from django.urls import reverse
 
 from studies.models import State
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 from submissions import progress as submissions
 
@@ -15,7 +15,7 @@ def _workbench(access: Access) -> str:
 def tabs(access: Access) -> list[Tab]:
     if access.study.state == State.DRAFT or not access.reads_results:
         return []
-    return [Tab("Analysis", _workbench(access))]
+    return [Tab(TabGroup.ANALYSIS, "Analysis", _workbench(access))]
 
 
 def tasks(access: Access) -> list[Task]:

@@ -7,11 +7,11 @@ from portal.collection import progress as collection
 from reports import progress as reports
 from studies import progress as studies
 from studies.models import State
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 from submissions import progress as submissions
 
-APPS = (studies, collection, submissions, analysis, reports)
+APPS = (collection, studies, submissions, analysis, reports)
 
 
 def roles(access: Access) -> str:
@@ -20,19 +20,29 @@ def roles(access: Access) -> str:
     )
 
 
+def only_supervises(access: Access) -> bool:
+    return len(access.memberships) == len(access.supervised)
+
+
 def only_task_list(access: Access) -> bool:
     """Until there is a report, someone who only supervises one laboratory needs no overview."""
     return (
-        len(access.memberships) == len(access.supervised) == 1
+        only_supervises(access)
+        and len(access.supervised) == 1
         and access.study.state != State.APPROVED
     )
 
 
-def tabs(access: Access) -> list[Tab]:
-    overview = [] if only_task_list(access) else [Tab("Overview", access.study.get_absolute_url())]
-    trail = Tab("Audit trail", reverse("trail", args=[access.study.slug]))
-    of_apps = [tab for app in APPS for tab in app.tabs(access)]
-    return overview + of_apps + ([trail] if access.is_coordinator else [])
+def tabs(access: Access) -> dict[TabGroup, list[Tab]]:
+    """Return the pages that this person can use, in groups. A group opens on its first."""
+    study, found = access.study, []
+    if not only_task_list(access):
+        found.append(Tab(TabGroup.OVERVIEW, "Overview", study.get_absolute_url()))
+    if access.is_coordinator:
+        found.append(Tab(TabGroup.OVERVIEW, "Audit trail", reverse("trail", args=[study.slug])))
+    found += [tab for app in APPS for tab in app.tabs(access)]
+    groups = {group: [tab for tab in found if tab.group == group] for group in TabGroup}
+    return {group: members for group, members in groups.items() if members}
 
 
 def tasks(access: Access) -> list[Task]:

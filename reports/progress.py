@@ -8,7 +8,7 @@ from reports.permissions import AUTHORS, REVIEWERS, readable_versions, with_feed
 from reports.votes import poll
 from ringtrial.documents.inline_text import counted, listed, plain
 from studies.models import State
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 
 _MOST_NAMED = 4
@@ -24,13 +24,14 @@ def tabs(access: Access) -> list[Tab]:
     writing = access.study.state == State.ANALYSIS and access.holds(*AUTHORS)
     if not (writing or readable_versions(access).exists()):
         return []
-    found, supervised = [Tab("Report", _url(access, "report"))], with_feedback(access)
+    found = [Tab(TabGroup.REPORT, "Report", _url(access, "report"))]
+    supervised = with_feedback(access)
     if Version.objects.in_force(access.study):
         url = reverse("precision:questions", args=[access.study.slug])
-        found.append(Tab("Using the values", url))
+        found.append(Tab(TabGroup.REPORT, "Using the values", url))
         for laboratory in supervised:
             label = "Your feedback" if len(supervised) == 1 else f"Feedback to {laboratory.code}"
-            found.append(Tab(label, _url(access, "feedback", laboratory.code)))
+            found.append(Tab(TabGroup.REPORT, label, _url(access, "feedback", laboratory.code)))
     return found
 
 

@@ -1,10 +1,22 @@
 """The tabs, tasks and status that each app's `progress` module gives the portal."""
 
 from dataclasses import dataclass
+from enum import Enum
+
+
+class TabGroup(Enum):
+    """The main tabs, in their order. One with several pages shows them in a second row."""
+
+    OVERVIEW = "Overview"
+    PLAN = "Plan"
+    LABORATORIES = "Laboratories"
+    ANALYSIS = "Analysis"
+    REPORT = "Report"
 
 
 @dataclass(frozen=True)
 class Tab:
+    group: TabGroup
     label: str
     url: str  # The tab is current on every page below this address.
     also: str = ""  # And below this one, where no other tab is nearer.

@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 
 from studies import undelivered_mail
 from studies.models import REPORTING, Laboratory, Question, Role, State, Study
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import PLANNERS, Access
 from studies.planning.setup_steps import steps, uninvited
 
@@ -16,9 +16,15 @@ def _url(name: str, study: Study, *arguments: str) -> str:
 
 
 def tabs(access: Access) -> list[Tab]:
-    names = ["plan"] if access.holds(*PLANNERS) else []
-    names += ["participants", "samples", "messages"] if access.is_coordinator else []
-    return [Tab(name.capitalize(), _url(name, access.study)) for name in names]
+    study = access.study
+    found = [Tab(TabGroup.PLAN, "Plan", _url("plan", study))] if access.holds(*PLANNERS) else []
+    if access.is_coordinator:
+        found += [
+            Tab(TabGroup.LABORATORIES, "Participants", _url("participants", study)),
+            Tab(TabGroup.LABORATORIES, "Samples", _url("samples", study)),
+            Tab(TabGroup.LABORATORIES, "Messages", _url("messages", study)),
+        ]
+    return found
 
 
 def tasks(access: Access) -> list[Task]:

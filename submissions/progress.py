@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 
 from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 from submissions.drafts import has_unsubmitted
 from submissions.models import Query
@@ -16,14 +16,15 @@ def tabs(access: Access) -> list[Tab]:
     study, supervised = access.study, _own(access)
     found = [
         Tab(
+            TabGroup.LABORATORIES,
             "Your laboratory" if len(supervised) == 1 else f"Laboratory {each.code}",
             _url(access, each),
         )
         for each in supervised
     ]
-    asks = access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT
-    if asks or (supervised and Query.objects.filter(laboratory__in=supervised).exists()):
-        found.append(Tab("Queries", reverse("submissions:queries", args=[study.slug])))
+    if access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT:
+        url = reverse("submissions:queries", args=[study.slug])
+        found.append(Tab(TabGroup.LABORATORIES, "Queries", url))
     return found
 
 

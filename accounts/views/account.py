@@ -39,6 +39,13 @@ def account(request: AuthenticatedRequest) -> HttpResponse:
     return render(request, "accounts/account.html", context)
 
 
+def first_password(request: AuthenticatedRequest) -> HttpResponse:
+    """Offer a mailed link, so that an unattended browser is not enough to choose a password."""
+    if request.user.has_usable_password():
+        return redirect("account_change_password")
+    return render(request, "accounts/first_password.html")
+
+
 def after_second_factor(request: AuthenticatedRequest) -> HttpResponse:
     """Redirect to the page that required a second factor, if there was one, or to the account."""
     wanted = request.session.pop(WANTED, "")

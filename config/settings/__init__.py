@@ -162,7 +162,12 @@ ACCOUNT_FORMS = {
     "reset_password": "accounts.forms.ForgottenPasswordForm",
     "reset_password_from_key": "accounts.forms.ChoosePasswordForm",
     "reauthenticate": "accounts.forms.PasswordAgainForm",
+    "request_login_code": "accounts.sign_in_codes.RequestCodeForm",
+    "confirm_login_code": "accounts.sign_in_codes.MailedCodeForm",
 }
+ACCOUNT_LOGIN_BY_CODE_ENABLED = True
+ACCOUNT_LOGIN_BY_CODE_FORMAT = {"length": 8, "numeric": True}  # Every keyboard has digits.
+ACCOUNT_LOGIN_BY_CODE_TIMEOUT = 15 * 60
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
@@ -175,6 +180,7 @@ ACCOUNT_RATE_LIMITS = {
     "login": "300/m/ip",
     "login_failed": "30/m/ip,5/5m/key",
     "reset_password": "20/m/ip,5/h/key",
+    "request_login_code": "20/m/ip,3/5m/key,30/d/key",  # Each code bears three guesses.
 }
 REQUIRE_SECOND_FACTOR = boolean("REQUIRE_SECOND_FACTOR")
 MFA_ADAPTER = "accounts.second_factor.SecondFactorAdapter"

@@ -7,7 +7,7 @@ from django.urls import reverse
 from portal.collection.status import TAKING_PART, awaited, outstanding, tally
 from ringtrial.engine.wording import listing
 from studies.models import REPORTING, Laboratory, Role, State, Study
-from studies.navigation import Standing, Tab, Task
+from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 from submissions.models import Query
 
@@ -15,7 +15,8 @@ from submissions.models import Query
 def tabs(access: Access) -> list[Tab]:
     if access.is_coordinator and access.study.state != State.DRAFT:
         laboratories = f"{access.study.get_absolute_url()}results/"
-        return [Tab("Collection", reverse("collection", args=[access.study.slug]), laboratories)]
+        url = reverse("collection", args=[access.study.slug])
+        return [Tab(TabGroup.LABORATORIES, "Collection", url, laboratories)]
     return []
 
 

@@ -41,6 +41,8 @@ def sign(
 
 def _check_password(user: User, password: str) -> None:
     """The attempt is stored before it is judged, so that parallel guesses all count."""
+    if not user.has_usable_password():
+        raise Refused("Choose a password under your account first. Nothing was signed.")
     attempts = Attempt.objects.filter(user=user)
     attempts.filter(at__lt=timezone.now() - timedelta(minutes=PAUSE_MINUTES)).delete()
     attempt = Attempt.objects.create(user=user)

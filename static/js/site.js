@@ -18,6 +18,17 @@ window.addEventListener("pageshow", () => {
   endWait();
 });
 
+// A deadline is repeated in the reader's own time zone, where the clock differs.
+for (const time of document.querySelectorAll("time[data-offset]")) {
+  const when = new Date(time.dateTime);
+  if (-60 * when.getTimezoneOffset() === Number(time.dataset.offset)) continue;
+  const day = when.toLocaleDateString("en-GB", { weekday: "short", day: "numeric", month: "short", year: "numeric" });
+  const clock = when.toLocaleTimeString("en-GB", { timeStyle: "short" });
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone.replaceAll("_", " ");
+  const text = `In your time zone: ${day.replace(",", "")}, ${clock} (${zone})`;
+  time.after(Object.assign(document.createElement("span"), { className: "own-time", textContent: text }));
+}
+
 // A form whose answer can take seconds says in `data-wait` what is being done.
 let waiting;
 function showWait(text) {

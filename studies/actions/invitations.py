@@ -118,7 +118,7 @@ def require_open(invitation: Invitation) -> None:
 
 
 @transaction.atomic
-def accept_as_newcomer(*, invitation: Invitation, name: str, password: str) -> Membership:
+def accept_as_newcomer(*, invitation: Invitation, name: str, password: str | None) -> Membership:
     user = create_user(email=invitation.email, name=name, password=password, verified=False)
     return accept(actor=user, invitation=invitation)
 

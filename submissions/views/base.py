@@ -14,6 +14,7 @@ from accounts.decorators import AuthenticatedRequest, View
 from studies.decorators import study_page
 from studies.models import Laboratory, Role
 from studies.permissions import Access
+from submissions.next_step import next_step
 from submissions.permissions import why_entry_closed
 
 
@@ -32,6 +33,12 @@ class LaboratoryContext:
 
     def redirect(self, name: str, *arguments: object) -> HttpResponse:
         return redirect(self.url(name, *arguments))
+
+    def go_on(self) -> HttpResponse:
+        """Lead to the next step or, if there is none, to the task list."""
+        self.laboratory.refresh_from_db()
+        step = next_step(self.access, self.laboratory)
+        return redirect(step.url) if step else self.redirect("tasks")
 
     def render(self, template: str, /, **context: Any) -> HttpResponse:
         on_behalf = self.laboratory not in self.access.supervised

@@ -14,7 +14,9 @@ from studies.instructions import fixed_settings, in_sections, instructions_for
 from studies.models import Laboratory
 from studies.sample_codes import codes_in
 from studies.states import lock
+from studies.study_outline import StudyOutline
 from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
+from submissions.next_step import next_step
 from submissions.samples import containers_of, withdrawn_codes
 from submissions.views.base import LaboratoryContext, laboratory_page
 
@@ -47,8 +49,11 @@ def taking_part(request: AuthenticatedRequest, context: LaboratoryContext) -> Ht
         ),
         current=lambda: AcceptForm(None, _locked(laboratory)),
     ):
+        if laboratory.status == Laboratory.Status.ACCEPTED:
+            messages.success(request, "Your answers are saved.")
+            return context.redirect("tasks")
         messages.success(request, "Thank you. Your laboratory takes part.")
-        return context.redirect("tasks")
+        return context.redirect("instructions")
     if decline.is_valid():
         with refusals_on(decline):
             reason = decline.cleaned_data["reason"]
@@ -58,7 +63,11 @@ def taking_part(request: AuthenticatedRequest, context: LaboratoryContext) -> Ht
             messages.success(request, "Thank you for answering. Your laboratory has declined.")
             return context.redirect("tasks")
     return context.render(
-        "taking_part", form=form, decline=decline, has_results=laboratory.submissions.exists()
+        "taking_part",
+        form=form,
+        decline=decline,
+        outline=StudyOutline.of(laboratory),
+        has_results=laboratory.submissions.exists(),
     )
 
 
@@ -77,6 +86,9 @@ def instructions(request: AuthenticatedRequest, context: LaboratoryContext) -> H
         sections=in_sections(instructions_for(study)),
         settings=fixed_settings(study),
         exchanges=questions.questions_for(context.laboratory),
+        next_step=next_step(context.access, context.laboratory),
+        arrival=ArrivalForm(None, context.laboratory),
+        containers=containers_of(context.laboratory),
     )
 
 
@@ -92,5 +104,5 @@ def samples(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRe
     ):
         messages.success(request, "The samples' arrival is recorded.")
         _point_out_withdrawn(context, form.cleaned_data["note"])
-        return context.redirect("tasks")
+        return context.go_on()
     return context.render("samples", form=form, containers=containers_of(laboratory))

@@ -10,6 +10,7 @@ from ringtrial.engine.data.table import Qualifier
 from studies.models import CHANGEABLE, Laboratory, State
 from submissions.drafts import ParsedDraft
 from submissions.models import DETAILS, Query
+from submissions.next_step import next_step
 from submissions.permissions import why_entry_closed
 from submissions.views.base import LaboratoryContext, laboratory_page
 
@@ -35,6 +36,8 @@ def tasks(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResp
         version=draft.sheet.version,
         versions=laboratory.submissions.select_related("entered_by__laboratory").reverse(),
         queries=laboratory.queries.filter(outcome=Query.Outcome.OPEN).select_related("measurand"),
+        has_queries=laboratory.queries.exists(),
+        next_step=next_step(context.access, laboratory),
         why_not=why_not,
         late=deadline and deadline < timezone.now() and not (why_not or draft.sheet.version),
         preparing=_preparing(context, draft),
