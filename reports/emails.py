@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.db.models import Q
 from django.template.loader import render_to_string
 from django.urls import reverse
 
@@ -55,8 +56,9 @@ def tell_of_approval(version: Version) -> None:
     study = version.study
     people = _holders(version, Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL)
     _write(version, people, "approved", "The report is approved")
-    supervised = study.laboratories.filter(memberships__ended_at=None, memberships__isnull=False)
-    for laboratory in supervised.exclude(status=Laboratory.Status.DECLINED).distinct():
+    joined = Q(memberships__ended_at=None, memberships__isnull=False)
+    took_part = study.laboratories.filter(joined | Q(submissions__isnull=False))
+    for laboratory in took_part.exclude(status=Laboratory.Status.DECLINED).distinct():
         feedback = site_link(reverse("reports:feedback", args=[study.slug, laboratory.code]))
         emails.write_to_supervisors(
             laboratory,

@@ -3,15 +3,15 @@
 from datetime import timedelta
 
 from django.db.models import Q, QuerySet
-from django.template.loader import render_to_string
 from django.utils import timezone
 
 from jobs.models import Job, Mail
 from ringtrial.evidence.members import SIGNED
 from studies.models import REPORTING, Laboratory, Letter, State, Study
+from studies.notices import DEADLINE
 
 OVERDUE = timedelta(hours=1)  # A shorter delay is no task for the coordinator.
-CALLS_FOR_RESULTS = ("opening", "reminder", "reopening", "query")  # kinds of letter
+CALLS_FOR_RESULTS = ("opening", "reminder", "reopening", "query", DEADLINE)  # kinds of letter
 
 
 def failed(study: Study) -> QuerySet[Letter]:
@@ -70,7 +70,7 @@ def _still_involved(letter: Letter) -> bool:
     return study.memberships.current().filter(
         place, user__email=address, user__is_active=True
     ).exists() or (
-        letter.kind == "reminder"
+        letter.laboratory is not None
         and study.invitations.unanswered().filter(place, email=address).exists()
     )
 
@@ -89,23 +89,20 @@ def _of_call_for_results(letter: Letter, laboratory: Laboratory) -> str:
     if not laboratory.takes_part:
         return "The laboratory no longer takes part."
     if letter.kind == "query":
-        still_open = laboratory.queries.filter(outcome="open", asked_at__lte=written)
-        if study.state in REPORTING and any(query.text in letter.mail.body for query in still_open):
+        still_open = laboratory.queries.filter(pk=letter.reference or 0, outcome="open")
+        if study.state in REPORTING and still_open.exists():
             return ""
         return "The query has been closed."
     if letter.kind == "reopening":
         return "" if laboratory.reopened else "The study is no longer reopened for this laboratory."
-    if laboratory.submissions.exists():
+    if letter.kind != DEADLINE and laboratory.submissions.exists():
         return "The laboratory has submitted its results."
-    if study.state != State.COLLECTING:
+    if study.state not in (State.DRAFT, State.COLLECTING) and not laboratory.reopened:
         return "Collection has closed."
-    if deadline := laboratory.deadline:
-        with timezone.override(study.zone):
-            stated = render_to_string("studies/emails/deadline.txt", {"when": deadline}).strip()
-        if stated not in letter.mail.body:
-            return "The deadline has changed."
-        if letter.kind == "reminder" and written < deadline <= timezone.now():
-            return "The deadline has passed since this was written."
+    if (deadline := laboratory.deadline) != letter.deadline:
+        return "The deadline has changed."
+    if letter.kind == "reminder" and deadline and written < deadline <= timezone.now():
+        return "The deadline has passed since this was written."
     later = laboratory.letters.filter(kind="reminder", mail__to=letter.mail.to, pk__gt=letter.pk)
     if letter.kind == "reminder" and later.exists():
         return "A newer reminder has taken its place."

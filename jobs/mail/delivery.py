@@ -1,6 +1,7 @@
 """Outgoing mail: stored with the change that causes it, and sent by a worker."""
 
 import logging
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
@@ -147,7 +148,11 @@ def _attempt(mail: Mail, *, test: bool) -> None:
 
 
 def _compose(mail: Mail) -> EmailMessage:
-    body = mail.body.replace(SECRET, decrypt(mail.secret) or "") if mail.secret else mail.body
+    body = mail.body
+    if mail.secret:
+        # Never within a word: someone could type the mark into the address of a site of their own.
+        secret = decrypt(mail.secret) or ""
+        body = re.sub(rf"(?<!\S){re.escape(SECRET)}", lambda _: secret, body)
     # The same at every attempt, so that a mailbox can tell a second copy for what it is.
     identity = salted_hmac("ringtrial.message-id", f"{mail.pk} {mail.created_at}").hexdigest()
     headers = {"Message-ID": f"<{identity}@{helo_name()}>"}

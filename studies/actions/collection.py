@@ -14,13 +14,11 @@ from studies.states import move
 
 @transaction.atomic
 def open_collection(*, actor: User, study: Study) -> None:
-    """Draw the samples' codes, and tell the supervisors who have joined."""
+    """Draw the samples' codes, and tell the laboratories."""
     study, coordinator = lock_as_coordinator(actor, study, State.DRAFT)
     laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
     if not laboratories.exists():
         raise Refused("Add the laboratories before you open collection.")
     move(study, coordinator, State.COLLECTING)
     allocate(study)
-    for laboratory in laboratories.filter(memberships__isnull=False).distinct():
-        subject, body = opening_email(laboratory)
-        emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="opening")
+    emails.write_to_laboratories(list(laboratories), opening_email, kind="opening")

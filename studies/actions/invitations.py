@@ -1,14 +1,11 @@
 """Issuing, resending, revoking and accepting invitations."""
 
-import hashlib
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import NamedTuple
 
 from django.db import transaction
-from django.urls import reverse
 from django.utils import timezone
 
 from accounts.actions.users import create_user, verify_address
@@ -19,7 +16,8 @@ from studies import audit, emails
 from studies.actions.members import check_role, end_membership
 from studies.audit import Private
 from studies.emails import invitation_email
-from studies.models import Invitation, Laboratory, Membership, Role, State, Study
+from studies.invitation_links import hash_token, new_link
+from studies.models import Invitation, Laboratory, Letter, Membership, Role, State, Study
 from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, require_state
 from studies.validators import clean_address
@@ -44,7 +42,10 @@ def invite(
     note: str = "",
     by_mail: bool = True,
 ) -> IssuedInvitation:
-    """Invite someone. An earlier link to the same person for the same role stops working."""
+    """Invite someone. An earlier invitation's link for the same person and role stops working.
+
+    The links in other letters to that address go on working.
+    """
     study, coordinator = lock_as_coordinator(actor, study, *State)
     check_role(study, role, laboratory)
     email = clean_address(email, field="email")
@@ -55,16 +56,16 @@ def invite(
     ):
         raise Refused(f"{email} already has this role.", field="email")
     earlier = study.invitations.unanswered().filter(email=email, role=role, laboratory=laboratory)
+    letters = list(study.letters.filter(invitation__in=earlier).values_list("pk", flat=True))
     earlier.update(revoked_at=timezone.now())
 
-    token = secrets.token_urlsafe(24)
-    link = delivery.site_link(reverse("studies:invitation", args=[token]))
+    link = new_link()
     invitation = Invitation(
         study=study,
         role=role,
         laboratory=laboratory,
         email=email,
-        token_hash=_hash(token),
+        token_hash=link.token_hash,
         expires_at=timezone.now() + VALIDITY,
     )
     if by_mail:
@@ -76,17 +77,19 @@ def invite(
             body=body,
             kind="invitation",
             laboratory=laboratory,
-            secret=link,
+            secret=link.url,
+            note=note.strip(),
         )
         invitation.mail = letter.mail if letter else None
     invitation.save()
+    study.letters.filter(pk__in=letters).update(invitation=invitation)
     after = {
         "role": role,
         "address": Private(email),
         "laboratory": Private(laboratory.code) if laboratory else None,
     }
     audit.record(study, coordinator, "invitation.issued", after=after)
-    return IssuedInvitation(invitation, None if invitation.mail else link)
+    return IssuedInvitation(invitation, None if invitation.mail else link.url)
 
 
 def is_confined(user: User, study: Study) -> bool:
@@ -98,11 +101,22 @@ def is_confined(user: User, study: Study) -> bool:
 
 
 def find_invitation(token: str) -> Invitation | None:
-    return (
-        Invitation.objects.select_related("study", "laboratory")
-        .filter(token_hash=_hash(token))
-        .first()
-    )
+    """Return the invitation behind a link, with the `mail` and `expires_at` of that very link.
+
+    Those of a later letter's link are not the stored ones, so never save the whole invitation.
+    """
+    invitations = Invitation.objects.select_related("study", "laboratory")
+    if found := invitations.filter(token_hash=hash_token(token)).first():
+        return found
+    letters = Letter.objects.select_related("mail").exclude(invitation=None)
+    if (letter := letters.filter(token_hash=hash_token(token)).first()) is None:
+        return None
+    found = invitations.get(letters=letter)
+    if found.revoked_at:  # Whoever has since joined by another invitation is led to sign in.
+        same = invitations.filter(laboratory=found.laboratory, email=found.email, pk__gt=found.pk)
+        found = same.exclude(accepted_at=None).last() or found
+    found.mail, found.expires_at = letter.mail, letter.mail.created_at + Letter.LINK_VALIDITY
+    return found
 
 
 def require_open(invitation: Invitation) -> None:
@@ -118,7 +132,10 @@ def require_open(invitation: Invitation) -> None:
 
 
 @transaction.atomic
-def accept_as_newcomer(*, invitation: Invitation, name: str, password: str) -> Membership:
+def accept_as_newcomer(*, invitation: Invitation, name: str, password: str | None) -> Membership:
+    """Make the account and join. Only a link that proves the address can do without a password."""
+    if password is None and invitation.mail_id is None:
+        raise Refused("Choose a password.", field="password")
     user = create_user(email=invitation.email, name=name, password=password, verified=False)
     return accept(actor=user, invitation=invitation)
 
@@ -126,7 +143,8 @@ def accept_as_newcomer(*, invitation: Invitation, name: str, password: str) -> M
 @transaction.atomic
 def accept(*, actor: User, invitation: Invitation) -> Membership:
     study = lock(invitation.study)
-    invitation = study.invitations.get(pk=invitation.pk)
+    opened, invitation = invitation, study.invitations.get(pk=invitation.pk)
+    invitation.mail_id, invitation.expires_at = opened.mail_id, opened.expires_at
     require_open(invitation)
     if actor.email != invitation.email:
         raise Refused(
@@ -155,10 +173,6 @@ def accept(*, actor: User, invitation: Invitation) -> Membership:
         after={"role": invitation.role, "name": Private(actor.name)},
     )
     return membership
-
-
-def _hash(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
 
 
 class Invitee(NamedTuple):
@@ -237,6 +251,8 @@ def revoke(*, actor: User, invitation: Invitation) -> None:
     _require_unanswered(invitation)
     invitation.revoked_at = timezone.now()
     invitation.save(update_fields=["revoked_at"])
+    for letter in invitation.letters.filter(mail__sent_at=None, mail__cancelled=False):
+        delivery.cancel(letter.mail, "The invitation was revoked.")
     before = {"role": invitation.role, "address": Private(invitation.email)}
     audit.record(study, coordinator, "invitation.revoked", before=before)
 

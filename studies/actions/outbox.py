@@ -1,9 +1,10 @@
-"""Announcements to every laboratory, and resending failed mail."""
+"""Writing to one laboratory, to several or to all, and resending failed mail."""
 
 from dataclasses import dataclass, field
 
 from django.conf import settings
 from django.db import transaction
+from django.http import Http404
 from django.utils import timezone
 
 from accounts.exceptions import Refused
@@ -14,7 +15,8 @@ from studies import audit, emails
 from studies.actions.invitations import resend
 from studies.audit import Private
 from studies.emails import announcement_email
-from studies.models import Letter, Role, State, Study
+from studies.models import Laboratory, Letter, Membership, Role, State, Study
+from studies.notices import Notice
 from studies.permissions import lock_as_coordinator, require_role
 from studies.states import lock, require_state
 from studies.validators import clean_message
@@ -27,19 +29,53 @@ class Resent:
 
 
 @transaction.atomic
-def announce(*, actor: User, study: Study, subject: str, text: str) -> int:
-    """Write to each supervisor separately, and return how many. The same words go once a day."""
+def announce(
+    *, actor: User, study: Study, subject: str, text: str, only: Laboratory | None = None
+) -> list[Letter]:
+    """Write to every laboratory that takes part, or `only` to one. The same words go once a day."""
     study, coordinator = lock_as_coordinator(actor, study, *State)
-    text = clean_message(text, "Write your message.", field="text")
-    subject, body = announcement_email(study, actor, subject, text)
-    once = f"announcement {timezone.now().date()} {subject} {text}"
-    sent = emails.write_to_role(
-        study, Role.SUPERVISOR, subject=subject, body=body, kind="announcement", once=once
+    laboratories = (
+        list(study.laboratories.filter(pk=only.pk)) if only else emails.participating(study)
     )
-    if sent:
-        after = {"subject": Private(subject), "text": Private(text), "recipients": len(sent)}
-        audit.record(study, coordinator, "announcement.sent", after=after)
-    return len(sent)
+    if only and not laboratories:
+        raise Http404
+    occasion = f"announcement {timezone.now().date()} {subject} {text.strip()}"
+    return _write(coordinator, laboratories, Notice(subject, text), occasion, to_all=not only)
+
+
+@transaction.atomic
+def send_notice(*, actor: User, study: Study, notice: Notice, occasion: str) -> list[Letter]:
+    """Tell those concerned of a change, once for each `occasion`."""
+    study, coordinator = lock_as_coordinator(actor, study, *State)
+    if not (laboratories := notice.concerned(study)):
+        raise Refused("Nothing was sent. The study has changed again, and this is no longer true.")
+    return _write(coordinator, laboratories, notice, f"notice {occasion}", to_all=False)
+
+
+def _write(
+    coordinator: Membership,
+    laboratories: list[Laboratory],
+    notice: Notice,
+    occasion: str,
+    *,
+    to_all: bool,
+) -> list[Letter]:
+    study, sender, subject = coordinator.study, coordinator.user, notice.subject
+    text = clean_message(notice.text, "Write your message.", field="text")
+    letters = emails.write_to_laboratories(
+        laboratories,
+        lambda each: announcement_email(study, sender, subject, text, each, notice.page),
+        kind=notice.kind,
+        once=occasion,
+    )
+    if letters:
+        after = {"subject": Private(subject), "text": Private(text), "recipients": len(letters)}
+        if not to_all:
+            codes = dict.fromkeys(each.laboratory.code for each in letters if each.laboratory)
+            after["laboratories"] = list(map(Private, codes))
+        action = "announcement.sent" if to_all else "letter.written"
+        audit.record(study, coordinator, action, after=after)
+    return letters
 
 
 def send_again(*, actor: User, study: Study, only: Letter | None = None) -> Resent:
@@ -57,8 +93,8 @@ def send_again(*, actor: User, study: Study, only: Letter | None = None) -> Rese
             _require_sending(actor, lock(study))
             if (letter := failed.select_related("mail__job").filter(pk=pk).first()) is None:
                 continue  # Another coordinator has just resent it.
-            invites = letter.kind == "invitation"
-            reason = _invite_again(actor, letter) if invites else delivery.send_again(letter.mail)
+            has_link = letter.kind == "invitation" or letter.token_hash
+            reason = _write_again(actor, letter) if has_link else delivery.send_again(letter.mail)
         if reason:
             resent.left_out.append(reason)
         else:
@@ -73,16 +109,19 @@ def _require_sending(actor: User, study: Study) -> None:
         raise Refused("This installation no longer sends mail. The administrator can connect it.")
 
 
-def _invite_again(actor: User, letter: Letter) -> str:
-    """Send a new invitation, since the old link is or will be erased. Return why not, or ""."""
+def _write_again(actor: User, letter: Letter) -> str:
+    """Write with a new personal link, since the old is or will be erased. Return why not, or ""."""
     if reason := delivery.why_outdated(letter.mail):
         delivery.cancel(letter.mail, reason)
         return reason
-    invitation = letter.study.invitations.get(mail=letter.mail)
-    # The coordinator's note is kept only in the text, between its first line and the study's name.
-    note = letter.mail.body.partition("\n")[2].rpartition("\nStudy: ")[0]
+    if letter.token_hash:
+        emails.write_with_new_link(letter)
+        delivery.cancel(letter.mail, "A copy with a new link has taken its place.")
+        return ""
     try:
-        resend(actor=actor, invitation=invitation, note=note)
+        resend(
+            actor=actor, invitation=letter.study.invitations.get(mail=letter.mail), note=letter.note
+        )
     except Refused as refusal:
         delivery.cancel(letter.mail, str(refusal))
         return str(refusal)

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from portal.collection.actions import remind_now
+from portal.collection.reminders import remind_now
 from studies import emails
 from studies.actions.invitations import find_invitation, invite, resend, revoke
 from studies.actions.laboratories import withdraw_laboratory
