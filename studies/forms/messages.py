@@ -1,9 +1,12 @@
-"""Forms for answering a question and for writing to all laboratories."""
+"""Forms for answering a question and for writing to laboratories."""
+
+from typing import Any
 
 from django import forms
 
 from accounts.conflicts import SharedForm
-from studies.forms.fields import long_text
+from studies.forms.fields import laboratory_field, long_text
+from studies.models import Laboratory
 
 
 class AnswerForm(SharedForm):
@@ -31,5 +34,19 @@ class AnswerForm(SharedForm):
 
 
 class AnnouncementForm(forms.Form):
-    subject = forms.CharField(max_length=100)
+    """With `laboratories` to choose from, it asks whether to write to one of them or to all."""
+
+    subject = forms.CharField(max_length=100, error_messages={"required": "Write a subject."})
     text = long_text("Message", 8, error_messages={"required": "Write your message."})
+
+    def __init__(
+        self, data: Any, initial: dict[str, Any], laboratories: list[Laboratory] | None = None
+    ) -> None:
+        super().__init__(data, initial=initial)
+        if laboratories is None:
+            return
+        names = {each.code: f"{each.name} ({each.code})" for each in laboratories}
+        to = laboratory_field(names, "All laboratories that take part", label="To", required=False)
+        if not isinstance(to.widget, forms.Select):
+            to.help_text = "Leave it empty to write to all laboratories that take part."
+        self.fields = {"laboratory": to, **self.fields}

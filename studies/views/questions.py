@@ -11,12 +11,13 @@ from django.shortcuts import get_object_or_404, redirect, render
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions.questions import answer
 from studies.decorators import study_page
-from studies.emails import answer_email
+from studies.emails import answer_email, participating
 from studies.forms.blinding import names_nobody
 from studies.forms.messages import AnswerForm
 from studies.models import Question, Role, Study
 from studies.permissions import Access
 from studies.states import lock
+from studies.views.notices import warn_of_untold
 
 
 @study_page(Role.COORDINATOR)
@@ -33,7 +34,8 @@ def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResp
     form = _form_of(found, posted(request))
     if not request.htmx and form.save(save, current=lambda: _form_of(asked_in(lock(study)))):
         readers = "Every laboratory" if found.shared_text else found.laboratory.name
-        messages.success(request, f"{readers} can now read your answer.")
+        messages.success(request, f"{readers} can now read your answer beside the instructions.")
+        warn_of_untold(request, participating(study) if found.shared_text else [found.laboratory])
         return redirect("studies:messages", study.slug)
     to_all = bool(form["to_all"].value())
     wording = form["shared_text"].value() if to_all else found.text
