@@ -1,44 +1,35 @@
 """Reminders to laboratories whose results are outstanding."""
 
+from collections.abc import Sequence
+
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
 
 from jobs.mail.delivery import site_link
-from portal.collection.status import LaboratoryStatus
 from studies import emails
-from studies.models import Letter, Study
+from studies.models import Laboratory, Letter, Study
+from submissions.drafts import has_unsubmitted
+from submissions.models import Draft
 
 
-def reminder_subject(study: Study) -> str:
-    return f"Reminder: results for {study.title}"
-
-
-def reminder_body(study: Study, status: LaboratoryStatus | None, note: str = "") -> str:
-    """Return one laboratory's reminder or, with none, a text that suits them all."""
-    path = (
-        reverse("submissions:tasks", args=[study.slug, status.laboratory.code])
-        if status
-        else study.get_absolute_url()
-    )
-    context = {"study": study, "status": status, "note": note, "link": site_link(path)}
+def reminder_email(study: Study, laboratory: Laboratory | None, note: str = "") -> tuple[str, str]:
+    """Return one laboratory's subject and body or, with none, a text that suits them all."""
+    context: dict[str, object] = {"study": study, "laboratory": laboratory, "note": note}
+    path = study.get_absolute_url()
+    if laboratory:
+        path = reverse("submissions:tasks", args=[study.slug, laboratory.code])
+        draft = Draft.objects.filter(laboratory=laboratory).first()
+        context["drafted"] = draft and has_unsubmitted(draft.fields)
+        context["late"] = laboratory.deadline and laboratory.deadline < timezone.now()
     with timezone.override(study.zone):
-        return render_to_string("portal/emails/reminder.txt", context)
+        body = render_to_string("portal/emails/reminder.txt", context | {"link": site_link(path)})
+    return f"Reminder: results for {study.title}", body
 
 
-def write_reminders(status: LaboratoryStatus, occasion: str, note: str = "") -> list[Letter]:
-    laboratory, study = status.laboratory, status.laboratory.study
-    body = reminder_body(study, status, note)
-    written = (
-        emails.write(
-            study,
-            to=address,
-            subject=reminder_subject(study),
-            body=body,
-            kind="reminder",
-            laboratory=laboratory,
-            once=occasion,
-        )
-        for address in status.addresses
+def write_reminders(
+    study: Study, laboratories: Sequence[Laboratory], occasion: str, note: str = ""
+) -> list[Letter]:
+    return emails.write_to_laboratories(
+        laboratories, lambda each: reminder_email(study, each, note), kind="reminder", once=occasion
     )
-    return list(filter(None, written))
