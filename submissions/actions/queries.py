@@ -1,18 +1,22 @@
 """Asking a laboratory about one of its cells, and its answer (ISO 5725-2 8.3.2.4)."""
 
+from django.conf import settings
 from django.db import transaction
 from django.http import Http404
 from django.utils import timezone
 
 from accounts.exceptions import Refused
 from accounts.models import User
+from jobs.mail import delivery
 from studies import audit, emails
+from studies.audit import Private
 from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
-from studies.permissions import access_to, require_role
+from studies.permissions import access_to, lock_as_coordinator, require_role
 from studies.states import lock, require_state
-from submissions.emails import query_email, query_email_body
+from submissions.emails import query_email_body, send_query
 from submissions.models import Query, Submission
 from submissions.permissions import ASKERS
+from submissions.query_mail import MailState, letters_of, state_of
 
 
 @transaction.atomic
@@ -47,9 +51,30 @@ def ask(
     if new:
         after = _cell(query) | {"measure_again": measure_again}
         audit.record(study, member, "query.asked", after=after, reason=query.text)
-        subject, body = query_email(study, query)
-        emails.write_to_supervisors(laboratory, subject=subject, body=body, kind="query")
+        send_query(study, query)
     return query
+
+
+@transaction.atomic
+def mail_again(*, actor: User, query: Query) -> None:
+    """Mail an open query of which no mail has told: it failed, or the right person was not invited."""
+    study, coordinator = lock_as_coordinator(actor, query.laboratory.study, *REPORTING)
+    _require_open(study, query)
+    if not settings.SENDS_MAIL:
+        raise Refused("This installation sends no mail, so tell the laboratory yourself.")
+    if not query.laboratory.takes_part:
+        raise Refused(f"{query.laboratory.name} no longer takes part.")
+    letters = letters_of([query])[query]
+    if state_of(letters) is MailState.NOT_SENT:
+        for letter in letters:
+            delivery.cancel(letter.mail, "A new message has taken its place.")
+        if send_query(study, query):
+            audit.record(
+                study,
+                coordinator,
+                "query.mailed",
+                after={"laboratory": Private(query.laboratory.code)},
+            )
 
 
 @transaction.atomic

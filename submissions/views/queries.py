@@ -1,6 +1,5 @@
 """Queries on a cell. Those who ask know it by level; a laboratory knows it by its samples."""
 
-from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -13,6 +12,8 @@ from accounts.exceptions import refusals_on
 from studies.decorators import study_page
 from studies.models import REPORTING
 from studies.permissions import Access
+from studies.recipients import addresses_of, recipients_of
+from submissions import query_mail
 from submissions.actions import queries
 from submissions.emails import query_email
 from submissions.formatting import format_result
@@ -34,13 +35,25 @@ def _context(access: Access) -> dict[str, object]:
     }
 
 
+def _mail_context(access: Access, query: Query) -> dict[str, object]:
+    """An address, or why there is none, could tell the statistician who is behind the code."""
+    letters = query_mail.letters_of([query])[query]
+    context: dict[str, object] = {"mail_state": query_mail.state_of(letters)}
+    if access.is_coordinator:
+        addresses = addresses_of(recipients_of([query.laboratory]))
+        context["mail"] = {"letters": letters, "addresses": addresses}
+        context["letter"] = query_email(access.study, query)
+    return context
+
+
 @study_page(*QUERY_READERS)
 def query_list(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     found = (
         visible_queries(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
     )
     page = Paginator(found, 50).get_page(request.GET.get("page"))
-    return render(request, "submissions/queries.html", {"page": page, **_context(access)})
+    context = {"page": page, "rows": query_mail.with_mail_states(page), **_context(access)}
+    return render(request, "submissions/queries.html", context)
 
 
 @study_page(*ASKERS)
@@ -48,7 +61,8 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     study = access.study
     form = NewQueryForm(posted(request), study, request.GET.dict())
     typed = Query(text=form["text"].value() or "…", measure_again=form["measure_again"].value())
-    letter = query_email(study, typed)
+    cell = form["measurand"].value() or "…", form["level"].value() or "…"
+    letter = query_email(study, typed, cell)
     if request.htmx:
         return render(request, "studies/email_preview.html", {"letter": letter})
     if form.is_valid():
@@ -62,7 +76,7 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
                 text=data["text"],
                 measure_again=data["measure_again"],
             )
-            messages.success(request, f"The query is with {query.laboratory}.")
+            messages.info(request, query_mail.confirmation(query))
             return redirect("submissions:query", study.slug, query.pk)
     context = {"form": form, "letter": letter, **_context(access)}
     return render(request, "submissions/new_query.html", context)
@@ -71,6 +85,9 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
 @study_page(*QUERY_READERS)
 def query_detail(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponseBase:
     query = get_object_or_404(visible_queries(access), pk=number)
+    if request.POST.get("do") == "mail":
+        queries.mail_again(actor=request.user, query=query)
+        return redirect(request.path)
     laboratory, form = query.laboratory, QueryAnswerForm(posted(request))
     answers = laboratory in access.supervised or access.is_coordinator
     # To anyone else, the check would say whether a name belongs to this code.
@@ -80,10 +97,8 @@ def query_detail(request: AuthenticatedRequest, access: Access, number: int) -> 
             messages.success(request, "Thank you. The results are confirmed.")
             return redirect(request.path)
     context = {"query": query, "form": form, **_context(access)}
-    if access.is_coordinator and query.is_open and not settings.SENDS_MAIL:
-        supervisors = laboratory.memberships.current().exclude(user=request.user)
-        context["addresses"] = list(supervisors.values_list("user__email", flat=True))
-        context["letter"] = query_email(access.study, query)
+    if context["asks"] and context["in_time"] and query.is_open and laboratory.takes_part:
+        context |= _mail_context(access, query)
     latest = laboratory.submissions.last()
     if answers:
         sheet = ResultSheet(laboratory, latest, as_submitted=True)
