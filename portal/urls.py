@@ -2,6 +2,7 @@ from django.urls import include, path
 
 from portal import views
 from portal.audit_trail import views as audit_trail
+from portal.collection import reminder_views
 from portal.collection import views as collection
 from portal.importing import views as importing
 
@@ -11,7 +12,7 @@ study = [
     path("collection/close/", collection.close, name="close"),
     path("collection/close/<str:code>/", collection.close_for, name="close_for"),
     path("collection/reopen/", collection.reopen, name="reopen"),
-    path("collection/remind/", collection.remind, name="remind"),
+    path("collection/remind/", reminder_views.remind, name="remind"),
     path("collection/import/", importing.more, name="import_more"),
     path("collection/import/<uuid:key>/", importing.original, name="import_original"),
     path("audit/", audit_trail.trail, name="trail"),

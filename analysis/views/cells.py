@@ -34,6 +34,7 @@ from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.outcome import Precision
 from studies.models import Laboratory, Level, Role
 from studies.places import Place, planned_places
+from submissions import query_mail
 from submissions.actions import moves, queries
 from submissions.models import Result
 
@@ -145,7 +146,9 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
         steps=cell_steps(workbench.view, levels[0], target.lab) if subject.level and levels else [],
         findings=laboratory_record.findings(workbench.run, workbench.decisions, target),
         decisions=laboratory_record.decisions(state, subject.laboratory, subject.level),
-        queries=laboratory_record.queries(state, subject.laboratory, subject.level),
+        queries=query_mail.with_mail_states(
+            laboratory_record.queries(state, subject.laboratory, subject.level)
+        ),
         insider=is_insider(workbench.access),
     )
 
@@ -256,14 +259,14 @@ def _withdraw(subject: Subject, data: dict[str, Any]) -> str:
 
 def _ask(subject: Subject, data: dict[str, Any]) -> str:
     assert subject.level is not None
-    queries.ask(
+    query = queries.ask(
         actor=subject.workbench.access.user,
         laboratory=subject.laboratory,
         measurand=subject.workbench.state.measurand,
         level=subject.level,
         **data,
     )
-    return f"Your question is with laboratory {subject.laboratory.code}."
+    return query_mail.confirmation(query)
 
 
 def _move(subject: Subject, data: dict[str, Any]) -> str:

@@ -113,6 +113,8 @@ def _erase_mail(person: User, names: set[str], studies: list[Study]) -> None:
             subject, body = (mention.sub(audit.ERASED, text) for text in written)
             if [subject, body] != written:
                 Mail.objects.filter(pk=pk).update(subject=subject[:300], body=body)
+        for pk, note in list(study.letters.exclude(note="").values_list("pk", "note")):
+            study.letters.filter(pk=pk).update(note=mention.sub(audit.ERASED, note))
 
 
 def _remove_from_study(study: Study, person: User, nobody: str) -> None:

@@ -51,7 +51,9 @@ TOPICS = {
         "question.asked": "Asked about the instructions",
         "question.answered": "Answered a question",
         "announcement.sent": "Wrote to all laboratories",
-        "reminders.sent": "Sent reminders",
+        "letter.written": "Wrote to one or more laboratories",
+        "query.mailed": "Wrote to a laboratory about an open query",
+        "reminders.sent": "Wrote reminders",
     },
     "Results": {
         "results.submitted": "Submitted results",

@@ -1,6 +1,5 @@
 """Collection's part of a study's tabs and task list."""
 
-from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
@@ -9,7 +8,7 @@ from ringtrial.engine.wording import listing
 from studies.models import REPORTING, Laboratory, Role, State, Study
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import Access
-from submissions.models import Query
+from submissions.query_mail import count_untold
 
 
 def tabs(access: Access) -> list[Tab]:
@@ -28,13 +27,8 @@ def tasks(access: Access) -> list[Task]:
 
 
 def _without_mail(study: Study) -> list[Task]:
-    """Without a mail server, the coordinator must tell laboratories of their open queries."""
-    if settings.SENDS_MAIL:
-        return []
-    asked = Query.objects.filter(
-        laboratory__in=study.laboratories.filter(TAKING_PART), outcome=Query.Outcome.OPEN
-    )
-    if not (count := asked.count()):
+    """The coordinator must tell laboratories of the open queries of which no mail has."""
+    if not (count := count_untold(study)):
         return []
     label = "Follow up a query" if count == 1 else f"Follow up {count:,} queries"
     url = reverse("submissions:queries", args=[study.slug])

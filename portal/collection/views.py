@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
@@ -11,17 +10,15 @@ from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
-from portal.collection import emails
-from portal.collection.actions import close_and_analyse, remind_now
-from portal.collection.forms import ReminderForm, ReopenForm
-from portal.collection.status import LaboratoryStatus, awaited, outstanding, statuses, tally
-from ringtrial.engine.wording import counted
+from portal.collection.actions import close_and_analyse
+from portal.collection.forms import ReopenForm
+from portal.collection.status import LaboratoryStatus, awaited, statuses, tally
 from ringtrial.reading.typography import listing
 from studies.decorators import study_page
-from studies.emails import ADDRESSES
 from studies.models import Laboratory, Role, State
 from studies.permissions import Access
 from studies.states import require_state
+from studies.views.notices import warn_of_untold
 from submissions.actions import closing
 from submissions.emails import reopening_email
 
@@ -84,6 +81,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
                 laboratory = access.laboratory(form.cleaned_data["laboratory"])
                 closing.reopen_for(actor=access.user, laboratory=laboratory, reason=reason)
                 messages.success(request, f"{laboratory.name} may submit once more.")
+                warn_of_untold(request, [laboratory])
             return redirect("collection", study.slug)
     example = Laboratory(study=study, name="[the laboratory]", code="CODE")
     context = {"form": form, "letter": reopening_email(example)}
@@ -97,33 +95,3 @@ def close_for(request: AuthenticatedRequest, access: Access, code: str) -> HttpR
     closing.close_for(actor=access.user, laboratory=laboratory)
     messages.success(request, f"Collection is closed again for {laboratory.name}.")
     return redirect("collection", access.study.slug)
-
-
-@study_page(Role.COORDINATOR)
-def remind(request: AuthenticatedRequest, access: Access) -> HttpResponse:
-    study = access.study
-    require_state(study, State.COLLECTING)
-    form = ReminderForm(posted(request))
-    note = form.cleaned_data["note"] if form.is_valid() else ""
-    if form.is_valid() and not request.htmx:
-        with refusals_on(form):
-            if sent := remind_now(actor=access.user, study=study, note=note):
-                messages.success(request, f"{counted(sent, 'reminder')} on the way.")
-            else:
-                messages.info(request, "Nothing was sent: they have had this reminder today.")
-            return redirect("collection", study.slug)
-    rows = statuses(study, list(outstanding(study)))
-    reachable = [row for row in rows if row.addresses]
-    addresses = list(dict.fromkeys(address for row in reachable for address in row.addresses))
-    example = reachable[0] if reachable and settings.SENDS_MAIL else None
-    letter = emails.reminder_subject(study), emails.reminder_body(study, example, note)
-    if request.htmx:
-        return render(request, "studies/email_preview.html", {"letter": letter})
-    context = {
-        "form": form,
-        "reachable": _names(reachable),
-        "unreachable": _names(row for row in rows if not row.addresses),
-        "page": Paginator(addresses, ADDRESSES).get_page(request.GET.get("page")),
-        "letter": letter,
-    }
-    return render(request, "portal/collection/remind.html", context)

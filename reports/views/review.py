@@ -77,7 +77,9 @@ def progress(request: AuthenticatedRequest, access: Access, number: int) -> Http
 def remind(request: AuthenticatedRequest, access: Access, number: int) -> HttpResponse:
     version = base.version_of(access, number)
     sending.remind_panel(actor=access.user, version=version)
-    messages.success(request, "Those who are still to answer have been reminded today.")
+    messages.success(
+        request, "Today's reminders are in the outbox, which shows when they have gone."
+    )
     return redirect(version)
 
 

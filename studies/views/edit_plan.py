@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
 from accounts.decorators import AuthenticatedRequest, posted
 from ringtrial.design_descriptions import DESCRIPTIONS
@@ -21,8 +22,10 @@ from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms import plan as forms
 from studies.forms.fields import deadline_parts
 from studies.models import Role, Study
+from studies.notices import deadline_moved
 from studies.permissions import Access
 from studies.states import lock
+from studies.views.notices import offer_to_tell
 
 
 def _saved(request: AuthenticatedRequest, access: Access, message: str) -> HttpResponse:
@@ -57,9 +60,13 @@ def deadline(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         zone = form.cleaned_data["time_zone"]
         set_deadline(actor=request.user, study=form.study, deadline=form.deadline(), time_zone=zone)
 
+    before = access.study.deadline
     form = form_of(access.study, posted(request))
     if form.save(save, current=lambda: form_of(lock(access.study))):
-        return _saved(request, access, "The deadline has been saved.")
+        messages.success(request, "The deadline has been saved.")
+        study = Study.objects.get(pk=access.study.pk)
+        then = reverse("studies:plan", args=[study.slug])
+        return offer_to_tell(request, study, deadline_moved(study, before), then=then)
     lead = "To give one laboratory more time, open it under Participants."
     return _page(request, form, "Deadline", lead=lead)
 

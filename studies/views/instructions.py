@@ -2,7 +2,8 @@
 
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import render
+from django.urls import reverse
 
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import instructions as actions
@@ -11,9 +12,11 @@ from studies.downloads import download
 from studies.forms.plan import InstructionsForm
 from studies.instructions import in_sections, instructions_for
 from studies.models import Role, Study
+from studies.notices import instructions_changed
 from studies.permissions import PLANNERS, Access
 from studies.states import lock
 from studies.validators import check_size
+from studies.views.notices import offer_to_tell
 
 
 def _file_name(study: Study) -> str | None:
@@ -31,6 +34,7 @@ def instructions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 def edit_instructions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, actor = access.study, request.user
     form = InstructionsForm(posted(request), request.FILES or None, study)
+    before = study.instructions, study.method_file_id
 
     def save() -> None:
         data = form.cleaned_data
@@ -45,7 +49,10 @@ def edit_instructions(request: AuthenticatedRequest, access: Access) -> HttpResp
 
     if form.save(save, current=lambda: InstructionsForm(None, None, lock(study))):
         messages.success(request, "The instructions have been saved.")
-        return redirect("studies:instructions", study.slug)
+        study.refresh_from_db()
+        changed = (study.instructions, study.method_file_id) != before
+        then = reverse("studies:instructions", args=[study.slug])
+        return offer_to_tell(request, study, instructions_changed() if changed else None, then=then)
     return render(request, "studies/plan/edit_instructions.html", {"form": form})
 
 

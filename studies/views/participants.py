@@ -5,6 +5,7 @@ from django.core.paginator import Paginator
 from django.db.models import Exists, OuterRef, Prefetch, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import ngettext
 
 from accounts.decorators import AuthenticatedRequest, posted
@@ -15,10 +16,12 @@ from studies.actions.members import end_membership
 from studies.decorators import asks_about_codes, confirmation, study_page
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
+from studies.notices import own_deadline_changed
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
 from studies.role_warnings import dual_role_warnings
 from studies.states import has_results, lock
+from studies.views.notices import offer_to_tell
 
 PAGE = 100
 
@@ -99,6 +102,7 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
     withdrawal = WithdrawLaboratoryForm(request.POST if button == "withdraw" else None)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
+    before = target.deadline
 
     def save() -> None:
         actions.revise_laboratory(
@@ -114,8 +118,10 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         return LaboratoryForm(None, get_object_or_404(lock(study).laboratories, pk=pk))
 
     if form.save(save, current=current):
-        done = f"{target.name} has been saved."
-    elif withdrawal.is_valid():
+        messages.success(request, f"{target.name} has been saved.")
+        then = reverse("studies:participants", args=[study.slug])
+        return offer_to_tell(request, study, own_deadline_changed(target, before), then=then)
+    if withdrawal.is_valid():
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
             done = f"{target.name} has been withdrawn."

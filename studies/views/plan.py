@@ -11,7 +11,7 @@ from studies.actions import archiving
 from studies.actions.collection import open_collection
 from studies.actions.plan import comment_on_plan
 from studies.decorators import study_page
-from studies.emails import opening_email
+from studies.emails import opening_email, participating
 from studies.forms.plan import PlanCommentForm
 from studies.instructions import fixed_settings, planned_cell
 from studies.models import Concentration, Laboratory, Role, State, Target
@@ -19,6 +19,7 @@ from studies.permissions import PLANNERS, Access
 from studies.planning.diagram import diagram
 from studies.planning.planner import advice_on, taking_part
 from studies.planning.setup_steps import steps
+from studies.views.notices import warn_of_untold
 
 MOST_TARGETS = 200  # shown on the summary
 
@@ -65,10 +66,11 @@ def opening(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if request.method == "POST":
         open_collection(actor=request.user, study=study)
         messages.success(request, "Collection is open. Print the labels and send the samples.")
+        warn_of_untold(request, participating(study))
         return redirect("studies:samples", study.slug)
     laboratories = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
     joined = laboratories.filter(memberships__isnull=False, memberships__ended_at=None).distinct()
-    first = joined.first()
+    first = laboratories.first()
     context = {
         "cell": study.design_description.summary(planned_cell(study)),
         "laboratories": laboratories.count(),

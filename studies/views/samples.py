@@ -21,6 +21,7 @@ from studies.models import Laboratory, Role
 from studies.permissions import Access
 from studies.planning.planner import Assumptions, stock
 from studies.states import has_samples, lock
+from studies.views.notices import warn_of_untold
 from studies.views.sample_sheets import key_of
 
 PAGE = 100
@@ -86,6 +87,7 @@ def parcel(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespon
             old, reason = in_force[form.cleaned_data["sample"]], form.cleaned_data["reason"]
             new = replace_sample(actor=actor, sample=old, reason=reason)
             done = f"{new} replaces {old}. Label a container from the reserve, and send it."
+            warn_of_untold(request, [laboratory])
     elif receipt.save(
         lambda: confirm_receipt(actor=actor, laboratory=copy(laboratory), **receipt.cleaned_data),
         current=lambda: ReceiptForm(None, get_object_or_404(lock(study).laboratories, pk=pk)),

@@ -11,7 +11,8 @@ from ringtrial.engine.data.table import Qualifier
 from studies.instructions import fixed_settings
 from studies.models import Measurand
 from submissions.drafts import ParsedDraft
-from submissions.models import DETAILS, Submission
+from submissions.emails import reason_on_receipt, receipt_letters
+from submissions.models import DETAILS
 from submissions.permissions import why_entry_closed
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample
@@ -31,18 +32,14 @@ def receipt(
     changes = []
     if earlier := laboratory.submissions.filter(number=number - 1).first():
         changes = differences(ResultSheet(laboratory, earlier), sheet, sheet.results, texts)
-    # Why a result was moved may well say what a code stands for.
-    withheld = (
-        version.source == Submission.Source.MOVE
-        and sheet.is_blind
-        and not context.access.is_coordinator
-    )
     files = laboratory.attachments.filter(submission__number__lte=number)
     draft = ParsedDraft.of(laboratory)
     return context.render(
         "receipt",
         version=version,
-        reason="" if withheld else version.reason,
+        reason=reason_on_receipt(version, sheet),
+        without_key=True,  # The coordinator may pass it on.
+        receipt_letters=receipt_letters(version) if context.access.is_coordinator else [],
         latest=draft.sheet.version,
         unsubmitted=draft.has_changes,
         why_not=why_entry_closed(context.access, laboratory),
@@ -87,6 +84,7 @@ def test_report(
     ]
     return context.render(
         "test_report",
+        without_key=True,
         version=version,
         latest=context.laboratory.submissions.last(),
         method=method,

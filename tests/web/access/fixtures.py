@@ -22,7 +22,8 @@ from analysis.actions.decisions import NewDecision, decide
 from analysis.models import Run
 from analysis.runs import catch_up
 from jobs.models import Job
-from portal.collection.actions import close_and_analyse, remind_now
+from portal.collection.actions import close_and_analyse
+from portal.collection.reminders import remind_now
 from portal.importing import actions as importing
 from reports.actions import comments, writing
 from reports.actions.publishing import set_published

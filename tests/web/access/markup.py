@@ -29,6 +29,7 @@ NOT_ENTERED = {
         accounts.User.password accounts.Token.digest
         accounts.IdempotencyRecord.digest jobs.Mail.secret
         studies.Invitation.token_hash studies.File.sha256 studies.Letter.once studies.Sample.code
+        studies.Letter.token_hash
         studies.AuditEvent.previous studies.AuditEvent.hash analysis.Dataset.digest
         analysis.Dataset.sources analysis.Run.digest reports.Printout.edition reports.Publication.key
         reports.Version.fingerprint reports.Version.sha256 reports.Picture.sha256

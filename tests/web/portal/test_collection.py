@@ -120,6 +120,8 @@ def test_without_mail_the_coordinator_is_asked_to_pass_a_query_on(answered, sett
     assert "mailto:secret-supervisor-1@example.org?" in client.get(page).text
     assert "secret-supervisor" not in signed_in(answered.statistician).get(page).text
     settings.SENDS_MAIL = True
+    assert "Follow up a query" in client.get("/").text  # A new server has not yet told anyone.
+    client.post(page, {"do": "mail"})
     assert "Follow up a query" not in client.get("/").text
 
 

@@ -45,7 +45,7 @@ def test_entries_are_stored_as_typed_and_as_understood(lab, mailing, mailoutbox)
     run_jobs()
     (mail,) = mailoutbox
     assert mail.to == [lab.user.email]
-    assert f"Level 1, sample {lab.code('1')}, result 2: <0.05 %" in mail.body
+    assert f"Level 1, sample {lab.code('1')}\n  Content: 4.40 %; <0.05 %\n" in mail.body
 
 
 def test_unreadable_entries_are_all_named_and_kept(lab):
