@@ -1,9 +1,10 @@
-"""Finding names in a text that would reveal which laboratory has a code."""
+"""Finding names and places in a text that would reveal which laboratory has a code."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 
+from studies.countries import names_of
 from studies.models import Laboratory, Role, Study
 
 # Words that many names share, and that so give nobody away.
@@ -14,6 +15,7 @@ _COMMON = """
     research test tests testing analysis analytical materials quality control services works
     standards technical technology chemical chemistry operator supervisor technician analyst
     all same both one two first second results result level levels day days sample samples
+    goods receiving reception
 """
 
 
@@ -24,7 +26,7 @@ def _words(text: str) -> tuple[str, ...]:
 
 
 class Names:
-    """The names of a study's laboratories, supervisors and operators.
+    """The names of a study's laboratories, supervisors and operators, and where they are.
 
     What is found is for the coordinator alone. With `only`, the names are those of one laboratory,
     which may then be told too. `operators` adds those of a draft.
@@ -35,6 +37,9 @@ class Names:
         subject = [study.title, study.method, *study.measurands.values_list("name", flat=True)]
         innocent = {*_COMMON.split(), *_words(" ".join(subject))}
         self._by_words: dict[tuple[str, ...], str] = {}
+        for place in _places(study, only):  # Only whole: "New" and "United" give nobody away.
+            if len("".join(words := _words(place))) > 1 and not innocent.issuperset(words):
+                self._by_words.setdefault(words, place)
         for name in _names(study, only, operators):
             words = _words(name)
             if len(words) > 1 or (len("".join(words)) > 1 and not "".join(words).isdecimal()):
@@ -62,8 +67,18 @@ def _names(study: Study, only: Laboratory | None, drafted: str) -> Iterator[str]
     if only:
         laboratories = laboratories.filter(pk=only.pk)
         supervisors = supervisors.filter(laboratory=only)
-    yield from laboratories.values_list("name", flat=True)
+    for names in laboratories.values_list("name", "organisation", "recipient"):
+        yield from filter(None, names)
     yield from supervisors.values_list("user__name", flat=True)
     submitted = laboratories.values_list("submissions__operators", flat=True)
     for operators in filter(None, (*submitted, drafted)):
         yield from (name.strip() for name in re.split(r"[,;\n&()]| and ", operators))
+
+
+def _places(study: Study, only: Laboratory | None) -> Iterator[str]:
+    laboratories = study.laboratories.filter(pk=only.pk) if only else study.laboratories.all()
+    parts = ("country", "city", "region", "street", "telephone", "tracking_number")
+    for country, *others in laboratories.values_list(*parts):
+        yield from names_of(country) if country else ()
+        # A state's abbreviation, such as IN or OR, is often a word too.
+        yield from (part for part in others if len(part) > 3 or not part.isupper())

@@ -17,9 +17,11 @@ from accounts.models import User
 from jobs.mail.delivery import site_link
 from ringtrial.reading.typography import quote
 from studies import audit, emails
+from studies.actions.addresses import checked_address
 from studies.actions.code_withdrawal import recognise_laboratories, withdraw
 from studies.actions.dispatch import allocate_if_drawn
 from studies.actions.recoding import confirming
+from studies.addresses import Address
 from studies.audit import Private
 from studies.models import CHANGEABLE, REPORTING, Laboratory, Membership, Role, State, Study
 from studies.permissions import access_to, lock_as_coordinator
@@ -35,6 +37,7 @@ class NewLaboratory:
     name: str
     code: str = ""  # drawn at random if empty
     contact: str = ""  # the address of the supervisor to invite
+    address: Address = Address()  # noqa: RUF009  It is frozen. Its country alone will do.
 
 
 @transaction.atomic
@@ -48,7 +51,15 @@ def add_laboratories(
     present = list(study.laboratories.all())
     start = present[-1].position + 1 if present else 0
     added = [
-        Laboratory(study=study, position=i, reopened=study.state == State.ANALYSIS, **vars(new))
+        Laboratory(
+            study=study,
+            position=i,
+            reopened=study.state == State.ANALYSIS,
+            name=new.name,
+            code=new.code,
+            contact=new.contact,
+            **vars(checked_address(new.address)),
+        )
         for i, new in enumerate(laboratories, start)
     ]
     removed = dict(study.withdrawn_codes.filter(laboratory=None).values_list("name", "code"))
@@ -61,7 +72,10 @@ def add_laboratories(
         laboratory.code = code
     Laboratory.objects.bulk_create(added)
     recognise_laboratories(study, added)
-    audit.record(study, coordinator, "laboratories.added", after={"laboratories": _key(added)})
+    after: dict[str, object] = {"laboratories": _key(added)}
+    if places := [f"{each.name}: {each.address.place}" for each in added if each.address.place]:
+        after["addresses"] = Private("; ".join(places))
+    audit.record(study, coordinator, "laboratories.added", after=after)
     allocate_if_drawn(study)
     return added
 

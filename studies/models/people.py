@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from studies.addresses import ADDRESS_PARTS, Address
 from studies.models.study import Study
 
 
@@ -27,6 +28,7 @@ class Laboratory(models.Model):
     """One operator, equipment and site.
 
     `name`, `contact`, `position` and `id` follow the coordinator's list, and are for the coordinator alone.
+    The delivery address and the tracking number are for the coordinator and the laboratory.
     """
 
     class Status(models.TextChoices):
@@ -47,6 +49,17 @@ class Laboratory(models.Model):
     enlistment = models.JSONField(default=list)  # [{"question": text, "answer": true or false}]
     may_be_named = models.BooleanField(default=False)
     own_deadline = models.DateTimeField(null=True)
+    recipient = models.CharField(max_length=80, blank=True)
+    organisation = models.CharField(max_length=120, blank=True)  # on the parcel, in place of `name`
+    street = models.CharField(max_length=100, blank=True)
+    building = models.CharField(max_length=100, blank=True)
+    postcode = models.CharField(max_length=30, blank=True)
+    city = models.CharField(max_length=60, blank=True)
+    region = models.CharField(max_length=60, blank=True)
+    country = models.CharField(max_length=2, blank=True)  # ISO 3166-1 alpha-2
+    telephone = models.CharField(max_length=40, blank=True)
+    courier = models.CharField(max_length=60, blank=True)
+    tracking_number = models.CharField(max_length=60, blank=True)
     dispatched_on = models.DateField(null=True)
     received_on = models.DateField(null=True)
     receipt_note = models.TextField(blank=True)  # the state in which the samples arrived
@@ -59,6 +72,19 @@ class Laboratory(models.Model):
 
     def __str__(self) -> str:
         return f"laboratory {self.code}"
+
+    @property
+    def address(self) -> Address:
+        return Address(**{part: getattr(self, part) for part in ADDRESS_PARTS})
+
+    @property
+    def addressee(self) -> str:
+        return self.organisation or self.name
+
+    @property
+    def parcel_reference(self) -> str:
+        """What a courier knows its parcel by. The code would stand beside the name there."""
+        return f"RT-{self.pk}"
 
     @property
     def deadline(self) -> datetime | None:

@@ -15,12 +15,30 @@ class LevelSerializer(OutputSerializer):
     description = fields.CharField(required=False, help_text=NOT_FOR_LABORATORIES)
 
 
+class AddressSerializer(OutputSerializer):
+    """Where the samples go. A part that is not known is empty."""
+
+    recipient = fields.CharField()
+    organisation = fields.CharField()
+    street = fields.CharField()
+    building = fields.CharField()
+    postcode = fields.CharField()
+    city = fields.CharField()
+    region = fields.CharField()
+    country = fields.CharField(help_text="Its ISO 3166-1 code of two letters.")
+    telephone = fields.CharField()
+
+
 class LaboratorySerializer(OutputSerializer):
     code = fields.CharField()
     status = fields.ChoiceField(models.Laboratory.Status.values)
     submission = fields.IntegerField(allow_null=True, help_text="The number of its latest.")
     name = fields.CharField(required=False, help_text=NAMED)
     deadline = UTCDateTimeField(required=False, allow_null=True, help_text=NAMED)
+    address = AddressSerializer(required=False, help_text=NAMED)
+    dispatched_on = fields.DateField(required=False, allow_null=True, help_text=NAMED)
+    courier = fields.CharField(required=False, help_text=NAMED)
+    tracking_number = fields.CharField(required=False, help_text=NAMED)
 
 
 class LabelSerializer(OutputSerializer):

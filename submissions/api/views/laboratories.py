@@ -65,7 +65,14 @@ class LaboratoryListView(StudyAPIView):
             "submission": laboratory.latest,
         }
         if may_know_name(self.access, laboratory):
-            data |= {"name": laboratory.name, "deadline": laboratory.deadline}
+            data |= {
+                "name": laboratory.name,
+                "deadline": laboratory.deadline,
+                "address": vars(laboratory.address),
+                "dispatched_on": laboratory.dispatched_on,
+                "courier": laboratory.courier,
+                "tracking_number": laboratory.tracking_number,
+            }
         return data
 
 
