@@ -1,4 +1,4 @@
-// Setting up a study: tables that grow and take pasted cells, the time zone, and ticking all rows.
+// Setting up a study: tables that grow, the time zone, and ticking rows.
 "use strict";
 
 const cellsOf = (row) => [...row.querySelectorAll('input[type="text"]')];
@@ -18,59 +18,7 @@ function appendRow(table) {
   return body.appendChild(row);
 }
 
-// A spreadsheet quotes a cell that holds a tab, a line break or a quotation mark.
-function parseBlock(text) {
-  const rows = [[]];
-  const cell = /(?:"((?:[^"]|"")*)"(?=[\t\n]|$)|([^\t\n]*))(\t|\n|$)/gy;
-  for (const [, quoted, plain, end] of text.replace(/\r\n?/g, "\n").replace(/\n+$/, "").matchAll(cell)) {
-    rows.at(-1).push((quoted?.replaceAll('""', '"') ?? plain).replace(/\s+/g, " ").trim());
-    if (!end) break;
-    if (end === "\n") rows.push([]);
-  }
-  return rows;
-}
-
-function paste(table, start, block) {
-  const fixed = "fixed" in table.dataset;
-  let row = start.closest("tr");
-  const offset = cellsOf(row).indexOf(start);
-  const room = cellsOf(row).length - offset;
-  const notes = [];
-  const heading = table.querySelectorAll("thead th")[offset + 1].textContent.toLowerCase();
-  const headings = [heading, table.dataset.noun, `${table.dataset.noun}s`, "laboratories", "lab"];
-  if (block.length > 1 && headings.includes(block[0][0].toLowerCase())) {
-    notes.push(`The heading “${block.shift()[0]}” was left out.`);
-  }
-  if (block.length === 1 && block[0].filter(Boolean).length > room) {
-    block = block[0].map((text) => [text]);
-    notes.push("The cells were in one row, and now go down.");
-  }
-  if (block.some((line) => line.slice(room).some(Boolean))) notes.push("Columns that did not fit were left out.");
-  let count = 0;
-  for (const line of block) {
-    row ??= fixed ? null : appendRow(table);
-    if (!row) {
-      notes.push("Rows that did not fit were left out.");
-      break;
-    }
-    cellsOf(row).slice(offset, offset + line.length).forEach((cell, j) => (cell.value = line[j]));
-    row = row.nextElementSibling;
-    count += 1;
-  }
-  if (!fixed) {
-    if (!row) appendRow(table);
-    renumber(table);
-  }
-  table.querySelector('[role="status"]').textContent = [`${count} ${count === 1 ? "row" : "rows"} pasted.`, ...notes].join(" ");
-}
-
 for (const table of document.querySelectorAll(".rows")) {
-  table.addEventListener("paste", (event) => {
-    const text = event.clipboardData.getData("text/plain");
-    if (!event.target.matches("input") || !/[\t\n]/.test(text.trim())) return;
-    event.preventDefault();
-    paste(table, event.target, parseBlock(text));
-  });
   table.addEventListener("input", (event) => {
     if ("fixed" in table.dataset || event.target.closest("tr").nextElementSibling) return;
     appendRow(table);
@@ -105,4 +53,13 @@ for (const all of document.querySelectorAll("[data-tick-all]")) {
   all.addEventListener("change", () => {
     for (const box of all.closest("table").querySelectorAll('tbody [type="checkbox"]')) box.checked = all.checked;
   });
+}
+
+// These links are for the ticked laboratories.
+document.addEventListener("change", updateTickedLinks);
+window.addEventListener("pageshow", updateTickedLinks);
+function updateTickedLinks() {
+  const ticked = [...document.querySelectorAll('[type="checkbox"][name="laboratory"]:checked')];
+  const query = new URLSearchParams(ticked.map((box) => [box.name, box.value]));
+  for (const link of document.querySelectorAll("a[data-for-ticked]")) link.search = query;
 }

@@ -1,6 +1,7 @@
 """Forms for laboratories and invitations."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -8,10 +9,13 @@ from django import forms
 from django.conf import settings
 
 from accounts.conflicts import SharedForm
-from ringtrial.reading.typography import clean
+from ringtrial.reading.typography import clean, quote
 from studies.actions.invitations import Invitee
+from studies.actions.laboratories import NewLaboratory
+from studies.addresses import Address
+from studies.countries import country_spellings, find_country, read_country
 from studies.forms.fields import day_field, deadline_from, deadline_parts, long_text, time_field
-from studies.forms.table_field import InputColumn, RowsField
+from studies.forms.table_field import MOST_FAULTS, InputColumn, RowsField
 from studies.models import Laboratory, Role, Study
 from studies.validators import clean_address
 
@@ -30,19 +34,68 @@ def _address(text: str) -> str:
     return clean_address(bare[1] if bare else text, field="") if text else ""
 
 
+_EMAIL = InputColumn(
+    "email",
+    "E-mail",
+    read=_address,
+    tidy=_tidy,
+    inputmode="email",
+    headings="E-mail, E-mail address, Mail, Contact e-mail, Courriel, Correo",
+    pattern="@",
+)
+
+
 class LaboratoriesForm(forms.Form):
     laboratories = RowsField(
         [
-            InputColumn("name", "Name", required=True),
             InputColumn(
-                "contact", "Supervisor's e-mail", read=_address, tidy=_tidy, inputmode="email"
+                "name",
+                "Name",
+                required=True,
+                headings="Laboratory name, Lab name, Laboratories, Lab, Institute, Institution, "
+                "Organisation, Organization, Company, Participant, Labor, Laboratoire, Laboratorio",
             ),
-            InputColumn("code", "Code", width="narrow"),
+            replace(_EMAIL, name="contact", title="Supervisor's e-mail"),
+            InputColumn(
+                "country",
+                "Country",
+                read=read_country,
+                width="medium",
+                headings="Country code, Nation, Member state, Land, Pays, País, Paese",
+                values=country_spellings,
+            ),
+            InputColumn(
+                "code",
+                "Code",
+                width="narrow",
+                headings="Blind code, Laboratory code, Lab code",
+                explicit=True,
+            ),
         ],
         noun="laboratory",
         spare=8,
-        help_text="Only the name is needed. Leave the code empty, and it is drawn at random.",
+        help_text="Only the name is needed. The code hides the laboratory in the report: leave it "
+        "empty, and it is drawn at random.",
     )
+
+    def clean_laboratories(self) -> list[NewLaboratory]:
+        rows = self.cleaned_data["laboratories"]
+        # A short code, such as AL, may spell another country's by chance, but a whole list does not.
+        codes = [row["code"] for row in rows if row["code"]]
+        all_countries = len(codes) > 2 and all(map(find_country, codes))
+        telling = [
+            f"{quote(row['name'])}, code: {quote(row['code'])} is a country, and would give the "
+            "laboratory away. Leave the code empty, or choose another."
+            for row in rows
+            if (country := find_country(row["code"]))
+            and (all_countries or len(row["code"]) > 3 or country == row["country"])
+        ]
+        if telling:
+            raise forms.ValidationError(telling[:MOST_FAULTS])
+        return [
+            NewLaboratory(row["name"], row["code"], row["contact"], Address(country=row["country"]))
+            for row in rows
+        ]
 
 
 class LaboratoryForm(SharedForm):
@@ -95,18 +148,17 @@ class InvitationsForm(DeliveryForm):
         rows = [{"id": lab.pk, "label": lab.name, "email": lab.contact} for lab in laboratories]
         super().__init__(data, initial={"people": rows})
         self.study, self.role = study, role
-        column = InputColumn("email", "E-mail", read=_address, tidy=_tidy, inputmode="email")
         if role == Role.SUPERVISOR:
             hint = "Leave one empty to invite that laboratory later. One person may have several."
             self.fields["people"] = RowsField(
-                [column],
+                [_EMAIL],
                 noun="laboratory",
                 spare=None,
                 label="Supervisors",
                 help_text=hint if len(rows) > 1 else "",
             )
         else:
-            self.fields["people"] = RowsField([column], noun="person", label="Whom to invite")
+            self.fields["people"] = RowsField([_EMAIL], noun="person", label="Whom to invite")
         if len(laboratories) == 1 and (
             laboratories[0].memberships.current().exists()
             or laboratories[0].invitations.unanswered().exists()

@@ -1,6 +1,7 @@
 """A small table of text fields, into which a block from a spreadsheet can be pasted."""
 
-from collections.abc import Callable, Mapping, Sequence
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -14,6 +15,7 @@ from ringtrial.reading.typography import clean, quote
 from studies.forms.table_merge import merge_rows
 
 Row = dict[str, Any]
+Aliases = Mapping[int, Sequence[str]]
 MOST_FAULTS = 12
 
 
@@ -27,6 +29,22 @@ class InputColumn:
     inputmode: str = "text"
     example: str = ""
     tidy: Callable[[str], str] = clean
+    # How static/js/studies-paste.js knows a pasted column for this one:
+    headings: str = ""  # others than the title, parted by commas
+    pattern: str = ""  # a regular expression that its cells fit
+    values: Callable[[], Iterable[str]] = tuple  # all that its cells can be
+    explicit: bool = False  # only by its heading or the person's choice, never by its place
+
+    @property
+    def recognition(self) -> dict[str, Any]:
+        return {
+            "title": self.title,
+            "required": self.required,
+            "headings": [self.title, *filter(None, self.headings.split(","))],
+            "pattern": self.pattern,
+            "values": list(self.values()),
+            "explicit": self.explicit,
+        }
 
 
 def whole_number(text: str) -> int | None:
@@ -39,9 +57,12 @@ class RowsInput(forms.Widget):
     template_name = "studies/rows.html"
     use_fieldset = True
 
-    def __init__(self, columns: Sequence[InputColumn], noun: str, spare: int | None) -> None:
+    def __init__(
+        self, columns: Sequence[InputColumn], noun: str, spare: int | None, aliases: Aliases
+    ) -> None:
         super().__init__()
         self.columns, self.noun, self.spare = columns, noun, spare
+        self.aliases = {str(pk): json.dumps(names) for pk, names in aliases.items()}
 
     def value_from_datadict(self, data: Any, files: Any, name: str) -> list[Row]:
         keys = ["id", "label", *(column.name for column in self.columns)]
@@ -58,10 +79,12 @@ class RowsInput(forms.Widget):
             "noun": self.noun,
             "fixed": self.spare is None,
             "columns": self.columns,
+            "recognition": json.dumps([c.recognition for c in self.columns], ensure_ascii=False),
             "rows": [
                 {
                     "id": row.get("id") or "",
                     "label": row.get("label", ""),
+                    "aliases": self.aliases.get(str(row.get("id")), ""),
                     "cells": [(c, _as_text(row.get(c.name))) for c in self.columns],
                 }
                 for row in rows
@@ -76,14 +99,22 @@ def _as_text(value: object) -> str:
 class RowsField(TableField):
     """Gives a dictionary for each row that is not empty, with the `id` that the row came with.
 
-    With `spare` None the rows are fixed: each has a `label`, and empty ones are given too.
+    With `spare` None the rows are fixed: each has a `label`, and empty ones are given too. A pasted
+    row finds its place by that label, or by one of the `aliases` of its id.
     """
 
     def __init__(
-        self, columns: Sequence[InputColumn], *, noun: str, spare: int | None = 1, **options: Any
+        self,
+        columns: Sequence[InputColumn],
+        *,
+        noun: str,
+        spare: int | None = 1,
+        aliases: Aliases | None = None,
+        **options: Any,
     ) -> None:
         messages = {"required": "Fill in at least one row."}
-        super().__init__(widget=RowsInput(columns, noun, spare), error_messages=messages, **options)
+        widget = RowsInput(columns, noun, spare, aliases or {})
+        super().__init__(widget=widget, error_messages=messages, **options)
         self.columns, self.fixed, self.noun = columns, spare is None, noun
 
     def to_python(self, value: Sequence[Mapping[str, str]] | None) -> list[Row]:
