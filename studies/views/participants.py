@@ -13,12 +13,14 @@ from accounts.search import containing
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
 from studies.decorators import asks_about_codes, confirmation, study_page
+from studies.forms.addresses import AddressForm
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
 from studies.role_warnings import dual_role_warnings
 from studies.states import has_results, lock
+from studies.views.addresses import save_address
 
 PAGE = 100
 
@@ -75,10 +77,7 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
     study, form = access.study, LaboratoriesForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            new = [
-                actions.NewLaboratory(row["name"], row["code"], row["contact"])
-                for row in form.cleaned_data["laboratories"]
-            ]
+            new = form.cleaned_data["laboratories"]
             actions.add_laboratories(actor=request.user, study=study, laboratories=new)
             sentence = ngettext(
                 "{count:,} laboratory has been added. Nobody has been invited yet.",
@@ -97,6 +96,7 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
     found = get_object_or_404(_with_people(study), pk=pk)
     form = LaboratoryForm(request.POST if button == "save" else None, found)
     withdrawal = WithdrawLaboratoryForm(request.POST if button == "withdraw" else None)
+    address = AddressForm(request.POST if button == "address" else None, found, complete=False)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
 
@@ -115,6 +115,9 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
 
     if form.save(save, current=current):
         done = f"{target.name} has been saved."
+    elif save_address(actor, address):
+        messages.success(request, "The delivery address has been saved.")
+        return redirect(request.path)
     elif withdrawal.is_valid():
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
@@ -135,6 +138,7 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         "laboratory": found,
         "form": form,
         "withdrawal": withdrawal,
+        "address_form": address,
         "removable": actions.removable(study).filter(pk=pk).exists(),
     }
     return render(request, "studies/participants/laboratory.html", context)

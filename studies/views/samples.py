@@ -3,27 +3,43 @@
 from copy import copy
 
 from django.contrib import messages
-from django.core.paginator import Paginator
+from django.core.paginator import Page, Paginator
 from django.db.models import Count, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import ngettext
 
-from accounts.decorators import AuthenticatedRequest
+from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
-from studies.actions.dispatch import draw_sample_codes, record_dispatch
+from studies.actions.dispatch import draw_sample_codes, record_dispatch, record_tracking
 from studies.actions.laboratories import confirm_receipt
 from studies.actions.recoding import labels_due, record_printing
 from studies.actions.samples import add_practice_samples, replace_sample
 from studies.decorators import study_page
-from studies.forms.samples import DispatchForm, PracticeForm, ReceiptForm, ReplacementForm
-from studies.models import Laboratory, Role
+from studies.forms.samples import (
+    DispatchForm,
+    PracticeForm,
+    ReceiptForm,
+    ReplacementForm,
+    TrackingForm,
+)
+from studies.models import Laboratory, Role, Study
 from studies.permissions import Access
 from studies.planning.planner import Assumptions, stock
 from studies.states import has_samples, lock
+from studies.views.addresses import chosen_laboratories, without_address
 from studies.views.sample_sheets import key_of
 
 PAGE = 100
+
+
+def _mailed(count: int) -> str:
+    sentence = ngettext(
+        "A mail to {count} laboratory is in the outbox.",
+        "Mails to {count} laboratories are in the outbox.",
+        count,
+    )
+    return sentence.format(count=count) if count else "No mail goes out for this."
 
 
 @study_page(Role.COORDINATOR)
@@ -34,21 +50,24 @@ def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     practice = PracticeForm(request.POST if button == "practice" else None)
     ticked, done = set(request.POST.getlist("laboratory")), ""
     chosen = [pk for pk in laboratories.values_list("pk", flat=True) if str(pk) in ticked]
+    told = 0
+
+    def dispatch() -> None:
+        nonlocal told
+        told = record_dispatch(actor=actor, study=study, laboratories=chosen, **form.cleaned_data)
+
     if button == "draw":
         draw_sample_codes(actor=actor, study=study)
         done = "The samples have their codes."
     elif button == "printed":
         record_printing(actor=actor, study=study, labels=set(request.POST.getlist("label")))
         done = "These labels are noted as printed."
-    elif form.save(
-        lambda: record_dispatch(actor=actor, study=study, laboratories=chosen, **form.cleaned_data),
-        current=lambda: DispatchForm(None, lock(study)),
-    ):
+    elif form.save(dispatch, current=lambda: DispatchForm(None, lock(study))):
         done = ngettext(
-            "The dispatch is recorded for {count} laboratory.",
-            "The dispatch is recorded for {count} laboratories.",
+            "The dispatch is recorded for {count} laboratory. {mailed}",
+            "The dispatch is recorded for {count} laboratories. {mailed}",
             len(chosen),
-        ).format(count=len(chosen))
+        ).format(count=len(chosen), mailed=_mailed(told))
     elif practice.is_valid():
         with refusals_on(practice):
             added = add_practice_samples(actor=actor, study=study, **practice.cleaned_data)
@@ -66,10 +85,36 @@ def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         "practice": practice,
         "ticked": [laboratory.pk for laboratory in page if str(laboratory.pk) in ticked],
         "labels_due": labels_due(study).count(),
+        "unaddressed": without_address(
+            laboratories.filter(dispatched_on=None, received_on=None, submissions=None)
+        ),
         "drawn": has_samples(study),
         "stock": stock(study, Assumptions(**study.assumptions), page.paginator.count),
     }
     return render(request, "studies/samples/list.html", context)
+
+
+@study_page(Role.COORDINATOR)
+def tracking(request: AuthenticatedRequest, access: Access) -> HttpResponse:
+    study, told = access.study, 0
+
+    def listed(study: Study) -> Page[Laboratory]:
+        pages = Paginator(chosen_laboratories(request, study), PAGE)
+        return pages.get_page(request.GET.get("page"))
+
+    form = TrackingForm(posted(request), page := listed(study))
+
+    def save() -> None:
+        nonlocal told
+        day = form.cleaned_data["dispatched_on"]
+        told = record_tracking(
+            actor=request.user, study=study, parcels=form.tracking(), dispatched_on=day
+        )
+
+    if form.save(save, current=lambda: TrackingForm(None, listed(lock(study)))):
+        messages.success(request, f"The tracking numbers have been saved. {_mailed(told)}")
+        return redirect("studies:samples", study.slug)
+    return render(request, "studies/samples/tracking.html", {"form": form, "page": page})
 
 
 @study_page(Role.COORDINATOR)
