@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from studies.views import (
     accept_invitation,
+    addresses,
     concentrations,
     edit_plan,
     homogeneity,
@@ -56,6 +57,9 @@ in_samples = [
     path("", samples.samples, name="samples"),
     path("labels/", sample_sheets.labels, name="labels"),
     path("packing/", sample_sheets.packing_lists, name="packing"),
+    path("addresses/", addresses.address_labels, name="address_labels"),
+    path("addresses.csv", addresses.courier_csv, name="courier_csv"),
+    path("tracking/", samples.tracking, name="tracking"),
     path("key/", sample_sheets.key, name="key"),
     path("key.xlsx", sample_sheets.key_workbook, name="key_workbook"),
     path("<int:pk>/", samples.parcel, name="parcel"),

@@ -13,6 +13,7 @@ from analysis.measurand_state import MeasurandState, runs_of, states_of
 from analysis.models import Run
 from reports.inputs import storage, study_history
 from reports.inputs.acknowledgements import thanked
+from reports.inputs.countries import country_groups
 from reports.inputs.remarks import LaboratoryRemarks
 from reports.models import Chapter, Departure, Passage, Presentation, Version
 from ringtrial.audit_chain import digest
@@ -169,6 +170,7 @@ class ReportInputs:
         corrections = study_history.corrections(study, remarks, NumberFormatter(look.decimal))  # type: ignore[arg-type]
         named = thanked(study) if self.sending or self.number > 1 else []
         written = {key: passage.text for key, passage in self.passages.items()}
+        countries = country_groups(study, list(self.submissions))
         return {
             "measurands": [each.stored() for each in self.analysed],
             "title": study.title,
@@ -192,6 +194,7 @@ class ReportInputs:
             "corrections": list(map(asdict, corrections)),
             "thanks": sorted(laboratory.name for laboratory in named),
             "thanked": [laboratory.pk for laboratory in named],
+            **({"countries": countries} if countries else {}),
             "panel": [member.user.name for member in self.panel],
             "quorum": self.quorum,
             "notes": list(study_history.notes(study, remarks)),

@@ -124,6 +124,8 @@ class Facts:
     decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()
     thanks: Sequence[str] = ()  # names of the laboratories that agreed to be named
+    # By code, a number that the laboratories of one country share. It is counted, and never printed.
+    countries: Mapping[str, int | None] = field(default_factory=dict)
     panel: Sequence[str] = ()
     quorum: int | None = None
     notes: Sequence[str] = ()  # what a reader must know of the study's conduct

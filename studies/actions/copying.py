@@ -55,7 +55,7 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
         supervisors = source.memberships.current().filter(role=Role.SUPERVISOR)
         addresses = dict(supervisors.values_list("laboratory", "user__email"))
         laboratories = [
-            NewLaboratory(old.name, contact=addresses.get(old.pk, old.contact))
+            NewLaboratory(old.name, contact=addresses.get(old.pk, old.contact), address=old.address)
             for old in source.laboratories.all()
         ]
         add_laboratories(actor=actor, study=study, laboratories=laboratories)

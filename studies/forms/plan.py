@@ -171,8 +171,8 @@ class DeadlineForm(PlanForm):
 class MeasurandsForm(PlanForm):
     measurands = RowsField(
         [
-            InputColumn("name", "Name", required=True, example="e.g. Lead"),
-            InputColumn("unit", "Unit", width="narrow", example="e.g. mg/kg"),
+            InputColumn("name", "Name", required=True, example="e.g. Lead", headings="Analyte"),
+            InputColumn("unit", "Unit", width="narrow", example="e.g. mg/kg", headings="Units"),
             _DECIMALS,
         ],
         noun="measurand",
@@ -184,7 +184,12 @@ class LevelsForm(PlanForm):
     levels = RowsField(
         [
             InputColumn("name", "Name", required=True, width="narrow", example="e.g. 1"),
-            InputColumn("description", "Description", example="e.g. Low-alloy steel, batch 14"),
+            InputColumn(
+                "description",
+                "Description",
+                example="e.g. Low-alloy steel, batch 14",
+                headings="Material",
+            ),
         ],
         noun="level",
         spare=4,

@@ -130,6 +130,18 @@ def planning(cast):
             {"day": "2041-01-01"},
             {"do": "save"},
         ),
+        "AddressForm": Case(
+            f"participants/laboratories/{laboratory.pk}/",
+            {"address-city": "Ghent"},
+            {"address-city": "Liège"},
+            {"address-recipient": "Ann"},
+            {"do": "address"},
+        ),
+        "TrackingForm": Case(
+            "samples/tracking/",
+            {"parcels-number": ["AB1111", "", ""]},
+            {"parcels-number": ["AB2222", "", ""]},
+        ),
         "DispatchForm": Case(
             "samples/",
             {"dispatched_on": "2020-01-01"},
@@ -195,6 +207,7 @@ def writing(cast):
 
 PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm
     ConcentrationsForm InstructionsForm PlannerForm CheckForm LaboratoryForm DispatchForm
+    AddressForm TrackingForm
     ReceiptForm AnswerForm ArrivalForm AcceptForm""".split()  # noqa: SIM905
 WRITING = ["EstimatorForm", "FinalForm", "PassageForm", "SettingsForm", "RemarksForm", "ValuesForm"]
 

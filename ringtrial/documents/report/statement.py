@@ -18,21 +18,24 @@ from ringtrial.engine.data.table import Qualifier
 
 def statement(histories: Sequence[ResultHistory]) -> Section:
     title = literal(histories[0].view.procedure.statement_title)
+    whole = wording.extent(histories)[0], wording.participants(histories)
     if len(histories) == 1:
-        return Section("statement", title, tuple(statement_blocks(histories[0])))
+        return Section("statement", title, tuple(statement_blocks(histories[0], whole)))
     parts = (
-        Section(a.view.key("statement"), literal(a.name), tuple(statement_blocks(a)))
+        Section(a.view.key("statement"), literal(a.name), tuple(statement_blocks(a, whole)))
         for a in histories
     )
     return Section("statement", title, sections=tuple(parts))
 
 
-def statement_blocks(history: ResultHistory) -> Iterator[Block]:
+def statement_blocks(history: ResultHistory, whole: tuple[str, str]) -> Iterator[Block]:
+    """`whole` counts the whole study's laboratories: without their countries, and with them."""
     view, facts, final = history.view, history.facts, history.final
     if not final.scope:
         yield say("The results are too few to state the precision of the method.")
         return
     labs, levels = wording.extent([history])
+    everyone, with_countries = whole
     yield say(
         "The precision of {method}{subject} was found in an interlaboratory study{when}, in which "
         "{labs} took part at {levels}. The design was that of {standard}: at each level, a "
@@ -40,13 +43,15 @@ def statement_blocks(history: ResultHistory) -> Iterator[Block]:
         method=wording.method(facts),
         subject=history.name and f" for {history.name}",
         when=wording.when(facts),
-        labs=labs,
+        labs=with_countries if labs == everyone else labs,
         levels=levels,
         standard=view.design.standard,
         plan=wording.cell_plan([history]),
         rejected=_rejected(history),
         how=view.estimator.method,
     )
+    if everyone not in (labs, with_countries):
+        yield say("In the study as a whole, {labs} took part.", labs=with_countries)
     yield from fixed_conditions(facts)
     if view.procedure.statement_note:
         yield say(view.procedure.statement_note, flags=wording.flags([history]))

@@ -38,6 +38,19 @@ def extent(histories: Sequence[ResultHistory]) -> tuple[str, str]:
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
 
 
+def participants(histories: Sequence[ResultHistory]) -> str:
+    """Return "9 laboratories from 6 countries", as far as the countries are known.
+
+    Pass all the measurands: counts for different laboratories, compared, would tell of a code's country.
+    """
+    labs = {lab for history in histories for lab, _ in _cell_sizes(history)}
+    groups = {histories[0].facts.countries.get(lab) for lab in labs}
+    who, known = counted(len(labs), "laboratory", "laboratories"), len(groups - {None})
+    if known and None not in groups:
+        return f"{who} from {counted(known, 'country', 'countries')}"
+    return f"{who} from at least {known} countries" if known > 1 else who
+
+
 def _cell_sizes(history: ResultHistory) -> Counter[tuple[str, str]]:
     """Count the results that were reported, by laboratory and level."""
     return Counter(

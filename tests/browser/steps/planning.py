@@ -59,7 +59,7 @@ def define_study(page, *, design, title, method, measurands, levels, deadline="2
 def add_laboratories(page, study, rows):
     """Each row is a name, then perhaps the supervisor's address and a code."""
     page.goto(f"{study}participants/add/")
-    paste(page, "Name, laboratory 1", rows)
+    paste(page, "Name, laboratory 1", [("Name", "E-mail", "Code")[: max(map(len, rows))], *rows])
     press(page, "Add the laboratories")
     expect(page.get_by_text("been added")).to_be_visible()
 

@@ -62,6 +62,7 @@ RIGHTS = [
         studies: details design deadline measurands targets levels edit_instructions open settings
             participants add_laboratories laboratory invite_for take_for invite take issued member
             samples labels packing key key_workbook parcel messages question write outbox letter
+            address_labels courier_csv tracking
             concentrations homogeneity_enter homogeneity_withdraw precision:publish
         reports: remarks feedbacks remind close""",
     ),

@@ -34,14 +34,17 @@ from ringtrial.documents.content import Figure
 from ringtrial.engine.options import Exclusion
 from ringtrial.plots.specification import Plot
 from studies.actions import invitations, laboratories, questions
+from studies.actions.addresses import set_address
 from studies.actions.archiving import set_archived
 from studies.actions.collection import open_collection
+from studies.actions.dispatch import Tracking, record_tracking
 from studies.actions.homogeneity import record_check
 from studies.actions.instructions import attach_method, set_enlistment_questions
 from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, TargetValues, set_targets
 from studies.actions.members import end_membership
 from studies.actions.outbox import announce
 from studies.actions.plan import comment_on_plan, create_study
+from studies.addresses import Address
 from studies.models import Laboratory, Study
 from submissions.actions import files, queries
 from submissions.actions.drafts import save_draft
@@ -186,6 +189,18 @@ class Trial:
             laboratories.answer_enlistment(
                 **self.at(code), takes_part=True, answers=answers, may_be_named=named
             )
+            self._address(code)
+
+    def _address(self, code):
+        parts = ("recipient", "organisation", "street", "building", "postcode", "city", "region")
+        planted = {part: self.plant(part, m.PRIVATE, code) for part in parts}
+        digits = f"{self.cast.laboratory(code).pk % 10_000:04}"
+        telephone = self.plant("telephone", m.PRIVATE, code, f"+44 20 7946 {digits}")
+        # The country is no mark, since every supervisor's form lists them all.
+        set_address(**self.at(code), address=Address(**planted, country="GB", telephone=telephone))
+        number = self.plant("tracking number", m.PRIVATE, code, f"JD{digits}ZQ")
+        tracking = Tracking(number, self.plant("courier", m.PRIVATE, code))
+        record_tracking(**self.by, parcels={self.cast.laboratory(code).pk: tracking})
 
     def _give_laboratories_long_ids(self):
         """An id follows the coordinator's list, so it must be a number that can be searched for."""

@@ -53,6 +53,7 @@ NOT_ENTERED = {
         studies.WithdrawnSample.sample studies.WithdrawnSample.replicate""",
     "refused unless it is letters and digits": """
         studies.Study.slug studies.Laboratory.code studies.AuditEvent.actor_label
+        studies.Laboratory.country studies.Laboratory.telephone studies.Laboratory.tracking_number
         studies.WithdrawnSample.laboratory_code studies.WithdrawnLaboratoryCode.code""",
 }
 

@@ -17,7 +17,7 @@ COLLECTING = (
     "plan/planner/",
     "participants/",
     "participants/invite/supervisor/",
-    *(f"samples/{rest}" for rest in ("", "labels/", "packing/", "key/")),
+    *(f"samples/{rest}" for rest in ("", "labels/", "packing/", "key/", "addresses/", "tracking/")),
     *(f"messages/{rest}" for rest in ("", "write/", "outbox/")),
     *(f"collection/{rest}" for rest in ("", "?waiting", "close/", "remind/")),
     *(f"results/0/{rest}" for rest in ("", "enter/", "versions/1/")),
