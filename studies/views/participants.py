@@ -14,6 +14,7 @@ from accounts.search import containing
 from studies.actions import laboratories as actions
 from studies.actions.members import end_membership
 from studies.decorators import asks_about_codes, confirmation, study_page
+from studies.forms.addresses import AddressForm
 from studies.forms.participants import LaboratoriesForm, LaboratoryForm, WithdrawLaboratoryForm
 from studies.models import Invitation, Laboratory, Membership, Role, Study
 from studies.notices import own_deadline_changed
@@ -21,6 +22,7 @@ from studies.permissions import Access
 from studies.planning.setup_steps import uninvited
 from studies.role_warnings import dual_role_warnings
 from studies.states import has_results, lock
+from studies.views.addresses import save_address
 from studies.views.notices import offer_to_tell
 
 PAGE = 100
@@ -78,10 +80,7 @@ def add_laboratories(request: AuthenticatedRequest, access: Access) -> HttpRespo
     study, form = access.study, LaboratoriesForm(posted(request))
     if form.is_valid():
         with refusals_on(form):
-            new = [
-                actions.NewLaboratory(row["name"], row["code"], row["contact"])
-                for row in form.cleaned_data["laboratories"]
-            ]
+            new = form.cleaned_data["laboratories"]
             actions.add_laboratories(actor=request.user, study=study, laboratories=new)
             sentence = ngettext(
                 "{count:,} laboratory has been added. Nobody has been invited yet.",
@@ -100,6 +99,7 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
     found = get_object_or_404(_with_people(study), pk=pk)
     form = LaboratoryForm(request.POST if button == "save" else None, found)
     withdrawal = WithdrawLaboratoryForm(request.POST if button == "withdraw" else None)
+    address = AddressForm(request.POST if button == "address" else None, found, complete=False)
     # A refused action must not leave its changes on the laboratory that the page shows.
     target, done = study.laboratories.get(pk=pk), ""
     before = target.deadline
@@ -121,6 +121,9 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         messages.success(request, f"{target.name} has been saved.")
         then = reverse("studies:participants", args=[study.slug])
         return offer_to_tell(request, study, own_deadline_changed(target, before), then=then)
+    if save_address(actor, address):
+        messages.success(request, "The delivery address has been saved.")
+        return redirect(request.path)
     if withdrawal.is_valid():
         with refusals_on(withdrawal):
             actions.withdraw_laboratory(actor=actor, laboratory=target, **withdrawal.cleaned_data)
@@ -141,6 +144,7 @@ def laboratory(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRe
         "laboratory": found,
         "form": form,
         "withdrawal": withdrawal,
+        "address_form": address,
         "removable": actions.removable(study).filter(pk=pk).exists(),
     }
     return render(request, "studies/participants/laboratory.html", context)
