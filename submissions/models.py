@@ -1,4 +1,4 @@
-"""Submitted versions and their results, drafts, uploaded files and queries."""
+"""Submitted versions and their results, drafts, uploaded files, queries and practice tries."""
 
 from django.conf import settings
 from django.db import models
@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from jobs.models import Job
 from ringtrial.engine.data.table import Qualifier
-from studies.models import File, Laboratory, Level, Measurand, Membership
+from studies.models import File, Laboratory, Level, Measurand, Membership, PracticeParcel
 from studies.models.fields import ExactDecimalField, ImmutableModel
 
 # The texts of a submission that go with its results (ISO 5725-2 7.4.3), and what they are called.
@@ -195,3 +195,38 @@ class Query(models.Model):
     @property
     def is_open(self) -> bool:
         return self.outcome == self.Outcome.OPEN
+
+
+class PracticeTry(ImmutableModel):
+    """A laboratory's results in the practice round. They are never analysed."""
+
+    laboratory = models.ForeignKey(Laboratory, models.CASCADE, related_name="practice_tries")
+    number = models.PositiveIntegerField()
+    parcel = models.ForeignKey(PracticeParcel, models.RESTRICT, related_name="+")
+    # See `submissions.practice.entries.PracticeResult`. They outlive a measurand that is dropped.
+    results = models.JSONField()
+    remark = models.TextField(blank=True)  # for the coordinator alone
+    entered_by = models.ForeignKey(Membership, models.RESTRICT, related_name="+")
+    submitted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        verbose_name_plural = "practice tries"
+        constraints = [
+            models.UniqueConstraint(fields=["laboratory", "number"], name="try_numbered_once")
+        ]
+
+
+class PracticeVerdict(ImmutableModel):
+    """The coordinator passes a laboratory, or asks for another try. The latest verdict counts."""
+
+    laboratory = models.ForeignKey(Laboratory, models.CASCADE, related_name="practice_verdicts")
+    judged = models.ForeignKey(PracticeTry, models.RESTRICT, null=True, related_name="+")
+    passed = models.BooleanField()
+    note = models.TextField(blank=True)  # The laboratory reads it.
+    deadline = models.DateTimeField(null=True)  # for another try
+    given_by = models.ForeignKey(Membership, models.RESTRICT, related_name="+")
+    given_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["id"]

@@ -3,11 +3,12 @@
 from django.db.models import Max, QuerySet
 
 from accounts.exceptions import Refused
-from studies.models import REPORTING, Laboratory, Role, State
+from studies.models import CHANGEABLE, REPORTING, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.permissions import Access
 from studies.states import require_state
 from submissions.models import Query
+from submissions.practice.standing import PracticeStanding, PracticeState
 
 ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
 QUERY_READERS = (*ASKERS, Role.SUPERVISOR)
@@ -48,6 +49,16 @@ def why_entry_closed(access: Access, laboratory: Laboratory) -> str:
     except Refused as refusal:
         return str(refusal)
     return ""
+
+
+def require_practice_open(standing: PracticeStanding) -> None:
+    require_state(standing.laboratory.study, *CHANGEABLE)
+    if standing.state == PracticeState.NONE:
+        raise Refused("No practice results are asked of this laboratory.")
+    if standing.passed:
+        raise Refused("This laboratory has passed the practice round. No further try is needed.")
+    if not standing.is_open:
+        raise Refused("Collection has closed, and the practice round with it.")
 
 
 def visible_queries(access: Access) -> QuerySet[Query]:

@@ -23,9 +23,10 @@ from studies.actions.code_withdrawal import (
     withdraw,
 )
 from studies.audit import Private
-from studies.models import REPORTING, Laboratory, Sample, State, Study
+from studies.models import REPORTING, Laboratory, PracticeParcel, Sample, State, Study
 from studies.permissions import lock_as_coordinator
 from studies.places import Place, planned_places
+from studies.practice import round_of
 from studies.sample_codes import MOST_CODES, draw_code
 from studies.states import has_samples
 
@@ -84,8 +85,10 @@ def reallocate(study: Study) -> None:
 
 @transaction.atomic
 def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[Sample]:
-    """See that every laboratory that takes part has `count` samples to practise on."""
+    """See that every laboratory that takes part has `count` practice samples in its real parcel."""
     study, coordinator = lock_as_coordinator(actor, study, State.DRAFT, State.COLLECTING)
+    if round_of(study):
+        raise Refused("This study has a practice round, which has samples of its own.")
     if not 1 <= count <= MOST_PRACTICE_SAMPLES:
         raise Refused(f"Give a number from 1 to {MOST_PRACTICE_SAMPLES}.", field="count")
     held = list(
@@ -99,6 +102,25 @@ def add_practice_samples(*, actor: User, study: Study, count: int = 1) -> list[S
     if added := _issue(study, lacking):
         audit.record(study, coordinator, "samples.practice_added", after={"samples": len(added)})
     return added
+
+
+def allocate_practice(study: Study, fresh_for: Sequence[Laboratory] = ()) -> None:
+    """Fill the parcels of the practice round, if there is one. The caller holds the lock.
+
+    Every laboratory that takes part has one. Those in `fresh_for` get a further one.
+    """
+    if (practice := round_of(study)) is None:
+        return
+    latest = {parcel.laboratory_id: parcel for parcel in practice.parcels.all()}
+    short = [parcel for parcel in latest.values() if len(parcel.drawn) < practice.samples]
+    numbers = {each: 1 for each in _taking_part(study) if each.pk not in latest}
+    numbers |= {each: latest[each.pk].number + 1 for each in fresh_for}
+    new = [PracticeParcel(round=practice, laboratory=each, number=n) for each, n in numbers.items()]
+    codes = _draw(study, sum(practice.samples - len(parcel.drawn) for parcel in short + new))
+    for parcel in short + new:
+        parcel.drawn += [codes.pop() for _ in range(practice.samples - len(parcel.drawn))]
+    PracticeParcel.objects.bulk_update(short, ["drawn"])
+    PracticeParcel.objects.bulk_create(new)
 
 
 @transaction.atomic
@@ -148,7 +170,26 @@ def _samples(study: Study) -> QuerySet[Sample]:
 
 def _codes(study: Study) -> set[str]:
     withdrawn = study.withdrawn_samples.order_by().values_list("code", flat=True)
-    return {*_samples(study).values_list("code", flat=True), *withdrawn}
+    parcels = PracticeParcel.objects.filter(round__study=study).values_list("drawn", flat=True)
+    return {*_samples(study).values_list("code", flat=True), *withdrawn}.union(*parcels)
+
+
+def _draw(study: Study, count: int) -> list[str]:
+    """Return random codes that neither this study nor the one it was copied from has used."""
+    if not count:
+        return []
+    taken = _codes(study) | (_codes(study.copied_from) if study.copied_from else set())
+    if len(taken) + count > MOST_CODES:
+        raise Refused(
+            f"A study can use {MOST_CODES:,} sample codes, withdrawn ones included, and this needs "
+            "more. Divide the levels or the laboratories between new studies."
+        )
+    codes: list[str] = []
+    while len(codes) < count:
+        if (code := draw_code()) not in taken:
+            taken.add(code)
+            codes.append(code)
+    return codes
 
 
 def _taking_part(study: Study) -> list[Laboratory]:
@@ -167,19 +208,10 @@ def _issue(study: Study, samples: Sequence[Sample]) -> list[Sample]:
         for level, label, last in records.values_list("level", "sample").annotate(Max("portion")):
             material = level, label if two_materials else ""
             filled[material] = max(filled[material], last)
-    taken = _codes(study) | (_codes(study.copied_from) if study.copied_from else set())
-    if len(taken) + len(samples) > MOST_CODES:
-        raise Refused(
-            f"A study can use {MOST_CODES:,} sample codes, withdrawn ones included, and this needs "
-            "more. Divide the levels or the laboratories between new studies."
-        )
     is_late = has_samples(study)
     shuffled = secrets.SystemRandom().sample(samples, len(samples))
-    for sample in shuffled:
+    for sample, code in zip(shuffled, _draw(study, len(samples)), strict=True):
         material = sample.level_id, sample.sample if two_materials else ""
         sample.portion = filled[material] = filled[material] + 1
-        while (code := draw_code()) in taken:
-            pass
         sample.code, sample.label_due = code, is_late
-        taken.add(code)
     return Sample.objects.bulk_create(shuffled)
