@@ -1,5 +1,6 @@
 """Closing collection, and reminding the laboratories whose results are outstanding."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 from django.conf import settings
@@ -23,8 +24,8 @@ LONG_PAST = timedelta(days=14)  # after which only the coordinator reminds
 
 
 @transaction.atomic
-def close_and_analyse(*, actor: User, study: Study) -> None:
-    request_runs(close_collection(actor=actor, study=study))
+def close_and_analyse(*, actor: User, study: Study, leave_open: Collection[int] = ()) -> None:
+    request_runs(close_collection(actor=actor, study=study, leave_open=leave_open))
 
 
 def remind_those_due() -> None:

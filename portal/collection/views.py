@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest, posted
@@ -32,6 +33,10 @@ def _names(rows: Iterable[LaboratoryStatus]) -> str:
     return listing([row.laboratory.name for row in rows], most=20)
 
 
+def _among(row: LaboratoryStatus, posted_ids: list[str]) -> bool:
+    return row.laboratory.takes_part and str(row.laboratory.pk) in posted_ids
+
+
 @study_page(Role.COORDINATOR)
 def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study, only_awaited = access.study, "waiting" in request.GET
@@ -40,7 +45,6 @@ def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     context = {
         "page": page,
         "rows": statuses(study, list(page)),
-        "levels": study.levels.all(),
         "tally": tally(study),
         "awaited": awaited(study).count(),
         "only_awaited": only_awaited,
@@ -52,16 +56,30 @@ def grid(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 @study_page(Role.COORDINATOR)
 def close(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
-    if request.method == "POST":
-        close_and_analyse(actor=access.user, study=study)
-        messages.success(request, "Collection is closed. The analysis has started.")
-        return redirect("analysis:workbench", study.slug)
     require_state(study, State.COLLECTING)
     rows = statuses(study, list(study.laboratories.all()))
+    extended = [row for row in rows if row.extension_runs]
+    if request.method == "POST":
+        left = [row for row in rows if _among(row, request.POST.getlist("leave_open"))]
+        unseen = [row for row in extended if not _among(row, request.POST.getlist("named"))]
+        if not unseen:
+            leave_open = [row.laboratory.pk for row in left]
+            close_and_analyse(actor=access.user, study=study, leave_open=leave_open)
+            messages.success(request, "Collection is closed. The analysis has started.")
+            if left:
+                messages.info(request, f"Collection stays open for {_names(left)}.")
+            return redirect("analysis:workbench", study.slug)
+        messages.warning(
+            request,
+            f"Collection is not closed yet: an extension still runs for {_names(unseen)}. "
+            "Choose below whether to leave it open.",
+        )
     context = {
         "tally": tally(study),
+        "early": study.deadline and study.deadline > timezone.now(),
+        "extended": extended,
         "outstanding": [row for row in rows if row.outstanding],
-        "short": [row for row in rows if row.short_levels],
+        "short": [row for row in rows if row.gaps.missing],
         "correcting": _names(row for row in rows if row.submission and row.drafted_at),
         "asked": _names(row for row in rows if row.open_queries and row.laboratory.takes_part),
         "most": ROWS,
@@ -95,7 +113,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
 def close_for(request: AuthenticatedRequest, access: Access, code: str) -> HttpResponse:
     laboratory = access.laboratory(code)
     closing.close_for(actor=access.user, laboratory=laboratory)
-    messages.success(request, f"Collection is closed again for {laboratory.name}.")
+    messages.success(request, f"Collection is closed for {laboratory.name}.")
     return redirect("collection", access.study.slug)
 
 

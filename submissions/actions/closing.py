@@ -1,5 +1,7 @@
 """Closing the collection of results, and reopening it for all laboratories or for one."""
 
+from collections.abc import Collection
+
 from django.db import transaction
 
 from accounts.exceptions import Refused
@@ -14,12 +16,19 @@ from submissions.emails import reopening_email
 
 
 @transaction.atomic
-def close_collection(*, actor: User, study: Study) -> Study:
+def close_collection(*, actor: User, study: Study, leave_open: Collection[int] = ()) -> Study:
+    """Close it for all but the laboratories in `leave_open`, given by id, which may submit once."""
     study, coordinator = lock_as_coordinator(actor, study, State.COLLECTING)
     if not current_submissions(study).exists():
         raise Refused("No laboratory has submitted results, so there would be nothing to analyse.")
     study.laboratories.update(reopened=False)
     move(study, coordinator, State.ANALYSIS)
+    left = study.laboratories.filter(pk__in=leave_open, status__in=Laboratory.TAKING_PART)
+    left.update(reopened=True)
+    for code in left.values_list("code", flat=True):
+        audit.record(
+            study, coordinator, "laboratory.left_open", after={"laboratory": Private(code)}
+        )
     return study
 
 
