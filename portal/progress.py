@@ -10,8 +10,9 @@ from studies.models import State
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import Access
 from submissions import progress as submissions
+from submissions.practice import progress as practice
 
-APPS = (studies, collection, submissions, analysis, reports)
+APPS = (studies, collection, practice, submissions, analysis, reports)
 
 
 def roles(access: Access) -> str:

@@ -9,6 +9,7 @@ from studies.models import REPORTING, Laboratory, Question, Role, State, Study
 from studies.navigation import Standing, Tab, Task
 from studies.permissions import PLANNERS, Access
 from studies.planning.setup_steps import steps, uninvited
+from studies.practice import held_back
 
 
 def _url(name: str, study: Study, *arguments: str) -> str:
@@ -51,11 +52,12 @@ def _setting_up(study: Study) -> list[Task]:
     if count := uninvited(study).filter(awaited).count():
         url = _url("invite", study, Role.SUPERVISOR)
         found.append(Task("Invite the supervisors", url, f"{count:,} still to invite."))
-    if count := study.laboratories.filter(
+    ready = study.laboratories.exclude(pk__in=held_back(study))
+    if count := ready.filter(
         awaited, status="accepted", dispatched_on=None, received_on=None
     ).count():
         detail = ngettext(
-            "{count:,} laboratory has accepted.", "{count:,} laboratories have accepted.", count
+            "{count:,} laboratory is ready.", "{count:,} laboratories are ready.", count
         ).format(count=count)
         found.append(Task("Send the samples", _url("samples", study), detail))
     noted = study.laboratories.filter(awaited, status__in=Laboratory.TAKING_PART)

@@ -1,6 +1,16 @@
 from django.urls import include, path
 
-from submissions.views import files, grid, preparation, queries, receipts, submit, task_list
+from submissions.views import (
+    files,
+    grid,
+    practice_round,
+    practice_tries,
+    preparation,
+    queries,
+    receipts,
+    submit,
+    task_list,
+)
 
 app_name = "submissions"
 _laboratory = [
@@ -8,6 +18,7 @@ _laboratory = [
     path("taking-part/", preparation.taking_part, name="taking_part"),
     path("instructions/", preparation.instructions, name="instructions"),
     path("samples/", preparation.samples, name="samples"),
+    path("practice/", practice_tries.practice, name="practice"),
     path("enter/", grid.grid, name="grid"),
     path("details/", grid.details, name="details"),
     path("save/", grid.save, name="save"),
@@ -22,6 +33,11 @@ _laboratory = [
 ]
 urlpatterns = [
     path("results/<str:code>/", include(_laboratory)),
+    path("practice/", practice_round.comparison, name="practice_round"),
+    path("practice/plan/", practice_round.plan, name="practice_plan"),
+    path("practice/parcels/", practice_round.parcels, name="practice_parcels"),
+    path("practice/labels/", practice_round.labels, name="practice_labels"),
+    path("practice/packing/", practice_round.packing_lists, name="practice_packing"),
     path("queries/", queries.query_list, name="queries"),
     path("queries/new/", queries.new, name="new_query"),
     path("queries/<int:number>/", queries.query_detail, name="query"),

@@ -5,10 +5,11 @@ from portal.api import schema
 from portal.api import views as imports
 from reports.api import views as reports
 from studies.api import views as studies
-from submissions.api.views import laboratories, submissions
+from submissions.api.views import laboratories, practice, submissions
 
 of_a_laboratory = [
     path("samples/", laboratories.SampleListView.as_view(), name="samples"),
+    path("practice/", practice.PracticeView.as_view(), name="practice"),
     path("submissions/", submissions.SubmissionListView.as_view(), name="submissions"),
     path(
         "submissions/<int:number>/", submissions.SubmissionDetailView.as_view(), name="submission"

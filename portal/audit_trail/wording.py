@@ -47,6 +47,14 @@ TOPICS = {
         "samples.received": "Noted that samples arrived",
         "sample.replaced": "Replaced a sample",
     },
+    "Practice": {
+        "practice.planned": "Set up or changed the practice round",
+        "practice.removed": "Removed the practice round",
+        "practice.dispatched": "Noted that practice samples were sent",
+        "practice.submitted": "Submitted practice results",
+        "practice.passed": "Passed a laboratory in the practice round",
+        "practice.repeated": "Asked a laboratory for another try",
+    },
     "Messages": {
         "question.asked": "Asked about the instructions",
         "question.answered": "Answered a question",
@@ -57,6 +65,7 @@ TOPICS = {
         "results.submitted": "Submitted results",
         "file.imported": "Imported a file",
         "laboratory.reopened": "Reopened collection for a laboratory",
+        "laboratory.left_open": "Left collection open for a laboratory",
         "laboratory.closed": "Closed collection again for a laboratory",
         "query.asked": "Queried a cell",
         "query.confirmed": "Confirmed a queried cell",

@@ -25,6 +25,7 @@ from studies.instructions import factors, fixed_settings
 from studies.models import HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
+from submissions.practice.summary import practice_summary
 
 
 @dataclass(frozen=True)
@@ -196,6 +197,7 @@ class ReportInputs:
             "quorum": self.quorum,
             "notes": list(study_history.notes(study, remarks)),
             "replaces": in_force.citation if in_force else "",
+            **({"practice": practice} if (practice := practice_summary(study)) else {}),
         }
 
     def _names(self, role: Role) -> str:

@@ -120,6 +120,7 @@ class Facts:
     prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
     homogeneity: Sequence[MaterialCheck] = ()
+    practice: str = ""  # how the practice round went, if there was one
     observations: Sequence[Observation] = ()
     decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()

@@ -8,6 +8,7 @@ from accounts.models import User
 from studies.actions.instructions import attach_method
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import LAYOUT, create_study
+from studies.actions.practice import copy_practice_round
 from studies.models import Concentration, Role, Study, Target
 from studies.permissions import require_role
 
@@ -51,6 +52,7 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
         if (measurand := measurands.get((old.measurand.name, old.measurand.unit)))
         and (level := levels.get(old.level.name))
     )
+    copy_practice_round(source, study)
     if with_laboratories and source.laboratories.exists():
         supervisors = source.memberships.current().filter(role=Role.SUPERVISOR)
         addresses = dict(supervisors.values_list("laboratory", "user__email"))

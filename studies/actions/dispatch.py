@@ -8,10 +8,11 @@ from django.db import transaction
 from accounts.exceptions import Refused
 from accounts.models import User
 from studies import audit
-from studies.actions.samples import allocate
+from studies.actions.samples import allocate, allocate_practice
 from studies.audit import Private
 from studies.models import CHANGEABLE, State, Study
 from studies.permissions import lock_as_coordinator
+from studies.practice import require_passed
 from studies.states import has_samples
 from studies.validators import check_day
 
@@ -28,6 +29,7 @@ def draw_sample_codes(*, actor: User, study: Study) -> None:
 
 def allocate_if_drawn(study: Study) -> None:
     """Give a late laboratory or level its samples, once the others have theirs. Hold the lock."""
+    allocate_practice(study)
     if study.state != State.DRAFT or has_samples(study):
         allocate(study)
 
@@ -43,6 +45,7 @@ def record_dispatch(
         raise Refused("Tick the laboratories whose samples you sent.")
     if dispatched_on is not None:
         check_day(dispatched_on, field="dispatched_on")
+        require_passed(study, list(chosen))
         if early := chosen.filter(received_on__lt=dispatched_on).first():
             raise Refused(
                 f"{early.name} received its samples before that day. Check the date.",

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -172,7 +172,7 @@ def remove_laboratory(*, actor: User, laboratory: Laboratory, confirmed: str = "
 def removable(study: Study) -> QuerySet[Laboratory]:
     return study.laboratories.filter(
         memberships=None, submissions=None, draft=None, dispatched_on=None, received_on=None
-    )
+    ).exclude(Q(practice_parcels__dispatched_on__isnull=False) | Q(practice_tries__isnull=False))
 
 
 def _draw_codes(study: Study, count: int, taken: set[str]) -> list[str]:

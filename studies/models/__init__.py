@@ -4,6 +4,7 @@ from studies.models.files import File
 from studies.models.homogeneity import HomogeneityCheck
 from studies.models.messages import Letter, PlanComment, Question
 from studies.models.people import Invitation, Laboratory, Membership, Role
+from studies.models.practice import PracticeParcel, PracticeRound, PracticeTarget
 from studies.models.samples import Sample, WithdrawnLaboratoryCode, WithdrawnSample
 from studies.models.scope import Exemption
 from studies.models.study import CHANGEABLE, REPORTING, Level, Measurand, State, Study, Target
@@ -23,6 +24,9 @@ __all__ = [
     "Measurand",
     "Membership",
     "PlanComment",
+    "PracticeParcel",
+    "PracticeRound",
+    "PracticeTarget",
     "Question",
     "Role",
     "Sample",

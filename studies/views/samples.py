@@ -20,6 +20,7 @@ from studies.forms.samples import DispatchForm, PracticeForm, ReceiptForm, Repla
 from studies.models import Laboratory, Role
 from studies.permissions import Access
 from studies.planning.planner import Assumptions, stock
+from studies.practice import has_practice_samples, held_back, round_of
 from studies.states import has_samples, lock
 from studies.views.sample_sheets import key_of
 
@@ -63,7 +64,9 @@ def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     context = {
         "page": page,
         "form": form,
-        "practice": practice,
+        "practice": practice if practice.is_bound or has_practice_samples(study) else None,
+        "practice_round": round_of(study),
+        "held_back": held_back(study),
         "ticked": [laboratory.pk for laboratory in page if str(laboratory.pk) in ticked],
         "labels_due": labels_due(study).count(),
         "drawn": has_samples(study),

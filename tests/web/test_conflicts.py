@@ -25,6 +25,7 @@ from tests.web.factories import make_study, person, run_jobs, signed_in
 from tests.web.forms import Page
 from tests.web.reports import stages
 from tests.web.studies.forms import table, words
+from tests.web.submissions import practice
 
 APPS = ("accounts", "analysis", "jobs", "portal", "reports", "studies", "submissions")
 # Every other form is a `SharedForm`, with a case below.
@@ -37,7 +38,8 @@ NOT_SHARED = {
         reports: SignForm CommentForm TakeBackForm
         studies: NewStudyForm PlanCommentForm LaboratoriesForm WithdrawLaboratoryForm
             WithdrawCheckForm InvitationsForm PracticeForm ReplacementForm AnnouncementForm
-        submissions: DeclineForm QuestionForm UploadForm SubmitForm NewQueryForm QueryAnswerForm""",
+        submissions: DeclineForm QuestionForm UploadForm SubmitForm NewQueryForm QueryAnswerForm
+            PracticeTryForm PracticeVerdictForm""",
     "It edits a person's own account": """
         accounts: NameForm SignInForm ForgottenPasswordForm ChoosePasswordForm ChangePasswordForm
             PasswordAgainForm CodeForm FirstCodeForm""",
@@ -136,6 +138,19 @@ def planning(cast):
             {"dispatched_on": "2020-02-02"},
             button={"do": "dispatch", "laboratory": laboratory.pk},
         ),
+        "PracticePlanForm": Case(
+            "practice/plan/",
+            {"targets-value": ["1.5"]},
+            {"targets-value": ["2.5"]},
+            {"samples": "2"},
+        ),
+        "PracticeDispatchForm": Case(
+            "practice/parcels/",
+            {f"tracking-{laboratory.pk}": "JD 01"},
+            {f"tracking-{laboratory.pk}": "JD 02"},
+            {f"tracking-{cast.laboratory('2').pk}": "JD 03"},
+            {"laboratory": laboratory.pk, "dispatched_on": "2020-01-01"},
+        ),
         "ReceiptForm": Case(
             f"samples/{laboratory.pk}/",
             {"note": "Wet."},
@@ -195,6 +210,7 @@ def writing(cast):
 
 PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm
     ConcentrationsForm InstructionsForm PlannerForm CheckForm LaboratoryForm DispatchForm
+    PracticePlanForm PracticeDispatchForm
     ReceiptForm AnswerForm ArrivalForm AcceptForm""".split()  # noqa: SIM905
 WRITING = ["EstimatorForm", "FinalForm", "PassageForm", "SettingsForm", "RemarksForm", "ValuesForm"]
 
@@ -210,6 +226,8 @@ def set_up(name):
         cast = make_study()
         cast.study.measurands.update(unit="mg/L")
         case = planning(cast)[name]
+        if case.address.startswith("practice"):
+            practice.plan(cast)
         clients = two_browsers(cast)
     else:
         cast = make_study(codes="1234")

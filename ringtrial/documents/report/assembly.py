@@ -122,6 +122,8 @@ def _conduct(facts: Facts) -> Iterator[Block]:
     table = Table("materials", literal("Materials"), (words("Level"), words("Material")), rows)
     yield from introduced("The materials are listed in {table}.", table if rows else None)
     yield from fixed_conditions(facts)
+    if facts.practice:
+        yield say("{practice}", practice=facts.practice)
     yield from (say("**Note.** {note}", note=note) for note in facts.notes)
 
 

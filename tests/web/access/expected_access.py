@@ -63,15 +63,16 @@ RIGHTS = [
             participants add_laboratories laboratory invite_for take_for invite take issued member
             samples labels packing key key_workbook parcel messages question write outbox letter
             concentrations homogeneity_enter homogeneity_withdraw precision:publish
+        submissions: practice_round practice_plan practice_parcels practice_labels practice_packing
         reports: remarks feedbacks remind close""",
     ),
     # One laboratory's own.
     (
         members(COORDINATOR, SUPERVISOR),
         """submissions: tasks taking_part instructions samples grid details save template upload
-            confirm_upload attachment check discard receipt test_report
+            confirm_upload attachment check discard receipt test_report practice
         reports: feedback feedback_figure feedback_pdf
-        api: samples uploads""",
+        api: samples uploads practice""",
     ),
     (members(*AUTHORS, SUPERVISOR), "api:queries submissions: queries query"),
     (members(*AUTHORS, SUPERVISOR, panel=SENT), "api: submissions submission"),

@@ -52,6 +52,7 @@ from tests.web.access import markers as m
 from tests.web.access.imported import enter_the_rest
 from tests.web.access.markers import COORDINATOR, PANEL, STATISTICIAN, SUPERVISOR, Marks, Stage
 from tests.web.access.markup import ADDRESS, MARKUP, workbook
+from tests.web.access.practice import practise
 from tests.web.factories import PASSWORD, Cast, person, run_jobs
 
 # In the coordinator's list, which is alphabetical. The first is the visiting supervisor's, the
@@ -149,6 +150,7 @@ class Trial:
         self.cast.join(self.panel, PANEL)
         comment_on_plan(**self.by, text=plant("comment on the plan", m.PLANNERS))
         self._enlist()
+        practise(self)
         email = ADDRESS.format("new") if self.markup else "new@example.org"
         invited = invitations.invite(**self.by, email=email, role=PANEL, by_mail=False)
         self.things |= {

@@ -34,7 +34,8 @@ NOT_ENTERED = {
         reports.Version.fingerprint reports.Version.sha256 reports.Picture.sha256
         reports.Signature.sha256 reports.Departure.basis reports.Clearance.key
         reports.Sending.previewed accounts.KeyFingerprint.digest submissions.FileReading.key
-        studies.AuditEvent.reason studies.WithdrawnSample.code studies.WithdrawnSample.replacement""",
+        studies.AuditEvent.reason studies.WithdrawnSample.code studies.WithdrawnSample.replacement
+        studies.PracticeParcel.drawn""",
     "the product's own words": """
         jobs.Job.kind jobs.Job.step studies.Letter.kind studies.AuditEvent.action
         analysis.Run.engine reports.Printout.slot analysis.Run.provenance
