@@ -1,11 +1,11 @@
 """Collection's part of a study's tabs and task list."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 
-from portal.collection.status import TAKING_PART, awaited, outstanding, tally
+from portal.collection.status import TAKING_PART, outstanding, tally
 from ringtrial.engine.wording import listing
-from studies.models import REPORTING, Laboratory, Role, State, Study
+from studies.models import REPORTING, Laboratory, State, Study
 from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
 from submissions.query_mail import count_untold
@@ -63,13 +63,6 @@ def standing(access: Access) -> Standing | None:
     if access.study.state != State.COLLECTING:
         return None
     step = "The laboratories report their results. Then the coordinator closes collection."
-    if not access.holds(Role.COORDINATOR, Role.STATISTICIAN, Role.PANEL):
-        supervised = Q(pk__in=[lab.pk for lab in access.supervised])
-        if outstanding(access.study).filter(supervised).exists():
-            return Standing(step, "your results")
-        if awaited(access.study).filter(supervised).exists():
-            return Standing(step, "your answer to a query")
-        return Standing(step, "the coordinator to close collection")
     counts = tally(access.study)
     if waiting := counts["outstanding"]:
         return Standing(step, f"{waiting} of {waiting + counts['submitted']} laboratories")

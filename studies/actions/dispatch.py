@@ -13,11 +13,12 @@ from accounts.models import User
 from jobs.mail.delivery import site_link
 from ringtrial.reading.typography import clean, quote
 from studies import audit, emails
-from studies.actions.samples import allocate
+from studies.actions.samples import allocate, allocate_practice
 from studies.audit import Private
 from studies.models import CHANGEABLE, Laboratory, State, Study
 from studies.permissions import lock_as_coordinator
 from studies.planning.rules import check_length
+from studies.practice import require_passed
 from studies.states import has_samples
 from studies.validators import check_day
 
@@ -39,6 +40,7 @@ def draw_sample_codes(*, actor: User, study: Study) -> None:
 
 def allocate_if_drawn(study: Study) -> None:
     """Give a late laboratory or level its samples, once the others have theirs. Hold the lock."""
+    allocate_practice(study)
     if study.state != State.DRAFT or has_samples(study):
         allocate(study)
 
@@ -57,6 +59,7 @@ def record_dispatch(
         raise Refused("Tick the laboratories whose samples you sent.")
     if dispatched_on is not None:
         check_day(dispatched_on, field="dispatched_on")
+        require_passed(study, list(chosen))
         if early := chosen.filter(received_on__lt=dispatched_on).first():
             raise Refused(
                 f"{early.name} received its samples before that day. Check the date.",
