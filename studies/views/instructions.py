@@ -1,30 +1,26 @@
-"""The instructions, the attached method and the questions put to those who enlist."""
+"""The instructions, and the method and other documents that are attached to them."""
 
 from django.contrib import messages
 from django.http import FileResponse, Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions import instructions as actions
+from studies.actions.documents import attach_document, remove_document
 from studies.decorators import study_page
 from studies.downloads import download
-from studies.forms.plan import InstructionsForm
+from studies.forms.instructions import InstructionsForm
 from studies.instructions import in_sections, instructions_for
-from studies.models import Role, Study
+from studies.models import Role
 from studies.permissions import PLANNERS, Access
 from studies.states import lock
 from studies.validators import check_size
 
 
-def _file_name(study: Study) -> str | None:
-    return study.files.filter(pk=study.method_file_id or 0).values_list("name", flat=True).first()
-
-
 @study_page(*PLANNERS)
 def instructions(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     sections = in_sections(instructions_for(access.study))
-    context = {"sections": sections, "file_name": _file_name(access.study)}
-    return render(request, "studies/plan/instructions.html", context)
+    return render(request, "studies/plan/instructions.html", {"sections": sections})
 
 
 @study_page(Role.COORDINATOR)
@@ -35,13 +31,15 @@ def edit_instructions(request: AuthenticatedRequest, access: Access) -> HttpResp
     def save() -> None:
         data = form.cleaned_data
         actions.write_instructions(actor=actor, study=study, text=data["text"])
-        questions = data["questions"].splitlines()
-        actions.set_enlistment_questions(actor=actor, study=study, questions=questions)
         if file := data["file"]:
             check_size(file.size)
             actions.attach_method(actor=actor, study=study, name=file.name, content=file.read())
         elif data.get("detach"):
             actions.attach_method(actor=actor, study=study, name="", content=None)
+        for attached in form.to_remove():
+            remove_document(actor=actor, study=study, file=attached)
+        for file in data["documents"]:
+            attach_document(actor=actor, study=study, name=file.name, content=file.read())
 
     if form.save(save, current=lambda: InstructionsForm(None, None, lock(study))):
         messages.success(request, "The instructions have been saved.")
@@ -53,4 +51,10 @@ def edit_instructions(request: AuthenticatedRequest, access: Access) -> HttpResp
 def method_file(request: AuthenticatedRequest, access: Access) -> FileResponse:
     if (file := access.study.method_file) is None:
         raise Http404
+    return download(file.name, file.content)
+
+
+@study_page(*Role)
+def document(request: AuthenticatedRequest, access: Access, document: int) -> FileResponse:
+    file = get_object_or_404(access.study.files.documents(), pk=document)
     return download(file.name, file.content)
