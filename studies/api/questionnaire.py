@@ -71,7 +71,7 @@ class NewAnswerSerializer(InputSerializer):
 
 
 class NewAnswersSerializer(InputSerializer):
-    answers = NewAnswerSerializer(many=True)
+    answers = NewAnswerSerializer(many=True, allow_empty=False)
 
 
 class AnswersReceiptSerializer(OutputSerializer):
