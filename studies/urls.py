@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from studies.views import (
     accept_invitation,
+    answers,
     concentrations,
     edit_plan,
     homogeneity,
@@ -12,6 +13,7 @@ from studies.views import (
     participants,
     plan,
     planner,
+    questionnaire,
     questions,
     sample_sheets,
     samples,
@@ -38,6 +40,7 @@ in_plan: list[URLPattern | URLResolver] = [
     path("planner/", planner.planner, name="planner"),
     path("instructions/", instructions.instructions, name="instructions"),
     path("instructions/edit/", instructions.edit_instructions, name="edit_instructions"),
+    path("questions/", questionnaire.questionnaire, name="questionnaire"),
     path("open/", plan.opening, name="open"),
     path("settings/", plan.settings, name="settings"),
 ]
@@ -69,12 +72,20 @@ in_messages = [
     path("outbox/", messages.outbox, name="outbox"),
     path("outbox/<int:pk>/", messages.letter, name="letter"),
 ]
+in_answers = [
+    path("", answers.answers, name="answers"),
+    path("answers.xlsx", answers.workbook, name="answers_workbook"),
+    path("answers.csv", answers.csv, name="answers_csv"),
+    path("<str:code>/", answers.laboratory_answers, name="laboratory_answers"),
+]
 
 app_name = "studies"
 urlpatterns = [
     path("invitations/<str:token>/", accept_invitation.invitation, name="invitation"),
     path("studies/new/", new_study.new, name="new"),
     path("studies/<slug:slug>/method/", instructions.method_file, name="method_file"),
+    path("studies/<slug:slug>/documents/<int:document>/", instructions.document, name="document"),
+    path("studies/<slug:slug>/answers/", include(in_answers)),
     path("studies/<slug:slug>/plan/", include(in_plan)),
     path("studies/<slug:slug>/participants/", include(in_participants)),
     path("studies/<slug:slug>/samples/", include(in_samples)),

@@ -19,6 +19,7 @@ from accounts.sessions import end_sessions
 from jobs.models import Job, Mail
 from ringtrial.evidence.members import SENT, SIGNED
 from studies import audit
+from studies.actions.answers import erase_from_answers
 from studies.models import AuditEvent, Invitation, Laboratory, Membership, Role, Study
 from studies.states import lock
 
@@ -49,6 +50,7 @@ def anonymise(*, actor: User, person: User) -> None:
     _erase_mail(person, names, studies)
     for study in studies:
         _erase_from_trail(study, person, names)
+        erase_from_answers(study, _mention(person.email, *names))
         _remove_from_study(study, person, nobody)
     end_sessions(person)
     person.tokens.all().delete()

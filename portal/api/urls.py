@@ -4,6 +4,7 @@ from analysis.api import views as analysis
 from portal.api import schema
 from portal.api import views as imports
 from reports.api import views as reports
+from studies.api import questionnaire
 from studies.api import views as studies
 from submissions.api.views import laboratories, submissions
 
@@ -13,6 +14,7 @@ of_a_laboratory = [
     path(
         "submissions/<int:number>/", submissions.SubmissionDetailView.as_view(), name="submission"
     ),
+    path("answers/", questionnaire.NewAnswersView.as_view(), name="send_answers"),
     path("uploads/", submissions.UploadView.as_view(), name="uploads"),
 ]
 of_a_study = [
@@ -22,6 +24,10 @@ of_a_study = [
     path("homogeneity/", studies.HomogeneityCheckListView.as_view(), name="homogeneity"),
     path("laboratories/", laboratories.LaboratoryListView.as_view(), name="laboratories"),
     path("laboratories/<str:code>/", include(of_a_laboratory)),
+    path("documents/", questionnaire.DocumentListView.as_view(), name="documents"),
+    path("documents/<int:document>/", questionnaire.DocumentContentView.as_view(), name="document"),
+    path("questions/", questionnaire.QuestionnaireItemListView.as_view(), name="questions"),
+    path("answers/", questionnaire.AnswerListView.as_view(), name="answers"),
     path("queries/", laboratories.QueryListView.as_view(), name="queries"),
     path("decisions/", analysis.DecisionListView.as_view(), name="decisions"),
     path("runs/", analysis.RunListView.as_view(), name="runs"),

@@ -19,6 +19,9 @@ TOPICS = {
         "instructions.written": "Wrote the instructions",
         "method.attached": "Attached the method",
         "method.detached": "Removed the method's file",
+        "document.attached": "Attached a document",
+        "document.removed": "Removed a document",
+        "questionnaire.revised": "Changed the questions to the laboratories",
         "enlistment.revised": "Changed the enlistment questions",
     },
     "Participants": {
@@ -55,6 +58,7 @@ TOPICS = {
     },
     "Results": {
         "results.submitted": "Submitted results",
+        "questionnaire.answered": "Answered the coordinator's questions",
         "file.imported": "Imported a file",
         "laboratory.reopened": "Reopened collection for a laboratory",
         "laboratory.closed": "Closed collection again for a laboratory",

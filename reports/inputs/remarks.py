@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from reports.inputs.answers import ReportedAnswers
 from reports.models import Clearance
 from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import Observation
@@ -24,10 +25,11 @@ class LaboratoryRemark:
     text: str
     topics: list[str] = field(default_factory=list)
     printed: str | None = None  # None until it is cleared; empty if it is withheld
+    question: str = ""  # of the questionnaire, if the text answers one
 
     @property
     def key(self) -> str:
-        return digest([self.code, self.text])
+        return digest([self.code, self.text, *filter(None, [self.question])])
 
     @property
     def in_report(self) -> str:
@@ -38,12 +40,15 @@ class LaboratoryRemarks:
     """A text that one laboratory gave in several places is cleared once."""
 
     def __init__(self, study: Study) -> None:
-        self._found: dict[tuple[str, str], LaboratoryRemark] = {}
+        self._found: dict[tuple[str, str, str], LaboratoryRemark] = {}
         for code, topic, text in _texts(study):
             if text := text.strip():
-                remark = self._found.setdefault((code, text), LaboratoryRemark(code, text))
+                remark = self._found.setdefault((code, text, ""), LaboratoryRemark(code, text))
                 if topic not in remark.topics:
                     remark.topics.append(topic)
+        self.answers = ReportedAnswers(study)
+        for code, text, question, topics in self.answers.to_clear():
+            self._found[code, text, question] = LaboratoryRemark(code, text, topics, None, question)
         self.all = sorted(self._found.values(), key=lambda remark: code_order(remark.code))
         if self.all:
             cleared = Clearance.objects.filter(laboratory__study=study)
@@ -55,9 +60,9 @@ class LaboratoryRemarks:
     def uncleared(self) -> list[LaboratoryRemark]:
         return [remark for remark in self.all if remark.printed is None]
 
-    def in_report(self, code: str, text: str) -> str:
+    def in_report(self, code: str, text: str, question: str = "") -> str:
         """Return what may be printed for a laboratory's text. One that is not listed may not be."""
-        remark = self._found.get((code, text.strip()), LaboratoryRemark(code, text))
+        remark = self._found.get((code, text.strip(), question), LaboratoryRemark(code, text))
         return remark.in_report if text.strip() else ""
 
     def observations(self) -> list[Observation]:
@@ -65,6 +70,7 @@ class LaboratoryRemarks:
         return [
             Observation(remark.code, f"{'; '.join(topics)}: {remark.in_report}")
             for remark in self.all
+            if not remark.question
             if (topics := [t for t in remark.topics if t not in (_CORRECTION, _WITHDRAWAL)])
         ]
 

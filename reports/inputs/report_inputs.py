@@ -169,7 +169,9 @@ class ReportInputs:
         corrections = study_history.corrections(study, remarks, NumberFormatter(look.decimal))  # type: ignore[arg-type]
         named = thanked(study) if self.sending or self.number > 1 else []
         written = {key: passage.text for key, passage in self.passages.items()}
+        answered = list(map(asdict, remarks.answers.as_printed(remarks.in_report)))
         return {
+            **({"questionnaire": answered} if answered else {}),
             "measurands": [each.stored() for each in self.analysed],
             "title": study.title,
             "method": study.method,
@@ -248,6 +250,10 @@ class ReportInputs:
             yield f"The material at level {level}", f"{level} {description}"
         for each in stored["observations"]:
             yield f"A remark from laboratory {each['lab']}", each["text"]
+        for each in stored.get("questionnaire", ()):
+            yield "A question to the laboratories", each["question"]
+            for code, text in () if each["numeric"] else each["answers"]:
+                yield f"An answer from laboratory {code}", text or ""
         for kind, name in ("decisions", "decision on"), ("corrections", "correction by"):
             for each in stored[kind]:
                 yield f"The reason for a {name} laboratory {each['target']['lab']}", each["reason"]

@@ -13,6 +13,7 @@ from reports.models import Chapter, Version
 from ringtrial import documents
 from ringtrial.documents.content import Document
 from ringtrial.documents.facts import (
+    AnsweredQuestion,
     Correction,
     DecisionFacts,
     Facts,
@@ -81,6 +82,7 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "period": stored["period"] and tuple(map(date.fromisoformat, stored["period"])),
         "levels": dict(stored["levels"]),
         "homogeneity": list(map(MaterialCheck.from_dict, stored.get("homogeneity", ()))),
+        "questionnaire": [AnsweredQuestion(**each) for each in stored.get("questionnaire", ())],
         "observations": [Observation(**each) for each in stored["observations"]],
         "decisions": [DecisionFacts(**_targeted(each)) for each in stored["decisions"]],
         "corrections": [Correction(**_targeted(each)) for each in stored["corrections"]],

@@ -91,6 +91,21 @@ class MaterialCheck(Serialisable):
     check: Homogeneity
 
 
+NO_NUMBER = "n/a"  # the answer of a laboratory that has no number to give
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnsweredQuestion:
+    """The answers to one of the coordinator's questions, for one measurand if it was asked for each."""
+
+    question: str
+    measurand: str = ""
+    unit: str = ""
+    numeric: bool = False  # The answers are then exact decimals, or `NO_NUMBER`.
+    # Every laboratory's code, with its answer: empty if it gave none, None if it was not asked.
+    answers: Sequence[tuple[str, str | None]] = ()
+
+
 @dataclass(frozen=True)
 class SourceFacts:
     """How the results were read from files. It may name laboratories, so no study's report has it."""
@@ -120,6 +135,7 @@ class Facts:
     prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
     homogeneity: Sequence[MaterialCheck] = ()
+    questionnaire: Sequence[AnsweredQuestion] = ()
     observations: Sequence[Observation] = ()
     decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()

@@ -5,9 +5,11 @@ from typing import Any
 from django.db import transaction
 
 from accounts.models import User
+from studies.actions.documents import copy_documents
 from studies.actions.instructions import attach_method
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import LAYOUT, create_study
+from studies.actions.questionnaire import copy_questionnaire
 from studies.models import Concentration, Role, Study, Target
 from studies.permissions import require_role
 
@@ -32,6 +34,8 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
     )
     if file := source.method_file:
         attach_method(actor=actor, study=study, name=file.name, content=bytes(file.content))
+    copy_documents(actor=actor, source=source, study=study)
+    copy_questionnaire(actor=actor, source=source, study=study)
     measurands = {(m.name, m.unit): m for m in study.measurands.all()}
     Concentration.objects.bulk_create(
         Concentration(measurand=measurand, stated=old.stated, unit=old.unit)

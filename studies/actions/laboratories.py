@@ -172,7 +172,7 @@ def remove_laboratory(*, actor: User, laboratory: Laboratory, confirmed: str = "
 def removable(study: Study) -> QuerySet[Laboratory]:
     return study.laboratories.filter(
         memberships=None, submissions=None, draft=None, dispatched_on=None, received_on=None
-    )
+    ).filter(answers=None)
 
 
 def _draw_codes(study: Study, count: int, taken: set[str]) -> list[str]:

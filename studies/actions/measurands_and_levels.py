@@ -20,6 +20,7 @@ from studies.actions.code_withdrawal import (
     withdraw,
 )
 from studies.actions.dispatch import allocate_if_drawn
+from studies.actions.questionnaire import require_answers_still_fit
 from studies.actions.recoding import confirming
 from studies.actions.samples import spots
 from studies.audit import Private
@@ -139,6 +140,8 @@ def store_list(
 
 
 def _require_same_meaning(study: Study, old: Any, new: Any, plural: str) -> None:
+    if isinstance(old, Measurand):
+        require_answers_still_fit(old, new)
     # Results that came with no unit can be given one.
     unit_changes = getattr(old, "unit", "") not in ("", getattr(new, "unit", ""))
     if unit_changes and (old.results.exists() or has_draft_results(study)):
@@ -162,6 +165,8 @@ def _remove(study: Study, record: Measurand | Level, plural: str) -> None:
         )
     if isinstance(record, Level):
         withdraw(study, record.samples.all())
+    else:
+        require_answers_still_fit(record, None)
     try:
         record.delete()
     except (ProtectedError, RestrictedError):

@@ -20,13 +20,11 @@ from studies.actions.plan import LAYOUT
 from studies.forms.fields import (
     day_field,
     deadline_from,
-    file_in_words,
     long_text,
     time_field,
     whole,
 )
 from studies.forms.table_field import InputColumn, Row, RowsField, whole_number
-from studies.instructions import instructions_for
 from studies.methods import METHODS
 from studies.models import Measurand, Study
 from studies.planning.rules import time_zones
@@ -268,35 +266,3 @@ class TargetsForm(SharedForm):
 
 class PlanCommentForm(forms.Form):
     text = long_text("Your comment", error_messages={"required": "Write your comment."})
-
-
-class InstructionsForm(SharedForm):
-    unshared = ("detach",)
-
-    text = long_text("Instructions", 24, required=False)
-    file = forms.FileField(
-        label="The method",
-        required=False,
-        help_text="Attach its text, if you may share it. Everyone in the study can download it.",
-    )
-    detach = forms.BooleanField(label="Take the attached file away", required=False)
-    questions = long_text(
-        "Enlistment questions",
-        5,
-        required=False,
-        help_text="One on each line. A supervisor answers yes or no to each when accepting, and is "
-        "also asked whether the report may thank the laboratory by name.",
-    )
-
-    def __init__(self, data: Any, files: Any, study: Study) -> None:
-        questions = "\n".join(study.enlistment_questions)
-        initial = {"text": instructions_for(study), "questions": questions}
-        super().__init__(data, files, initial=initial)
-        self.attached = study.files.filter(pk=study.method_file_id or 0).defer("content").first()
-        if self.attached:
-            self.fields["detach"].label = f"Take “{self.attached.name}” away"
-        else:
-            del self.fields["detach"]
-
-    def facts(self) -> dict[str, tuple[str, str]]:
-        return {"attached": ("The method", file_in_words(self.attached))}

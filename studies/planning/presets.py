@@ -61,7 +61,7 @@ def start_named(name: str) -> Preset | None:
 def copy_of(source: Study) -> Preset:
     return Preset(
         f"A copy of “{source.title}”",
-        "The instructions, attached method, enlistment questions, decimals and plausible ranges come "
+        "The instructions, attached documents, questions, decimals and plausible ranges come "
         "along. Results, people and reference values do not.",
         {name: getattr(source, name) for name in (*REVISABLE, "built_in")},
         {

@@ -19,6 +19,7 @@ from accounts.models import User
 from accounts.text_diff import compare
 from portal.collection.actions import close_and_analyse
 from reports.inputs.remarks import LaboratoryRemarks
+from studies.actions.questionnaire import NewQuestionnaireItem, revise_questionnaire
 from studies.actions.questions import ask
 from studies.models import AuditEvent, Question, Role, Study
 from tests.web.factories import make_study, person, run_jobs, signed_in
@@ -77,6 +78,9 @@ def planning(cast):
     question = ask(actor=cast.supervisor("1"), laboratory=laboratory, text="How dry?")
     cast.study.enlistment_questions = ["Equipped?"]
     cast.study.save()
+    items = [NewQuestionnaireItem("Make"), NewQuestionnaireItem("Oven")]
+    revise_questionnaire(actor=cast.coordinator, study=cast.study, items=items)
+    make, oven = cast.study.questionnaire.values_list("pk", flat=True)
     return {
         "DetailsForm": Case(
             "plan/details/", {"title": "Zinc"}, {"title": "Tin"}, {"method": "By eye"}
@@ -113,7 +117,18 @@ def planning(cast):
             "plan/instructions/edit/",
             {"text": "Keep <b>cool</b>."},
             {"text": "Keep dry."},
+        ),
+        "QuestionnaireForm": Case(
+            "plan/questions/",
+            {"items-text": ["Column", "Oven", ""]},
+            {"items-text": ["Detector", "Oven", ""]},
             {"questions": "Ready?"},
+        ),
+        "LaboratoryAnswersForm": Case(
+            "answers/1/",
+            {f"answers-q{make}": "Acme"},
+            {f"answers-q{make}": "Apex"},
+            {f"answers-q{oven}": "Gas"},
         ),
         "PlannerForm": Case("plan/planner/", {"gamma": "3"}, {"gamma": "4"}, {"reserve": "70"}),
         "CheckForm": Case(
@@ -194,6 +209,7 @@ def writing(cast):
 
 
 PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm
+    QuestionnaireForm LaboratoryAnswersForm
     ConcentrationsForm InstructionsForm PlannerForm CheckForm LaboratoryForm DispatchForm
     ReceiptForm AnswerForm ArrivalForm AcceptForm""".split()  # noqa: SIM905
 WRITING = ["EstimatorForm", "FinalForm", "PassageForm", "SettingsForm", "RemarksForm", "ValuesForm"]

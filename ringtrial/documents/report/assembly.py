@@ -21,6 +21,7 @@ from ringtrial.documents.numbering import numbered
 from ringtrial.documents.report.chapter import chapter, introduced
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
+from ringtrial.documents.report.questionnaire import questionnaire_annex
 from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.documents.report.statement import fixed_conditions, statement
 from ringtrial.documents.report.summary import summary
@@ -67,6 +68,7 @@ def build_report(facts: Facts) -> Document:
         _annex("forms", "Results and cell statistics", histories, tables.forms),
         _annex("scrutiny", "Scrutiny of the results used", histories, _scrutiny),
         _annex("variance", "Variance components and fitted values", histories, _variance),
+        questionnaire_annex(facts),
     ]
     kept = [section for section in sections if section.blocks or section.sections]
     people = {"Coordinator": facts.coordinator, "Statistician": facts.statistician}

@@ -52,6 +52,12 @@ RIGHTS = [
     (OWNER, "import_check import_design import_retry accounts:revoke_token api:import"),
     (members(*ROLES), "overview studies:method_file reports:report"),
     (members(*ROLES), "api: study measurands levels laboratories reports"),
+    (members(*ROLES), "studies:document api: documents document questions"),
+    # The answers to the coordinator's questions.
+    (members(COORDINATOR), "studies:questionnaire"),
+    (members(*AUTHORS), "studies: answers answers_workbook answers_csv"),
+    (members(*AUTHORS, SUPERVISOR), "api:answers"),
+    (members(COORDINATOR, SUPERVISOR), "studies:laboratory_answers api:send_answers"),
     # The plan.
     (members(*AUTHORS, PANEL), "studies: plan planner instructions homogeneity homogeneity_check"),
     (members(*AUTHORS, PANEL), "api:homogeneity"),
@@ -109,6 +115,7 @@ PARAMETERS = {
     "<measurand_id>": "measurand",
     "<comment_id>": "comment",
     "<level>": "level",
+    "<document>": "document",
     "<job>": "job",
     "<slot>": "slot",
     "<format>": "format",

@@ -34,14 +34,17 @@ from ringtrial.documents.content import Figure
 from ringtrial.engine.options import Exclusion
 from ringtrial.plots.specification import Plot
 from studies.actions import invitations, laboratories, questions
+from studies.actions.answers import record_answers
 from studies.actions.archiving import set_archived
 from studies.actions.collection import open_collection
+from studies.actions.documents import attach_document
 from studies.actions.homogeneity import record_check
 from studies.actions.instructions import attach_method, set_enlistment_questions
 from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, TargetValues, set_targets
 from studies.actions.members import end_membership
 from studies.actions.outbox import announce
 from studies.actions.plan import comment_on_plan, create_study
+from studies.actions.questionnaire import NewQuestionnaireItem, revise_questionnaire
 from studies.models import Laboratory, Study
 from submissions.actions import files, queries
 from submissions.actions.drafts import save_draft
@@ -149,6 +152,7 @@ class Trial:
         self.cast.join(self.panel, PANEL)
         comment_on_plan(**self.by, text=plant("comment on the plan", m.PLANNERS))
         self._enlist()
+        self._ask_and_answer()
         email = ADDRESS.format("new") if self.markup else "new@example.org"
         invited = invitations.invite(**self.by, email=email, role=PANEL, by_mail=False)
         self.things |= {
@@ -186,6 +190,29 @@ class Trial:
             laboratories.answer_enlistment(
                 **self.at(code), takes_part=True, answers=answers, may_be_named=named
             )
+
+    def _ask_and_answer(self):
+        """The statistician reads a laboratory's answers only once it has reported."""
+        typed, readers = self.typed, m.PRIVATE | {STATISTICIAN: Stage.COLLECTING}
+        attach_document(**self.by, name=f"{typed('safety')}.html", content=b"Wear gloves.")
+        self.things["document"] = self.study.files.documents().last().pk
+        choices = [typed("Glass"), typed("Steel")]
+        items = [
+            NewQuestionnaireItem(typed("Make"), stage="enlistment", in_report=True),
+            NewQuestionnaireItem(typed("Vessel"), "choice", choices=choices, in_report=True),
+            NewQuestionnaireItem(typed("Limit"), "number", typed("g"), per_measurand=True),
+        ]
+        revise_questionnaire(**self.by, items=items)
+        make, vessel, limit = self.study.questionnaire.values_list("pk", flat=True)
+        for code in self._as_they_answer():
+            answers = {
+                (make, None): self.plant("answer", readers, code),
+                (vessel, None): choices[0],
+                (limit, self.measurand.pk): self.plant(
+                    "number as an answer", readers, code, f"{ord(code[0])}.{code[1:]}31"
+                ),
+            }
+            record_answers(**self.at(code), answers=answers)
 
     def _give_laboratories_long_ids(self):
         """An id follows the coordinator's list, so it must be a number that can be searched for."""

@@ -6,7 +6,10 @@ from itertools import product
 from analysis.actions.decisions import NewDecision, decide
 from reports.actions.publishing import set_published
 from ringtrial.engine.options import Exclusion
+from studies.actions.answers import record_answers
+from studies.actions.documents import attach_document
 from studies.actions.homogeneity import record_check
+from studies.actions.questionnaire import NewQuestionnaireItem, revise_questionnaire
 from submissions.actions import queries
 from tests.web.factories import run_jobs
 from tests.web.reports import stages
@@ -20,6 +23,9 @@ ADDRESSES = [
     "laboratories/1/samples/",
     "laboratories/1/submissions/",
     "laboratories/1/submissions/1/",
+    "documents/",
+    "questions/",
+    "answers/",
     "queries/",
     "decisions/",
     "runs/",
@@ -71,6 +77,12 @@ def in_analysis(cast, rounds=1):
     cast.supervisor("1")
     for laboratory in cast.study.laboratories.all():
         report(cast, laboratory.code)
+    by = {"actor": cast.coordinator, "study": cast.study}
+    attach_document(**by, name="safety.txt", content=b"Wear gloves.")
+    revise_questionnaire(**by, items=[NewQuestionnaireItem("Recovery", "number", "%")])
+    recovery = {(cast.study.questionnaire.get().pk, None): "95"}
+    for laboratory in cast.study.laboratories.all():
+        record_answers(actor=cast.coordinator, laboratory=laboratory, answers=recovery)
     stages.analysed(cast)
     for number, level in enumerate(cast.study.levels.all()[:rounds], 1):
         check_homogeneity(cast, measurand, level)

@@ -78,7 +78,7 @@ def configuration(known, posted, *, always):
     dictionaries = []
     lines.append('[[operations]]\ninclude-method = "GET"')
     bind("operations.parameters", known)
-    for name in ("submit", "upload", "start_import"):
+    for name in ("submit", "upload", "start_import", "send_answers"):
         lines.append(f'[[operations]]\ninclude-operation-id = "{name}"')
         keys = {"header.Idempotency-Key": [f"{name}-{n}" for n in range(500)]}
         bind("operations.parameters", posted | keys)
@@ -98,6 +98,7 @@ def fuzz(served, folder, role, phase, examples):
         "path.code": ["1"],
         "path.number": [1],
         "path.id": [done.study.measurands.get().runs.exclude(number=None).last().pk],
+        "path.document": [done.study.files.documents().get().pk],
         "path.key": [started["id"]],
         "query.page": [1],
     }

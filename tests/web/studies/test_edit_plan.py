@@ -143,8 +143,8 @@ def test_instructions_follow_the_plan_until_they_are_edited(draft, coordinator):
         return Study.objects.get()
 
     untouched = instructions_for(draft.study).replace("\n", "\r\n")
-    study = save(text=untouched, questions="Ready?\n\n", file=SimpleUploadedFile("m.pdf", b"%PDF"))
-    assert (study.instructions, study.enlistment_questions) == ("", ["Ready?"])
+    study = save(text=untouched, file=SimpleUploadedFile("m.pdf", b"%PDF"))
+    assert study.instructions == ""
     assert signed_in(draft.supervisor("1")).get(draft.url("method/")).getvalue() == b"%PDF"
     revise_plan(**as_coordinator(draft), design="staggered", replicates=4)
     assert "Obtain D on a further day, with a new calibration" in instructions_for(save(text=""))
