@@ -185,7 +185,12 @@ def remove_laboratory(*, actor: User, laboratory: Laboratory, confirmed: str = "
 
 def removable(study: Study) -> QuerySet[Laboratory]:
     return study.laboratories.filter(
-        memberships=None, submissions=None, draft=None, dispatched_on=None, received_on=None
+        memberships=None,
+        submissions=None,
+        draft=None,
+        dispatched_on=None,
+        received_on=None,
+        answers=None,
     ).exclude(Q(practice_parcels__dispatched_on__isnull=False) | Q(practice_tries__isnull=False))
 
 
