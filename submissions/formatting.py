@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from ringtrial.engine.data.table import SIGNS, Qualifier
+from ringtrial.reading.values.parsing import limit_name
 from submissions.models import Result
 
 
@@ -11,8 +12,11 @@ def format_result(result: Result) -> str:
     """Return a result as it was understood, with a decimal point and its trailing zeros."""
     if result.qualifier == Qualifier.MISSING:
         return "missing"
+    if result.qualifier == Qualifier.UNDETECTED:
+        return "not detected"
     if result.value is None:
-        return f"{result.qualifier} the limit"
+        name = limit_name(result.text)
+        return SIGNS[result.qualifier] + name if name else f"{result.qualifier} the limit"
     if result.readings:
         return f"{result.value:+.2f}".replace("-", "−")
     style = "f" if abs(result.value.adjusted()) < 15 else "E"

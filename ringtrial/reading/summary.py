@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from itertools import compress
 from typing import Any
 
-from ringtrial.engine.data.table import Qualifier
+from ringtrial.engine.data.table import CENSORED, Qualifier
 from ringtrial.reading.outcome import ColumnRole, FileColumn, Reading, Understanding
 from ringtrial.reading.typography import listing, quote
 
@@ -30,7 +30,7 @@ def counts(reading: Reading) -> dict[str, int]:
         "levels": len(set(compress(table.level, given))),
         "measurands": len(set(compress(table.measurand, given))),
         "results": kinds[Qualifier.MEASURED],
-        "censored": kinds[Qualifier.BELOW] + kinds[Qualifier.ABOVE],
+        "censored": sum(kinds[kind] for kind in CENSORED),
         "missing": kinds[Qualifier.MISSING],
     }
 

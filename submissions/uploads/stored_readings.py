@@ -22,7 +22,7 @@ from submissions.models import FileReading
 MOST_WAITING = 3  # of one person's files, so that nobody fills the queue
 MOST_KEPT = 100  # for one person
 KEPT_FOR = timedelta(days=1)
-FORMAT = 1  # of an outcome; raising it has files read again
+FORMAT = 2  # of an outcome; raising it has files read again
 
 Json = dict[str, Any]
 

@@ -1,5 +1,6 @@
 """The precision statement, written to stand alone in the method's standard."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -112,14 +113,11 @@ def _kept(history: ResultHistory) -> str:
 
 
 def _unused(history: ResultHistory) -> str:
-    limits = (Qualifier.BELOW, Qualifier.ABOVE)
+    kinds = Counter(kind for level in history.view.levels for kind in level.results.qualifier)
     counts = {
         "in incomplete cells": history.total.incomplete,
-        "given only as below or above a limit": sum(
-            qualifier in limits
-            for level in history.view.levels
-            for qualifier in level.results.qualifier
-        ),
+        "given only as below or above a limit": kinds[Qualifier.BELOW] + kinds[Qualifier.ABOVE],
+        "given as not detected": kinds[Qualifier.UNDETECTED],
     }
     parts = [
         f"{counted(count, history.view.description.result_noun)} {why}"

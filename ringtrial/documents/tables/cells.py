@@ -15,7 +15,7 @@ from ringtrial.documents.measurand_view import (
     words,
 )
 from ringtrial.documents.numbers import ABSENT, places_for
-from ringtrial.engine.data.table import SIGNS
+from ringtrial.engine.data.table import CENSORED, censored_text
 from ringtrial.engine.outcome import (
     AnalysedResult,
     LevelAnalysis,
@@ -30,7 +30,7 @@ _LEGEND = {
     CellMark.STRAGGLER: "* Straggler: significant at {0}, but not at {1}.",
     CellMark.OUTLIER: "** Outlier: significant at {1}.",
     CellMark.EXCLUDED: "† Left out of the estimates.",
-    CellMark.CENSORED: "A result below (<) or above (>) a limit is not used.",
+    CellMark.CENSORED: "A result below (<) or above (>) a limit, or not detected (n.d.), is not used.",
 }
 
 
@@ -66,8 +66,10 @@ def result_cell(view: MeasurandView, level: LevelAnalysis, result: AnalysedResul
     """Show a result with the digits that the laboratory gave, unless those are a computer's."""
     number = "" if result.value is None else view.numbers.exact(result.value)
     place = result.lab, level.level
-    if sign := SIGNS.get(result.qualifier):
-        return Cell(literal(sign + (number or "limit")), None, (CellMark.CENSORED,), *place)
+    if result.qualifier in CENSORED:
+        return Cell(
+            literal(censored_text(result.qualifier, number)), None, (CellMark.CENSORED,), *place
+        )
     if result.value is None:
         return _absent(*place)
     if (places := _rounded_to(view, level)) is not None:

@@ -7,7 +7,7 @@ import numpy as np
 from ringtrial.engine import warnings
 from ringtrial.engine.data.arrangement import Arrangement, objects
 from ringtrial.engine.data.arrays import Integers, Mask, Segments, most_common, slices, totals
-from ringtrial.engine.data.table import Qualifier, ResultTable
+from ringtrial.engine.data.table import CENSORED, ResultTable
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.errors import InputError
 from ringtrial.engine.estimators import ESTIMATORS
@@ -32,7 +32,7 @@ class Selection:
         self.status = np.where(
             results.measured, CODE[ResultStatus.USED], CODE[ResultStatus.UNMEASURED]
         )
-        kinds = [kind in (Qualifier.BELOW, Qualifier.ABOVE) for kind in results.qualifier.labels]
+        kinds = [kind in CENSORED for kind in results.qualifier.labels]
         for level, rows in self._by_level(np.array(kinds)[results.qualifier.code]):
             self.warnings[level].append(warnings.CENSORED(count=len(rows), labs=self.labs(rows)))
         for exclusion in options.exclusions:

@@ -13,10 +13,24 @@ class Qualifier(StrEnum):
     MEASURED = "measured"
     BELOW = "below"
     ABOVE = "above"
+    UNDETECTED = "undetected"  # “n.d.”, which names no limit
     MISSING = "missing"
 
 
 SIGNS: Mapping[str, str] = {Qualifier.BELOW: "<", Qualifier.ABOVE: ">"}
+CENSORED = frozenset({Qualifier.BELOW, Qualifier.ABOVE, Qualifier.UNDETECTED})
+NOT_DETECTED = "n.d."
+
+
+def censored_text(qualifier: str, limit: str) -> str:
+    """Write a censored result, given its limit as text.
+
+    >>> censored_text("below", "0.5"), censored_text("below", ""), censored_text("undetected", "")
+    ('<0.5', '<limit', 'n.d.')
+    """
+    if qualifier == Qualifier.UNDETECTED:
+        return NOT_DETECTED
+    return SIGNS[qualifier] + (limit or "limit")
 
 
 class ResultRow(NamedTuple):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ringtrial.engine.data.table import NOT_DETECTED
 from ringtrial.reading.formats.cells import NumberedRow
 from ringtrial.reading.headings.header import Header
 from ringtrial.reading.headings.vocabulary import fold
@@ -10,13 +11,14 @@ from ringtrial.reading.typography import clean
 _SIGNS = {
     **dict.fromkeys(("<", "<=", "≤", "below"), "<"),
     **dict.fromkeys((">", ">=", "≥", "above"), ">"),
+    **dict.fromkeys(("undetected", "not detected", "nd", "n.d."), NOT_DETECTED),
     **dict.fromkeys(("", "=", "measured", "missing"), ""),
 }
-_LONE = {cell for cell, sign in _SIGNS.items() if sign and not cell.isalpha()}
+_LONE = {cell for cell, sign in _SIGNS.items() if sign in ("<", ">") and not cell.isalpha()}
 
 
 def sign_of(cell: str) -> str | None:
-    """Return "<", ">" or nothing; None if the cell says something else."""
+    """Return "<", ">", "n.d." or nothing; None if the cell says something else."""
     return _SIGNS.get(clean(cell[:100]).casefold())
 
 
@@ -25,7 +27,7 @@ def holds_qualifiers(header: Header, index: int) -> bool:
     if fold(header.heading(index)) in ("qualifier", "result qualifier"):
         return True
     cells = {clean(row[index]) for row in header.body} - {"", "="}
-    return bool(cells) and all(sign_of(cell) and not cell.isalpha() for cell in cells)
+    return bool(cells) and cells <= _LONE
 
 
 def unread_sign(rows: Sequence[NumberedRow], index: int) -> tuple[int, str] | None:
@@ -42,4 +44,4 @@ def qualified(cell: str, sign: str) -> str:
     """
     if not sign or sign_of(clean(cell)[:1]):
         return cell
-    return sign + (clean(cell) or "LOQ")
+    return sign if sign == NOT_DETECTED else sign + (clean(cell) or "LOQ")

@@ -41,7 +41,8 @@ _UNREAD_SIGN = MessageTemplate(
 )
 _QUALIFIED = MessageTemplate(
     "reading.qualified",
-    "Took the results that {column} marks as below or above for limits, not values.",
+    "Took the results that {column} marks as below, above or not detected for censored ones, not "
+    "for values.",
 )
 _UNKNOWN_QUALIFIERS = MessageTemplate(
     "reading.unknown_qualifiers",

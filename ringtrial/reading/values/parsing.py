@@ -24,15 +24,17 @@ _SIGNS = str.maketrans("−–—‐‑‒―﹣٫’‘ʼ′", "--------,''''")
 _NO_GROUPS = str.maketrans("", "", ".,' ")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _MISSING = re.compile(
-    r"-*|n[./]? ?a\.?|nan|null|none|missing|no result|not (?:tested|measured|reported)"
+    r"-*|n[./]? ?a\.?|nan|null|none|missing|no result|not (?:tested|measured|reported|asked)"
     r"|k\. ?a\.?|fehlt|manquante?|s/[do]|sin datos?|(?:no|sin) resultados?",
     re.IGNORECASE,
 )
 _LIMIT = r"(?:l\.?o\.?[dq]\.?|l[dqc]|[mp]?[dqr]l|lloq|uloq|lor|bg|nw?g|ldd|ldq)"
 _UNDETECTED = re.compile(
-    r"n\.? ?[dn]\.?|n/d|b[dq]l|blq|bloq|not detected|nicht nachweisbar|non détecté|no detectado",
+    r"n\.? ?[dn]\.?|n/d|not detected|nicht nachweisbar|non détecté|no detectado",
     re.IGNORECASE,
 )
+_BELOW_A_LIMIT = re.compile("b[dq]l|blq|bloq", re.IGNORECASE)
+_NAMED_LIMIT = re.compile(r"[<≤⩽>≥⩾]=? ?l\.?o\.?([dq])\.?", re.IGNORECASE)
 _CENSORED = re.compile(
     rf"(?P<side><=?|>=?|[≤≥⩽⩾]) ?(?:{_LIMIT}(?: ?\((?P<named>.+)\))?|(?P<limit>.+))", re.IGNORECASE
 )
@@ -159,6 +161,8 @@ def split_value(text: str, unit: str = "") -> RawValue:
     if _MISSING.fullmatch(rest):
         return RawValue(text, Qualifier.MISSING)
     if _UNDETECTED.fullmatch(rest):
+        return RawValue(text, Qualifier.UNDETECTED)
+    if _BELOW_A_LIMIT.fullmatch(rest):
         return RawValue(text, Qualifier.BELOW)
     qualifier = Qualifier.MEASURED
     if censored := _CENSORED.fullmatch(rest):
@@ -186,6 +190,24 @@ def is_result(text: str) -> bool:
         return bool(text) and split_value(text).qualifier is not Qualifier.MISSING
     except InputError:
         return False
+
+
+def is_missing(text: str) -> bool:
+    """Say whether `text` stands for no result, as an empty cell, a dash or “n/a” does."""
+    try:
+        return split_value(text).qualifier is Qualifier.MISSING
+    except InputError:
+        return False
+
+
+def limit_name(text: str) -> str:
+    """Return “LOD” or “LOQ” if a result names that limit and gives no number.
+
+    >>> limit_name("< loq"), limit_name("<0.5")
+    ('LOQ', '')
+    """
+    found = _NAMED_LIMIT.fullmatch(clean(text))
+    return f"LO{found[1].upper()}" if found else ""
 
 
 def date_error(text: str) -> InputError:

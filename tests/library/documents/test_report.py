@@ -125,6 +125,16 @@ def test_the_statement_tells_of_results_that_could_not_be_used(simulated, facts_
     )
 
 
+def test_the_statement_counts_not_detected_apart_from_limits(simulated, facts_of, wording):
+    first, *rest, last = simulated()
+    below, undetected = Qualifier.BELOW, Qualifier.UNDETECTED
+    rows = [first._replace(qualifier=below), *rest, last._replace(value=None, qualifier=undetected)]
+    assert (
+        "one result given only as below or above a limit and one result given as not detected"
+        in (wording(build_statement(facts_of(rows))))
+    )
+
+
 def test_a_departure_is_printed_beside_the_computed_value(creosote, shown):
     final = {
         "s_r": FinalValue("I", {"b": 0.019}, "Rounded."),

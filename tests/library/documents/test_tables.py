@@ -60,9 +60,10 @@ def test_form_a_shows_every_result_whatever_the_laboratories_call_their_replicat
         ResultRow("", "y", "1", "", "7", None, Qualifier.MISSING),
         ResultRow("", "y", "1", "", "8", Decimal("1.3")),
         ResultRow("", "z", "1", "", "9", None, Qualifier.ABOVE),
+        ResultRow("", "z", "1", "", "10", None, Qualifier.UNDETECTED),
     ]
     form = tables.forms(MeasurandView(facts_of(rows).measurands[0].result))[0]
-    assert shown(form) == [["x", "1.10", "<0.05"], ["y", "—", "1.3"], ["z", ">limit", "—"]]
+    assert shown(form) == [["x", "1.10", "<0.05"], ["y", "—", "1.3"], ["z", ">limit", "n.d."]]
     assert form.rows[0][2].value is None
 
 

@@ -46,7 +46,7 @@ PATTERNS = ["0", "0.00", "#,##0.0", "0.0##", "??0.0?", "000"]
 SCALES = {"": 0, ",": -3, ",,": -6, "%": 2}
 SUFFIXES = {"": "", "_)": "", '" mg/kg"': "mg/kg", r"\ \g": "g", '" %"': "%", r"\ [$µg/l]": "µg/l"}
 WORDS = {
-    '"n.d."': "BELOW",
+    '"n.d."': "UNDETECTED",
     '"<LOQ"': "BELOW",
     '">ULOQ"': "ABOVE",
     '"n/a"': "MISSING",

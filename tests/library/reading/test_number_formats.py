@@ -143,7 +143,7 @@ def test_dates_and_per_cent_are_told_section_by_section():
         ("0.05", '"<"@', "0.05", "BELOW"),
         (0.031, '[<0.05]"<0.05";0.000', "0.05", "BELOW"),
         (-0.5, '0.0;"<"0.0', "0.5", "BELOW"),
-        (0, '0.0;-0.0;"n.d."', "None", "BELOW"),
+        (0, '0.0;-0.0;"n.d."', "None", "UNDETECTED"),
         (0, '0.0;-0.0;"-"', "None", "MISSING"),
         (0, "0.0;-0.0;", "None", "MISSING"),
         (4.4, ";;;", "None", "MISSING"),

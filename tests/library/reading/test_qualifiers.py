@@ -18,12 +18,14 @@ def test_the_results_of_an_evidence_bundle_are_read_as_they_were_written():
         ResultRow("Pb", "2", "1", "", "2", None, Qualifier.BELOW),
         ResultRow("Pb", "3", "1", "", "3", Decimal("5"), Qualifier.ABOVE),
         ResultRow("Pb", "4", "1", "", "4", None, Qualifier.MISSING),
+        ResultRow("Pb", "5", "1", "", "5", None, Qualifier.UNDETECTED),
     ]
     rows = [*measured, *(row._replace(lab=str(int(row.lab) + 1)) for row in others)]
     reading = read_results(write_results(rows))
     assert list(reading.table.rows()) == rows
     assert reading.warnings == (
-        "Took the results that column G (“qualifier”) marks as below or above for limits, not values.",
+        "Took the results that column G (“qualifier”) marks as below, above or not detected for "
+        "censored ones, not for values.",
     )
 
 

@@ -31,7 +31,7 @@ def test_the_creosote_results_saved_another_way(read, name):
     ("name", "part"),
     [
         ("codes.csv", "01/1/3=3 1/1/1=4 1/1/2=5 1/1/3=6 NA/1/1=7"),
-        ("censored.csv", "D/1/1=below D/1/2=below D/1/3=missing E/1/1=missing E/1/2=missing"),
+        ("censored.csv", "D/1/1=below D/1/2=undetected D/1/3=missing E/1/1=missing E/1/2=missing"),
         ("number-forms.csv", "A/1/1=-0.0010 A/1/2=-0.0020 A/1/3=-0.003"),
         ("two-measurands.csv", "Pb/C/1/2=9 Cd/A/1/1=10"),
     ],

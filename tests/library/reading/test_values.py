@@ -48,7 +48,8 @@ def test_a_number_keeps_its_digits(text, number, unit):
     ("text", "qualifier", "limit"),
     [
         *((text, "missing", None) for text in ("", " ", "-", "—", "NA", "n/a", "missing")),
-        *((text, "below", None) for text in ("<LOQ", "< lod", "n.d.", "ND", "n.n.")),
+        *((text, "below", None) for text in ("<LOQ", "< lod", "BQL", "bdl")),
+        *((text, "undetected", None) for text in ("n.d.", "ND", "n.n.", "Not detected")),
         ("<0,05", "below", Decimal("0.05")),
         ("≤ 0.05 mg/kg", "below", Decimal("0.05")),
         ("<LOQ (0.05)", "below", Decimal("0.05")),

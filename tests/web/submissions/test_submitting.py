@@ -38,7 +38,7 @@ def test_entries_are_stored_as_typed_and_as_understood(lab, mailing, mailoutbox)
     assert lab.results("text", "value", "qualifier", "note") == {
         ("1", "", "1"): ("4,40", Decimal("4.40"), "measured", ""),
         ("1", "", "2"): ("<0,05", Decimal("0.05"), "below", ""),
-        ("2", "", "1"): ("n.d.", None, "below", ""),
+        ("2", "", "1"): ("n.d.", None, "undetected", ""),
         ("2", "", "2"): ("", None, "missing", "The flask broke."),
     }
     assert "Submitted by the laboratory" in receipt.text and ">4.40<" in receipt.text
