@@ -1,5 +1,6 @@
 """A laboratory's draft: its entries, parsed and checked."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -63,6 +64,7 @@ class ParsedDraft:
         known = sheet.fields | {slot.own_date: "" for slot in sheet.slots}
         self.changes = {n: text for n, text in changes.items() if known.get(n, text) != text}
         self.fields = sheet.fields | self.changes
+        self.just_saved: frozenset[str] = frozenset()  # what its revision changed, if that is known
 
     @classmethod
     def of(cls, laboratory: Laboratory) -> Self:
@@ -72,6 +74,12 @@ class ParsedDraft:
             laboratory, laboratory.submissions.last(), int(draft.fields.get(EXTRA) or 0)
         )
         return cls(sheet, draft.fields, draft.meanings, draft.revision)
+
+    def narrowed(self, measurands: Collection[Measurand]) -> Self:
+        """Return the draft of these measurands alone. No measurand's results bear on another's."""
+        return type(self)(
+            self.sheet.narrowed(measurands), self.changes, self.meanings, self.revision
+        )
 
     @cached_property
     def attachments(self) -> list[Attachment]:

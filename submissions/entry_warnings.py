@@ -107,6 +107,15 @@ def entry_warnings(draft: ParsedDraft) -> list[FieldMessage]:
     return [remark for check in checks for remark in check(draft)]
 
 
+def overridden_warnings(draft: ParsedDraft) -> list[dict[str, str]]:
+    """Return the warnings as a version keeps them: without those that quote a name."""
+    return [
+        {"kind": text.kind, "where": where, "text": str(text)}
+        for _, where, text in entry_warnings(draft)
+        if isinstance(text, Message) and text.kind != NAMES.kind
+    ]
+
+
 def name_warning(found: list[str]) -> Message:
     return NAMES(names="”, “".join(found))
 

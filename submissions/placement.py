@@ -16,6 +16,7 @@ from ringtrial.engine.data.arrangement import place_of
 from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading import Value
 from ringtrial.reading.typography import listing, quote
+from ringtrial.reading.values.parsing import is_missing
 from studies.models import Measurand
 from studies.sample_codes import is_code, normalise_code
 from submissions.result_sheet import EXTRA, MOST_EXTRA, ResultSheet, Slot
@@ -65,28 +66,46 @@ class Placement:
     slots: list[Slot] = field(default_factory=list)
     changes: dict[str, str] = field(default_factory=dict)
     meanings: dict[str, list[str | None]] = field(default_factory=dict)
+    unasked: list[TypedResult] = field(default_factory=list)  # and so not placed
+    warnings: list[str] = field(default_factory=list)
 
 
-class _NoSlot(Exception):
-    """An entry has no slot."""
+class NoSlot(Exception):
+    """An entry has no slot. The text follows a place and a colon."""
 
 
 def place_entries(
-    sheet: ResultSheet, entries: Sequence[TypedResult], *, knows_key: bool
+    sheet: ResultSheet,
+    entries: Sequence[TypedResult],
+    *,
+    knows_key: bool,
+    previewed: bool = False,
 ) -> Placement:
     """Raise `UnusableEntries` unless each entry has a slot of its own.
 
-    Only someone who `knows_key` may name a coded sample by its place in the design.
+    Only someone who `knows_key` may name a coded sample by its place in the design. A result
+    that is not asked for is a fault too, unless the placement is `previewed` with its warnings.
     """
-    finder = _Finder(ResultSheet(sheet.laboratory, sheet.version, MOST_EXTRA), knows_key)
+    finder = SlotFinder(ResultSheet(sheet.laboratory, sheet.version, MOST_EXTRA), knows_key)
     problems: dict[str, list[str]] = defaultdict(list)
     samples: dict[tuple[int, LaboratorySample], dict[str, TypedResult]] = defaultdict(dict)
+    unasked: list[TypedResult] = []
+    left_out: dict[str, list[str]] = defaultdict(list)
     for number, entry in enumerate(entries, 1):
         where = entry.where if isinstance(entry, UploadedResult) else f"entry {number}"
         try:
-            samples[finder.measurand(entry).pk, finder.container(entry)][where] = entry
-        except _NoSlot as no_slot:
+            measurand, container = finder.measurand(entry), finder.container(entry)
+        except NoSlot as no_slot:
             problems[str(no_slot)].append(where)
+            continue
+        if (measurand.pk, container) in finder.grid:
+            samples[measurand.pk, container][where] = entry
+            continue
+        unasked.append(entry)
+        if not all(map(is_missing, _texts(entry).values())):
+            left_out[why_not_asked(sheet, measurand, container)].append(where)
+    if not (previewed and samples):
+        problems |= {f"{why} Leave it out.": places for why, places in left_out.items()}
     found: dict[str, tuple[Slot, TypedResult, str]] = {}
     for sample, group in samples.items():
         for (where, entry), slot in zip(group.items(), finder.slots(sample, group), strict=True):
@@ -102,10 +121,23 @@ def place_entries(
         raise UnusableEntries(*map(capfirst, sentences))
     extra = max([sheet.extra, *(finder.beyond[key] for key in found)])
     placement = Placement(ResultSheet(sheet.laboratory, sheet.version, extra))
+    placement.unasked = unasked
+    placement.warnings = [
+        capfirst(f"{listing(places, most=3)}: {why} What the file gives there is left out.")
+        for why, places in left_out.items()
+    ]
     placement.changes[EXTRA] = str(extra or "")
     for slot, entry, _ in found.values():
         _enter(placement, slot, entry)
     return placement
+
+
+def why_not_asked(sheet: ResultSheet, measurand: Measurand, container: LaboratorySample) -> str:
+    if not sheet.scope.measures(sheet.laboratory, measurand):
+        return f"{measurand.name} is not asked of this laboratory."
+    if container.code:
+        return f"{measurand.name} is not asked in the sample {container.code}."
+    return f"{measurand.name} is not asked at level {quote(container.level_name)}."
 
 
 def _texts(entry: TypedResult) -> dict[str, str]:
@@ -126,7 +158,9 @@ def _enter(placement: Placement, slot: Slot, entry: TypedResult) -> None:
         placement.changes[slot.own_date] = entry.measured_on.isoformat()
 
 
-class _Finder:
+class SlotFinder:
+    """Finds the measurand, sample and slot that an entry's labels name."""
+
     def __init__(self, sheet: ResultSheet, knows_key: bool) -> None:
         self.sheet, self.needs_code = sheet, sheet.is_blind and not knows_key
         self.by_code = {code: c for c in sheet.containers for code in c.codes}
@@ -147,37 +181,37 @@ class _Finder:
         measurands = {measurand.name: measurand for measurand in self.sheet.measurands}
         if not entry.measurand and len(measurands) == 1:
             return self.sheet.measurands[0]
-        if found := _named(entry.measurand, measurands):
+        if found := find_named(entry.measurand, measurands):
             return found
         names = _names(measurands)
         if not entry.measurand:
-            raise _NoSlot(f"the measurand is not given. The study has {names}.")
-        raise _NoSlot(f"there is no measurand {quote(entry.measurand)}. The study has {names}.")
+            raise NoSlot(f"the measurand is not given. The study has {names}.")
+        raise NoSlot(f"there is no measurand {quote(entry.measurand)}. The study has {names}.")
 
     def container(self, entry: TypedResult) -> LaboratorySample:
-        at_level = _named(entry.level, self.by_level)
+        at_level = find_named(entry.level, self.by_level)
         # A column headed “Sample” may well hold the codes.
         labels = (entry.sample, "" if at_level else entry.level)
         if code := entry.code or next(filter(self._looks_coded, labels), ""):
-            return self._coded(code, entry.level if at_level else "")
+            return self.coded(code, entry.level if at_level else "")
         if self.needs_code:
-            raise _NoSlot(
+            raise NoSlot(
                 "the sample code is not given. In this study every result needs the code on its "
                 "sample's label, in a column “Sample code”. The template has them all."
             )
         if not entry.level and len(self.by_level) == 1:
             (at_level,) = self.by_level.values()
         if not entry.level and not at_level:
-            raise _NoSlot("neither the level nor the sample code is given. Add one of them.")
+            raise NoSlot("neither the level nor the sample code is given. Add one of them.")
         if not at_level:
-            raise _NoSlot(
+            raise NoSlot(
                 f"there is no level {quote(entry.level)}. The study has {_names(self.by_level)}."
             )
         for container in sorted(at_level, key=lambda container: container.secret == WHOLE):
             sample, replicate = container.secret
             if sample in ("", entry.sample.lower()) and replicate in ("", entry.replicate):
                 return container
-        raise _NoSlot("no sample has this place in the design. Give its code instead.")
+        raise NoSlot("no sample has this place in the design. Give its code instead.")
 
     @cached_property
     def _withdrawn(self) -> set[str]:
@@ -186,22 +220,22 @@ class _Finder:
     def _looks_coded(self, label: str) -> bool:
         return bool(self.by_code and re.fullmatch(r"[A-Za-z]\w\w-\w\w\w", label)) or is_code(label)
 
-    def _coded(self, code: str, level: str) -> LaboratorySample:
+    def coded(self, code: str, level: str) -> LaboratorySample:
         if (container := self.by_code.get(normalise_code(code))) is None:
             if normalise_code(code) in self._withdrawn:
-                raise _NoSlot(
+                raise NoSlot(
                     f"the sample {normalise_code(code)} was withdrawn when the plan changed, so it takes no "
                     "results. Leave them out, and ask the coordinator if you lack a sample."
                 )
             if is_code(code):
-                raise _NoSlot(
+                raise NoSlot(
                     f"{normalise_code(code)} is not one of this laboratory's samples. Check the label."
                 )
-            raise _NoSlot(
+            raise NoSlot(
                 f"{quote(code)} is not a sample code: a character is wrong. Check the label."
             )
-        if level and container.level_name and not _named(level, {container.level_name: True}):
-            raise _NoSlot(
+        if level and container.level_name and not find_named(level, {container.level_name: True}):
+            raise NoSlot(
                 f"the sample {container.code} belongs to level {quote(container.level_name)}, "
                 f"not {quote(level)}. Check which is right."
             )
@@ -258,7 +292,7 @@ def _fitted(labels: list[str], known: list[str], fixed: tuple[str, ...]) -> list
     return [translation.get(label, f"{label} ") for label in labels]
 
 
-def _named(label: str, named: Mapping[str, T]) -> T | None:
+def find_named(label: str, named: Mapping[str, T]) -> T | None:
     """Find a name exactly or, if only one is like it, regardless of case and of “Level”."""
     if label in named:
         return named[label]

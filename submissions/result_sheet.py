@@ -5,9 +5,11 @@ only from what the laboratory may know, so nothing drawn from it can unblind a s
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import Self
 
 from ringtrial.audit_chain import digest
 from ringtrial.engine.data.table import Qualifier
@@ -119,7 +121,9 @@ class ResultSheet:
             name: getattr(self.version, name, "").replace("\r", "").strip() for name in DETAILS
         }
         for slot in self.slots:
-            stored = slot.stored or Result()
+            if (stored := slot.stored) is None:
+                texts |= dict.fromkeys((*slot.inputs.values(), slot.note), "")
+                continue
             typed = {"": as_typed(stored), **(stored.readings or {})}
             texts |= {name: typed.get(reading, "") for reading, name in slot.inputs.items()}
             texts[slot.note] = " ".join(stored.note.split())
@@ -148,6 +152,13 @@ class ResultSheet:
     @property
     def results(self) -> dict[str, Result]:
         return {slot.key: slot.stored for slot in self.slots if slot.stored}
+
+    def narrowed(self, measurands: Collection[Measurand]) -> Self:
+        """Return the same sheet with the slots of these measurands alone."""
+        sheet = copy(self)
+        sheet.tables = [table for table in self.tables if table.measurand in measurands]
+        sheet.slots = [slot for table in sheet.tables for row in table.rows for slot in row.slots]
+        return sheet
 
     def _place_stored(self) -> None:
         by_place = {(c.level.pk, c.secret): c for c in self.containers if c.level}
@@ -272,5 +283,6 @@ def _phrase(*words: str) -> str:
     return ", ".join([first, *(word[0].lower() + word[1:] for word in rest)])
 
 
+@lru_cache(maxsize=2**15)
 def _key(*names: object) -> str:
     return digest(list(names))[:12]

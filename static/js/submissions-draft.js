@@ -6,12 +6,16 @@
   const byId = (id) => document.getElementById(id);
   const seen = JSON.parse(form.elements.seen.value); // each field as the server last had it
   const fields = Object.keys(seen).map(byId);
+  const isField = (element) => element?.id in seen;
   const shelf = `ringtrial ${form.dataset.owner} ${form.dataset.save} `;
   const conflicts = new Map(); // field's name → what another window saved there
   const TEMPORARY = "Your entries are kept in this browser.";
   const DISK_FULL = 507;
+  const MOST_LISTED = 30;
   let state = JSON.parse(byId("draft-state").textContent);
-  let timer, editing, leaving;
+  // field's name → the remark that it shows
+  const marked = new Map(fields.filter((field) => field.ariaInvalid).map(({ id }) => [id, ["error"]]));
+  let timer, pause, editing, leaving;
   let queue = Promise.resolve();
 
   const unsaved = () => fields.filter((field) => field.value !== seen[field.id]);
@@ -21,6 +25,11 @@
     element.append(...children);
     return element;
   };
+
+  // A link or a button that is replaced by its twin would lose a click.
+  function fill(box, children) {
+    if (box.textContent !== children.map((child) => child.textContent).join("")) box.replaceChildren(...children);
+  }
 
   function shelve(field) {
     try {
@@ -50,21 +59,39 @@
     else say("", state.version ? `Same as submitted version ${state.version}.` : "Nothing entered yet.");
   }
 
+  function mark(field, remark) {
+    const [tone, , text] = remark ?? [];
+    field.ariaInvalid = tone === "error" ? "true" : null;
+    field.classList.toggle("doubtful", tone === "warning");
+    field.title = text ?? "";
+    const cell = field.closest("td");
+    cell?.querySelector(".cell-remark")?.remove();
+    if (text) cell?.append(make("p", { className: `cell-remark ${tone}` }, text));
+    if (remark) marked.set(field.id, remark);
+    else marked.delete(field.id);
+  }
+
   function showRemarks() {
-    const items = [];
     for (const field of fields) {
-      // Half a number is no fault while it is being typed.
-      const [tone, where, text] = (field !== editing && state.remarks[field.id]) || [];
-      field.ariaInvalid = tone === "error" || conflicts.has(field.id) ? "true" : null;
-      field.classList.toggle("doubtful", tone === "warning");
-      field.title = text ?? "";
-      if (text) items.push(make("li", { className: tone }, make("a", { href: `#${field.id}` }, where), ` ${text}`));
+      const remark = conflicts.has(field.id) ? ["error"] : state.remarks[field.id] ?? undefined;
+      if (field === editing && remark) continue; // Half a number is no fault while it is being typed.
+      if (String(remark) !== String(marked.get(field.id))) mark(field, remark);
     }
-    const list = byId("remarks").querySelector("ul");
-    if (list.textContent !== items.map((item) => item.textContent).join("")) list.replaceChildren(...items);
+    const remarks = fields.flatMap(({ id }) => (marked.get(id)?.[2] ? [[id, ...marked.get(id)]] : []));
+    const errors = remarks.filter(([, tone]) => tone === "error");
+    const linked = ([name, , where, text]) => [make("a", { href: `#${name}` }, where), ` ${text}`];
+    const items = [...errors, ...remarks.filter(([, tone]) => tone !== "error")]
+      .slice(0, MOST_LISTED)
+      .map((remark) => make("li", { className: remark[1] }, ...linked(remark)));
+    if (remarks.length > MOST_LISTED) items.push(make("li", {}, "More are marked in the grid."));
+    fill(byId("remarks").querySelector("ul"), items);
     byId("remarks").hidden = !items.length;
-    const text = fields.includes(document.activeElement) ? document.activeElement.title : "";
-    Object.assign(byId("field-remark"), { textContent: text, hidden: !text });
+    // The bar keeps a remark in sight: that on the field in use, or else the first error.
+    const own = remarks.find(([name]) => name === document.activeElement.id);
+    const inBar = own ?? errors[0];
+    fill(byId("field-remark"), inBar ? [make("span", {}, ...(own ? [own[3]] : linked(inBar)))] : []);
+    const isInCell = own && document.activeElement.closest("td");
+    Object.assign(byId("field-remark"), { hidden: !inBar, className: `${inBar?.[1]}${isInCell ? " own" : ""}` });
     for (const cell of form.querySelectorAll("[data-computed]")) {
       cell.textContent = state.computed[cell.dataset.computed] ?? "";
     }
@@ -90,8 +117,7 @@
       const text = `${labelOf(field)}: another window saved ${shown(theirs)}, and you have ${shown(field.value)}.`;
       return make("p", {}, text, choice("Keep mine"), choice("Use the other", theirs));
     });
-    const box = byId("conflicts");
-    if (box.textContent !== notices.map((notice) => notice.textContent).join("")) box.replaceChildren(...notices);
+    fill(byId("conflicts"), notices);
   }
 
   // Signing in again, in any tab, gives a new token.
@@ -102,7 +128,7 @@
     clearTimeout(timer);
     const sent = Object.fromEntries(unsaved().map((field) => [field.id, field.value]));
     const before = Object.fromEntries(Object.keys(sent).map((name) => [name, seen[name]]));
-    const body = new URLSearchParams({ ...sent, seen: JSON.stringify(before), csrfmiddlewaretoken: token() });
+    const body = new URLSearchParams({ ...sent, seen: JSON.stringify(before), stamp: state.stamp, csrfmiddlewaretoken: token() });
     let response, answer;
     try {
       const signal = AbortSignal.timeout(30_000);
@@ -128,7 +154,8 @@
   }
 
   function take(answer, sent) {
-    state = answer;
+    const joined = (name) => (answer.whole ? answer[name] : { ...state[name], ...answer[name] });
+    state = { ...answer, remarks: joined("remarks"), computed: joined("computed") };
     conflicts.clear();
     for (const field of fields) {
       const name = field.id;
@@ -138,8 +165,9 @@
       } else if (name in sent) {
         seen[name] = sent[name];
         shelve(field);
-      } else if (field.value === seen[name] && field !== editing && field.value !== stored) {
-        field.value = seen[name] = stored; // from another window
+      } else if (field.value === seen[name] && field.value !== stored) {
+        if (field === editing) state.stamp = ""; // The next answer tells it again.
+        else field.value = seen[name] = stored; // from another window
       }
     }
     showConflicts();
@@ -152,17 +180,21 @@
   const save = () => (queue = queue.then(exchange));
 
   form.addEventListener("input", ({ target }) => {
-    if (!fields.includes(target)) return;
+    if (!isField(target)) return;
     editing = target === document.activeElement && target.tagName !== "SELECT" ? target : editing;
     shelve(target);
     if (byId("save-state").className !== "error") say("", "Saving…");
     clearTimeout(timer);
     timer = setTimeout(save, 500);
+    clearTimeout(pause);
+    pause = setTimeout(endEditing, 2000); // A phone's last field may never be left.
   });
-  form.addEventListener("focusin", ({ target }) => {
-    if (!target.matches("input, select, textarea")) return; // or a button would move under the pointer
+  function endEditing() {
     editing = null;
     showRemarks();
+  }
+  form.addEventListener("focusin", ({ target }) => {
+    if (target.matches("input, select, textarea")) endEditing(); // Else a button would move under the pointer.
   });
 
   form.addEventListener("submit", async (event) => {
@@ -170,11 +202,14 @@
     event.preventDefault();
     editing = null;
     if (!(await save())) return;
-    form.elements.seen.value = JSON.stringify(seen);
     form.elements.csrfmiddlewaretoken.value = token();
     leaving = true;
     form.requestSubmit(event.submitter);
     leaving = false;
+  });
+  form.addEventListener("formdata", ({ formData }) => {
+    for (const field of fields) if (field.value === seen[field.id]) formData.delete(field.id);
+    formData.set("seen", JSON.stringify(Object.fromEntries(unsaved().map(({ id }) => [id, seen[id]]))));
   });
   document.addEventListener("click", async (event) => {
     const link = event.target.closest("a[href]:not([href^='#'], [download])");

@@ -61,8 +61,12 @@ def save_draft(
         else:
             conflicts[name] = draft.fields[name]
     if changes:
-        store_draft(draft, changes)
-        draft = ParsedDraft.of(laboratory)
+        stored = store_draft(draft, changes)
+        if EXTRA in changes:
+            draft = ParsedDraft.of(laboratory)
+        else:
+            draft = ParsedDraft(draft.sheet, stored.fields, stored.meanings, stored.revision)
+        draft.just_saved = frozenset(changes)
     return SavedDraft(draft, conflicts)
 
 
@@ -82,11 +86,11 @@ def store_draft(
     draft: ParsedDraft,
     changes: Mapping[str, str],
     meanings: Mapping[str, list[str | None]] | None = None,
-) -> None:
+) -> Draft:
     """Add changes to a draft. The caller holds the lock under which `draft` was read."""
     kept = {name: meaning for name, meaning in draft.meanings.items() if name not in changes}
     fields = {**draft.changes, **changes}
-    Draft.objects.update_or_create(
+    stored, _ = Draft.objects.update_or_create(
         laboratory=draft.laboratory,
         defaults={
             "fields": {
@@ -97,6 +101,7 @@ def store_draft(
             "saved_at": timezone.now(),
         },
     )
+    return stored
 
 
 def clear_draft(laboratory: Laboratory) -> None:

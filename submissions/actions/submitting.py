@@ -19,6 +19,7 @@ from submissions.actions.files import store_attachment
 from submissions.actions.versions import store_version
 from submissions.drafts import ParsedDraft
 from submissions.emails import send_receipt
+from submissions.entry_warnings import overridden_warnings
 from submissions.formatting import practice_record
 from submissions.models import DETAILS, Attachment, Query, Submission
 from submissions.permissions import require_entry_open
@@ -137,6 +138,7 @@ def _submit(
         source=source,
         reason=clean_field_text("comments", reason) if sheet.version else "",
         practice=[practice_record(r, slot.container.code) for slot, r in filled if slot.practice],
+        overridden_warnings=overridden_warnings(draft),
         **draft.details,
     )
     Attachment.objects.filter(pk__in=[a.pk for a in attachments]).update(submission=submission)

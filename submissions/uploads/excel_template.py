@@ -1,17 +1,25 @@
 """A laboratory's own Excel template, and recognising one that comes back."""
 
 from io import BytesIO
+from typing import NamedTuple
 
 from django.utils.crypto import salted_hmac
 from xlsxwriter import Workbook
 
 from ringtrial.reading import RawSheet
-from studies.models import Laboratory
+from studies.models import Laboratory, Measurand
+from submissions.grid_layout import NOT_ASKED, grids
 from submissions.placement import UnusableEntries
-from submissions.result_sheet import ResultSheet, SheetRow, SheetTable
+from submissions.result_sheet import ResultSheet
+from submissions.samples import LaboratorySample
 
 RESULTS, IDENTITY = "Results", "Ringtrial"  # the sheets' names
 HEADER_ROW = 5  # as the user counts
+
+
+class _TemplateRow(NamedTuple):
+    stubs: dict[str, str]  # its labels, by heading
+    asked: dict[str, bool]  # whether it takes a result, by heading
 
 
 def build_template(sheet: ResultSheet) -> bytes:
@@ -30,19 +38,22 @@ def build_template(sheet: ResultSheet) -> bytes:
     page.write_string(1, 0, f"Form of {laboratory}")
     advice = "Fill in the white cells, save the file and upload it. Leave a missing result empty."
     page.write_string(2, 0, f"{advice} {sheet.method.guidance}" if sheet.method else advice)
-    rows = [(table, row) for table in sheet.tables for row in table.rows]
-    stubs = [_stubs(sheet, table, row) for table, row in rows]
-    used = [name for name in stubs[0] if any(each[name] for each in stubs)]
-    headings = list(dict.fromkeys(name for table in sheet.tables for name in table.headings))
+    rows = _measurands_across(sheet) if _fits_across(sheet) else _measurands_down(sheet)
+    stubs = [row.stubs for row in rows]
+    used = [name for first in stubs[:1] for name in first if any(each[name] for each in stubs)]
+    headings = list(dict.fromkeys(heading for row in rows for heading in row.asked))
     for column, name in enumerate([*used, *headings]):
         page.write_string(HEADER_ROW - 1, column, name, head)
         texts = [name, *(each.get(name, "") for each in stubs)]
         page.set_column(column, column, min(40, max(10, *map(len, texts)) + 3))
-    for number, ((table, _), texts_of) in enumerate(zip(rows, stubs, strict=True), HEADER_ROW):
+    for number, row in enumerate(rows, HEADER_ROW):
         for column, name in enumerate(used):
-            page.write_string(number, column, texts_of[name] or "-", label)
-        for heading in table.headings:
-            page.write_blank(number, len(used) + headings.index(heading), None, entry)
+            page.write_string(number, column, row.stubs[name] or "-", label)
+        for column, heading in enumerate(headings, len(used)):
+            if row.asked.get(heading):
+                page.write_blank(number, column, None, entry)
+            elif heading in row.asked:
+                page.write_string(number, column, NOT_ASKED, label)
     page.freeze_panes(HEADER_ROW, 0)
     page.set_selection(HEADER_ROW, len(used), HEADER_ROW, len(used))
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -59,17 +70,57 @@ def build_template(sheet: ResultSheet) -> bytes:
     return output.getvalue()
 
 
-def _stubs(sheet: ResultSheet, table: SheetTable, row: SheetRow) -> dict[str, str]:
-    stubs = {
-        "Sample code": row.container.code,
-        "Level": "Practice" if table.practice else row.container.level_name,
-        "Measurand": table.measurand.name,
-        "Unit": "" if sheet.method else table.measurand.unit,
-        sheet.design.sample_title or "Sample": row.part,
-    }
-    if sheet.method:
-        stubs[sheet.method.replicate_title] = row.slots[0].label
-    return stubs
+def _fits_across(sheet: ResultSheet) -> bool:
+    """Say whether each of several measurands needs just one column."""
+    headings = {_heading(measurand) for measurand in sheet.measurands}
+    return len(headings) == len(sheet.measurands) > 1 and all(
+        len(table.headings) == 1 and not sheet.method for table in sheet.tables
+    )
+
+
+def _heading(measurand: Measurand) -> str:
+    return f"{measurand.name} ({measurand.unit})" if measurand.unit else measurand.name
+
+
+def _measurands_across(sheet: ResultSheet) -> list[_TemplateRow]:
+    return [
+        _TemplateRow(
+            _sample_stubs(row.container) | {sheet.design.sample_title or "Sample": row.part},
+            {_heading(column.measurand): bool(slot) for column, slot in row.slots.items()},
+        )
+        for grid in grids(sheet)
+        for row in grid.rows
+    ]
+
+
+def _measurands_down(sheet: ResultSheet) -> list[_TemplateRow]:
+    rows = []
+    for table in sheet.tables:
+        for row in table.rows:
+            stubs = _sample_stubs(row.container) | {
+                "Measurand": table.measurand.name,
+                "Unit": "" if sheet.method else table.measurand.unit,
+                sheet.design.sample_title or "Sample": row.part,
+            }
+            if sheet.method:
+                stubs[sheet.method.replicate_title] = row.slots[0].label
+            rows.append(_TemplateRow(stubs, dict.fromkeys(table.headings, True)))
+    return rows
+
+
+def _sample_stubs(container: LaboratorySample) -> dict[str, str]:
+    level = container.level_name if container.level else "Practice"
+    return {"Sample code": container.code, "Level": level}
+
+
+def measurand_columns(pages: list[RawSheet], sheet: ResultSheet) -> dict[int | str, str]:
+    """Return the roles of a template's columns of measurands, whatever their names sound like."""
+    rows = next((page.rows for page in pages if page.name == RESULTS), {})
+    headings = rows.get(HEADER_ROW, ())
+    names = {_heading(measurand): measurand.name for measurand in sheet.measurands}
+    if "Measurand" in headings:
+        return {}
+    return {i: f"value:{names[heading]}" for i, heading in enumerate(headings) if heading in names}
 
 
 def is_own_template(sheets: list[RawSheet], laboratory: Laboratory) -> bool:

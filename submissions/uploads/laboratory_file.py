@@ -28,7 +28,12 @@ from studies.sample_codes import normalise_code
 from submissions.placement import Placement, UnusableEntries, UploadedResult, place_entries
 from submissions.result_sheet import ResultSheet
 from submissions.samples import withdrawn_codes
-from submissions.uploads.excel_template import HEADER_ROW, RESULTS, is_own_template
+from submissions.uploads.excel_template import (
+    HEADER_ROW,
+    RESULTS,
+    is_own_template,
+    measurand_columns,
+)
 
 _LARGEST_TEMPLATE = 2**21  # bytes; a larger workbook is not unfolded merely to look for the mark
 
@@ -56,16 +61,21 @@ def read_upload(
     """Read a file and place its results. This is slow, so only a job calls it."""
     upload = Upload()
     try:
-        if len(file.content) < _LARGEST_TEMPLATE:
-            upload.is_template = is_own_template(read_sheets(file.content), sheet.laboratory)
+        pages = read_sheets(file.content) if len(file.content) < _LARGEST_TEMPLATE else []
+        upload.is_template = is_own_template(pages, sheet.laboratory)
         if upload.is_template and choices.sheet in (None, RESULTS):
             choices = replace(choices, sheet=RESULTS, header_row=choices.header_row or HEADER_ROW)
+            if not choices.columns:
+                choices = replace(choices, columns=measurand_columns(pages, sheet))
         request = ReadRequest(sheet.study.design, False, choices, interface, _known(sheet))
         report(20, "Reading the table")
         readings = _read(sheet, file, request, upload)
         report(70, "Finding the place of each result")
         entries = _entries(sheet, readings, upload)
-        upload.placement = place_entries(sheet, entries, knows_key=knows_key)
+        upload.placement = place_entries(
+            sheet, entries, knows_key=knows_key, previewed=interface is BROWSER
+        )
+        upload.warnings += upload.placement.warnings
         upload.warnings += _warn_of_replaced_samples(sheet, entries) + _warn_of_shared_measurand(
             readings
         )
@@ -172,7 +182,9 @@ def _require_measurands(sheet: ResultSheet, reading: Reading, interface: Interfa
     names = [measurand.name for measurand in sheet.measurands]
     if len(names) == len(set(reading.table.measurand)) == 1:
         return
-    known = set(map(str.casefold, names))
+    in_file = set(map(str.casefold, reading.table.measurand))
+    known = set(map(str.casefold, [*names, *_empty_measurands(reading)]))
+    example = next((name for name in names if name.casefold() not in in_file), names[0])
     for part in reading.parts:
         results = [column for column in part.columns if column.role is ColumnRole.VALUE]
         if ColumnRole.MEASURAND in part.roles and ColumnRole.MEASURAND not in results[0].labels:
@@ -184,16 +196,23 @@ def _require_measurands(sheet: ResultSheet, reading: Reading, interface: Interfa
             headings = [column.heading for column in part.columns]
             indices, first = [column.index for column in unknown], unknown[0]
             assignment = Assignment(name_for(first.index, headings), first.letter, ColumnRole.VALUE)
-            assignment = assignment._replace(measurand=names[0] if names[1:] else "")
+            assignment = assignment._replace(measurand=example if names[1:] else "")
             raise ReadError(
                 f"It is not clear which measurand is in {name_columns(indices, headings)}. The "
                 f"study has {listing(list(map(quote, names)), most=12)}. Say what each column "
-                f"holds. If column {first.letter} holds {quote(names[0])}, "
+                f"holds. If column {first.letter} holds {quote(example)}, "
                 f"{interface.assign([assignment])}.",
                 understanding=part,
                 choice="columns",
                 columns=indices,
             )
+
+
+def _empty_measurands(reading: Reading) -> set[str]:
+    """Return the file's measurands that have no result, so that it does not matter what they are."""
+    table = reading.table
+    pairs = zip(table.measurand, table.qualifier, strict=True)
+    return set(table.measurand) - {"", *(name for name, kind in pairs if kind != Qualifier.MISSING)}
 
 
 def _rows(reading: Reading) -> list[tuple[object, ...]]:
@@ -211,6 +230,9 @@ def _entries(
     _check_laboratory(sheet, first, upload)
     roles = first.understanding.roles
     measurands = _measurands(sheet, first, upload)
+    names = {*measurands, *(measurand.name for measurand in sheet.measurands)}
+    known = set(map(str.casefold, names))
+    idle = {name for name in _empty_measurands(first) if name.casefold() not in known}
     entries = []
     for i, row in enumerate(first.table.rows()):
         texts = {name: str(reading.texts[i]).strip() for name, reading in readings.items()}
@@ -220,6 +242,8 @@ def _entries(
         }
         if not any(texts.values()) and meanings[next(iter(texts))].qualifier == Qualifier.MISSING:
             continue  # An empty cell leaves alone what was entered before.
+        if row.measurand in idle and not sheet.method:
+            continue
         code, level, sample = (
             "" if label == "-" else label for label in (first.codes[i], row.level, row.sample)
         )

@@ -1,32 +1,39 @@
 """The grid of results and the page of details. Both save themselves, and work without scripts."""
 
 import json
+from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 from django.conf import settings
 from django.http import HttpResponseBase, JsonResponse
 from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest
 from accounts.exceptions import Refused
 from ringtrial.engine.data.table import Qualifier
+from studies.models import Measurand
 from studies.validators import check_size
 from submissions.actions import files
 from submissions.actions.drafts import save_draft
 from submissions.drafts import FieldMessage, ParsedDraft
-from submissions.entry_warnings import entry_warnings, expectations
+from submissions.entry_warnings import Expected, entry_warnings, expectations
 from submissions.formatting import format_result
 from submissions.forms import TO_THE_STATISTICIAN
+from submissions.grid_layout import Grid, GridColumn, grids
 from submissions.models import DETAILS
+from submissions.pasting.block import LEAVE_OUT
+from submissions.pasting.matching import match_block
 from submissions.result_sheet import DECIMAL, MOST_EXTRA, WHY_EXTRA, WHY_MISSING, Slot
 from submissions.uploads.forms import MARKS
 from submissions.views.base import LaboratoryContext, laboratory_page
-from submissions.views.tables import tables
+from submissions.views.tables import table_context
 
-_NOT_FIELDS = ("csrfmiddlewaretoken", "seen", "attach", "remove", "file")
+_NOT_FIELDS = ("csrfmiddlewaretoken", "seen", "attach", "remove", "file", "stamp")
 _PRIVATE = "Only the coordinator sees this."
 _HINTS = {
     "operators": f"The person, or team, who made the measurements. {_PRIVATE}",
@@ -77,29 +84,7 @@ def grid(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRespo
                 "check" if sheet.version and not draft.outcome.problems else "details"
             )
     expected = expectations(sheet)
-
-    def cells(slot: Slot) -> list[dict[str, Any]]:
-        readings = sheet.method.readings if sheet.method else {}
-        return [
-            page.field(
-                name, f"{slot.title}, {readings[reading].lower()}" if reading else slot.title
-            )
-            for reading, name in slot.inputs.items()
-        ]
-
-    grid_tables = tables(sheet, cells)
-    for each in grid_tables:
-        wanted = {
-            row.container: expected[row.slots[0].key].decimals
-            for row, _ in each["rows"]
-            if row.container.level
-        }
-        alike = len(set(wanted.values())) == 1
-        each["decimals"] = next(iter(wanted.values())) if alike else None
-        each["rows"] = [
-            (row, inputs, None if alike else wanted.get(row.container))
-            for row, inputs in each["rows"]
-        ]
+    tables = [_entry_table(page, each, expected) for each in grids(sheet)]
     extra = max((sum(s.extra for s in t.rows[0].slots) for t in sheet.tables), default=0)
     wider = len(sheet.slots) + sum(len(table.rows) for table in sheet.tables)
     has_room = (
@@ -107,12 +92,41 @@ def grid(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRespo
     )
     return context.render(
         "grid",
-        tables=grid_tables,
+        tables=tables,
         decimal=page.field(DECIMAL, "Decimal mark"),
         marks=MARKS,
         next_extra=extra + 1 if sheet.takes_extra and has_room else None,
         **page.context(),
     )
+
+
+def _entry_table(page: DraftPage, grid: Grid, expected: dict[str, Expected]) -> dict[str, Any]:
+    sheet = page.draft.sheet
+    wanted: dict[Measurand, set[int | None]] = defaultdict(set)
+    for slot in () if grid.practice else sheet.slots:
+        if not slot.practice:
+            wanted[slot.measurand].add(expected[slot.key].decimals)
+
+    def cell(column: GridColumn, slot: Slot) -> dict[str, Any]:
+        if column.computed:
+            return {"computed": slot.key}
+        label = f"{slot.title}, {column.heading.lower()}" if column.reading else slot.title
+        decimals = "" if slot.practice else _decimals_hint(expected[slot.key].decimals)
+        hint = decimals if len(wanted[slot.measurand]) > 1 else ""  # Else the heading says it.
+        return page.field(slot.inputs[column.reading], label, hint) | {"decimals": decimals}
+
+    table = table_context(sheet, grid, cell)
+    for each in table["measurands"]:
+        if len(alike := wanted[each["measurand"]]) == 1:
+            each["decimals"] = _decimals_hint(*alike)
+    return table
+
+
+@cache
+def _decimals_hint(count: int | None) -> str:
+    if not count:
+        return "" if count is None else "no decimals"
+    return ngettext("{count} decimal", "{count} decimals", count).format(count=count)
 
 
 @laboratory_page(needs_entry_open=True)
@@ -174,8 +188,37 @@ def save(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRespo
         )
     except Refused as refusal:
         return JsonResponse({"refusal": str(refusal)}, status=409)
-    state = _state(draft) | {"fields": draft.fields, "conflicts": conflicts}
-    return JsonResponse(state | {"savedAt": timezone.now()})
+    typed = _typed(request)
+    answered = {name: draft.fields[name] for name in typed if name in draft.fields}
+    slots = {name: slot for slot in draft.sheet.slots for name in slot.inputs.values()}
+    is_current = request.POST.get("stamp") == _stamp(draft, draft.revision - bool(draft.just_saved))
+    if is_current and answered.keys() <= slots.keys():
+        state = _state_of_measurands(draft, {slots[name].measurand for name in answered})
+        state["fields"] = answered
+    else:
+        state = _state(draft) | {"fields": draft.fields}
+    return JsonResponse(state | {"conflicts": conflicts, "savedAt": timezone.now()})
+
+
+@laboratory_page()
+@require_POST
+def paste(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
+    """Say where a pasted block belongs. The page then enters and saves it, like what is typed."""
+    draft, data = ParsedDraft.of(context.laboratory), request.POST
+    answers = dict(zip(data.getlist("heading"), data.getlist("answer"), strict=False))
+    matched = match_block(draft, data.get("block", ""), data.get("at", ""), answers)
+    return context.render(
+        "paste",
+        paste=matched,
+        outcome={"bare": matched.is_bare, "changes": matched.changes},
+        measurands=draft.sheet.measurands,
+        leave_out=LEAVE_OUT,
+    )
+
+
+def _stamp(draft: ParsedDraft, revision: int) -> str:
+    """Name a state of the draft. A page that has the latest needs to be told only what changes."""
+    return f"{draft.sheet.version.number if draft.sheet.version else 0}.{revision}"
 
 
 def _state(draft: ParsedDraft) -> dict[str, Any]:
@@ -184,7 +227,8 @@ def _state(draft: ParsedDraft) -> dict[str, Any]:
     remarks |= {fault.field: ("error", *fault[1:]) for fault in draft.outcome.faults}
     results = draft.outcome.results
     return {
-        "revision": draft.revision,
+        "whole": True,
+        "stamp": _stamp(draft, draft.revision),
         "changed": draft.has_changes,
         "version": draft.sheet.version and draft.sheet.version.number,
         "remarks": remarks,
@@ -192,6 +236,20 @@ def _state(draft: ParsedDraft) -> dict[str, Any]:
         "computed": {
             key: format_result(result) for key, result in results.items() if result.readings
         },
+    }
+
+
+def _state_of_measurands(draft: ParsedDraft, measurands: set[Measurand]) -> dict[str, Any]:
+    """Return the part of `_state` on which these measurands' entries bear. None clears a remark."""
+    part = draft.narrowed(measurands)
+    state, slots = _state(part), part.sheet.slots
+    names = (name for slot in slots for name in slot.inputs.values())
+    computed = (slot.key for slot in slots if part.sheet.method)
+    return state | {
+        "whole": False,
+        "changed": draft.has_changes,
+        "remarks": {name: state["remarks"].get(name) for name in names},
+        "computed": {key: state["computed"].get(key) for key in computed},
     }
 
 

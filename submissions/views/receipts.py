@@ -31,12 +31,8 @@ def receipt(
     changes = []
     if earlier := laboratory.submissions.filter(number=number - 1).first():
         changes = differences(ResultSheet(laboratory, earlier), sheet, sheet.results, texts)
-    # Why a result was moved may well say what a code stands for.
-    withheld = (
-        version.source == Submission.Source.MOVE
-        and sheet.is_blind
-        and not context.access.is_coordinator
-    )
+    # Why a result was moved may well say what a code stands for, and a receipt can be passed on.
+    withheld = version.source == Submission.Source.MOVE and sheet.is_blind
     files = laboratory.attachments.filter(submission__number__lte=number)
     draft = ParsedDraft.of(laboratory)
     return context.render(

@@ -8,18 +8,9 @@ from playwright.sync_api import expect
 
 from tests.browser.harness import assert_accessible
 from tests.browser.steps import reporting
-from tests.browser.steps.reporting import cells, wait_until_saved
+from tests.browser.steps.reporting import cells, entered, paste, wait_until_saved
 
 GRID = "/studies/pitch/results/2/enter/"
-PASTE = """(input, text) => {
-  const clipboardData = new DataTransfer();
-  clipboardData.setData("text/plain", text);
-  input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
-}"""
-
-
-def entered(page):
-    return cells(page).evaluate_all("inputs => inputs.map((input) => input.value)")
 
 
 @pytest.fixture
@@ -70,9 +61,9 @@ def test_two_tabs_a_lost_connection_and_a_lapsed_sign_in_lose_nothing(page):
 
 
 def test_typing_pasting_the_template_a_receipt_and_a_correction(page):
-    cells(page).first.evaluate(PASTE, "1\t2\t3\n")
+    paste(cells(page).first, "1\t2\t3\n")
     expect(page.get_by_text("Nothing was pasted")).to_be_visible()
-    cells(page).first.evaluate(PASTE, "89,7\t89,80\r\n98,5\t97,2\r\n")
+    paste(cells(page).first, "89,7\t89,80\r\n98,5\t97,2\r\n")
     cells(page).first.focus()
     for key in ("ArrowDown", "ArrowRight", "ArrowDown", "ArrowLeft"):
         page.keyboard.press(key)
@@ -100,6 +91,7 @@ def test_typing_pasting_the_template_a_receipt_and_a_correction(page):
     expect(page.get_by_role("link", name="filled.xlsx")).to_be_visible()
 
     page.get_by_role("link", name="Correct the results").click()
+    page.get_by_label("Sample to show").select_option(index=1)
     cells(page).nth(2).fill("98.6")
     page.get_by_role("button", name="Save and continue").click()
     page.get_by_label("Why are the results corrected?").fill("Copied wrongly.")

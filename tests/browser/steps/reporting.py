@@ -1,6 +1,14 @@
 """What a supervisor does in the browser. Each step starts where the one before it ends."""
 
+import re
+
 from playwright.sync_api import expect
+
+_PASTE = """(input, text) => {
+  const clipboardData = new DataTransfer();
+  clipboardData.setData("text/plain", text);
+  input.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+}"""
 
 
 def open_tasks(page, slug):
@@ -28,6 +36,16 @@ def open_grid(page):
 
 def cells(page):
     return page.locator("table.grid input")
+
+
+def entered(page):
+    return cells(page).evaluate_all("inputs => inputs.map((input) => input.value)")
+
+
+def paste(cell, text):
+    """Paste a block into a cell, and wait until the page says what became of it."""
+    cell.evaluate(_PASTE, text)
+    expect(cell.page.locator("#pasted")).to_contain_text(re.compile("Undo|Nothing was pasted"))
 
 
 def wait_until_saved(page):

@@ -67,6 +67,10 @@ class Lab:
         }
         return data | {"seen": inputs.value("seen")}
 
+    def entered(self):
+        """Return the grid's entries, by what a screen reader calls them."""
+        return {label: cell["value"] for label, cell in Inputs(self.get("enter/")).cells.items()}
+
     def type(self, *values):
         return self.post("enter/", self.form(*values))
 

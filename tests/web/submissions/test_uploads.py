@@ -40,19 +40,25 @@ def test_one_laboratorys_rows_of_the_standards_example_upload_and_the_whole_file
 def test_the_template_puts_each_value_where_the_grid_would(design):
     cast = make_study(levels=["Max", "Level B"], measurands=("Pb", "Range"), **DESIGNS[design])
     lab = Lab(cast)
-    values = [f"{n}.50" for n in range(len(lab.form()) - 1)]
+    cells = list(Inputs(lab.get("enter/")).cells)
+    values = [f"{n}.50" for n in range(len(cells))]
     book = lab.template()
+    if "Measurand" in (cell.value for cell in book["Results"][5]):  # It has one below the other.
+        cells.sort(key=lambda label: label.startswith("Range"))
     assert book["Results"].protection.sheet
     shown = lab.upload(fill(book, values), "filled.xlsx")
     assert (shown.context["problems"], shown.context["warnings"]) == ([], [])
     lab.confirm(shown)
-    assert list(lab.form().values())[:-1] == values
+    assert lab.entered() == dict(zip(cells, values, strict=True))
     lab.submit()
     assert Result.objects.count() == len(values)
 
 
 def test_the_template_uploads_after_libreoffice_has_saved_it():
-    """The file was made for another installation, so it is given this one's mark and codes."""
+    """The file was made for another installation, so it is given this one's mark and codes.
+
+    It has the measurands one below the other, as the first release's templates all do.
+    """
     lab = Lab(make_study(levels=["01", "Level B"], measurands=("Pb", "Cd"), **DESIGNS["split"]))
     path = DATA / "template-saved-by-libreoffice.xlsx"
     theirs, ours = (
@@ -70,7 +76,10 @@ def test_the_template_uploads_after_libreoffice_has_saved_it():
     assert "your template" in shown.text
     assert (shown.context["problems"], shown.context["warnings"]) == ([], [])
     lab.confirm(shown)
-    assert list(lab.form().values())[:-1] == [*(f"{n},50" for n in range(7)), "<0,05"]
+    assert list(lab.form().values())[:-1] == [
+        *(f"{n},50" for n in (0, 4, 1, 5, 2, 6, 3)),
+        "<0,05",
+    ]
 
 
 def test_another_laboratorys_or_studys_template_is_refused_by_name(cast, lab):
