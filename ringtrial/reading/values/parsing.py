@@ -200,6 +200,10 @@ def is_missing(text: str) -> bool:
         return False
 
 
+def is_undetected(text: str) -> bool:
+    return _UNDETECTED.fullmatch(clean(text)) is not None
+
+
 def limit_name(text: str) -> str:
     """Return “LOD” or “LOQ” if a result names that limit and gives no number.
 
