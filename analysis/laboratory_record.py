@@ -16,7 +16,7 @@ from ringtrial.documents.numbers import ABSENT, NumberFormatter
 from ringtrial.documents.tables.cells import entry_cell, indicator_note, mandel_cell
 from ringtrial.documents.tables.scrutiny import series_note
 from ringtrial.engine import outcome
-from ringtrial.engine.data.table import SIGNS, Qualifier
+from ringtrial.engine.data.table import CENSORED, Qualifier, censored_text
 from ringtrial.engine.options import Exclusion, covers
 from studies.models import Laboratory, Level, Measurand
 from studies.models.people import code_order
@@ -38,8 +38,8 @@ def shown(result: Result) -> str:
     """Show the value and not what was typed, which may hold words that the panel must not read."""
     if result.qualifier == Qualifier.MISSING:
         return "missing"
-    number = "limit" if result.value is None else NumberFormatter().brief(result.value)
-    return SIGNS.get(result.qualifier, "") + number
+    number = "" if result.value is None else NumberFormatter().brief(result.value)
+    return censored_text(result.qualifier, number) if result.qualifier in CENSORED else number
 
 
 def versions(

@@ -8,7 +8,7 @@ TERMS = {
     "supervisor": "The person at a laboratory who organises the measurements and reports the results.",
     "quorum": "The least number of panel members who must approve.",
     "code": "The number under which a laboratory appears. Only the coordinator can link it to a name.",
-    "censored": "A result given only as below or above a limit. It is shown, but left out of the arithmetic.",
+    "censored": "A result beyond a limit, or not detected (n.d.). It is shown, but left out of the arithmetic.",
     "straggler": "A value that is significant at 5 % but not at 1 %. It is marked * and normally kept.",
     "outlier": "A value that is significant at 1 %. It is marked ** and normally excluded, unless there is good reason to keep it.",
     "Cochran's test": "Asks whether the largest spread within a cell is too large beside the others at that level.",

@@ -11,6 +11,7 @@ _laboratory = [
     path("enter/", grid.grid, name="grid"),
     path("details/", grid.details, name="details"),
     path("save/", grid.save, name="save"),
+    path("paste/", grid.paste, name="paste"),
     path("template/", files.template, name="template"),
     path("upload/", files.upload, name="upload"),
     path("upload/<int:number>/", files.confirm_upload, name="confirm_upload"),

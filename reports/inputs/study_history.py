@@ -11,7 +11,7 @@ from django.db.models import Max, Min
 from reports.inputs.remarks import LaboratoryRemarks, withdrawn_with_results
 from ringtrial.documents.facts import Correction, Observation
 from ringtrial.documents.numbers import NumberFormatter
-from ringtrial.engine.data.table import SIGNS, Qualifier
+from ringtrial.engine.data.table import CENSORED, censored_text
 from ringtrial.engine.options import Exclusion
 from studies.models import Laboratory, Role, Study
 from studies.models.people import code_order
@@ -42,9 +42,8 @@ def corrections(
         "qualifier",
     ):
         target = Exclusion(code, level, sample or None, replicate or None, measurand)
-        number = "limit" if value is None else numbers.brief(value)
-        sign = SIGNS.get(qualifier, "")
-        text = "missing" if qualifier == Qualifier.MISSING else sign + number
+        number = "" if value is None else numbers.brief(value)
+        text = censored_text(qualifier, number) if qualifier in CENSORED else number or "missing"
         by_version[version][target] = text, value
 
     found = []

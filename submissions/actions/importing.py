@@ -7,9 +7,11 @@ from django.db import transaction
 
 from accounts.exceptions import Refused
 from accounts.models import User
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.wording import listing
 from ringtrial.reading.typography import quote
+from ringtrial.reading.values.parsing import is_undetected
 from ringtrial.reading.values.units import unit_key
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import NewLevel, create_study
@@ -117,8 +119,12 @@ def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> Import
     stored = defaultdict(set)
     columns = ("measurand", "level__name", "sample", "replicate", "value", "qualifier")
     results = Result.objects.filter(submission__in=current_submissions(study))
-    for laboratory, *result in results.values_list("submission__laboratory", *columns):
+    for laboratory, text, *result in results.values_list(
+        "submission__laboratory", "text", *columns
+    ):
         stored[laboratory].add(tuple(result))
+        if result[-1] == Qualifier.BELOW and is_undetected(text):  # as the first release stored it
+            stored[laboratory].add((*result[:-1], Qualifier.UNDETECTED))
 
     effect, taken = ImportEffect(), set()
     for label, entries in _by_lab(imported).items():

@@ -60,7 +60,7 @@ def move_result(
 
     laboratory.refresh_from_db()
     was_reopened = laboratory.reopened
-    details = {name: getattr(last, name) for name in (*DETAILS, "practice")}
+    details = {name: getattr(last, name) for name in (*DETAILS, "practice", "overridden_warnings")}
     moved = store_version(
         study, member, laboratory, results, source=Submission.Source.MOVE, reason=reason, **details
     )

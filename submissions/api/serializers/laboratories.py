@@ -41,6 +41,7 @@ class SampleSerializer(OutputSerializer):
     level = fields.CharField(allow_null=True, help_text="Null if it is secret, or for practice.")
     practice = fields.BooleanField()
     replaces = fields.ListField(child=fields.CharField(), help_text="Its earlier codes.")
+    measurands = fields.ListField(child=fields.CharField(), help_text="Those asked on it.")
     labels = LabelSerializer(
         many=True, help_text="One for each result that is asked of a measurand."
     )

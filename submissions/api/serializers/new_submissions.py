@@ -7,7 +7,7 @@ from rest_framework import fields
 from rest_framework.exceptions import ValidationError
 
 from accounts.api.serializers import DecimalStringField, InputSerializer, StrictCharField
-from ringtrial.engine.data.table import SIGNS, Qualifier
+from ringtrial.engine.data.table import NOT_DETECTED, SIGNS, Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import ReadOptions
 from ringtrial.reading.choices import COLUMN_ROLES, LABEL_ROLES, parse_columns
@@ -53,6 +53,8 @@ class NewResultSerializer(InputSerializer):
             raise ValidationError({"readings": "Give them by name, with no value or qualifier."})
         if qualifier == Qualifier.MISSING and value:
             raise ValidationError({"value": "A missing result has no value."})
+        if qualifier == Qualifier.UNDETECTED and value:
+            raise ValidationError({"value": "To give a limit, use the qualifier “below”."})
         if qualifier == Qualifier.MEASURED and not (value or readings):
             raise ValidationError({"value": "Give the value, or the qualifier “missing”."})
         return attrs
@@ -129,9 +131,10 @@ def detail_fields(data: dict[str, Any]) -> dict[str, str]:
 
 def typed_result(result: dict[str, Any]) -> TypedResult:
     sign = SIGNS.get(result["qualifier"], "")
+    text = sign + (result.get("value") or ("LOQ" if sign else ""))
     labels = ("measurand", "code", "level", "sample", "replicate", "note")
     return TypedResult(
-        text=sign + (result.get("value") or ("LOQ" if sign else "")),
+        text=NOT_DETECTED if result["qualifier"] == Qualifier.UNDETECTED else text,
         readings=result.get("readings", {}),
         measured_on=result.get("measured_on"),
         **{name: result.get(name) or "" for name in labels},
@@ -145,7 +148,10 @@ def require_exact_labels(sheet: ResultSheet, entries: list[TypedResult]) -> None
         (slot.part, slot.label, placement.changes[slot.first_input]) for slot in placement.slots
     )
     first, problems = next(iter(sheet.method.readings)) if sheet.method else "", []
+    unasked = set(map(id, placement.unasked))
     for number, each in enumerate(entries, 1):
+        if id(each) in unasked:
+            continue
         meant = each.sample, each.replicate, each.readings.get(first, each.text)
         taken[meant] -= 1
         if taken[meant] < 0:

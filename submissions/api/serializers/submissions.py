@@ -39,6 +39,12 @@ class ResultSerializer(OutputSerializer):
     )
 
 
+class OverriddenWarningSerializer(OutputSerializer):
+    kind = fields.CharField()
+    where = fields.CharField()
+    text = fields.CharField()
+
+
 class SubmissionSummarySerializer(OutputSerializer):
     number = fields.IntegerField(help_text="The latest is the one that counts.")
     submitted_at = UTCDateTimeField()
@@ -50,6 +56,9 @@ class SubmissionSummarySerializer(OutputSerializer):
     operators = fields.CharField(required=False, help_text=NAMED)
     operator_change = fields.CharField(required=False, help_text=NAMED)
     equipment = fields.CharField(required=False, help_text=NAMED)
+    overridden_warnings = OverriddenWarningSerializer(
+        many=True, required=False, help_text=f"Those that stood when it was submitted. {NAMED}"
+    )
 
 
 class SubmissionSerializer(SubmissionSummarySerializer):
@@ -75,6 +84,7 @@ def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
     names = ["number", "submitted_at", "source"]
     if may_know_name(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
+        names.append("overridden_warnings")
         # Why a result was moved may well say what a code stands for.
         if version.source != version.Source.MOVE or access.holds(*ASKERS):
             names.append("reason")

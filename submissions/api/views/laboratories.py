@@ -88,6 +88,11 @@ class SampleListView(StudyAPIView):
                 "level": container.level_name or None,
                 "practice": container.level is None,
                 "replaces": container.codes[1:],
+                "measurands": [
+                    each.name
+                    for each in sheet.measurands
+                    if sheet.scope.asks(laboratory, each, container.level)
+                ],
                 "labels": [{"sample": s, "replicate": r} for s, r in labels[container]],
             }
             if self.access.is_coordinator and container.level:

@@ -69,7 +69,7 @@ RIGHTS = [
     (
         members(COORDINATOR, SUPERVISOR),
         """submissions: tasks taking_part instructions samples grid details save template upload
-            confirm_upload attachment check discard receipt test_report
+            paste confirm_upload attachment check discard receipt test_report
         reports: feedback feedback_figure feedback_pdf
         api: samples uploads""",
     ),
