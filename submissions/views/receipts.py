@@ -38,7 +38,6 @@ def receipt(
         "receipt",
         version=version,
         reason=reason_on_receipt(version, sheet),
-        without_key=True,  # The coordinator may pass it on.
         receipt_letters=receipt_letters(version) if context.access.is_coordinator else [],
         latest=draft.sheet.version,
         unsubmitted=draft.has_changes,
@@ -84,7 +83,6 @@ def test_report(
     ]
     return context.render(
         "test_report",
-        without_key=True,
         version=version,
         latest=context.laboratory.submissions.last(),
         method=method,

@@ -77,7 +77,7 @@ RIGHTS = [
     (
         members(COORDINATOR, SUPERVISOR),
         """submissions: tasks taking_part instructions samples grid details save template upload
-            confirm_upload attachment check discard receipt test_report practice
+            paste confirm_upload attachment check discard receipt test_report practice
         reports: feedback feedback_figure feedback_pdf
         api: samples uploads practice""",
     ),
