@@ -27,6 +27,17 @@ class PlannedCell(NamedTuple):
     determination: str = "determination"  # or the method's own word, such as "specimen"
 
 
+class NamedCell(NamedTuple):
+    """A way of using a design that people know, and choose, by a name of its own."""
+
+    name: str
+    cell: PlannedCell
+    title: str
+    what: str
+    when: str
+    reported: str  # a sentence for the report
+
+
 class ReportedCells(NamedTuple):
     """What the laboratories did at a level: the usual numbers, which may differ between levels."""
 
@@ -46,6 +57,7 @@ class DesignDescription(Kind, ABC):
     replicates: Count | int
     coded_samples = False  # each sample of a cell is a container with a blind code
     may_code_replicates = False  # the same of each replicate, if the coordinator wishes
+    named_cells: tuple[NamedCell, ...] = ()
     level_hint = "One for each material."
     # What the planner assumes, unless the design has formulae for planning.
     simplification = "No standard gives formulae for this design, so this is only a rough guide."
@@ -88,6 +100,9 @@ class DesignDescription(Kind, ABC):
     def usual(self) -> dict[str, int]:
         counts = {"samples": self.samples, "replicates": self.replicates}
         return {key: c.usual if isinstance(c, Count) else c for key, c in counts.items()}
+
+    def named(self, cell: PlannedCell) -> NamedCell | None:
+        return next((each for each in self.named_cells if each.cell == cell), None)
 
     @abstractmethod
     def summary(self, cell: PlannedCell) -> str:

@@ -3,6 +3,7 @@
 from ringtrial.design_descriptions.base import (
     Count,
     DesignDescription,
+    NamedCell,
     PlannedCell,
     ReportedCells,
     some,
@@ -15,6 +16,19 @@ class UniformDescription(DesignDescription):
     when = "The usual choice. Take it if you are not sure."
     replicates = Count("Replicates at each level", hint="Two are usual.")
     may_code_replicates = True
+    named_cells = (
+        NamedCell(
+            "blind-duplicates",
+            PlannedCell(samples=1, replicates=2, coded_replicates=True),
+            title="Blind duplicates",
+            what="Each laboratory gets every material twice, under two codes, and measures each "
+            "sample once.",
+            when="The uniform-level design, when operators must not know which results should agree. "
+            "It is usual for food and feed.",
+            reported="The materials were sent as blind duplicates: two samples of each, under codes "
+            "that did not show which belonged together.",
+        ),
+    )
 
     def summary(self, cell: PlannedCell) -> str:
         if cell.coded_replicates:

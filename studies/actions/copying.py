@@ -8,13 +8,13 @@ from accounts.models import User
 from studies.actions.instructions import attach_method
 from studies.actions.laboratories import NewLaboratory, add_laboratories
 from studies.actions.plan import LAYOUT, create_study
-from studies.models import Concentration, Role, Study, Target
+from studies.models import Concentration, Exemption, Level, Role, Study, Target
 from studies.permissions import require_role
 
 
 @transaction.atomic
 def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: Any) -> Study:
-    """Create a draft from `plan`, with the earlier study's texts, method, decimals and ranges.
+    """Create a draft from `plan`, with the earlier study's texts, method, scope and ranges.
 
     Results, people and reference values stay behind, and the laboratories get new codes.
     """
@@ -27,6 +27,7 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
         instructions=source.instructions if same_layout else "",
         enlistment_questions=source.enlistment_questions,
         assumptions=source.assumptions,
+        laboratories_choose_measurands=source.laboratories_choose_measurands,
         copied_from=source,
         **plan,
     )
@@ -39,13 +40,20 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
         if (measurand := measurands.get((old.measurand.name, old.measurand.unit)))
     )
     levels = {level.name: level for level in study.levels.all()}
+    matrices = dict(source.levels.values_list("name", "matrix"))
+    for name, copied in levels.items():
+        copied.matrix = matrices.get(name, "")
+    Level.objects.bulk_update(levels.values(), ["matrix"])
     Target.objects.bulk_create(
         Target(
             measurand=measurand,
             level=level,
+            use=old.use,
             decimals=old.decimals,
             plausible_low=old.plausible_low,
             plausible_high=old.plausible_high,
+            expected_low=old.expected_low,
+            expected_high=old.expected_high,
         )
         for old in Target.objects.filter(level__study=source).select_related("measurand", "level")
         if (measurand := measurands.get((old.measurand.name, old.measurand.unit)))
@@ -59,4 +67,15 @@ def copy_study(*, actor: User, source: Study, with_laboratories: bool, **plan: A
             for old in source.laboratories.all()
         ]
         add_laboratories(actor=actor, study=study, laboratories=laboratories)
+        _copy_exemptions(source, study)
     return study
+
+
+def _copy_exemptions(source: Study, study: Study) -> None:
+    laboratories = dict(study.laboratories.values_list("name", "pk"))
+    measurands = dict(study.measurands.values_list("name", "pk"))
+    earlier = Exemption.objects.filter(measurand__study=source, measurand__name__in=measurands)
+    Exemption.objects.bulk_create(
+        Exemption(laboratory_id=laboratories[laboratory], measurand_id=measurands[measurand])
+        for laboratory, measurand in earlier.values_list("laboratory__name", "measurand__name")
+    )

@@ -13,6 +13,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from ringtrial.reading.typography import quote
 from studies import audit
+from studies.actions.briefing import remember_groups, require_company
 from studies.actions.code_withdrawal import (
     keep_pairs_secret,
     recognise_levels,
@@ -59,6 +60,8 @@ class TargetValues:
     reference_uncertainty: Decimal | None = None
     plausible_low: Decimal | None = None
     plausible_high: Decimal | None = None
+    expected_low: Decimal | None = None
+    expected_high: Decimal | None = None
 
 
 @transaction.atomic
@@ -90,7 +93,10 @@ def _revise(
 ) -> None:
     plural = f"{model._meta.model_name}s"
     before, entries = _described(model, study), entries_of(study)
+    remember_groups(study)
+    groups = dict(study.levels.values_list("pk", "known_group"))
     store_list(study, model, wanted)
+    require_company(study, groups)
     check_entries(study, before=entries)
     if (after := _described(model, study)) != before:
         audit.record(
@@ -131,7 +137,7 @@ def store_list(
         _remove(study, gone, plural)
     for row in renamed:  # Two may exchange names, and a name is unique at every moment.
         manager.filter(pk=row.pk).update(name=f"\t{row.pk}")
-    fields = [f.name for f in model._meta.concrete_fields if f.name not in ("id", "study")]
+    fields = ["position", *(name for name in asdict(wanted[0]) if name != "id")]
     manager.bulk_update(kept, fields)
     added = manager.bulk_create([row for row in rows if row.pk is None])
     if model is Level:
@@ -176,8 +182,9 @@ def _remove(study: Study, record: Measurand | Level, plural: str) -> None:
 def set_targets(
     *, actor: User, measurand: Measurand, targets: Mapping[Level, TargetValues]
 ) -> None:
-    """Set reference values, plausible ranges and decimals. Other levels stay as they are."""
+    """Set reference values, ranges and decimals. Other levels stay as they are."""
     study, coordinator = lock_as_coordinator(actor, measurand.study, *CHANGEABLE)
+    remember_groups(study)
     stored = {target.level_id: target for target in measurand.targets.all()}
     before, after = {}, {}
     for level, wanted in targets.items():
@@ -212,8 +219,10 @@ def _check_target(level: Level, wanted: TargetValues) -> None:
         problem = "give the reference value to which the uncertainty belongs"
     elif (wanted.reference_uncertainty or 0) < 0:
         problem = "an uncertainty cannot be negative"
-    elif low is not None and high is not None and low >= high:
+    elif _is_reversed(low, high):
         problem = "the plausible range must run from a lower number to a higher one"
+    elif _is_reversed(wanted.expected_low, wanted.expected_high):
+        problem = "the expected range must run from a lower number to a higher one"
     elif reference is not None and (
         (low is not None and reference < low) or (high is not None and reference > high)
     ):
@@ -221,3 +230,7 @@ def _check_target(level: Level, wanted: TargetValues) -> None:
     else:
         return
     raise Refused(f"Level {quote(level.name)}: {problem}.", field="targets")
+
+
+def _is_reversed(low: Decimal | None, high: Decimal | None) -> bool:
+    return low is not None and high is not None and low >= high

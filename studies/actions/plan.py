@@ -14,6 +14,7 @@ from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail.delivery import site_link
 from studies import audit, emails
+from studies.actions.briefing import remember_groups
 from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, store_list
 from studies.actions.recoding import confirming
 from studies.actions.samples import containers, reallocate
@@ -50,6 +51,7 @@ def create_study(
     One whose results are `imported` may be larger than a laboratory's form can hold.
     """
     require_creator(actor)
+    plan.setdefault("laboratories_choose_measurands", len(measurands) > 1 and not imported)
     study = Study(slug=_free_slug(slug or title), title=title, **plan)
     settle(study)
     try:
@@ -84,6 +86,7 @@ def revise_plan(*, actor: User, study: Study, confirmed: str = "", **changes: An
     if unknown := set(changes) - set(REVISABLE):
         raise TypeError(f"These cannot be revised: {sorted(unknown)}")
     study, coordinator = lock_as_coordinator(actor, study, *CHANGEABLE)
+    remember_groups(study)
     old = copy(study)
     for name, value in changes.items():
         setattr(study, name, value)

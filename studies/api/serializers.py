@@ -14,6 +14,7 @@ class PlanSerializer(OutputSerializer):
     samples = fields.IntegerField(help_text="Samples, tests or days in a cell.")
     replicates = fields.IntegerField(help_text="Results on each.")
     coded_replicates = fields.BooleanField()
+    laboratories_choose_measurands = fields.BooleanField(help_text="When they accept.")
     procedure = fields.CharField(help_text="For outliers, such as `iso5725` or `e691` (ASTM E691).")
     deadline = UTCDateTimeField(allow_null=True)
 
@@ -35,11 +36,31 @@ class StudySerializer(OutputSerializer):
 
 class TargetSerializer(OutputSerializer):
     level = fields.CharField()
+    use = fields.ChoiceField(
+        models.Target.Use.values, help_text="A level with no target is measured."
+    )
     decimals = fields.IntegerField(allow_null=True)
     reference = DecimalStringField(allow_null=True)
     reference_uncertainty = DecimalStringField(allow_null=True)
     plausible_low = DecimalStringField(allow_null=True)
     plausible_high = DecimalStringField(allow_null=True)
+    expected_low = DecimalStringField(allow_null=True)
+    expected_high = DecimalStringField(allow_null=True)
+
+
+class ExpectedRangeSerializer(OutputSerializer):
+    measurand = fields.CharField()
+    low = DecimalStringField(allow_null=True)
+    high = DecimalStringField(allow_null=True)
+
+
+class SampleBriefingSerializer(OutputSerializer):
+    measurands = fields.ListField(child=fields.CharField(), help_text="To measure in this sample.")
+    matrix = fields.CharField(allow_blank=True, help_text="Empty if it is not told of this sample.")
+    parcel_matrices = fields.ListField(
+        child=fields.CharField(), help_text="Those that are told only of the parcel as a whole."
+    )
+    ranges = ExpectedRangeSerializer(many=True, help_text="In which to expect the results.")
 
 
 class MeasurandSerializer(OutputSerializer):

@@ -12,9 +12,11 @@ from rest_framework.response import Response
 from accounts.api.views import BaseAPIView, Rule
 from studies import models
 from studies.api.serializers import HomogeneityCheckSerializer, MeasurandSerializer, StudySerializer
+from studies.briefing import Briefing, ParcelNote
 from studies.methods import METHODS
 from studies.models import Role, Study
 from studies.permissions import PLANNERS, Access, access_to, studies_of
+from studies.scope import Scope
 
 EVERYONE = frozenset(Role)
 TAGS = ["Studies"]
@@ -44,6 +46,23 @@ def _describe_study(study: models.Study, roles: Collection[str]) -> dict[str, An
         "readings": list(method.readings) if method else [],
     }
     return data | {"plan": vars(study)} if set(roles) & set(PLANNERS) else data
+
+
+def describe_briefing(
+    briefing: Briefing, laboratory: models.Laboratory, level: models.Level | None
+) -> dict[str, Any]:
+    """Return what a laboratory is told of one sample. A practice sample has no level."""
+    asked = briefing.scope.measurands_of(laboratory, level)
+    note = briefing.of_sample(level, laboratory)
+    parcel = briefing.of_parcel(laboratory) if level else ParcelNote([], [])
+    return {
+        "measurands": [measurand.name for measurand in asked],
+        "matrix": note.matrix,
+        "parcel_matrices": parcel.matrices,
+        "ranges": [
+            each._asdict() for each in parcel.ranges + note.ranges if each.measurand in asked
+        ],
+    }
 
 
 class StudyListView(BaseAPIView):
@@ -83,10 +102,12 @@ class MeasurandListView(StudyAPIView):
             return self.page(MeasurandSerializer, found, vars)
         targets = models.Target.objects.select_related("level").order_by("level__position")
         fractions = models.Concentration.objects.mass_fractions(found)
+        scope = Scope(self.access.study)
 
         def describe(measurand: models.Measurand) -> dict[str, Any]:
             of_measurand = [
-                vars(each) | {"level": each.level.name} for each in measurand.targets.all()
+                vars(each) | {"level": each.level.name, "use": scope.use(measurand, each.level)}
+                for each in measurand.targets.all()
             ]
             return vars(measurand) | {
                 "mass_fraction": fractions.get(measurand.pk),

@@ -109,8 +109,9 @@ class DesignForm(PlanForm):
             self.fields["coded_replicates"] = forms.BooleanField(
                 label="Send each replicate as a separate coded sample",
                 required=False,
-                help_text="Operators then cannot tell which samples belong together. "
-                "They must be able to measure all the samples within a short time.",
+                help_text="Operators then cannot tell which samples belong together. Two such "
+                "samples are blind duplicates. Operators must be able to measure all the "
+                "samples within a short time.",
             )
         procedures = [each for each in PROCEDURES.values() if each.suits(study.design)]
         # Those that do most come first.
@@ -230,6 +231,8 @@ _NUMBERS = [
     for name, title in (
         ("plausible_low", "Plausible from"),
         ("plausible_high", "Plausible to"),
+        ("expected_low", "Expected from"),
+        ("expected_high", "Expected to"),
         ("reference", "Reference value"),
         ("reference_uncertainty", "Its uncertainty"),
     )

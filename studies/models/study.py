@@ -111,6 +111,9 @@ class Level(models.Model):
     position = models.PositiveIntegerField()
     name = models.CharField(max_length=60)
     description = models.CharField(max_length=300, blank=True)
+    matrix = models.CharField(max_length=100, blank=True)  # the kind of material, for laboratories
+    # With coded replicates, levels with the same number have so far looked alike to laboratories.
+    known_group = models.PositiveIntegerField(default=0)
 
     class Meta:
         ordering = ["position"]
@@ -121,7 +124,7 @@ class Level(models.Model):
 
 
 class Target(models.Model):
-    """A measurand's reference value, range and decimals at a level. Laboratories see no reference."""
+    """A measurand's use, reference value, ranges and decimals at a level."""
 
     class Use(models.TextChoices):
         PRECISION = "precision", "Measured"
@@ -136,6 +139,8 @@ class Target(models.Model):
     reference_uncertainty = ExactDecimalField(null=True)  # expanded, at about 95 %
     plausible_low = ExactDecimalField(null=True)
     plausible_high = ExactDecimalField(null=True)
+    expected_low = ExactDecimalField(null=True)  # the range that laboratories are told to expect
+    expected_high = ExactDecimalField(null=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["measurand", "level"], name="one_target")]

@@ -21,9 +21,13 @@ class Diagram:
     shortened: bool
 
 
-def diagram(description: DesignDescription, samples: int, replicates: int) -> Diagram:
+def diagram(
+    description: DesignDescription, samples: int, replicates: int, coded_replicates: bool = False
+) -> Diagram:
     g, n = min(samples, 3), min(replicates, 3)
     tree = description.tree(g, n)
+    if coded_replicates:
+        tree = {f"Code {letter}": [str(i)] for i, letter in enumerate("ABC"[:n], start=1)}
     branches, results = [], []
     for i, (label, leaves) in enumerate(tree.items()):
         x = 240 * (2 * i + 1) // (2 * len(tree))

@@ -8,8 +8,11 @@ from django.utils.translation import ngettext
 from ringtrial.design_descriptions.base import Count
 from ringtrial.engine import planning
 from ringtrial.engine.designs import DESIGNS
+from ringtrial.reading.typography import listing
 from studies.actions.samples import containers
 from studies.models import Laboratory, Study
+from studies.planning.scope_summary import by_measurand
+from studies.scope import Scope
 
 FEWEST_LABORATORIES = 8  # ISO/TR 21074 4.3, after ISO 5725-1 6.3.4
 LEVELS_PER_DECADE = 2  # ISO/TR 21074 4.3
@@ -82,10 +85,22 @@ def advice(study: Study, assumed: Assumptions, p: int) -> list[str]:
             % {"p": p}
             + f" From {FEWEST_LABORATORIES} to 15 are usual, and some may drop out or be excluded."
         )
+    measurands, listed = by_measurand(Scope(study)), taking_part(study)
+    few = [
+        f"{each.measurand.name} ({each.laboratories})"
+        for each in measurands
+        if each.laboratories < min(listed, FEWEST_LABORATORIES)
+    ]
+    if few:
+        found.append(
+            f"Of the laboratories on the list, fewer than {FEWEST_LABORATORIES} measure "
+            f"{listing(few, most=8)}. Reproducibility will be very uncertain there."
+        )
     if assumed.lowest and assumed.highest:
         decades = math.log10(assumed.highest / assumed.lowest)
         needed = max(2, math.ceil(round(LEVELS_PER_DECADE * decades, 9)))
-        if (q := study.levels.count()) < needed:
+        unused = min((len(each.blanks + each.not_sought) for each in measurands), default=0)
+        if (q := study.levels.count() - unused) < needed:
             found.append(
                 f"The range from {assumed.lowest:g} to {assumed.highest:g} needs at least {needed} "
                 f"levels, two for each factor of ten (ISO/TR 21074 4.3). The plan has {q}."

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ringtrial.design_descriptions import DESCRIPTIONS
 from studies.actions.plan import REVISABLE
 from studies.methods import METHODS
 from studies.models import Study
+from studies.planning.design_choices import design_choices
 
 
 @dataclass(frozen=True)
@@ -52,17 +52,16 @@ PRESETS = {
 
 def start_named(name: str) -> Preset | None:
     """Return a preset, or else a design with its usual numbers."""
-    if name in PRESETS or name not in DESCRIPTIONS:
+    if name in PRESETS or (design := design_choices().get(name)) is None:
         return PRESETS.get(name)
-    design = DESCRIPTIONS[name]
-    return Preset(design.title, design.what, {"design": name, **design.usual()})
+    return Preset(design.title, design.what, design.plan)
 
 
 def copy_of(source: Study) -> Preset:
     return Preset(
         f"A copy of “{source.title}”",
-        "The instructions, attached method, enlistment questions, decimals and plausible ranges come "
-        "along. Results, people and reference values do not.",
+        "The instructions, attached method, enlistment questions, decimals, ranges, blanks and who "
+        "measures what come along. Results, people and reference values do not.",
         {name: getattr(source, name) for name in (*REVISABLE, "built_in")},
         {
             "measurands": list(source.measurands.values("name", "unit", "decimals")),

@@ -15,8 +15,9 @@ from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.reading.limits import LABELS
 from ringtrial.reading.typography import quote
 from studies.methods import METHODS
-from studies.models import Study
+from studies.models import Study, Target
 from studies.places import planned_places
+from studies.scope import Scope
 
 MOST_DECIMALS = 15
 MOST_ENTRIES = 50_000  # on one laboratory's form: half of the fields that a request may hold
@@ -69,9 +70,10 @@ def _check_method(study: Study) -> None:
 
 
 def entries_of(study: Study) -> int:
-    """Return how many numbers one laboratory has to enter."""
+    """Return how many numbers a laboratory that does every measurand has to enter."""
     readings = len(METHODS[study.built_in].readings) if study.built_in else 1
     cells = study.measurands.count() * study.levels.count()
+    cells -= list(Scope(study).uses.values()).count(Target.Use.NOT_SOUGHT)
     return cells * len(planned_places(study)) * readings
 
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 
+from ringtrial.reading.typography import listing
 from studies.models import Invitation, Laboratory, Membership, Role, Study
+from studies.planning.scope_summary import by_measurand
+from studies.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -63,4 +66,15 @@ def steps(study: Study) -> list[SetupStep]:
             "They can comment on the plan now, and sign the report at the end.",
             Role.PANEL in roles,
         ),
+        *_unmeasured(study),
     ]
+
+
+def _unmeasured(study: Study) -> list[SetupStep]:
+    measurands = by_measurand(Scope(study))
+    names = [each.measurand.name for each in measurands if not each.laboratories]
+    if len(names) in (0, len(measurands)):
+        return []
+    url = reverse("submissions:assignments", args=[study.slug])
+    detail = f"None has been ticked for {listing(names, most=5)}."
+    return [SetupStep("Find laboratories for every measurand", url, detail, False)]

@@ -8,7 +8,6 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, posted
-from ringtrial.design_descriptions import DESCRIPTIONS
 from studies.actions.measurands_and_levels import (
     NewLevel,
     NewMeasurand,
@@ -22,6 +21,7 @@ from studies.forms import plan as forms
 from studies.forms.fields import deadline_parts
 from studies.models import Role, Study
 from studies.permissions import Access
+from studies.planning.design_choices import choice_of, design_choices
 from studies.states import lock
 
 
@@ -71,8 +71,9 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     chosen = request.GET.get("design", "")
     # A page drawn before results came still sends its changes, and must be told why they fail.
     shown_fixed = bool(fixed) and not (request.POST and (chosen or set(LAYOUT) & set(request.POST)))
-    if chosen in DESCRIPTIONS and chosen != study.design and not (study.built_in or shown_fixed):
-        vars(study).update(design=chosen, **DESCRIPTIONS[chosen].usual())
+    choices, saved = design_choices(), choice_of(study)
+    if chosen in choices and chosen != saved.name and not (study.built_in or shown_fixed):
+        vars(study).update(choices[chosen].plan)
     form = forms.ChangeDesignForm(posted(request), study)
     if shown_fixed:
         form.fields = {"procedure": form.fields["procedure"]}
@@ -90,8 +91,9 @@ def design(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         return _saved(request, access, "The design has been saved.")
     context = {
         "form": form,
-        "design": study.design_description,
-        "designs": [] if fixed or study.built_in else DESCRIPTIONS.values(),
+        "design": choice_of(study),
+        "saved": saved,
+        "designs": [] if fixed or study.built_in else choices.values(),
         "fixed": fixed,
     }
     return render(request, "studies/plan/design.html", context)
@@ -143,5 +145,8 @@ def targets(request: AuthenticatedRequest, access: Access, pk: int) -> HttpRespo
         set_targets(actor=request.user, measurand=measurand, targets=wanted)
 
     if form.save(save, current=lambda: forms.TargetsForm(None, lock(study), measurand)):
+        if request.GET.get("from") == "briefing":
+            messages.success(request, "Saved. Check what laboratories will read.")
+            return redirect("studies:briefing", study.slug)
         return _saved(request, access, f"The values for {measurand.name} have been saved.")
     return render(request, "studies/plan/targets.html", {"form": form, "measurand": measurand})

@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from accounts.decorators import AuthenticatedRequest, personal_page, posted
 from accounts.exceptions import Refused, refusals_on
-from ringtrial.design_descriptions import DESCRIPTIONS
 from studies.actions.copying import copy_study
 from studies.actions.plan import create_study, require_creator
 from studies.forms.plan import NewStudyForm
 from studies.models import Membership, Role, State, Study
+from studies.planning.design_choices import choice_of, design_choices
 from studies.planning.presets import PRESETS, copy_of, start_named
 
 
@@ -28,7 +28,7 @@ def new(request: AuthenticatedRequest) -> HttpResponse:
             raise Http404
         start = found
     else:
-        context = {"designs": DESCRIPTIONS.values(), "presets": PRESETS, "earlier": earlier}
+        context = {"designs": design_choices().values(), "presets": PRESETS, "earlier": earlier}
         return render(request, "studies/plan/start.html", context)
 
     form = NewStudyForm(posted(request), Study(**start.plan), **start.rows)
@@ -52,5 +52,5 @@ def new(request: AuthenticatedRequest) -> HttpResponse:
                 )
             messages.success(request, "The draft is saved. Nobody sees it until you invite them.")
             return redirect("studies:plan", study.slug)
-    page = {"form": form, "start": start, "source": source, "design": form.study.design_description}
+    page = {"form": form, "start": start, "source": source, "design": choice_of(form.study)}
     return render(request, "studies/plan/new.html", page)

@@ -16,9 +16,12 @@ from studies.forms.plan import PlanCommentForm
 from studies.instructions import fixed_settings, planned_cell
 from studies.models import Concentration, Laboratory, Role, State, Target
 from studies.permissions import PLANNERS, Access
+from studies.planning.design_choices import choice_of
 from studies.planning.diagram import diagram
 from studies.planning.planner import advice_on, taking_part
+from studies.planning.scope_summary import by_measurand, overruled
 from studies.planning.setup_steps import steps
+from studies.scope import Scope
 
 MOST_TARGETS = 200  # shown on the summary
 
@@ -32,22 +35,37 @@ def plan(request: AuthenticatedRequest, access: Access) -> HttpResponse:
             return redirect(f"{request.path}#comments")
     targets = (
         Target.objects.filter(level__study=study)
-        .exclude(decimals=None, reference=None, plausible_low=None, plausible_high=None)
+        .exclude(
+            decimals=None,
+            reference=None,
+            plausible_low=None,
+            plausible_high=None,
+            expected_low=None,
+            expected_high=None,
+        )
         .select_related("measurand", "level")
         .order_by("measurand__position", "level__position")
     )
     setting_up = access.is_coordinator and study.state == State.DRAFT and not study.archived_at
     measurands = study.measurands.all()
     fractions = Concentration.objects.mass_fractions(measurands)
+    scope, laboratories = Scope(study), taking_part(study)
+    asked = by_measurand(scope)
     context = {
         "form": form,
-        "design": study.design_description,
+        "design": choice_of(study),
+        "fewer_laboratories": [each for each in asked if each.laboratories < laboratories],
+        "special_uses": [each for each in asked if each.blanks or each.not_sought],
+        "overruled": overruled(scope),
+        "has_matrices": any(level.matrix for level in scope.levels),
         "cell": study.design_description.summary(planned_cell(study)),
-        "diagram": diagram(study.design_description, study.samples, study.replicates),
+        "diagram": diagram(
+            study.design_description, study.samples, study.replicates, study.coded_replicates
+        ),
         "procedure": PROCEDURES[study.procedure].plan_title,
         "concentrations": [each.name for each in measurands if each.pk in fractions],
         "settings": fixed_settings(study),
-        "laboratories": taking_part(study),
+        "laboratories": laboratories,
         "targets": targets[:MOST_TARGETS],
         "more_targets": max(0, targets.count() - MOST_TARGETS),
         "comments": study.plan_comments.select_related("author__user"),

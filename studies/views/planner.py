@@ -21,6 +21,7 @@ from studies.planning.planner import (
     uncertainties,
     varied_count,
 )
+from studies.scope import Scope
 from studies.states import lock
 
 _SHOWN = (5, 8, 10, 12, 15, 20, 30, 40)  # laboratories
@@ -53,6 +54,8 @@ def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, An
     if varied:
         setattr(tried, varied[0], n)
     counts = sorted({2, 3, 4, n}) if varied else [n]
+    scope = Scope(study)
+    sought = [sum(scope.seeks(m, level) for level in scope.levels) for m in scope.measurands]
     return {
         "p": p,
         "n": n,
@@ -68,7 +71,9 @@ def _outcome(study: Study, assumed: Assumptions, p: int, n: int) -> dict[str, An
         if description.design.has_planning_formulae
         else description.simplification,
         "stock": stock(tried, assumed, p),
-        "results": tried.samples * tried.replicates * study.levels.count(),
+        "results": tried.samples * tried.replicates * max(sought),
+        "fewest_results": tried.samples * tried.replicates * min(sought),
+        "some_need_less": bool(scope.idle),
         "advice": advice(study, assumed, p),
     }
 

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from accounts.exceptions import Refused
 from accounts.models import User
+from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.engine.wording import listing
 from ringtrial.reading.typography import quote
@@ -17,6 +18,7 @@ from studies.models import REPORTING, Laboratory, Measurand, Role, State, Study
 from studies.models.people import code_order
 from studies.permissions import lock_as_coordinator, require_role
 from studies.places import planned_places
+from studies.scope import Scope
 from studies.states import move
 from submissions.actions.closing import close_collection
 from submissions.actions.versions import store_version
@@ -114,15 +116,18 @@ def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> Import
     _check_places(study, imported)
     known = {(lab.code if coded else _plain(lab.name)): lab for lab in study.laboratories.all()}
     codes = set(study.laboratories.values_list("code", flat=True))
+    levels = {level.name: level for level in study.levels.all()}
     stored = defaultdict(set)
     columns = ("measurand", "level__name", "sample", "replicate", "value", "qualifier")
     results = Result.objects.filter(submission__in=current_submissions(study))
     for laboratory, *result in results.values_list("submission__laboratory", *columns):
         stored[laboratory].add(tuple(result))
 
-    effect, taken = ImportEffect(), set()
+    effect, taken, scope = ImportEffect(), set(), Scope(study)
     for label, entries in _by_lab(imported).items():
         laboratory = known.get(label if coded else _plain(label))
+        if laboratory is None or (laboratory.takes_part and laboratory.pk not in stored):
+            _check_asked(scope, label, laboratory, entries, measurands)
         if laboratory is None:
             if not coded and label in codes:  # Taken for a name, it would be counted twice.
                 raise Refused(
@@ -142,11 +147,37 @@ def effect_of(study: Study, imported: ImportedResults, *, coded: bool) -> Import
             in_file = {
                 (measurands[e.measurand].pk, e.level, e.sample, e.replicate, e.value, e.qualifier)
                 for e in entries
+                if e.qualifier != Qualifier.MISSING
+                or scope.asks(laboratory, measurands[e.measurand], levels[e.level])
             }
             (effect.same if in_file <= stored[laboratory.pk] else effect.different).append(label)
         if laboratory:
             taken.add(laboratory.pk)
     return effect
+
+
+def _check_asked(
+    scope: Scope,
+    label: str,
+    laboratory: Laboratory | None,
+    entries: list[ImportedResult],
+    measurands: dict[str, Measurand],
+) -> None:
+    """Refuse a result that the plan does not ask for. An empty cell there does no harm."""
+    levels = {level.name: level for level in scope.levels}
+    for entry in (each for each in entries if each.qualifier != Qualifier.MISSING):
+        measurand = measurands[entry.measurand]
+        found = f"The file has a result of laboratory {quote(label)} for {quote(measurand.name)}"
+        if laboratory and not scope.measures(laboratory, measurand):
+            raise Refused(
+                f"{found}, which it does not measure. Take that out of the file, or change “Who "
+                "measures what” in the plan."
+            )
+        if not scope.seeks(measurand, levels[entry.level]):
+            raise Refused(
+                f"{found} in level {quote(entry.level)}, where it is not sought. Take that out of the "
+                "file, or change “What is sought in each level” in the plan."
+            )
 
 
 def _plain(name: str) -> str:

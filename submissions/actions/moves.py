@@ -5,9 +5,11 @@ from django.http import Http404
 
 from accounts.exceptions import Refused
 from accounts.models import User
+from ringtrial.reading.typography import quote
 from studies.models import REPORTING, Level, Measurand, Role
 from studies.permissions import require_role
 from studies.places import Place, planned_places
+from studies.scope import Scope
 from studies.states import lock, require_state
 from submissions.actions.versions import store_version
 from submissions.models import DETAILS, Result, Submission
@@ -41,6 +43,13 @@ def move_result(
     if laboratory.submissions.filter(number__gt=last.number).exists():
         raise Refused("These results have been corrected meanwhile. Look at them again.")
 
+    if not Scope(study, laboratory).asks(laboratory, measurand, level):
+        raise Refused(
+            f"Laboratory {laboratory.code} is not asked for {quote(measurand.name)} in level "
+            f"{quote(level.name)}. The coordinator can change that in the plan.",
+            field="level",
+        )
+
     results = [each.copy() for each in last.results.select_related("measurand", "level")]
     current = Place(result.sample, result.replicate)
     place = current if whole_cell or place is None else Place(*place)
@@ -60,7 +69,7 @@ def move_result(
 
     laboratory.refresh_from_db()
     was_reopened = laboratory.reopened
-    details = {name: getattr(last, name) for name in (*DETAILS, "practice")}
+    details = {name: getattr(last, name) for name in (*DETAILS, "practice", "overridden_warnings")}
     moved = store_version(
         study, member, laboratory, results, source=Submission.Source.MOVE, reason=reason, **details
     )
