@@ -1,7 +1,7 @@
 """The results that a decision is about: a laboratory, a cell, a sample or one result."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ringtrial.engine.data.table import Qualifier, ResultRow, ResultTable
 from ringtrial.engine.designs import DESIGNS
@@ -13,9 +13,17 @@ def rows_of(table: ResultTable, target: Exclusion) -> list[ResultRow]:
     return [row for row in table.rows() if covers(target, row)]
 
 
-def differ(one: ResultTable, other: ResultTable, target: Exclusion) -> bool:
-    """Say whether the target's results were corrected. A new name for the measurand is no change."""
-    first, second = ({row[1:] for row in rows_of(table, target)} for table in (one, other))
+def differ(
+    one: ResultTable, other: ResultTable, target: Exclusion, ignoring: Collection[str] = ()
+) -> bool:
+    """Say whether the target's results were corrected, at any level but those in `ignoring`.
+
+    A new name for the measurand is no change.
+    """
+    first, second = (
+        {row[1:] for row in rows_of(table, target) if row.level not in ignoring}
+        for table in (one, other)
+    )
     return first != second
 
 

@@ -20,6 +20,7 @@ from ringtrial.engine.data.table import SIGNS, Qualifier
 from ringtrial.engine.options import Exclusion, covers
 from studies.models import Laboratory, Level, Measurand
 from studies.models.people import code_order
+from submissions.current_results import without_unasked_gaps
 from submissions.models import Query, Result, Submission
 
 _SERIES = {"means": "Mean", "differences": "a − b", "spreads": "SD", "samples": "SD between"}
@@ -49,6 +50,7 @@ def versions(
     submissions = laboratory.submissions.select_related("entered_by__laboratory")
     found = {each.pk: SubmittedVersion(each, []) for each in submissions.order_by("-number")}
     results = Result.objects.filter(submission__laboratory=laboratory, measurand=measurand)
+    results = without_unasked_gaps(results, measurand.study)
     for result in sorted(
         (results.filter(level=level) if level else results).select_related("level"),
         key=lambda r: (r.level.position, code_order(r.sample), code_order(r.replicate)),

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from importlib.metadata import version
 
+from django.db.models import Exists, OuterRef
 from django.utils.functional import cached_property
 
 from analysis import decision_targets
@@ -16,7 +17,8 @@ from ringtrial.engine.options import Exclusion, Options, Reference
 from ringtrial.engine.procedures import PROCEDURES
 from ringtrial.engine.procedures.base import Procedure
 from ringtrial.engine.scrutiny.rejected_share import RejectedShare
-from studies.models import Concentration, Measurand, State, Study, Target
+from studies.models import Concentration, Laboratory, Measurand, State, Study, Target
+from studies.scope import Scope
 from submissions.current_results import current_submissions
 
 ENGINE = version("ringtrial")
@@ -33,6 +35,9 @@ class MeasurandState:
     decisions: list[Decision]  # in force
     references: tuple[Reference, ...]
     mass_fraction: Decimal | None  # if it is declared to be an analyte's concentration
+    blanks: list[str]  # the names of the levels that hold none of it
+    not_sought: list[str]
+    needs_precision: bool  # some laboratory is asked for it in a level that is no blank
 
     def excluded(self, *, technical: bool) -> list[Exclusion]:
         return [d.target for d in self.decisions if d.excludes and d.technical == technical]
@@ -105,15 +110,20 @@ class MeasurandState:
             decision
             for decision in self.decisions
             if (then := earlier.get(decision.dataset_id))
-            and decision_targets.differ(then.table, now.table, decision.target)
+            and decision_targets.differ(
+                then.table, now.table, decision.target, ignoring=self.blanks + self.not_sought
+            )
         ]
 
 
 def decisions_in_force(study: Study) -> DecisionQuerySet:
-    """Return them for every measurand, but not those on a laboratory that has since withdrawn."""
+    """Return them for every measurand, but not those on a blank or a withdrawn laboratory."""
+    blank = Target.objects.filter(
+        measurand=OuterRef("measurand"), level=OuterRef("level"), use=Target.Use.BLANK
+    )
     return (
         Decision.objects.in_force()
-        .filter(measurand__study=study, laboratory__status="accepted")
+        .filter(~Exists(blank), measurand__study=study, laboratory__status="accepted")
         .select_related("measurand", "laboratory", "level")
     )
 
@@ -122,8 +132,9 @@ def states_of(study: Study, measurands: Iterable[Measurand] | None = None) -> li
     """Return these measurands, or all, in the same few queries however many there are."""
     chosen = list(study.measurands.all() if measurands is None else measurands)
     submitted = sorted(current_submissions(study).values_list("pk", "laboratory__code"))
-    common = digest([submitted, list(study.levels.values_list("pk", "name"))])
-    sources = {m.pk: digest([common, m.pk, m.name, m.unit]) for m in chosen}
+    scope = Scope(study)
+    common = digest([submitted, [(level.pk, level.name) for level in scope.levels]])
+    sources = {m.pk: digest([common, m.pk, m.name, m.unit, *_narrowing(scope, m)]) for m in chosen}
     read = Dataset.objects.filter(measurand__in=chosen, sources__in=sources.values())
     datasets = {dataset.measurand_id: dataset for dataset in read.defer("content")}
     choices = {each.measurand_id: each for each in Choices.objects.filter(measurand__in=chosen)}
@@ -138,6 +149,8 @@ def states_of(study: Study, measurands: Iterable[Measurand] | None = None) -> li
         assert value is not None
         references[measurand].append(Reference(level, value, uncertainty))
     fractions = Concentration.objects.mass_fractions(chosen)
+    taking_part = study.laboratories.filter(status__in=Laboratory.TAKING_PART)
+    laboratories = set(taking_part.values_list("pk", flat=True))
     return [
         MeasurandState(
             study,
@@ -148,9 +161,21 @@ def states_of(study: Study, measurands: Iterable[Measurand] | None = None) -> li
             decisions[m.pk],
             tuple(references[m.pk]),
             fractions.get(m.pk),
+            blanks=[level.name for level in scope.levels_with(Target.Use.BLANK, m)],
+            not_sought=[level.name for level in scope.levels_with(Target.Use.NOT_SOUGHT, m)],
+            needs_precision=bool(
+                laboratories - scope.exempt_from(m) and scope.levels_with(Target.Use.PRECISION, m)
+            ),
         )
         for m in chosen
     ]
+
+
+def _narrowing(scope: Scope, measurand: Measurand) -> list[object]:
+    """Return what keeps results out of the dataset. Where nothing does, no hash may change."""
+    uses = ((level.pk, scope.use(measurand, level)) for level in scope.levels)
+    special = [(level, use) for level, use in uses if use != Target.Use.PRECISION]
+    return [*special, *sorted(scope.exempt_from(measurand))]
 
 
 def state_of(study: Study, measurand: Measurand) -> MeasurandState:

@@ -169,6 +169,8 @@ def obstacles(study: Study) -> list[str]:
     """Say why a report cannot be sent yet. It also queues the runs that are missing."""
     found = catch_up(study)
     if not any(run for _, run in found):
+        if any(state.blanks for state, _ in found):
+            return ["No laboratory has submitted a result on a level that is not a blank."]
         return ["No laboratory has submitted results."]
     return [
         f"{state.measurand.name}: {obstacle}"
@@ -179,7 +181,7 @@ def obstacles(study: Study) -> list[str]:
 
 def _obstacle(state: MeasurandState, run: Run | None) -> str:
     if run is None:
-        return "no laboratory has submitted a result for it."
+        return "no laboratory has submitted a result for it." if state.needs_precision else ""
     if run.problem:
         return run.problem
     for each in (run, comparison(state, state.all_data_options)):

@@ -1,12 +1,13 @@
 from django.urls import include, path
 
-from analysis.views import cells, decisions, estimates, history, overview, plots, scrutiny
+from analysis.views import blanks, cells, decisions, estimates, history, overview, plots, scrutiny
 
 app_name = "analysis"
 _OF_A_MEASURAND = [
     path("", scrutiny.findings, name="findings"),
     path("results/", scrutiny.results, name="results"),
     path("tests/", scrutiny.tests, name="tests"),
+    path("blanks/", blanks.blanks, name="blanks"),
     path("decisions/", decisions.decisions, name="decisions"),
     path("estimates/", estimates.estimates, name="estimates"),
     path("final/", estimates.final, name="final"),

@@ -1,9 +1,10 @@
-"""Serializers of decisions and runs."""
+"""Serializers of decisions, runs and blanks."""
 
 from rest_framework import fields
 
-from accounts.api.serializers import OutputSerializer, UTCDateTimeField
+from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from analysis import models
+from ringtrial.engine.blanks import BlankVerdict
 
 RUN_STATES = ["waiting", "done", "failed"]
 
@@ -40,3 +41,30 @@ class RunSerializer(RunSummarySerializer):
         allow_null=True, help_text="One measurand, in the JSON form of `ringtrial analyse`."
     )
     provenance = fields.DictField(help_text="The standards' editions and the libraries' versions.")
+
+
+class BlankResultSerializer(OutputSerializer):
+    laboratory = fields.CharField(help_text="Its code.")
+    sample = fields.CharField()
+    replicate = fields.CharField()
+    value = DecimalStringField(allow_null=True, help_text="The limit, if it is censored.")
+    qualifier = fields.CharField(help_text="As in a submission.")
+    counted_as = fields.ChoiceField([each.value for each in BlankVerdict])
+
+
+class BlankCountsSerializer(OutputSerializer):
+    results = fields.IntegerField()
+    false_positives = fields.IntegerField(help_text="Results above zero, or above a limit.")
+    below_limit = fields.IntegerField()
+    not_detected = fields.IntegerField()
+    zero_or_less = fields.IntegerField()
+    laboratories = fields.IntegerField()
+    laboratories_with_false_positives = fields.IntegerField()
+
+
+class BlankSerializer(OutputSerializer):
+    measurand = fields.CharField()
+    unit = fields.CharField()
+    level = fields.CharField()
+    counts = BlankCountsSerializer()
+    results = BlankResultSerializer(many=True)

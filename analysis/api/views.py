@@ -1,4 +1,4 @@
-"""API views of decisions and runs."""
+"""API views of decisions, runs and blanks."""
 
 import json
 from typing import Any
@@ -11,10 +11,17 @@ from rest_framework.response import Response
 
 from accounts.api.views import Rule
 from analysis import models
-from analysis.api.serializers import DecisionSerializer, RunSerializer, RunSummarySerializer
+from analysis.api.serializers import (
+    BlankSerializer,
+    DecisionSerializer,
+    RunSerializer,
+    RunSummarySerializer,
+)
+from analysis.blanks import blanks_of
 from analysis.measurand_state import decisions_in_force
 from analysis.permissions import READERS, require_reader
 from analysis.runs import catch_up
+from ringtrial.engine.blanks import BlankLevel
 from studies.api.views import StudyAPIView
 
 TAGS = ["Analysis"]
@@ -79,3 +86,17 @@ class RunDetailView(AnalysisAPIView):
         run = get_object_or_404(found, pk=id)
         output = json.loads(run.output) if run.ready else None
         return Response(RunSerializer(_run(run, current) | {"output": output}).data)
+
+
+class BlankListView(AnalysisAPIView):
+    @extend_schema(operation_id="blanks", tags=TAGS, responses=BlankSerializer(many=True))
+    def get(self, request: Request, slug: str) -> Response:
+        """The results on each level that is a blank for a measurand. No run includes them."""
+        return self.page(BlankSerializer, blanks_of(self.access.study), _blank)
+
+
+def _blank(blank: BlankLevel) -> dict[str, Any]:
+    results = [
+        vars(each) | {"laboratory": each.lab, "counted_as": each.verdict} for each in blank.results
+    ]
+    return vars(blank) | {"counts": blank.counts._asdict(), "results": results}

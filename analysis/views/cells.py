@@ -34,6 +34,7 @@ from ringtrial.engine.options import Exclusion, covers
 from ringtrial.engine.outcome import Precision
 from studies.models import Laboratory, Level, Role
 from studies.places import Place, planned_places
+from studies.scope import Scope
 from submissions.actions import moves, queries
 from submissions.models import Result
 
@@ -117,7 +118,12 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
     is_open = study.state in OPEN and not (study.archived_at or workbench.earlier)
     offered = {"decide": workbench.may_decide, "withdraw": workbench.may_decide}
     offered |= dict.fromkeys(("ask", "move"), is_open and is_insider(workbench.access))
-    present = subject.results and subject.laboratory.takes_part
+    on_blank = target.level in state.blanks
+    unasked = not Scope(study, subject.laboratory).asks(
+        subject.laboratory, state.measurand, subject.level
+    )
+    offered["ask"] &= not unasked
+    present = subject.results and subject.laboratory.takes_part and not on_blank
     context: dict[str, Any] = {
         "forms": {
             name: form
@@ -137,6 +143,8 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
         "cell",
         **context,
         subject=subject,
+        on_blank=on_blank,
+        unasked=unasked,
         title=capital(subject.name(target)),
         whole=workbench.cell_url(target.lab),
         here=workbench.cell_url(target.lab, target.level),
@@ -226,7 +234,11 @@ def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
             data("move"),
             {"level": subject.level.name},
             result=[*movable, (f"{_WHOLE_CELL}{subject.results[0].pk}", "The whole cell")],
-            level=[(name, name) for name in state.study.levels.values_list("name", flat=True)],
+            level=[
+                (name, name)
+                for name in state.study.levels.values_list("name", flat=True)
+                if name not in state.not_sought
+            ],
             place=[("", "The same place"), *places],
         )
     return found

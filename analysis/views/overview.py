@@ -7,6 +7,7 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 
 from accounts.decorators import AuthenticatedRequest
+from analysis.blanks import blanks_of
 from analysis.findings import findings_of
 from analysis.permissions import READERS, require_reader
 from analysis.runs import catch_up
@@ -21,6 +22,9 @@ def workbench(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if len(measurands) == 1:
         return redirect("analysis:findings", access.study.slug, measurands[0].pk)
     found = catch_up(access.study, measurands)
+    positives = Counter[str]()
+    for blank in blanks_of(access.study):
+        positives[blank.measurand] += blank.counts.false_positives
     rows = []
     for state, run in found:
         findings = findings_of(run, state.decisions) if run else []
@@ -28,7 +32,8 @@ def workbench(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         counts = Counter(finding["severity"] for finding in open_ones)
         rank = (-len(state.reopened), -counts["serious"], -counts["doubtful"])
         worst = open_ones[0]["headline"] if open_ones else ""
-        rows.append((rank, {"state": state, "run": run, "counts": counts, "worst": worst}))
+        row = {"state": state, "run": run, "counts": counts, "worst": worst}
+        rows.append((rank, row | {"false_positives": positives[state.measurand.name]}))
     rows.sort(key=lambda row: row[0])
     runs = [run for _, run in found if run]
     context = {

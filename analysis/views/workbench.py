@@ -35,6 +35,7 @@ STEPS = {
     "findings": "Findings and plots",
     "results": "Forms A, B, C",
     "tests": "Tests",
+    "blanks": "False positives",
     "decisions": "Decisions",
     "estimates": "Estimates",
     "final": "Final values",
@@ -116,7 +117,10 @@ class Workbench:
 
     @property
     def steps(self) -> list[tuple[str, str, str]]:
-        names = [name for name in STEPS if not self.earlier or name not in ("decisions", "final")]
+        hidden = ["decisions", "final"] if self.earlier else []
+        if self.earlier or not self.state.blanks:
+            hidden.append("blanks")
+        names = [name for name in STEPS if name not in hidden]
         return [(name, STEPS[name], self.path(name) + self.query()) for name in names]
 
     def html(self, *tables: Table | None, explained: bool = False) -> str:
@@ -133,7 +137,11 @@ class Workbench:
         def link(table: Table, cell: Cell) -> str | None:
             if step := steps.get(id(cell)):
                 return f"{working}{self.query(level=step[0])}#{step[1]}"
-            return self.cell_url(cell.lab, cell.level) if cell.lab else None
+            return (
+                self.cell_url(cell.lab, cell.level)
+                if cell.lab and (self.earlier or self.current)
+                else None
+            )
 
         parts = (
             f'<div class="block">{HtmlRenderer(link).block(each)}</div>' for each in tables if each

@@ -12,15 +12,18 @@ from ringtrial.documents.storage import to_json
 from ringtrial.evidence import members
 from ringtrial.evidence.packing import pack, unpack
 from studies import audit
+from submissions.current_results import blank_rows, unasked_rows
 
 
 def evidence(inputs: ReportInputs) -> dict[str, bytes]:
     """Return the bundle's files whose hashes the audit event of sending records."""
     rows = (row for each in inputs.analysed for row in each.run.table.rows())
+    apart = {members.BLANKS: blank_rows(inputs.study), members.UNASKED: unasked_rows(inputs.study)}
     return {
         members.GUIDE: members.GUIDE_TEXT.encode(),
         members.CONTENT: members.json_bytes(to_json(inputs.document), indent=None),
         members.RESULTS: members.write_results(rows),
+        **{name: members.write_results(found) for name, found in apart.items() if found},
         members.DECISIONS: members.json_bytes(inputs.stored["decisions"]),
         members.FINAL_VALUES: members.json_bytes(final_values(inputs.facts)),
         **dict(_runs(inputs)),

@@ -12,7 +12,12 @@ FORMAT = 1
 def final_values(facts: Facts) -> dict[str, Any]:
     """Return them as JSON values; docs/evidence.md describes the form."""
     measurands = [_measurand(history) for history in histories_of(facts)]
-    return {"format": FORMAT, "limit_factor": LIMIT_FACTOR, "measurands": measurands}
+    values = {"format": FORMAT, "limit_factor": LIMIT_FACTOR, "measurands": measurands}
+    blanks = [
+        {"measurand": blank.measurand, "level": blank.level, **blank.counts._asdict()}
+        for blank in facts.blanks
+    ]
+    return values | {"blanks": blanks} if blanks else values
 
 
 def _measurand(history: ResultHistory) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ringtrial.documents.facts import Observation
 from ringtrial.documents.inline_text import levels
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
-from submissions.current_results import current_submissions
+from submissions.current_results import current_submissions, without_unasked_gaps
 from submissions.models import DETAILS, Query, Result, Submission
 
 UNCLEARED = "[Not yet cleared by the coordinator.]"
@@ -82,7 +82,9 @@ def _texts(study: Study) -> Iterator[tuple[str, str, str]]:
         yield code, DETAILS["irregularities"], texts[1]
 
     noted: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    notes = Result.objects.filter(submission__in=current).exclude(note="")
+    notes = without_unasked_gaps(
+        Result.objects.filter(submission__in=current).exclude(note=""), study
+    )
     for code, note, level in notes.order_by("level__position", "note").values_list(
         "submission__laboratory__code", "note", "level__name"
     ):

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from analysis import runs as analysis
+from analysis.blanks import blanks_of
 from analysis.measurand_state import MeasurandState, runs_of, states_of
 from analysis.models import Run
 from reports.inputs import storage, study_history
@@ -21,8 +22,8 @@ from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.inline_text import counted, listed, plain
 from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.evidence.members import json_bytes
-from studies.instructions import factors, fixed_settings
-from studies.models import HomogeneityCheck, Membership, Role, Study
+from studies.instructions import factors, fixed_settings, planned_cell
+from studies.models import Exemption, HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
 
@@ -196,7 +197,25 @@ class ReportInputs:
             "quorum": self.quorum,
             "notes": list(study_history.notes(study, remarks)),
             "replaces": in_force.citation if in_force else "",
+            **self._particulars(),
         }
+
+    def _particulars(self) -> dict[str, Any]:
+        """Return the facts that only some studies have. Where they are empty, they have no key."""
+        study = self.study
+        named = study.design_description.named(planned_cell(study))
+        exempt: dict[str, list[str]] = {}
+        exemptions = Exemption.objects.filter(
+            measurand__study=study, laboratory__code__in=self.submissions
+        ).order_by("measurand__position")
+        for measurand, code in exemptions.values_list("measurand__name", "laboratory__code"):
+            exempt.setdefault(measurand, []).append(code)
+        found = {
+            "blanks": [blank.to_dict() for blank in blanks_of(study)],
+            "exempt": {name: sorted(codes, key=code_order) for name, codes in exempt.items()},
+            "presentation": named.reported if named else "",
+        }
+        return {key: value for key, value in found.items() if value}
 
     def _names(self, role: Role) -> str:
         return plain(listed([member.user.name for member in self._members if member.role == role]))

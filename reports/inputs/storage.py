@@ -21,6 +21,7 @@ from ringtrial.documents.facts import (
     MeasurandFacts,
     Observation,
 )
+from ringtrial.engine.blanks import BlankLevel
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import MeasurandAnalysis
 
@@ -81,6 +82,7 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "period": stored["period"] and tuple(map(date.fromisoformat, stored["period"])),
         "levels": dict(stored["levels"]),
         "homogeneity": list(map(MaterialCheck.from_dict, stored.get("homogeneity", ()))),
+        "blanks": list(map(BlankLevel.from_dict, stored.get("blanks", ()))),
         "observations": [Observation(**each) for each in stored["observations"]],
         "decisions": [DecisionFacts(**_targeted(each)) for each in stored["decisions"]],
         "corrections": [Correction(**_targeted(each)) for each in stored["corrections"]],

@@ -15,7 +15,7 @@ from ringtrial.engine.data.table import SIGNS, Qualifier
 from ringtrial.engine.options import Exclusion
 from studies.models import Laboratory, Role, Study
 from studies.models.people import code_order
-from submissions.current_results import current_submissions
+from submissions.current_results import current_submissions, without_unasked_gaps
 from submissions.models import Result, Submission
 
 _ABSENT = ("not reported", None)
@@ -28,7 +28,7 @@ def corrections(
     corrected = study.laboratories.filter(status=Laboratory.Status.ACCEPTED, submissions__number=2)
     versions = Submission.objects.filter(laboratory__in=corrected)
     by_version: dict[int, dict[Exclusion, tuple[str, Decimal | None]]] = defaultdict(dict)
-    results = Result.objects.filter(submission__in=versions).order_by(
+    results = without_unasked_gaps(Result.objects.filter(submission__in=versions), study).order_by(
         "measurand__position", "level__position", "sample", "replicate"
     )
     for version, code, measurand, level, sample, replicate, value, qualifier in results.values_list(

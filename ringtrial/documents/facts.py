@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ringtrial.documents.numbers import DecimalMark
+from ringtrial.engine.blanks import BlankLevel
 from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import MeasurandAnalysis
@@ -120,6 +121,9 @@ class Facts:
     prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
     homogeneity: Sequence[MaterialCheck] = ()
+    blanks: Sequence[BlankLevel] = ()
+    exempt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # who was not asked for what
+    presentation: str = ""  # a sentence on how the samples were sent, such as in blind duplicates
     observations: Sequence[Observation] = ()
     decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ringtrial.documents.blanks import own_blank_blocks
 from ringtrial.documents.content import Block, Cell, Document, Section, SectionPart, Table, Text
 from ringtrial.documents.facts import Facts
 from ringtrial.documents.inline_text import joined, literal, phrase, say
@@ -40,9 +41,14 @@ def build_feedback(facts: Facts, lab: str, name: str = "") -> Document:
         Section("about", literal("About this document"), (opening,), part=SectionPart.FRONT)
     ]
     for history in histories_of(facts):
+        if lab in facts.exempt.get(history.name, ()) and lab not in history.view.result.labs:
+            continue
         title = literal(f"Your results for {history.name}" if history.name else "Your results")
         blocks = tuple(_blocks(history, lab))
         sections.append(Section(history.view.key("results"), title, blocks, part=SectionPart.FRONT))
+    if on_blanks := tuple(own_blank_blocks(facts, lab)):
+        title = literal("Your results on blanks")
+        sections.append(Section("blanks", title, on_blanks, part=SectionPart.FRONT))
     details = {"Laboratory": name, "Code": lab}
     return document(facts, "Private feedback to a laboratory", sections, details, cover=False)
 

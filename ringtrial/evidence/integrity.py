@@ -39,6 +39,12 @@ class Bundle:
         return self.read(members.RESULTS, members.read_results)
 
     @cached_property
+    def rows_apart(self) -> list[ResultRow]:
+        """The results that were submitted, but are in no analysis."""
+        present = (name for name in members.APART if name in self.files)
+        return [row for name in present for row in self.read(name, members.read_results)]
+
+    @cached_property
     def certified(self) -> Link:
         if not self.chain or self.chain[-1]["action"] != members.CERTIFIED:
             raise UnreadableMember(
@@ -93,7 +99,7 @@ def check_results(bundle: Bundle) -> Iterator[str]:
         if link["action"] == members.SUBMITTED
     }
     by_lab: dict[str, list[ResultRow]] = defaultdict(list)
-    for row in bundle.rows:
+    for row in (*bundle.rows, *bundle.rows_apart):
         by_lab[row.lab].append(row)
     for lab in dict.fromkeys([*sent["after"]["laboratories"], *by_lab]):
         if results_digest(by_lab[lab]) != submitted.get(lab):

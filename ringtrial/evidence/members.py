@@ -1,4 +1,4 @@
-"""What a bundle holds, and how each member is written. Every later release must read format 1."""
+"""What a bundle holds, and how each member is written. Every later release must read its formats."""
 
 import csv
 import hashlib
@@ -10,7 +10,7 @@ from typing import Any
 
 from ringtrial.engine.data.table import Qualifier, ResultRow
 
-FORMAT = 1
+FORMATS = (1, 2)  # The second has results apart from the analysed ones.
 
 MANIFEST = "manifest.json"
 GUIDE = "README.txt"
@@ -18,6 +18,9 @@ REPORT = "report.pdf"
 CERTIFICATE = "certificate.pdf"
 CONTENT = "report.json"
 RESULTS = "results.csv"
+BLANKS = "blanks.csv"
+UNASKED = "not-asked.csv"
+APART = (BLANKS, UNASKED)
 DECISIONS = "decisions.json"
 FINAL_VALUES = "final-values.json"
 RUNS = "runs/"
@@ -37,6 +40,8 @@ Evidence for an approved report of an interlaboratory study
 {REPORT:<19}The report, exactly as the panel signed it
 {CERTIFICATE:<19}The signatures, the report's SHA-256 and the head of the audit chain
 {RESULTS:<19}Every result that was analysed, by laboratory code
+{BLANKS:<19}The results on blanks, if the study has any
+{UNASKED:<19}What was submitted as missing but is not asked for, if anything
 {DECISIONS:<19}What was excluded or retained, and why
 {RUNS:<19}The options, library versions and full outcome of each analysis
 {FINAL_VALUES:<19}The approved values, unrounded
@@ -69,7 +74,9 @@ def json_bytes(value: Any, *, indent: int | None = 1) -> bytes:
 
 
 def manifest(files: Mapping[str, bytes]) -> bytes:
-    return json_bytes({"format": FORMAT, "files": dict(sorted(hashes(files).items()))})
+    """A release that knows only format 1 would take results that are apart for lost ones."""
+    needed = 2 if any(name in files for name in APART) else 1
+    return json_bytes({"format": needed, "files": dict(sorted(hashes(files).items()))})
 
 
 def write_results(rows: Iterable[ResultRow]) -> bytes:

@@ -83,9 +83,9 @@ def _require_format(bundle: Bundle) -> None:
         raise InputError(f"It has no readable {members.MANIFEST}, so it is no bundle.") from error
     if manifest.get("kind") == "ringtrial backup":
         raise InputError("It is a backup, not an evidence bundle. `ringtrial restore` opens it.")
-    if found != members.FORMAT:
+    if found not in members.FORMATS:
         raise InputError(
-            f"It has format {found!r:.20}, and this release reads format {members.FORMAT}. "
+            f"It has format {found!r:.20}, and this release reads up to format {members.FORMATS[-1]}. "
             "Upgrade Ringtrial to check it."
         )
 

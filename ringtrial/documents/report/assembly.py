@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from ringtrial.documents import tables
+from ringtrial.documents.blanks import blank_blocks
 from ringtrial.documents.content import Block, Cell, Document, Items, Section, SectionPart, Table
 from ringtrial.documents.facts import PROSE, Facts
 from ringtrial.documents.inline_text import (
@@ -59,6 +60,7 @@ def build_report(facts: Facts) -> Document:
         Section("methods", literal("Statistical methods and terms"), tuple(_methods(histories))),
         Section("observations", literal("Observations of the laboratories"), _observations(facts)),
         *map(chapter, histories),
+        Section("blanks", literal("False positives"), tuple(blank_blocks(facts))),
         written_section("discussion"),
         written_section("conclusions"),
         statement(histories),
@@ -121,12 +123,22 @@ def _conduct(facts: Facts) -> Iterator[Block]:
     )
     table = Table("materials", literal("Materials"), (words("Level"), words("Material")), rows)
     yield from introduced("The materials are listed in {table}.", table if rows else None)
+    yield from prose(facts.presentation)
+    yield from _exempt(facts)
     yield from fixed_conditions(facts)
     yield from (say("**Note.** {note}", note=note) for note in facts.notes)
 
 
+def _exempt(facts: Facts) -> list[Block]:
+    rows = tuple((label(name), label(", ".join(labs))) for name, labs in facts.exempt.items())
+    columns = (words("Measurand"), words("Laboratories"))
+    table = Table("not-asked", literal("Laboratories not asked for a measurand"), columns, rows)
+    sentence = "Not every laboratory was asked for every measurand ({table})."
+    return introduced(sentence, table if rows else None)
+
+
 def _methods(histories: Sequence[ResultHistory]) -> Iterator[Block]:
-    view = histories[0].view
+    view, has_blanks = histories[0].view, bool(histories[0].facts.blanks)
     yield say(
         "The design is that of {standard} ({design}). The results were scrutinised with Mandel’s "
         "statistics and with {tests} ({clause}). Every result is in {forms}. "
@@ -135,7 +147,7 @@ def _methods(histories: Sequence[ResultHistory]) -> Iterator[Block]:
         design=view.design.title.lower(),
         tests=tests_named(view),
         clause=view.procedure.tests_clause,
-        forms=reference("forms"),
+        forms=joined([reference("forms"), reference("blanks") if has_blanks else ()], " or "),
     )
     if view.procedure.methods_note:
         yield say(view.procedure.methods_note, limit=view.threshold_names[1])

@@ -6,7 +6,16 @@ from dataclasses import replace
 from ringtrial.documents import tables
 from ringtrial.documents.content import Block, Items, Paragraph, Section
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.inline_text import counted, joined, listed, literal, phrase, plain, say
+from ringtrial.documents.inline_text import (
+    counted,
+    joined,
+    listed,
+    literal,
+    phrase,
+    plain,
+    prose,
+    say,
+)
 from ringtrial.documents.inline_text import levels as named_levels
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report import wording
@@ -47,6 +56,7 @@ def statement_blocks(history: ResultHistory) -> Iterator[Block]:
         rejected=_rejected(history),
         how=view.estimator.method,
     )
+    yield from prose(facts.presentation)
     yield from fixed_conditions(facts)
     if view.procedure.statement_note:
         yield say(view.procedure.statement_note, flags=wording.flags([history]))

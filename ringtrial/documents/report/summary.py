@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ringtrial.documents import tables
+from ringtrial.documents.blanks import blank_summary
 from ringtrial.documents.content import (
     Block,
     Items,
@@ -61,6 +62,7 @@ def _outcome(facts: Facts, histories: Sequence[ResultHistory]) -> Iterator[Block
         wording.rejections(first) if single else "",
         wording.bias(first) if single else _biases(histories),
         caution(facts),
+        blank_summary(facts),
         facts.replaces and f"This report replaces {facts.replaces}.",
         phrase("See the notes in {clause}.", clause=reference("organisation"))
         if facts.notes

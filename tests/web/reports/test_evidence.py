@@ -144,7 +144,7 @@ def zipped(*pairs, method=zipfile.ZIP_DEFLATED):
         (zipped(("a", "b"))[:-30], "not a zip"),
         (zipped(("a", "b")), "no readable manifest"),
         (zipped(("manifest.json", "[" * 100_000)), "no readable manifest"),
-        (zipped(("manifest.json", '{"format": 2}')), "Upgrade Ringtrial"),
+        (zipped(("manifest.json", '{"format": 3}')), "Upgrade Ringtrial"),
         (zipped(("a", bytes(2**21))), "more than the limit"),
         (zipped(("a", "b"), method=zipfile.ZIP_BZIP2), "method"),
         (zipped(("one", "a"), ("two", "b")).replace(b"two", b"one"), "more than once"),
