@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from studies.views import (
     accept_invitation,
+    briefing,
     concentrations,
     edit_plan,
     homogeneity,
@@ -32,6 +33,7 @@ in_plan: list[URLPattern | URLResolver] = [
     path("measurands/", edit_plan.measurands, name="measurands"),
     path("measurands/<int:pk>/", edit_plan.targets, name="targets"),
     path("levels/", edit_plan.levels, name="levels"),
+    path("told/", briefing.briefing, name="briefing"),
     path("concentrations/", concentrations.concentrations, name="concentrations"),
     path("homogeneity/", homogeneity.checks, name="homogeneity"),
     path("homogeneity/<int:measurand>/<int:level>/", include(of_a_material)),

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from submissions.views import files, grid, preparation, queries, receipts, submit, task_list
+from submissions.views import files, grid, preparation, queries, receipts, scope, submit, task_list
 
 app_name = "submissions"
 _laboratory = [
@@ -22,6 +22,8 @@ _laboratory = [
 ]
 urlpatterns = [
     path("results/<str:code>/", include(_laboratory)),
+    path("plan/who/", scope.assignments, name="assignments"),
+    path("plan/sought/", scope.uses, name="uses"),
     path("queries/", queries.query_list, name="queries"),
     path("queries/new/", queries.new, name="new_query"),
     path("queries/<int:number>/", queries.query_detail, name="query"),

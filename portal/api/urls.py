@@ -24,6 +24,7 @@ of_a_study = [
     path("laboratories/<str:code>/", include(of_a_laboratory)),
     path("queries/", laboratories.QueryListView.as_view(), name="queries"),
     path("decisions/", analysis.DecisionListView.as_view(), name="decisions"),
+    path("blanks/", analysis.BlankListView.as_view(), name="blanks"),
     path("runs/", analysis.RunListView.as_view(), name="runs"),
     path("runs/<int:id>/", analysis.RunDetailView.as_view(), name="run"),
     path("reports/", reports.ReportListView.as_view(), name="reports"),

@@ -22,6 +22,7 @@ from ringtrial.reading.design_hint import read_in_design
 from ringtrial.reading.remedies import API, BROWSER, Interface
 from studies.actions.plan import NewMeasurand
 from studies.models import Study
+from studies.scope import Scope
 from submissions.actions.importing import effect_of
 from submissions.current_results import current_submissions
 from submissions.uploads.stored_readings import Json, ReadingRequest, read_and_store
@@ -100,6 +101,7 @@ def preview_request(
         list(study.measurands.values_list("name", "unit")),
         sorted(study.laboratories.values_list("pk", "code", "name", "status")),
         sorted(current_submissions(study).values_list("pk")),
+        Scope(study).fingerprint,
     ]
     return ReadingRequest(actor, check, task, [identity, standing], content)
 

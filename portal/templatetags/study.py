@@ -1,20 +1,13 @@
-"""The tag that draws a study's header, and the filter that lays out a design's diagram."""
+"""The tag that draws a study's header."""
 
 from typing import Any
 
 from django import template
 
 from portal import progress
-from ringtrial.design_descriptions import DesignDescription
 from studies.models import State
-from studies.planning.diagram import Diagram, diagram
 
 register = template.Library()
-
-
-@register.filter
-def usual_diagram(description: DesignDescription) -> Diagram:
-    return diagram(description, **description.usual())
 
 
 @register.inclusion_tag("portal/study_header.html", takes_context=True)

@@ -26,6 +26,7 @@ from studies.models import (
 )
 from studies.permissions import lock_as_coordinator
 from studies.plan_snapshot import PlanSnapshot
+from studies.scope import Scope
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,8 @@ def confirming(
 
 def labels_due(study: Study) -> QuerySet[Sample]:
     """Return the samples whose label is new or has changed, and has not been printed since."""
-    return _in_force(study).filter(label_due=True, laboratory__status__in=Laboratory.TAKING_PART)
+    needed = _in_force(study).exclude(Scope(study).unneeded_samples)
+    return needed.filter(label_due=True, laboratory__status__in=Laboratory.TAKING_PART)
 
 
 @transaction.atomic

@@ -19,10 +19,12 @@ from xlsxwriter import Workbook
 from accounts.decorators import AuthenticatedRequest
 from jobs.mail.delivery import site_link
 from ringtrial.engine.designs import DESIGNS
+from studies.briefing import Briefing
 from studies.decorators import study_page
 from studies.downloads import download
 from studies.models import Laboratory, Role, Sample, Study
 from studies.permissions import Access
+from studies.scope import Scope
 
 ON_A_SHEET = 21  # A4, three by seven labels of 63.5 mm by 38.1 mm
 LABELS_A_PAGE = 40 * ON_A_SHEET
@@ -53,6 +55,7 @@ def labels(request: AuthenticatedRequest, access: Access, pk: int | None = None)
     two = DESIGNS[access.study.design].materials > 1
     samples = (
         Sample.objects.filter(laboratory__in=_laboratories(access, pk), replaced_by=None)
+        .exclude(Scope(access.study).unneeded_samples)
         .select_related("level", "laboratory")
         .order_by(_LEVELS_FIRST, *(["sample"] if two else []), "portion")
     )
@@ -87,11 +90,17 @@ def packing_lists(
 ) -> HttpResponse:
     order = ["code"] if access.study.coded_replicates else [_LEVELS_FIRST, "code"]
     samples = Sample.objects.filter(replaced_by=None).select_related("level", "replaces")
+    briefing = Briefing(access.study)
+    samples = samples.exclude(briefing.scope.unneeded_samples)
     laboratories = _laboratories(access, pk).prefetch_related(
         Prefetch("samples", samples.order_by(*order))
     )
     page = Paginator(laboratories, LABORATORIES_A_PAGE).get_page(request.GET.get("page"))
-    context = {"page": page, "link": site_link(access.study.get_absolute_url())}
+    context = {
+        "page": page,
+        "briefing": briefing,
+        "link": site_link(access.study.get_absolute_url()),
+    }
     return render(request, "studies/samples/packing.html", context)
 
 

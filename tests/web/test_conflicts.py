@@ -50,7 +50,9 @@ NOT_SHARED = {
         accounts: SharedForm RewordedForm SpacedCodeForm
         analysis: WorkbenchForm
         reports: CalculatorForm
-        studies: PlanForm DesignForm DeliveryForm""",
+        studies: PlanForm DesignForm DeliveryForm MatrixForm""",
+    "It is shared, but needs several measurands, so studies/test_scope.py has its cases": """
+        studies: AssignmentsForm UsesForm MeasurandChoiceForm""",
 }
 
 
@@ -102,6 +104,9 @@ def planning(cast):
             {"targets-reference": ["1.5", ""]},
             {"targets-reference": ["2.5", ""]},
             {"targets-plausible_high": ["", "9"]},
+        ),
+        "MatricesForm": Case(
+            "plan/told/", {"matrices-matrix": ["Rye", ""]}, {"matrices-matrix": ["Oats", ""]}
         ),
         "ConcentrationsForm": Case(
             "plan/concentrations/",
@@ -193,7 +198,7 @@ def writing(cast):
     }
 
 
-PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm
+PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm MatricesForm
     ConcentrationsForm InstructionsForm PlannerForm CheckForm LaboratoryForm DispatchForm
     ReceiptForm AnswerForm ArrivalForm AcceptForm""".split()  # noqa: SIM905
 WRITING = ["EstimatorForm", "FinalForm", "PassageForm", "SettingsForm", "RemarksForm", "ValuesForm"]

@@ -4,7 +4,7 @@ from rest_framework import fields
 
 from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from studies import models
-from studies.api.serializers import NOT_FOR_LABORATORIES
+from studies.api.serializers import NOT_FOR_LABORATORIES, SampleBriefingSerializer
 from submissions.models import Query
 
 NAMED = "For the laboratory and the coordinator alone."
@@ -13,12 +13,14 @@ NAMED = "For the laboratory and the coordinator alone."
 class LevelSerializer(OutputSerializer):
     name = fields.CharField()
     description = fields.CharField(required=False, help_text=NOT_FOR_LABORATORIES)
+    matrix = fields.CharField(required=False, help_text=NOT_FOR_LABORATORIES)
 
 
 class LaboratorySerializer(OutputSerializer):
     code = fields.CharField()
     status = fields.ChoiceField(models.Laboratory.Status.values)
     submission = fields.IntegerField(allow_null=True, help_text="The number of its latest.")
+    measurands = fields.ListField(child=fields.CharField(), required=False, help_text=NAMED)
     name = fields.CharField(required=False, help_text=NAMED)
     deadline = UTCDateTimeField(required=False, allow_null=True, help_text=NAMED)
 
@@ -44,6 +46,7 @@ class SampleSerializer(OutputSerializer):
     labels = LabelSerializer(
         many=True, help_text="One for each result that is asked of a measurand."
     )
+    briefing = SampleBriefingSerializer()
     place = PlaceSerializer(
         required=False, help_text="What the code stands for. For the coordinator alone."
     )

@@ -7,8 +7,10 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from studies.api.views import EVERYONE, StudyAPIView
+from studies.api.views import EVERYONE, StudyAPIView, describe_briefing
+from studies.briefing import Briefing
 from studies.permissions import PLANNERS
+from studies.scope import Scope
 from submissions.api.serializers.laboratories import (
     LaboratorySerializer,
     LevelSerializer,
@@ -56,6 +58,7 @@ class LaboratoryListView(StudyAPIView):
         The coordinator gets all, and a supervisor their own. The statistician gets those that have
         reported, without names, and so does the panel once the report is sent.
         """
+        self.scope = Scope(self.access.study)
         return self.page(LaboratorySerializer, known_laboratories(self.access), self._describe)
 
     def _describe(self, laboratory: Any) -> dict[str, Any]:
@@ -66,6 +69,7 @@ class LaboratoryListView(StudyAPIView):
         }
         if may_know_name(self.access, laboratory):
             data |= {"name": laboratory.name, "deadline": laboratory.deadline}
+            data["measurands"] = [each.name for each in self.scope.measurands_of(laboratory)]
         return data
 
 
@@ -77,6 +81,7 @@ class SampleListView(StudyAPIView):
         """A laboratory's samples, and the results that are asked on each."""
         laboratory = self.access.laboratory(code)
         sheet = ResultSheet(laboratory, laboratory.submissions.last())
+        briefing = Briefing(self.access.study)
         labels: dict[LaboratorySample, dict[tuple[str, str], None]] = defaultdict(dict)
         for slot in sheet.slots:
             if not slot.extra:
@@ -89,12 +94,14 @@ class SampleListView(StudyAPIView):
                 "practice": container.level is None,
                 "replaces": container.codes[1:],
                 "labels": [{"sample": s, "replicate": r} for s, r in labels[container]],
+                "briefing": describe_briefing(briefing, laboratory, container.level),
             }
             if self.access.is_coordinator and container.level:
                 data["place"] = {"level": container.level.name, **container.secret._asdict()}
             return data
 
-        return self.page(SampleSerializer, sheet.containers, describe)
+        needed = [each for each in sheet.containers if briefing.scope.needs(laboratory, each.level)]
+        return self.page(SampleSerializer, needed, describe)
 
 
 class QueryListView(StudyAPIView):

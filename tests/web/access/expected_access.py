@@ -62,7 +62,8 @@ RIGHTS = [
         studies: details design deadline measurands targets levels edit_instructions open settings
             participants add_laboratories laboratory invite_for take_for invite take issued member
             samples labels packing key key_workbook parcel messages question write outbox letter
-            concentrations homogeneity_enter homogeneity_withdraw precision:publish
+            concentrations homogeneity_enter homogeneity_withdraw briefing precision:publish
+        submissions: assignments uses
         reports: remarks feedbacks remind close""",
     ),
     # One laboratory's own.
@@ -81,7 +82,7 @@ RIGHTS = [
         members(*AUTHORS, panel=SENT),
         """analysis: workbench findings results tests decisions estimates final runs cell working
             figure plot news retry
-        api: decisions runs run""",
+        analysis:blanks api: blanks decisions runs run""",
     ),
     (members(STATISTICIAN), "analysis:effect"),
     # The report: being written, under review, and its latest version.

@@ -35,6 +35,7 @@ from ringtrial.engine.options import Exclusion
 from ringtrial.plots.specification import Plot
 from studies.actions import invitations, laboratories, questions
 from studies.actions.archiving import set_archived
+from studies.actions.briefing import set_matrices
 from studies.actions.collection import open_collection
 from studies.actions.homogeneity import record_check
 from studies.actions.instructions import attach_method, set_enlistment_questions
@@ -140,6 +141,7 @@ class Trial:
         reference = plant("reference value", m.ONCE_PUBLISHED | m.PLANNERS, text="41.6173")
         targets = {self.level: TargetValues(reference=Decimal(reference))}
         set_targets(actor=self.coordinator, measurand=self.measurand, targets=targets)
+        set_matrices(**self.by, matrices={self.level: typed("Flour")})
         attach_method(**self.by, name=f"{typed('method')}.html", content=typed("Titrate.").encode())
         set_enlistment_questions(**self.by, questions=[typed("Have you a burette?")])
         results = {typed(str(n)): [Decimal(f"41.{n}1"), Decimal(f"41.{9 - n}2")] for n in range(10)}

@@ -41,6 +41,7 @@ def test_the_plan_is_read_in_full_by_planners_and_in_part_by_a_laboratory(cast, 
         "samples": 1,
         "replicates": 2,
         "coded_replicates": False,
+        "laboratories_choose_measurands": False,
         "procedure": "iso5725",
         "deadline": "2040-03-01T16:00:00Z",
     }
@@ -49,10 +50,11 @@ def test_the_plan_is_read_in_full_by_planners_and_in_part_by_a_laboratory(cast, 
 
     content = {"name": "Content", "unit": "%", "decimals": 2}
     unset = dict.fromkeys(["decimals", "reference_uncertainty", "plausible_low", "plausible_high"])
-    targets = [unset | {"level": "1", "reference": "10.250"}]
+    unset |= dict.fromkeys(["expected_low", "expected_high"])
+    targets = [unset | {"level": "1", "use": "precision", "reference": "10.250"}]
     assert planner.list("measurands/") == [content | {"mass_fraction": None, "targets": targets}]
     assert lab.list("measurands/") == [content]
-    assert planner.list("levels/")[0] == {"name": "1", "description": "Secret blend"}
+    assert planner.list("levels/")[0] == {"name": "1", "description": "Secret blend", "matrix": ""}
     assert lab.list("levels/") == [{"name": "1"}, {"name": "2"}]
 
     stranger = Caller(person("Stranger"), cast)
