@@ -8,6 +8,7 @@ from submissions.views import (
     preparation,
     queries,
     receipts,
+    scope,
     submit,
     task_list,
 )
@@ -39,6 +40,8 @@ urlpatterns = [
     path("practice/parcels/", practice_round.parcels, name="practice_parcels"),
     path("practice/labels/", practice_round.labels, name="practice_labels"),
     path("practice/packing/", practice_round.packing_lists, name="practice_packing"),
+    path("plan/who/", scope.assignments, name="assignments"),
+    path("plan/sought/", scope.uses, name="uses"),
     path("queries/", queries.query_list, name="queries"),
     path("queries/new/", queries.new, name="new_query"),
     path("queries/<int:number>/", queries.query_detail, name="query"),

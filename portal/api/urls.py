@@ -31,6 +31,7 @@ of_a_study = [
     path("answers/", questionnaire.AnswerListView.as_view(), name="answers"),
     path("queries/", laboratories.QueryListView.as_view(), name="queries"),
     path("decisions/", analysis.DecisionListView.as_view(), name="decisions"),
+    path("blanks/", analysis.BlankListView.as_view(), name="blanks"),
     path("runs/", analysis.RunListView.as_view(), name="runs"),
     path("runs/<int:id>/", analysis.RunDetailView.as_view(), name="run"),
     path("reports/", reports.ReportListView.as_view(), name="reports"),

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.functional import cached_property
 
 from analysis import runs as analysis
+from analysis.blanks import blanks_of
 from analysis.measurand_state import MeasurandState, runs_of, states_of
 from analysis.models import Run
 from reports.inputs import storage, study_history
@@ -22,8 +23,8 @@ from ringtrial.documents.facts import PROSE, QUESTIONS, Facts
 from ringtrial.documents.inline_text import counted, listed, plain
 from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.evidence.members import json_bytes
-from studies.instructions import factors, fixed_settings
-from studies.models import HomogeneityCheck, Membership, Role, Study
+from studies.instructions import factors, fixed_settings, planned_cell
+from studies.models import Exemption, HomogeneityCheck, Membership, Role, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions
 from submissions.practice.summary import practice_summary
@@ -171,10 +172,7 @@ class ReportInputs:
         corrections = study_history.corrections(study, remarks, NumberFormatter(look.decimal))  # type: ignore[arg-type]
         named = thanked(study) if self.sending or self.number > 1 else []
         written = {key: passage.text for key, passage in self.passages.items()}
-        countries = country_groups(study, list(self.submissions))
-        answered = list(map(asdict, remarks.answers.as_printed(remarks.in_report)))
         return {
-            **({"questionnaire": answered} if answered else {}),
             "measurands": [each.stored() for each in self.analysed],
             "title": study.title,
             "method": study.method,
@@ -197,13 +195,32 @@ class ReportInputs:
             "corrections": list(map(asdict, corrections)),
             "thanks": sorted(laboratory.name for laboratory in named),
             "thanked": [laboratory.pk for laboratory in named],
-            **({"countries": countries} if countries else {}),
             "panel": [member.user.name for member in self.panel],
             "quorum": self.quorum,
             "notes": list(study_history.notes(study, remarks)),
             "replaces": in_force.citation if in_force else "",
-            **({"practice": practice} if (practice := practice_summary(study)) else {}),
+            **self._particulars(remarks),
         }
+
+    def _particulars(self, remarks: LaboratoryRemarks) -> dict[str, Any]:
+        """Return the facts that only some studies have. Where they are empty, they have no key."""
+        study = self.study
+        named = study.design_description.named(planned_cell(study))
+        exempt: dict[str, list[str]] = {}
+        exemptions = Exemption.objects.filter(
+            measurand__study=study, laboratory__code__in=self.submissions
+        ).order_by("measurand__position")
+        for measurand, code in exemptions.values_list("measurand__name", "laboratory__code"):
+            exempt.setdefault(measurand, []).append(code)
+        found = {
+            "blanks": [blank.to_dict() for blank in blanks_of(study)],
+            "exempt": {name: sorted(codes, key=code_order) for name, codes in exempt.items()},
+            "countries": country_groups(study, list(self.submissions)),
+            "practice": practice_summary(study),
+            "questionnaire": list(map(asdict, remarks.answers.as_printed(remarks.in_report))),
+            "presentation": named.reported if named else "",
+        }
+        return {key: value for key, value in found.items() if value}
 
     def _names(self, role: Role) -> str:
         return plain(listed([member.user.name for member in self._members if member.role == role]))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from ringtrial.documents.numbers import DecimalMark
+from ringtrial.engine.blanks import BlankLevel
 from ringtrial.engine.homogeneity import Homogeneity
 from ringtrial.engine.options import Exclusion
 from ringtrial.engine.outcome import MeasurandAnalysis
@@ -137,6 +138,9 @@ class Facts:
     homogeneity: Sequence[MaterialCheck] = ()
     practice: str = ""  # how the practice round went, if there was one
     questionnaire: Sequence[AnsweredQuestion] = ()
+    blanks: Sequence[BlankLevel] = ()
+    exempt: Mapping[str, Sequence[str]] = field(default_factory=dict)  # who was not asked for what
+    presentation: str = ""  # a sentence on how the samples were sent, such as in blind duplicates
     observations: Sequence[Observation] = ()
     decisions: Sequence[DecisionFacts] = ()
     corrections: Sequence[Correction] = ()

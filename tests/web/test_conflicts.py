@@ -53,7 +53,9 @@ NOT_SHARED = {
         accounts: SharedForm RewordedForm SpacedCodeForm
         analysis: WorkbenchForm
         reports: CalculatorForm
-        studies: PlanForm DesignForm DeliveryForm""",
+        studies: PlanForm DesignForm DeliveryForm MatrixForm""",
+    "It is shared, but needs several measurands, so studies/test_scope.py has its cases": """
+        studies: AssignmentsForm UsesForm MeasurandChoiceForm""",
 }
 
 
@@ -108,6 +110,9 @@ def planning(cast):
             {"targets-reference": ["1.5", ""]},
             {"targets-reference": ["2.5", ""]},
             {"targets-plausible_high": ["", "9"]},
+        ),
+        "MatricesForm": Case(
+            "plan/told/", {"matrices-matrix": ["Rye", ""]}, {"matrices-matrix": ["Oats", ""]}
         ),
         "ConcentrationsForm": Case(
             "plan/concentrations/",
@@ -236,7 +241,7 @@ def writing(cast):
 
 
 PLANNING = """DetailsForm ChangeDesignForm DeadlineForm MeasurandsForm LevelsForm TargetsForm
-    QuestionnaireForm LaboratoryAnswersForm
+    QuestionnaireForm LaboratoryAnswersForm MatricesForm
     ConcentrationsForm InstructionsForm PlannerForm CheckForm LaboratoryForm DispatchForm
     AddressForm TrackingForm
     PracticePlanForm PracticeDispatchForm

@@ -38,6 +38,7 @@ from studies.actions import invitations, laboratories, questions
 from studies.actions.addresses import set_address
 from studies.actions.answers import record_answers
 from studies.actions.archiving import set_archived
+from studies.actions.briefing import set_matrices
 from studies.actions.collection import open_collection
 from studies.actions.dispatch import Tracking, record_tracking
 from studies.actions.documents import attach_document
@@ -148,6 +149,7 @@ class Trial:
         reference = plant("reference value", m.ONCE_PUBLISHED | m.PLANNERS, text="41.6173")
         targets = {self.level: TargetValues(reference=Decimal(reference))}
         set_targets(actor=self.coordinator, measurand=self.measurand, targets=targets)
+        set_matrices(**self.by, matrices={self.level: typed("Flour")})
         attach_method(**self.by, name=f"{typed('method')}.html", content=typed("Titrate.").encode())
         set_enlistment_questions(**self.by, questions=[typed("Have you a burette?")])
         results = {typed(str(n)): [Decimal(f"41.{n}1"), Decimal(f"41.{9 - n}2")] for n in range(10)}
