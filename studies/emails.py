@@ -15,6 +15,7 @@ from ringtrial.audit_chain import digest
 from studies.invitation_links import new_link, with_personal_links
 from studies.models import Invitation, Laboratory, Letter, Role, Study
 from studies.recipients import Recipient, recipients_of
+from studies.study_outline import StudyOutline
 
 ADDRESSES = 100  # offered for copying at a time; mail servers refuse many more recipients
 
@@ -180,6 +181,7 @@ def invitation_email(invitation: Invitation, sender: User, note: str = "") -> tu
         "invitation": invitation,
         # A late laboratory is not invited to meet a deadline that has passed.
         "deadline": deadline if deadline and deadline > timezone.now() else None,
+        "outline": StudyOutline.of(invitation.laboratory) if invitation.laboratory else None,
         "study": study,
         "sender": sender,
         "note": note.strip(),

@@ -20,6 +20,16 @@ def planned_places(study: Study) -> list[Place]:
     return [Place(sample, replicate) for sample in samples for replicate in replicates]
 
 
+def containers(study: Study) -> list[Place]:
+    """Return the places of a cell that each get a container. Empty labels stand for all of them."""
+    places = planned_places(study)
+    if study.design_description.coded_samples:
+        return list(dict.fromkeys(Place(place.sample, "") for place in places))
+    if study.coded_replicates:
+        return places
+    return [Place("", "")]
+
+
 def _labels(title: str | None, fixed: tuple[str, ...], count: int) -> list[str]:
     if title is None:
         return [""]

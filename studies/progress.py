@@ -25,6 +25,8 @@ def tabs(access: Access) -> list[Tab]:
             Tab(TabGroup.LABORATORIES, "Samples", _url("samples", study)),
             Tab(TabGroup.LABORATORIES, "Messages", _url("messages", study)),
         ]
+    if access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.questionnaire.exists():
+        found.append(Tab(TabGroup.LABORATORIES, "Answers", _url("answers", study)))
     return found
 
 

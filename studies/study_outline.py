@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from studies.actions.samples import containers
-from studies.models import Laboratory, Measurand, Role
-from studies.places import planned_places
+from studies.models import Laboratory, Measurand, PracticeRound, Role
+from studies.places import containers, planned_places
+from studies.practice import round_of
 from studies.scope import Scope
 
 MOST_NAMED = 20
@@ -20,12 +20,13 @@ class StudyOutline:
     samples: int
     results: int  # for each measurand in each sample
     deadline: datetime | None
+    practice: PracticeRound | None
 
     @classmethod
     def of(cls, laboratory: Laboratory) -> "StudyOutline":
         study = laboratory.study
         scope = Scope(study, only=laboratory)
-        asked = [each for each in study.measurands.all() if scope.measures(laboratory, each)]
+        asked = scope.measurands_of(laboratory)
         coordinators = study.memberships.current().filter(role=Role.COORDINATOR)
         per_level = len(containers(study))
         return cls(
@@ -33,7 +34,8 @@ class StudyOutline:
             coordinators=list(coordinators.values_list("user__name", flat=True)),
             measurands=asked[:MOST_NAMED],
             more_measurands=len(asked[MOST_NAMED:]),
-            samples=per_level * study.levels.count(),
+            samples=per_level * sum(scope.needs(laboratory, level) for level in scope.levels),
             results=len(planned_places(study)) // per_level,
             deadline=laboratory.deadline,
+            practice=round_of(study),
         )

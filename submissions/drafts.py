@@ -14,13 +14,11 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.engine.errors import InputError
 from ringtrial.reading import Value, parse_values
 from ringtrial.reading.values.parsing import MARKS, AmbiguousError
-from ringtrial.reading.values.units import unit_key
 from studies.models import Laboratory, Measurand
+from submissions.entry_checks import compute, entry_fault, without_unit
 from submissions.formatting import format_result
 from submissions.models import DETAILS, Attachment, Draft, Result
 from submissions.result_sheet import DECIMAL, EXTRA, WHY_EXTRA, WHY_MISSING, ResultSheet, Slot
-
-LONGEST_ENTRY = 100
 
 
 class FieldMessage(NamedTuple):
@@ -140,14 +138,15 @@ class ParsedDraft:
             return None
         return Value(None if number is None else Decimal(number), Qualifier(str(qualifier)))
 
+    def _unit(self, slot: Slot) -> str:
+        """Return the unit of what is typed. A built-in method's readings may be in any."""
+        return "" if self.sheet.method else slot.measurand.unit
+
     def _values(self, slots: list[Slot]) -> dict[str, Value | InputError]:
         """Read a table's entries together, since one may settle what another's comma means."""
         names = [name for slot in slots for name in slot.inputs.values()]
         chosen = self.fields[DECIMAL] if self.fields[DECIMAL] in MARKS else None
-        unit = "" if self.sheet.method else slots[0].measurand.unit
-        texts = [self.fields[name] for name in names]
-        if unit[:1].isalpha():  # The study's own unit is understood, however unusual.
-            texts = [text.removesuffix(f" {unit}") for text in texts]
+        texts = [without_unit(self.fields[name], self._unit(slots[0])) for name in names]
         values = parse_values(texts, decimal=chosen)
         return {n: self._meaning(n) or value for n, value in zip(names, values, strict=True)}
 
@@ -164,7 +163,7 @@ class ParsedDraft:
         for reading, name in slot.inputs.items():
             value = values[name]
             outcome.ambiguous |= isinstance(value, AmbiguousError)
-            if fault := self._fault(self.fields[name], value, slot.measurand):
+            if fault := entry_fault(self.fields[name], value, self._unit(slot)):
                 outcome.faults.append(FieldMessage(name, slot.title, fault))
             elif isinstance(value, Value):
                 read[reading] = value
@@ -175,7 +174,7 @@ class ParsedDraft:
             result.text, result.value, result.qualifier = texts[""], *read[""][:2]
             return result
         try:
-            result.value = self._compute(read)
+            result.value = compute(self.sheet.method, read).number
         except ValueError as error:
             odd = (name for r, name in slot.inputs.items() if (read[r].number or 0) <= 0)
             outcome.faults.append(FieldMessage(next(odd, slot.first_input), slot.title, str(error)))
@@ -185,30 +184,6 @@ class ParsedDraft:
         result.readings = None if missing else texts
         result.text = "" if missing else format_result(result)
         return result
-
-    def _fault(self, text: str, value: Value | InputError, measurand: Measurand) -> str:
-        if len(text) > LONGEST_ENTRY:
-            return f"This is longer than {LONGEST_ENTRY} characters. Enter the result alone."
-        if isinstance(value, InputError):
-            return str(value)
-        if self.sheet.method or not (value.unit and measurand.unit):
-            return ""
-        if unit_key(value.unit) == unit_key(measurand.unit):
-            return ""
-        return (
-            f"“{text}” is in {value.unit}, but results are wanted in {measurand.unit}. Convert it."
-        )
-
-    def _compute(self, read: dict[str, Value]) -> Decimal | None:
-        assert self.sheet.method
-        kinds = {value.qualifier for value in read.values()}
-        if kinds == {Qualifier.MISSING}:
-            return None
-        if kinds != {Qualifier.MEASURED}:
-            raise ValueError("Enter every reading as a plain number, or leave them all empty.")
-        if len({unit_key(value.unit) for value in read.values()} - {""}) > 1:
-            raise ValueError("The readings are in different units. Convert them to one.")
-        return self.sheet.method.compute(**{name: value.number for name, value in read.items()})
 
     def _dates(self, outcome: NextVersion) -> dict[str, date | None]:
         """Return the dates that were changed, by field."""

@@ -9,6 +9,7 @@ from studies.permissions import Access
 from submissions.drafts import has_unsubmitted
 from submissions.models import Draft
 from submissions.permissions import why_entry_closed
+from submissions.practice.standing import practice_standing
 
 
 class NextStep(NamedTuple):
@@ -36,7 +37,10 @@ def next_step(access: Access, laboratory: Laboratory) -> NextStep | None:
         if may_enter or access.study.state == State.DRAFT:
             return step("taking_part", "Say whether you take part")
         return None
-    if not may_enter:
+    practice = practice_standing(laboratory)
+    if practice.owes_results:
+        return step("practice", "Enter the practice results")
+    if not may_enter or practice.held_back:
         return None
     if not laboratory.received_on and laboratory.samples.exists():
         return step("samples", "Confirm that the samples arrived")

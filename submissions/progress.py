@@ -8,6 +8,7 @@ from studies.models import CHANGEABLE, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.navigation import Standing, Tab, TabGroup, Task
 from studies.permissions import Access
+from studies.practice import held_back
 from submissions.drafts import has_unsubmitted
 from submissions.models import Query
 
@@ -70,7 +71,7 @@ def _next_step(laboratory: Laboratory, state: str, submitted: bool) -> tuple[str
         return "Say whether your laboratory takes part", ""
     if submitted and laboratory.reopened:
         return "Correct your results", "The coordinator has reopened collection for you."
-    if submitted or state == State.DRAFT:
+    if submitted or state == State.DRAFT or laboratory.pk in held_back(laboratory.study):
         return None
     return "Enter your results", ""
 

@@ -1,6 +1,8 @@
 from django.urls import include, path
 
 from submissions.views import (
+    details,
+    draft_page,
     files,
     grid,
     practice_round,
@@ -10,19 +12,20 @@ from submissions.views import (
     receipts,
     scope,
     submit,
+    taking_part,
     task_list,
 )
 
 app_name = "submissions"
 _laboratory = [
     path("", task_list.tasks, name="tasks"),
-    path("taking-part/", preparation.taking_part, name="taking_part"),
+    path("taking-part/", taking_part.taking_part, name="taking_part"),
     path("instructions/", preparation.instructions, name="instructions"),
     path("samples/", preparation.samples, name="samples"),
     path("practice/", practice_tries.practice, name="practice"),
     path("enter/", grid.grid, name="grid"),
-    path("details/", grid.details, name="details"),
-    path("save/", grid.save, name="save"),
+    path("details/", details.details, name="details"),
+    path("save/", draft_page.save, name="save"),
     path("paste/", grid.paste, name="paste"),
     path("template/", files.template, name="template"),
     path("upload/", files.upload, name="upload"),

@@ -17,10 +17,11 @@ from studies import audit, emails
 from studies.actions.briefing import remember_groups
 from studies.actions.measurands_and_levels import NewLevel, NewMeasurand, store_list
 from studies.actions.recoding import confirming
-from studies.actions.samples import containers, reallocate
+from studies.actions.samples import reallocate
 from studies.audit import Private
 from studies.models import CHANGEABLE, Level, Measurand, Membership, Role, State, Study
 from studies.permissions import lock_as_coordinator, require_role
+from studies.places import containers
 from studies.planning.rules import check_entries, entries_of, settle
 from studies.states import has_draft_results, has_results, has_samples, lock, require_state
 from studies.validators import clean_message

@@ -25,22 +25,12 @@ from studies.actions.code_withdrawal import (
 from studies.audit import Private
 from studies.models import REPORTING, Laboratory, PracticeParcel, Sample, State, Study
 from studies.permissions import lock_as_coordinator
-from studies.places import Place, planned_places
+from studies.places import containers
 from studies.practice import round_of
 from studies.sample_codes import MOST_CODES, draw_code
 from studies.states import has_samples
 
 MOST_PRACTICE_SAMPLES = 10  # for one laboratory
-
-
-def containers(study: Study) -> list[Place]:
-    """Return the places of a cell that each get a container. Empty labels stand for all of them."""
-    places = planned_places(study)
-    if study.design_description.coded_samples:
-        return list(dict.fromkeys(Place(place.sample, "") for place in places))
-    if study.coded_replicates:
-        return places
-    return [Place("", "")]
 
 
 def spots(study: Study) -> set[Spot]:

@@ -55,7 +55,6 @@ class ExpectedRangeSerializer(OutputSerializer):
 
 
 class SampleBriefingSerializer(OutputSerializer):
-    measurands = fields.ListField(child=fields.CharField(), help_text="To measure in this sample.")
     matrix = fields.CharField(allow_blank=True, help_text="Empty if it is not told of this sample.")
     parcel_matrices = fields.ListField(
         child=fields.CharField(), help_text="Those that are told only of the parcel as a whole."

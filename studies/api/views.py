@@ -56,7 +56,6 @@ def describe_briefing(
     note = briefing.of_sample(level, laboratory)
     parcel = briefing.of_parcel(laboratory) if level else ParcelNote([], [])
     return {
-        "measurands": [measurand.name for measurand in asked],
         "matrix": note.matrix,
         "parcel_matrices": parcel.matrices,
         "ranges": [

@@ -70,7 +70,7 @@ class QuestionRowsInput(RowsInput):
     template_name = "studies/questionnaire/rows.html"
 
     def __init__(self) -> None:
-        super().__init__(_COLUMNS, "question", 1)
+        super().__init__(_COLUMNS, "question", 1, {})
         # By id: a question as it is stored, and how many laboratories have answered it.
         self.stored: Mapping[str, tuple[Row, int]] = {}
 

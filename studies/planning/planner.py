@@ -9,8 +9,8 @@ from ringtrial.design_descriptions.base import Count
 from ringtrial.engine import planning
 from ringtrial.engine.designs import DESIGNS
 from ringtrial.reading.typography import listing
-from studies.actions.samples import containers
 from studies.models import Laboratory, Study
+from studies.places import containers
 from studies.planning.scope_summary import by_measurand
 from studies.scope import Scope
 

@@ -23,10 +23,11 @@ from studies.forms.samples import (
     ReplacementForm,
     TrackingForm,
 )
-from studies.models import Laboratory, Role, Study
+from studies.models import Laboratory, Role, Sample, Study
 from studies.permissions import Access
 from studies.planning.planner import Assumptions, stock
 from studies.practice import has_practice_samples, held_back, round_of
+from studies.scope import Scope
 from studies.states import has_samples, lock
 from studies.views.addresses import chosen_laboratories, without_address
 from studies.views.notices import warn_of_untold
@@ -77,8 +78,9 @@ def samples(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     if done:
         messages.success(request, done)
         return redirect(request.get_full_path())
+    unneeded = Sample.objects.filter(Scope(study).unneeded_samples)
     listed = laboratories.annotate(
-        held=Count("samples", filter=Q(samples__replaced_by=None))
+        held=Count("samples", filter=Q(samples__replaced_by=None) & ~Q(samples__in=unneeded))
     ).order_by("position")
     page = Paginator(listed, PAGE).get_page(request.GET.get("page"))
     context = {

@@ -13,6 +13,7 @@ from ringtrial.engine.data.table import Qualifier
 from ringtrial.reading import ReadOptions
 from studies.models import Laboratory, Membership
 from studies.permissions import access_to
+from studies.questionnaire import OwnAnswers
 from submissions.actions import queries
 from submissions.actions.drafts import clean_field_text, clear_draft, lock_for_entry
 from submissions.actions.files import store_attachment
@@ -32,6 +33,11 @@ from submissions.version_diff import Difference, pending_differences
 GENERAL = (*DETAILS, WHY_MISSING, WHY_EXTRA, DECIMAL)
 
 
+def needs_answers(member: Membership, draft: ParsedDraft) -> bool:
+    """Whether required questions hold the form up. They delay no correction, and no coordinator."""
+    return member.laboratory is not None and draft.sheet.version is None
+
+
 @transaction.atomic
 def submit_draft(*, actor: User, laboratory: Laboratory, seal: str, reason: str = "") -> Submission:
     """Submit the draft, provided that it is still what was checked: `seal` is its `ParsedDraft.seal`."""
@@ -42,6 +48,8 @@ def submit_draft(*, actor: User, laboratory: Laboratory, seal: str, reason: str 
             "The results were changed in another window after this page was shown. Nothing has "
             "been submitted. Check them again below."
         )
+    if needs_answers(member, draft) and OwnAnswers(laboratory).lacking:
+        raise Refused("Answer the coordinator's questions before you submit.")
     submission = _submit(member, draft, Submission.Source.FORM, reason, draft.attachments)
     clear_draft(laboratory)
     return submission

@@ -7,14 +7,12 @@ from typing import Any, NamedTuple, Self
 
 from accounts.exceptions import Refused
 from ringtrial.engine.data.table import Qualifier
-from ringtrial.engine.errors import InputError
 from ringtrial.reading import Value, parse_values
-from ringtrial.reading.typography import clean, quote
-from ringtrial.reading.values.units import unit_key
-from studies.methods import METHODS, Method
+from ringtrial.reading.typography import clean
+from studies.methods import METHODS
 from studies.models import Laboratory, Measurand
 from studies.scope import Scope
-from submissions.drafts import LONGEST_ENTRY
+from submissions.entry_checks import compute, entry_fault, without_unit
 from submissions.formatting import format_result
 from submissions.models import Result
 
@@ -67,8 +65,7 @@ class PracticeResult:
 
 
 def measurands_of(laboratory: Laboratory) -> list[Measurand]:
-    scope = Scope(laboratory.study, only=laboratory)
-    return [each for each in laboratory.study.measurands.all() if scope.measures(laboratory, each)]
+    return Scope(laboratory.study, only=laboratory).measurands_of(laboratory)
 
 
 def readings_of(laboratory: Laboratory) -> Mapping[str, str]:
@@ -91,20 +88,19 @@ def read_try(
     if any(text for cell, text in typed.items() if cell not in texts):
         raise Refused("Some results are for samples or measurands that are not asked of you.")
     # They are read together, since one may settle what another's comma means.
-    values = parse_values(_without_unit(text, cell) for cell, text in texts.items())
+    units = {cell: "" if method else cell.measurand.unit for cell in texts}
+    values = parse_values(without_unit(text, units[cell]) for cell, text in texts.items())
     read, faults = {}, {}
     for (cell, text), value in zip(texts.items(), values, strict=True):
-        if isinstance(value, InputError):
-            faults[cell] = str(value)
-        elif fault := _fault(text, value, "" if method else cell.measurand.unit):
+        if fault := entry_fault(text, value, units[cell]):
             faults[cell] = fault
-        else:
+        elif isinstance(value, Value):
             read[cell] = value
     results = []
     for group in (group for group in groups if all(cell in read for cell in group)):
         code, measurand, _ = first = group[0]
         try:
-            value = _compute(method, {c.reading: read[c] for c in group}) if method else read[first]
+            value = compute(method, {c.reading: read[c] for c in group}) if method else read[first]
         except ValueError as error:
             faults[first] = str(error)
             continue
@@ -123,28 +119,3 @@ def read_try(
     if faults:
         raise UnreadableTry(faults)
     return results
-
-
-def _without_unit(text: str, cell: PracticeCell) -> str:
-    """The study's own unit is understood, however unusual."""
-    unit = cell.measurand.unit
-    return text.removesuffix(f" {unit}") if unit[:1].isalpha() and not cell.reading else text
-
-
-def _fault(text: str, value: Value, unit: str) -> str:
-    if len(text) > LONGEST_ENTRY:
-        return f"This is longer than {LONGEST_ENTRY} characters. Enter the result alone."
-    if value.unit and unit and unit_key(value.unit) != unit_key(unit):
-        return f"{quote(text)} is in {value.unit}, but results are wanted in {unit}. Convert it."
-    return ""
-
-
-def _compute(method: Method, readings: dict[str, Value]) -> Value:
-    kinds = {value.qualifier for value in readings.values()}
-    if kinds == {Qualifier.MISSING}:
-        return Value(None, Qualifier.MISSING)
-    if kinds != {Qualifier.MEASURED}:
-        raise ValueError("Enter every reading as a plain number, or leave them all empty.")
-    if len({unit_key(value.unit) for value in readings.values()} - {""}) > 1:
-        raise ValueError("The readings are in different units. Convert them to one.")
-    return Value(method.compute(**{name: value.number for name, value in readings.items()}))

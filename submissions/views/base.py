@@ -7,13 +7,14 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponse, HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 
 from accounts.decorators import AuthenticatedRequest, View
 from studies.decorators import study_page
 from studies.models import Laboratory, Role
 from studies.permissions import Access
+from studies.states import lock
 from submissions.next_step import next_step
 from submissions.permissions import why_entry_closed
 
@@ -25,6 +26,10 @@ class LaboratoryContext:
     request: AuthenticatedRequest
     access: Access
     laboratory: Laboratory
+
+    @property
+    def on_behalf(self) -> bool:
+        return self.laboratory not in self.access.supervised
 
     def url(self, name: str, *arguments: object) -> str:
         return reverse(
@@ -41,9 +46,13 @@ class LaboratoryContext:
         return redirect(step.url) if step else self.redirect("tasks")
 
     def render(self, template: str, /, **context: Any) -> HttpResponse:
-        on_behalf = self.laboratory not in self.access.supervised
-        context |= {"laboratory": self.laboratory, "on_behalf": on_behalf}
+        context |= {"laboratory": self.laboratory, "on_behalf": self.on_behalf}
         return render(self.request, f"submissions/{template}.html", context)
+
+
+def locked(laboratory: Laboratory) -> Laboratory:
+    """Lock the study, and return the laboratory as it now is."""
+    return get_object_or_404(lock(laboratory.study).laboratories, pk=laboratory.pk)
 
 
 def laboratory_page(*, needs_entry_open: bool = False) -> Callable[[View], View]:

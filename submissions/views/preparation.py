@@ -1,28 +1,23 @@
-"""Before measuring: accepting, the instructions, and the samples' arrival."""
+"""Before measuring: the instructions, and the samples' arrival."""
 
 from copy import copy
+from typing import Any
 
 from django.contrib import messages
 from django.http import HttpResponseBase
-from django.shortcuts import get_object_or_404
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
 from studies.actions import questions
-from studies.actions.laboratories import answer_enlistment, confirm_receipt
+from studies.actions.laboratories import confirm_receipt
+from studies.briefing import Briefing
 from studies.instructions import fixed_settings, in_sections, instructions_for
 from studies.models import Laboratory
 from studies.sample_codes import codes_in
-from studies.states import lock
-from studies.study_outline import StudyOutline
-from submissions.forms import AcceptForm, ArrivalForm, DeclineForm, QuestionForm
+from submissions.forms import ArrivalForm, QuestionForm
 from submissions.next_step import next_step
 from submissions.samples import containers_of, withdrawn_codes
-from submissions.views.base import LaboratoryContext, laboratory_page
-
-
-def _locked(laboratory: Laboratory) -> Laboratory:
-    return get_object_or_404(lock(laboratory.study).laboratories, pk=laboratory.pk)
+from submissions.views.base import LaboratoryContext, laboratory_page, locked
 
 
 def _point_out_withdrawn(context: LaboratoryContext, text: str) -> None:
@@ -34,41 +29,10 @@ def _point_out_withdrawn(context: LaboratoryContext, text: str) -> None:
         )
 
 
-@laboratory_page()
-def taking_part(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
-    laboratory, declining = context.laboratory, "decline" in request.POST
-    form = AcceptForm(None if declining else posted(request), laboratory)
-    decline = DeclineForm(request.POST if declining else None)
-    if form.save(
-        lambda: answer_enlistment(
-            actor=request.user,
-            laboratory=copy(laboratory),
-            takes_part=True,
-            answers=form.answers,
-            may_be_named=form.cleaned_data["may_be_named"],
-        ),
-        current=lambda: AcceptForm(None, _locked(laboratory)),
-    ):
-        if laboratory.status == Laboratory.Status.ACCEPTED:
-            messages.success(request, "Your answers are saved.")
-            return context.redirect("tasks")
-        messages.success(request, "Thank you. Your laboratory takes part.")
-        return context.redirect("instructions")
-    if decline.is_valid():
-        with refusals_on(decline):
-            reason = decline.cleaned_data["reason"]
-            answer_enlistment(
-                actor=request.user, laboratory=laboratory, takes_part=False, reason=reason
-            )
-            messages.success(request, "Thank you for answering. Your laboratory has declined.")
-            return context.redirect("tasks")
-    return context.render(
-        "taking_part",
-        form=form,
-        decline=decline,
-        outline=StudyOutline.of(laboratory),
-        has_results=laboratory.submissions.exists(),
-    )
+def _parcel(laboratory: Laboratory) -> dict[str, Any]:
+    briefing = Briefing(laboratory.study)
+    sent = [c for c in containers_of(laboratory) if briefing.scope.needs(laboratory, c.level)]
+    return {"briefing": briefing, "containers": sent}
 
 
 @laboratory_page()
@@ -88,7 +52,7 @@ def instructions(request: AuthenticatedRequest, context: LaboratoryContext) -> H
         exchanges=questions.questions_for(context.laboratory),
         next_step=next_step(context.access, context.laboratory),
         arrival=ArrivalForm(None, context.laboratory),
-        containers=containers_of(context.laboratory),
+        **_parcel(context.laboratory),
     )
 
 
@@ -100,9 +64,9 @@ def samples(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRe
         lambda: confirm_receipt(
             actor=request.user, laboratory=copy(laboratory), **form.cleaned_data
         ),
-        current=lambda: ArrivalForm(None, _locked(laboratory)),
+        current=lambda: ArrivalForm(None, locked(laboratory)),
     ):
         messages.success(request, "The samples' arrival is recorded.")
         _point_out_withdrawn(context, form.cleaned_data["note"])
         return context.go_on()
-    return context.render("samples", form=form, containers=containers_of(laboratory))
+    return context.render("samples", form=form, **_parcel(laboratory))

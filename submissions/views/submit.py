@@ -6,8 +6,11 @@ from django.views.decorators.http import require_POST
 
 from accounts.decorators import AuthenticatedRequest, posted
 from accounts.exceptions import refusals_on
+from studies.forms.answers import LACKING
+from studies.models import QuestionnaireItem
+from studies.questionnaire import OwnAnswers
 from submissions.actions.drafts import discard_draft
-from submissions.actions.submitting import submit_draft
+from submissions.actions.submitting import needs_answers, submit_draft
 from submissions.drafts import FieldMessage, ParsedDraft
 from submissions.entry_warnings import entry_warnings
 from submissions.forms import SubmitForm, keeps_code_secret
@@ -46,14 +49,25 @@ def check(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResp
             by_text.setdefault(text, []).append((where, f"{page}#{name}"))
         return list(by_text.items())
 
+    answers = OwnAnswers(context.laboratory)
+    with_results = {QuestionnaireItem.Stage.RESULTS.value: context.url("details")}
+    unanswered = [
+        (p.title, f"{with_results.get(p.item.stage, answers.address)}#id_answers-{p.name}")
+        for p in answers.lacking
+    ]
+    problems, cautions = linked(outcome.problems), linked(entry_warnings(draft))
+    if unanswered:
+        must_answer = needs_answers(context.access.acting_for(context.laboratory), draft)
+        (problems if must_answer else cautions).append((LACKING, unanswered))
     changes = pending_differences(draft) if sheet.version and not outcome.faults else []
     was = {change.slot.key: change.before for change in changes if change.slot}
     return context.render(
         "check",
         form=form,
         draft=draft,
-        problems=linked(outcome.problems),
-        cautions=linked(entry_warnings(draft)),
+        problems=problems,
+        cautions=cautions,
+        own_answers=answers,
         differences=changes,
         tables=result_tables(sheet, outcome.results, was),
         details=[(title, draft.details[name]) for name, title in DETAILS.items()],

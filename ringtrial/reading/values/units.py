@@ -16,6 +16,8 @@ _UNIT = re.compile(
     rf"|{_SYMBOL}{_POWER}(?: ?{_WORD}\d?)?(?: ?/ ?(?:10+ ?)?{_WORD}{_POWER}){{1,2}}"  # mg KOH/100 g
     r"|% ?\(?[mwvV]/[mwvV]\)?"
 )
+# Alone, only a length is squared or cubed. Otherwise "7l2", mistyped for 712, would be read as 7.
+_MISTYPED_DIGIT = re.compile(r"(?!(?:[nµμumcdk]?m|in|ft)[23]$)[^\W\d_]+[1-4]")
 
 
 @lru_cache(maxsize=256)
@@ -24,8 +26,10 @@ def is_unit(text: str) -> bool:
 
     >>> is_unit("mg KOH/g"), is_unit("approx")
     (True, False)
+    >>> is_unit("cm2"), is_unit("l2"), is_unit("g4")
+    (True, False, False)
     """
-    return len(text) <= 30 and _UNIT.fullmatch(text) is not None
+    return len(text) <= 30 and bool(_UNIT.fullmatch(text)) and not _MISTYPED_DIGIT.fullmatch(text)
 
 
 def unit_key(unit: str) -> str:
