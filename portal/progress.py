@@ -42,6 +42,7 @@ def tabs(access: Access) -> dict[TabGroup, list[Tab]]:
     if access.is_coordinator:
         found.append(Tab(TabGroup.OVERVIEW, "Audit trail", reverse("trail", args=[study.slug])))
     found += [tab for app in APPS for tab in app.tabs(access)]
+    found.sort(key=lambda tab: tab.rank)
     groups = {group: [tab for tab in found if tab.group == group] for group in TabGroup}
     return {group: members for group, members in groups.items() if members}
 

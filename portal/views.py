@@ -17,6 +17,7 @@ from ringtrial.engine.designs import DESIGNS
 from studies.decorators import study_page
 from studies.models import Role, State, Study
 from studies.permissions import Access, access_to, studies_of
+from studies.planning.design_choices import choice_of
 
 STUDIES_A_PAGE = 25
 
@@ -51,6 +52,7 @@ def overview(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     context = {
         "tasks": progress.tasks(access),
         "design": DESIGNS[study.design],
+        "design_choice": choice_of(study),
         "measurands": list(study.measurands.all()),
         "coordinators": [member.user for member in coordinators],
     }

@@ -20,6 +20,7 @@ class Tab:
     label: str
     url: str  # The tab is current on every page below this address.
     also: str = ""  # And below this one, where no other tab is nearer.
+    rank: int = 0  # A higher one comes later in its group.
 
     def nearness(self, path: str) -> int:
         return max(len(start) if path.startswith(start) else 0 for start in (self.url, self.also))

@@ -22,11 +22,11 @@ def tabs(access: Access) -> list[Tab]:
     if access.is_coordinator:
         found += [
             Tab(TabGroup.LABORATORIES, "Participants", _url("participants", study)),
-            Tab(TabGroup.LABORATORIES, "Samples", _url("samples", study)),
-            Tab(TabGroup.LABORATORIES, "Messages", _url("messages", study)),
+            Tab(TabGroup.LABORATORIES, "Samples", _url("samples", study), rank=2),
+            Tab(TabGroup.LABORATORIES, "Messages", _url("messages", study), rank=5),
         ]
     if access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.questionnaire.exists():
-        found.append(Tab(TabGroup.LABORATORIES, "Answers", _url("answers", study)))
+        found.append(Tab(TabGroup.LABORATORIES, "Answers", _url("answers", study), rank=3))
     return found
 
 

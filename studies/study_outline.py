@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from studies.models import Laboratory, Measurand, PracticeRound, Role
+from django.utils import timezone
+
+from studies.models import Laboratory, Measurand, Role
 from studies.places import containers, planned_places
 from studies.practice import round_of
 from studies.scope import Scope
@@ -20,7 +22,8 @@ class StudyOutline:
     samples: int
     results: int  # for each measurand in each sample
     deadline: datetime | None
-    practice: PracticeRound | None
+    has_practice: bool
+    practice_deadline: datetime | None  # unless it has passed
 
     @classmethod
     def of(cls, laboratory: Laboratory) -> "StudyOutline":
@@ -29,6 +32,8 @@ class StudyOutline:
         asked = scope.measurands_of(laboratory)
         coordinators = study.memberships.current().filter(role=Role.COORDINATOR)
         per_level = len(containers(study))
+        practice = round_of(study)
+        due = practice.deadline if practice else None
         return cls(
             organisation=study.organisation,
             coordinators=list(coordinators.values_list("user__name", flat=True)),
@@ -37,5 +42,6 @@ class StudyOutline:
             samples=per_level * sum(scope.needs(laboratory, level) for level in scope.levels),
             results=len(planned_places(study)) // per_level,
             deadline=laboratory.deadline,
-            practice=round_of(study),
+            has_practice=practice is not None,
+            practice_deadline=due if due and due > timezone.now() else None,
         )

@@ -20,12 +20,13 @@ def tabs(access: Access) -> list[Tab]:
             TabGroup.LABORATORIES,
             "Your laboratory" if len(supervised) == 1 else f"Laboratory {each.code}",
             _url(access, each),
+            rank=6,
         )
         for each in supervised
     ]
     if access.holds(Role.COORDINATOR, Role.STATISTICIAN) and study.state != State.DRAFT:
         url = reverse("submissions:queries", args=[study.slug])
-        found.append(Tab(TabGroup.LABORATORIES, "Queries", url))
+        found.append(Tab(TabGroup.LABORATORIES, "Queries", url, rank=4))
     return found
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from django.db import transaction
 
 from portal.collection.actions import close_and_analyse
+from portal.demo.mycotoxins import add_mycotoxins
 from portal.demo.people import account
 from portal.demo.reviews import review_examples
 from portal.demo.shrinkage import add_shrinkage
@@ -30,7 +31,7 @@ def populate() -> None:
     if Study.objects.exists():
         return
     print("Making the example studies…", flush=True)
-    for make in (add_shrinkage, _protein, _steel, _soundness, _creosote, _pitch):
+    for make in (add_shrinkage, _protein, _steel, _soundness, _creosote, _pitch, add_mycotoxins):
         make()
     review_examples()
 

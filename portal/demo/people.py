@@ -20,10 +20,18 @@ def account(role: Role) -> User:
 
 
 def supervisor_of(code: str) -> User:
-    """A visitor supervises laboratory 2. The other supervisors cannot sign in."""
+    """A visitor supervises laboratory 2."""
     if code == "2":
         return account(Role.SUPERVISOR)
-    email = f"supervisor-{code}@example.org"
+    return _bystander(f"supervisor-{code}@example.org", f"Demo supervisor {code}")
+
+
+def second_coordinator() -> User:
+    return _bystander("second-coordinator@example.org", "Demo second coordinator")
+
+
+def _bystander(email: str, name: str) -> User:
+    """Return an account that cannot sign in, making it the first time."""
     return User.objects.filter(email=email).first() or create_user(
-        email=email, name=f"Demo supervisor {code}", password=None, verified=True
+        email=email, name=name, password=None, verified=True
     )

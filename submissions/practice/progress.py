@@ -19,7 +19,9 @@ from submissions.practice.standing import (
 
 def tabs(access: Access) -> list[Tab]:
     if access.is_coordinator and (access.study.state == State.DRAFT or round_of(access.study)):
-        return [Tab(TabGroup.LABORATORIES, "Practice", _url("practice_round", access.study))]
+        return [
+            Tab(TabGroup.LABORATORIES, "Practice", _url("practice_round", access.study), rank=1)
+        ]
     return []
 
 

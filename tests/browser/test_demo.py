@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 STAGES = {
+    "mycotoxins": "Collecting",
     "pitch": "Collecting",
     "creosote": "Analysis",
     "soundness": "Review",
@@ -11,13 +12,13 @@ STAGES = {
 }
 
 
-def test_six_studies_stand_at_their_stages_and_simulated_ones_say_so(demo, visitor):
+def test_the_studies_stand_at_their_stages_and_simulated_ones_say_so(demo, visitor):
     page = visitor(demo, "coordinator")
     for slug, stage in STAGES.items():
         page.goto(f"/studies/{slug}/")
         expect(page.locator('.stages [aria-current="step"]')).to_have_text(stage)
         simulated = "simulated" in page.locator(".study-title").inner_text()
-        assert simulated == (slug in ("steel", "shrinkage"))
+        assert simulated == (slug in ("steel", "shrinkage", "mycotoxins"))
 
 
 @pytest.mark.parametrize(
@@ -25,6 +26,7 @@ def test_six_studies_stand_at_their_stages_and_simulated_ones_say_so(demo, visit
     [
         ("coordinator", "pitch"),
         ("supervisor", "pitch"),
+        ("supervisor", "mycotoxins"),
         ("statistician", "creosote"),
         ("panel", "soundness"),
     ],
