@@ -85,10 +85,10 @@ class Visitors:
     contexts: list = field(default_factory=list)
     errors: list = field(default_factory=list)
 
-    def __call__(self, server, role=None, *, phone=False):
+    def __call__(self, server, role=None, *, phone=False, **options):
         """Return a new page. On the demo, `role` signs in as that role."""
         size = {"width": 390, "height": 844} if phone else {"width": 1280, "height": 900}
-        context = self.browser.new_context(base_url=server.url, viewport=size)
+        context = self.browser.new_context(base_url=server.url, viewport=size, **options)
         context.set_default_timeout(30_000)
         context.on("weberror", lambda error: self.errors.append(str(error.error)))
         context.on("console", self._note)

@@ -31,13 +31,14 @@ def press(page, name):
 def become_administrator(page, server, name="Coordinator", email="coordinator@example.org"):
     page.goto(server.printed(r"http://\S+/setup/\S+"))
     page.locator("[name=email]").fill(email)
-    _choose_password(page, name)
+    _introduce(page, name)
 
 
-def _choose_password(page, name):
+def _introduce(page, name):
     address = page.url
     page.locator("[name=name]").fill(name)
-    page.locator("[name=password]").fill(PASSWORD)
+    if (password := page.locator("[name=password]")).count():  # A mailed supervisor needs none.
+        password.fill(PASSWORD)
     page.locator("main button.btn-primary").click()
     page.wait_for_url(lambda url: url != address)
 
@@ -86,7 +87,7 @@ def take_role(page, study, role):
 def join(page, link, name):
     """Follow an invitation as someone who has no account yet."""
     page.goto(link)
-    _choose_password(page, name)
+    _introduce(page, name)
 
 
 def open_collection(page, study):

@@ -13,18 +13,22 @@ _PASTE = """(input, text) => {
 
 def open_tasks(page, slug):
     page.goto(f"/studies/{slug}/")
-    page.get_by_role("link", name="Your laboratory", exact=True).click()
     expect(page.get_by_role("heading", name="Before you measure")).to_be_visible()
 
 
-def take_part(page):
-    """From the task list, and back to it."""
-    page.get_by_role("link", name="Say whether you take part").click()
+def accept(page):
+    """From the page that follows joining, to the instructions."""
     page.get_by_label("thank my laboratory by name").check()
     for answer in page.get_by_label("Yes", exact=True).all():
         answer.check()
     page.get_by_role("button", name="Take part", exact=True).click()
     expect(page.get_by_text("Your laboratory takes part")).to_be_visible()
+
+
+def take_part(page):
+    """From the page that follows joining, to the task list."""
+    accept(page)
+    page.get_by_role("link", name="Back to the tasks").click()
 
 
 def open_grid(page):
@@ -65,10 +69,19 @@ def type_results(page, values):
 def upload_results(page, name, content):
     """From the task list: upload a file and confirm how it was read. Ends on the grid."""
     open_grid(page)
+    choose_file(page, name, content)
+    use_file(page)
+
+
+def choose_file(page, name, content):
+    """From the grid, to the page that says how the file was read."""
     page.get_by_role("link", name="Upload a file").click()
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     page.get_by_label("File of results").set_input_files(file)
     page.get_by_role("button", name="Read the file").click()
+
+
+def use_file(page):
     page.get_by_role("button", name="Use these results").click()
     expect(page.get_by_text("now in your draft")).to_be_visible()
     page.wait_for_load_state()

@@ -18,18 +18,20 @@ def submit(cast, entries, actor=None, **more):
 
 
 def test_a_receipt_made_with_the_key_at_hand_keeps_the_duplicates_blind(mailoutbox):
-    cast = make_study(levels=["Maize", "Wheat"], measurands=["DON", "ZEA"], coded_replicates=True)
+    cereals = ["Maize", "Wheat", "Barley", "Millet"]
+    cast = make_study(levels=cereals, measurands=["DON", "ZEA"], coded_replicates=True)
     cast.supervisor("1")
     samples = sorted(cast.laboratory("1").samples.all(), key=lambda sample: sample.code)
-    last = samples[-1].level  # Only in the other level is the first measurand sought.
-    other = cast.study.levels.exclude(pk=last.pk).get()
-    Target.objects.update_or_create(
-        measurand=cast.study.measurands.first(), level=other, defaults={"use": "not_sought"}
-    )
+    # The first measurand is left out of the first sample, so an order by measurand would show.
+    left_out = list(dict.fromkeys(sample.level for sample in samples))[:2]
+    for level in left_out:
+        Target.objects.create(
+            measurand=cast.study.measurands.first(), level=level, use="not_sought"
+        )
     entries = [
         TypedResult(code=sample.code, measurand=name, text="n.d.")
         for sample in samples
-        for name in (["DON", "ZEA"] if sample.level == last else ["ZEA"])
+        for name in (["ZEA"] if sample.level in left_out else ["DON", "ZEA"])
     ]
     submit(cast, entries)
     corrected = TypedResult(code=samples[0].code, measurand="ZEA", text="1.5")
@@ -37,7 +39,7 @@ def test_a_receipt_made_with_the_key_at_hand_keeps_the_duplicates_blind(mailoutb
 
     page = signed_in(cast.coordinator).get(cast.url("results/1/versions/2/")).text
     for text in (*(mail.body for mail in mailoutbox), page):
-        assert [word for word in ("Maize", "Wheat", "replicate 2") if word in text] == []
+        assert [word for word in (*cereals, "replicate 2") if word in text] == []
     first, second = (mail.body for mail in mailoutbox)
     titles = [line for line in first.splitlines() if line.startswith("Sample ")]
     assert titles == [f"Sample {sample.code}" for sample in samples]

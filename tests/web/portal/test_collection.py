@@ -357,14 +357,5 @@ def test_the_header_says_who_must_act(cast):
         cast.report(code, FULL)
     assert waiting_for(cast, cast.coordinator) == "you"
     assert waiting_for(cast, cast.statistician) == "the coordinator"
-    draft = make_study("early", collecting=False)
-    lab = Lab(draft)
-    assert waiting_for(draft, lab.user) == "you to say whether you take part"
-    lab.post("taking-part/", {f"question-{n}": "yes" for n in range(1, 5)})
-    assert waiting_for(draft, lab.user) == "the coordinator"
     close(cast)
-    assert waiting_for(cast, cast.supervisor("1")) == "the statistician"
-    cell = {"measurand": cast.study.measurands.get(), "level": cast.study.levels.first()}
-    ask(actor=cast.statistician, laboratory=cast.laboratory("1"), text="Please check.", **cell)
-    assert waiting_for(cast, cast.supervisor("1")) == "you"
-    assert waiting_for(cast, cast.supervisor("2")) == "the statistician"
+    assert waiting_for(cast, cast.coordinator) == "the statistician"

@@ -86,5 +86,5 @@ def test_an_invitation_gives_no_deadline_that_has_passed(cast, mailing, mailoutb
         )
     run_jobs()
     in_time, late = (mail.body for mail in mailoutbox)
-    assert "Secret Works 1\nDeadline: Thu 1 Mar 2040, 16:00 (UTC)\n\n" in in_time
-    assert "Secret Works 2\n\nAfter you join" in late
+    assert "To measure: Content\nSamples: 2\nDeadline: Thu 1 Mar 2040, 16:00 (UTC)\n\n" in in_time
+    assert "Samples: 2\n\nAfter you join" in late
