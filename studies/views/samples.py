@@ -118,7 +118,13 @@ def tracking(request: AuthenticatedRequest, access: Access) -> HttpResponse:
         )
 
     if form.save(save, current=lambda: TrackingForm(None, listed(lock(study)))):
-        messages.success(request, f"The tracking numbers have been saved. {_mailed(told)}")
+        count = study.laboratories.exclude(tracking_number="").count()
+        done = ngettext(
+            "Now {count} parcel has a tracking number. {mailed}",
+            "Now {count} parcels have a tracking number. {mailed}",
+            count,
+        )
+        messages.success(request, done.format(count=count, mailed=_mailed(told)))
         return redirect("studies:samples", study.slug)
     return render(request, "studies/samples/tracking.html", {"form": form, "page": page})
 

@@ -239,7 +239,7 @@ def practise(trial):
 
     planning.open_collection(page, trial.study)
     trial.open("samples/tracking/")
-    page.get_by_label(f"Tracking number, laboratory {name(FAR_OFF)}").fill("EX0007")
+    page.get_by_label(f"Tracking number, laboratory {name(FAR_OFF)}").fill("EX12340007")
     press(page, "Save the tracking numbers")
     expect(page.locator(".error-summary")).to_contain_text("has not been passed")
 
@@ -259,11 +259,11 @@ def send_samples(trial):
     assert len(rows) == 13
     assert {"3 Example Street", "FR", "+44 20 7946 0003"} <= set(rows[PHONE])
     page.get_by_role("link", name="Enter tracking numbers").click()
-    numbers = [(name(number), f"EX{number:04}") for number in reversed(EVERYONE)]
+    numbers = [(name(number), f"EX1234{number:04}") for number in reversed(EVERYONE)]
     paste(page, f"Tracking number, laboratory {name(1)}", numbers)
     press(page, "Save the tracking numbers")
-    expect(page.locator("main")).to_contain_text("The tracking numbers have been saved")
-    assert "EX0009" in trial.mail(address(NEVER_JOINS), "Your samples have been sent")
+    expect(page.locator("main")).to_contain_text("12 parcels have a tracking number")
+    assert "EX12340009" in trial.mail(address(NEVER_JOINS), "Your samples have been sent")
 
     key = load_workbook(BytesIO(page.request.get(f"{trial.study}samples/key.xlsx").body()))
     trial.key = {}
@@ -342,7 +342,7 @@ def sign_in_by_code(trial, page):
     press(page, "Mail me a code")
     page.get_by_label("Code").fill(re.search(r"[\d-]{9}", trial.mail(address(PHONE), "code"))[0])
     press(page, "Sign in")
-    expect(page.locator("main")).to_contain_text("EX0003")
+    expect(page.locator("main")).to_contain_text("EX12340003")
 
 
 def submit(page, number):
@@ -388,17 +388,16 @@ def close(trial):
         return page.request.get(f"/api/v1{trial.study}{route}").json()
 
     stored = {
-        (each["name"], r["measurand"], r["level"], r["replicate"]): r["text"].replace(",", ".")
+        (each["name"], r["measurand"], r["code"]): r["text"].replace(",", ".")
         for each in read("laboratories/")["results"]
         if each["submission"]
         for r in read(f"laboratories/{each['code']}/submissions/1/")["results"]
     }
     assert stored == {
-        (name(number), toxin, cereal, str(replicate)): result(number, cereal, replicate, toxin)
+        (name(number), toxin, code): result(number, cereal, replicate, toxin)
         for number in set(EVERYONE) - set(rest)
         for toxin in toxins_of(number)
-        for cereal in CONTENTS
-        for replicate in (1, 2)
+        for code, cereal, replicate in trial.key[name(number)]
     }
     (blank,) = read("blanks/")["results"]
     assert (blank["measurand"], blank["level"]) == (ZEA, "Rice")

@@ -44,7 +44,7 @@ def test_accepting_saves_all_its_parts_or_none():
     assert (cast.laboratory("1").status, cast.laboratory("1").street) == ("invited", "")
     assert not (Exemption.objects.exists() or QuestionnaireAnswer.objects.exists())
 
-    assert lab.post("taking-part/", typed).url.endswith("/instructions/")
+    assert lab.post("taking-part/", typed).request["PATH_INFO"].endswith("/instructions/")
     laboratory = cast.laboratory("1")
     assert (laboratory.status, laboratory.telephone) == ("accepted", "+44 20 7946 0001")
     assert laboratory.exemptions.get().measurand == second
@@ -71,13 +71,14 @@ def test_each_page_leads_to_the_next_and_practice_comes_first(cast):
     pass_laboratories(**practice.by(cast), editions=practice.editions(cast, "1"))
     assert main_button(lab.get("")) == "samples/"
     assert "Confirm the arrival" in lab.get("instructions/").text
-    assert lab.post("samples/", {"received_on": "2020-06-01"}).url.endswith("/enter/")
+    arrived = lab.post("samples/", {"received_on": "2020-06-01"})
+    assert arrived.request["PATH_INFO"].endswith("/enter/")
 
 
 def test_a_required_answer_holds_up_a_supervisor_but_not_the_coordinator(cast):
     ask(cast)
     lab = Lab(cast)
-    lab.type(["1.0", "1.1", "2.0", "2.1"])
+    lab.type("1.0", "1.1", "2.0", "2.1")
     page = lab.get("check/")
     assert "Answer this question." in page.text and "Submit the results" not in page.text
     sealed = {"seal": page.context["draft"].seal}
