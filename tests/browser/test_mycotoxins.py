@@ -411,4 +411,12 @@ def close(trial):
         "laboratories_with_false_positives": 1,
     }
     answers = trial.download(trial.open("answers/"), "CSV").decode("utf-8-sig")
-    assert answers.count("Recovery") == 8 * 3 + 2 * 2
+    assert {
+        (row["Laboratory"], row["Measurand"]): row["Answer"]
+        for row in csv.DictReader(answers.splitlines())
+        if row["Question"] == "Recovery" and row["Answer"]
+    } == {
+        (name(number), toxin): str(80 + number)
+        for number in set(EVERYONE) - set(rest)
+        for toxin in toxins_of(number)
+    }
