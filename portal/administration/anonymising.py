@@ -23,6 +23,7 @@ from studies.actions.addresses import erase_recipient
 from studies.actions.answers import erase_from_answers
 from studies.models import AuditEvent, Invitation, Laboratory, Membership, Role, Study
 from studies.states import lock
+from submissions.models import PracticeTry, PracticeVerdict
 
 NAME = "Anonymised person"
 JOINED = "invitation.accepted"
@@ -52,6 +53,7 @@ def anonymise(*, actor: User, person: User) -> None:
     for study in studies:
         _erase_from_trail(study, person, names | erase_recipient(study, person, names))
         erase_from_answers(study, _mention(person.email, *names))
+        _erase_from_practice(study, _mention(person.email, *names))
         _remove_from_study(study, person, nobody)
     end_sessions(person)
     person.tokens.all().delete()
@@ -101,6 +103,21 @@ def _erase_from_trail(study: Study, person: User, names: set[str]) -> None:
         }
         if kept != held:
             study.events.filter(pk=pk).update(secrets=kept)
+
+
+def _erase_from_practice(study: Study, mention: re.Pattern[str]) -> None:
+    """No report or bundle holds these remarks and notes, so they can change."""
+    tries = PracticeTry.objects.filter(laboratory__study=study)
+    verdicts = PracticeVerdict.objects.filter(laboratory__study=study)
+    for records, field in (tries, "remark"), (verdicts, "note"):
+        for pk, text in list(records.values_list("pk", field)):
+            if mention.search(text):
+                records.filter(pk=pk).update(**{field: mention.sub(audit.ERASED, text)})
+    events = study.events.filter(action__startswith="practice.").exclude(reason=None)
+    for event in list(events):
+        if mention.search(audit.reveal(event, event.reason)):
+            del event.secrets[event.reason["sealed"]]
+            events.filter(pk=event.pk).update(secrets=event.secrets)
 
 
 def _erase_mail(person: User, names: set[str], studies: list[Study]) -> None:
