@@ -13,6 +13,10 @@ from studies.notices import DEADLINE
 OVERDUE = timedelta(hours=1)  # A shorter delay is no task for the coordinator.
 CALLS_FOR_RESULTS = ("opening", "reminder", "reopening", "query", DEADLINE)  # kinds of letter
 
+DEADLINE_CHANGED = "The deadline has changed."
+DISPATCH_TAKEN_BACK = "The record that the samples were sent has been taken back."
+SUPERSEDED = "A newer message has taken its place."
+
 
 def failed(study: Study) -> QuerySet[Letter]:
     """Return what was given up, but for invitations that were since revoked or replaced."""
@@ -49,7 +53,15 @@ def why_outdated(mail: Mail) -> str:
         return _of_report(letter)
     if letter.laboratory and letter.kind in CALLS_FOR_RESULTS:
         return _of_call_for_results(letter, letter.laboratory)
+    if letter.laboratory and letter.kind == "dispatch":
+        return _of_dispatch(letter, letter.laboratory)
     return ""
+
+
+def has_newer(letter: Letter) -> bool:
+    """Say whether a letter of the same kind has since been written to the same reader."""
+    same = {"laboratory": letter.laboratory, "kind": letter.kind, "mail__to": letter.mail.to}
+    return Letter.objects.filter(**same, pk__gt=letter.pk).exists()
 
 
 def _of_invitation(letter: Letter) -> str:
@@ -84,6 +96,16 @@ def _of_report(letter: Letter) -> str:
     return ""
 
 
+def _of_dispatch(letter: Letter, laboratory: Laboratory) -> str:
+    if not laboratory.takes_part:
+        return "The laboratory no longer takes part."
+    if laboratory.received_on:
+        return "The samples have arrived."
+    if laboratory.dispatched_on is None:
+        return DISPATCH_TAKEN_BACK
+    return SUPERSEDED if has_newer(letter) else ""
+
+
 def _of_call_for_results(letter: Letter, laboratory: Laboratory) -> str:
     study, written = letter.study, letter.mail.created_at
     if not laboratory.takes_part:
@@ -100,10 +122,9 @@ def _of_call_for_results(letter: Letter, laboratory: Laboratory) -> str:
     if study.state not in (State.DRAFT, State.COLLECTING) and not laboratory.reopened:
         return "Collection has closed."
     if (deadline := laboratory.deadline) != letter.deadline:
-        return "The deadline has changed."
+        return DEADLINE_CHANGED
     if letter.kind == "reminder" and deadline and written < deadline <= timezone.now():
         return "The deadline has passed since this was written."
-    later = laboratory.letters.filter(kind="reminder", mail__to=letter.mail.to, pk__gt=letter.pk)
-    if letter.kind == "reminder" and later.exists():
+    if letter.kind == "reminder" and has_newer(letter):
         return "A newer reminder has taken its place."
     return ""

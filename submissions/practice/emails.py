@@ -1,5 +1,7 @@
 """Mail about the practice round. None of it holds a target."""
 
+from enum import StrEnum
+
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import timezone
@@ -10,28 +12,40 @@ from studies.models import Letter, Role
 from submissions.models import PracticeTry
 from submissions.practice.standing import PracticeStanding
 
-REMINDER = "practice reminder"  # the kind of its letters
+
+class Occasion(StrEnum):
+    """The kinds of letter to a laboratory. Each has a template of its name."""
+
+    SENT = "practice sent"
+    MOVED = "practice moved"
+    REMINDER = "practice reminder"
+    PASSED = "practice passed"
+    AGAIN = "practice again"
+
+
 _SUBJECTS = {
-    "sent": "Your practice samples are on the way",
-    "moved": "A new deadline for the practice round",
-    "reminder": "Reminder: practice results",
-    "passed": "You have passed the practice round",
-    "again": "Please measure the practice samples again",
+    Occasion.SENT: "Your practice samples are on the way",
+    Occasion.MOVED: "A new deadline for the practice round",
+    Occasion.REMINDER: "Reminder: practice results",
+    Occasion.PASSED: "You have passed the practice round",
+    Occasion.AGAIN: "Please measure the practice samples again",
 }
 
 
-def tell_laboratory(standing: PracticeStanding, occasion: str, once: str = "") -> list[Letter]:
-    """`occasion` names the message's subject and its template."""
+def tell_laboratory(standing: PracticeStanding, occasion: Occasion, once: str = "") -> list[Letter]:
+    """Each letter keeps the deadline and the verdict that stood, to tell later if it is still true."""
     laboratory, study = standing.laboratory, standing.laboratory.study
     context = {"standing": standing, "study": study, "link": site_link(standing.url)}
     with timezone.override(study.zone):
-        body = render_to_string(f"submissions/emails/practice_{occasion}.txt", context)
+        body = render_to_string(f"submissions/emails/practice_{occasion.name.lower()}.txt", context)
     return emails.write_to_supervisors(
         laboratory,
         subject=f"{_SUBJECTS[occasion]}: {study.title}",
         body=body,
-        kind=REMINDER if occasion == "reminder" else "practice",
+        kind=occasion,
         once=once,
+        deadline=standing.deadline,
+        reference=standing.verdict.pk if standing.verdict else None,
     )
 
 
