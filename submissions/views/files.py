@@ -18,6 +18,7 @@ from submissions.actions import files
 from submissions.drafts import ParsedDraft
 from submissions.forms import UploadForm, column_roles
 from submissions.models import Attachment
+from submissions.permissions import readable_attachments
 from submissions.uploads.column_choices import recall
 from submissions.uploads.column_mapping import after_change_of_sheet, mapping_context
 from submissions.uploads.excel_template import build_template
@@ -55,7 +56,8 @@ def upload(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpRes
 def confirm_upload(
     request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    attachments = context.laboratory.attachments.select_related("file").defer("file__content")
+    readable = readable_attachments(context.access, context.laboratory)
+    attachments = readable.select_related("file").defer("file__content")
     if (attachment := attachments.filter(pk=number).first()) is None:
         gone = context.render("upload_gone", again=context.url("upload"))
         gone.status_code = 404
@@ -127,5 +129,7 @@ def _preview_context(found: StoredUpload, draft: ParsedDraft) -> dict[str, objec
 def attachment(
     request: AuthenticatedRequest, context: LaboratoryContext, number: int
 ) -> HttpResponseBase:
-    file = get_object_or_404(context.laboratory.attachments, pk=number).file
+    file = get_object_or_404(
+        readable_attachments(context.access, context.laboratory), pk=number
+    ).file
     return download(file.name, file.content)

@@ -285,6 +285,10 @@ class Trial:
         typed |= {name: private(name) for name in ("operators", "operator_change", "equipment")}
         for name in ("irregularities", "comments"):
             typed[name] = self.plant("remark", m.UNDER_THE_CODE, code)
+        if code == self.codes[0]:  # A date before the parcel came, which is only warned of.
+            typed[slots[0].occasion] = "2020-05-04"
+            if self.markup:  # Its words are the same in every study.
+                self.plant("overridden warning", m.PRIVATE, code, "before the samples arrived")
         draft, _ = save_draft(**at, typed=typed, seen={})
         submission = submit_draft(**at, seal=draft.seal)
         self.things_of[code] |= {
@@ -320,8 +324,14 @@ class Trial:
         name = f"{plant('file name', m.PRIVATE, code)}.csv"
         upload = files.receive_upload(**at, name=name, content=content)
         spare = files.attach(**at, name=f"{self.typed('spare')}.svg", content=b"Not yet submitted.")
+        self._upload_on_behalf(code)
         things |= {"question": question.pk, "query": still_open.pk}
         things |= {"upload": upload.pk, "unsubmitted attachment": spare.pk}
+
+    def _upload_on_behalf(self, code):
+        name, content = (self.plant("coordinator's file", m.KEY) for _ in range(2))
+        by = {"actor": self.coordinator, "laboratory": self.cast.laboratory(code)}
+        files.attach(**by, name=f"{name}.txt", content=content.encode())
 
     def _correct(self, code, later_readers):
         at = self.at(code)
