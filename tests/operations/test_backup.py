@@ -31,6 +31,21 @@ assert decrypt(app.data["secret"]) == "{APP_KEY}" and app.user.check_password("{
 create_user(email="new@example.org", name="New", password=None, verified=True)
 Path(sys.argv[2]).write_bytes(bundle(Version.objects.get()))
 """
+MANY_MEASURANDS = """
+import sys
+from pathlib import Path
+from config.installation import start_existing
+start_existing(Path(sys.argv[1]))
+from django.contrib.auth.hashers import PBKDF2PasswordHasher
+PBKDF2PasswordHasher.iterations = 1000
+from tests.web.access.many_measurands import reported
+reported(coded_replicates=True)
+"""
+ITS_TABLES = """
+    studies_exemption studies_target studies_studydocument studies_questionnaireitem
+    studies_questionnaireanswer studies_practiceround studies_practicetarget studies_practiceparcel
+    submissions_practicetry submissions_practiceverdict
+"""
 
 
 @pytest.mark.wide
@@ -60,6 +75,21 @@ def test_an_approved_study_goes_to_postgresql_and_back_whole(
     ringtrial("verify", tmp_path / "bundle.zip")
     assert "already holds data" in ringtrial("restore", backup, status=1, **there)
     assert not (tmp_path / "unused").exists()
+
+
+@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
+def test_a_study_of_many_measurands_is_restored_whole(database, data, tmp_path, request):
+    python("-c", MANY_MEASURANDS, data)
+    ringtrial("backup", tmp_path / "backup.zip", "--data", data)
+    if database == "postgresql":
+        there = on_postgresql(request.getfixturevalue("postgresql_url"), data)
+        ringtrial("restore", tmp_path / "backup.zip", **there)
+        ringtrial("backup", tmp_path / "backup.zip", **there)
+    ringtrial("restore", tmp_path / "backup.zip", "--data", tmp_path / "back")
+
+    before = every_row(data)
+    assert [table for table in ITS_TABLES.split() if not before[table]] == []
+    assert every_row(tmp_path / "back") == before
 
 
 def test_a_backup_restores_in_a_later_release_that_has_already_started(

@@ -32,7 +32,7 @@ APPS = ("accounts", "analysis", "jobs", "portal", "reports", "studies", "submiss
 # Every other form is a `SharedForm`, with a case below.
 NOT_SHARED = {
     "It adds a record, or does a deed, and overwrites nothing": """
-        accounts: NewAccountForm AdministratorForm CoordinatorForm TokenForm
+        accounts: NewcomerForm NewAccountForm AdministratorForm CoordinatorForm TokenForm
         analysis: DecisionForm WithdrawalForm QueryForm MoveForm ProposalsForm
         portal: AnonymiseForm ReminderForm ReopenForm FileForm ImportDesignForm StartForm
             ImportLaboratoriesForm ImportStudyForm
@@ -43,7 +43,7 @@ NOT_SHARED = {
             PracticeTryForm PracticeVerdictForm""",
     "It edits a person's own account": """
         accounts: NameForm SignInForm ForgottenPasswordForm ChoosePasswordForm ChangePasswordForm
-            PasswordAgainForm CodeForm FirstCodeForm""",
+            PasswordAgainForm CodeForm FirstCodeForm RequestCodeForm MailedCodeForm""",
     "It saves nothing": """
         analysis: EffectForm
         portal: FilterForm

@@ -35,13 +35,14 @@ RIGHTS = [
         """home health account_login account_logout account_inactive account_reset_password
         account_reset_password_done account_reset_password_from_key mfa_authenticate
         account_reset_password_from_key_done accounts:setup studies:invitation
+        account_request_login_code account_confirm_login_code
         precision:public api: schema docs unknown""",
     ),
     (
         SIGNED_IN,
         """accounts:account account_change_password account_reauthenticate mfa_index
         mfa_activate_totp mfa_deactivate_totp mfa_view_recovery_codes mfa_generate_recovery_codes
-        accounts:tokens accounts:new_token api:studies""",
+        account_set_password accounts:tokens accounts:new_token api:studies""",
     ),
     (
         ADMINISTRATOR,
@@ -180,6 +181,9 @@ NEVER_SHOWN = {
     "mfa_deactivate_totp": "Nobody has a second factor.",
     "mfa_view_recovery_codes": "Nobody has a second factor.",
     "mfa_generate_recovery_codes": "Nobody has a second factor.",
+    "account_confirm_login_code": "Nobody has asked for a code.",
+    "account_request_login_code": "It leads on whoever is signed in.",
+    "account_set_password": "Everybody has a password.",
     "account_login": "It leads on whoever is signed in.",
     "reports:progress": "It leads to the version, unless a page polls it.",
     "reports:send": "It leads to the preview or the version, unless a worker is sending.",

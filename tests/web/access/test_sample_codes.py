@@ -3,9 +3,6 @@
 So the containers change places behind their codes, and all that it receives must stay the same.
 """
 
-import re
-from difflib import unified_diff
-
 import pytest
 from django.db import connection
 
@@ -14,32 +11,9 @@ from submissions.actions import queries
 from submissions.drafts import ParsedDraft
 from submissions.models import Result
 from tests.web.access.markers import SUPERVISOR
-from tests.web.access.routes import routes
-from tests.web.access.texts import text_of
+from tests.web.access.received import differences, received
 from tests.web.factories import make_study, signed_in
 from tests.web.submissions.lab import DESIGNS, Lab
-
-_EACH_TIME = re.compile(
-    r'((?:csrfmiddlewaretoken|seal)" value=|x-csrftoken": )"\w+"|\d{4}-\d\d-\d\dt[\d:]+z|term-\w{8}'
-)
-
-
-def received(client, things):
-    addresses = [
-        route.address(things)
-        for route in routes()
-        if isinstance(route.right, dict)
-        and SUPERVISOR in route.right
-        and set(route.needs) <= things.keys()
-    ]
-    return {
-        address: _EACH_TIME.sub("", text_of(client.get(address, follow=True).getvalue()))
-        for address in addresses
-    }
-
-
-def changes(old, new):
-    return "\n".join(unified_diff(old.splitlines(), new.splitlines(), n=0))
 
 
 def exchange(model, one, other, *columns):
@@ -73,17 +47,14 @@ def test_a_laboratory_receives_the_same_whatever_its_codes_stand_for(design, pla
     things = {"study": cast.study.slug, "code": "1", "version": 1, "query": query.pk}
     readers = lab.client, signed_in(cast.coordinator)
 
-    before = [received(client, things) for client in readers]
+    before = [received(client, SUPERVISOR, things) for client in readers]
     exchange(Sample, *(Sample.objects.get(**place) for place in places), "code")
     exchange(Result, *(Result.objects.get(**place) for place in places), "text", "value")
-    after = [received(client, things) for client in readers]
+    after = [received(client, SUPERVISOR, things) for client in readers]
 
-    to_supervisor, to_coordinator = (
-        [address for address in old if old[address] != new[address]]
-        for old, new in zip(before, after, strict=True)
-    )
+    to_supervisor, to_coordinator = map(differences, before, after)
     assert "10.55" in before[0][f"{lab.url}check/"]
-    assert to_supervisor == [], changes(before[0][to_supervisor[0]], after[0][to_supervisor[0]])
+    assert to_supervisor == {}
     assert to_coordinator
 
     # The seal on a form does change, so it must be of no use without the installation's key.
