@@ -10,11 +10,11 @@ from xlsxwriter import Workbook
 
 from ringtrial.documents.facts import NO_NUMBER
 from ringtrial.documents.inline_text import printable
+from studies.csv_cells import no_formula
 from studies.models import Laboratory
 from studies.questionnaire import AnswerCell, AnswerGrid
 
 Line = Sequence[str | Decimal]
-_FORMULA = ("=", "+", "-", "@")
 
 
 def _who(laboratory: Laboratory | None, named: bool) -> list[str]:
@@ -53,11 +53,9 @@ def _by_laboratory(grid: AnswerGrid, named: bool) -> Iterator[Line]:
 
 
 def answers_csv(grid: AnswerGrid, *, named: bool) -> bytes:
-    """A text that a spreadsheet would take for a formula gets an apostrophe in front."""
     output = StringIO()
     csv.writer(output, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        [f"'{x}" if isinstance(x, str) and x.startswith(_FORMULA) else x for x in line]
-        for line in _listed(grid, named)
+        map(no_formula, line) for line in _listed(grid, named)
     )
     return output.getvalue().encode("utf-8-sig")
 

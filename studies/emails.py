@@ -78,12 +78,12 @@ def write_to_supervisors(
     kind: str,
     once: str = "",
     until_joined: str = "",
-    reference: int | None = None,
+    **facts: Any,
 ) -> list[Letter]:
     """Write to those who get a laboratory's mail. Return the letters, which may be none.
 
     Someone who has not joined gets the body `until_joined`, if there is one: their address may
-    have been mistyped.
+    have been mistyped. `facts` are further fields of each `Letter`.
     """
     written = (
         _write_to_recipient(
@@ -93,7 +93,7 @@ def write_to_supervisors(
             body=until_joined if each.invitation and until_joined else body,
             kind=kind,
             once=once,
-            reference=reference,
+            **facts,
         )
         for each in recipients_of([laboratory])[laboratory]
     )

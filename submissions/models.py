@@ -123,6 +123,8 @@ class Attachment(models.Model):
     laboratory = models.ForeignKey(Laboratory, models.CASCADE, related_name="attachments")
     file = models.OneToOneField(File, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=12, choices=Kind)
+    # Then the laboratory cannot open it either: it may hold the key, or others' results.
+    by_coordinator = models.BooleanField(default=False)
     submission = models.ForeignKey(
         Submission, models.PROTECT, null=True, related_name="attachments"
     )

@@ -7,7 +7,7 @@ from studies.models import CHANGEABLE, REPORTING, Laboratory, Role, State
 from studies.models.people import code_order
 from studies.permissions import Access
 from studies.states import require_state
-from submissions.models import Query
+from submissions.models import Attachment, Query
 from submissions.practice.standing import PracticeStanding, PracticeState
 
 ASKERS = (Role.STATISTICIAN, Role.COORDINATOR)
@@ -66,6 +66,11 @@ def visible_queries(access: Access) -> QuerySet[Query]:
     if not access.holds(*ASKERS):
         found = found.filter(laboratory__in=access.supervised)
     return found.select_related("laboratory", "measurand", "level")
+
+
+def readable_attachments(access: Access, laboratory: Laboratory) -> QuerySet[Attachment]:
+    found = laboratory.attachments.all()
+    return found if access.is_coordinator else found.filter(by_coordinator=False)
 
 
 def known_laboratories(access: Access) -> list[Laboratory]:

@@ -13,6 +13,7 @@ from analysis.runs import picture_of
 from analysis.views.workbench import RunNotReady, Workbench, job_context, workbench_page
 from ringtrial import plots
 from ringtrial.plots import Plot, UnknownPlotError
+from studies.csv_cells import no_formula
 from studies.downloads import download
 
 _KINDS = {
@@ -134,10 +135,6 @@ def file(
 
 
 def _csv(columns: Any, rows: Any) -> bytes:
-    """A label that a spreadsheet would take for a formula is marked as text."""
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{x}" if isinstance(x, str) and x.startswith(tuple("=+-@")) else x for x in row]
-        for row in (columns, *rows)
-    )
+    csv.writer(text).writerows(map(no_formula, row) for row in (columns, *rows))
     return text.getvalue().encode("utf-8-sig")

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from django.utils import timezone
+from django.utils.crypto import salted_hmac
 from django.utils.functional import cached_property
 
 from analysis import runs as analysis
@@ -243,6 +244,9 @@ class ReportInputs:
         runs = [[each.run.pk, each.all_data and each.all_data.pk] for each in self.analysed]
         unnamed: dict[str, Any] = {"thanks": [], "thanked": []}
         shown = self.stored | (unnamed if self.number == 1 else {})
+        if "countries" in shown:  # Keyed, or its reader could try out who shares a country.
+            groups = digest(shown["countries"])
+            shown["countries"] = salted_hmac("countries", groups, algorithm="sha256").hexdigest()
         return digest([shown, runs, self.submissions, [member.pk for member in self.panel]])
 
     @cached_property

@@ -83,7 +83,7 @@ def _announce(study: Study, laboratories: Iterable[Laboratory]) -> int:
                 each,
                 subject=f"Your samples have been sent: {study.title}",
                 body=render_to_string("studies/emails/dispatch.txt", context),
-                kind="samples",
+                kind="dispatch",
             )
             told += bool(letters)
     return told

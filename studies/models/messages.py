@@ -22,7 +22,7 @@ class Letter(models.Model):
     once = models.CharField(max_length=64, blank=True)  # a digest of the occasion and the address
     # What it says, as data: to tell whether it is still true, and to write it again.
     deadline = models.DateTimeField(null=True)  # its laboratory's, when it was written
-    reference = models.PositiveBigIntegerField(null=True)  # a query's id, or a receipt's version
+    reference = models.PositiveBigIntegerField(null=True)  # a query, version or verdict
     note = models.TextField(blank=True)  # the coordinator's words in an invitation
     # To someone who had not joined, it carries a further link to their invitation.
     invitation = models.ForeignKey(Invitation, models.SET_NULL, null=True, related_name="letters")

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, render
 from accounts.decorators import AuthenticatedRequest
 from accounts.models import User
 from studies.actions.addresses import set_address
+from studies.csv_cells import no_formula
 from studies.decorators import study_page
 from studies.downloads import download
 from studies.forms.addresses import AddressForm
@@ -116,13 +117,5 @@ def courier_csv(request: AuthenticatedRequest, access: Access) -> FileResponse:
             each.supervisors[0].user.email if each.supervisors else each.contact,
         )
         # A stored telephone is "+" and groups of digits, which can call no function.
-        writer.writerow([*map(_no_formula, texts), each.telephone])
+        writer.writerow([*map(no_formula, texts), each.telephone])
     return download(f"{access.study.slug}-addresses.csv", output.getvalue().encode("utf-8-sig"))
-
-
-def _no_formula(text: str) -> str:
-    """Where Excel parts columns at semicolons, what follows one begins a cell too."""
-    return ";".join(
-        f"'{part}" if part.lstrip(' \t\r\n"').startswith(tuple("=+-@")) else part
-        for part in text.split(";")
-    )

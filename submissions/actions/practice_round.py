@@ -30,7 +30,7 @@ from studies.practice import has_practice_samples, practice_targets, round_of
 from studies.states import require_state
 from studies.validators import check_day
 from submissions.models import PracticeTry, PracticeVerdict
-from submissions.practice.emails import tell_laboratory
+from submissions.practice.emails import Occasion, tell_laboratory
 from submissions.practice.standing import everyones_standing
 
 
@@ -94,7 +94,7 @@ def plan_practice_round(
         audit.record(study, coordinator, "practice.planned", before=before, after=after)
     for each in everyones_standing(study) if tell else ():
         if each.owes_results and each.deadline not in (None, were_due.get(each.laboratory.pk)):
-            tell_laboratory(each, "moved")
+            tell_laboratory(each, Occasion.MOVED)
     return practice
 
 
@@ -189,6 +189,6 @@ def record_practice_dispatch(
         audit.record(study, coordinator, "practice.dispatched", after=after)
         is_news = parcel.dispatched_on and (not was_sent or parcel.tracking not in ("", number))
         awaited = standing.is_open and not standing.parcel_is_measured
-        if is_news and awaited and not tell_laboratory(standing, "sent"):
+        if is_news and awaited and not tell_laboratory(standing, Occasion.SENT):
             untold.append(standing.laboratory)
     return untold

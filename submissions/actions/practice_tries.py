@@ -19,7 +19,7 @@ from studies.states import lock
 from studies.validators import clean_message
 from submissions.models import PracticeTry, PracticeVerdict
 from submissions.permissions import require_practice_open
-from submissions.practice.emails import tell_coordinators, tell_laboratory
+from submissions.practice.emails import Occasion, tell_coordinators, tell_laboratory
 from submissions.practice.entries import PracticeCell, read_try
 from submissions.practice.standing import (
     PracticeStanding,
@@ -165,5 +165,5 @@ def _give_verdicts(
     return [
         each.laboratory
         for each in judged
-        if not tell_laboratory(each, "passed" if passed else "again")
+        if not tell_laboratory(each, Occasion.PASSED if passed else Occasion.AGAIN)
     ]

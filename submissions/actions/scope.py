@@ -168,7 +168,8 @@ def _assign(
             Exemption.objects.bulk_create(
                 Exemption(laboratory=laboratory, measurand=m) for m in own if not own[m]
             )
-    for laboratory, own in changed.items():
+    # By code: in the list's order, the events' shapes could pair a code with a name.
+    for laboratory, own in sorted(changed.items(), key=lambda pair: pair[0].code):
         after = {"laboratory": Private(laboratory.code)}
         for key, measured in ("now_measures", True), ("no_longer_measures", False):
             if names := [m.name for m in old.measurands if own.get(m) is measured]:

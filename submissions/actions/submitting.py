@@ -102,12 +102,12 @@ def submit_upload(
     reason: str = "",
 ) -> Submission:
     """Like `submit_entries`, from a file, which is kept."""
-    _, member = lock_for_entry(actor, laboratory)
+    access, member = lock_for_entry(actor, laboratory)
     if (placement := upload.placement) is None:
         raise UnusableEntries(*upload.reading.problems, field="file")
     # Another version may have arrived while the file was read.
     placement.sheet = ResultSheet(laboratory, laboratory.submissions.last(), placement.sheet.extra)
-    original = store_attachment(laboratory, name, content, Attachment.Kind.RESULTS)
+    original = store_attachment(access, laboratory, name, content, Attachment.Kind.RESULTS)
     return _submit(member, _draft_of(placement, details), Submission.Source.API, reason, [original])
 
 

@@ -10,7 +10,7 @@ from django.utils import timezone
 from studies.models import CHANGEABLE, Study
 from studies.states import lock
 from submissions.models import PracticeVerdict
-from submissions.practice.emails import REMINDER, tell_laboratory
+from submissions.practice.emails import Occasion, tell_laboratory
 from submissions.practice.standing import PracticeStanding, everyones_standing
 
 NOTICE = timedelta(days=3)
@@ -28,11 +28,11 @@ def remind_of_practice() -> None:
         if _due(study, now):  # Most sweeps find nothing, and then hold no lock.
             with transaction.atomic():
                 for standing, occasion in _due(lock(study), now):
-                    tell_laboratory(standing, "reminder", once=occasion)
+                    tell_laboratory(standing, Occasion.REMINDER, once=occasion)
 
 
 def _due(study: Study, now: datetime) -> list[tuple[PracticeStanding, str]]:
-    letters = study.letters.filter(kind=REMINDER).order_by().values_list("laboratory")
+    letters = study.letters.filter(kind=Occasion.REMINDER).order_by().values_list("laboratory")
     reminded = dict(letters.annotate(Max("mail__created_at")))
     due = []
     for standing in everyones_standing(study):

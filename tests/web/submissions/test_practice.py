@@ -57,7 +57,7 @@ def dispatch(cast, code):
 
 
 def mails(cast, kind="practice"):
-    return [letter.mail for letter in cast.study.letters.filter(kind=kind).order_by("pk")]
+    return [each.mail for each in cast.study.letters.filter(kind__startswith=kind).order_by("pk")]
 
 
 def test_a_laboratory_far_off_tries_again_and_only_then_gets_the_real_parcel(early, mailing):
