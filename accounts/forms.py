@@ -1,6 +1,7 @@
 """Forms for signing in, accounts, their rights and API tokens."""
 
 from typing import Any
+from unicodedata import normalize
 
 from allauth.account import forms as allauth
 from allauth.mfa.base.forms import AuthenticateForm
@@ -101,10 +102,10 @@ class PasswordAgainForm(RewordedForm, allauth.ReauthenticateForm):
 
 
 class SpacedCodeForm(forms.Form):
-    """Ignores spaces in a one-time code, since apps show it as "123 456"."""
+    """Ignores spaces in a one-time code, since apps show it as "123 456". Takes full-width digits."""
 
     def clean_code(self) -> str:
-        self.cleaned_data["code"] = "".join(self.cleaned_data["code"].split())
+        self.cleaned_data["code"] = "".join(normalize("NFKC", self.cleaned_data["code"]).split())
         return str(super().clean_code())  # type: ignore[misc]
 
 

@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.template.loader import render_to_string
 from django.urls import reverse
 
-from accounts.forms import AddressField, RewordedForm
+from accounts.forms import AddressField, RewordedForm, SpacedCodeForm
 from accounts.models import User
 from jobs.mail import delivery
 
@@ -56,7 +56,7 @@ class RequestCodeForm(RewordedForm, allauth.RequestLoginCodeForm):
         return super().clean()
 
 
-class MailedCodeForm(RewordedForm, allauth.ConfirmLoginCodeForm):
+class MailedCodeForm(SpacedCodeForm, RewordedForm, allauth.ConfirmLoginCodeForm):
     wording = {"code": ("Code", "The eight digits in the message.")}
 
     def clean_code(self) -> str:

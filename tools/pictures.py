@@ -29,9 +29,11 @@ class Screenshot(NamedTuple):
 
 PICTURES = (
     Screenshot("workbench", "statistician", "/studies/creosote/analysis/", "svg.plot", (1360, 900)),
-    Screenshot("collection", "coordinator", "/studies/pitch/collection/", ".status-grid"),
     Screenshot(
-        "results", "supervisor", "/studies/pitch/results/2/enter/", "table.grid", (1100, 760)
+        "collection", "coordinator", "/studies/mycotoxins/collection/", ".status-grid", (1280, 1000)
+    ),
+    Screenshot(
+        "results", "supervisor", "/studies/mycotoxins/results/2/enter/", "table.grid", (1280, 860)
     ),
     Screenshot("review", "panel", "/studies/soundness/report/", "#sign"),
     Screenshot(

@@ -22,6 +22,12 @@ def symbol(name: str) -> str:
     return escape(name)
 
 
+@register.filter
+def without_full_stop(text: str) -> str:
+    """For a text that ends a sentence, and may itself end in "2nd ed."."""
+    return text.removesuffix(".")
+
+
 @register.simple_tag
 def term(name: str, shown: str = "") -> str:
     """Show a term that explains itself when it is chosen."""

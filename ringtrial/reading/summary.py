@@ -37,6 +37,10 @@ def counts(reading: Reading) -> dict[str, int]:
 
 def summarise(reading: Reading) -> list[str]:
     """Say where the results were found, which column is what, and how many that gave."""
+    return [*describe_layout(reading), describe_counts(reading)]
+
+
+def describe_layout(reading: Reading) -> list[str]:
     alike = defaultdict(list)
     for part in reading.parts:
         alike[describe_columns(part)].append(part)
@@ -45,7 +49,7 @@ def summarise(reading: Reading) -> list[str]:
         lines += [_source(parts), columns]
     if rest := [part for parts in list(alike.values())[_MOST_LAYOUTS:] for part in parts]:
         lines.append(f"Laid out in further ways: {_names(rest)}.")
-    return [*lines, describe_counts(reading)]
+    return lines
 
 
 def as_data(reading: Reading) -> dict[str, Any]:

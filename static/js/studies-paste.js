@@ -126,7 +126,7 @@ class Paste {
     if (j >= 0) {
       const rows = this.lines.map((line) => this.named.get(rowKey(line[j] ?? "")) ?? null);
       const twice = (row) => row && rows.indexOf(row) !== rows.lastIndexOf(row);
-      const names = (test) => [...new Set(this.lines.filter((line, n) => line.some(Boolean) && test(rows[n])).map((line) => line[j] ?? ""))];
+      const names = (test) => [...new Set(this.lines.filter((line, n) => line.some(Boolean) && test(rows[n])).map((line) => line[j] || line.filter(Boolean).join(", ")))];
       const [unknown, repeated] = [names((row) => !row), names(twice)];
       const notes = [
         unknown.length && `These match no single row here, and were left out: ${quoted(unknown)}.`,

@@ -34,7 +34,7 @@
       const size = (down, across) => `${counted(down, "# row", "# rows")} and ${counted(across, "# column", "# columns")}`;
       return say(
         "error",
-        `Nothing was pasted. The block has ${size(block.length, Math.max(...block.map((line) => line.length)))}, ` +
+        `Nothing was pasted. The pasted table has ${size(block.length, Math.max(...block.map((line) => line.length)))}, ` +
           `but from this cell there is room for ${size(rows.length - row, rows[row].length - column)}. ` +
           "Copy it with its sample codes and headings, or paste it into the first cell.",
       );
@@ -46,7 +46,7 @@
         "error",
         `Nothing was pasted. “${text}” would go into a cell that is not asked: ` +
           `${unasked.closest("tbody").dataset.sample}, ${unasked.dataset.label}. ` +
-          "Leave that cell empty, or copy the block with its sample codes and headings.",
+          "Leave that cell empty, or copy the table with its sample codes and headings.",
       );
     }
     const inputs = entries.map(([cell, text]) => [cell?.querySelector("input"), text]).filter(([input]) => input);
@@ -65,7 +65,7 @@
       body.append("heading", select.dataset.heading);
       body.append("answer", select.value);
     }
-    say("", "Matching the block to the grid…");
+    say("", "Matching the table to the grid…");
     let answer;
     try {
       const signal = AbortSignal.timeout(30_000);

@@ -27,7 +27,9 @@ def split_cells(text: str) -> list[list[str]]:
         rows = [line.split("\t") for line in text.splitlines()]
     width = max(map(len, rows), default=0)
     if width * len(rows) > MOST_CELLS:
-        raise UnusableEntries(f"The block has more than {MOST_CELLS:,} cells. Upload it as a file.")
+        raise UnusableEntries(
+            f"The pasted table has more than {MOST_CELLS:,} cells. Upload it as a file."
+        )
     return [[*map(clean, row), *[""] * (width - len(row))] for row in rows]
 
 

@@ -165,12 +165,12 @@ class _Matcher:
         taken = self.columns[first:][: len(columns)]
         if len(taken) < len(columns):
             self._refuse(
-                "The block has no headings, and more results for each sample than fit from this "
+                "The pasted table has no headings, and more results for each sample than fit from this "
                 "cell. Copy it with its headings."
             )
         elif taken and self.columns[1:]:
             self._caution(
-                "The block names no measurands, so the order of the grid was used: "
+                "The pasted table names no measurands, so the order of the grid was used: "
                 f"{listing([column.title for column in taken])}. Check that this is right."
             )
         return {
@@ -209,12 +209,12 @@ class _Matcher:
         taken = self.grid.rows[self.grid.rows.index(self.start_row) :][: len(rows)]
         if len(taken) < len(rows) or any(labels != Labels() for labels in rows.values()):
             self._refuse(
-                "The block has no sample codes, and does not fit the rows from this cell. Copy it "
+                "The pasted table has no sample codes, and does not fit the rows from this cell. Copy it "
                 "with its codes."
             )
         elif taken:
             self._caution(
-                "The block has no sample codes, so the order of the grid was used. Check that each "
+                "The pasted table has no sample codes, so the order of the grid was used. Check that each "
                 "result is beside the right code."
             )
         return {
@@ -228,8 +228,8 @@ class _Matcher:
             return
         if unit_key(labels.unit) != unit_key(measurand.unit):
             self._refuse(
-                f"The block gives {measurand.name} in {labels.unit}, but the study wants "
-                f"{measurand.unit}. Convert the results, and correct the unit in the block."
+                f"The pasted table gives {measurand.name} in {labels.unit}, but the study wants "
+                f"{measurand.unit}. Convert the results, and correct the unit in the table."
             )
 
     def _check_doubles(self, groups: dict[Labels, list[_Cell]]) -> None:
@@ -253,9 +253,14 @@ class _Matcher:
         all_rows = [r for r in self.rows_of[container] if any(map(r.slots.get, all_columns))]
         given = [cell for cell in cells if not is_missing(cell.text)]
         if not all_rows:
-            if given:
+            if given and self.sheet.scope.measures(self.sheet.laboratory, measurand):
+                self._caution(
+                    f"{measurand.name} is not asked in every sample. Its results were left out "
+                    "where the grid says “not asked”."
+                )
+            elif given:
                 why = why_not_asked(self.sheet, measurand, container)
-                self._caution(f"{why} What the block gives there was left out.")
+                self._caution(f"{why} Its results were left out.")
             return
         rows, columns = self._narrow(labels, all_rows, all_columns)
         if not (rows and columns):
@@ -289,7 +294,9 @@ class _Matcher:
             self._refuse_as_doubled(labels, cells)
         elif across > len(columns):
             name = columns[0].measurand.name
-            self._refuse(f"{name} is in the block more often than in the grid. Check the headings.")
+            self._refuse(
+                f"{name} is in the pasted table more often than in the grid. Check the headings."
+            )
         else:
             self._refuse(
                 "it is not clear which of the sample's results these are. Give the sample as many "
@@ -322,7 +329,7 @@ class _Matcher:
         taken = columns[first : first + count]
         if count < planned:
             self._caution(
-                "The block does not say which replicate it holds, so it went into "
+                "The pasted table does not say which replicate it holds, so it went into "
                 f"{listing([quote(column.heading) for column in taken])}."
             )
         return taken
@@ -338,7 +345,7 @@ class _Matcher:
                 paste.kept += bool(before)
         if not paste.changes:
             raise UnusableEntries(
-                "The block holds no result that the grid asks for.", *paste.cautions
+                "The pasted table holds no result that the grid asks for.", *paste.cautions
             )
 
 

@@ -97,5 +97,5 @@ def _outcome(job: Job, task: Json, content: bytes) -> Json:
         "changes": upload.placement.changes,
         "meanings": upload.placement.meanings,
     }
-    reading = ReadingSummary.of(upload.outcome, upload.warnings, upload.problems)
+    reading = ReadingSummary.of(upload.outcome, upload.warnings, upload.problems, counts=False)
     return {"understood": reading.to_json(), "placed": placement, "is_template": upload.is_template}

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 from ringtrial.reading import ColumnRole, FileColumn, ReadError, Reading, ReadOptions, Understanding
-from ringtrial.reading.summary import summarise
+from ringtrial.reading.summary import describe_layout, summarise
 
 
 @dataclass(frozen=True)
@@ -19,9 +19,18 @@ class ReadingSummary:
     asked_columns: list[int] = field(default_factory=list)
 
     @classmethod
-    def of(cls, outcome: Reading | ReadError, warnings: list[str], problems: list[str]) -> Self:
+    def of(
+        cls,
+        outcome: Reading | ReadError,
+        warnings: list[str],
+        problems: list[str],
+        *,
+        counts: bool = True,
+    ) -> Self:
+        """Leave the `counts` out where an empty cell may be one that was not asked for."""
         if isinstance(outcome, Reading):
-            return cls(list(outcome.parts), summarise(outcome), warnings, problems)
+            lines = summarise(outcome) if counts else describe_layout(outcome)
+            return cls(list(outcome.parts), lines, warnings, problems)
         asked = outcome.choice or "", list(outcome.columns)
         return cls([outcome.understanding], [], warnings, problems, *asked)
 

@@ -116,7 +116,7 @@ def _preview_context(found: StoredUpload, draft: ParsedDraft) -> dict[str, objec
         if text != format_with_readings(results.get(key), draft.sheet)
     }
     return {
-        "count": len(placement.slots),
+        "count": sum(result.qualifier != Qualifier.MISSING for result in results.values()),
         "planned": sum(not (slot.extra or slot.practice) for slot in placement.sheet.slots),
         "replaced": len(replaced),
         "faults": [fault for fault in after.outcome.faults if fault.field in placement.changes],

@@ -105,7 +105,7 @@ def _reporting(
     unavailable = CLOSED if why_not and context.access.study.state != State.DRAFT else LATER
     waiting = unavailable if why_not or practice.held_back else TO_DO
     entered = (f"{count:,} of {len(planned):,}", "success" if count == len(planned) else "active")
-    entered = ("To mend", "error") if draft.outcome.faults else entered if count else waiting
+    entered = ("Has errors", "error") if draft.outcome.faults else entered if count else waiting
     described = any(draft.fields[name] for name in (*DETAILS, *draft.sheet.occasions))
     if draft.has_changes:
         submitted = ("Not submitted", "warning")

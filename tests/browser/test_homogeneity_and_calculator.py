@@ -37,6 +37,7 @@ def test_coordinator_checks_a_material_by_typing_and_by_file(demo, visitor):
 def test_anyone_can_ask_while_the_page_is_published(demo, visitor):
     coordinator, anyone = visitor(demo, "coordinator"), visitor(demo, phone=True)
     coordinator.goto("/studies/protein/")
+    coordinator.get_by_role("link", name="Report", exact=True).click()
     coordinator.get_by_role("link", name="Using the values").click()
     coordinator.get_by_role("button", name="Publish").click()
     address = coordinator.locator("#public-address").inner_text()

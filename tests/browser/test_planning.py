@@ -79,6 +79,7 @@ def test_a_split_level_study_from_an_empty_form_to_closed_collection(installatio
     assert_the_key_shows_its_codes(page, study)
 
     supervisor.goto(study)
+    supervisor.get_by_role("link", name="Say whether you take part").first.click()
     reporting.take_part(supervisor)
     reporting.type_results(supervisor, ["11,11", "10,34", "9,50", "9,71", "1,8", "1,9", "2,1"])
     assert_accessible(supervisor)

@@ -74,7 +74,7 @@ def test_report_is_objected_to_revised_approved_and_checked(demo, visitor, tmp_p
 def test_laboratory_reads_its_feedback_on_a_phone_and_copies_the_statement(demo, visitor):
     page = visitor(demo, "supervisor", phone=True)
     page.goto("/studies/protein/")
-    page.get_by_role("link", name="Your feedback").click()
+    page.get_by_role("link", name="Read the feedback").click()
     expect(page.get_by_text("your laboratory has the code 2")).to_be_visible()
     assert_accessible(page)
     with page.expect_download(timeout=60_000) as download:

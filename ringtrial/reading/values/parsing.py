@@ -236,7 +236,7 @@ def _not_a_number(text: str) -> InputError:
         )
     return NotANumberError(
         f"{quote(text)} is not a number. Write one number such as 4.03, a limit such as <0.05, "
-        "or n/a for a missing result."
+        "n.d. for not detected, or n/a for a missing result."
     )
 
 

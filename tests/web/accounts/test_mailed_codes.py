@@ -49,7 +49,8 @@ def test_a_supervisor_joins_without_a_password_and_comes_back_by_the_same_link(
     page, code = ask_for_code(later, mailoutbox, next=link)
     assert code not in str(list(Mail.objects.values_list()))
     assert not is_signed_in(later)
-    arrived = later.post(page, {"code": code.replace("-", " ")}, follow=True)
+    full_width = code.translate(str.maketrans("0123456789-", "０１２３４５６７８９ "))
+    arrived = later.post(page, {"code": full_width}, follow=True)
     assert arrived.redirect_chain[-1][0] == cast.url("results/1/taking-part/")
 
 

@@ -37,7 +37,7 @@ def test_the_studys_own_names_need_no_help(cast, first):
     content, meant = table(lab, f"{first},Deoxynivalenol (%),zearalenone,Ochratoxin A")
     shown = lab.upload(content)
     assert (shown.context["problems"], shown.context["warnings"]) == ([], [])
-    assert "gives 4 samples, 3 measurands and 12 measured results" in shown.text
+    assert "holds <strong>12 results</strong>, and the study asks for 12" in shown.text
     lab.confirm(shown)
     assert submitted(lab) == meant
 

@@ -74,7 +74,7 @@ def test_a_block_of_results_alone_is_left_to_the_page(lab, table):
         ("{0}|1\n|2", "Row 2: there is no sample code"),
         ("Code|Zearalenone\n{0}|1\n{1}|2\n{bare}|3", "Row 2 and row 4: the sample"),
         ("|{0}|{0}\nZearalenone|1|2", "Column 2 and column 3: the sample"),
-        ("Code|Zearalenone|zearalenone\n{0}|1|2", "Zearalenone is in the block more often"),
+        ("Code|Zearalenone|zearalenone\n{0}|1|2", "Zearalenone is in the pasted table more often"),
         ("Code|Zearalenone (mg/kg)\n{0}|1", "in mg/kg, but the study wants µg/kg"),
         ("Code|Zearalenone|\n{0}|1|2", "Column 3 names no measurand"),
         ("{0}|1|2|3|4", "more results for each sample than fit"),

@@ -4,7 +4,7 @@ import re
 
 from studies.actions.questionnaire import NewQuestionnaireItem, revise_questionnaire
 from studies.models import Exemption, QuestionnaireAnswer
-from submissions.actions.closing import close_collection
+from submissions.actions.closing import close_collection, reopen_for
 from submissions.actions.practice_tries import pass_laboratories
 from tests.web.factories import make_study, signed_in
 from tests.web.submissions import practice
@@ -101,3 +101,13 @@ def test_a_supervisor_sees_no_stages_or_tabs_and_a_coordinator_five_tabs(cast):
         True,
         ["Overview", "Plan", "Laboratories", "Analysis", "Report"],
     )
+
+
+def test_a_laboratory_that_may_submit_only_once_is_told_so(cast):
+    lab = Lab(cast)
+    lab.type("1.0", "1.1", "2.0", "2.1")
+    assert "only once" not in lab.get("check/").text
+    cast.report("2", [{"level": "1", "replicate": "1", "value": "1.0"}])
+    close_collection(actor=cast.coordinator, study=cast.study)
+    reopen_for(actor=cast.coordinator, laboratory=cast.laboratory("1"), reason="It was late.")
+    assert "You can submit only once" in lab.get("check/").text

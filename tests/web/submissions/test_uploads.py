@@ -153,7 +153,7 @@ def test_codes_under_the_heading_sample_are_not_called_levels():
     lab = Lab(make_study(coded_replicates=True))
     rows = [f"{sample.code},1.{n}\n" for n, sample in enumerate(lab.laboratory.samples.all())]
     shown = lab.upload("Sample,Result\n" + "".join(rows)).text
-    assert "That gives 4 samples" in shown and "Use these results" in shown
+    assert "4 levels" not in shown and "<strong>4 results" in shown and "Use these results" in shown
 
 
 def test_the_page_of_a_file_that_another_replaced_says_so(lab):
