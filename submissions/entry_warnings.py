@@ -164,7 +164,10 @@ def _check_values(draft: ParsedDraft) -> list[FieldMessage]:
         for slot, value in group.items():
             if draft.sheet.method is None:
                 others = [v for s, v in group.items() if s is not slot]
-                if text := _check_value(value, expected[slot.key], others):
+                wanted = expected[slot.key]
+                if slot.stored and not draft.retyped(slot):  # It is too late for more digits.
+                    wanted = wanted._replace(decimals=None)
+                if text := _check_value(value, wanted, others):
                     found.append(FieldMessage(slot.first_input, slot.title, text))
             elif not expected[slot.key].admits(value):  # Any of the readings may be the cause.
                 *_, last = slot.inputs.values()

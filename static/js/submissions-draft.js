@@ -11,7 +11,7 @@
   const conflicts = new Map(); // field's name → what another window saved there
   const TEMPORARY = "Your entries are kept in this browser.";
   const DISK_FULL = 507;
-  const MOST_LISTED = 30;
+  const MOST_LISTED = 8;
   let state = JSON.parse(byId("draft-state").textContent);
   // field's name → the remark that it shows
   const marked = new Map(fields.filter((field) => field.ariaInvalid).map(({ id }) => [id, ["error"]]));

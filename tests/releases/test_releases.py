@@ -9,6 +9,7 @@ import pytest
 from ringtrial.commands import main
 from ringtrial.evidence.packing import pack, unpack
 from tests.operations.commands import python, ringtrial
+from tests.operations.stored import on_postgresql
 from tests.releases.opening import differences
 
 KEPT = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
@@ -57,3 +58,13 @@ def test_a_change_to_its_bundle_is_found(kept, tmp_path, capsys):
     assert main(["verify", str(tmp_path / "absent.zip")]) == 1
     assert main(["verify", str(kept / "backup.zip")]) == 1
     assert "It is a backup" in capsys.readouterr().err
+
+
+@pytest.mark.wide
+@each_release
+def test_its_backup_restores_whole_by_way_of_postgresql(kept, postgresql_url, tmp_path):
+    there = on_postgresql(postgresql_url, kept)
+    ringtrial("restore", kept / "backup.zip", **there)
+    ringtrial("backup", tmp_path / "again.zip", **there)
+    ringtrial("restore", tmp_path / "again.zip", "--data", tmp_path / "data")
+    python("-m", "tests.releases.opening", kept, tmp_path / "data")

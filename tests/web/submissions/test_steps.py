@@ -111,3 +111,11 @@ def test_a_laboratory_that_may_submit_only_once_is_told_so(cast):
     close_collection(actor=cast.coordinator, study=cast.study)
     reopen_for(actor=cast.coordinator, laboratory=cast.laboratory("1"), reason="It was late.")
     assert "You can submit only once" in lab.get("check/").text
+
+
+def test_more_decimals_are_asked_for_only_in_what_is_being_typed(cast):
+    cast.report("1", [{"level": "1", "replicate": "1", "value": "1.1"}])
+    lab = Lab(cast)
+    assert "Give 2 decimals" not in lab.get("enter/").text
+    lab.type("1.2")
+    assert "Give 2 decimals" in lab.get("enter/").text
