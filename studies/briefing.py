@@ -34,19 +34,25 @@ class ExpectedRange(NamedTuple):
 class SampleNote:
     """What stands beside a sample's code."""
 
-    matrix: str = ""
+    # Those of the levels that look alike, in alphabetical order. None, last, is one without a name.
+    matrices: list[str | None] = field(default_factory=list)
     ranges: list[ExpectedRange] = field(default_factory=list)
     left_out: list[Measurand] = field(default_factory=list)  # not to be measured in this sample
 
     def __bool__(self) -> bool:
-        return bool(self.matrix or self.ranges or self.left_out)
+        return bool(self.matrices or self.ranges or self.left_out)
+
+    @property
+    def matrix(self) -> str:
+        """The sample's own matrix, if it can be told."""
+        return (self.matrices[0] or "") if len(self.matrices) == 1 else ""
 
 
 @dataclass(frozen=True)
 class ParcelNote:
     """What is said of all the samples together."""
 
-    matrices: list[str]  # those that stand beside no code, in alphabetical order
+    matrices: list[str]  # all that are named, in alphabetical order
     ranges: list[ExpectedRange]  # those that hold for every sample
 
     def __bool__(self) -> bool:
@@ -90,18 +96,15 @@ class Briefing:
             if not self.scope.seeks(measurand, level) and self._concerns(laboratory, measurand)
         ]
         ranges = self._own(self._particular[number], laboratory)
-        return SampleNote(_matrix(self.groups[number]), ranges, left_out)
+        return SampleNote(_possible_matrices(self.groups[number]), ranges, left_out)
 
     def of_parcel(self, laboratory: Laboratory | None = None) -> ParcelNote:
-        matrices = {
-            level.matrix
-            for group in self.groups
-            if not _matrix(group) and (not laboratory or self.scope.needs(laboratory, group[0]))
-            for level in group
-            if level.matrix
-        }
-        ordered = sorted(matrices, key=lambda matrix: (matrix.casefold(), matrix))
-        return ParcelNote(ordered, self._own(self._general, laboratory))
+        sent = [
+            level
+            for level in self.scope.levels
+            if not laboratory or self.scope.needs(laboratory, level)
+        ]
+        return ParcelNote(_named_matrices(sent), self._own(self._general, laboratory))
 
     def _expected(self, measurand: Measurand, level: Level) -> Range:
         if self.scope.use(measurand, level) == Target.Use.NOT_SOUGHT:
@@ -130,5 +133,12 @@ class Briefing:
         return [each for each in ranges if self._concerns(laboratory, each.measurand)]
 
 
-def _matrix(group: Group) -> str:
-    return group[0].matrix if len({level.matrix for level in group}) == 1 else ""
+def _named_matrices(levels: Iterable[Level]) -> list[str]:
+    named = {level.matrix for level in levels if level.matrix}
+    return sorted(named, key=lambda matrix: (matrix.casefold(), matrix))
+
+
+def _possible_matrices(group: Group) -> list[str | None]:
+    named = _named_matrices(group)
+    unnamed = bool(named) and not all(level.matrix for level in group)
+    return [*named, None] if unnamed else [*named]

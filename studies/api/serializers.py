@@ -56,8 +56,12 @@ class ExpectedRangeSerializer(OutputSerializer):
 
 class SampleBriefingSerializer(OutputSerializer):
     matrix = fields.CharField(allow_blank=True, help_text="Empty if it is not told of this sample.")
+    possible_matrices = fields.ListField(
+        child=fields.CharField(allow_null=True),
+        help_text="The sample has one of these. Null stands for a material that is not named.",
+    )
     parcel_matrices = fields.ListField(
-        child=fields.CharField(), help_text="Those that are told only of the parcel as a whole."
+        child=fields.CharField(), help_text="All that are named, of the parcel as a whole."
     )
     ranges = ExpectedRangeSerializer(many=True, help_text="In which to expect the results.")
 

@@ -57,6 +57,7 @@ def describe_briefing(
     parcel = briefing.of_parcel(laboratory) if level else ParcelNote([], [])
     return {
         "matrix": note.matrix,
+        "possible_matrices": note.matrices,
         "parcel_matrices": parcel.matrices,
         "ranges": [
             each._asdict() for each in parcel.ranges + note.ranges if each.measurand in asked

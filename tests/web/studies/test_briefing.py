@@ -7,6 +7,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from accounts.exceptions import Refused
 from studies.actions.briefing import set_matrices
@@ -16,7 +17,7 @@ from studies.briefing import Briefing
 from submissions.entry_warnings import expectations
 from submissions.result_sheet import ResultSheet
 from tests.web.api.client import Caller
-from tests.web.factories import make_study
+from tests.web.factories import make_study, signed_in
 from tests.web.scoping import assign, declare
 from tests.web.studies.forms import confirmed, words
 
@@ -54,7 +55,7 @@ def seen_by(cast, code, coordinator):
     return {sample: repr(texts) for sample, texts in seen.items()}
 
 
-def test_shared_facts_stand_beside_codes_and_the_rest_is_told_of_the_parcel(coordinator):
+def test_what_is_true_of_a_whole_group_stands_beside_its_codes(coordinator):
     cast = make_study(levels="12345", measurands=TOXINS, coded_replicates=True)
     tell(cast, "Wheat", "Wheat", "Rice", "Maize", "Oats")
     expect(cast, "DON", (10, 50), (20, 90), (100, 500), (200, 900), (300, 2000))
@@ -66,7 +67,26 @@ def test_shared_facts_stand_beside_codes_and_the_rest_is_told_of_the_parcel(coor
     ]
     for page in ("plan/told/", "samples/packing/"):
         text = words(coordinator.get(cast.url(page)))
-        assert "these materials: Maize; Oats; Rice." in text and "DON: 10 to 90 %" in text
+        assert "these materials: Maize; Oats; Rice; Wheat." in text and "DON: 10 to 90 %" in text
+        assert "One of: Maize; Oats; Rice</div>" in text and "DON: 100 to 2000 %" in text
+
+
+@pytest.mark.parametrize(
+    ("last", "said", "possible"),
+    [
+        ("Pork", "One of: Beef; Pork", ["Beef", "Pork"]),
+        ("", "One of: Beef; a material that is not named", ["Beef", None]),
+    ],
+)
+def test_samples_that_differ_in_matrix_name_all_that_they_may_be(coordinator, last, said, possible):
+    cast = make_study(codes="1", levels="12345", coded_replicates=True)
+    tell(cast, "Milk", "Milk", "Milk", "Beef", last)
+    own = signed_in(cast.supervisor("1")).get(reverse("submissions:samples", args=["trial", "1"]))
+    for page in (own, coordinator.get(cast.url("samples/packing/"))):
+        assert words(page).count(said) == 4 and "these materials: Beef; Milk" in words(page)
+    samples = Caller(cast.supervisor("1"), cast).list("laboratories/1/samples/")
+    told = [(each["briefing"]["matrix"], each["briefing"]["possible_matrices"]) for each in samples]
+    assert told.count(("Milk", ["Milk"])) == 6 and told.count(("", possible)) == 4
 
 
 @pytest.mark.parametrize("seed", range(3))
