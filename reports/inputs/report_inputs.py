@@ -16,6 +16,7 @@ from analysis.models import Run
 from reports.inputs import storage, study_history
 from reports.inputs.acknowledgements import thanked
 from reports.inputs.countries import country_groups
+from reports.inputs.practice import practice_account
 from reports.inputs.remarks import LaboratoryRemarks
 from reports.models import Chapter, Departure, Passage, Presentation, Version
 from ringtrial.audit_chain import digest
@@ -25,10 +26,11 @@ from ringtrial.documents.inline_text import counted, listed, plain
 from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.evidence.members import json_bytes
 from studies.instructions import factors, fixed_settings, planned_cell
-from studies.models import Exemption, HomogeneityCheck, Membership, Role, Study
+from studies.models import Exemption, HomogeneityCheck, Membership, Role, Study, Target
 from studies.models.people import code_order
+from studies.scope import Scope
 from submissions.current_results import current_submissions
-from submissions.practice.summary import practice_summary
+from submissions.limit_names import limit_names
 
 
 @dataclass(frozen=True)
@@ -213,11 +215,24 @@ class ReportInputs:
         ).order_by("measurand__position")
         for measurand, code in exemptions.values_list("measurand__name", "laboratory__code"):
             exempt.setdefault(measurand, []).append(code)
+        scope, blanks = Scope(study), blanks_of(study)
+        on_blank = {(blank.measurand, blank.level) for blank in blanks}
         found = {
-            "blanks": [blank.to_dict() for blank in blanks_of(study)],
+            "matrices": {level.name: level.matrix for level in scope.levels if level.matrix},
+            "not_sought": {
+                measurand.name: [level.name for level in unsought]
+                for measurand in scope.measurands
+                if (unsought := scope.levels_with(Target.Use.NOT_SOUGHT, measurand))
+            },
+            "limit_names": sorted(
+                [measurand, code, level, *place, name]
+                for (measurand, code, level, *place), name in limit_names(study).items()
+                if (measurand, level) not in on_blank
+            ),
+            "blanks": [blank.to_dict() for blank in blanks],
             "exempt": {name: sorted(codes, key=code_order) for name, codes in exempt.items()},
             "countries": country_groups(study, list(self.submissions)),
-            "practice": practice_summary(study),
+            "practice": practice_account(study, self.submissions),
             "questionnaire": list(map(asdict, remarks.answers.as_printed(remarks.in_report))),
             "presentation": named.reported if named else "",
         }
@@ -274,6 +289,8 @@ class ReportInputs:
         yield from stored["conditions"]
         for level, description in stored["levels"]:
             yield f"The material at level {level}", f"{level} {description}"
+        for level, matrix in stored.get("matrices", {}).items():
+            yield f"The matrix at level {level}", matrix
         for each in stored["observations"]:
             yield f"A remark from laboratory {each['lab']}", each["text"]
         for each in stored.get("questionnaire", ()):

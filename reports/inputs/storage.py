@@ -82,6 +82,7 @@ def _facts(stored: Mapping[str, Any], outputs: Outputs) -> Facts:
         "date": date.fromisoformat(stored["date"]),
         "period": stored["period"] and tuple(map(date.fromisoformat, stored["period"])),
         "levels": dict(stored["levels"]),
+        "limit_names": {tuple(key): name for *key, name in stored.get("limit_names", ())},
         "homogeneity": list(map(MaterialCheck.from_dict, stored.get("homogeneity", ()))),
         "questionnaire": [AnsweredQuestion(**each) for each in stored.get("questionnaire", ())],
         "blanks": list(map(BlankLevel.from_dict, stored.get("blanks", ()))),

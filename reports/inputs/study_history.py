@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
@@ -16,9 +17,20 @@ from ringtrial.engine.options import Exclusion
 from studies.models import Laboratory, Role, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions, without_unasked_gaps
+from submissions.limit_names import named_limit
 from submissions.models import Result, Submission
 
-_ABSENT = ("not reported", None)
+
+@dataclass(frozen=True)
+class _Reported:
+    """Two results are the same if they differ only in the name of a limit."""
+
+    text: str
+    value: Decimal | None
+    printed: str = field(compare=False)
+
+
+_ABSENT = _Reported("not reported", None, "not reported")
 
 
 def corrections(
@@ -27,11 +39,11 @@ def corrections(
     """Return every result that a later version changed (ISO 5725-2, 8.2.12)."""
     corrected = study.laboratories.filter(status=Laboratory.Status.ACCEPTED, submissions__number=2)
     versions = Submission.objects.filter(laboratory__in=corrected)
-    by_version: dict[int, dict[Exclusion, tuple[str, Decimal | None]]] = defaultdict(dict)
+    by_version: dict[int, dict[Exclusion, _Reported]] = defaultdict(dict)
     results = without_unasked_gaps(Result.objects.filter(submission__in=versions), study).order_by(
         "measurand__position", "level__position", "sample", "replicate"
     )
-    for version, code, measurand, level, sample, replicate, value, qualifier in results.values_list(
+    rows = results.values_list(
         "submission",
         "submission__laboratory__code",
         "measurand__name",
@@ -40,11 +52,17 @@ def corrections(
         "replicate",
         "value",
         "qualifier",
-    ):
+        "text",
+        "submission__source",
+    )
+    for version, code, measurand, level, sample, replicate, value, qualifier, typed, source in rows:
         target = Exclusion(code, level, sample or None, replicate or None, measurand)
         number = "" if value is None else numbers.brief(value)
-        text = censored_text(qualifier, number) if qualifier in CENSORED else number or "missing"
-        by_version[version][target] = text, value
+        text = printed = number or "missing"
+        if qualifier in CENSORED:
+            text = censored_text(qualifier, number)
+            printed = censored_text(qualifier, number or named_limit(typed, source))
+        by_version[version][target] = _Reported(text, value, printed)
 
     found = []
     ordered = sorted(
@@ -64,7 +82,9 @@ def corrections(
             # The first results at a level that was added late correct nothing.
             if was != became and (moved or (target.measurand, target.level) in cells):
                 found.append(
-                    Correction(target=target, before=was[0], after=became[0], reason=reason)
+                    Correction(
+                        target=target, before=was.printed, after=became.printed, reason=reason
+                    )
                 )
     return found
 

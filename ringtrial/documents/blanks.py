@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
+from ringtrial.documents.censored import censored_note, limits_note
 from ringtrial.documents.content import Block, Cell, Table, Text
 from ringtrial.documents.facts import Facts
-from ringtrial.documents.inline_text import joined, literal, phrase, reference, say
+from ringtrial.documents.inline_text import joined, listed, literal, phrase, reference, say
 from ringtrial.documents.measurand_view import figures, label, words
 from ringtrial.documents.numbers import NumberFormatter
 from ringtrial.engine.blanks import BlankLevel, BlankResult, BlankVerdict
 from ringtrial.engine.data.table import CENSORED, censored_text
 
+_MOST_NAMED = 4
 _RULE = (
     "A false positive is a result above zero, or above a limit, on a blank. A result below a limit, "
-    "“not detected” (n.d.), zero or less is not one."
+    "“not detected” (n.d.), zero or less is not one. No cut-off is applied, so a number counts "
+    "even if it is below the laboratory’s own limit."
 )
 
 
@@ -30,6 +33,13 @@ def blank_blocks(facts: Facts) -> Iterator[Block]:
         results=reference(results.key),
     )
     yield from (counts, results)
+    with_blank = {blank.measurand for blank in facts.blanks}
+    if lacking := [m.result.name for m in facts.measurands if m.result.name not in with_blank]:
+        yield say(
+            "The study says nothing of false positives for {measurands}: there is no result on a "
+            "blank.",
+            measurands=listed(lacking),
+        )
 
 
 def blank_summary(facts: Facts) -> Text:
@@ -37,8 +47,13 @@ def blank_summary(facts: Facts) -> Text:
     if not facts.blanks:
         return ()
     counts = [blank.counts for blank in facts.blanks]
+    where = list(dict.fromkeys(b.measurand for b in facts.blanks if b.counts.false_positives))
+    several = len({blank.measurand for blank in facts.blanks}) > 1
     return phrase(
-        "False positives among the results on blanks: {found} of {all} ({clause}).",
+        "False positives among the results on blanks: {found} of {all}, for {where} ({clause})."
+        if where and several
+        else "False positives among the results on blanks: {found} of {all} ({clause}).",
+        where=listed(where) if len(where) <= _MOST_NAMED else f"{len(where)} measurands",
         found=sum(each.false_positives for each in counts),
         all=sum(each.results for each in counts),
         clause=reference("blanks"),
@@ -64,7 +79,10 @@ def own_blank_blocks(facts: Facts, lab: str) -> Iterator[Block]:
         *map(words, ("Your false positives", "In all laboratories")),
     )
     caption = literal("Your results on blanks")
-    table = Table("own-blanks", caption, columns, rows, notes=(literal(_RULE),), stubs=2)
+    shown = (_shown(r, numbers) for blank in facts.blanks for r in blank.results if r.lab == lab)
+    table = Table(
+        "own-blanks", caption, columns, rows, notes=_notes(_RULE, limits_note(shown)), stubs=2
+    )
     yield say(
         "A **blank** is a material that holds none of a measurand. {table} gives what you found in "
         "each. These results are not used for precision.",
@@ -90,7 +108,7 @@ def blank_counts(blanks: Sequence[BlankLevel]) -> Table:
     notes = (_RULE, "Every result is counted, also those of a laboratory rejected at other levels.")
     rows = tuple(tuple(cells(blank)) for blank in blanks)
     caption = literal("False positives on blanks")
-    return Table("blank-counts", caption, columns, rows, notes=tuple(map(literal, notes)), stubs=2)
+    return Table("blank-counts", caption, columns, rows, notes=_notes(*notes), stubs=2)
 
 
 def blank_results(blanks: Sequence[BlankLevel], numbers: NumberFormatter) -> Table:
@@ -106,7 +124,13 @@ def blank_results(blanks: Sequence[BlankLevel], numbers: NumberFormatter) -> Tab
             rows.append((*place, code, *_result_cells(own, numbers)))
     heads = ("Measurand", "Level", "Laboratory", "Results", "False positives")
     columns = tuple(map(words, heads))
-    return Table("blank-results", literal("Results on blanks"), columns, tuple(rows), stubs=3)
+    notes = _notes(censored_note(_shown(r, numbers) for blank in blanks for r in blank.results))
+    caption = literal("Results on blanks")
+    return Table("blank-results", caption, columns, tuple(rows), notes=notes, stubs=3)
+
+
+def _notes(*notes: str) -> tuple[Text, ...]:
+    return tuple(literal(note) for note in notes if note)
 
 
 def _place(blank: BlankLevel) -> tuple[Cell, Cell]:
@@ -122,4 +146,6 @@ def _result_cells(results: Sequence[BlankResult], numbers: NumberFormatter) -> t
 
 def _shown(result: BlankResult, numbers: NumberFormatter) -> str:
     number = "" if result.value is None else numbers.brief(result.value)
-    return censored_text(result.qualifier, number) if result.qualifier in CENSORED else number
+    if result.qualifier in CENSORED:
+        return censored_text(result.qualifier, number or result.limit_name)
+    return number

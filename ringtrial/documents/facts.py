@@ -133,6 +133,10 @@ class Facts:
     coordinator: str = ""
     statistician: str = ""
     levels: Mapping[str, str] = field(default_factory=dict)  # the material, by the level's label
+    matrices: Mapping[str, str] = field(default_factory=dict)  # of the levels that have one
+    not_sought: Mapping[str, Sequence[str]] = field(default_factory=dict)  # levels, by measurand
+    # “LOD” or “LOQ”, by the measurand, laboratory, level, sample and replicate of a censored result.
+    limit_names: Mapping[tuple[str, ...], str] = field(default_factory=dict)
     prose: Mapping[str, str] = field(default_factory=dict)  # by the keys of PROSE
     answers: Mapping[str, str] = field(default_factory=dict)  # by the keys of QUESTIONS
     homogeneity: Sequence[MaterialCheck] = ()

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -39,6 +39,7 @@ class MeasurandView:
     numbers: NumberFormatter = field(default_factory=NumberFormatter)
     decimals: int | None = None  # to which results were to be reported; None: as they were
     named: bool = False  # whether captions name the measurand
+    limit_names: Mapping[tuple[str, ...], str] = field(default_factory=dict, compare=False)
 
     @property
     def design(self) -> Design:

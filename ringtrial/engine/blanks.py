@@ -25,6 +25,7 @@ class BlankResult(Serialisable):
     replicate: str
     value: Decimal | None
     qualifier: Qualifier
+    limit_name: str = ""  # “LOD” or “LOQ”, if the result names its limit and gives no number
 
     @property
     def verdict(self) -> BlankVerdict:

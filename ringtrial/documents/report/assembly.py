@@ -20,8 +20,10 @@ from ringtrial.documents.inline_text import (
 from ringtrial.documents.measurand_view import MeasurandView, label, words
 from ringtrial.documents.numbering import numbered
 from ringtrial.documents.report.chapter import chapter, introduced
+from ringtrial.documents.report.decision_tables import blank_corrections
 from ringtrial.documents.report.drafts import prose_drafts
 from ringtrial.documents.report.homogeneity import homogeneity_blocks
+from ringtrial.documents.report.materials import materials_table, not_sought_table
 from ringtrial.documents.report.questionnaire import questionnaire_annex
 from ringtrial.documents.report.result_history import ResultHistory, histories_of
 from ringtrial.documents.report.statement import fixed_conditions, statement
@@ -54,14 +56,14 @@ def build_report(facts: Facts) -> Document:
         summary(facts, histories),
         Section("source", literal("How the results were read"), tuple(_source(facts))),
         written_section("purpose"),
-        written_section("organisation", *_conduct(facts)),
+        written_section("organisation", *_conduct(facts, histories)),
         Section(
             "homogeneity", literal("Homogeneity of the materials"), tuple(homogeneity_blocks(facts))
         ),
         Section("methods", literal("Statistical methods and terms"), tuple(_methods(histories))),
         Section("observations", literal("Observations of the laboratories"), _observations(facts)),
         *map(chapter, histories),
-        Section("blanks", literal("False positives"), tuple(blank_blocks(facts))),
+        Section("blanks", literal("False positives"), tuple(_blanks(facts, histories))),
         written_section("discussion"),
         written_section("conclusions"),
         statement(histories),
@@ -117,15 +119,19 @@ def _source(facts: Facts) -> Iterator[Block]:
         yield from (say("**Warning.** {text}", text=text) for text in facts.source.warnings)
 
 
-def _conduct(facts: Facts) -> Iterator[Block]:
-    rows = tuple(
-        (Cell(literal(level), level=level), label(material))
-        for level, material in facts.levels.items()
-        if material
-    )
-    table = Table("materials", literal("Materials"), (words("Level"), words("Material")), rows)
-    yield from introduced("The materials are listed in {table}.", table if rows else None)
+def _blanks(facts: Facts, histories: Sequence[ResultHistory]) -> Iterator[Block]:
+    yield from blank_blocks(facts)
+    yield from introduced("The results in {table} were corrected.", blank_corrections(histories))
+
+
+def _conduct(facts: Facts, histories: Sequence[ResultHistory]) -> Iterator[Block]:
+    yield from introduced("The materials are listed in {table}.", materials_table(histories))
     yield from prose(facts.presentation)
+    yield from introduced(
+        "Not every measurand was sought at every level ({table}). What was not sought is not "
+        "counted as missing.",
+        not_sought_table(facts),
+    )
     yield from _exempt(facts)
     yield from fixed_conditions(facts)
     if facts.practice:

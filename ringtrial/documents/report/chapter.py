@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from ringtrial.documents import tables
-from ringtrial.documents.content import Block, Items, Section, Table, Text
+from ringtrial.documents.content import Block, Items, Paragraph, Section, Table, Text
 from ringtrial.documents.facts import SMOOTHED
 from ringtrial.documents.inline_text import (
     capital,
@@ -19,6 +19,7 @@ from ringtrial.documents.inline_text import (
     with_symbols,
 )
 from ringtrial.documents.report import decision_tables, figures, wording
+from ringtrial.documents.report.materials import absences, matrix_caution
 from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.engine.messages import Message
 from ringtrial.engine.options import Exclusion
@@ -50,7 +51,8 @@ def chapter(history: ResultHistory) -> Section:
     )
     title = f"Results for {history.name}" if history.name else "Results"
     sections = tuple(section for section in built if section.blocks)
-    return Section(history.view.key("results"), literal(title), sections=sections)
+    opening = (Paragraph(lacking),) if (lacking := absences(history)) else ()
+    return Section(history.view.key("results"), literal(title), opening, sections)
 
 
 def introduced(template: str, table: Table | None, **values: str | Text) -> list[Block]:
@@ -103,13 +105,14 @@ def _decided(history: ResultHistory) -> Iterator[Block]:
     ) or [say("No correction is on record.")]
 
 
-def _share(history: ResultHistory) -> list[Block]:
+def _share(history: ResultHistory) -> Iterator[Block]:
     if all(set(level.results.status) <= {ResultStatus.USED} for level in history.view.levels):
-        return [say("All {count} results were used.", count=history.total.used)]
-    sentence = wording.rejections(history)
-    return introduced(
-        "{sentence} {table} counts the results.", decision_tables.shares(history), sentence=sentence
-    )
+        yield say("All {count} results were used.", count=history.total.used)
+    else:
+        sentence, table = wording.rejections(history), decision_tables.shares(history)
+        yield from introduced("{sentence} {table} counts the results.", table, sentence=sentence)
+    if any(blank.measurand == history.name for blank in history.facts.blanks):
+        yield say("Results on blanks are not counted here.")
 
 
 def _estimates(history: ResultHistory) -> Iterator[Block]:
@@ -169,6 +172,7 @@ def _dependence(history: ResultHistory) -> Iterator[Block]:
             "{figure} shows how precision changes with the level.", figure=reference(plot[0].key)
         )
         yield from plot
+        yield from prose(matrix_caution(history, (level.level for level in view.levels)))
     yield from introduced(
         "{table} gives the relationships that could be fitted.", tables.fits(view)
     )

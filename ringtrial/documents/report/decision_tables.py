@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from ringtrial.documents.censored import censored_note
 from ringtrial.documents.content import Cell, Table
 from ringtrial.documents.facts import Correction, DecisionFacts
 from ringtrial.documents.inline_text import capital, literal
@@ -116,11 +117,27 @@ def corrections(history: ResultHistory, chosen: Sequence[Correction]) -> Table |
         for c in chosen
     ]
     columns = map(words, ("Laboratory", "Result", "Was", "Became", "Reason"))
+    note = censored_note(text for each in chosen for text in (each.before, each.after))
     return (
-        history.view.table("corrections", "Corrected results", columns, rows, stubs=2)
+        history.view.table("corrections", "Corrected results", columns, rows, note, stubs=2)
         if rows
         else None
     )
+
+
+def blank_corrections(histories: Sequence[ResultHistory]) -> Table | None:
+    """Return the corrections for measurands that have blanks alone, and so no chapter."""
+    first = histories[0]
+    alone = {blank.measurand for blank in first.facts.blanks} - {each.name for each in histories}
+    chosen = [each for each in first.facts.corrections if each.target.measurand in alone]
+    if not (table := corrections(first, chosen)):
+        return None
+    rows = tuple(
+        (label(each.target.measurand or ""), *row)
+        for each, row in zip(chosen, table.rows, strict=True)
+    )
+    caption, columns = literal("Corrected results on blanks"), (words("Measurand"), *table.columns)
+    return Table("blank-corrections", caption, columns, rows, notes=table.notes, stubs=3)
 
 
 def shares(history: ResultHistory) -> Table:

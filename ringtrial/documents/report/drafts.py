@@ -22,7 +22,7 @@ def draft_answers(facts: Facts) -> dict[str, str]:
 
 
 def prose_drafts(facts: Facts, histories: Sequence[ResultHistory]) -> dict[str, str]:
-    labs, levels = wording.participants(histories), wording.extent(histories)[1]
+    labs, levels = wording.participants(histories), wording.study_levels(histories)
     names = [history.name for history in histories if history.name]
     subject = plain(listed(names)) if len(names) <= _MOST_ITEMISED else f"{len(names)} measurands"
     organiser = facts.organisation and f"{facts.organisation} organised the study. "

@@ -56,9 +56,8 @@ class ResultHistory:
             ResultStatus.EXCLUDED in level.results.status for level in own.result.levels
         )
         all_data = own.all_data if excluding else None
-        return MeasurandView(
-            own.result, all_data, numbers, own.decimals, len(self.facts.measurands) > 1
-        )
+        named, limit_names = len(self.facts.measurands) > 1, self.facts.limit_names
+        return MeasurandView(own.result, all_data, numbers, own.decimals, named, limit_names)
 
     @cached_property
     def final(self) -> FinalPrecision:

@@ -21,6 +21,7 @@ from ringtrial.documents.inline_text import levels as named_levels
 from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.report import wording
 from ringtrial.documents.report.final_values import FinalPrecision
+from ringtrial.documents.report.materials import matrix_caution, statement_materials
 from ringtrial.documents.report.reservations import gaps, zeros
 from ringtrial.documents.report.result_history import ResultHistory
 from ringtrial.engine.data.table import Qualifier
@@ -28,7 +29,8 @@ from ringtrial.engine.data.table import Qualifier
 
 def statement(histories: Sequence[ResultHistory]) -> Section:
     title = literal(histories[0].view.procedure.statement_title)
-    whole = wording.extent(histories)[0], wording.participants(histories)
+    everyone = counted(len(wording.study_laboratories(histories)), "laboratory", "laboratories")
+    whole = everyone, wording.participants(histories)
     if len(histories) == 1:
         return Section("statement", title, tuple(statement_blocks(histories[0], whole)))
     parts = (
@@ -44,7 +46,7 @@ def statement_blocks(history: ResultHistory, whole: tuple[str, str]) -> Iterator
     if not final.scope:
         yield say("The results are too few to state the precision of the method.")
         return
-    labs, levels = wording.extent([history])
+    labs, levels = wording.extent(history)
     everyone, with_countries = whole
     yield say(
         "The precision of {method}{subject} was found in an interlaboratory study{when}, in which "
@@ -62,6 +64,7 @@ def statement_blocks(history: ResultHistory, whole: tuple[str, str]) -> Iterator
     )
     if everyone not in (labs, with_countries):
         yield say("In the study as a whole, {labs} took part.", labs=with_countries)
+    yield from statement_materials(history)
     yield from prose(facts.presentation)
     yield from fixed_conditions(facts)
     if view.procedure.statement_note:
@@ -212,8 +215,9 @@ def _values(history: ResultHistory) -> Iterator[Block]:
         )
         yield Items(tuple(final.formulae(limits=True)))
     yield from _between_levels(final)
-    if cautions := [*gaps(final), *zeros(final)]:
-        yield Paragraph(joined(cautions))
+    mixed = matrix_caution(history, (level.level for level in final.levels))
+    if cautions := joined([mixed, *gaps(final), *zeros(final)]):
+        yield Paragraph(cautions)
     if rule := final.crossing_rule():
         yield Paragraph(rule)
     if stated := [view.symbol(q) for q, choice in final.choices.items() if choice.stated]:

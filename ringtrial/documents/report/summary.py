@@ -54,7 +54,7 @@ def summary(facts: Facts, histories: Sequence[ResultHistory]) -> Section:
 
 
 def _outcome(facts: Facts, histories: Sequence[ResultHistory]) -> Iterator[Block]:
-    labs, levels = wording.participants(histories), wording.extent(histories)[1]
+    labs, levels = wording.participants(histories), wording.study_levels(histories)
     first, single = histories[0], len(histories) == 1
     sentences: list[str | Text] = [
         f"{capital(wording.method(facts))} was studied by {labs} at {levels}{wording.when(facts)}.",

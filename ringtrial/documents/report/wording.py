@@ -31,11 +31,45 @@ def when(facts: Facts) -> str:
     return f" in {last} {end.year}" if first == last else f" from {first} to {last} {end.year}"
 
 
-def extent(histories: Sequence[ResultHistory]) -> tuple[str, str]:
-    """Return "9 laboratories" and "5 levels"."""
-    cells = {cell for history in histories for cell in _cell_sizes(history)}
+def extent(history: ResultHistory) -> tuple[str, str]:
+    """Return "9 laboratories" and "5 levels": those behind one measurand's precision."""
+    cells = _cell_sizes(history)
     labs, labels = {lab for lab, _ in cells}, {label for _, label in cells}
     return counted(len(labs), "laboratory", "laboratories"), counted(len(labels), "level")
+
+
+def reported_levels(histories: Sequence[ResultHistory]) -> set[str]:
+    """Return the levels that have any result, on a blank or not."""
+    return _precision_levels(histories) | {blank.level for blank in histories[0].facts.blanks}
+
+
+def blank_levels(histories: Sequence[ResultHistory]) -> tuple[set[str], set[str]]:
+    """Return the levels that are blanks for all that was measured in them, and for some of it."""
+    blanks = {blank.level for blank in histories[0].facts.blanks}
+    measured = _precision_levels(histories) if blanks else set()
+    return blanks - measured, blanks & measured
+
+
+def study_levels(histories: Sequence[ResultHistory]) -> str:
+    """Return "5 levels (one is a blank)", for the whole study."""
+    whole, partial = map(len, blank_levels(histories))
+    parts = [
+        whole and counted(whole, "is a blank", "are blanks"),
+        partial and f"{counted(partial, 'is a blank', 'are blanks')} for some of the measurands",
+    ]
+    blanks = plain(listed([part for part in parts if part]))
+    count = counted(len(reported_levels(histories)), "level")
+    return f"{count} ({blanks})" if blanks else count
+
+
+def _precision_levels(histories: Sequence[ResultHistory]) -> set[str]:
+    return {label for history in histories for _, label in _cell_sizes(history)}
+
+
+def study_laboratories(histories: Sequence[ResultHistory]) -> set[str]:
+    """Return the codes that have any result, on a blank or not."""
+    on_blanks = {result.lab for blank in histories[0].facts.blanks for result in blank.results}
+    return on_blanks | {lab for history in histories for lab, _ in _cell_sizes(history)}
 
 
 def participants(histories: Sequence[ResultHistory]) -> str:
@@ -43,7 +77,7 @@ def participants(histories: Sequence[ResultHistory]) -> str:
 
     Pass all the measurands: counts for different laboratories, compared, would tell of a code's country.
     """
-    labs = {lab for history in histories for lab, _ in _cell_sizes(history)}
+    labs = study_laboratories(histories)
     groups = {histories[0].facts.countries.get(lab) for lab in labs}
     who, known = counted(len(labs), "laboratory", "laboratories"), len(groups - {None})
     if known and None not in groups:

@@ -4,8 +4,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
+from ringtrial.documents.censored import limits_note
 from ringtrial.documents.content import Cell, CellMark, Row, Table, TableColumn, Text
-from ringtrial.documents.inline_text import literal, phrase
+from ringtrial.documents.inline_text import literal, phrase, plain
 from ringtrial.documents.measurand_view import (
     LEFT_OUT,
     MeasurandView,
@@ -36,10 +37,13 @@ _LEGEND = {
 
 def legend(view: MeasurandView, cells: Iterable[Cell]) -> str:
     """Explain the marks that occur among the cells."""
-    marks = {mark for cell in cells for mark in cell.marks}
-    return " ".join(
+    marked = [cell for cell in cells if cell.marks]
+    marks = {mark for cell in marked for mark in cell.marks}
+    meanings = [
         meaning.format(*view.captions) for mark, meaning in _LEGEND.items() if mark in marks
-    )
+    ]
+    limits = limits_note(plain(cell.text) for cell in marked if CellMark.CENSORED in cell.marks)
+    return " ".join(filter(None, [*meanings, limits]))
 
 
 def forms(view: MeasurandView) -> list[Table]:
@@ -67,9 +71,9 @@ def result_cell(view: MeasurandView, level: LevelAnalysis, result: AnalysedResul
     number = "" if result.value is None else view.numbers.exact(result.value)
     place = result.lab, level.level
     if result.qualifier in CENSORED:
-        return Cell(
-            literal(censored_text(result.qualifier, number)), None, (CellMark.CENSORED,), *place
-        )
+        name = view.limit_names.get((view.result.name, *place, result.sample, result.replicate), "")
+        text = censored_text(result.qualifier, number or name)
+        return Cell(literal(text), None, (CellMark.CENSORED,), *place)
     if result.value is None:
         return _absent(*place)
     if (places := _rounded_to(view, level)) is not None:

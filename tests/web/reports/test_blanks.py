@@ -107,6 +107,8 @@ def test_the_report_the_feedback_and_the_bundle_have_the_blanks(cast):
     assert table(report, "blank-results")[1] == ["", "", "2", "3.10; 0.00", "1 of 2"]
     assert table(report, "not-asked") == [["OTA", "4"]]
     text = stages.text_of(report)
+    assert table(report, "materials") == [["1", "For T2"], ["2", "For T2"], ["3", "For ZEA, T2"]]
+    assert text.count("at 3 levels (3 are blanks for some of the measurands)") == 2
     assert "sent as blind duplicates" in text and "no column" not in text
     assert table(feedback, "own-blanks")[0] == ["ZEA (%)", "3", "2.0; >9", "2 of 2", "3 of 8"]
     assert "OTA" not in stages.text_of(feedback)
