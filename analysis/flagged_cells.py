@@ -9,6 +9,7 @@ from ringtrial.documents.measurand_view import MeasurandView
 from ringtrial.documents.tables.scrutiny import flagged_cells
 from ringtrial.engine.options import Exclusion
 from submissions.models import Query
+from submissions.query_outcomes import corrected_elsewhere
 
 _QUERIED = {"open": "Asked", "confirmed": "Confirmed", "corrected": "Corrected"}
 
@@ -24,9 +25,13 @@ class Flag:
 def flags_of(state: MeasurandState, view: MeasurandView) -> list[Flag]:
     """Return them with those that nobody has looked into first."""
     queries = Query.objects.filter(measurand=state.measurand, outcome__in=list(_QUERIED))
+    queries = queries.select_related("laboratory", "level")
+    elsewhere = corrected_elsewhere(queries)
     asked = {
-        Exclusion(lab, level): _QUERIED[outcome]
-        for lab, level, outcome in queries.values_list("laboratory__code", "level__name", "outcome")
+        Exclusion(query.laboratory.code, query.level.name): (
+            "Other results corrected" if query in elsewhere else _QUERIED[query.outcome]
+        )
+        for query in queries
     }
     cells: dict[Exclusion, list[tuple[str, str, str]]] = {}
     for level, series, entry in flagged_cells(view):

@@ -97,6 +97,11 @@ class MoveForm(WorkbenchForm):
     level = forms.ChoiceField(label="To level")
     place = forms.ChoiceField(label="To place", required=False)
     reason = _text("Why it belongs there", "Give a reason.")
+    despite_codes = forms.BooleanField(
+        label="Move it, though the laboratory will see this",
+        required=False,
+        help_text="It can still correct its results. The move can show it which samples belong together.",
+    )
 
 
 class ProposalsForm(WorkbenchForm):

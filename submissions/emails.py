@@ -11,6 +11,7 @@ from studies.models import Laboratory, Letter, Study
 from submissions.drafts import ParsedDraft
 from submissions.formatting import as_typed
 from submissions.models import Query, Result, Submission
+from submissions.rearranged import is_withheld
 from submissions.result_sheet import ResultSheet
 from submissions.samples import hides_levels
 from submissions.version_diff import Difference, format_with_readings, pending_differences
@@ -60,12 +61,15 @@ def send_receipt(submission: Submission, draft: ParsedDraft) -> None:
         "changes": [_change(each, draft) for each in changes[:MOST_CHANGES]],
         "more_changes": len(changes) > MOST_CHANGES,
     }
+    template = "submissions/emails/receipt.txt"
+    if is_withheld(submission):
+        template, full = "submissions/emails/withheld_receipt.txt", bare
     with timezone.override(study.zone):
         emails.write_to_supervisors(
             laboratory,
             subject=f"Receipt for your results, version {submission.number}: {study.title}",
-            body=render_to_string("submissions/emails/receipt.txt", full),
-            until_joined=render_to_string("submissions/emails/receipt.txt", bare),
+            body=render_to_string(template, full),
+            until_joined=render_to_string(template, bare),
             kind="receipt",
             reference=submission.number,
         )

@@ -7,19 +7,31 @@ from django import forms
 from accounts.conflicts import SharedForm
 from ringtrial.reading import ColumnRole
 from ringtrial.reading.remedies import ROLE_TITLES
+from ringtrial.reading.typography import listing
 from studies.blinding import Names
-from studies.forms.blinding import despite_names
+from studies.forms.blinding import Check, despite_names, passes, samples_check
 from studies.forms.fields import laboratory_field, long_text
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
+from studies.permissions import Access
 from submissions.current_results import current_submissions
 from submissions.entry_warnings import name_warning
+from submissions.models import Submission
+from submissions.rearranged import can_correct, is_withheld
 from submissions.result_sheet import ResultSheet
 from submissions.uploads.forms import measurand_roles
 
 YES_OR_NO = [("yes", "Yes"), ("no", "No")]
 TO_THE_STATISTICIAN = (
     "The statistician reads this under your laboratory's code, so leave out names."
+)
+REOPENING_SHOWS_THE_MOVE = (
+    "Results of {names} have been moved. A laboratory that can correct its results sees where they "
+    "now stand. That can show it which samples belong together. Confirm below to reopen."
+)
+SHOWS_THE_MOVE = (
+    "Results of this laboratory have been moved. A query lets it correct them, so it will see where "
+    "they now stand. That can show it which samples belong together. Confirm below to send it."
 )
 
 
@@ -38,6 +50,30 @@ def keeps_code_secret(
         form.add_error(field, f"{name_warning(found)} Or confirm below that it cannot.")
         form.fields["despite_names"] = despite_names()
     return not found
+
+
+def reopening_keeps_secrets(form: forms.Form, study: Study) -> bool:
+    """Check a valid form for reopening, like a query: the laboratory would see a move."""
+    moved = study.laboratories.filter(
+        status__in=Laboratory.TAKING_PART, submissions__source=Submission.Source.MOVE
+    )
+    if form.cleaned_data["scope"] != "all":
+        moved = moved.filter(code=form.cleaned_data["laboratory"])
+    names = [each.name for each in moved.distinct() if _would_see_a_move(each)]
+    warning = REOPENING_SHOWS_THE_MOVE.format(names=listing(names)) if names else ""
+    return passes(form, ["scope"], [lambda _: warning], despite_names("Reopen it all the same"))
+
+
+def _would_see_a_move(laboratory: Laboratory) -> bool:
+    return is_withheld(laboratory.submissions.last()) and not can_correct(laboratory)
+
+
+def query_keeps_secrets(form: forms.Form, access: Access, laboratory: Laboratory) -> bool:
+    """Check a valid query. What could unblind the samples adds an error and an override box."""
+    checks: list[Check] = [samples_check(access.study, knows_key=access.is_coordinator)]
+    if _would_see_a_move(laboratory):
+        checks.append(lambda _: SHOWS_THE_MOVE)
+    return passes(form, ["text"], checks, despite_names("I have checked. Send it as it is"))
 
 
 class AcceptForm(SharedForm):
@@ -127,8 +163,15 @@ class SubmitForm(forms.Form):
     reason = _text("Why are the results corrected?", TO_THE_STATISTICIAN)
     seal = forms.CharField(widget=forms.HiddenInput, required=False)
 
-    def __init__(self, data: Any, *, correction: bool) -> None:
+    def __init__(self, data: Any, *, correction: bool, named_in_remarks: bool) -> None:
         super().__init__(data)
+        if named_in_remarks:  # A box of its own, or it would also let a name in the reason pass.
+            self.fields["despite_remarks"] = forms.BooleanField(
+                label="I have checked, and my remarks give nobody away",
+                error_messages={
+                    "required": "Take the names out of your remarks, or tick this box."
+                },
+            )
         self.fields["reason"].error_messages["required"] = "Say why the results are corrected."
         if not correction:
             del self.fields["reason"]

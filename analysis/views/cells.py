@@ -37,7 +37,10 @@ from studies.places import Place, planned_places
 from studies.scope import Scope
 from submissions import query_mail
 from submissions.actions import moves, queries
+from submissions.forms import query_keeps_secrets
 from submissions.models import Result
+from submissions.query_outcomes import corrected_elsewhere
+from submissions.rearranged import can_correct, has_secret_codes
 
 _WHOLE_CELL = "cell"
 
@@ -111,7 +114,7 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
     if (doing := request.POST.get("do", "")) in _ACTIONS:
         if (form := forms.get(doing)) is None:
             raise Http404
-        if form.is_valid():
+        if form.is_valid() and _keeps_secrets(subject, form):
             with refusals_on(form):
                 return workbench.changed(_ACTIONS[doing](subject, form.cleaned_data))
 
@@ -140,6 +143,7 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
         )
         context |= _effect(workbench, new_decision)
     levels = [lv for lv in workbench.view.levels if target.level in (None, lv.level)]
+    asked = laboratory_record.queries(state, subject.laboratory, subject.level)
     return workbench.page(
         "cell",
         **context,
@@ -154,9 +158,8 @@ def cell(request: AuthenticatedRequest, workbench: Workbench) -> HttpResponse:
         steps=cell_steps(workbench.view, levels[0], target.lab) if subject.level and levels else [],
         findings=laboratory_record.findings(workbench.run, workbench.decisions, target),
         decisions=laboratory_record.decisions(state, subject.laboratory, subject.level),
-        queries=query_mail.with_mail_states(
-            laboratory_record.queries(state, subject.laboratory, subject.level)
-        ),
+        queries=query_mail.with_mail_states(asked),
+        elsewhere=corrected_elsewhere(asked),
         insider=is_insider(workbench.access),
     )
 
@@ -244,7 +247,16 @@ def _forms(subject: Subject) -> dict[str, WorkbenchForm]:
             ],
             place=[("", "The same place"), *places],
         )
+        if not (has_secret_codes(subject.laboratory) and can_correct(subject.laboratory)):
+            del found["move"].fields["despite_codes"]
     return found
+
+
+def _keeps_secrets(subject: Subject, form: WorkbenchForm) -> bool:
+    access = subject.workbench.access
+    if not (isinstance(form, QueryForm) and is_insider(access)):  # The action refuses the others.
+        return True
+    return query_keeps_secrets(form, access, subject.laboratory)
 
 
 def _decide(subject: Subject, data: dict[str, Any]) -> str:
@@ -290,6 +302,7 @@ def _move(subject: Subject, data: dict[str, Any]) -> str:
         place=Place(*data["place"].split("/")) if data["place"] else None,
         whole_cell=data["result"].startswith(_WHOLE_CELL),
         reason=data["reason"],
+        despite_codes=data.get("despite_codes", False),
     )
     return "Moved, as a new version of the laboratory's results."
 

@@ -9,10 +9,12 @@ from reports.models import Clearance
 from ringtrial.audit_chain import digest
 from ringtrial.documents.facts import Observation
 from ringtrial.documents.inline_text import levels
+from ringtrial.reading.typography import listing
 from studies.models import Laboratory, Study
 from studies.models.people import code_order
 from submissions.current_results import current_submissions, without_unasked_gaps
 from submissions.models import DETAILS, Query, Result, Submission
+from submissions.query_outcomes import corrected_elsewhere
 
 UNCLEARED = "[Not yet cleared by the coordinator.]"
 WITHHELD = "[Withheld by the coordinator.]"
@@ -87,21 +89,35 @@ def _texts(study: Study) -> Iterator[tuple[str, str, str]]:
         yield code, DETAILS["comments"], texts[0]
         yield code, DETAILS["irregularities"], texts[1]
 
-    noted: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    several = study.measurands.count() > 1
+    noted: dict[tuple[str, str], dict[str, dict[str, None]]] = defaultdict(dict)
     notes = without_unasked_gaps(
         Result.objects.filter(submission__in=current).exclude(note=""), study
     )
-    for code, note, level in notes.order_by("level__position", "note").values_list(
-        "submission__laboratory__code", "note", "level__name"
-    ):
-        noted[code, note][level] = None
-    for (code, note), where in noted.items():
-        yield code, f"On results at {levels(list(where))}", note
+    for code, note, measurand, level in notes.order_by(
+        "level__position", "note", "measurand__position"
+    ).values_list("submission__laboratory__code", "note", "measurand__name", "level__name"):
+        noted[code, note].setdefault(measurand, {})[level] = None
+    for (code, note), by_measurand in noted.items():
+        alike: dict[str, list[str]] = defaultdict(list)
+        for measurand, where in by_measurand.items():
+            alike[levels(list(where))].append(measurand)
+        for at, names in alike.items():
+            topic = f"On results for {listing(names, most=len(names))} at {at}"
+            yield code, topic if several else f"On results at {at}", note
 
     taking_part = {"laboratory__study": study, "laboratory__status": Laboratory.Status.ACCEPTED}
-    confirmed = Query.objects.filter(outcome=Query.Outcome.CONFIRMED, **taking_part)
-    for code, level, answer in confirmed.values_list("laboratory__code", "level__name", "answer"):
-        yield code, f"Confirming its results at level {level}, when asked", answer
+    queries = Query.objects.filter(**taking_part).select_related("laboratory", "measurand", "level")
+    elsewhere = corrected_elsewhere(queries)
+    for query in queries:
+        cell = f"at level {query.level.name}"
+        if several:
+            cell = f"for {query.measurand.name} {cell}"
+        if query.outcome == Query.Outcome.CONFIRMED:
+            yield query.laboratory.code, f"Confirming its results {cell}, when asked", query.answer
+        elif query in elsewhere:
+            topic = f"Correcting other results, when asked, and leaving those {cell} unchanged"
+            yield query.laboratory.code, topic, query.answer
     later = Submission.objects.filter(number__gt=1, **taking_part)
     for code, reason in later.exclude(source=Submission.Source.MOVE).values_list(
         "laboratory__code", "reason"

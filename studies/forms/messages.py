@@ -10,19 +10,23 @@ from studies.models import Laboratory
 
 
 class AnswerForm(SharedForm):
+    unshared = ("despite_names",)
     together = ("text", "to_all", "shared_text")  # Words meant for one must not go to all.
 
     text = long_text("Your answer", 5, error_messages={"required": "Write your answer."})
     to_all = forms.BooleanField(
         label="Give this answer to every laboratory",
         required=False,
-        help_text="Do so if it affects how they measure. They are not told who asked.",
+        help_text="Do so if it affects how they measure. They get the question and your answer.",
     )
     shared_text = long_text(
         "The question, as the others will read it",
         required=False,
         max_length=5000,
-        help_text="Take out anything that tells who asked, or what they found.",
+        help_text=(
+            "It is sent exactly as it stands here. Take out a signature, and anything else that "
+            "tells who asked or what they found. The check for names can miss some."
+        ),
     )
 
     def clean_shared_text(self) -> str:

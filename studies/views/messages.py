@@ -17,7 +17,7 @@ from studies import undelivered_mail
 from studies.actions import outbox as actions
 from studies.decorators import study_page
 from studies.emails import ADDRESSES, announcement_email, participating
-from studies.forms.blinding import names_nobody
+from studies.forms.blinding import fit_for_laboratories
 from studies.forms.messages import AnnouncementForm
 from studies.models import Laboratory, Letter, Role, Study
 from studies.permissions import Access
@@ -75,7 +75,7 @@ def _may_send(
 ) -> bool:
     if request.htmx or not settings.SENDS_MAIL or not form.is_valid():
         return False
-    return to_one or names_nobody(form, study, "every laboratory", "subject", "text")
+    return fit_for_laboratories(form, study, "subject", "text", to_all=not to_one)
 
 
 def _report(

@@ -12,7 +12,7 @@ from accounts.decorators import AuthenticatedRequest, posted
 from studies.actions.questions import answer
 from studies.decorators import study_page
 from studies.emails import answer_email, participating
-from studies.forms.blinding import names_nobody
+from studies.forms.blinding import fit_for_laboratories
 from studies.forms.messages import AnswerForm
 from studies.models import Question, Role, Study
 from studies.permissions import Access
@@ -27,7 +27,7 @@ def question(request: AuthenticatedRequest, access: Access, pk: int) -> HttpResp
 
     def save() -> None:
         text, shared_text = form.cleaned_data["text"], form.cleaned_data["shared_text"]
-        if not shared_text or names_nobody(form, study, "every laboratory", "text", "shared_text"):
+        if fit_for_laboratories(form, study, "text", "shared_text", to_all=bool(shared_text)):
             answer(actor=request.user, question=found, text=text, shared_text=shared_text)
 
     study, found = access.study, asked_in(access.study)

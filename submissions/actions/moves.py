@@ -3,7 +3,7 @@
 from django.db import transaction
 from django.http import Http404
 
-from accounts.exceptions import Refused
+from accounts.exceptions import ConfirmationRequired, Refused
 from accounts.models import User
 from ringtrial.reading.typography import quote
 from studies.models import REPORTING, Level, Measurand, Role
@@ -13,6 +13,7 @@ from studies.scope import Scope
 from studies.states import lock, require_state
 from submissions.actions.versions import store_version
 from submissions.models import DETAILS, Result, Submission
+from submissions.rearranged import can_correct, has_secret_codes
 
 
 @transaction.atomic
@@ -25,12 +26,13 @@ def move_result(
     measurand: Measurand | None = None,
     whole_cell: bool = False,
     reason: str,
+    despite_codes: bool = False,
 ) -> Submission:
     """Move a result of the latest version within its laboratory, as a new version.
 
     `place` and `measurand` default to the result's own. Whatever stands there takes the place that
     is left, so the two are swapped. With `whole_cell`, every result of the cell goes with it, each
-    keeping its place.
+    keeping its place. A move that a laboratory with coded samples will see needs `despite_codes`.
     """
     last = result.submission
     laboratory = last.laboratory
@@ -68,6 +70,13 @@ def move_result(
                 break
 
     laboratory.refresh_from_db()
+    laboratory.study = study
+    if has_secret_codes(laboratory) and can_correct(laboratory) and not despite_codes:
+        raise ConfirmationRequired(
+            f"Laboratory {laboratory.code} can still correct its results, so it will see where they "
+            "now stand. That can show it which samples belong together. Wait until collection is "
+            "closed for it and it has no open query. Or confirm below that it may see this."
+        )
     was_reopened = laboratory.reopened
     details = {name: getattr(last, name) for name in (*DETAILS, "practice", "overridden_warnings")}
     moved = store_version(

@@ -8,15 +8,18 @@ from django.utils import timezone
 from accounts.exceptions import Refused
 from accounts.models import User
 from jobs.mail import delivery
+from ringtrial.reading.typography import quote
 from studies import audit, emails
 from studies.audit import Private
 from studies.models import REPORTING, Laboratory, Level, Measurand, Membership, Study
 from studies.permissions import access_to, lock_as_coordinator, require_role
+from studies.scope import Scope
 from studies.states import lock, require_state
 from submissions.emails import query_email_body, send_query
 from submissions.models import Query, Submission
 from submissions.permissions import ASKERS
 from submissions.query_mail import MailState, letters_of, state_of
+from submissions.query_outcomes import CORRECTED_ELSEWHERE, corrected_elsewhere
 
 
 @transaction.atomic
@@ -38,6 +41,19 @@ def ask(
     laboratory.refresh_from_db()
     if not (laboratory.takes_part and laboratory.submissions.exists()):
         raise Refused(f"Laboratory {laboratory.code} has no results in the study to ask about.")
+    scope = Scope(study, laboratory)
+    if not scope.measures(laboratory, measurand):
+        raise Refused(
+            f"Laboratory {laboratory.code} is not asked for {quote(measurand.name)}, so there is "
+            "nothing to query.",
+            field="measurand",
+        )
+    if not scope.seeks(measurand, level):
+        raise Refused(
+            f"No laboratory is asked for {quote(measurand.name)} in level {quote(level.name)}, so "
+            "there is nothing to query.",
+            field="level",
+        )
     if not text.strip():
         raise Refused("Write the question for the laboratory.", field="text")
     query, new = laboratory.queries.get_or_create(
@@ -108,14 +124,16 @@ def close(
     query.outcome, query.answer, query.correction = outcome, answer, correction
     query.answered_by, query.answered_at = member, timezone.now()
     query.save()
-    audit.record(study, member, f"query.{outcome}", after=_cell(query), reason=answer)
+    elsewhere = bool(corrected_elsewhere([query]))
+    action = f"query.{CORRECTED_ELSEWHERE if elsewhere else outcome}"
+    audit.record(study, member, action, after=_cell(query), reason=answer)
     asker = query.asked_by
     if outcome != Query.Outcome.WITHDRAWN and not asker.ended_at and asker.user != member.user:
         emails.write(
             study,
             to=asker.user,
             subject=f"Laboratory {query.laboratory.code} has answered: {study.title}",
-            body=query_email_body("answer", study, query),
+            body=query_email_body("corrected_elsewhere" if elsewhere else "answer", study, query),
             kind="answer",
         )
 

@@ -1,5 +1,7 @@
 """Queries on a cell. Those who ask know it by level; a laboratory knows it by its samples."""
 
+from collections.abc import Iterable
+
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Q
@@ -17,18 +19,21 @@ from submissions import query_mail
 from submissions.actions import queries
 from submissions.emails import query_email
 from submissions.formatting import format_result
-from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret
+from submissions.forms import NewQueryForm, QueryAnswerForm, keeps_code_secret, query_keeps_secrets
 from submissions.models import Query
-from submissions.permissions import ASKERS, QUERY_READERS, visible_queries
+from submissions.permissions import ASKERS, QUERY_READERS, visible_queries, why_entry_closed
+from submissions.query_outcomes import corrected_elsewhere
+from submissions.rearranged import shown_version
 from submissions.result_sheet import ResultSheet
 from submissions.samples import hides_levels
 from submissions.views.tables import result_tables
 
 
-def _context(access: Access) -> dict[str, object]:
+def _context(access: Access, shown: Iterable[Query] = ()) -> dict[str, object]:
     study, asks = access.study, access.holds(*ASKERS)
     return {
         "asks": asks,
+        "elsewhere": corrected_elsewhere(shown) if asks else set(),
         "in_time": study.state in REPORTING and not study.archived_at,
         "hides_levels": hides_levels(study),
         "shows_level": asks or not hides_levels(study),
@@ -52,7 +57,7 @@ def query_list(request: AuthenticatedRequest, access: Access) -> HttpResponseBas
         visible_queries(access).alias(open=Q(outcome=Query.Outcome.OPEN)).order_by("-open", "-id")
     )
     page = Paginator(found, 50).get_page(request.GET.get("page"))
-    context = {"page": page, "rows": query_mail.with_mail_states(page), **_context(access)}
+    context = {"page": page, "rows": query_mail.with_mail_states(page), **_context(access, page)}
     return render(request, "submissions/queries.html", context)
 
 
@@ -65,12 +70,14 @@ def new(request: AuthenticatedRequest, access: Access) -> HttpResponseBase:
     letter = query_email(study, typed, cell)
     if request.htmx:
         return render(request, "studies/email_preview.html", {"letter": letter})
-    if form.is_valid():
+    if form.is_valid() and query_keeps_secrets(
+        form, access, laboratory := study.laboratories.get(code=form.cleaned_data["laboratory"])
+    ):
         data = form.cleaned_data
         with refusals_on(form):
             query = queries.ask(
                 actor=request.user,
-                laboratory=study.laboratories.get(code=data["laboratory"]),
+                laboratory=laboratory,
                 measurand=study.measurands.get(name=data["measurand"]),
                 level=study.levels.get(name=data["level"]),
                 text=data["text"],
@@ -96,11 +103,15 @@ def query_detail(request: AuthenticatedRequest, access: Access, number: int) -> 
             queries.confirm(actor=request.user, query=query, **form.cleaned_data)
             messages.success(request, "Thank you. The results are confirmed.")
             return redirect(request.path)
-    context = {"query": query, "form": form, **_context(access)}
+    context = {"query": query, "form": form, **_context(access, [query])}
     if context["asks"] and context["in_time"] and query.is_open and laboratory.takes_part:
         context |= _mail_context(access, query)
     latest = laboratory.submissions.last()
     if answers:
+        if latest and (reported := shown_version(latest)) != latest:
+            context["rearranged"] = True
+            if not access.reads_results and why_entry_closed(access, laboratory):
+                latest = context["reported"] = reported
         sheet = ResultSheet(laboratory, latest, as_submitted=True)
         concerned = {
             slot.key: slot.stored

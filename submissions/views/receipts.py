@@ -14,6 +14,7 @@ from submissions.drafts import ParsedDraft
 from submissions.emails import reason_on_receipt, receipt_letters
 from submissions.models import DETAILS
 from submissions.permissions import why_entry_closed
+from submissions.rearranged import shown_version
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample
 from submissions.version_diff import differences
@@ -27,6 +28,9 @@ def receipt(
 ) -> HttpResponseBase:
     laboratory = context.laboratory
     version = get_object_or_404(laboratory.submissions, number=number)
+    if (shown := shown_version(version)) != version:
+        latest = laboratory.submissions.last()
+        return context.render("withheld_receipt", version=version, shown=shown, latest=latest)
     sheet = ResultSheet(laboratory, version, as_submitted=True)
     texts = {name: getattr(version, name) for name in DETAILS}
     changes = []
@@ -61,6 +65,8 @@ def test_report(
     sheet = ResultSheet(context.laboratory, version, as_submitted=True)
     if (method := sheet.method) is None:
         raise Http404
+    if shown_version(version) != version:
+        return context.redirect("receipt", number)
     tests: dict[tuple[LaboratorySample, str], dict[Measurand, list[Decimal]]] = {}
     counted: dict[tuple[LaboratorySample, str], set[str]] = defaultdict(set)
     for slot in sheet.slots:

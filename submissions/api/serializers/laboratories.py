@@ -6,6 +6,7 @@ from accounts.api.serializers import OutputSerializer, UTCDateTimeField
 from studies import models
 from studies.api.serializers import NOT_FOR_LABORATORIES, SampleBriefingSerializer
 from submissions.models import Query
+from submissions.query_outcomes import CORRECTED_ELSEWHERE
 
 NAMED = "For the laboratory and the coordinator alone."
 
@@ -79,7 +80,13 @@ class QuerySerializer(OutputSerializer):
     text = fields.CharField()
     measure_again = fields.BooleanField()
     asked_at = UTCDateTimeField()
-    outcome = fields.ChoiceField(Query.Outcome.values)
+    outcome = fields.ChoiceField(
+        [*Query.Outcome.values, CORRECTED_ELSEWHERE],
+        help_text=(
+            f"`{CORRECTED_ELSEWHERE}`: the laboratory, which was not told the level, corrected other "
+            "results, and the queried ones stand. A supervisor gets `corrected` for that too."
+        ),
+    )
     answer = fields.CharField()
     answered_at = UTCDateTimeField(allow_null=True)
     submission = fields.IntegerField(allow_null=True, help_text="The correction that answered it.")

@@ -12,6 +12,7 @@ from studies.permissions import Access
 from submissions import models
 from submissions.api.serializers.laboratories import NAMED, PlaceSerializer
 from submissions.permissions import ASKERS, may_know_name
+from submissions.rearranged import is_withheld
 from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
@@ -63,6 +64,13 @@ class SubmissionSummarySerializer(OutputSerializer):
 
 class SubmissionSerializer(SubmissionSummarySerializer):
     results = ResultSerializer(many=True)
+    results_withheld = fields.BooleanField(
+        required=False,
+        help_text=(
+            "Present, and true, if a supervisor gets no results because some were moved between "
+            "coded samples. An earlier version has them as they were reported."
+        ),
+    )
 
 
 def reading_summary_field() -> fields.ListField:
@@ -80,11 +88,16 @@ class ReceiptSerializer(SubmissionSerializer):
     reading = reading_summary_field()
 
 
+def _withheld(access: Access, version: models.Submission) -> bool:
+    return not access.reads_results and is_withheld(version)
+
+
 def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
     names = ["number", "submitted_at", "source"]
     if may_know_name(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
-        names.append("overridden_warnings")
+        if not _withheld(access, version):
+            names.append("overridden_warnings")
         # Why a result was moved may well say what a code stands for.
         if version.source != version.Source.MOVE or access.holds(*ASKERS):
             names.append("reason")
@@ -97,6 +110,8 @@ def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
 
 def submission_data(access: Access, version: models.Submission) -> dict[str, Any]:
     """Return a version with its results. A laboratory gets the labels and order of its sheet."""
+    if _withheld(access, version):
+        return summary_data(access, version) | {"results": [], "results_withheld": True}
     if may_know_name(access, version.laboratory):
         results = [
             _result(access, slot.stored, named=True)

@@ -26,6 +26,7 @@ from submissions.permissions import (
     may_know_name,
     visible_queries,
 )
+from submissions.query_outcomes import CORRECTED_ELSEWHERE, corrected_elsewhere
 from submissions.result_sheet import ResultSheet
 from submissions.samples import LaboratorySample, hides_levels
 
@@ -125,6 +126,7 @@ class QueryListView(StudyAPIView):
     def get(self, request: Request, slug: str) -> Response:
         """Questions on results, oldest first. A supervisor gets those to their own laboratory."""
         found = visible_queries(self.access).select_related("correction").order_by("pk")
+        self.elsewhere = corrected_elsewhere(found.all()) if self.access.holds(*ASKERS) else set()
         return self.page(QuerySerializer, found, self._describe)
 
     def _describe(self, query: Query) -> dict[str, Any]:
@@ -133,5 +135,6 @@ class QueryListView(StudyAPIView):
             "laboratory": query.laboratory.code,
             "measurand": query.measurand.name,
             "level": query.level.name if shows_level else None,
+            "outcome": CORRECTED_ELSEWHERE if query in self.elsewhere else query.outcome,
             "submission": query.correction.number if query.correction else None,
         }

@@ -25,15 +25,22 @@ def lab(cast):
         ("why-missing", "Secret Supervisor 1 dropped it.", "Secret Supervisor 1"),
     ],
 )
-def test_a_remark_with_an_own_name_draws_a_warning(lab, field, text, name):
+def test_a_remark_with_an_own_name_is_submitted_only_on_insisting(lab, field, text, name):
     lab.describe(**{field: text})
-    ((said, [(_, link)]),) = lab.get("check/").context["cautions"]
+    page = lab.get("check/")
+    ((said, [(_, link)]),) = page.context["named"]
     assert said.startswith(f"Take out “{name}”.") and link.endswith(f"details/#{field}")
+    assert "submit them as they are" not in page.text
+    assert "or tick this box" in lab.submit().text and not lab.laboratory.submissions.exists()
+    lab.post("check/", {"seal": Inputs(page).value("seal"), "despite_remarks": "on"})
+    lab.type("1.11")
+    assert "Receipt for version 2" in lab.submit("A slip.").text  # It is not asked again.
 
 
 def test_nothing_is_said_of_private_details_or_of_another_laboratorys_name(lab):
     lab.describe(comments="Is Thornbury Assay in this study?", equipment="Quillfeather's oven")
-    assert lab.get("check/").context["cautions"] == []
+    page = lab.get("check/")
+    assert page.context["cautions"] == page.context["named"] == []
 
 
 def test_a_reason_with_an_own_name_is_submitted_only_on_insisting(lab):
