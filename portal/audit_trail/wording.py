@@ -81,6 +81,7 @@ TOPICS = {
         "query.asked": "Queried a cell",
         "query.confirmed": "Confirmed a queried cell",
         "query.corrected": "Corrected a queried cell",
+        "query.corrected_elsewhere": "Corrected other results, and left a queried cell as it was",
         "query.withdrawn": "Withdrew a query",
     },
     "Analysis": {

@@ -22,6 +22,7 @@ from studies.states import require_state
 from studies.views.notices import warn_of_untold
 from submissions.actions import closing
 from submissions.emails import reopening_email
+from submissions.forms import reopening_keeps_secrets
 
 ROWS = 50
 
@@ -89,7 +90,7 @@ def reopen(request: AuthenticatedRequest, access: Access) -> HttpResponse:
     study = access.study
     require_state(study, State.ANALYSIS)
     form = ReopenForm(posted(request), study, {"laboratory": request.GET.get("laboratory")})
-    if form.is_valid():
+    if form.is_valid() and reopening_keeps_secrets(form, study):
         reason = form.cleaned_data["reason"]
         with refusals_on(form):
             if form.cleaned_data["scope"] == "all":

@@ -17,6 +17,7 @@ from studies.permissions import Access
 from studies.states import lock
 from submissions.next_step import next_step
 from submissions.permissions import why_entry_closed
+from submissions.rearranged import is_withheld
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,10 @@ def locked(laboratory: Laboratory) -> Laboratory:
 
 
 def laboratory_page(*, needs_entry_open: bool = False) -> Callable[[View], View]:
-    """Call `view(request, context, ...)`. With entry closed, a POST is left to its action."""
+    """Call `view(request, context, ...)`. With entry closed, a POST is left to its action.
+
+    Not so after a move between coded samples, which the form would show beside the refusal.
+    """
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -66,7 +70,7 @@ def laboratory_page(*, needs_entry_open: bool = False) -> Callable[[View], View]
             context = LaboratoryContext(request, access, access.laboratory(code))
             if (
                 needs_entry_open
-                and request.method != "POST"
+                and (request.method != "POST" or is_withheld(context.laboratory.submissions.last()))
                 and (why := why_entry_closed(access, context.laboratory))
             ):
                 messages.info(request, why)

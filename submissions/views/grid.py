@@ -83,7 +83,7 @@ def _decimals_hint(count: int | None) -> str:
     return ngettext("{count} decimal", "{count} decimals", count).format(count=count)
 
 
-@laboratory_page()
+@laboratory_page(needs_entry_open=True)
 @require_POST
 def paste(request: AuthenticatedRequest, context: LaboratoryContext) -> HttpResponseBase:
     """Say where a pasted block belongs. The page then enters and saves it, like what is typed."""

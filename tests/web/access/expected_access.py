@@ -255,6 +255,7 @@ DEEDS = [
             "result": "{rival's result}",
             "level": "{second level}",
             "reason": "Swapped.",
+            "despite_codes": "on",
         },
     ),
     Deed(
