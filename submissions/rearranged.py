@@ -21,20 +21,23 @@ def can_correct(laboratory: Laboratory) -> bool:
     )
 
 
-def shown_version(version: Submission) -> Submission:
-    """Return the version itself or, if its values are withheld, the last one before the move.
+def withheld_versions(laboratory: Laboratory) -> dict[int, int]:
+    """Return the number of each version that is withheld, with that of the last before the move.
 
     A move is withheld, and so is all that follows it until the laboratory itself submits again.
     """
-    if version.number == 1 or version.entered_by.laboratory_id is not None:
-        return version
-    versions = version.laboratory.submissions.filter(number__lte=version.number)
-    own = versions.filter(entered_by__laboratory__isnull=False).last()
-    moves = versions.filter(source=Submission.Source.MOVE, number__gt=own.number if own else 0)
-    move = moves.first()
-    if move is None or not has_secret_codes(version.laboratory):
-        return version
-    return versions.get(number=move.number - 1)
+    found: dict[int, int] = {}
+    versions = laboratory.submissions.values_list("number", "source", "entered_by__laboratory")
+    for number, source, by_laboratory in versions:
+        if by_laboratory is None and (source == Submission.Source.MOVE or number - 1 in found):
+            found[number] = found.get(number - 1, number - 1)
+    return found if has_secret_codes(laboratory) else {}
+
+
+def shown_version(version: Submission) -> Submission:
+    """Return the version itself or, if its values are withheld, the last one before the move."""
+    shown = withheld_versions(version.laboratory).get(version.number)
+    return version.laboratory.submissions.get(number=shown) if shown else version
 
 
 def is_withheld(version: Submission | None) -> bool:

@@ -86,13 +86,15 @@ def test_a_split_level_study_from_an_empty_form_to_closed_collection(installatio
     reporting.check_and_submit(supervisor, why_missing="The crucible cracked.")
 
     page.goto(f"{study}collection/")
-    expect(page.get_by_role("row", name="Zinc Works")).to_contain_text("3 of 4")
-    expect(page.get_by_role("row", name="Alum Works")).to_contain_text("The supervisor to join")
+    expect(page.get_by_role("row", name="Zinc Works")).to_contain_text(
+        "1 of 2 results for Ash in Barley"
+    )
+    expect(page.get_by_role("row", name="Alum Works")).to_contain_text("has not joined")
     assert_accessible(page)
     assert planning.close_collection(page, study) == [
         "Alum Works: no results.",
         "Tin Works: no results.",
-        "Zinc Works: fewer results than planned at level Barley.",
+        "Zinc Works: 1 of 2 results for Ash in Barley.",
     ]
     supervisor.goto(study)
     expect(supervisor.get_by_text("Collection has closed")).to_be_visible()

@@ -1,18 +1,19 @@
 """Serializers of submitted versions, and the data that each role may read of one."""
 
+from collections.abc import Collection
 from typing import Any
 
 from rest_framework import fields
 
 from accounts.api.serializers import DecimalStringField, OutputSerializer, UTCDateTimeField
 from ringtrial.engine.data.table import Qualifier
-from studies.models import Role
+from studies.models import Laboratory, Role
 from studies.models.people import code_order
 from studies.permissions import Access
 from submissions import models
 from submissions.api.serializers.laboratories import NAMED, PlaceSerializer
 from submissions.permissions import ASKERS, may_know_name
-from submissions.rearranged import is_withheld
+from submissions.rearranged import withheld_versions
 from submissions.result_sheet import ResultSheet
 
 QUALIFIERS = [qualifier.value for qualifier in Qualifier]
@@ -88,15 +89,18 @@ class ReceiptSerializer(SubmissionSerializer):
     reading = reading_summary_field()
 
 
-def _withheld(access: Access, version: models.Submission) -> bool:
-    return not access.reads_results and is_withheld(version)
+def withheld_from(access: Access, laboratory: Laboratory) -> Collection[int]:
+    """Return the numbers of the versions whose values this reader does not get."""
+    return () if access.reads_results else withheld_versions(laboratory)
 
 
-def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
+def summary_data(
+    access: Access, version: models.Submission, withheld: Collection[int]
+) -> dict[str, Any]:
     names = ["number", "submitted_at", "source"]
     if may_know_name(access, version.laboratory):
         names += ["irregularities", "comments", "operators", "operator_change", "equipment"]
-        if not _withheld(access, version):
+        if version.number not in withheld:
             names.append("overridden_warnings")
         # Why a result was moved may well say what a code stands for.
         if version.source != version.Source.MOVE or access.holds(*ASKERS):
@@ -110,8 +114,10 @@ def summary_data(access: Access, version: models.Submission) -> dict[str, Any]:
 
 def submission_data(access: Access, version: models.Submission) -> dict[str, Any]:
     """Return a version with its results. A laboratory gets the labels and order of its sheet."""
-    if _withheld(access, version):
-        return summary_data(access, version) | {"results": [], "results_withheld": True}
+    withheld = withheld_from(access, version.laboratory)
+    summary = summary_data(access, version, withheld)
+    if version.number in withheld:
+        return summary | {"results": [], "results_withheld": True}
     if may_know_name(access, version.laboratory):
         results = [
             _result(access, slot.stored, named=True)
@@ -127,7 +133,7 @@ def submission_data(access: Access, version: models.Submission) -> dict[str, Any
     else:
         stored = sorted(version.results.select_related("measurand", "level"), key=_design_order)
         results = [_result(access, result, named=False) for result in stored]
-    return summary_data(access, version) | {"results": results}
+    return summary | {"results": results}
 
 
 def _design_order(result: models.Result) -> tuple[object, ...]:

@@ -32,6 +32,7 @@ from submissions.api.serializers.submissions import (
     SubmissionSummarySerializer,
     submission_data,
     summary_data,
+    withheld_from,
 )
 from submissions.drafts import ParsedDraft
 from submissions.entry_warnings import entry_warnings
@@ -74,9 +75,13 @@ class SubmissionListView(StudyAPIView):
     )
     def get(self, request: Request, slug: str, code: str) -> Response:
         """The versions of a laboratory's results, oldest first."""
-        found = _readable(self.access, code).submissions.select_related("entered_by")
+        laboratory = _readable(self.access, code)
+        found = laboratory.submissions.select_related("entered_by")
+        withheld = withheld_from(self.access, laboratory)
         return self.page(
-            SubmissionSummarySerializer, found, lambda version: summary_data(self.access, version)
+            SubmissionSummarySerializer,
+            found,
+            lambda version: summary_data(self.access, version, withheld),
         )
 
     @extend_schema(

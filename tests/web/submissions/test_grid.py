@@ -133,8 +133,9 @@ def test_a_version_keeps_the_warnings_that_stood_but_no_name(cast):
     lab = Lab(cast)
     lab.type("1.1", "1.20", "2.10", "2.20")
     lab.describe(comments=f"Ask {lab.user.name}.")
-    assert len(lab.get("check/").context["cautions"]) == 2
-    lab.submit()
+    page = lab.get("check/")
+    assert "Take out “Secret Supervisor 1”" in page.text
+    lab.post("check/", {"seal": page.context["draft"].seal, "despite_remarks": "on"})
     assert lab.laboratory.submissions.get().overridden_warnings == [
         {
             "kind": "entry.few_decimals",
